@@ -1,0 +1,10 @@
+"""The stress at which a small share of parts fails, from pass/fail tests."""
+
+__version__ = "0.1.0"
+
+from bayes_split.campaign import Campaign, fit
+from bayes_split.errors import InputError
+from bayes_split.records import Estimate, Group, Step
+from bayes_split.tables import read_trials
+
+__all__ = ["Campaign", "Estimate", "Group", "InputError", "Step", "fit", "read_trials"]

@@ -1,0 +1,1 @@
+"""Which stress to test next, on which specimens."""

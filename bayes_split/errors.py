@@ -1,0 +1,54 @@
+"""The error that bad input raises, and the checks that raise it."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the value and, where it can, the fix."""
+
+
+def number(name: str, value: Any) -> float:
+    """Return `value` as a finite float."""
+    if not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    if not abs(value) < 1e100:
+        raise InputError(f"{name} must be a finite number below 1e100, not {value}.")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """Return `value` as a finite float above zero."""
+    if number(name, value) < 1e-100:
+        raise InputError(f"{name} must be above zero, not {value:g}.")
+    return float(value)
+
+
+def between(name: str, value: Any, low: float, high: float) -> float:
+    """Return `value` as a float strictly between two limits."""
+    if not low < number(name, value) < high:
+        raise InputError(f"{name} must lie strictly between {low:g} and {high:g}, not {value:g}.")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int = 0, most: float = 10**9) -> int:
+    """Return `value` as an integer within limits."""
+    if number(name, value) != math.floor(value) or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value:g}.")
+    if value > most:
+        raise InputError(f"{name} must be at most {most:,}, not {value}.")
+    return int(value)
+
+
+def valid_seed(value: Any) -> int:
+    """Return `value` as a seed for NumPy's generators."""
+    return whole("seed", value, most=2**64 - 1)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return `value` if it is among the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
+    return value

@@ -1,0 +1,86 @@
+"""What a family of strength laws must provide.
+
+Every family is a straight line on its own probability paper:
+
+    score(F(s)) = level + slope * log(s / anchor)
+
+so it need only define the score and its inverse. The sampled coordinates are the share that fails
+at the anchor stress, the spread, and any shapes. Unlike a family's textbook parameters these are
+unit-free and nearly independent after a stage of tests.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.families.priors import LogNormal, Prior
+
+Values = Mapping[str, Array]
+
+#: The spread is log(stress at the first share / stress at the second).
+SPREAD_LOG_SHARES = (math.log(0.25), math.log(1e-3))
+
+
+class Family(ABC):
+    """A family of strength laws. Subclass it, then call `register_family`."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    #: The spread (or what stands for it) first, then any shapes.
+    priors: ClassVar[Mapping[str, Prior]] = {"spread": LogNormal(0.44, 1.3)}
+    #: The spread divided by the standard deviation of log strength; None if it has no such tie.
+    spread_per_scatter: ClassVar[float | None] = 3.2
+
+    @abstractmethod
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        """Return the probability-paper height of log F. It must rise with F."""
+
+    @abstractmethod
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        """Return log F: the inverse of `score`."""
+
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        """Return the slope of the line that has the given spread."""
+        upper, lower = (self.score(share, values, xp) for share in SPREAD_LOG_SHARES)
+        return (upper - lower) / values["spread"]
+
+    def to_axis(self, log_ratio: Array, xp: Ops) -> Array:
+        """Return the position of log(s / anchor) along the paper's stress axis."""
+        return log_ratio
+
+    def from_axis(self, position: Array, xp: Ops) -> Array:
+        """Return log(s / anchor): the inverse of `to_axis`."""
+        return position
+
+    def parameters(self, law: "Law", anchor: float) -> dict[str, Array]:
+        """Return the family's textbook parameters, in the user's unit."""
+        return {}
+
+
+@dataclass(frozen=True)
+class Law:
+    """One law of a family, or an array of them. Stresses enter as log(s / anchor)."""
+
+    family: Family
+    values: Values
+    level: Array
+    slope: Array
+    xp: Ops = NUMPY
+
+    def log_cdf(self, log_ratio: Array) -> Array:
+        """Return the log of the share that fails."""
+        score = self.level + self.slope * self.family.to_axis(log_ratio, self.xp)
+        return self.family.log_share(score, self.values, self.xp)
+
+    def log_quantile(self, log_share: Array) -> Array:
+        """Return log(s / anchor) at which a given share fails."""
+        score = self.family.score(log_share, self.values, self.xp)
+        return self.family.from_axis((score - self.level) / self.slope, self.xp)
+
+
+def conditional_log_share(log_cdf_stress: Array, log_cdf_cut: Array, xp: Ops = NUMPY) -> Array:
+    """Return log of F(stress) / F(weakened_to), held just below 0 so that 1 - share has a log."""
+    return xp.minimum(log_cdf_stress - log_cdf_cut, -1e-290)

@@ -1,0 +1,133 @@
+"""The six main families. Clipping keeps values and gradients finite; it acts beyond e^-600."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from bayes_split.families.base import SPREAD_LOG_SHARES, Family, Law, Values
+from bayes_split.families.ops import Array, Ops
+from bayes_split.families.priors import LogNormal, Prior, ScaledBeta
+
+_LIMIT = 600.0
+#: Below this log share, 1 - exp(-x) equals x to rounding.
+FAR_TAIL = -36.0
+
+
+def _scale(law: Law, anchor: float) -> Array:
+    """Return the stress at which the score is zero."""
+    return anchor * law.xp.exp(law.xp.clip(-law.level / law.slope, -300.0, 300.0))
+
+
+class ParetoWeibull(Family):
+    """-log F = softplus(-score)^(1/theta). theta = 1 is a Pareto tail of 1/R, 0 a Weibull tail."""
+
+    name = "pareto-weibull"
+    summary = "a tail that may be anything from light (Weibull in 1/strength) to a power law"
+    priors: ClassVar[Mapping[str, Prior]] = {**Family.priors, "theta": ScaledBeta(0.05, 1.65)}
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        return -xp.softplus_inverse(xp.exp(values["theta"] * xp.log(-log_share)))
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        log_hazard = xp.log(xp.softplus(-xp.minimum(score, _LIMIT))) / values["theta"]
+        return -xp.exp(xp.clip(log_hazard, -_LIMIT, _LIMIT))
+
+    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
+        return {"g": 1 / law.slope}
+
+
+class Gpd(Family):
+    """F(s) = (1 + c / (a s))^(-1/c): the first model of Broniatowski & Miranda (2026)."""
+
+    name = "gpd"
+    summary = "1/strength is generalised Pareto, for very wide scatter only"
+    priors: ClassVar[Mapping[str, Prior]] = {"c": LogNormal(0.7, 0.8)}
+    spread_per_scatter = None
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        return -xp.softplus_inverse(-values["c"] * log_share)
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        return -xp.softplus(-xp.minimum(score, _LIMIT)) / values["c"]
+
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        return 1.0
+
+    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
+        return {"a": law.values["c"] / _scale(law, anchor)}
+
+
+class InverseWeibull(Family):
+    """F(s) = exp(-(scale s)^-shape): the second model of Broniatowski & Miranda (2026)."""
+
+    name = "weibull"
+    summary = "1/strength is Weibull, a very light lower tail"
+    spread_per_scatter = 1.25
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        return -xp.log(-log_share)
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        return -xp.exp(xp.clip(-score, -_LIMIT, _LIMIT))
+
+    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
+        return {"scale": 1 / _scale(law, anchor), "shape": law.slope}
+
+
+class WeibullStrength(Family):
+    """F(s) = 1 - exp(-(s / scale)^shape)."""
+
+    name = "weibull-strength"
+    summary = "strength is Weibull, as for brittle materials"
+    spread_per_scatter = 4.41
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        near = xp.maximum(log_share, FAR_TAIL)
+        return xp.log(-xp.log1mexp(near)) + (log_share - near)
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        near = xp.log1mexp(-xp.exp(xp.clip(score, FAR_TAIL, float(np.log(_LIMIT)))))
+        return near + xp.minimum(score - FAR_TAIL, 0.0)
+
+    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
+        return {"scale": _scale(law, anchor), "shape": law.slope}
+
+
+class Lognormal(Family):
+    """F(s) = Phi(log(s / median) / sigma_log)."""
+
+    name = "lognormal"
+    summary = "the logarithm of strength is normal"
+    spread_per_scatter = 2.42
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        return xp.ndtri_exp(log_share)
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        return xp.log_ndtr(xp.minimum(score, 34.0))
+
+    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
+        return {"median": _scale(law, anchor), "sigma_log": 1 / law.slope}
+
+
+class Normal(Lognormal):
+    """F(s) = Phi((s - mu) / sigma). A finite spread keeps the 0.1% point above zero."""
+
+    name = "normal"
+    summary = "strength is normal"
+    spread_per_scatter = 2.7
+
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        upper, lower = (self.score(share, values, xp) for share in SPREAD_LOG_SHARES)
+        return xp.maximum(level - lower + (upper - lower) / xp.expm1(values["spread"]), 1e-9)
+
+    def to_axis(self, log_ratio: Array, xp: Ops) -> Array:
+        return xp.expm1(log_ratio)
+
+    def from_axis(self, position: Array, xp: Ops) -> Array:
+        # A quantile at or below zero stress is reported as a billionth of the anchor.
+        return xp.log1p(xp.maximum(position, -1 + 1e-9))
+
+    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
+        return {"mu": anchor * (1 - law.level / law.slope), "sigma": anchor / law.slope}

@@ -1,0 +1,132 @@
+"""A family tied to an anchor stress, with its priors and the share whose stress is wanted."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayes_split.errors import InputError, between, one_of, positive
+from bayes_split.families.base import Family, Law
+from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.families.priors import LogitStudent, LogNormal, Prior
+from bayes_split.families.registry import get_family
+from bayes_split.wording import amount, percent
+
+#: A campaign's first stress is the engineer's guess at the 25% point.
+FIRST_STRESS_PRIOR = LogitStudent(float(special.expit(-1.1)), 1.2)
+#: A table's anchor is read off its results, so it gets a wider prior.
+TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
+_SCATTER_SD = 0.5
+
+PriorChanges = Mapping[str, Mapping[str, float]]
+
+
+@dataclass(frozen=True)
+class StrengthModel:
+    """Everything assumed about strength before any test. Printing it explains the priors."""
+
+    family: Family
+    anchor: float
+    alpha: float
+    priors: tuple[tuple[str, Prior], ...]
+    scatter: float | None = None
+
+    @classmethod
+    def build(
+        cls,
+        family: str,
+        anchor: float,
+        alpha: float = 1e-3,
+        scatter: float | None = None,
+        changes: PriorChanges | None = None,
+        share: Prior = FIRST_STRESS_PRIOR,
+    ) -> "StrengthModel":
+        """Return a named family under its default priors, as `scatter` and `changes` alter them."""
+        chosen = get_family(family)
+        priors = {"share": share, **chosen.priors}
+        if scatter is not None:
+            log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
+            if chosen.spread_per_scatter is not None:
+                priors["spread"] = LogNormal(chosen.spread_per_scatter * log_sd, _SCATTER_SD)
+        for name, change in (changes or {}).items():
+            priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
+        anchor, alpha = positive("stress", anchor), between("alpha", alpha, 0, 0.5)
+        return cls(chosen, anchor, alpha, tuple(priors.items()), scatter)
+
+    def with_family(self, name: str) -> "StrengthModel":
+        """Return the same question, asked of another family."""
+        if name == self.family.name:
+            return self
+        return self.build(name, self.anchor, self.alpha, self.scatter, share=self.priors[0][1])
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, _ in self.priors]
+
+    def log_ratio(self, stress: Array) -> Array:
+        """Return log(stress / anchor), rounded so that a change of unit changes no bit of it."""
+        return np.rint(np.log(stress / self.anchor) * 2.0**36) / 2.0**36 + 0.0
+
+    def stress(self, log_ratio: Array) -> Array:
+        """Return the stress in the user's unit."""
+        return self.anchor * np.exp(np.clip(log_ratio, -200, 200))
+
+    def law(self, coordinates: Array, xp: Ops = NUMPY) -> Law:
+        """Return the laws at `coordinates`, whose first axis runs over the priors."""
+        values = {
+            name: prior.value(coordinates[i], xp) for i, (name, prior) in enumerate(self.priors)
+        }
+        level = self.family.score(-xp.softplus(-xp.minimum(coordinates[0], 300.0)), values, xp)
+        return Law(self.family, values, level, self.family.slope(level, values, xp), xp)
+
+    @property
+    def prior_numbers(self) -> Array:
+        return np.array([prior.numbers for _, prior in self.priors], dtype=float)
+
+    def log_prior(self, coordinates: Array, xp: Ops = NUMPY, numbers: Array = None) -> Array:
+        numbers = self.prior_numbers if numbers is None else numbers
+        priors = enumerate(prior for _, prior in self.priors)
+        return sum(prior.log_density(coordinates[i], numbers[i], xp) for i, prior in priors)
+
+    def prior_coordinates(self, uniforms: Array) -> Array:
+        """Map points of the unit cube to the prior."""
+        return np.array([p.coordinate(row) for (_, p), row in zip(self.priors, uniforms)])
+
+    def variables(self, law: Law) -> dict[str, Array]:
+        """Return the allowable stress, the sampled values and the family's own parameters."""
+        depth = law.xp.clip(law.log_quantile(math.log(self.alpha)), -200.0, 200.0)
+        allowable = self.anchor * law.xp.exp(depth)
+        own = self.family.parameters(law, self.anchor)
+        return {"allowable_stress": allowable, **law.values, **own}
+
+    def describe(self, unit: str = "") -> list[str]:
+        """Return the family and each prior as a sentence."""
+        lines = [f"Family {self.family.name}: {self.family.summary}."]
+        for name, prior in self.priors:
+            points = prior.value(prior.coordinate(np.array([0.5, 0.05, 0.95])))
+            subject, words = name, [amount(point, digits=2) for point in points]
+            if name == "share":
+                subject = f"the share that fails at {amount(self.anchor, unit, 6)}"
+                words = [percent(point, 2) for point in points]
+            elif name == "spread":
+                subject = "the drop in stress from the 25% point to the 0.1% point"
+                words = [percent(-math.expm1(-point), 2) for point in points]
+            lines.append(
+                f"Before any test, {subject} is about {words[0]} "
+                f"(90% sure: {words[1]} to {words[2]})."
+            )
+        return lines
+
+    def __str__(self) -> str:
+        return "\n".join(self.describe())
+
+
+def _changed(name: str, prior: Any, change: Mapping[str, float]) -> Prior:
+    if not isinstance(change, Mapping):
+        raise InputError(f"The prior {name} takes a table of {', '.join(asdict(prior))}.")
+    for key in change:
+        one_of(f"setting of the prior {name}", key, asdict(prior))
+    return replace(prior, **change)

@@ -1,0 +1,60 @@
+"""The array functions a family may use, so that one formula serves NumPy and PyTensor."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+Array = Any
+
+
+@dataclass(frozen=True)
+class Ops:
+    """Element-wise functions from one array library."""
+
+    exp: Callable[..., Array]
+    log: Callable[..., Array]
+    expm1: Callable[..., Array]
+    log1p: Callable[..., Array]
+    maximum: Callable[..., Array]
+    minimum: Callable[..., Array]
+    sigmoid: Callable[..., Array]
+    softplus: Callable[..., Array]  #: log(1 + exp(x))
+    log1mexp: Callable[..., Array]  #: log(1 - exp(x)), x < 0
+    log_ndtr: Callable[..., Array]  #: log of the standard normal distribution function
+    ndtri_exp: Callable[..., Array]  #: the inverse of log_ndtr
+
+    def softplus_inverse(self, x: Array) -> Array:
+        """Return log(exp(x) - 1) without overflow."""
+        return x + self.log(-self.expm1(-x))
+
+    def clip(self, x: Array, low: float, high: float) -> Array:
+        """Hold `x` between two limits."""
+        return self.minimum(self.maximum(x, low), high)
+
+
+def _softplus(x: Array) -> Array:
+    return np.maximum(x, 0.0) + np.log1p(np.exp(-np.abs(x)))
+
+
+def _log1mexp(x: Array) -> Array:
+    # Each form is exact on one side of log(1/2): Maechler (2012).
+    with np.errstate(divide="ignore"):
+        return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+NUMPY = Ops(
+    exp=np.exp,
+    log=np.log,
+    expm1=np.expm1,
+    log1p=np.log1p,
+    maximum=np.maximum,
+    minimum=np.minimum,
+    sigmoid=special.expit,
+    softplus=_softplus,
+    log1mexp=_log1mexp,
+    log_ndtr=special.log_ndtr,
+    ndtri_exp=special.ndtri_exp,
+)

@@ -1,0 +1,133 @@
+"""Unit-free priors. Each maps an unconstrained coordinate to one value of a family."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from scipy import special
+
+from bayes_split.errors import between, number, positive
+from bayes_split.families.ops import NUMPY, Array, Ops
+
+
+class Prior(ABC):
+    """A law for one coordinate, and the value that the coordinate stands for."""
+
+    @abstractmethod
+    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
+        """Return the constrained value."""
+
+    @property
+    @abstractmethod
+    def numbers(self) -> tuple[float, float, float]:
+        """The density's two parameters and its log normalising constant."""
+
+    @staticmethod
+    @abstractmethod
+    def log_density(coordinate: Array, numbers: Array, xp: Ops) -> Array:
+        """Return the log density. `numbers` is an argument so that a change needs no compiling."""
+
+    @abstractmethod
+    def coordinate(self, probability: Array) -> Array:
+        """Return the coordinate's quantile."""
+
+
+@dataclass(frozen=True)
+class Normal(Prior):
+    """A normal value."""
+
+    median: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        number("a prior's median", self.median)
+        between("a prior's sd", self.sd, 0, 20)
+
+    @property
+    def numbers(self) -> tuple[float, float, float]:
+        return self.median, self.sd, math.log(self.sd * math.sqrt(2 * math.pi))
+
+    @staticmethod
+    def log_density(coordinate: Array, numbers: Array, xp: Ops) -> Array:
+        return -0.5 * ((coordinate - numbers[0]) / numbers[1]) ** 2 - numbers[2]
+
+    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
+        return coordinate
+
+    def coordinate(self, probability: Array) -> Array:
+        return self.numbers[0] + self.sd * special.ndtri(probability)
+
+
+class LogNormal(Normal):
+    """A positive value whose logarithm is normal with standard deviation `sd`."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        positive("a prior's median", self.median)
+
+    @property
+    def numbers(self) -> tuple[float, float, float]:
+        return math.log(self.median), *super().numbers[1:]
+
+    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
+        return xp.exp(xp.clip(coordinate, -200.0, 200.0))
+
+
+@dataclass(frozen=True)
+class LogitStudent(Prior):
+    """A share whose logit is Student with 4 degrees of freedom.
+
+    The heavy tails let results overrule a poor first stress; a normal logit goes on pulling.
+    """
+
+    median: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        between("a share's median", self.median, 0, 1)
+        between("a prior's scale", self.scale, 0, 20)
+
+    @property
+    def numbers(self) -> tuple[float, float, float]:
+        return float(special.logit(self.median)), self.scale, math.log(8 * self.scale / 3)
+
+    @staticmethod
+    def log_density(coordinate: Array, numbers: Array, xp: Ops) -> Array:
+        return -2.5 * xp.log1p(((coordinate - numbers[0]) / numbers[1]) ** 2 / 4) - numbers[2]
+
+    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
+        return xp.sigmoid(coordinate)
+
+    def coordinate(self, probability: Array) -> Array:
+        return self.numbers[0] + self.scale * special.stdtrit(4, probability)
+
+
+@dataclass(frozen=True)
+class ScaledBeta(Prior):
+    """A Beta(a, b) law stretched over the range from `low` to `high`."""
+
+    low: float
+    high: float
+    a: float = 2.0
+    b: float = 2.0
+
+    def __post_init__(self) -> None:
+        positive("a prior's low", self.low)
+        positive("a prior's high minus low", number("a prior's high", self.high) - self.low)
+        positive("a prior's a", self.a)
+        positive("a prior's b", self.b)
+
+    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
+        return self.low + (self.high - self.low) * xp.sigmoid(coordinate)
+
+    @property
+    def numbers(self) -> tuple[float, float, float]:
+        return self.a, self.b, float(special.betaln(self.a, self.b))
+
+    @staticmethod
+    def log_density(coordinate: Array, numbers: Array, xp: Ops) -> Array:
+        a, b = numbers[0], numbers[1]
+        return a * coordinate - (a + b) * xp.softplus(coordinate) - numbers[2]
+
+    def coordinate(self, probability: Array) -> Array:
+        return special.logit(special.betaincinv(self.a, self.b, probability))

@@ -1,0 +1,64 @@
+"""Families by name, the user's own included."""
+
+import os
+import runpy
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from bayes_split.errors import InputError
+from bayes_split.families import laws, transformed
+from bayes_split.families.base import Family
+
+#: Names Python files that register families. A journal or a model file never runs code.
+PLUGIN_VARIABLE = "BAYES_SPLIT_FAMILIES"
+
+_MAIN = (
+    laws.ParetoWeibull,
+    laws.Gpd,
+    laws.InverseWeibull,
+    laws.WeibullStrength,
+    laws.Lognormal,
+    laws.Normal,
+)
+_TRANSFORMED = (
+    transformed.ExponentialGpd,
+    transformed.LogarithmicGpd,
+    transformed.RootGpd,
+    transformed.FractionGpd,
+)
+_families: dict[str, Family] = {family.name: family() for family in (*_MAIN, *_TRANSFORMED)}
+
+DEFAULT_FAMILY = laws.ParetoWeibull.name
+MAIN_FAMILIES = tuple(family.name for family in _MAIN)
+BUILT_IN_FAMILIES = tuple(_families)
+
+F = TypeVar("F", bound=Family)
+
+
+def register_family(family: type[F]) -> type[F]:
+    """Make a `Family` subclass available under its `name`. Usable as a decorator."""
+    if family.name in BUILT_IN_FAMILIES:
+        raise InputError(f"{family.name!r} is a built-in family. Give yours another name.")
+    _families[family.name] = family()
+    return family
+
+
+@cache
+def _load_plugin(path: str) -> None:
+    if not Path(path).is_file():
+        raise InputError(f"{PLUGIN_VARIABLE} names {path}, which is not a file.")
+    runpy.run_path(path)
+
+
+def get_family(name: str) -> Family:
+    """Return the family of that name."""
+    if name not in BUILT_IN_FAMILIES:
+        for path in filter(None, os.environ.get(PLUGIN_VARIABLE, "").split(os.pathsep)):
+            _load_plugin(path)
+    if not isinstance(name, str) or name not in _families:
+        raise InputError(
+            f"Unknown family {name!r}. Choose from: {', '.join(_families)}; "
+            f"or name the file that defines it in {PLUGIN_VARIABLE}."
+        )
+    return _families[name]

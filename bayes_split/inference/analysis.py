@@ -1,0 +1,134 @@
+"""Results and a model together: the estimate, the checks and the draws."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from bayes_split.errors import InputError, between, whole
+from bayes_split.inference import cautions, checks
+from bayes_split.inference.history import History
+from bayes_split.inference.posterior import Diagnostics, Posterior
+from bayes_split.inference.trials import Trials
+from bayes_split.records import Estimate, Group
+
+
+def summarise(
+    posterior: Posterior, trials: Trials, level: float = 0.9, confidence: float = 0.95
+) -> Estimate:
+    """Return a posterior's median, interval and bound, without the slower extras."""
+    level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
+    points = [0.5, (1 - level) / 2, (1 + level) / 2, 1 - confidence]
+    stress, low, high, bound = posterior.allowable(points).tolist()
+    return Estimate(
+        stress=stress,
+        alpha=posterior.model.alpha,
+        specimens=int(trials.specimens.sum()),
+        failures=int(trials.failures.sum()),
+        method="bayes",
+        interval=(low, high),
+        lower_bound=bound,
+        level=level,
+        confidence=confidence,
+        family=posterior.model.family.name,
+    )
+
+
+class Analysis:
+    """The Bayesian analysis of a fixed set of results. `fit` and `Campaign.analysis` make one.
+
+    Attributes
+    ----------
+    groups : list of Group
+        The results, as recorded.
+    unit : str
+    """
+
+    def __init__(
+        self,
+        history: History,
+        stages: Sequence[Sequence[Group]],
+        unit: str = "",
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self._history, self._warnings = history, tuple(warnings)
+        self._stage_groups = stages
+        self._stages = [Trials.of(stage) for stage in stages]
+        self.groups = [group for stage in stages for group in stage]
+        self._trials = Trials.of(self.groups)
+        self.unit = unit
+
+    def _posterior(self, stages: int | None = None) -> Posterior:
+        return self._history.posterior(self._stages[:stages])
+
+    def _stage(self, stage: int | None) -> int:
+        if not self._stages:
+            raise InputError("No result is recorded yet.")
+        last = len(self._stages)
+        return last if stage is None else whole("stage", stage, 1, last)
+
+    def describe_priors(self) -> str:
+        """Return the family and the priors in plain words."""
+        return "\n".join(self._history.model.describe(self.unit))
+
+    def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
+        """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
+        posterior = self._posterior()
+        estimate = summarise(posterior, self._trials, level, confidence)
+        found = cautions.about_posterior(posterior, self._trials, confidence, self.unit)
+        variables = posterior.model.variables(posterior.law)
+        del variables["allowable_stress"]
+        return replace(
+            estimate,
+            predictive_stress=posterior.predictive_stress(estimate.alpha),
+            unit=self.unit,
+            parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
+            warnings=(*self._warnings, *found),
+        )
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        """The engine's effective sample size, R-hat, divergences and Pareto k."""
+        return self._posterior().diagnostics
+
+    def checks(self, confidence: float = 0.95) -> checks.Checks:
+        """Return the predictive checks, the sensitivities and the comparison of families."""
+        self._stage(None)
+        between("confidence", confidence, 0.5, 1)
+        posterior, model, trials = self._posterior(), self._history.model, self._trials
+        return checks.Checks(
+            fit_p_value=checks.fit_p_value(posterior, trials),
+            groups=checks.check_groups(posterior, trials),
+            stages=[
+                checks.check_stage(self._posterior(i), stage, i + 1)
+                for i, stage in enumerate(self._stages)
+            ],
+            priors=checks.vary_priors(model, trials, confidence),
+            cuts=checks.vary_cuts(model, trials, confidence),
+            families=checks.compare_families(model, trials, confidence),
+        )
+
+    def _idata(self, before: int, after: int, trials: Trials) -> Any:
+        from bayes_split.inference.idata import to_idata
+
+        posterior, prior = self._posterior(after), self._posterior(before)
+        return to_idata(posterior, prior, trials, self.unit, self._history.seed)
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws and all the results, in the form that the installed ArviZ takes."""
+        return self._idata(0, self._stage(None), self._trials)
+
+    def stage_idata(self, stage: int) -> Any:
+        """Return one stage for ArviZ. Its prior is the posterior of the stage before."""
+        stage = self._stage(stage)
+        return self._idata(stage - 1, stage, self._stages[stage - 1])
+
+    def pymc_model(self, stage: int | None = None) -> Any:
+        """Return a stage's `pm.Model`, by default the last, with the carried prior in place."""
+        from bayes_split.inference.pymc_engine import carry
+        from bayes_split.inference.stage_model import build_stage_model
+
+        stage = self._stage(stage)
+        carried = carry(self._posterior(stage - 1)) if stage > 1 else None
+        return build_stage_model(self._history.model, self._stages[stage - 1], carried)

@@ -1,0 +1,46 @@
+"""Posterior draws kept on disk. The folder is disposable: a miss only costs sampling again."""
+
+import contextlib
+import io
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from bayes_split.families.model import StrengthModel
+from bayes_split.inference.posterior import Diagnostics, Posterior
+
+
+def store(path: Path, content: bytes) -> None:
+    """Write a cache file whole or not at all. A read-only or full disk is no error."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def save(path: Path, posterior: Posterior) -> None:
+    """Keep a posterior."""
+    buffer = io.BytesIO()
+    diagnostics = np.array(json.dumps(asdict(posterior.diagnostics)))
+    arrays = {"coordinates": posterior.coordinates, "log_weights": posterior.log_weights}
+    np.savez_compressed(buffer, diagnostics=diagnostics, **arrays, **posterior.sample_stats)
+    store(path, buffer.getvalue())
+
+
+def load(path: Path, model: StrengthModel) -> Posterior | None:
+    """Return a kept posterior, or None if it is missing or damaged."""
+    try:
+        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as file:
+            arrays = dict(file)
+        diagnostics = Diagnostics(**json.loads(str(arrays.pop("diagnostics"))))
+        coordinates, log_weights = arrays.pop("coordinates"), arrays.pop("log_weights")
+    except Exception:  # a damaged archive can fail in any way
+        return None
+    return Posterior(model, coordinates, log_weights, diagnostics, arrays)

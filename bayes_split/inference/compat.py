@@ -1,0 +1,70 @@
+"""The only module that knows how ArviZ 0.23 (InferenceData) and ArviZ 1 (DataTree) differ."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayes_split.families.ops import Array
+
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing", category=FutureWarning)
+    import arviz as az
+
+_OLD = az.__version__.startswith("0.")
+
+if not _OLD:
+    from arviz_stats.base import array_stats
+
+
+def smooth_weights(log_weights: Array) -> tuple[Array, float]:
+    """Return Pareto-smoothed log weights, and the Pareto k of their tail."""
+    if np.ptp(log_weights) < 1e-6:
+        return log_weights, 0.0
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        try:
+            # ArviZ 1 takes a log likelihood, and negates it.
+            smoothed, k = (
+                az.psislw(log_weights.copy()) if _OLD else array_stats.psislw(-log_weights)
+            )
+        except ValueError:
+            return log_weights, float("inf")
+    return np.asarray(smoothed), float(k)
+
+
+def convergence(draws: Array) -> tuple[float, float]:
+    """Return the least bulk ESS and the greatest R-hat over draws of (variable, chain, draw)."""
+    ess, r_hat = (az.ess, az.rhat) if _OLD else (array_stats.ess, array_stats.rhat)
+    return float(np.min([ess(one) for one in draws])), float(np.max([r_hat(one) for one in draws]))
+
+
+def inference_data(
+    groups: Mapping[str, Mapping[str, Array]],
+    coords: Mapping[str, Array],
+    dims: Mapping[str, list[str]],
+    attrs: Mapping[str, Any],
+) -> Any:
+    """Return the container that the installed ArviZ takes."""
+    if _OLD:
+        data = az.from_dict(**groups, coords=coords, dims=dims)
+    else:
+        data = az.from_dict(groups, coords=coords, dims=dims)
+    data["posterior"].attrs.update(attrs)
+    return data
+
+
+def write_netcdf(data: Any, path: Path) -> None:
+    """Save what `inference_data` made."""
+    data.to_netcdf(str(path), engine="h5netcdf")
+
+
+def sampler_figure(kind: str, data: Any, names: list[str]) -> Any:
+    """Return the Matplotlib figure of ArviZ's own "trace", "rank" or "pair" plot."""
+    plot = getattr(az, f"plot_{kind}")
+    if not _OLD:
+        return plot(data, var_names=names, backend="matplotlib").viz["figure"].item()
+    axes = plot(data, var_names=names, backend_kwargs={"constrained_layout": True})
+    return next(axis for axis in np.ravel(axes) if axis is not None).figure

@@ -1,0 +1,43 @@
+"""The fast engine: importance sampling of the exact posterior, in NumPy.
+
+New results first reweight the points in hand. Fresh points, when they are needed, are weighted by
+the first prior times all the likelihoods, so no error is carried from stage to stage.
+"""
+
+import numpy as np
+
+from bayes_split.families.model import StrengthModel
+from bayes_split.families.ops import Array
+from bayes_split.inference.importance import Cloud, prior_points, refine
+from bayes_split.inference.posterior import Diagnostics, Posterior
+from bayes_split.inference.trials import Trials
+from bayes_split.inference.weights import log_sum_exp
+
+
+def prior(model: StrengthModel) -> Posterior:
+    """Return the first prior as equally weighted points."""
+    points = prior_points(model.priors)
+    size = points.shape[1]
+    return Posterior(model, points, np.zeros(size), Diagnostics("fast", size))
+
+
+def update(previous: Posterior, seen: Trials, new: Trials, rng: np.random.Generator) -> Posterior:
+    """Return the posterior after `new`, given the posterior after `seen`."""
+    model = previous.model
+
+    def log_target(points: Array) -> Array:
+        return model.log_prior(points) + (seen + new).log_likelihood(model, model.law(points))
+
+    log_weights = previous.log_weights + new.log_likelihood(model, previous.law)
+    cloud = refine(Cloud.of(previous.coordinates, log_weights), log_target, rng)
+    return Posterior(model, cloud.points, cloud.log_weights, Diagnostics("fast", cloud.ess))
+
+
+def fit(model: StrengthModel, trials: Trials, seed: int = 0) -> Posterior:
+    """Return the posterior after all of `trials`."""
+    return update(prior(model), trials[:0], trials, np.random.default_rng(seed))
+
+
+def log_evidence(posterior: Posterior) -> float:
+    """Return the log probability of the specimens' outcomes under the model."""
+    return float(log_sum_exp(posterior.log_weights) - np.log(len(posterior.log_weights)))

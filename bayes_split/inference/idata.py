@@ -1,0 +1,60 @@
+"""A posterior in the form that ArviZ takes."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayes_split import __version__
+from bayes_split.families.ops import Array
+from bayes_split.inference import compat
+from bayes_split.inference.posterior import CHAINS, Posterior
+from bayes_split.inference.trials import Trials, log_complement
+from bayes_split.inference.weights import resample
+
+_DRAWS = 4000
+
+
+def _equal_draws(posterior: Posterior, rng: np.random.Generator) -> Array:
+    """Return indices (chain, draw). Weighted points are resampled and dealt into chains."""
+    if posterior.sample_stats:
+        return np.arange(len(posterior.weights)).reshape(CHAINS, -1)
+    return rng.permutation(resample(posterior.weights, _DRAWS)).reshape(CHAINS, -1)
+
+
+def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, seed: int) -> Any:
+    """Return the posterior with its prior, and with predictions and likelihoods for `trials`."""
+    model, rng = posterior.model, np.random.default_rng(seed)
+    index = _equal_draws(posterior, rng)
+    points = posterior.coordinates[:, index]
+    log_shares = trials.log_shares(model, model.law(points.reshape(len(points), -1)))
+    log_shares = log_shares.T.reshape(*index.shape, len(trials))
+    ways = -np.log1p(trials.specimens) - special.betaln(trials.failures + 1, trials.runouts + 1)
+    pointwise = ways + trials.failures * log_shares + trials.runouts * log_complement(log_shares)
+    stats = {name: values[index] for name, values in posterior.sample_stats.items()}
+    constants = {
+        "stress": trials.stress,
+        "weakened_to": np.where(trials.weakened, trials.weakened_to, np.nan),
+        "specimens": trials.specimens,
+    }
+    groups = {
+        "posterior": model.variables(model.law(points)),
+        "sample_stats": stats or {"importance_weight": posterior.weights[index]},
+        "prior": model.variables(model.law(prior.coordinates[:, _equal_draws(prior, rng)])),
+        "posterior_predictive": {"failures": rng.binomial(trials.specimens, np.exp(log_shares))},
+        "log_likelihood": {"failures": pointwise},
+        "observed_data": {"failures": trials.failures},
+        "constant_data": constants,
+    }
+    attrs = {
+        "bayes_split_version": __version__,
+        "engine": posterior.diagnostics.engine,
+        "family": model.family.name,
+        "alpha": model.alpha,
+        "unit": unit,
+        "seed": str(seed),
+    }
+    dims = {name: ["group"] for name in ("failures", *constants)}
+    data = compat.inference_data(groups, {"group": np.arange(1, len(trials) + 1)}, dims, attrs)
+    data["posterior"]["allowable_stress"].attrs["units"] = unit
+    return data

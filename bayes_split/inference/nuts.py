@@ -1,0 +1,135 @@
+"""NUTS for a PyMC model that is compiled once and then sampled on any data."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import nutpie
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.pytensorf import rewrite_pregrad
+from pytensor.graph.replace import graph_replace
+
+from bayes_split.families.ops import Array
+from bayes_split.inference import native
+from bayes_split.inference.compiling import compile_once
+from bayes_split.inference.posterior import CHAINS
+
+DRAWS = 1500
+_GRAIN = 2.0**20
+#: Tried in turn until a run has no divergence.
+_TARGET_ACCEPTS = (0.85, 0.97, 0.995)
+#: ArviZ's name for each of nutpie's statistics.
+_STATS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "lp": "logp",
+    "tree_depth": "depth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "acceptance_rate": "mean_tree_accept",
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Draws of shape (d, chain, draw), and statistics of shape (chain, draw)."""
+
+    draws: Array
+    stats: dict[str, Array]
+
+    @property
+    def divergences(self) -> int:
+        return int(self.stats["diverging"].sum())
+
+
+def _unpacked(packed: Array, fixed: list[Array], columns: list[Array]) -> dict[Array, Array]:
+    """Return each variable as a part of `packed`: its length, fixed arrays, then the columns."""
+    parts, start = {}, 1
+    for variable in fixed:
+        shape = variable.type.shape
+        stop = start + math.prod(shape)
+        parts[variable] = packed[start:stop].reshape(shape) if shape else packed[start]
+        start = stop
+    table = packed[start:].reshape((len(columns), -1))
+    parts |= {variable: table[i] for i, variable in enumerate(columns)}
+    return {v: v.type.filter_variable(part.astype(v.dtype)) for v, part in parts.items()}
+
+
+class Sampler:
+    """Samples a model whose free variables are unconstrained scalars or vectors.
+
+    Each `pm.Data` must have a fixed shape or be a vector, and those vectors share one length.
+    NUTS moves in whitened coordinates: position = centre + factor @ white. That halves its steps.
+    """
+
+    def __init__(self, model: pm.Model, sizes: list[int]) -> None:
+        size = sum(sizes)
+        fixed = [data for data in model.data_vars if None not in data.type.shape]
+        columns = [data for data in model.data_vars if None in data.type.shape]
+        self._names = [data.name for data in fixed + columns]
+        white, packed = pt.dvector("white"), pt.dvector("packed")
+        frame = pt.tensor(dtype="float64", shape=(size + 1, size))
+        inputs = _unpacked(packed, [frame, *fixed], columns)
+        frame = inputs.pop(frame)
+        position = frame[0] + (frame[1:] * white).sum(axis=1)
+        for value, length, stop in zip(model.value_vars, sizes, np.cumsum(sizes)):
+            part = position[stop - length : stop] if value.ndim else position[stop - 1]
+            inputs[value] = value.type.filter_variable(part)
+
+        def with_gradient(log_density: Array) -> Array:
+            log_density = rewrite_pregrad(log_density)
+            both = pt.concatenate([log_density[None], pt.grad(log_density, white)])
+            # Rounded, so that the order of a sum cannot change the draws that a seed gives.
+            return pt.floor(both * _GRAIN + 0.5) / _GRAIN
+
+        graph = graph_replace(model.logp(), inputs, strict=False)
+        self.density = compile_once([white, packed], graph, with_gradient)
+        data = {variable.name: variable.get_value() for variable in model.data_vars}
+        self.density(np.zeros(size), self.pack(data, np.zeros(size), np.eye(size)))
+        try:
+            self.bind = native.through_pointer(self.density, size)
+        except (AttributeError, ImportError, TypeError, ValueError):
+            self.bind = native.through_python(self.density, size)
+
+    def pack(self, data: Mapping[str, Array], centre: Array, factor: Array) -> Array:
+        """Return the vector of data that the compiled density takes."""
+        parts = [[0.0], centre, factor, *(data[name] for name in self._names)]
+        packed = np.concatenate([np.ravel(part) for part in parts], dtype=float)
+        packed[0] = len(packed)
+        return packed
+
+    def sample(
+        self,
+        data: Mapping[str, Array],
+        guide: Array,
+        rng: np.random.Generator,
+        draws: int = DRAWS,
+        tune: int = 200,
+    ) -> Run:
+        """Run the chains. `guide` (d, n) is a rough sample: it sets the frame and the starts."""
+        centre, factor = guide.mean(axis=1), np.linalg.cholesky(np.cov(guide))
+        starts = np.linalg.solve(factor, guide - centre[:, None]).T
+        model = self.bind(
+            self.pack(data, centre, factor), lambda seed: starts[seed % len(starts)].copy()
+        )
+        for target in _TARGET_ACCEPTS:
+            # Left to block, nutpie answers Ctrl-C with a part of the draws.
+            trace = nutpie.sample(
+                model,
+                chains=CHAINS,
+                draws=draws,
+                tune=tune,
+                target_accept=target,
+                seed=int(rng.integers(2**31)),
+                save_warmup=False,
+                progress_bar=False,
+                blocking=False,
+            ).wait()
+            stats = {ours: trace["sample_stats"][theirs].values for ours, theirs in _STATS.items()}
+            position = centre + trace["posterior"]["position"].values @ factor.T
+            run = Run(np.moveaxis(position, -1, 0), stats)
+            if not run.divergences:
+                break
+        return run

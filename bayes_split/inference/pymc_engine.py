@@ -1,0 +1,87 @@
+"""The PyMC engine: NUTS on a stage's model, with the last posterior as its prior.
+
+The last posterior's draws are carried forward jointly, as a mixture density. Its small errors would
+add up over the stages, so the new draws are importance-corrected to the exact posterior: the first
+prior times every likelihood. If that correction is poor, all the results are fitted at once.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from bayes_split.families.model import StrengthModel
+from bayes_split.families.ops import Array
+from bayes_split.inference import compat, fast
+from bayes_split.inference.mixture import Mixture
+from bayes_split.inference.nuts import Run, Sampler
+from bayes_split.inference.posterior import CHAINS, Diagnostics, Posterior
+from bayes_split.inference.stage_model import build_stage_model, stage_data
+from bayes_split.inference.trials import Trials
+from bayes_split.inference.weights import effective_size, normalise, resample
+
+#: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
+_WORST_PARETO_K = 0.5
+_LEAST_EFFICIENCY = 0.6
+
+_samplers: dict[object, Sampler] = {}
+
+
+def carry(previous: Posterior) -> Mixture:
+    """Return the prior that a posterior hands to the next stage."""
+    return Mixture.fit(previous.coordinates, previous.weights)
+
+
+def _run(guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator) -> Run:
+    model = guide.model
+    key = (model.family, model.priors)
+    if key not in _samplers:
+        _samplers[key] = Sampler(build_stage_model(model, trials, None), [len(model.priors)])
+    points = guide.coordinates[:, resample(guide.weights, 512)]
+    return _samplers[key].sample(stage_data(model, trials, carried), points, rng)
+
+
+def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | None) -> Posterior:
+    """Return the draws of `run` at the flat indices `kept`, with their diagnostics."""
+    points = run.draws.reshape(len(run.draws), -1)[:, kept]
+    watched = np.vstack([points, model.law(points).log_quantile(np.log(model.alpha))])
+    ess, r_hat = compat.convergence(watched.reshape(len(watched), CHAINS, -1))
+    return Posterior(
+        model,
+        points,
+        np.zeros(len(kept)),
+        Diagnostics("pymc", ess, r_hat, run.divergences, pareto_k),
+        {name: values.ravel()[kept] for name, values in run.stats.items()},
+    )
+
+
+def _exact(guide: Posterior, trials: Trials, rng: Generator) -> Posterior:
+    run = _run(guide, trials, None, rng)
+    return _posterior(guide.model, run, np.arange(run.draws[0].size), None)
+
+
+def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Posterior:
+    """Return the posterior after `new`, given the posterior after `seen`."""
+    # The fast engine only tells NUTS where to start and how to scale its steps.
+    guide = fast.fit(previous.model, seen + new)
+    if not len(seen):
+        return _exact(guide, new, rng)
+    model, carried = previous.model, carry(previous)
+    run = _run(guide, new, carried, rng)
+    points = run.draws.reshape(len(run.draws), -1)
+    exact = model.log_prior(points) + seen.log_likelihood(model, model.law(points))
+    log_weights, pareto_k = compat.smooth_weights(exact - carried.log_density(points))
+    efficiency = effective_size(normalise(log_weights)) / len(log_weights)
+    if pareto_k > _WORST_PARETO_K or efficiency < _LEAST_EFFICIENCY or run.divergences:
+        refit = _exact(guide, seen + new, rng)
+        known_k = pareto_k if np.isfinite(pareto_k) else None
+        return replace(
+            refit, diagnostics=replace(refit.diagnostics, pareto_k=known_k, refitted=True)
+        )
+    # Resampling each chain in order keeps R-hat and the effective size meaningful.
+    chains = log_weights.reshape(CHAINS, -1)
+    kept = [
+        i * len(chain) + resample(normalise(chain), len(chain), rng.random())
+        for i, chain in enumerate(chains)
+    ]
+    return _posterior(model, run, np.concatenate(kept), pareto_k)

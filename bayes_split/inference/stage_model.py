@@ -1,0 +1,104 @@
+"""One stage as a PyMC model.
+
+Everything that changes between stages enters through `pm.Data`: the stage's groups, and the mixture
+that carries the last posterior forward. So one compiled model serves a whole campaign.
+"""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayes_split.families.base import conditional_log_share
+from bayes_split.families.model import StrengthModel
+from bayes_split.families.ops import Array
+from bayes_split.inference.mixture import COMPONENTS, FREEDOM, Mixture, log_components
+from bayes_split.inference.tensor_ops import PYTENSOR
+from bayes_split.inference.trials import Trials
+
+
+def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Array]:
+    size = len(model.priors)
+    mixture = carried or Mixture(np.ones(1), np.zeros((1, size)), np.eye(size)[None])
+    # Components are repeated to a fixed number: a fixed shape compiles much sooner.
+    slots = np.arange(COMPONENTS) % len(mixture.weights)
+    return {
+        "carried": np.array(float(carried is not None)),
+        "first_prior": model.prior_numbers,
+        "prior_log_heights": (mixture.log_heights - np.log(np.bincount(slots)))[slots],
+        "prior_means": mixture.means[slots],
+        "prior_whiteners": mixture.whiteners[slots],
+    }
+
+
+def _group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
+    return {
+        "log_stress": model.log_ratio(trials.stress),
+        "log_cut": model.log_ratio(np.where(trials.weakened, trials.weakened_to, trials.stress)),
+        "weakened": trials.weakened.astype(float),
+        "specimens": trials.specimens,
+        "observed_failures": trials.failures,
+    }
+
+
+def stage_data(model: StrengthModel, trials: Trials, carried: Mixture | None) -> dict[str, Array]:
+    """Return the values of the model's `pm.Data`. With nothing carried, the first prior holds."""
+    return _prior_data(model, carried) | _group_data(model, trials)
+
+
+def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
+    size = len(model.priors)
+
+    def logp(value: Array, *given: Array) -> Array:
+        carried, first, heights, means, whiteners = given
+        distances = ((whiteners * (value - means)[:, None, :]).sum(axis=2) ** 2).sum(axis=1)
+        # Student tails fall slowly enough for the plain sum not to underflow.
+        mixture = pt.log(pt.exp(log_components(heights, distances, size, pt.log1p)).sum())
+        return carried * mixture + (1 - carried) * model.log_prior(value, PYTENSOR, first)
+
+    def random(*given: Array, rng: np.random.Generator, **options: Array) -> Array:
+        carried, _, heights, means, whiteners = given
+        shape = tuple(() if options["size"] is None else options["size"])
+        if not carried.any():
+            return np.moveaxis(model.prior_coordinates(rng.random((size, *shape))), 0, -1)
+        factors = np.linalg.inv(whiteners.reshape(-1, size, size))
+        weights = np.exp(heights.ravel()) * np.linalg.det(factors)
+        chosen = rng.choice(len(weights), size=shape, p=weights / weights.sum())
+        radius = np.sqrt(rng.chisquare(FREEDOM, (*shape, 1, 1)) / FREEDOM)
+        standard = rng.standard_normal((*shape, size, 1)) / radius
+        return means.reshape(-1, size)[chosen] + (factors[chosen] @ standard)[..., 0]
+
+    def start(_variable: Array, _size: Array, *given: Array) -> Array:
+        carried, _, heights, means, _ = given
+        centre = model.prior_coordinates(np.full(size, 0.5))
+        return pt.switch(carried, means[pt.argmax(heights)], centre)
+
+    return pm.CustomDist(
+        "coordinates",
+        *parameters,
+        logp=logp,
+        random=random,
+        support_point=start,
+        signature="(),(d,n),(k),(k,d),(k,d,d)->(d)",
+        dims="coordinate",
+    )
+
+
+def build_stage_model(model: StrengthModel, trials: Trials, carried: Mixture | None) -> pm.Model:
+    """Return the model of `trials`, with the allowable stress and the family's parameters."""
+    with pm.Model(coords={"coordinate": model.names, "group": range(len(trials))}) as stage:
+        prior = [pm.Data(k, v, shape=v.shape) for k, v in _prior_data(model, carried).items()]
+        data = {k: pm.Data(k, v, dims="group") for k, v in _group_data(model, trials).items()}
+        law = model.law(_coordinates(model, prior), PYTENSOR)
+        for name, value in model.variables(law).items():
+            pm.Deterministic(name, pt.as_tensor_variable(value))
+        at_cut = data["weakened"] * law.log_cdf(data["log_cut"])
+        log_share = conditional_log_share(law.log_cdf(data["log_stress"]), at_cut, PYTENSOR)
+        pm.Binomial(
+            "failures",
+            n=data["specimens"],
+            logit_p=log_share - pt.log1mexp(log_share),
+            observed=data["observed_failures"],
+            shape=data["specimens"].shape,
+            dims="group",
+        )
+    return stage

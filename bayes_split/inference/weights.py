@@ -1,0 +1,35 @@
+"""Small tools for weighted samples."""
+
+import numpy as np
+
+from bayes_split.families.ops import Array
+
+
+def normalise(log_weights: Array) -> Array:
+    """Return weights that sum to one."""
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
+def log_sum_exp(values: Array) -> Array:
+    """Return log(sum(exp(values))) over the first axis, without SciPy's cost per call."""
+    peak = values.max(axis=0)
+    return peak + np.log(np.exp(values - peak).sum(axis=0))
+
+
+def effective_size(weights: Array) -> float:
+    """Return Kish's effective number of draws."""
+    return float(1 / (weights @ weights))
+
+
+def quantile(values: Array, weights: Array, probability: Array) -> Array:
+    """Return weighted quantiles, interpolated between the draws."""
+    order = np.argsort(values)
+    ordered = weights[order]
+    return np.interp(probability, np.cumsum(ordered) - ordered / 2, values[order])
+
+
+def resample(weights: Array, size: int, offset: float = 0.5) -> Array:
+    """Return the indices of a systematic resample. They keep the draws' order."""
+    edges = np.cumsum(weights)
+    return np.searchsorted(edges, (np.arange(size) + offset) / size * edges[-1])

@@ -1,0 +1,71 @@
+"""The shape that every sequential method has: recommend, record, estimate."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum
+
+from bayes_split.errors import InputError
+from bayes_split.records import Estimate, Group, Step
+
+
+class Default(Enum):
+    """Marks an argument left to the recommendation, where None already means ordinary specimens."""
+
+    AS_RECOMMENDED = "as recommended"
+
+
+Cut = float | None | Default
+
+
+def result_of(
+    step: Step | None, failures: int, specimens: int | None, stress: float | None, weakened_to: Cut
+) -> Group:
+    """Return a result, taking from `step` whatever was not given."""
+    if step is None:
+        raise InputError("Nothing has been recommended, so give the stress and the specimens.")
+    return Group(
+        step.stress if stress is None else stress,
+        step.specimens if specimens is None else specimens,
+        failures,
+        step.weakened_to if isinstance(weakened_to, Default) else weakened_to,
+    )
+
+
+def remainder(step: Step, since: Sequence[Group]) -> Step | None:
+    """Return what is left of a step after the results recorded since it was given."""
+    left = step.specimens - sum(group.specimens for group in since)
+    return replace(step, specimens=left) if left > 0 else None
+
+
+class Sequential(ABC):
+    """A method that says what to test, is told what happened, and estimates."""
+
+    @property
+    @abstractmethod
+    def done(self) -> bool:
+        """Whether there is nothing more to test."""
+
+    @property
+    @abstractmethod
+    def groups(self) -> list[Group]:
+        """The results so far."""
+
+    @abstractmethod
+    def recommend(self) -> Step:
+        """Return what to test next. Asking twice gives the same step."""
+
+    @abstractmethod
+    def record(
+        self,
+        failures: int,
+        *,
+        specimens: int | None = None,
+        stress: float | None = None,
+        weakened_to: Cut = Default.AS_RECOMMENDED,
+    ) -> Group:
+        """Add a result. What is not given is taken from the last recommendation."""
+
+    @abstractmethod
+    def estimate(self) -> Estimate:
+        """Return the allowable stress."""

@@ -1,0 +1,6 @@
+"""Users' tables: CSV, TSV and xlsx, read one way for every command."""
+
+from bayes_split.tables.strengths import read_strengths
+from bayes_split.tables.trials import TrialTable, read_trials
+
+__all__ = ["TrialTable", "read_strengths", "read_trials"]

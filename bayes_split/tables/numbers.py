@@ -1,0 +1,70 @@
+"""Cells, and numbers as people type them. A cell such as 1.234 has two readings."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+#: A workbook's numbers stay floats; everything else is text.
+Cell = str | float
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+_PLAIN = {**_INVISIBLE, **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " "), 0x2212: "-"}
+_POWERS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_NUMBER = re.compile(
+    r"'?(?P<over>[>≥]=?)? ?(?P<sign>[-+])?(?P<digits>[0-9.,][0-9.,'’ ]*?)"
+    r"(?:[eE](?P<power>[-+]?[0-9]{1,3}))?(?: ?(?P<unit>[A-Za-zµ%][A-Za-zµ/²^2]*))?"
+)
+_TIMES_TEN = re.compile(r"(?:(?<=[0-9]) ?[x×*·] ?|(?<![0-9.,])(?P<bare>))10\^([0-9]+)")
+_BY_DECIMAL_MARK = {
+    mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}'’ ][0-9]{{3}})+)(?:[{mark}][0-9]*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A cell's value under each decimal mark that fits it, its unit, and a leading ">"."""
+
+    values: dict[str, float]
+    unit: str = ""
+    over: bool = False
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def clean(value: object) -> Cell:
+    """Return a raw value as a cell, without padding or invisible characters."""
+    if isinstance(value, str):
+        return (value if value.isascii() else value.translate(_PLAIN)).strip()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value)
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+@lru_cache(maxsize=4096)
+def read_number(cell: Cell) -> Reading | None:
+    """Return the readings of a cell, or None if it is no number."""
+    if isinstance(cell, float):
+        return Reading({".": cell, ",": cell})
+    text = re.sub("(?<=10)([⁰¹²³⁴⁵⁶⁷⁸⁹]+)", lambda m: "^" + m[1].translate(_POWERS), cell[:60])
+    text = _TIMES_TEN.sub(lambda m: f"{'' if m['bare'] is None else 1}e{m[2]}", text)
+    text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    match = _NUMBER.fullmatch(text)
+    if not match or len(cell) > 60 or not re.search("[0-9]", match["digits"]):
+        return None
+    values = {}
+    for mark, pattern in _BY_DECIMAL_MARK.items():
+        if pattern.fullmatch(match["digits"]):
+            digits = re.sub(f"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
+            values[mark] = float(f"{match['sign'] or ''}{digits}e{match['power'] or 0}")
+    return Reading(values, match["unit"] or "", bool(match["over"])) if values else None
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return read_number(cell) is not None

@@ -1,0 +1,29 @@
+"""How numbers are written for people."""
+
+import math
+
+
+def amount(value: float, unit: str = "", digits: int = 4) -> str:
+    """Write a stress to a few significant digits, with its unit."""
+    text = f"{value:.{digits}g}"
+    if "e+" in text and abs(value) < 1e12:
+        text = f"{float(text):.0f}"
+    return f"{text} {unit}".rstrip()
+
+
+def amount_down(value: float, unit: str = "", digits: int = 4) -> str:
+    """Write a lower bound. Rounding must never raise it."""
+    if value <= 0:
+        return amount(value, unit, digits)
+    step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return amount(math.floor(value / step + 1e-9) * step, unit, digits)
+
+
+def percent(share: float, digits: int = 3) -> str:
+    """Write a share as a percentage."""
+    return f"{amount(100 * share, digits=digits)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 specimen" or "3 specimens"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
