@@ -1,0 +1,148 @@
+"""Maximum likelihood on all results at once, with profile-likelihood bounds.
+
+The profile needs the best law whose alpha point is a given stress. Anchoring the family at that
+stress, with the share fixed at alpha, turns this into a free search over the other coordinates.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize, special
+
+from bayes_split.comparison.base import estimate_of
+from bayes_split.errors import InputError, between
+from bayes_split.families.base import Values
+from bayes_split.families.laws import Normal
+from bayes_split.families.model import TABLE_ANCHOR_PRIOR, StrengthModel
+from bayes_split.families.ops import Array, Ops
+from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.inference import cautions
+from bayes_split.inference.importance import prior_points
+from bayes_split.inference.trials import Trials
+from bayes_split.records import Estimate, Group
+
+_STEP = 1e-6
+#: The profile is followed this far in log stress before a bound counts as absent.
+_FARTHEST = 20.0
+_LIMIT = 14.0
+
+
+class _FreeNormal(Normal):
+    """The normal family without the rule that its 0.1% point is positive, as labs fit it."""
+
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        return super(Normal, self).slope(level, values, xp)
+
+
+def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
+    """Return a value and its central-difference gradient, from one call on many points."""
+    steps = _STEP * np.eye(len(point))
+    values = function(point[:, None] + np.hstack([np.zeros((len(point), 1)), steps, -steps]))
+    ahead, behind = np.split(values[..., 1:], 2, axis=-1)
+    return values[..., 0], (ahead - behind) / (2 * _STEP)
+
+
+def _maximise(log_likelihood: Callable[[Array], Array], starts: Array) -> tuple[Array, float]:
+    """Climb from the best column of `starts`."""
+
+    def cost(points: Array) -> Array:
+        return np.nan_to_num(-log_likelihood(points), nan=1e300, posinf=1e300)
+
+    start = starts[:, np.argmin(cost(starts))]
+    best = optimize.minimize(
+        lambda point: with_gradient(cost, point),
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(min(-_LIMIT, value), max(_LIMIT, value)) for value in start],
+        options={"ftol": 1e-13, "gtol": 1e-7},
+    )
+    return best.x, -float(best.fun)
+
+
+def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: float) -> float:
+    """Return the stress at which the signed root of the likelihood ratio equals `z`."""
+    centre = max(float(model.law(best).log_quantile(math.log(model.alpha))), -_FARTHEST / 4)
+    shifts = np.outer(np.arange(len(best) - 1) == 0, np.linspace(-6, 6, 49))
+    # A shape fitted at the edge of its range is on a plateau, so also start from the middle.
+    starts = np.hstack(
+        [best[1:, None] + shifts, np.r_[best[1], np.zeros(len(best) - 2)][:, None] + shifts]
+    )
+
+    def shortfall(log_ratio: float) -> float:
+        moved = replace(model, anchor=float(model.stress(log_ratio)))
+
+        def log_likelihood(rest: Array) -> Array:
+            share = np.full((1, rest.shape[1]), special.logit(model.alpha))
+            return trials.log_likelihood(moved, moved.law(np.vstack([share, rest])))
+
+        return math.sqrt(max(2 * (peak - _maximise(log_likelihood, starts)[1]), 0)) - abs(z)
+
+    near, reach = centre, 0.1 * abs(centre) + 1e-4
+    if shortfall(near) >= 0:
+        return float(model.stress(near))
+    while shortfall(far := centre + math.copysign(reach, z)) < 0:
+        if reach > _FARTHEST:
+            return 0.0 if z < 0 else math.inf
+        near, reach = far, 3 * reach
+    return float(model.stress(optimize.brentq(shortfall, near, far, xtol=1e-5 * reach)))
+
+
+def _exists(trials: Trials) -> bool:
+    """Whether the likelihood has a peak: a run-out lies above a failure, over two stresses."""
+    if not trials.mixed or len(trials) < 2:
+        return False
+    failed, survived = trials.stress[trials.failures > 0], trials.stress[trials.runouts > 0]
+    return bool(failed.min() < survived.max() or trials.weakened.any())
+
+
+def fit_mle(
+    groups: Iterable[Group],
+    *,
+    family: str = DEFAULT_FAMILY,
+    alpha: float = 1e-3,
+    level: float = 0.9,
+    confidence: float = 0.95,
+    bounds: bool = True,
+) -> Estimate:
+    """Return the maximum-likelihood allowable stress, with profile bounds unless `bounds` is off."""
+    groups = list(groups)
+    trials = Trials.of(groups)
+    level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
+    if not _exists(trials):
+        raise InputError(
+            "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
+            "estimate does not exist. The Bayesian method still gives one: --method bayes."
+        )
+    model = StrengthModel.build(family, trials.anchor, alpha, share=TABLE_ANCHOR_PRIOR)
+    if isinstance(model.family, Normal):
+        model = replace(model, family=_FreeNormal())
+    best, peak = _maximise(
+        lambda points: trials.log_likelihood(model, model.law(points)),
+        prior_points(model.priors)[:, :512],
+    )
+    values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
+    stress = values.pop("allowable_stress")
+    warnings = list(filter(None, [cautions.flipped(trials)]))
+    if stress < 2e-9 * model.anchor:
+        stress = 0.0
+        warnings.append("The fitted law has more than alpha failing at any stress, however low.")
+    if isinstance(model.family, Normal):
+        values = {name: values[name] for name in ("mu", "sigma")}
+    estimate = estimate_of(groups, stress, alpha, "mle", family=family, parameters=values)
+    if bounds:
+        edge, side = float(special.ndtri((1 + level) / 2)), float(special.ndtri(confidence))
+        ends = {round(z, 9): 0.0 for z in (-edge, edge, -side)}
+        ends = {z: _bound(model, trials, best, peak, z) if stress or z > 0 else 0.0 for z in ends}
+        low, high, bound = (ends[round(z, 9)] for z in (-edge, edge, -side))
+        estimate = replace(estimate, interval=(low, high), lower_bound=bound)
+        if bound == 0:
+            warnings.append("The profile likelihood gives no lower bound above zero.")
+    lowest = trials.stress[trials.failures > 0].min()
+    if float(model.law(best).log_cdf(model.log_ratio(lowest))) > math.log(5 * alpha):
+        warnings.append(
+            f"The allowable stress is an extrapolation that rests on the {family} family."
+        )
+    return replace(estimate, level=level, confidence=confidence, warnings=tuple(warnings))

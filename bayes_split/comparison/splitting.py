@@ -1,0 +1,146 @@
+"""The frequentist splitting campaign of Broniatowski & Miranda (2026)."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from bayes_split.comparison.backward import (
+    CRITERIA,
+    SOLVERS,
+    BackwardProblem,
+    proportions,
+    stagewise,
+)
+from bayes_split.comparison.base import Rival, estimate_of
+from bayes_split.errors import InputError, one_of, valid_seed, whole
+from bayes_split.families.model import StrengthModel
+from bayes_split.families.ops import Array
+from bayes_split.inference.trials import Trials
+from bayes_split.records import Estimate, Group, Step
+
+
+def _ladder(groups: list[Group]) -> Trials:
+    """Return one entry a stage, if the results are a textbook ladder."""
+    stages = Trials.of(groups)
+    cuts = np.concatenate([[np.inf], stages.stress[:-1]])
+    if not len(stages) or not np.allclose(stages.weakened_to, cuts, rtol=1e-4, atol=0):
+        raise InputError(
+            "This method needs a textbook campaign: one stress a stage, ordinary specimens first, "
+            "then specimens weakened to the previous stress. Start one with `init --textbook`."
+        )
+    return stages
+
+
+class FrequentistSplitting(Rival):
+    """Splitting with a point estimate after each stage.
+
+    Parameters
+    ----------
+    family : {"gpd", "weibull"}
+    estimator : {"backward", "ml", "kl", "hellinger", "l1", "chi-square"}
+    solver : {"scipy", "safip"}
+        For the backward estimator.
+
+    The papers' estimate is the last level tested, which ignores the last stage and every miss of
+    the aimed share. It is given as the parameter `last_level`. The estimate itself is that level
+    solved again: the earlier stages' observed shares, times the last fit's share, equal alpha.
+    """
+
+    def __init__(
+        self,
+        first_stress: float,
+        *,
+        family: str = "gpd",
+        estimator: str = "backward",
+        solver: str = "scipy",
+        specimens: int = 50,
+        stages: int = 5,
+        alpha: float = 1e-3,
+        seed: int = 0,
+    ) -> None:
+        self.specimens, self.stages = whole("specimens", specimens, 1), whole("stages", stages, 2)
+        super().__init__(alpha, self.specimens * self.stages)
+        self._model = StrengthModel.build(
+            one_of("family", family, ("gpd", "weibull")), first_stress, alpha
+        )
+        self.estimator = one_of("estimator", estimator, ["backward", *CRITERIA])
+        self.solver, self.seed = one_of("solver", solver, SOLVERS), valid_seed(seed)
+        self._fits: dict[bytes, Array] = {}
+
+    def _fit(self, stages: Trials) -> Array:
+        if self.estimator == "backward" and len(stages) > 1:
+            problem = BackwardProblem(self._model, stages)
+            if self.solver == "safip":
+                return problem.solve_safip(np.random.default_rng([self.seed, len(stages)]))
+            return problem.solve_scipy()
+        key = np.concatenate(stages.columns).tobytes()
+        if key not in self._fits:
+            # The starting guess is the centre of the Bayesian campaign's prior.
+            start = (
+                self._fit(stages[:-1])
+                if len(stages) > 1
+                else self._model.prior_coordinates([0.5, 0.5])
+            )
+            criterion = "ml" if self.estimator == "backward" else self.estimator
+            self._fits[key] = stagewise(self._model, stages[-1:], start, criterion)
+        return self._fits[key]
+
+    def _below(self, point: Array, cut: float, log_share: float) -> float:
+        law = self._model.law(point)
+        at_cut = law.log_cdf(self._model.log_ratio(cut)) if cut < math.inf else 0.0
+        return float(self._model.stress(law.log_quantile(min(at_cut + log_share, -1e-9))))
+
+    def _next(self) -> Step:
+        if not self._groups:
+            return Step(1, self._model.anchor, None, self.specimens)
+        stages = _ladder(self._groups)
+        log_share = math.log(self.alpha / proportions(stages)[0]) / (self.stages - 1)
+        cut = float(stages.stress[-1])
+        stress = min(self._below(self._fit(stages), cut, log_share), cut * (1 - 1e-6))
+        return Step(len(stages) + 1, max(stress, 1e-6 * cut), cut, self.specimens)
+
+    def estimate(self) -> Estimate:
+        stages = _ladder(self._groups)
+        point, model = self._fit(stages), self._model
+        log_share = math.log(self.alpha) - np.log(proportions(stages)[:-1]).sum()
+        own = {name: float(value) for name, value in model.variables(model.law(point)).items()}
+        own["fitted_quantile"] = own.pop("allowable_stress")
+        extreme = np.flatnonzero((stages.failures == 0) | (stages.runouts == 0)) + 1
+        return estimate_of(
+            self._groups,
+            self._below(point, stages.weakened_to[-1], log_share),
+            self.alpha,
+            self.estimator,
+            family=model.family.name,
+            parameters={**own, "last_level": float(stages.stress[-1])},
+            warnings=tuple(
+                f"Stage {n} had only one outcome; half a specimen was added." for n in extreme
+            ),
+        )
+
+
+def fit_backward(
+    groups: Iterable[Group],
+    *,
+    family: str = "gpd",
+    alpha: float = 1e-3,
+    solver: str = "scipy",
+    seed: int = 0,
+) -> Estimate:
+    """Return the backward-consistency estimate from the results of a textbook campaign."""
+    groups = list(groups)
+    stages = _ladder(groups)
+    if len(stages) < 2:
+        raise InputError("Backward consistency needs two stages or more.")
+    method = FrequentistSplitting(
+        stages.stress[0], family=family, solver=solver, alpha=alpha, seed=seed
+    )
+    for group in groups:
+        method.record(
+            group.failures,
+            specimens=group.specimens,
+            stress=group.stress,
+            weakened_to=group.weakened_to,
+        )
+    return method.estimate()
