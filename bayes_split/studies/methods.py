@@ -1,0 +1,191 @@
+"""Each method as a study runs it: from one starting guess and a budget, to an estimate."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from bayes_split import comparison
+from bayes_split.campaign import Campaign
+from bayes_split.comparison.base import estimate_of
+from bayes_split.errors import InputError, one_of
+from bayes_split.families.model import StrengthModel
+from bayes_split.inference.analysis import summarise
+from bayes_split.inference.trials import Trials
+from bayes_split.records import Estimate
+from bayes_split.sequential import Sequential
+from bayes_split.studies.truths import Truth
+
+_QUARTILE_Z = 0.6745
+_CRM_LEVELS = 10
+
+
+@dataclass(frozen=True)
+class Lab:
+    """One replicate: the truth, the budget, and what the engineer guesses beforehand."""
+
+    truth: Truth
+    specimens: int
+    stages: int
+    first_stress: float
+    #: The guessed standard deviation of log strength.
+    scatter: float
+    rng: np.random.Generator
+
+    @property
+    def median(self) -> float:
+        """The median that goes with a first stress meant for the 25% point."""
+        return self.first_stress * math.exp(_QUARTILE_Z * self.scatter)
+
+    def ladder(self) -> dict[str, Any]:
+        """Return the arguments that every staged method takes."""
+        if self.specimens % self.stages:
+            raise InputError(f"{self.specimens} specimens do not divide into {self.stages} stages.")
+        return {
+            "specimens": self.specimens // self.stages,
+            "stages": self.stages,
+            "alpha": self.truth.alpha,
+            "seed": int(self.rng.integers(2**31)),
+        }
+
+    def run(self, method: Sequential) -> Sequential:
+        while not method.done:
+            method.record(self.truth.test(method.recommend(), self.rng))
+        return method
+
+
+def simulate_campaign(lab: Lab, told_scatter: bool = False, **options: Any) -> Campaign:
+    """Run a whole Bayesian campaign, by default on the fast engine."""
+    given = {"engine": "fast", "scatter": lab.scatter if told_scatter else None, **lab.ladder()}
+    campaign = Campaign(lab.first_stress, **{**given, **options})
+    while not campaign.done:
+        campaign.record(lab.truth.test(campaign._advise(), lab.rng))
+    return campaign
+
+
+def _bayes(lab: Lab, **options: Any) -> Estimate:
+    analysis = simulate_campaign(lab, **options).analysis
+    return summarise(analysis._posterior(), analysis._trials)
+
+
+def _pooled_mle(lab: Lab, **options: Any) -> Estimate:
+    groups = simulate_campaign(lab, **options).groups
+    family = {name: options[name] for name in options.keys() & {"family"}}
+    return comparison.fit_mle(groups, alpha=lab.truth.alpha, **family)
+
+
+def _frequentist(lab: Lab, **options: Any) -> Estimate:
+    return lab.run(
+        comparison.FrequentistSplitting(lab.first_stress, **lab.ladder(), **options)
+    ).estimate()
+
+
+def _staircase(
+    lab: Lab, start: float | None = None, step: float | None = None, **options: Any
+) -> Estimate:
+    exponential = options.get("family") == "exponential"
+    method = comparison.Staircase(
+        start or lab.median,
+        step or lab.median * lab.scatter,
+        specimens=lab.specimens,
+        alpha=lab.truth.alpha,
+        **options,
+    )
+    lab.run(method)
+    if not exponential:
+        return method.estimate()
+    trials = Trials.of(method.groups)
+
+    def cost(log_rate: float) -> float:
+        return -trials.log_likelihood_of(
+            np.log(-np.expm1(-math.exp(log_rate) * trials.stress)).clip(max=-1e-16)
+        )
+
+    rate = math.exp(
+        optimize.minimize_scalar(cost, bounds=-math.log(lab.median) + np.array([-6, 3])).x
+    )
+    stress = -math.log1p(-lab.truth.alpha) / rate
+    return estimate_of(method.groups, stress, lab.truth.alpha, "mle", parameters={"rate": rate})
+
+
+def _neyer(lab: Lab, family: str = "lognormal") -> Estimate:
+    low, high = lab.median * np.exp(np.array([-4, 4]) * lab.scatter)
+    sigma = lab.scatter if family == "lognormal" else lab.scatter * lab.median
+    method = comparison.Neyer(
+        low, high, sigma, specimens=lab.specimens, alpha=lab.truth.alpha, family=family
+    )
+    return lab.run(method).estimate()
+
+
+def _crm(lab: Lab, family: str = "pareto-weibull", **options: Any) -> Estimate:
+    """The skeleton is the law at the centre of the Bayesian campaign's prior."""
+    model = StrengthModel.build(family, lab.first_stress, lab.truth.alpha)
+    law = model.law(model.prior_coordinates(np.full(len(model.priors), 0.5)))
+    skeleton = np.geomspace(lab.truth.alpha, 0.5, _CRM_LEVELS)
+    levels = model.stress(law.log_quantile(np.log(skeleton)))
+    sizes = {"group_size": max(lab.specimens // lab.stages, 1), "specimens": lab.specimens}
+    return lab.run(
+        comparison.Crm(levels, skeleton, alpha=lab.truth.alpha, **sizes, **options)
+    ).estimate()
+
+
+def _exponential_crm(lab: Lab, **options: Any) -> Estimate:
+    levels = lab.first_stress * np.arange(1, _CRM_LEVELS + 1) / _CRM_LEVELS
+    method = comparison.ExponentialCrm(
+        levels, lab.first_stress, specimens=lab.specimens, alpha=lab.truth.alpha, **options
+    )
+    return lab.run(method).estimate()
+
+
+def _de_valk(lab: Lab, **options: Any) -> Estimate:
+    strengths = lab.truth.law.ppf(lab.rng.random(lab.specimens))
+    stress = 1 / comparison.de_valk(1 / strengths, lab.truth.alpha, **options)
+    return Estimate(stress, lab.truth.alpha, lab.specimens, lab.specimens, "de-valk")
+
+
+KINDS: dict[str, Callable[..., Estimate]] = {
+    "bayes": _bayes,
+    "direct": partial(_bayes, design="direct"),
+    "mle": _pooled_mle,
+    "backward": _frequentist,
+    "stagewise": partial(_frequentist, estimator="ml"),
+    "staircase": _staircase,
+    "neyer": _neyer,
+    "crm": _crm,
+    "crm-exponential": _exponential_crm,
+    "de-valk": _de_valk,
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method in a study. The option ``family="matching"`` tells it each truth's family."""
+
+    name: str
+    kind: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        one_of("kind of method", self.kind or self.name, KINDS)
+
+    def run(self, lab: Lab) -> Estimate:
+        options = dict(self.options)
+        if options.get("family") == "matching":
+            if lab.truth.family is None:
+                raise InputError(f"The truth {lab.truth.name!r} names no family to match.")
+            options["family"] = lab.truth.family
+        return KINDS[self.kind or self.name](lab, **options)
+
+
+def new_lab(truth: Truth, specimens: int, stages: int, rng: np.random.Generator) -> Lab:
+    """Return a replicate's lab. All methods get the same guess from the same generator."""
+    first, low, high = truth.law.ppf(np.array([truth.first_share, 0.25, 0.75])).tolist()
+    scatter = math.log(high / low) / (2 * _QUARTILE_Z)
+    if truth.rough_guess:
+        first *= math.exp(scatter * rng.standard_normal())
+        scatter *= 2 ** rng.uniform(-1, 1)
+    return Lab(truth, specimens, stages, first, scatter, rng)

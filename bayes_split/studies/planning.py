@@ -1,0 +1,113 @@
+"""What a budget will buy, from simulated campaigns on a material of a guessed scatter."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from scipy import optimize, special, stats
+
+from bayes_split.errors import InputError, between, one_of, whole
+from bayes_split.studies.methods import Method
+from bayes_split.studies.runner import run_study
+from bayes_split.studies.scores import score_rows
+from bayes_split.studies.study import Case, Study
+from bayes_split.studies.truths import Truth
+
+LAWS = ("lognormal", "normal", "weibull-strength")
+_KINDS = {"splitting": "bayes", "direct": "direct"}
+MOST_SPECIMENS = 2000
+#: The search stops when a budget that fails is within this factor of one that suffices.
+_CLOSE = 1.15
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What one design gives on one budget. `precision` is the mean of 1 - bound / estimate."""
+
+    design: str
+    specimens: int
+    precision: float
+    rmse: float
+    safe: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each design's outlook on the budget, and on the smallest budget that meets the precision."""
+
+    outlooks: list[Outlook]
+    smallest: dict[str, Outlook | None]
+
+
+def _law(name: str, scatter: float) -> Any:
+    if one_of("law", name, LAWS) == "normal":
+        return stats.norm(1, scatter)
+    log_variance = math.log1p(scatter**2)
+    if name == "lognormal":
+        return stats.lognorm(math.sqrt(log_variance))
+    shape = optimize.brentq(
+        lambda k: special.gammaln(1 + 2 / k) - 2 * special.gammaln(1 + 1 / k) - log_variance,
+        0.3,
+        1e6,
+    )
+    return stats.weibull_min(shape)
+
+
+def _smallest(
+    outlook: Callable[[int], Outlook], first: Outlook, wanted: float, stages: int
+) -> Outlook | None:
+    """Search budgets, steering by precision ~ 1 / sqrt(specimens). Counts are for one stage."""
+    short, enough, best, found = 1, MOST_SPECIMENS // stages + 1, None, first
+    while True:
+        each = found.specimens // stages
+        if found.precision <= wanted:
+            enough, best = each, found
+        else:
+            short = each
+        if enough - short <= 1 or (best and enough <= _CLOSE * short):
+            return best
+        guess = math.ceil(each * (found.precision / wanted) ** 2)
+        guess = max(guess, math.floor(short * _CLOSE), short + 1)
+        found = outlook(
+            stages * min(guess, math.ceil(enough / _CLOSE) if best else enough, enough - 1)
+        )
+
+
+def plan(
+    scatter: float,
+    *,
+    specimens: int = 50,
+    stages: int = 5,
+    precision: float | None = None,
+    alpha: float = 1e-3,
+    law: str = "lognormal",
+    replicates: int = 60,
+    seed: int = 0,
+    engine: str = "fast",
+    workers: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Plan:
+    """Compare splitting and direct campaigns of `specimens` a stage, under the default priors.
+
+    `scatter` is the coefficient of variation of the simulated strengths. With `precision`, also
+    search for the smallest budget whose lower bound lies, on average, that close to the estimate.
+    """
+    truth = Truth(law, _law(law, between("scatter", scatter, 1e-4, 1)), alpha=alpha)
+    wanted = None if precision is None else between("precision", precision, 0, 1)
+    budget = whole("specimens", specimens, 1) * whole("stages", stages, 1)
+    outlooks, smallest = [], {}
+    for design, kind in _KINDS.items():
+
+        def outlook(total: int, design: str = design, kind: str = kind) -> Outlook:
+            case = Case(truth, Method(kind, options={"engine": engine}), total)
+            study = Study([case], replicates, stages, seed)
+            (row,) = score_rows(run_study(study, workers=workers, progress=progress))
+            if row["failed"]:
+                raise InputError(f"A simulated campaign failed: {row['failure_reason']}")
+            return Outlook(design, total, row["margin"], row["rmse"], row["safe"])
+
+        outlooks.append(outlook(budget))
+        if wanted is not None:
+            smallest[design] = _smallest(outlook, outlooks[-1], wanted, stages)
+    return Plan(outlooks, smallest)

@@ -1,0 +1,116 @@
+"""How good a method's answers were, each score with its Monte Carlo error."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from bayes_split import __version__
+from bayes_split.comparison.mle import with_gradient
+from bayes_split.families.model import StrengthModel
+from bayes_split.families.ops import Array
+from bayes_split.inference.trials import Trials
+from bayes_split.studies.study import OUTPUTS, Case, Study
+
+DIMS = ("truth", "method", "specimens")
+_SPLITTING = ("bayes", "mle", "backward", "stagewise")
+
+
+def mean_and_error(values: Array) -> tuple[float, float]:
+    """Return a mean and its standard error; NaN where there are too few values."""
+    if len(values) < 2:
+        return (float(values[0]) if len(values) else math.nan), math.nan
+    return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
+
+
+def _root(square: float, error: float) -> tuple[float, float]:
+    return math.sqrt(square), error / (2 * math.sqrt(square)) if square else math.nan
+
+
+def score(rows: Array, truth: float) -> dict[str, float]:
+    """Score one case. A failed replicate has no error to average, but counts as a miss."""
+    stress, low, high, bound = rows.T[:4]
+    answered = ~np.isnan(stress)
+    log_error, relative = np.log(stress[answered] / truth), truth / stress[answered] - 1
+    scores = {
+        "bias": mean_and_error(log_error),
+        "rmse": _root(*mean_and_error(log_error**2)),
+        "inverse_error": mean_and_error(relative),
+        "inverse_error_sd": _root(*mean_and_error((relative - mean_and_error(relative)[0]) ** 2)),
+    }
+    bounded = slice(0 if np.isnan(bound).all() else None)
+    scores["coverage"] = mean_and_error(((low <= truth) & (truth <= high))[bounded])
+    scores["safe"] = mean_and_error((bound <= truth)[bounded])
+    scores["margin"] = mean_and_error((1 - bound / stress)[answered][bounded])
+    flat = {"replicates": float(len(rows)), "failed": float(np.sum(~answered))}
+    for name, (value, error) in scores.items():
+        flat |= {name: value, f"{name}_mcse": error}
+    return flat
+
+
+def cramer_rao(case: Case, stages: int) -> float:
+    """Return the least s.d. of log allowable stress for an unbiased estimate on the ideal ladder.
+
+    It applies to a splitting method that is told the truth's family, with exact cuts.
+    """
+    truth, method = case.truth, case.method
+    told = truth.family is not None and method.options.get("family") in ("matching", truth.family)
+    if not told or truth.cut_error or (method.kind or method.name) not in _SPLITTING or stages < 2:
+        return math.nan
+    log_shares = math.log(truth.alpha) * np.arange(1, stages + 1) / stages
+    stress = truth.law.ppf(np.exp(log_shares))
+    model = StrengthModel.build(str(truth.family), stress[0], truth.alpha)
+    point = optimize.least_squares(
+        lambda point: model.law(point).log_quantile(log_shares) - model.log_ratio(stress),
+        model.prior_coordinates(np.full(len(model.priors), 0.5)),
+    ).x
+    ladder = Trials(stress, np.r_[np.inf, stress[:-1]], None, None)
+    log_share, slopes = with_gradient(
+        lambda points: ladder.log_shares(model, model.law(points)), point
+    )
+    information = slopes.T * (case.specimens / stages / np.expm1(-log_share)) @ slopes
+    gradient = with_gradient(lambda points: model.law(points).log_quantile(log_shares[-1]), point)[
+        1
+    ]
+    return math.sqrt(gradient @ np.linalg.pinv(information) @ gradient)
+
+
+def to_dataset(study: Study, values: list[Array], reasons: list[Counter[str]]) -> Any:
+    """Return replicates and scores over truth, method and specimens. Cells not run hold NaN."""
+    import xarray
+
+    labels = [list(dict.fromkeys(axis)) for axis in zip(*(case.label for case in study.cases))]
+    labels[2].sort()
+    shape = tuple(map(len, labels))
+    outputs = [
+        n for i, n in enumerate(OUTPUTS) if i < 4 or any((~np.isnan(v[:, i])).any() for v in values)
+    ]
+    replicates = {name: np.full((*shape, max(map(len, values))), np.nan) for name in outputs}
+    scores: dict[str, Array] = {"failure_reason": np.full(shape, "", dtype=object)}
+    for case, rows, why in zip(study.cases, values, reasons):
+        cell = tuple(axis.index(label) for axis, label in zip(labels, case.label))
+        for name in outputs:
+            replicates[name][cell][: len(rows)] = rows[:, OUTPUTS.index(name)]
+        truth = case.truth.allowable_stress
+        found = {
+            "true_stress": truth,
+            **score(rows, truth),
+            "cramer_rao": cramer_rao(case, study.stages),
+        }
+        for name, value in found.items():
+            scores.setdefault(name, np.full(shape, np.nan))[cell] = value
+        scores["failure_reason"][cell] = max(sorted(why), key=why.__getitem__, default="")
+    scores["failure_reason"] = scores.pop("failure_reason").astype(str)
+    variables: dict[str, Any] = {name: (DIMS, array) for name, array in scores.items()}
+    variables |= {name: ((*DIMS, "replicate"), array) for name, array in replicates.items()}
+    attrs = {"bayes_split_version": __version__, "seed": str(study.seed), "stages": study.stages}
+    return xarray.Dataset(variables, dict(zip(DIMS, labels)), attrs)
+
+
+def score_rows(results: Any) -> list[dict[str, Any]]:
+    """Return one row for each case that was run, with None where a score does not apply."""
+    frame = results.drop_dims("replicate").to_dataframe(dim_order=DIMS).dropna(subset="replicates")
+    frame = frame.reset_index().astype({"replicates": int, "failed": int})
+    return [{k: None if v != v else v for k, v in row.items()} for row in frame.to_dict("records")]

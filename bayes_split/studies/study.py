@@ -1,0 +1,100 @@
+"""What a study runs: cases, each a truth, a method and a budget; and one replicate of a case."""
+
+import hashlib
+import itertools
+import math
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bayes_split import __version__
+from bayes_split.errors import InputError, valid_seed, whole
+from bayes_split.studies.methods import Lab, Method, new_lab
+from bayes_split.studies.truths import Truth
+
+#: What is kept of each replicate. The last four are kept for the published tables.
+OUTPUTS = ("stress", "low", "high", "lower_bound", "last_level", "mu", "sigma", "rate")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One cell of a study. `specimens` is the whole budget; `at_most` caps its replicates."""
+
+    truth: Truth
+    method: Method
+    specimens: int
+    at_most: int | None = None
+
+    @property
+    def label(self) -> tuple[str, str, int]:
+        return self.truth.name, self.method.name, self.specimens
+
+
+def grid(
+    truths: Iterable[Truth],
+    methods: Iterable[Method],
+    budgets: Iterable[int],
+    at_most: int | None = None,
+) -> list[Case]:
+    """Return every combination of truth, method and budget."""
+    checked = [whole("a budget", budget, 1) for budget in budgets]
+    return [Case(*cell, at_most) for cell in itertools.product(truths, methods, checked)]
+
+
+@dataclass(frozen=True)
+class Study:
+    """Cases, and how many simulated campaigns to run of each."""
+
+    cases: Sequence[Case]
+    replicates: int = 2000
+    stages: int = 5
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "replicates", whole("replicates", self.replicates, 1, 10**6))
+        object.__setattr__(self, "stages", whole("stages", self.stages, 1))
+        object.__setattr__(self, "seed", valid_seed(self.seed))
+        labels = [case.label for case in self.cases]
+        if not labels or len(set(labels)) < len(labels):
+            raise InputError("A study needs at least one case, and no two with the same names.")
+
+    def size(self, case: Case) -> int:
+        return min(self.replicates, case.at_most or self.replicates)
+
+    def key(self, case: Case) -> str:
+        """Return a name that changes with anything that changes the case's numbers."""
+        law = case.truth.law.ppf(np.linspace(0.001, 0.999, 25)).tolist()
+        truth = {**vars(case.truth), "law": [f"{value:.10g}" for value in law]}
+        parts = (__version__, truth, case.method, case.specimens, self.stages, self.seed)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+    def lab(self, case: Case, replicate: int) -> Lab:
+        """Return a replicate's lab. Its random numbers depend on no other replicate or method."""
+        rng = np.random.default_rng([self.seed, zlib.crc32(case.truth.name.encode()), replicate])
+        return new_lab(case.truth, case.specimens, self.stages, rng)
+
+    def only(self, case: Case) -> "Study":
+        return replace(self, cases=[case])
+
+
+def run_replicates(study: Study, start: int, stop: int) -> tuple[list[list[float]], list[str]]:
+    """Run part of a one-case study. Return a row of `OUTPUTS` each, and why any failed."""
+    (case,), rows, reasons = study.cases, [], []
+    with threadpool_limits(1):
+        for replicate in range(start, stop):
+            try:
+                estimate = case.method.run(study.lab(case, replicate))
+                if not 0 < estimate.stress < math.inf:
+                    raise InputError("The estimate is not a positive stress.")
+            except Exception as error:  # a method's failure is a result of the study
+                rows.append([math.nan] * len(OUTPUTS))
+                reasons.append(f"{error}" if isinstance(error, InputError) else repr(error))
+                continue
+            low, high = estimate.interval or (math.nan, math.nan)
+            bound = math.nan if estimate.lower_bound is None else estimate.lower_bound
+            own = [estimate.parameters.get(name, math.nan) for name in OUTPUTS[4:]]
+            rows.append([estimate.stress, low, high, bound, *own])
+    return rows, reasons

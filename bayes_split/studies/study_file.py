@@ -1,0 +1,53 @@
+"""A study from a preset's name or a TOML file."""
+
+from pathlib import Path
+from typing import Any
+
+from scipy import stats
+
+from bayes_split.campaign.model_file import read_toml
+from bayes_split.errors import InputError, one_of
+from bayes_split.studies.methods import Method
+from bayes_split.studies.presets import PRESETS
+from bayes_split.studies.study import Study, grid
+from bayes_split.studies.truths import Measured, Mixed, Reciprocal, Truth
+from bayes_split.tables import read_strengths
+
+
+def _law(entry: dict[str, Any], folder: Path) -> Any:
+    """Return the law that an entry describes, taking its keys out of the entry."""
+    if "mixture" in entry:
+        parts = entry.pop("mixture")
+        return Mixed([part.pop("weight") for part in parts], [_law(part, folder) for part in parts])
+    if "table" in entry:
+        options = {key: entry.pop(key, None) for key in ("column", "where", "sheet", "decimal")}
+        return Measured(read_strengths(folder / entry.pop("table"), **options).values)
+    name = entry.pop("law")
+    if not isinstance(getattr(stats, name, None), stats.rv_continuous):
+        raise InputError(f"{name!r} is not a continuous law in scipy.stats.")
+    law = getattr(stats, name)(**entry.pop("parameters", {}))
+    return Reciprocal(law) if entry.pop("reciprocal", False) else law
+
+
+def load_study(source: str | Path) -> Study:
+    """Return the preset of that name, or the study in that TOML file."""
+    if source in PRESETS:
+        return Study(PRESETS[str(source)]())
+    if not Path(source).is_file():
+        raise InputError(f"{source} is neither a file nor a preset ({', '.join(PRESETS)}).")
+    content = read_toml(source)
+    for key in content:
+        one_of(
+            f"key in {source}:", key, ("truth", "method", "budgets", "replicates", "stages", "seed")
+        )
+    try:
+        truths = []
+        for entry in content.pop("truth"):
+            law = _law(entry, Path(source).parent)
+            truths.append(Truth(law=law, **entry))
+        methods = [Method(e.pop("name"), e.pop("kind", None), e) for e in content.pop("method")]
+        return Study(grid(truths, methods, content.pop("budgets")), **content)
+    except KeyError as error:
+        raise InputError(f"{source} lacks the key {error}.") from None
+    except (TypeError, AttributeError) as error:
+        raise InputError(f"{source} has a wrong key or value: {error}.") from None

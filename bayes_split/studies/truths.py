@@ -1,0 +1,113 @@
+"""Known strength laws, and a simulated lab that tests specimens drawn from one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from bayes_split.errors import InputError, between, positive
+from bayes_split.families.ops import Array
+from bayes_split.records import Step
+
+
+@dataclass(frozen=True)
+class Reciprocal:
+    """The law of strength when 1/strength has a given SciPy law."""
+
+    law: Any
+
+    def cdf(self, stress: Array) -> Array:
+        return self.law.sf(1 / stress)
+
+    def ppf(self, share: Array) -> Array:
+        return 1 / self.law.isf(share)
+
+
+@dataclass(frozen=True)
+class Mixed:
+    """A mixture of laws, such as a sound population with a few flawed parts."""
+
+    weights: Sequence[float]
+    laws: Sequence[Any]
+
+    def __post_init__(self) -> None:
+        total = sum(positive("a mixture's weight", weight) for weight in self.weights)
+        if len(self.weights) != len(self.laws) or not math.isclose(total, 1):
+            raise InputError(f"A mixture needs a weight for each law, adding to 1, not {total:g}.")
+
+    def cdf(self, stress: Array) -> Array:
+        return sum(weight * law.cdf(stress) for weight, law in zip(self.weights, self.laws))
+
+    def ppf(self, share: Array) -> Array:
+        def solve(one: float) -> float:
+            own = [law.ppf(one) for law in self.laws]
+            pad = 1e-9 * max(map(abs, own))
+            return optimize.brentq(
+                lambda stress: self.cdf(stress) - one, min(own) - pad, max(own) + pad
+            )
+
+        return np.vectorize(solve)(share)[()]
+
+
+class Measured:
+    """Specimens drawn, with replacement, from measured strengths."""
+
+    def __init__(self, values: Sequence[float]) -> None:
+        self.values = np.sort([positive("a strength", value) for value in values])
+
+    def cdf(self, stress: Array) -> Array:
+        return np.searchsorted(self.values, stress, side="right") / len(self.values)
+
+    def ppf(self, share: Array) -> Array:
+        return np.quantile(self.values, share, method="inverted_cdf")
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A strength law, and the conditions under which it is tested.
+
+    Attributes
+    ----------
+    law
+        Anything with `cdf` and `ppf`: a frozen SciPy law, `Reciprocal`, `Mixed` or `Measured`.
+    family : str, optional
+        The family that holds the law, for methods that are told it.
+    first_share : float
+        The share that really fails at the first stress.
+    cut_error : float
+        Specimens are really weakened to (1 + cut_error) times the cut asked for.
+    rough_guess : bool
+        In each replicate, move the starting guess by a normal error of one standard deviation of
+        strength, and the guessed scatter by a factor between 1/2 and 2.
+    """
+
+    name: str
+    law: Any
+    family: str | None = None
+    alpha: float = 1e-3
+    first_share: float = 0.25
+    cut_error: float = 0.0
+    rough_guess: bool = False
+
+    def __post_init__(self) -> None:
+        between("alpha", self.alpha, 0, 0.5)
+        between("first_share", self.first_share, 0, 1)
+        between("cut_error", self.cut_error, -0.5, 0.5)
+        positive(f"The allowable stress of {self.name!r}", self.allowable_stress)
+        positive(f"The first stress of {self.name!r}", float(self.law.ppf(self.first_share)))
+
+    @property
+    def allowable_stress(self) -> float:
+        return float(self.law.ppf(self.alpha))
+
+    def test(self, step: Step, rng: np.random.Generator) -> int:
+        """Return the failures among a step's specimens."""
+        share = float(self.law.cdf(step.stress))
+        if step.weakened_to is not None:
+            at_cut = float(self.law.cdf(step.weakened_to * (1 + self.cut_error)))
+            # Below the weakest strength there is, a specimen is taken to be as strong as its cut.
+            share = min(share / at_cut, 1.0) if at_cut > 0 else 0.0
+        return int(rng.binomial(step.specimens, share))
