@@ -145,18 +145,33 @@ class Campaign(Sequential):
         unsure = cautions.mostly_prior(posterior, Trials.of(state.progress.groups))
         return bool(bound >= median * (1 - state.precision)) and not unsure
 
-    def recommend(self) -> Step:
-        """Return what to test next, with the share predicted to fail."""
-        step = self._advise()
+    @property
+    def file_warnings(self) -> list[str]:
+        """What was found wrong with the file and worked around, such as a torn last line."""
+        return list(self._journal.warnings)
+
+    def preview(self) -> "Campaign":
+        """Return a copy in memory, on the fast engine, on which to try outcomes."""
+        copy = type(self).__new__(type(self))
+        self._journal.refresh()
+        copy._attach(Journal(self._journal.entries), "fast", self._history.seed)
+        return copy
+
+    def recommend(self, *, note: bool = True) -> Step:
+        """Return what to test next, with the share predicted to fail.
+
+        The step is noted in the journal for `record` to default to, unless `note` is off.
+        """
+        torn, step = self.file_warnings, self._advise(note)
         state = self._state()
         posterior = self._posterior(state)
         step = with_prediction(step, posterior)
         if step.weakened_to is not None and (flaws := state.of_type("flaws")):
             trials = [Group(**group) for group in flaws[-1]["groups"]]
             step = with_flaw(step, posterior, fit_flaws(flaws[-1]["sizes"], trials))
-        return replace(step, warnings=(*self._journal.warnings, *step.warnings))
+        return replace(step, warnings=(*torn, *step.warnings))
 
-    def _advise(self) -> Step:
+    def _advise(self, note: bool = True) -> Step:
         """Work out the next step, and note it so that `record` knows what was asked."""
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
@@ -164,7 +179,7 @@ class Campaign(Sequential):
         step = next_step(state, self._posterior(state))
         noted = {name: getattr(step, name) for name in ADVICE_FIELDS}
         last, since = state.advice
-        if last is None or remainder(last, since) != Step(**noted):
+        if note and (last is None or remainder(last, since) != Step(**noted)):
             self._append({"type": "advice", **noted})
         return step
 
@@ -267,7 +282,7 @@ class Campaign(Sequential):
     @property
     def analysis(self) -> Analysis:
         """The results so far with their model: checks, each stage's draws and PyMC model."""
-        stages, warnings = self._state().progress.stages, list(self._journal.warnings)
+        stages, warnings = self._state().progress.stages, self.file_warnings
         if self.settings.design == "direct":
             warnings.append(_DIRECT_WARNING)
         return Analysis(self._history, stages, self.settings.unit, warnings)

@@ -23,7 +23,8 @@ class Ops:
     sigmoid: Callable[..., Array]
     softplus: Callable[..., Array]  #: log(1 + exp(x))
     log1mexp: Callable[..., Array]  #: log(1 - exp(x)), x < 0
-    log_ndtr: Callable[..., Array]  #: log of the standard normal distribution function
+    ndtr: Callable[..., Array]  #: the standard normal distribution function
+    log_ndtr: Callable[..., Array]
     ndtri_exp: Callable[..., Array]  #: the inverse of log_ndtr
 
     def softplus_inverse(self, x: Array) -> Array:
@@ -55,6 +56,7 @@ NUMPY = Ops(
     sigmoid=special.expit,
     softplus=_softplus,
     log1mexp=_log1mexp,
+    ndtr=special.ndtr,
     log_ndtr=special.log_ndtr,
     ndtri_exp=special.ndtri_exp,
 )

@@ -164,18 +164,17 @@ def vary_cuts(model: StrengthModel, trials: Trials, confidence: float) -> list[V
 
 
 def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, float]:
-    """Return PSIS-LOO over specimens: the score, its standard error and the worst Pareto k.
-
-    Specimens with the same stress, cut and outcome score alike, so each kind is smoothed once.
-    """
-    from bayes_split.inference.compat import smooth_weights
-
+    """Return PSIS-LOO over specimens. Those alike in stress, cut and outcome are smoothed once."""
     log_shares = draw_log_shares(posterior, trials)
     counts = np.concatenate([trials.failures, trials.runouts])
-    rows, counts = (
-        np.vstack([log_shares, log_complement(log_shares)])[counts > 0],
-        counts[counts > 0],
-    )
+    rows = np.vstack([log_shares, log_complement(log_shares)])
+    return loo_score(rows[counts > 0], counts[counts > 0])
+
+
+def loo_score(rows: Array, counts: Array) -> tuple[float, float, float]:
+    """Return the LOO score, its s.e. and the worst Pareto k, from log likelihoods (row, draw)."""
+    from bayes_split.inference.compat import smooth_weights
+
     scores, worst = np.empty(len(rows)), -np.inf
     for i, row in enumerate(rows):
         log_weights, pareto_k = smooth_weights(-row)

@@ -17,13 +17,17 @@ _LOG_ROOT_2_PI = 0.5 * math.log(2 * math.pi)
 _FAR = -35.0
 
 
+def _ndtr(z: Array) -> Array:
+    return 0.5 * pt.erfc(-z / math.sqrt(2))
+
+
 def _log_ndtr(z: Array) -> Array:
     far = pt.minimum(z, _FAR)
     inverse = 1 / far**2
     series = pt.log1p(inverse * (-1 + inverse * (3 - 15 * inverse)))
     asymptote = -0.5 * far**2 - pt.log(-far) - _LOG_ROOT_2_PI + series
-    lower = pt.log(0.5 * pt.erfc(-pt.clip(z, _FAR, 1.0) / math.sqrt(2)))
-    upper = pt.log1p(-0.5 * pt.erfc(pt.maximum(z, -1.0) / math.sqrt(2)))
+    lower = pt.log(_ndtr(pt.clip(z, _FAR, 1.0)))
+    upper = pt.log1p(-_ndtr(-pt.maximum(z, -1.0)))
     return pt.switch(z < _FAR, asymptote, pt.switch(z < 0, lower, upper))
 
 
@@ -35,7 +39,7 @@ def _ndtri_exp(log_share: Array) -> Array:
     z = logit / pt.sqrt(8 / math.pi + pt.abs(logit) / 2.3)
     for _ in range(4):
         z = disconnected_grad(z)
-        below, above = 0.5 * pt.erfc(-z / math.sqrt(2)), 0.5 * pt.erfc(z / math.sqrt(2))
+        below, above = _ndtr(z), _ndtr(-z)
         density = pt.exp(-0.5 * z**2 - _LOG_ROOT_2_PI)
         z = z - (pt.log(below / above) - logit) * (below * above / density)
     return z
@@ -56,6 +60,7 @@ PYTENSOR = Ops(
     sigmoid=_double(pt.sigmoid),
     softplus=_double(pt.softplus),
     log1mexp=_double(pt.log1mexp),
+    ndtr=_ndtr,
     log_ndtr=_log_ndtr,
     ndtri_exp=_ndtri_exp,
 )

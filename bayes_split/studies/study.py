@@ -11,7 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bayes_split import __version__
-from bayes_split.errors import InputError, valid_seed, whole
+from bayes_split.errors import InputError, one_of, valid_seed, whole
+from bayes_split.inference.history import ENGINES
 from bayes_split.studies.methods import Lab, Method, new_lab
 from bayes_split.studies.truths import Truth
 
@@ -75,6 +76,17 @@ class Study:
         """Return a replicate's lab. Its random numbers depend on no other replicate or method."""
         rng = np.random.default_rng([self.seed, zlib.crc32(case.truth.name.encode()), replicate])
         return new_lab(case.truth, case.specimens, self.stages, rng)
+
+    def on_engine(self, engine: str) -> "Study":
+        """Return the study with its Bayesian campaigns run by another engine."""
+
+        def moved(method: Method) -> Method:
+            if (method.kind or method.name) not in ("bayes", "direct", "mle"):
+                return method
+            return replace(method, options={**method.options, "engine": engine})
+
+        one_of("engine", engine, ENGINES)
+        return replace(self, cases=[replace(c, method=moved(c.method)) for c in self.cases])
 
     def only(self, case: Case) -> "Study":
         return replace(self, cases=[case])

@@ -32,6 +32,7 @@ class TrialTable:
     #: One for each group, where they were asked for.
     flaw_sizes: list[float] | None = None
     cycles: list[float] | None = None
+    cycles_name: str = ""
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)
@@ -314,4 +315,6 @@ def read_trials(
     )
     unit = table.headings[stress].unit
     unit = {"mpa": "MPa", "kn": "kN"}.get(unit, unit)
-    return TrialTable(groups, unit, summary, tuple(table.warnings), cut is not None, sizes, cycles)
+    name = table.names[table.used["cycles"]] if lives else ""
+    warnings = tuple(table.warnings)
+    return TrialTable(groups, unit, summary, warnings, cut is not None, sizes, cycles, name)

@@ -1,0 +1,4 @@
+from bayes_split.cli import main
+
+if __name__ == "__main__":
+    main()

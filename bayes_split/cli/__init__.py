@@ -1,0 +1,67 @@
+"""The `bayes-split` command: parse, call, print."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from bayes_split import __version__
+from bayes_split.cli import campaigns, demo, lives, results, studies, tails
+from bayes_split.errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Find the stress at which only a small share of parts fail, from pass/fail tests.
+
+    Try `bayes-split demo`. A campaign is `init`, then `next` and `record` in turn, then `report`.
+    """
+    if version:
+        print(f"bayes-split {__version__}")
+        raise typer.Exit
+
+
+for _name, _command in {
+    "demo": demo.demo,
+    "init": campaigns.init,
+    "next": campaigns.next_step,
+    "record": campaigns.record,
+    "undo": campaigns.undo,
+    "log": campaigns.log,
+    "extend": campaigns.extend,
+    "finish": campaigns.finish,
+    "status": results.status,
+    "fit": results.fit,
+    "report": results.report,
+    "export": results.export,
+    "flaws": results.flaws,
+    "plan": studies.plan,
+    "study": studies.study,
+    "tail": tails.tail,
+    "life": lives.life,
+}.items():
+    app.command(_name)(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Bad input exits with status 2 and one message."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="bayes-split")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"Error: {error.filename or 'the file'}: {error.strerror or error}.", file=sys.stderr)
+        sys.exit(2)

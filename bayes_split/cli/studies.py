@@ -1,0 +1,162 @@
+"""Commands that simulate campaigns."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from bayes_split.cli import options as o
+from bayes_split.cli.output import progress_bar, show, tell
+from bayes_split.reporting.listings import Listing
+from bayes_split.tables.writing import write_csv
+from bayes_split.wording import percent
+
+_SCORES = {
+    "bias": "Bias",
+    "rmse": "RMSE",
+    "cramer_rao": "Cramér-Rao",
+    "inverse_error": "Error on 1/s",
+    "inverse_error_sd": "its s.d.",
+    "coverage": "Coverage",
+    "safe": "Safe",
+}
+
+
+def _figure(row: dict[str, Any], name: str) -> str:
+    value, error = row[name], row.get(f"{name}_mcse")
+    if value is None:
+        return ""
+    digits = 4 if abs(value) < 0.1 else 3
+    text = f"{value:.3g}" if abs(value) > 100 else f"{value:.{digits}f}"
+    return text if error is None else f"{text} ±{float(f'{error:.1g}'):g}"
+
+
+def _scores_listing(rows: list[dict[str, Any]]) -> Listing:
+    header = ["Truth", "Method", "n", "Failed", *_SCORES.values()]
+    lines = [
+        [
+            *(row["truth"], row["method"], str(row["specimens"])),
+            f"{row['failed']}/{row['replicates']}",
+            *(_figure(row, name) for name in _SCORES),
+        ]
+        for row in rows
+    ]
+    note = "Bias and RMSE are of log allowable stress; ± is one Monte Carlo error."
+    return Listing("Scores", header, lines, note)
+
+
+def _published_listing(rows: list[dict[str, Any]]) -> Listing:
+    def pair(row: dict[str, Any], who: str) -> str:
+        mean, sd = row[f"{who}_mean"], row[f"{who}_sd"]
+        return "" if mean is None else f"{mean:+.3f} ({sd:.3f})"
+
+    header = ["Table", "Truth", "Method", "n", "Error on", "Published", "Ours", "Bayesian"]
+    labels = ("table", "truth", "method", "specimens", "error_on")
+    lines = [
+        [*(str(r[k]) for k in labels), *(pair(r, w) for w in ("published", "our", "bayes"))]
+        for r in rows
+    ]
+    return Listing(
+        "Mean (s.d.) of relative error, beside Broniatowski & Miranda (2026)", header, lines
+    )
+
+
+def study(
+    source: Annotated[
+        str, Argument(metavar="STUDY", help="paper, materials, ordinary, or a TOML file.")
+    ],
+    replicates: Annotated[
+        int | None, Option(help="Campaigns in each case.  [default: 2000]")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="[default: bayes-split-study/STUDY]")
+    ] = None,
+    workers: o.Workers = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    engine: Annotated[str | None, Option(help="fast (the default) or pymc.")] = None,
+    seed: o.Seed = None,
+    as_json: o.Json = False,
+) -> None:
+    """Score methods on simulated campaigns. Run it again to resume."""
+    from bayes_split import studies
+    from bayes_split.reporting.study_plot import study_figure
+    from bayes_split.studies.published import beside_published
+
+    chosen = replace(studies.load_study(source), **o.given(replicates=replicates, seed=seed))
+    chosen = chosen.on_engine(engine) if engine else chosen
+    folder = out or Path("bayes-split-study", Path(source).stem)
+    try:
+        with progress_bar("Campaigns") as progress:
+            results = studies.run_study(
+                chosen, folder=folder, workers=workers, scheduler=scheduler, progress=progress
+            )
+    except KeyboardInterrupt:
+        tell(f"Stopped. Finished work is kept in {folder}: run the same command to resume.")
+        raise Exit(130) from None
+    rows = studies.score_rows(results)
+    tables = {
+        "scores": rows,
+        **({"published": beside_published(results)} if source == "paper" else {}),
+    }
+    results.to_netcdf(folder / "results.nc", engine="h5netcdf")
+    for name, table in tables.items():
+        write_csv(folder / f"{name}.csv", list(table[0]), (row.values() for row in table))
+    study_figure(rows).savefig(folder / "scores.png", dpi=120)
+    warnings = [
+        f"{row['method']} failed in {row['failed']} of {row['replicates']} campaigns on "
+        f"{row['truth']}, n = {row['specimens']}: {row['failure_reason']}"
+        for row in rows
+        if row["failed"]
+    ]
+    published = [_published_listing(tables["published"])] if "published" in tables else []
+    data = {**tables, "folder": str(folder), "warnings": warnings}
+    show(as_json, data, _scores_listing(rows), *published, f"\nWrote the results to {folder}")
+
+
+def plan(
+    scatter: Annotated[float, Option(help="The coefficient of variation that you expect.")] = 0.05,
+    specimens: Annotated[int, Option(help="Specimens in each stage.")] = 50,
+    stages: Annotated[int, Option(help="Stages.")] = 5,
+    precision: Annotated[
+        float | None, Option(help="Find the smallest budget for this, such as 0.03.")
+    ] = None,
+    alpha: o.Alpha = None,
+    law: Annotated[str, Option(help="lognormal, normal or weibull-strength.")] = "lognormal",
+    replicates: Annotated[int, Option(help="Simulated campaigns for each figure.")] = 60,
+    workers: o.Workers = None,
+    engine: Annotated[str, Option(help="fast or pymc.")] = "fast",
+    seed: o.Seed = None,
+    as_json: o.Json = False,
+) -> None:
+    """Say what precision a budget buys, with and without weakened specimens."""
+    chosen = {name: value for name, value in o.given(**locals()).items() if name != "as_json"}
+    from bayes_split.studies import planning
+
+    with progress_bar("Simulating") as progress:
+        found = planning.plan(**chosen, progress=progress)
+    rows = [
+        [
+            one.design,
+            str(one.specimens),
+            percent(one.precision, 2),
+            percent(one.rmse, 2),
+            f"{one.safe:.0%}",
+        ]
+        for one in found.outlooks
+    ]
+    title = f"On {law} strengths with a scatter of {percent(scatter)}, over {replicates} campaigns"
+    header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
+    note = "Precision is how far the 95% lower bound lies below the estimate, on average."
+    lines = [
+        f"For a precision of {percent(precision or 0)}, {design} needs "
+        + (
+            f"about {one.specimens} specimens."
+            if one
+            else f"over {planning.MOST_SPECIMENS} specimens."
+        )
+        for design, one in found.smallest.items()
+    ]
+    show(as_json, asdict(found), Listing(title, header, rows, note), *lines)

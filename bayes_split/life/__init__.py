@@ -1,0 +1,20 @@
+"""S-N curves, and tests that help to choose a model of fatigue life."""
+
+from bayes_split.life.components import ComponentTest
+from bayes_split.life.curves import paris_life
+from bayes_split.life.data import Lives, read_lives
+from bayes_split.life.em import basquin_ml, two_mode_em
+from bayes_split.life.fitting import fit_life
+from bayes_split.life.noise import noisy_test, propagation_test
+
+__all__ = [
+    "ComponentTest",
+    "Lives",
+    "basquin_ml",
+    "fit_life",
+    "noisy_test",
+    "paris_life",
+    "propagation_test",
+    "read_lives",
+    "two_mode_em",
+]

@@ -1,0 +1,118 @@
+"""Maximum likelihood by EM, with run-outs censored: one Basquin line, and the thesis's two."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from bayes_split.errors import InputError
+from bayes_split.families.ops import NUMPY, Array
+from bayes_split.life.curves import lognormal_terms
+from bayes_split.life.data import Lives
+
+_MOST_ROUNDS = 2000
+#: A mode may not shrink onto a few points, where the likelihood has no top.
+_LEAST_SIGMA = 0.02
+
+
+@dataclass(frozen=True)
+class Line:
+    """log N = a + b log S, with normal scatter `sigma`; natural logarithms."""
+
+    a: float
+    b: float
+    sigma: float
+
+    def log_median(self, stress: Array) -> Array:
+        return self.a + self.b * np.log(stress)
+
+    def minus_three_sigma(self, stress: Array) -> Array:
+        """Return the life that the mean - 3 sigma rule allows."""
+        return np.exp(self.log_median(stress) - 3 * self.sigma)
+
+
+@dataclass(frozen=True)
+class TwoLines:
+    """The mixture. A life is short with probability expit((S - even_stress) / width)."""
+
+    short: Line
+    long: Line
+    even_stress: float
+    width: float
+    #: Each specimen's probability of belonging to the short mode.
+    membership: Array
+    log_likelihood: float
+    converged: bool
+
+
+def _terms(line: Line, lives: Lives) -> tuple[Array, Array]:
+    return lognormal_terms(np.log(lives.cycles), line.log_median(lives.stress), line.sigma, NUMPY)
+
+
+def _refit(line: Line | None, lives: Lives, weights: Array) -> Line:
+    """One EM step: least squares, with each run-out at its expected life beyond the stop."""
+    log_life, variance = np.log(lives.cycles), np.zeros(len(weights))
+    if line is not None:
+        centre = line.log_median(lives.stress)
+        z, hazard = (
+            (log_life - centre) / line.sigma,
+            np.exp(np.subtract(*_terms(line, lives))) * line.sigma,
+        )
+        log_life = np.where(lives.failed, log_life, centre + line.sigma * hazard)
+        variance = np.where(lives.failed, 0, line.sigma**2 * (1 + z * hazard - hazard**2))
+    b, a = np.polyfit(np.log(lives.stress), log_life, 1, w=np.sqrt(weights + 1e-12))
+    squares = (log_life - a - b * np.log(lives.stress)) ** 2 + variance
+    return Line(
+        float(a),
+        float(b),
+        max(math.sqrt(np.average(squares, weights=weights + 1e-12)), _LEAST_SIGMA),
+    )
+
+
+def basquin_ml(lives: Lives) -> Line:
+    """Return the maximum-likelihood Basquin line."""
+    weights = np.ones(len(lives.stress))
+    line = _refit(None, lives, weights)
+    for _ in range(_MOST_ROUNDS):
+        line, before = _refit(line, lives, weights), line
+        if abs(line.sigma - before.sigma) + abs(line.b - before.b) < 1e-10:
+            break
+    return line
+
+
+def _climb(lives: Lives, membership: Array) -> TwoLines:
+    usual = lives.reference[0]
+    design, logit = np.array([np.ones(len(membership)), lives.stress / usual - 1]), np.zeros(2)
+    lines = [_refit(None, lives, weights) for weights in (membership, 1 - membership)]
+    total, converged = -math.inf, False
+    for _ in range(_MOST_ROUNDS):
+        # Bayes' rule on densities. The thesis prints distribution functions, and one weight twice.
+        short, long = (
+            np.where(lives.failed, *_terms(line, lives)) + special.log_expit(sign * logit @ design)
+            for line, sign in zip(lines, (1, -1))
+        )
+        membership, before = special.expit(short - long), total
+        total = float(np.logaddexp(short, long).sum())
+        if converged := abs(total - before) < 1e-8:
+            break
+        lines = [_refit(line, lives, w) for line, w in zip(lines, (membership, 1 - membership))]
+        # Böhning's bound on the logistic curvature makes this step an ascent.
+        logit = logit + 4 * np.linalg.solve(
+            design @ design.T, design @ (membership - special.expit(logit @ design))
+        )
+    if lines[0].log_median(usual) > lines[1].log_median(usual):
+        lines, logit, membership = lines[::-1], -logit, 1 - membership
+    even, width = float(usual * (1 - logit[0] / logit[1])), float(usual / logit[1])
+    return TwoLines(lines[0], lines[1], even, width, membership, total, converged)
+
+
+def two_mode_em(lives: Lives) -> TwoLines:
+    """Return the two-mode Basquin mixture, from the best of three starts."""
+    if lives.failed.sum() < 16:
+        raise InputError(f"Two modes need 16 failures or more, not {lives.failed.sum()}.")
+    residuals = np.log(lives.cycles) - basquin_ml(lives).log_median(lives.stress)
+    starts = [
+        np.where(residuals < np.quantile(residuals, q), 0.95, 0.05) for q in (0.25, 0.5, 0.75)
+    ]
+    return max((_climb(lives, start) for start in starts), key=lambda fit: fit.log_likelihood)

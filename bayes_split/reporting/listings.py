@@ -1,0 +1,141 @@
+"""Results and checks as rows of text, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bayes_split.inference.checks import Checks, CountCheck, Variant
+from bayes_split.inference.posterior import Diagnostics
+from bayes_split.records import Group, Step
+from bayes_split.wording import amount, amount_down, percent
+
+_SURPRISING = 0.02
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A titled table of text."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def cut_text(weakened_to: float | None) -> str:
+    return "ordinary" if weakened_to is None else amount(weakened_to, digits=6)
+
+
+def step_lines(step: Step, unit: str) -> list[str]:
+    """Return the instruction, what is predicted, and the flaw to machine."""
+    lines = [step.describe(unit)]
+    if step.predicted_share is not None and step.predicted_interval is not None:
+        low, high = (f"{share:.0%}" for share in step.predicted_interval)
+        lines.append(f"About {step.predicted_share:.0%} should fail (90% interval {low} to {high})")
+    if step.flaw_size is not None and step.flaw_interval is not None:
+        size, low, high = (amount(v, digits=3) for v in (step.flaw_size, *step.flaw_interval))
+        lines.append(f"Machine flaws of size {size} (90% interval {low} to {high})")
+    return lines
+
+
+def trials_listing(stages: Sequence[Sequence[Group]], unit: str) -> Listing:
+    """Return the results in order, without the columns that say nothing."""
+    header = ["Stage", with_unit("Weakened to", unit), with_unit("Stress", unit)]
+    header += ["Specimens", "Failures", "Specimen id", "Note"]
+    rows = [
+        [
+            *(str(number), cut_text(group.weakened_to), amount(group.stress, digits=6)),
+            *(str(group.specimens), str(group.failures), group.specimen_id, group.note),
+        ]
+        for number, stage in enumerate(stages, 1)
+        for group in stage
+    ]
+    kept = [i for i in range(len(header)) if i < 5 or any(row[i] for row in rows)]
+    return Listing("Trials", [header[i] for i in kept], [[row[i] for i in kept] for row in rows])
+
+
+def _counts(check: CountCheck) -> list[str]:
+    low, high = check.expected_range
+    verdict = "surprising" if check.p_value < _SURPRISING else "as predicted"
+    return [f"{check.failures} of {check.specimens}", f"{low} to {high}", verdict]
+
+
+def _variants(title: str, variants: list[Variant], unit: str) -> Listing:
+    base = variants[0]
+    rows = [
+        [
+            variant.change,
+            f"{amount(variant.stress)} ({variant.stress / base.stress - 1:+.1%})",
+            f"{amount_down(variant.lower_bound)} ({variant.lower_bound / base.lower_bound - 1:+.1%})",
+        ]
+        for variant in variants[1:]
+    ]
+    return Listing(
+        title, ["Change", with_unit("Allowable", unit), with_unit("Lower bound", unit)], rows
+    )
+
+
+def check_listings(checks: Checks, unit: str) -> list[Listing]:
+    """Return a table for each kind of check that applies."""
+    counts = ["Failures", "Predicted (90%)", "Verdict"]
+    listings = [
+        Listing(
+            "Each group against the fitted model",
+            [with_unit("Weakened to", unit), with_unit("Stress", unit), *counts],
+            [
+                [cut_text(c.weakened_to), amount(c.stress or 0, digits=6), *_counts(c)]
+                for c in checks.groups
+            ],
+            f"Over all groups p = {checks.fit_p_value:.2f}; below 0.01 the model does not fit.",
+        )
+    ]
+    if len(checks.stages) > 1:
+        rows = [[str(check.stage), *_counts(check)] for check in checks.stages]
+        listings.append(
+            Listing("Each stage against what was predicted before it", ["Stage", *counts], rows)
+        )
+    listings.append(_variants("If the priors were different", checks.priors, unit))
+    if checks.cuts:
+        listings.append(
+            _variants("If the specimens were not weakened as recorded", checks.cuts, unit)
+        )
+    families = [
+        [
+            fit.family,
+            amount(fit.stress),
+            amount_down(fit.lower_bound),
+            percent(round(fit.probability, 2)),
+            f"{fit.loo:.1f} ± {fit.loo_se:.1f}{'*' if fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7 else ''}",
+        ]
+        for fit in checks.families
+    ]
+    header = [
+        "Family",
+        with_unit("Allowable", unit),
+        with_unit("Lower bound", unit),
+        "Support",
+        "LOO score",
+    ]
+    note = "Support is from the evidence, at equal odds. A higher LOO score is better"
+    unsure = (
+        "; * marks one with Pareto k over 0.7."
+        if any(row[-1].endswith("*") for row in families)
+        else "."
+    )
+    return [*listings, Listing("Families side by side", header, families, note + unsure)]
+
+
+def sampler_line(diagnostics: Diagnostics) -> str:
+    """Return the engine's diagnostics as a sentence."""
+    if diagnostics.r_hat is None:
+        return f"Importance sampling: effective sample size {diagnostics.ess:.0f}"
+    text = (
+        f"NUTS: {diagnostics.divergences} divergences, R-hat {diagnostics.r_hat:.3f}, "
+        f"bulk ESS {diagnostics.ess:.0f}"
+    )
+    if diagnostics.refitted:
+        return f"{text}; the carried prior was poor, so all results were fitted at once"
+    return text if diagnostics.pareto_k is None else f"{text}, Pareto k {diagnostics.pareto_k:.2f}"

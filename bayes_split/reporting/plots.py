@@ -1,0 +1,166 @@
+"""Plots of an analysis. Each takes an `Analysis` and optional axes, and returns the axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from bayes_split.errors import one_of
+from bayes_split.inference import checks
+from bayes_split.inference.analysis import Analysis
+from bayes_split.inference.trials import Trials
+from bayes_split.reporting.style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
+from bayes_split.wording import amount, amount_down, percent
+
+__all__ = ["failure_curve", "ladder", "narrowing", "predictive_check", "prior_posterior", "sampler"]
+
+_POINTS = [0.05, 0.5, 0.95]
+_MOST_LABELS = 24
+
+
+def _allowable_line(analysis: Analysis, ax: Axes) -> float:
+    stress = float(analysis._posterior().allowable(0.5))
+    ax.axhline(stress, color=RED, linestyle="--", label="Allowable stress")
+    return stress
+
+
+def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot each group's stress and outcome in the order tested, under its cut."""
+    ax, groups = prepared(ax), analysis.groups
+    order = np.arange(1, len(groups) + 1)
+    stress, share = np.array([(g.stress, g.failures / g.specimens) for g in groups]).T
+    cuts = np.array([group.weakened_to or np.nan for group in groups])
+    if np.isfinite(cuts).any():
+        ax.hlines(cuts, order - 0.5, order + 0.5, color=GREY, label="Weakened to")
+    ax.plot(order, stress, color=BLUE, linewidth=0.6)
+    for chosen, marker, fill, label in (
+        (share == 0, "o", "white", "No failure"),
+        ((share > 0) & (share < 1), "o", BLUE, "Some failed"),
+        (share == 1, "X", BLUE, "All failed"),
+    ):
+        if chosen.any():
+            ax.plot(order[chosen], stress[chosen], marker, color=BLUE, mfc=fill, label=label)
+    if len(groups) <= _MOST_LABELS and any(group.specimens > 1 for group in groups):
+        place = {"xytext": (0, -13), "textcoords": "offset points", "ha": "center", "size": 8}
+        for x, group in zip(order, groups):
+            ax.annotate(f"{group.failures}/{group.specimens}", (x, group.stress), **place)
+    shown = np.r_[stress, cuts, _allowable_line(analysis, ax)]
+    room = (np.nanmax(shown) / np.nanmin(shown)) ** 0.05
+    stress_axis(ax, "y", "Stress", analysis.unit, np.nanmin(shown) / room, np.nanmax(shown))
+    ax.set_xlabel("Group, in the order tested")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend(fontsize=8)
+    return ax
+
+
+def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot the share that fails against stress, with its 90% band and the results.
+
+    A weakened group's share is multiplied by the fitted share at its cut.
+    """
+    ax, posterior, trials = prepared(ax), analysis._posterior(), analysis._trials
+    alpha, (bound, allowable) = posterior.model.alpha, posterior.allowable([0.05, 0.5])
+    low = max(min(bound, trials.stress.min()), min(allowable, trials.stress.min()) / 10)
+    high = max(trials.stress.max(), allowable)
+    grid = np.geomspace(
+        low * (low / high) ** 0.08 * 0.999, high * (high / low) ** 0.05 * 1.001, 120
+    )
+    band = np.array([posterior.quantile(posterior.shares(stress), _POINTS) for stress in grid]).T
+    ax.fill_between(grid, band[0], band[2], color=BLUE, alpha=0.2, linewidth=0, label="90% band")
+    ax.plot(grid, band[1], color=BLUE, label="Median")
+    at_cut = [
+        posterior.quantile(posterior.shares(u), 0.5) if u < np.inf else 1
+        for u in trials.weakened_to
+    ]
+    seen, floor = trials.failures / trials.specimens * at_cut, alpha / 20
+    sizes, failed = 12 + 40 * trials.specimens / trials.specimens.max(), trials.failures > 0
+    ax.scatter(
+        trials.stress[failed], seen[failed], sizes[failed], "black", label="Tested", zorder=3
+    )
+    if not failed.all():
+        at = trials.stress[~failed]
+        ax.plot(
+            at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label="No failure"
+        )
+    ax.axhline(alpha, color=GREY, linewidth=0.8)
+    ax.plot(
+        allowable,
+        alpha,
+        "D",
+        color=RED,
+        label=literal(f"Allowable, {amount(allowable, analysis.unit)}"),
+    )
+    ax.axvline(
+        bound,
+        color=RED,
+        linestyle="--",
+        label=literal(f"95% bound, {amount_down(bound, analysis.unit)}"),
+    )
+    stress_axis(ax, "x", "Stress", analysis.unit, grid[0], grid[-1])
+    share_axis(ax, "Share of parts that fail", floor, 1.4)
+    ax.legend(fontsize=8)
+    return ax
+
+
+def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot the allowable stress and its 90% interval after each stage."""
+    ax, stages = prepared(ax), np.arange(1, analysis._stage(None) + 1)
+    low, median, high = np.array([analysis._posterior(n).allowable(_POINTS) for n in stages]).T
+    ax.errorbar(stages, median, [median - low, high - median], fmt="o", color=BLUE, capsize=4)
+    # The first stage's interval is mostly the prior's, and would flatten all the others.
+    bottom = max(low.min(), low[min(1, len(low) - 1) :].min() * (low[-1] / high[-1]))
+    bottom = min(bottom, median.min())
+    for stage in stages[low < bottom]:
+        text = f" down to {amount_down(low[stage - 1], digits=3)}"
+        ax.text(stage, 0.02, text, transform=ax.get_xaxis_transform(), size=8)
+    stress_axis(ax, "y", "Allowable stress, 90% interval", analysis.unit, bottom, high.max())
+    ax.set(xlabel="After stage", xlim=(0.5, len(stages) + 0.5))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return ax
+
+
+def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot how sure one is, before and after the tests, that each stress is allowable."""
+    ax, sure = prepared(ax), np.linspace(0.005, 0.995, 199)
+    before, after = (analysis._posterior(stages).allowable(1 - sure) for stages in (0, None))
+    ax.plot(before, sure, color=GREY, linestyle="--", label="Prior")
+    ax.plot(after, sure, color=BLUE, label="Posterior")
+    low, high = min(before[130], after[189]), max(before[1], after[0])
+    stress_axis(ax, "x", "Stress", analysis.unit, max(low, min(after[99], high / 1000)), high)
+    ax.set(
+        ylabel=f"Probability that at most {percent(analysis._history.model.alpha)} fail",
+        ylim=(0, 1.02),
+    )
+    ax.legend(fontsize=8)
+    return ax
+
+
+def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot each group's share of failures against the 90% range that the fitted model predicts."""
+    ax = prepared(ax)
+    found = checks.check_groups(analysis._posterior(), Trials.of(analysis.groups))
+    rows = np.array([(c.failures, *c.expected_range, c.specimens) for c in found], dtype=float)
+    (seen, low, high), order = (rows[:, :3] / rows[:, 3:]).T, np.arange(len(found))
+    ax.bar(
+        order, high - low, 0.5, low, color=BLUE, alpha=0.3, edgecolor=BLUE, label="Predicted, 90%"
+    )
+    ax.plot(order, seen, "o", color="black", markersize=4, label="Seen")
+    shown = order[:: len(order) // 14 + 1]
+    ax.set_xticks(shown, [amount(found[i].stress or 0) for i in shown], rotation=45)
+    ax.set_xlabel(literal(f"Each group's stress{f' ({analysis.unit})' if analysis.unit else ''}"))
+    ax.set(
+        ylabel="Share of the group that failed",
+        ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),
+    )
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))
+    ax.legend(fontsize=8, ncols=2)
+    return ax
+
+
+def sampler(analysis: Analysis, kind: str = "trace") -> Any:
+    """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
+    from bayes_split.inference.compat import sampler_figure
+
+    names = ["allowable_stress", *analysis._history.model.names]
+    return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)

@@ -1,0 +1,135 @@
+"""One self-contained HTML file from which someone else can check the answer."""
+
+import base64
+import hashlib
+import io
+import json
+import platform
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from bayes_split import __version__
+from bayes_split.campaign import Campaign
+from bayes_split.inference.analysis import Analysis
+from bayes_split.records import Group, Step
+from bayes_split.reporting import listings, plots
+from bayes_split.reporting.listings import Listing
+from bayes_split.reporting.style import new_axes, save
+from bayes_split.wording import amount, counted
+
+_MOST_ROWS = 1000
+_MOST_OUTCOMES = 16
+
+
+def data_hash(groups: list[Group]) -> str:
+    """Return the SHA-256 of the results, in order, as a JSON list of their four numbers."""
+    rows = [[group.stress, group.weakened_to, group.specimens, group.failures] for group in groups]
+    return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
+
+
+def _picture(plot: Callable[..., Any], analysis: Analysis, caption: str) -> dict[str, str]:
+    buffer, ax = io.BytesIO(), new_axes(5.2, 3.5)
+    save(plot(analysis, ax), buffer, format="svg", metadata={"Date": None})
+    return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption}
+
+
+def _pictures(analysis: Analysis) -> list[dict[str, str]]:
+    wanted = [(plots.failure_curve, "The fitted tail. Weakened groups are scaled by their cut.")]
+    if len(analysis.groups) <= _MOST_ROWS:
+        wanted.append((plots.ladder, "What was tested, and how many failed."))
+    if len(analysis._stages) > 1:
+        wanted.append((plots.narrowing, "The answer after each stage."))
+    wanted.append((plots.prior_posterior, "What the tests added to the prior."))
+    wanted.append((plots.predictive_check, "Results against the fitted model's predictions."))
+    return [_picture(plot, analysis, caption) for plot, caption in wanted]
+
+
+def _outcomes(campaign: Campaign, step: Step) -> Listing:
+    """Return what would follow each outcome of the next group; for a large one, a spread of them."""
+    stride = 1 if step.specimens < _MOST_OUTCOMES else -(-step.specimens // 12)
+    rows, unit = [], campaign.settings.unit
+    for failures in [*range(0, step.specimens, stride), step.specimens]:
+        trial = campaign.preview()
+        trial.record(
+            failures, specimens=step.specimens, stress=step.stress, weakened_to=step.weakened_to
+        )
+        then = "The campaign is done" if trial.done else trial.recommend().describe(unit)
+        rows.append(
+            [str(failures), amount(float(trial.analysis._posterior().allowable(0.5))), then]
+        )
+    header = ["If this many fail", listings.with_unit("Allowable", unit), "Then"]
+    note = "A preview by the fast engine. Run next for the step to follow."
+    return Listing("After the next group", header, rows, note)
+
+
+def _assumptions(analysis: Analysis) -> list[str]:
+    found = ["Specimens are independent, and stand for the parts in material, finish and loading."]
+    if analysis._trials.weakened.any():
+        found.append(
+            "A specimen weakened to a cut has the strength of an ordinary specimen known to be "
+            "weaker than that cut. The method rests on this, and the results cannot confirm it."
+        )
+    return found + analysis.describe_priors().splitlines()
+
+
+def _shortened(listing: Listing) -> Listing:
+    if len(listing.rows) <= _MOST_ROWS:
+        return listing
+    note = f"The first {_MOST_ROWS:,} of {len(listing.rows):,} rows. {listing.note}"
+    return replace(listing, rows=listing.rows[:_MOST_ROWS], note=note)
+
+
+def write_report(
+    subject: Campaign | Analysis,
+    path: str | Path,
+    *,
+    title: str = "",
+    level: float = 0.9,
+    confidence: float = 0.95,
+) -> None:
+    """Write the report of a campaign, or of what `fit` returned."""
+    analysis = subject.analysis if isinstance(subject, Campaign) else subject
+    estimate, unit = analysis.estimate(level, confidence), analysis.unit
+    warnings, next_lines, outcomes = list(estimate.warnings), [], None
+    if isinstance(subject, Campaign) and not subject.done:
+        step = subject.recommend(note=False)
+        next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
+        warnings = list(dict.fromkeys([*warnings, *step.warnings]))
+    tested = bool(analysis.groups)
+    found = listings.check_listings(analysis.checks(confidence), unit) if tested else []
+    libraries = [
+        f"{name} {metadata.version(name)}" for name in ("pymc", "arviz", "nutpie", "numpy")
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = environment.get_template("report.html").render(
+        title=title,
+        answer=str(estimate).splitlines(),
+        basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
+        warnings=warnings,
+        next_lines=next_lines,
+        outcomes=outcomes,
+        pictures=_pictures(analysis) if tested else [],
+        trials=_shortened(listings.trials_listing(analysis._stage_groups, unit)),
+        checks=list(map(_shortened, found)),
+        assumptions=_assumptions(analysis),
+        record={
+            "Sampler": listings.sampler_line(analysis.diagnostics),
+            "Engine and seed": f"{analysis._history.engine}, seed {analysis._history.seed}",
+            "Versions": ", ".join(
+                [f"bayes-split {__version__}", f"Python {platform.python_version()}", *libraries]
+            ),
+            "SHA-256 of the results": data_hash(analysis.groups),
+            "Written": date.today().isoformat(),
+        },
+    )
+    Path(path).write_text(page, encoding="utf-8", errors="replace")

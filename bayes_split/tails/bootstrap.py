@@ -1,0 +1,138 @@
+"""Parametric bootstrap tests of a family: in its tail, and at its centre.
+
+The GPD test of Diebolt, Garrido & Girard (2007) compares the family's extreme quantile with a
+peaks-over-threshold estimate. The full version refits the family to every bootstrap sample; the
+simplified one does not, and so rejects less often than its level.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_split.errors import InputError, between, one_of, valid_seed, whole
+from bayes_split.families.ops import Array
+from bayes_split.tails.estimators import ESTIMATORS, extreme_quantile
+from bayes_split.tails.nulls import NULLS
+
+LEAST_VALUES = 20
+#: Bootstrap values held at once.
+_BLOCK = 200_000
+
+
+@dataclass(frozen=True)
+class TailTest:
+    """The two estimates of the quantile beyond which `share` lies, and the two-sided p-value."""
+
+    p_value: float
+    family_quantile: float
+    tail_quantile: float
+    k: int
+    share: float
+
+
+def checked(values: ArrayLike, positive: bool = True, least: int = LEAST_VALUES) -> Array:
+    """Return the values as an array, if a tail can be judged from them."""
+    array = np.asarray(values, dtype=float).ravel()
+    if len(array) < least:
+        raise InputError(f"{len(array)} values are too few to judge a tail: it takes {least}.")
+    bad = ~np.isfinite(array) | ((array <= 0) & positive)
+    if bad.any():
+        raise InputError(f"Values must be finite and above zero, but one is {array[bad][0]:g}.")
+    if len(np.unique(array)) < 5:
+        raise InputError("The values are nearly all tied: it takes five different ones.")
+    return array
+
+
+def tail_values(values: Array, k: int, upper: bool) -> Array:
+    """Return the threshold and the `k` values beyond it, if they are not nearly all tied."""
+    tail = np.sort(values)[:: 1 if upper else -1][-k - 1 :]
+    if len(np.unique(tail)) < 3:
+        raise InputError(
+            f"The {k + 1} most extreme values are nearly all tied, so they show no tail. "
+            "Raise --excesses, or measure more finely."
+        )
+    return tail
+
+
+def _samples(law: Any, size: int, replicates: int, seed: int) -> Iterator[Array]:
+    rng, step = np.random.default_rng(valid_seed(seed)), max(_BLOCK // size, 1)
+    for start in range(0, whole("replicates", replicates, 39, 10**6), step):
+        yield law.rvs((min(step, replicates - start), size), random_state=rng)
+
+
+def _prepared(values: ArrayLike, family: str) -> Array:
+    one_of("family", family, NULLS)
+    return checked(values, positive=family not in ("normal", "student", "uniform"))
+
+
+def share_as_large(simulated: Array, seen: float) -> float:
+    """Return the Monte Carlo p-value of a statistic that is large against the null."""
+    return float((np.sum(~(simulated < seen)) + 1) / (len(simulated) + 1))
+
+
+def gpd_test(
+    values: ArrayLike,
+    family: str,
+    *,
+    upper: bool = False,
+    estimator: str = "weighted-moments",
+    simplified: bool = False,
+    k: int | None = None,
+    share: float | None = None,
+    replicates: int = 999,
+    seed: int = 0,
+) -> TailTest:
+    """Test a family's tail. `estimator="exponential"` gives the ET test.
+
+    `k` (the excesses) and `share` (the quantile compared) default to the article's Table 1.
+    """
+    array, null = _prepared(values, family), NULLS[family]
+    one_of("estimator", estimator, ESTIMATORS)
+    advised_k, advised_share = null.advised(len(array))
+    k = whole("the number of excesses", advised_k if k is None else k, 3, len(array) - 1)
+    share = between("share", advised_share if share is None else share, 0, k / len(array))
+    tail_values(array, k, upper)
+
+    def of_family(law: Any) -> Array:
+        return (law.isf(share) if upper else law.ppf(share))[..., 0]
+
+    law = null.fit(array)
+    own, seen = float(of_family(law)), float(extreme_quantile(array, share, k, estimator, upper))
+    gaps = np.concatenate(
+        [
+            extreme_quantile(samples, share, k, estimator, upper)
+            - (own if simplified else of_family(null.fit(samples)))
+            for samples in _samples(law, len(array), replicates, seed)
+        ]
+    )
+    p_value = 2 * min(share_as_large(gaps, seen - own), share_as_large(-gaps, own - seen))
+    return TailTest(min(p_value, 1.0), own, seen, k, share)
+
+
+def distance(samples: Array, law: Any, statistic: str) -> Array:
+    """Return the Cramér-von Mises ("cvm") or Anderson-Darling ("ad") statistic of each sample."""
+    shares, size = law.cdf(np.sort(samples, axis=-1)), samples.shape[-1]
+    odd = 2 * np.arange(1, size + 1) - 1
+    if statistic == "cvm":
+        return ((shares - odd / (2 * size)) ** 2).sum(axis=-1) + 1 / (12 * size)
+    shares = shares.clip(1e-12, 1 - 1e-12)
+    return -size - (odd * (np.log(shares) + np.log1p(-shares[..., ::-1]))).mean(axis=-1)
+
+
+def fit_test(
+    values: ArrayLike, family: str, *, statistic: str = "cvm", replicates: int = 999, seed: int = 0
+) -> float:
+    """Return the p-value of a family's fit as a whole.
+
+    With family "gpd" on excesses, these are the tests of Choulakian & Stephens (2001).
+    """
+    array, fit = _prepared(values, family), NULLS[family].fit
+    one_of("statistic", statistic, ("cvm", "ad"))
+    law = fit(array)
+    simulated = [
+        distance(x, fit(x), statistic) for x in _samples(law, len(array), replicates, seed)
+    ]
+    return share_as_large(np.concatenate(simulated), float(distance(array, law, statistic)))
