@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 
 class InputError(ValueError):
@@ -14,7 +14,7 @@ def number(name: str, value: Any) -> float:
     """Return `value` as a finite float."""
     if not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {value!r}.")
-    if not abs(value) < 1e100:
+    if not -1e100 < cast(float, value) < 1e100:
         raise InputError(f"{name} must be a finite number below 1e100, not {value}.")
     return float(value)
 

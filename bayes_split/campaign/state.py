@@ -74,7 +74,7 @@ class State:
         return None, since
 
     def already_imported(self, groups: Sequence[Group]) -> tuple[list[int], list[Group]]:
-        """Return the lines of earlier imports that `groups` contains, and the groups beyond them."""
+        """Return the lines of earlier imports that `groups` contains, and the other groups."""
 
         def key(group: Group) -> tuple[object, ...]:
             return group.stress, group.weakened_to, group.specimens, group.failures

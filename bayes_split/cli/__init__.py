@@ -1,6 +1,7 @@
 """The `bayes-split` command: parse, call, print."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -30,7 +31,7 @@ def _root(
         raise typer.Exit
 
 
-for _name, _command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "init": campaigns.init,
     "next": campaigns.next_step,
@@ -48,7 +49,8 @@ for _name, _command in {
     "study": studies.study,
     "tail": tails.tail,
     "life": lives.life,
-}.items():
+}
+for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
 
 

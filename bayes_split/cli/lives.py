@@ -13,7 +13,10 @@ from bayes_split.errors import between, one_of, positive
 from bayes_split.reporting.listings import Listing, sampler_line, with_unit
 from bayes_split.wording import amount, percent
 
-_CURVE_HELP = "basquin (the default), stromeyer, bastenaire, two-mode, initiation-propagation, or all. Repeat it to compare."
+_CURVE_HELP = (
+    "basquin (the default), stromeyer, bastenaire, two-mode, initiation-propagation, or all. "
+    "Repeat it to compare."
+)
 
 
 def _band(median: float, low: float, high: float) -> str:
@@ -121,7 +124,8 @@ def life(
         data["init"] = {"first_stress": strength.first_stress, "scatter": strength.scatter}
         data["warnings"] += strength.warnings
         parts.append(
-            f"\nMedian strength at {cycles:g} {lives.cycles_name}: {amount(strength.median, lives.unit)}"
+            f"\nMedian strength at {cycles:g} {lives.cycles_name}: "
+            f"{amount(strength.median, lives.unit)}"
         )
         parts.append(init_flags(**data["init"], unit=lives.unit))
     if plot:

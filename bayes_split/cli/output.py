@@ -97,7 +97,7 @@ def progress_bar(text: str) -> Iterator[Callable[[int, int], None]]:
 def check_target(
     target: Path | None, suffixes: tuple[str, ...], source: Path | None = None
 ) -> None:
-    """Refuse, before any work, an output file that is of the wrong kind or would destroy results."""
+    """Refuse, before any work, an output that is of the wrong kind or would destroy results."""
     if target is None:
         return
     if target.suffix.lower() not in suffixes:

@@ -16,7 +16,13 @@ from bayes_split.design.flaws import fit_flaws
 from bayes_split.errors import InputError, one_of
 from bayes_split.inference.analysis import Analysis
 from bayes_split.records import Estimate
-from bayes_split.reporting.listings import Listing, check_listings, sampler_line, with_unit
+from bayes_split.reporting.listings import (
+    Listing,
+    check_listings,
+    cut_caveat,
+    sampler_line,
+    with_unit,
+)
 from bayes_split.tables import TrialTable, read_trials
 from bayes_split.tables.vocabulary import same_unit
 from bayes_split.tables.writing import write_csv
@@ -67,7 +73,8 @@ def _show_analysis(
     )
     if more:
         basis += "; the campaign is done" if more["done"] else "; the campaign is still running"
-    tables = check_listings(checks, analysis.unit) if checks else []
+    caveat = filter(None, [checks and cut_caveat(checks, analysis.unit)])
+    tables = [*caveat, *(check_listings(checks, analysis.unit) if checks else [])]
     show(as_json, data, estimate, f"{basis}. {sampler_line(analysis.diagnostics)}", *tables)
 
 
@@ -86,7 +93,7 @@ def status(
 
 
 def _frequentist(
-    method: str, table: TrialTable, model: dict[str, Any], seed: int, **bounds: float
+    method: str, table: TrialTable, model: dict[str, Any], seed: int, **bounds: Any
 ) -> Estimate:
     from bayes_split import comparison
 

@@ -79,7 +79,8 @@ def tail(
     lines = [f"Tail at least as heavy as a Pareto's of index 1/4: p = {found.heavy_tail_p:.3f}"]
     if found.gpd_p:
         lines.append(
-            f"GPD for the excesses: p = {found.gpd_p['cvm']:.3f} (Cramér-von Mises), {found.gpd_p['ad']:.3f} (Anderson-Darling)"
+            f"GPD for the excesses: p = {found.gpd_p['cvm']:.3f} (Cramér-von Mises), "
+            f"{found.gpd_p['ad']:.3f} (Anderson-Darling)"
         )
     if found.init:
         lines.append(init_flags(**found.init, unit=read.unit))

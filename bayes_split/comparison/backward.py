@@ -39,7 +39,7 @@ CRITERIA: dict[str, Callable[[float, float], float]] = {
 SOLVERS = ("scipy", "safip")
 #: The search box: the logit share at the first stress, and log spread (or log c).
 _BOX = np.array([[-8.0, 8.0], [-6.0, 3.5]])
-_GRID = np.array(np.meshgrid(np.linspace(-4, 3, 15), np.linspace(*_BOX[1], 39))).reshape(2, -1)
+_GRID = np.array(np.meshgrid(np.linspace(-4, 3, 15), np.linspace(-6, 3.5, 39))).reshape(2, -1)
 _BAND_LEVEL = 0.8
 
 

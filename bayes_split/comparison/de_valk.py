@@ -1,4 +1,4 @@
-"""The extreme quantile of de Valk & Cai (2018), for measured values with a log-Weibull-type tail."""
+"""The extreme quantile of de Valk & Cai (2018), from measured values."""
 
 import math
 
@@ -14,14 +14,14 @@ def de_valk(
 ) -> float:
     """Return the value that a `share` of the law exceeds, from the `k` largest of `values`.
 
-    For a lower tail, pass 1/strength and invert the result. `k` defaults to a fifth of the sample;
+    For a lower tail, pass 1/strength and invert the result. `k` defaults to (log n)^2;
     `theta` is estimated unless given (1 is a Pareto tail).
     """
     ordered = np.sort(np.asarray(values, dtype=float))[::-1]
     size = len(ordered)
     if size < 5 or not np.isfinite(ordered).all() or ordered[-1] <= 0:
         raise InputError("de Valk's estimator needs five or more finite values above zero.")
-    k = whole("k", max(size // 5, 4) if k is None else k, 4, size)
+    k = whole("k", min(max(round(math.log(size) ** 2), 4), size) if k is None else k, 4, size)
     logs = np.log(ordered[:k])
     hill = np.cumsum(logs[:-1]) / np.arange(1, k) - logs[1:]
     expected = np.cumsum(1 / np.arange(size, 0, -1))[::-1][:k]  # of -log(share above each value)

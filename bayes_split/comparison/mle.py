@@ -107,7 +107,7 @@ def fit_mle(
     confidence: float = 0.95,
     bounds: bool = True,
 ) -> Estimate:
-    """Return the maximum-likelihood allowable stress, with profile bounds unless `bounds` is off."""
+    """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
     groups = list(groups)
     trials = Trials.of(groups)
     level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)

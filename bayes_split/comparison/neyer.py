@@ -27,12 +27,16 @@ def _information(z: Array) -> Array:
 def _d_optimal(levels: Array, counts: Array, mu: float, sigma: float) -> float:
     z = np.clip((levels - mu) / sigma, -30, 30)
     weights = counts * _information(z)
-    grid = np.linspace(-4, 4, 4001)
+    grid = np.linspace(-4, 4, 801)
     # The determinant grows by the new weight times its squared distances to the old trials.
     gain = _information(grid) * (
         weights.sum() * grid**2 - 2 * grid * (weights @ z) + weights @ z**2
     )
-    return mu + sigma * float(grid[np.argmax(gain.round(12))])
+    best = min(max(int(np.argmax(gain.round(12))), 1), len(grid) - 2)
+    left, top, right = gain[best - 1 : best + 2]
+    # The top of the parabola through the best three points.
+    shift = (left - right) / (left - 2 * top + right - 1e-300) / 2
+    return mu + sigma * float(grid[best] + np.clip(shift, -1, 1) * (grid[1] - grid[0]))
 
 
 def _probit(levels: Array, counts: Array, failures: Array) -> tuple[float, float]:
@@ -106,9 +110,15 @@ class Neyer(Rival):
 
     def _next(self) -> Step:
         level = float(self._next_level())
-        stress = math.exp(level) if self.family == "lognormal" else level
+        # With one outcome throughout the search would double for ever.
+        stress = (
+            math.exp(min(max(level, self._low - 50), self._high + 50))
+            if self.family == "lognormal"
+            else level
+        )
         if stress <= 0:
             stress = min(group.stress for group in self._groups) / 2
+        stress = min(max(stress, 1e-90), 1e90)
         return Step(len(self._groups) + 1, stress, None, 1)
 
     def estimate(self) -> Estimate:

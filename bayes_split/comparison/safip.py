@@ -1,4 +1,4 @@
-"""SAFIP (Biret & Broniatowski 2016, as given by Miranda 2020): zeros of a function, by random chains.
+"""SAFIP: zeros of a function, by random chains (Biret & Broniatowski 2016, after Miranda 2020).
 
 A chain steps to a random point within half its last step plus `gain` times the function's size.
 It goes on only while the function shrinks by the factor `shrink`, so a surviving chain converges.

@@ -39,7 +39,7 @@ def dixon_mood(groups: Iterable[Group], *, alpha: float = 1e-3) -> Estimate:
     sigma = 1.62 * step * (ratio + 0.029) if ratio >= _LEAST_RATIO else 0.53 * step
     warnings = [
         cautions.flipped(trials),
-        "A staircase measures the median well and the scatter poorly: its tail is an extrapolation.",
+        "A staircase measures the median well and the scatter poorly: this is an extrapolation.",
     ]
     if ratio < _LEAST_RATIO:
         warnings.append(

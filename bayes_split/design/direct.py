@@ -41,6 +41,7 @@ def direct_step(settings: Settings, progress: Progress, posterior: Posterior) ->
     uniforms = np.arange(1, len(posterior.weights) + 1) * (math.sqrt(5) - 1) / 2 % 1
     strengths = posterior.law.log_quantile(np.log(uniforms))
     candidates = posterior.model.stress(posterior.quantile(strengths, _SHARES))
+    candidates = candidates.clip(*progress.search_range())
     stress = np.array([settings.on_rig(candidate) for candidate in candidates.tolist()])
     best = most_informative(posterior, stress, np.full(len(stress), np.inf), size)
     return Step(progress.stage, float(stress[best]), None, size)

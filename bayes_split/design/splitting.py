@@ -30,7 +30,7 @@ def _aim(settings: Settings, posterior: Posterior, cut: float | None, stage: int
     share = stage_share(settings.alpha, at_cut, settings.stages - stage + 1)
     if stage > settings.stages:
         share = stage_share(settings.alpha, 1.0, settings.stages)
-    return posterior.predictive_stress(share, cut)
+    return max(posterior.predictive_stress(share, cut), (cut or 0) / 1000)
 
 
 def _weakest_rung(settings: Settings, posterior: Posterior) -> float | None:
@@ -96,6 +96,7 @@ def splitting_step(settings: Settings, progress: Progress, posterior: Posterior)
     same_batch = _rest_of_batch(current, settings)
     cut = current[-1].weakened_to if same_batch else _new_cut(settings, progress, posterior)
     wanted = _aim(settings, posterior, cut, progress.stage)
+    wanted = float(np.clip(wanted, *progress.search_range()))
     stress = settings.on_rig(wanted)
     if cut is not None and stress >= cut:
         stress = settings.on_rig(cut - (settings.resolution or 1e-3 * cut))

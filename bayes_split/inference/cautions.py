@@ -119,7 +119,8 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     return (
         f"The failure at {amount(trials.stress[lowest], unit)} is far out of line with the rest. "
         f"It is included, and moves the allowable stress from "
-        f"{amount(float(without.allowable(0.5)))} to {amount(float(posterior.allowable(0.5)), unit)}"
+        f"{amount(float(without.allowable(0.5)))} to "
+        f"{amount(float(posterior.allowable(0.5)), unit)}"
         ". Check the entry and the specimen."
     )
 

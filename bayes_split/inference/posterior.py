@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
-from scipy import optimize
 
 from bayes_split.families.base import Law, conditional_log_share
 from bayes_split.families.model import StrengthModel
@@ -83,6 +82,8 @@ class Posterior:
 
     def predictive_stress(self, share: float, weakened_to: float | None = None) -> float:
         """Return the stress at which the next such specimen fails with probability `share`."""
+        from scipy import optimize  # slow to import, and not needed to record a result
+
         at_cut = self._log_cdf(weakened_to)
         own = self.law.log_quantile(at_cut + math.log(share))
 

@@ -75,7 +75,7 @@ class Trials:
 
     @property
     def anchor(self) -> float:
-        """The tested stress that best parts failures from run-outs. A stray result cannot move it."""
+        """The tested stress that best parts failures from run-outs, whatever a stray result."""
         ordinary = self[~self.weakened]
         if not len(ordinary):
             return float(self.weakened_to.max())

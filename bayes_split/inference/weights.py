@@ -1,5 +1,7 @@
 """Small tools for weighted samples."""
 
+from functools import cache
+
 import numpy as np
 
 from bayes_split.families.ops import Array
@@ -29,7 +31,15 @@ def quantile(values: Array, weights: Array, probability: Array) -> Array:
     return np.interp(probability, np.cumsum(ordered) - ordered / 2, values[order])
 
 
-def resample(weights: Array, size: int, offset: float = 0.5) -> Array:
-    """Return the indices of a systematic resample. They keep the draws' order."""
-    edges = np.cumsum(weights)
+@cache
+def _offsets(size: int) -> Array:
+    return np.random.default_rng(0).random(size)
+
+
+def resample(weights: Array, size: int, offset: float | None = None) -> Array:
+    """Return the indices of a resample, in the draws' order: stratified, or at one `offset`.
+
+    One offset loses least, but not on Sobol points: every fourth of those lies in one corner.
+    """
+    edges, offset = np.cumsum(weights), _offsets(size) if offset is None else offset
     return np.searchsorted(edges, (np.arange(size) + offset) / size * edges[-1])

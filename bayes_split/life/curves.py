@@ -184,11 +184,13 @@ def _smaller_half(
     Return that part of the total's density and survival, and the chance that it is over half.
     """
     top = (log_life - math.log(2) - own[0]) / own[1]
-    high = xp.clip(top, -30.0, 5.0)[..., None]
+    high = xp.clip(top, -12.0, 6.0)[..., None]
     width = xp.maximum(high, 0.0) + 4.5
     # The points crowd towards the top, where the other life's density can change fast.
     z, weights = high - width * _NODES**1.5, width * 1.5 * _NODES**0.5 * _NODE_WEIGHTS
-    weights = weights * xp.exp(-0.5 * z**2 - _LOG_ROOT_2_PI)
+    weights = weights * xp.exp(-0.5 * z**2)
+    # Scaled to the exact total, or their small error would swamp a 0.1% share.
+    weights = weights * xp.ndtr(high) / weights.sum(axis=-1)[..., None]
     rest = 1 - 0.5 * xp.exp(own[1][..., None] * xp.minimum(z - top[..., None], 0.0))
     other_z = (xp.log(rest) + (log_life - other[0])[..., None]) / other[1][..., None]
     density = (weights * xp.exp(-0.5 * other_z**2 - _LOG_ROOT_2_PI) / rest).sum(axis=-1) / other[1]
@@ -208,7 +210,7 @@ class InitiationPropagation(TwoMode):
     def long_terms(self, values: Values, rows: Values, xp: Ops) -> tuple[Array, Array]:
         lives = list(zip(self.centres(values, rows, xp), (values["sigma"], values["long_sigma"])))
         first, second = (
-            _smaller_half(rows["log_life"], *order, xp) for order in (lives, lives[::-1])
+            _smaller_half(rows["log_life"], own, other, xp) for own, other in (lives, lives[::-1])
         )
         survival = first[1] + second[1] + first[2] * second[2]
         return xp.log(first[0] + second[0] + 1e-200), xp.log(xp.clip(survival, 1e-200, 1.0))

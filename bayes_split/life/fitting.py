@@ -99,13 +99,15 @@ class LifeFit:
             and lives.stress.min() <= first <= lives.stress.max()
         ):
             warnings.append(
-                f"The strength at {cycles:g} {lives.cycles_name} is an extrapolation: failures were seen from "
+                f"The strength at {cycles:g} {lives.cycles_name} is an extrapolation: "
+                "failures were seen from "
                 f"{broke.min():g} to {broke.max():g}, in tests from {lives.stress.min():g} to "
                 f"{amount(lives.stress.max(), lives.unit)}."
             )
         if isinstance(self._curve, Stromeyer):
             warnings.append(
-                f"{self.name} gives all parts one endurance limit, so it understates scatter near it."
+                f"{self.name} gives all parts one endurance limit, so it "
+                "understates scatter near it."
             )
         return StrengthAtLife(first, median, math.log(high / low) / 2, warnings)
 

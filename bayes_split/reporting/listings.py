@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bayes_split.inference.checks import Checks, CountCheck, Variant
+from bayes_split.inference.checks import CUT_ERROR, Checks, CountCheck, Variant
 from bayes_split.inference.posterior import Diagnostics
 from bayes_split.records import Group, Step
 from bayes_split.wording import amount, amount_down, percent
@@ -69,7 +69,8 @@ def _variants(title: str, variants: list[Variant], unit: str) -> Listing:
         [
             variant.change,
             f"{amount(variant.stress)} ({variant.stress / base.stress - 1:+.1%})",
-            f"{amount_down(variant.lower_bound)} ({variant.lower_bound / base.lower_bound - 1:+.1%})",
+            f"{amount_down(variant.lower_bound)} "
+            f"({variant.lower_bound / base.lower_bound - 1:+.1%})",
         ]
         for variant in variants[1:]
     ]
@@ -108,7 +109,8 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
             amount(fit.stress),
             amount_down(fit.lower_bound),
             percent(round(fit.probability, 2)),
-            f"{fit.loo:.1f} ± {fit.loo_se:.1f}{'*' if fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7 else ''}",
+            f"{fit.loo:.1f} ± {fit.loo_se:.1f}"
+            + "*" * (fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7),
         ]
         for fit in checks.families
     ]
@@ -126,6 +128,16 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
         else "."
     )
     return [*listings, Listing("Families side by side", header, families, note + unsure)]
+
+
+def cut_caveat(checks: Checks, unit: str) -> str:
+    """Return what the bound takes on trust, if specimens were weakened."""
+    if not checks.cuts:
+        return ""
+    worst = amount_down(min(variant.lower_bound for variant in checks.cuts), unit)
+    return (
+        f"This takes the cuts as exact. With every cut off by {CUT_ERROR:.0%}, design to {worst}."
+    )
 
 
 def sampler_line(diagnostics: Diagnostics) -> str:

@@ -42,7 +42,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
         if chosen.any():
             ax.plot(order[chosen], stress[chosen], marker, color=BLUE, mfc=fill, label=label)
     if len(groups) <= _MOST_LABELS and any(group.specimens > 1 for group in groups):
-        place = {"xytext": (0, -13), "textcoords": "offset points", "ha": "center", "size": 8}
+        place: Any = {"xytext": (0, -13), "textcoords": "offset points", "ha": "center", "size": 8}
         for x, group in zip(order, groups):
             ax.annotate(f"{group.failures}/{group.specimens}", (x, group.stress), **place)
     shown = np.r_[stress, cuts, _allowable_line(analysis, ax)]
@@ -106,13 +106,15 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the allowable stress and its 90% interval after each stage."""
     ax, stages = prepared(ax), np.arange(1, analysis._stage(None) + 1)
-    low, median, high = np.array([analysis._posterior(n).allowable(_POINTS) for n in stages]).T
+    low, median, high = np.array(
+        [analysis._posterior(n).allowable(_POINTS) for n in stages.tolist()]
+    ).T
     ax.errorbar(stages, median, [median - low, high - median], fmt="o", color=BLUE, capsize=4)
     # The first stage's interval is mostly the prior's, and would flatten all the others.
     bottom = max(low.min(), low[min(1, len(low) - 1) :].min() * (low[-1] / high[-1]))
-    bottom = min(bottom, median.min())
+    bottom = min(bottom, median.min() * (median.min() / high.max()) ** 0.2)
     for stage in stages[low < bottom]:
-        text = f" down to {amount_down(low[stage - 1], digits=3)}"
+        text = f"   down to {amount_down(low[stage - 1], digits=3)}"
         ax.text(stage, 0.02, text, transform=ax.get_xaxis_transform(), size=8)
     stress_axis(ax, "y", "Allowable stress, 90% interval", analysis.unit, bottom, high.max())
     ax.set(xlabel="After stage", xlim=(0.5, len(stages) + 0.5))

@@ -51,7 +51,7 @@ def _pictures(analysis: Analysis) -> list[dict[str, str]]:
 
 
 def _outcomes(campaign: Campaign, step: Step) -> Listing:
-    """Return what would follow each outcome of the next group; for a large one, a spread of them."""
+    """Return what would follow each outcome of the next group, or a spread of its outcomes."""
     stride = 1 if step.specimens < _MOST_OUTCOMES else -(-step.specimens // 12)
     rows, unit = [], campaign.settings.unit
     for failures in [*range(0, step.specimens, stride), step.specimens]:
@@ -102,7 +102,8 @@ def write_report(
         next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
         warnings = list(dict.fromkeys([*warnings, *step.warnings]))
     tested = bool(analysis.groups)
-    found = listings.check_listings(analysis.checks(confidence), unit) if tested else []
+    checks = analysis.checks(confidence) if tested else None
+    found = listings.check_listings(checks, unit) if checks else []
     libraries = [
         f"{name} {metadata.version(name)}" for name in ("pymc", "arviz", "nutpie", "numpy")
     ]
@@ -115,6 +116,7 @@ def write_report(
         title=title,
         answer=str(estimate).splitlines(),
         basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
+        cut_caveat=listings.cut_caveat(checks, unit) if checks else "",
         warnings=warnings,
         next_lines=next_lines,
         outcomes=outcomes,

@@ -17,7 +17,8 @@ _PANELS = {
 def study_figure(rows: list[dict[str, Any]]) -> Figure:
     """Plot each case's scores, with two Monte Carlo errors either side."""
     cells = list(dict.fromkeys((row["truth"], row["specimens"]) for row in rows))
-    cells.sort(key=lambda cell: ([truth for truth, _ in cells].index(cell[0]), cell[1]))
+    truths = [truth for truth, _ in cells]
+    cells.sort(key=lambda cell: (truths.index(cell[0]), cell[1]))
     methods = list(dict.fromkeys(row["method"] for row in rows))
     figure = Figure(figsize=(11, 1.8 + 0.36 * len(cells)), layout="constrained")
     axes = figure.subplots(1, len(_PANELS), sharey=True)

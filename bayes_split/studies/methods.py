@@ -125,16 +125,19 @@ def _crm(lab: Lab, family: str = "pareto-weibull", **options: Any) -> Estimate:
     """The skeleton is the law at the centre of the Bayesian campaign's prior."""
     model = StrengthModel.build(family, lab.first_stress, lab.truth.alpha)
     law = model.law(model.prior_coordinates(np.full(len(model.priors), 0.5)))
-    skeleton = np.geomspace(lab.truth.alpha, 0.5, _CRM_LEVELS)
+    skeleton = np.geomspace(lab.truth.alpha, 0.5, _CRM_LEVELS).tolist()
     levels = model.stress(law.log_quantile(np.log(skeleton)))
-    sizes = {"group_size": max(lab.specimens // lab.stages, 1), "specimens": lab.specimens}
+    sizes: dict[str, Any] = {
+        "group_size": max(lab.specimens // lab.stages, 1),
+        "specimens": lab.specimens,
+    }
     return lab.run(
         comparison.Crm(levels, skeleton, alpha=lab.truth.alpha, **sizes, **options)
     ).estimate()
 
 
 def _exponential_crm(lab: Lab, **options: Any) -> Estimate:
-    levels = lab.first_stress * np.arange(1, _CRM_LEVELS + 1) / _CRM_LEVELS
+    levels = [lab.first_stress * (i + 1) / _CRM_LEVELS for i in range(_CRM_LEVELS)]
     method = comparison.ExponentialCrm(
         levels, lab.first_stress, specimens=lab.specimens, alpha=lab.truth.alpha, **options
     )

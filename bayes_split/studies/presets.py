@@ -36,12 +36,18 @@ _FEWER = 500
 def paper() -> list[Case]:
     """The settings of Tables 1 to 8 in Broniatowski & Miranda (2026)."""
     laws, budgets = [*GPDS, *WEIBULLS], (75, 150, 250)
+    # The last of each kind is the one before it in another unit.
+    distinct, twins = [*GPDS[:2], *WEIBULLS[:2]], [GPDS[2], WEIBULLS[2]]
+    bayes, backward = (Method(name, options=_TOLD) for name in ("bayes", "backward"))
     exponential_crms = [
         Method("crm-published", "crm-exponential", {"pooled": True}),
         Method("crm-exponential"),
     ]
     return [
-        *grid(laws, [Method(name, options=_TOLD) for name in ("bayes", "backward")], budgets),
+        *grid(distinct, [bayes, backward], budgets),
+        *grid(twins, [bayes], budgets[-1:]),
+        *grid(twins, [bayes], budgets[:-1], 200),
+        *grid(twins, [backward], budgets, 200),
         *grid(
             laws, [Method(name, options=_TOLD) for name in ("stagewise", "crm")], budgets, _FEWER
         ),
@@ -87,9 +93,9 @@ def ordinary() -> list[Case]:
     ]
     return [
         *grid(truths[:1], told, [60], 1000),
-        *grid(truths[:2], [Method("direct")], [60], 300),
-        *grid(truths[2:3], [Method("direct")], [60], 1000),
-        *grid(truths[3:], [Method("direct")], [60], 200),
+        *grid(truths[:2], [Method("direct")], [60], 200),
+        *grid(truths[2:3], [Method("direct")], [60], 600),
+        *grid(truths[3:], [Method("direct")], [60], 100),
     ]
 
 

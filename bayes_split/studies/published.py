@@ -67,7 +67,7 @@ def beside_published(results: Any) -> list[dict[str, Any]]:
         row = {"table": table, "truth": truth, "method": method, "specimens": specimens}
         row |= {"error_on": quantity, "published_mean": mean, "published_sd": sd}
         for name, own in (("our", method), ("bayes", "bayes")):
-            errors = _relative_errors(cell.sel(method=own), quantity)
+            errors = _relative_errors(cell.sel(method_name=own), quantity)
             errors = errors[~np.isnan(errors)]
             row[f"{name}_mean"] = float(errors.mean()) if len(errors) else None
             row[f"{name}_sd"] = float(errors.std()) if len(errors) else None

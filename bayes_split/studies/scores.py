@@ -14,7 +14,8 @@ from bayes_split.families.ops import Array
 from bayes_split.inference.trials import Trials
 from bayes_split.studies.study import OUTPUTS, Case, Study
 
-DIMS = ("truth", "method", "specimens")
+#: Not "method", which xarray's `sel` would silently take as its own option.
+DIMS = ("truth", "method_name", "specimens")
 _SPLITTING = ("bayes", "mle", "backward", "stagewise")
 
 
@@ -113,4 +114,5 @@ def score_rows(results: Any) -> list[dict[str, Any]]:
     """Return one row for each case that was run, with None where a score does not apply."""
     frame = results.drop_dims("replicate").to_dataframe(dim_order=DIMS).dropna(subset="replicates")
     frame = frame.reset_index().astype({"replicates": int, "failed": int})
+    frame = frame.rename(columns={"method_name": "method"})
     return [{k: None if v != v else v for k, v in row.items()} for row in frame.to_dict("records")]

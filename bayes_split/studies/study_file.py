@@ -1,5 +1,6 @@
 """A study from a preset's name or a TOML file."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from scipy import stats
 
 from bayes_split.campaign.model_file import read_toml
 from bayes_split.errors import InputError, one_of
+from bayes_split.families.registry import get_family
 from bayes_split.studies.methods import Method
 from bayes_split.studies.presets import PRESETS
 from bayes_split.studies.study import Study, grid
@@ -29,6 +31,18 @@ def _law(entry: dict[str, Any], folder: Path) -> Any:
     return Reciprocal(law) if entry.pop("reciprocal", False) else law
 
 
+def _tried(study: Study) -> Study:
+    """Run each method once, so that a misspelt option stops the study before it starts."""
+    for case in {case.method.name: case for case in study.cases}.values():
+        family = case.method.options.get("family", "matching")
+        if family not in ("matching", "exponential"):
+            get_family(family)
+        # Any other refusal may be this replicate's bad luck, and the study counts those.
+        with contextlib.suppress(InputError):
+            case.method.run(study.lab(case, 0))
+    return study
+
+
 def load_study(source: str | Path) -> Study:
     """Return the preset of that name, or the study in that TOML file."""
     if source in PRESETS:
@@ -46,7 +60,7 @@ def load_study(source: str | Path) -> Study:
             law = _law(entry, Path(source).parent)
             truths.append(Truth(law=law, **entry))
         methods = [Method(e.pop("name"), e.pop("kind", None), e) for e in content.pop("method")]
-        return Study(grid(truths, methods, content.pop("budgets")), **content)
+        return _tried(Study(grid(truths, methods, content.pop("budgets")), **content))
     except KeyError as error:
         raise InputError(f"{source} lacks the key {error}.") from None
     except (TypeError, AttributeError) as error:

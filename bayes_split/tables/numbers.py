@@ -9,6 +9,7 @@ Cell = str | float
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 _PLAIN = {**_INVISIBLE, **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " "), 0x2212: "-"}
+_PLAIN |= {0xFF00 + code: chr(0x20 + code) for code in range(0x0B, 0x1A)}  # full-width numbers
 _POWERS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _NUMBER = re.compile(
     r"'?(?P<over>[>≥]=?)? ?(?P<sign>[-+])?(?P<digits>[0-9.,][0-9.,'’ ]*?)"

@@ -21,7 +21,7 @@ def _as_told(table: Table, column: int, values: list[str], failure_value: str) -
     if lone_unknown or (len(kinds) > 1 and any(outcome_word(v) is not False for v in others)):
         raise table.error(
             f"besides --failure-value {failure_value!r}, {table.names[column]!r} holds "
-            f"{', '.join(map(repr, others[:6]))}. List every value that means a failure, with commas."
+            f"{', '.join(map(repr, others[:6]))}. List each value for a failure, with commas."
         )
     return meaning
 

@@ -114,7 +114,8 @@ def _separator(text: str) -> str:
 
 def _filled(rows: Iterable[tuple[int, Iterable[object]]]) -> list[Row]:
     """Return the rows that hold anything, cleaned, within the limits."""
-    kept, total = [], 0
+    kept: list[Row] = []
+    total = 0
     for number, raw in rows:
         cells = list(map(clean, raw))
         total += len(cells)

@@ -23,7 +23,7 @@ def _select(table: Table, where: str) -> None:
     name, equals, wanted = where.partition("=")
     if not equals:
         raise InputError(f"--where takes COLUMN=VALUE, not {where!r}.")
-    column = table.need(f"rows with {wanted.strip()}", [], name, "--where")
+    column = table.need(f"rows with {wanted.strip()!r}", [], name, "--where")
     target = read_number(wanted.strip())
 
     def matches(text: str) -> bool:

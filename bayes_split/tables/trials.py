@@ -119,8 +119,8 @@ def _leave_out_unfinished(table: Table, column: int) -> None:
         and column == table.used.get("outcome")
     ):
         raise table.error(
-            f"{table.names[column]!r} holds only {filled[0]!r} and blanks. A blank could be the other "
-            "outcome or an unfinished test: fill it in, or remove the row.",
+            f"{table.names[column]!r} holds only {filled[0]!r} and blanks. A blank could be "
+            "the other outcome or an unfinished test: fill it in, or remove the row.",
             table.rows[blank.index(True)][0],
         )
     table.leave_out(blank, "no result yet")
@@ -137,7 +137,7 @@ def _failures(
         if max(counts) > 1 and heading.role == "failures":
             raise table.error(
                 f"{table.names[outcome]!r} holds {max(counts):g}. If it counts failures, name the "
-                "column of specimens with --specimens-column; if it is a code, give --failure-value.",
+                "specimens with --specimens-column; if it is a code, give --failure-value.",
                 table.rows[table.numbers(outcome).index(max(table.numbers(outcome)))][0],
             )
         return read_outcomes(table, outcome, None)

@@ -55,9 +55,19 @@ _ROLES = {
     ),
     "count": _words("count quantity qty nombre effectif anzahl haufigkeit"),
 }
-#: Headings that mean something only when they stand alone, and when no better column does.
-_ALONE = {"s": "stress", "sa": "stress", "smax": "stress", "σ": "stress", "σa": "stress",
-          "n": "n", "k": "failures", "size": "flaw", "taille": "flaw", "grosse": "flaw"}  # fmt: skip
+#: Headings that mean something only alone, and when no better column does.
+_ALONE = {
+    "s": "stress",
+    "sa": "stress",
+    "smax": "stress",
+    "σ": "stress",
+    "σa": "stress",
+    "n": "n",
+    "k": "failures",
+    "size": "flaw",
+    "taille": "flaw",
+    "grosse": "flaw",
+}
 _NEGATIONS = _words("no not non kein keine nicht ohne sans pas")
 _COUNTING = _words("number num nb nombre anzahl n")
 

@@ -1,6 +1,6 @@
 """Peaks-over-threshold estimates of an extreme quantile, for many samples at once.
 
-Samples run along the last axis. Each estimator returns the shape and scale of a GPD for the excesses.
+Samples run along the last axis. Each estimator returns the GPD shape and scale of the excesses.
 """
 
 from collections.abc import Callable

@@ -56,7 +56,8 @@ def _weibull(x: Array) -> Any:
 
 def _student(x: Array) -> Any:
     """EM for the centre and scale, in turn with a search over the degrees of freedom."""
-    centre, freedom = np.median(x, axis=-1, keepdims=True), 8.0
+    centre = np.median(x, axis=-1, keepdims=True)
+    freedom = np.full_like(centre, 8.0)
     scale = _mean(np.abs(x - centre))
     constants = -special.betaln(_FREEDOMS / 2, 0.5) - np.log(_FREEDOMS) / 2
     for round_ in range(20):

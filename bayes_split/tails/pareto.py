@@ -52,7 +52,7 @@ def misspecification_bound(
 def safe_threshold(c: float, a: float, epsilon: float, error: float, power: float = 2.0) -> float:
     """Return the least threshold above which `misspecification_bound` stays within `error`.
 
-    The error is greatest just above the threshold: (1 + r) / (1 - r) - 1, r = epsilon S^(power - 1).
+    It is greatest just above the threshold: (1 + r) / (1 - r) - 1, r = epsilon S^(power - 1).
     """
     ratio = positive("error", error) / (2 + error) / positive("epsilon", epsilon)
     survival = min(ratio, 1.0) ** (1 / (_weight_power(power) - 1))

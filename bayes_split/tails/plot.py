@@ -24,7 +24,7 @@ def tail_plot(
     shares = np.geomspace(min(alpha, seen[0]) / 2, 0.5, 100)
     ax.plot(outer, seen, "o", color="black", markersize=3, label="Measured", zorder=3)
     ranked = sorted(
-        found.families, key=lambda v: (v.central_rejected, v.tail_rejected, -v.central_p, -v.tail_p)
+        found.families, key=lambda v: (v.central_rejected, v.tail_rejected, -v.central_p)
     )
     for verdict, colour in zip(ranked[:5], COLOURS):
         rejected = verdict.central_rejected or verdict.tail_rejected

@@ -74,12 +74,17 @@ def _verdict(
     return FamilyVerdict(family, central_p, tail_p, central_p <= level, tail_p <= level, quantile)
 
 
-def _suggestion(values: Array, verdicts: list[FamilyVerdict]) -> dict[str, Any]:
-    """Suggest the most cautious campaign family that passed, or none, which means the default."""
+def _suggestion(values: Array, verdicts: list[FamilyVerdict], alpha: float) -> dict[str, Any]:
+    """Suggest the most cautious campaign family that passed, or none, which means the default.
+
+    The tests are weak, so a family is also passed over if it promises more than the sample shows.
+    """
     passed = [
         v
         for v in verdicts
-        if v.family in CAMPAIGN_FAMILIES and not (v.central_rejected or v.tail_rejected)
+        if v.family in CAMPAIGN_FAMILIES
+        and not (v.central_rejected or v.tail_rejected)
+        and v.quantile <= np.quantile(values, alpha, method="inverted_cdf")
     ]
     flags = {
         "first_stress": float(np.quantile(values, 0.25)),
@@ -126,19 +131,19 @@ def survey(
     warnings = []
     if ties := len(tail) - len(np.unique(tail)):
         warnings.append(
-            f"{ties} of the {len(tail)} most extreme values are ties, so the p-values are approximate."
+            f"{ties} of the {len(tail)} most extreme values are ties, so p-values are rough."
         )
     if len(array) < 100:
         warnings.append("With under 100 values the tests have little power: a pass proves little.")
-    init = {} if upper else _suggestion(array, verdicts)
+    init = {} if upper else _suggestion(array, verdicts, alpha)
     if init and "family" not in init:
         warnings.append(
-            "No two-parameter campaign family passed. Keep the default, and look for mixed batches."
+            "No two-parameter family is safe here. Keep the default, and look for mixed batches."
         )
     return Survey(
         families=verdicts,
         peaks_over_threshold=float(extreme_quantile(array, alpha, many, estimator, upper)),
-        de_valk=de_valk(heavy, alpha, many + 1) ** (1 if upper else -1),
+        de_valk=de_valk(heavy, alpha, k and k + 1) ** (1 if upper else -1),
         gpd_p={
             s: fit_test(excess, "gpd", statistic=s, replicates=replicates, seed=seed)
             for s in ("cvm", "ad")

@@ -1,0 +1,40 @@
+# Each target first builds its own environment in $(VENV), with $(PYTHON) (3.11 or later).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
+
+.PHONY: demo test test-manual test-slow lint benchmark figures
+
+demo: $(VENV)/.run
+	$(BIN)/bayes-split demo
+
+test: $(VENV)/.dev
+	$(PYTEST) -m "not slow and not manual"
+
+test-manual: $(VENV)/.dev
+	$(PYTEST) -m manual
+
+test-slow: $(VENV)/.dev
+	$(PYTEST) -m slow
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.run
+	$(BIN)/python benchmarks/speed.py
+
+figures: $(VENV)/.run
+	for study in materials paper ordinary; do $(BIN)/bayes-split study $$study || exit; done
+	for script in campaign_checks tail_tests life_tests; do $(BIN)/python benchmarks/$$script.py || exit; done
+
+$(VENV)/.run: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.run
+	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@

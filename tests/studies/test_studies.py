@@ -1,0 +1,186 @@
+import json
+import math
+import signal
+import subprocess
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray
+from distributed import LocalCluster
+from scipy import stats
+from support import COMMAND
+
+from bayes_split import InputError, Step
+from bayes_split.studies import (
+    Measured,
+    Method,
+    Study,
+    Truth,
+    grid,
+    load_study,
+    plan,
+    presets,
+    run_study,
+    score_rows,
+)
+from bayes_split.studies.scores import cramer_rao, score
+
+TOLD = {"family": "matching"}
+QUICK = Study(
+    grid(presets.WEIBULLS[:1], [Method("de-valk"), Method("crm", options=TOLD)], [50]), 70
+)
+STUDY_FILE = """
+budgets = [30]
+replicates = 3
+[[truth]]
+name = "=flawed"
+mixture = [
+  { weight = 0.9, law = "norm", parameters = { loc = 400, scale = 20 } },
+  { weight = 0.1, law = "norm", parameters = { loc = 330, scale = 30 } },
+]
+[[truth]]
+name = "measured"
+table = "strengths.csv"
+alpha = 0.05
+[[method]]
+name = "bayes"
+family = "lognormal"
+"""
+
+
+def test_scores_by_hand():
+    rows = np.array([[110, 90, 120, 95], [80, 70, 95, 75], [100, 101, 105, 102], [np.nan] * 4])
+    found, errors = score(rows, 100), np.log([1.1, 0.8, 1])
+    assert (found["replicates"], found["failed"]) == (4, 1)
+    assert (found["bias"], found["bias_mcse"]) == pytest.approx((errors.mean(), stats.sem(errors)))
+    assert found["rmse"] == pytest.approx(math.sqrt(np.mean(errors**2)))
+    assert found["inverse_error"] == pytest.approx((1 / 1.1 + 1 / 0.8 + 1) / 3 - 1)
+    assert (found["coverage"], found["safe"]) == (0.25, 0.5)
+
+
+def test_cramer_rao_matches_a_calculation_in_the_textbook_parameters():
+    (case,) = grid(presets.GPDS[:1], [Method("bayes", options=TOLD)], [250])
+    levels, p = stats.genpareto.isf(1e-3 ** (np.arange(6) / 5), 0.8, scale=1.5), 1e-3**0.2
+
+    def outputs(c, a):
+        shares = np.exp(np.diff(stats.genpareto.logsf(levels, c, scale=a)))
+        return np.r_[shares, np.log(stats.genpareto.isf(1e-3, c, scale=a))]
+
+    slopes = np.array([outputs(0.8 + 1e-6, 1.5), outputs(0.8, 1.5 + 1e-6)]) - outputs(0.8, 1.5)
+    information = slopes[:, :5] @ slopes[:, :5].T * 50 / (p * (1 - p))
+    expected = math.sqrt(slopes[:, 5] @ np.linalg.solve(information, slopes[:, 5]))
+    assert cramer_rao(case, 5) == pytest.approx(expected, rel=1e-3)
+
+
+def test_simulated_specimens_follow_the_conditional_law_and_the_cut_error():
+    truth, rng = Truth("t", Measured(range(1, 101)), alpha=0.05), np.random.default_rng(0)
+    for error, share in ((0, 10 / 40), (0.25, 10 / 50)):
+        failures = replace(truth, cut_error=error).test(Step(2, 10, 40, 10**6), rng)
+        assert failures / 10**6 == pytest.approx(share, abs=0.002)
+
+
+def test_the_numbers_depend_neither_on_workers_nor_on_interruptions(tmp_path):
+    expected = run_study(QUICK, workers=1)
+    xarray.testing.assert_identical(run_study(QUICK, workers=2), expected)
+
+    def interrupt(done, _):
+        if done > 60:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_study(QUICK, folder=tmp_path, workers=1, progress=interrupt)
+    kept = (tmp_path / "checkpoint.jsonl").read_text()
+    (tmp_path / "checkpoint.jsonl").write_text(kept[:-9])
+    xarray.testing.assert_identical(run_study(QUICK, folder=tmp_path, workers=1), expected)
+    assert len((tmp_path / "checkpoint.jsonl").read_text().split("\n")) == 1 + 8 + 1
+    other = run_study(replace(QUICK, seed=1), folder=tmp_path, workers=1)
+    assert not np.isin(other["stress"].sel(method_name="de-valk"), expected["stress"]).any()
+
+
+def test_a_dask_cluster_survives_the_loss_of_a_worker():
+    study = replace(QUICK, replicates=600)
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        **options,
+    ) as cluster:
+        victims = [cluster.workers[0].process.process._process]
+
+        def kill_one(done, total):
+            if victims and done < total / 2:
+                victims.pop().kill()
+
+        found = run_study(study, scheduler=cluster.scheduler_address, progress=kill_one)
+    assert not victims
+    xarray.testing.assert_identical(found, run_study(study, workers=1))
+
+
+def test_failed_replicates_are_counted_and_explained():
+    (row,) = score_rows(
+        run_study(Study(grid([presets.STEEL], [Method("staircase")], [6]), 30), workers=1)
+    )
+    assert 0 < row["failed"] <= row["replicates"] == 30
+    assert "no overlap" in row["failure_reason"]
+
+
+def test_a_study_file_runs_and_writes_its_outputs(cli, table, tmp_path):
+    table("strength\n" + "\n".join(map(str, range(300, 400))), "strengths.csv")
+    found = json.loads(
+        cli("study", table(STUDY_FILE, "mine.toml"), "--out", "out", "--json", "--workers", 1).out
+    )
+    assert [(row["truth"], row["failed"]) for row in found["scores"]] == [
+        ("=flawed", 0),
+        ("measured", 0),
+    ]
+    assert found["scores"][1]["true_stress"] == 304
+    assert xarray.load_dataset(tmp_path / "out" / "results.nc")["stress"].shape == (2, 1, 1, 3)
+    assert "\n'=flawed," in (tmp_path / "out" / "scores.csv").read_text("utf-8")
+    assert (tmp_path / "out" / "scores.png").stat().st_size > 1000
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"norm"', '"nrom"', "nrom"),
+        ("budgets", "budget", "budget"),
+        ('"bayes"', '"baes"', "baes"),
+        ("0.9,", "0.5,", "adding to 1"),
+        ('family = "l', 'famly = "l', "famly"),
+    ],
+)
+def test_a_wrong_study_file_is_named(table, old, new, message):
+    table("strength\n1\n2\n", "strengths.csv")
+    with pytest.raises(InputError, match=message):
+        load_study(table(STUDY_FILE.replace(old, new), "mine.toml"))
+
+
+def test_ctrl_c_stops_a_study_cleanly(tmp_path):
+    command = [*COMMAND, "study", "paper", "--out", tmp_path, "--workers", "2"]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        checkpoint = tmp_path / "checkpoint.jsonl"
+        while process.poll() is None and not (checkpoint.exists() and checkpoint.stat().st_size):
+            time.sleep(0.2)
+        process.send_signal(signal.SIGINT)
+        assert "resume" in process.communicate()[1]
+    assert process.returncode == 130
+
+
+def test_the_planner_finds_a_budget_that_meets_the_precision():
+    found = plan(0.05, specimens=4, stages=3, alpha=0.02, precision=0.2, replicates=6, workers=1)
+    assert [outlook.design for outlook in found.outlooks] == ["splitting", "direct"]
+    for first, smallest in zip(found.outlooks, found.smallest.values()):
+        assert smallest.precision <= 0.2
+        assert (smallest.specimens > 12) == (first.precision > 0.2)

@@ -1,0 +1,121 @@
+"""A simulated rig and an independent posterior, shared by the tests."""
+
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from scipy import special, stats
+
+from bayes_split import Campaign, Group
+
+ROOT = Path(__file__).parents[1]
+STEEL = stats.norm(400, 20)
+COMMAND = [sys.executable, "-m", "bayes_split"]
+
+#: A made-up staircase, as (stress, failed).
+STAIRCASE = [
+    (250.5, 0),
+    (262.5, 0),
+    (274.5, 1),
+    (262.5, 1),
+    (250.5, 0),
+    (262.5, 0),
+    (274.5, 0),
+    (286.5, 1),
+    (274.5, 1),
+    (262.5, 0),
+    (274.5, 1),
+    (262.5, 1),
+]
+STAIRCASE_GROUPS = [Group(stress, 1, failed) for stress, failed in STAIRCASE]
+STAIRCASE_CSV = "stress,failed\n" + "".join(f"{s},{k}\n" for s, k in STAIRCASE)
+
+
+def true_share(law, step):
+    return law.cdf(step.stress) / (1 if step.weakened_to is None else law.cdf(step.weakened_to))
+
+
+def run_to_end(method, law, rng):
+    while not method.done:
+        step = method.recommend()
+        method.record(rng.binomial(step.specimens, true_share(law, step)))
+    return method
+
+
+def run_campaign(law, first_stress, seed=0, engine="fast", **settings):
+    campaign = Campaign(first_stress, engine=engine, seed=seed, **settings)
+    return run_to_end(campaign, law, np.random.default_rng(seed))
+
+
+def near_rate(hits, rate, errors=3.5):
+    """Whether a share of hits is within so many binomial standard errors of a rate."""
+    return abs(np.mean(hits) - rate) <= errors * math.sqrt(rate * (1 - rate) / len(hits))
+
+
+def modules_after(*arguments, cwd):
+    """Run the command in a new process and return the top-level modules that it imported."""
+    script = (
+        "import sys, atexit; from bayes_split.cli import main\n"
+        "atexit.register(lambda: print('\\n', *{m.split('.')[0] for m in sys.modules})); main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, *arguments],
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return set(done.stdout.splitlines()[-1].split())
+
+
+def _on_grid(family, anchor, logit, second, third):
+    """Return log F as a function of stress, the 0.1% point and the log prior, from the manual."""
+    first = -np.log(special.expit(logit))
+    quarter, tail = -math.log(0.25), -math.log(1e-3)
+    prior = stats.t.logpdf(logit, 4, -1.1, 1.2)
+    if family == "gpd":
+        c = np.exp(second)
+        a = c / anchor / np.expm1(c * first)
+        prior = prior + stats.norm.logpdf(second, math.log(0.7), 0.8)
+        return lambda s: -np.log1p(c / (a * s)) / c, c / a / np.expm1(c * tail), prior
+    prior = prior + stats.norm.logpdf(second, math.log(0.44), 1.3)
+    if family == "weibull":
+        shape = math.log(tail / quarter) / np.exp(second)
+        return (
+            lambda s: -first * (anchor / s) ** shape,
+            anchor * (first / tail) ** (1 / shape),
+            prior,
+        )
+    theta = 0.05 + 1.6 * third
+
+    def link(hazard):
+        return np.log(np.expm1(hazard**theta))
+
+    g = np.exp(second) / (link(tail) - link(quarter))
+    return (
+        lambda s: -(np.logaddexp(0, link(first) + np.log(anchor / s) / g) ** (1 / theta)),
+        anchor * np.exp(-g * (link(tail) - link(first))),
+        prior + stats.beta.logpdf(third, 2, 2),
+    )
+
+
+def brute_force(family, anchor, groups):
+    """Return the allowable stress's 5/50/95% points, its s.d. and the log evidence, on a grid."""
+    thirds = (np.arange(30) + 0.5) / 30 if family == "pareto-weibull" else [0.5]
+    axes = np.linspace(-5, 3, 161), np.linspace(-4.5, 2.5, 281)
+    grid = [axis.ravel() for axis in np.meshgrid(*axes, thirds)]
+    with np.errstate(all="ignore"):
+        log_cdf, allowable, log_weights = _on_grid(family, anchor, *grid)
+        for group in groups:
+            share = log_cdf(group.stress) - (log_cdf(group.weakened_to) if group.weakened_to else 0)
+            log_weights = log_weights + special.xlogy(group.failures, np.exp(share))
+            log_weights = log_weights + special.xlog1py(
+                group.specimens - group.failures, -np.exp(share)
+            )
+    log_weights = np.nan_to_num(log_weights, nan=-np.inf)
+    weights = special.softmax(log_weights)
+    points = np.quantile(allowable, [0.05, 0.5, 0.95], weights=weights, method="inverted_cdf")
+    sd = math.sqrt(weights @ (allowable - weights @ allowable) ** 2)
+    return points, sd, special.logsumexp(log_weights) + math.log(0.05 * 0.025 / len(thirds))
