@@ -4,9 +4,7 @@ Import this file in Python, or name it in BAYES_SPLIT_FAMILIES for the command l
 for the family "log-logistic".
 """
 
-from bayes_split.families import Family, register_family
-from bayes_split.families.base import Values
-from bayes_split.families.ops import Array, Ops
+from bayes_split.families import Array, Family, Ops, Values, register_family
 
 
 @register_family

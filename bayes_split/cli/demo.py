@@ -11,7 +11,7 @@ from bayes_split.campaign import Campaign
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show, tell, working
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.reporting.listings import sampler_line
+from bayes_split.reporting.listings import cut_caveat, sampler_line
 from bayes_split.wording import amount
 
 
@@ -61,6 +61,7 @@ def demo(
         },
         f"\n{estimate}",
         f"The truth, which the campaign was not told: {amount(truth.allowable_stress, unit)}",
+        cut_caveat(campaign.analysis.checks(), unit),
         sampler_line(diagnostics),
         f"Wrote {path} and {report}",
     )

@@ -1,7 +1,8 @@
 """Strength laws and their priors. Importing this needs only NumPy and SciPy."""
 
-from bayes_split.families.base import Family
+from bayes_split.families.base import Family, Values
+from bayes_split.families.ops import Array, Ops
 from bayes_split.families.priors import LogNormal, ScaledBeta
 from bayes_split.families.registry import register_family
 
-__all__ = ["Family", "LogNormal", "ScaledBeta", "register_family"]
+__all__ = ["Array", "Family", "LogNormal", "Ops", "ScaledBeta", "Values", "register_family"]

@@ -14,9 +14,8 @@ from pytensor.graph.replace import graph_replace
 from bayes_split.families.ops import Array
 from bayes_split.inference import native
 from bayes_split.inference.compiling import compile_once
-from bayes_split.inference.posterior import CHAINS
+from bayes_split.inference.posterior import CHAINS, DRAWS
 
-DRAWS = 1500
 _GRAIN = 2.0**20
 #: Tried in turn until a run has no divergence.
 _TARGET_ACCEPTS = (0.85, 0.97, 0.995)

@@ -11,7 +11,7 @@ from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.inference.weights import normalise, quantile, resample
 
-CHAINS = 4
+CHAINS, DRAWS = 4, 1500
 _THINNED = 1024
 
 

@@ -53,11 +53,17 @@ def read_strengths(
     roles = {heading.role for heading in table.headings}
     if column is None and len(table.names) == 1:
         column = "1"
+        if roles.isdisjoint({"strength", "stress"}):
+            table.warnings.append(
+                f"{path}: took its only column, {table.names[0]!r}, as strengths."
+            )
     index = table.need(
         "strength", ["strength" if "strength" in roles else "stress"], column, "--column"
     )
     table.leave_out([is_blank(cell) for cell in table.cells(index)], "no value")
     values = table.numbers(index)
+    if not values:
+        raise table.error(f"there is no value under {table.names[index]!r}.")
     for (number, _), value in zip(table.rows, values):
         if not 0 < value < 1e100:
             raise table.error(f"a strength must be above zero and finite, not {value:g}.", number)

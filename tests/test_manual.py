@@ -1,0 +1,89 @@
+"""Every code block of the README and the manual, and every notebook, is run."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import ROOT
+
+from bayes_split.cli import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)(?: title=\"(.+?)\")?\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+#: Studies are cut to two replicates. make and pip only plan here; test_installs runs them.
+SHELL = """
+set -e
+make() { command make --dry-run -C "$CHECKOUT" "$@"; }
+pip() { (cd "$CHECKOUT" && python -m pip "$@" --dry-run --no-deps); }
+bayes-split() {
+  case $1 in study | plan) set -- "$@" --replicates 2 --workers 1 ;; esac
+  command bayes-split "$@"
+}
+"""
+
+
+def run(command, folder):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {**os.environ, "PATH": path, "CHECKOUT": str(ROOT), "MPLBACKEND": "Agg"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, f"{command[-1]}\n{done.stdout}\n{done.stderr}"
+    return done.stdout
+
+
+def words(text):
+    """Sampled figures differ a little between library versions, so only the words are compared."""
+    return re.sub(r"[\d.]+", "#", text).split()
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_page_runs(page, tmp_path):
+    shutil.copytree(ROOT / "models", tmp_path / "models")
+    script = ""
+    for language, title, text in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            (tmp_path / title).write_text(text, "utf-8")
+        elif language == "python":
+            script += text
+        elif language == "sh":
+            run(["bash", "-c", SHELL + text], tmp_path)
+        elif language == "console":
+            commands = "\n".join(re.findall(r"^\$ (.*)", text, re.MULTILINE))
+            shown = re.sub(r"(?m)^\$ .*\n", "", text)
+            assert words(run(["bash", "-c", f"{SHELL}exec 2>&1\n{commands}"], tmp_path)) == words(
+                shown
+            )
+        else:
+            assert language == "math"
+    run([sys.executable, "-c", script], tmp_path)
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda file: file.stem
+)
+def test_the_notebook_runs(file, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    book = NotebookClient(
+        nbformat.read(file, 4), timeout=900, resources={"metadata": {"path": tmp_path}}
+    ).execute()
+    assert any(
+        "image/png" in out.get("data", {}) for cell in book.cells for out in cell.get("outputs", [])
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_lists_every_command():
+    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    assert [c.name for c in app.registered_commands if f"| `{c.name}" not in reference] == []
