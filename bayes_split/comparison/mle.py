@@ -84,7 +84,8 @@ def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: fl
     if shortfall(near) >= 0:
         return float(model.stress(near))
     while shortfall(far := centre + math.copysign(reach, z)) < 0:
-        if reach > _FARTHEST:
+        # A normal law's profile levels off towards zero stress, and rounding then takes over.
+        if reach > _FARTHEST or (isinstance(model.family, Normal) and far < -5):
             return 0.0 if z < 0 else math.inf
         near, reach = far, 3 * reach
     return float(model.stress(optimize.brentq(shortfall, near, far, xtol=1e-5 * reach)))

@@ -50,7 +50,7 @@ class Table:
         """Return the column called `name`, or else the one whose heading has one of `roles`."""
         if name is not None and name.lower() == "none":
             return None
-        found = self._by_role(roles) if name is None else self._by_name(name, flag)
+        found = self.with_role(roles) if name is None else self._by_name(name, flag)
         if len(found) > 1:
             names = " or ".join(repr(self.names[i]) for i in found)
             raise self.error(f"the {purpose} could be {names}. Say which with {flag}.")
@@ -69,7 +69,8 @@ class Table:
             )
         return column
 
-    def _by_role(self, roles: Sequence[str]) -> list[int]:
+    def with_role(self, roles: Sequence[str]) -> list[int]:
+        """Return the unused columns whose headings have one of these roles."""
         free = [i for i in range(len(self.names)) if i not in self.used.values()]
         found = [i for i in free if self.headings[i].role in roles]
         return [i for i in found if not self.headings[i].weak] or found

@@ -118,6 +118,13 @@ def test_profile_bounds_lie_where_the_likelihood_ratio_says():
     assert found.lower_bound == found.interval[0]
 
 
+def test_a_profile_that_never_falls_enough_gives_no_bound(shared):
+    groups = read_trials(shared / "data" / "neyer1994_table1.csv")
+    found = fit_mle(groups, family="normal")
+    assert found.lower_bound == 0
+    assert "no lower bound" in found.warnings[0]
+
+
 def test_ml_recovers_a_law_from_weakened_groups():
     law, levels = stats.weibull_min(12, scale=400), [math.inf, 360, 320, 280]
     groups = [

@@ -158,6 +158,8 @@ def test_tables_with_one_reading(table, text, options, expected):
         ("stress,failed,count\n300,1,4\n290,0,4\n", "--failure-value"),
         ("stress,failed,weakened_to\n300,1,290\n", "row 2.*not below"),
         ('stress,failed,note\n300,1,"open\n290,0,x\n', "quotation mark"),
+        ("stress,N,result\n300,812,broken\n290,5000,run-out\n", "--specimens-column none"),
+        ("stress,specimens,result\n300,101,X\n290,105,O\n300,112,X\n", "--specimens-column none"),
         ("", "empty"),
         ("stress,failed\n", "no row"),
     ],
@@ -177,6 +179,13 @@ def test_rows_left_out_are_named(table):
     assert "rows 4, 6" in found.warnings[0]
     assert "row 3" in found.warnings[1]
     assert "8 specimens, 4 failures" in found.summary
+
+
+def test_a_run_out_stopped_early_is_not_trusted_silently(table):
+    file = table("stress,cycles,failed\n300,4e6,1\n300,2e5,0\n290,1e7,0\n")
+    assert "stopped sooner" in read_trials(file).warnings[0]
+    judged = read_trials(file, runout_cycles=1e7)
+    assert (rows(judged), "row 3" in judged.warnings[0]) == ([(300, 1, 1), (290, 1, 0)], True)
 
 
 def test_cuts_ids_and_notes_are_kept(table):
