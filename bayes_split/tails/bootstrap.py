@@ -2,7 +2,9 @@
 
 The GPD test of Diebolt, Garrido & Girard (2007) compares the family's extreme quantile with a
 peaks-over-threshold estimate. The full version refits the family to every bootstrap sample; the
-simplified one does not, and so rejects less often than its level.
+simplified one does not, and so rejects less often than its level. The gap is measured
+against the family's own reach from threshold to quantile: the article's plain gap grows with the
+fitted shape, which makes the full version too lenient as well.
 """
 
 from collections.abc import Iterator
@@ -96,20 +98,21 @@ def gpd_test(
     share = between("share", advised_share if share is None else share, 0, k / len(array))
     tail_values(array, k, upper)
 
-    def of_family(law: Any) -> Array:
-        return (law.isf(share) if upper else law.ppf(share))[..., 0]
+    def of_family(law: Any, beyond: float = share) -> Array:
+        return (law.isf(beyond) if upper else law.ppf(beyond))[..., 0]
+
+    def gap(samples: Array, law: Any) -> Array:
+        own = of_family(law)
+        reach = np.abs(own - of_family(law, k / len(array)))
+        return (extreme_quantile(samples, share, k, estimator, upper) - own) / reach
 
     law = null.fit(array)
-    own, seen = float(of_family(law)), float(extreme_quantile(array, share, k, estimator, upper))
-    gaps = np.concatenate(
-        [
-            extreme_quantile(samples, share, k, estimator, upper)
-            - (own if simplified else of_family(null.fit(samples)))
-            for samples in _samples(law, len(array), replicates, seed)
-        ]
-    )
-    p_value = 2 * min(share_as_large(gaps, seen - own), share_as_large(-gaps, own - seen))
-    return TailTest(min(p_value, 1.0), own, seen, k, share)
+    simulated = _samples(law, len(array), replicates, seed)
+    gaps = np.concatenate([gap(x, law if simplified else null.fit(x)) for x in simulated])
+    seen = float(gap(array, law))
+    p_value = 2 * min(share_as_large(gaps, seen), share_as_large(-gaps, -seen))
+    tail_quantile = float(extreme_quantile(array, share, k, estimator, upper))
+    return TailTest(min(p_value, 1.0), float(of_family(law)), tail_quantile, k, share)
 
 
 def distance(samples: Array, law: Any, statistic: str) -> Array:
