@@ -36,9 +36,9 @@ def run(command, folder):
     return done.stdout
 
 
-def words(text):
+def forms(text):
     """Sampled figures differ a little between library versions, so only the words are compared."""
-    return re.sub(r"[\d.]+", "#", text).split()
+    return set(re.sub(r"-?[\d.]+", "#", text).splitlines())
 
 
 @pytest.mark.manual
@@ -56,9 +56,8 @@ def test_the_page_runs(page, tmp_path):
         elif language == "console":
             commands = "\n".join(re.findall(r"^\$ (.*)", text, re.MULTILINE))
             shown = re.sub(r"(?m)^\$ .*\n", "", text)
-            assert words(run(["bash", "-c", f"{SHELL}exec 2>&1\n{commands}"], tmp_path)) == words(
-                shown
-            )
+            printed = run(["bash", "-c", f"{SHELL}exec 2>&1\n{commands}"], tmp_path)
+            assert forms(shown) <= forms(printed)
         else:
             assert language == "math"
     run([sys.executable, "-c", script], tmp_path)

@@ -120,7 +120,8 @@ class Normal(Lognormal):
 
     def slope(self, level: Array, values: Values, xp: Ops) -> Array:
         upper, lower = (self.score(share, values, xp) for share in SPREAD_LOG_SHARES)
-        return xp.maximum(level - lower + (upper - lower) / xp.expm1(values["spread"]), 1e-9)
+        growth = xp.expm1(xp.minimum(values["spread"], _LIMIT))
+        return xp.maximum(level - lower + (upper - lower) / growth, 1e-9)
 
     def to_axis(self, log_ratio: Array, xp: Ops) -> Array:
         return xp.expm1(log_ratio)
