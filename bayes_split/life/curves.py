@@ -19,7 +19,7 @@ from bayes_split.families.priors import LogNormal, Normal, Prior, ScaledBeta
 
 _LOG_ROOT_2_PI = 0.5 * math.log(2 * math.pi)
 _LEVEL, _SLOPE, _SIGMA = Normal(0.0, 3.0), LogNormal(7.0, 1.0), LogNormal(0.5, 0.9)
-_LIMIT = ScaledBeta(1e-6, 1.0, 1.5, 1.5)
+_LIMIT = ScaledBeta(1e-6, 1.0, 1.0, 1.0)
 _WEIGHT = {"short_logit": Normal(0.0, 1.5), "short_rise": LogNormal(8.0, 1.0)}
 #: Gauss-Legendre points on (0, 1) for the law of a sum of two lives.
 _NODES, _NODE_WEIGHTS = (np.polynomial.legendre.leggauss(16) + np.array([[1], [0]])) / 2

@@ -165,6 +165,7 @@ def test_twenty_writers_at_once_all_land(path):
 #: Forks a writer for each line of input, so that kills fall on recording and not on start-up.
 WRITERS = """
 import itertools, os, sys
+from bayes_split import Campaign
 from bayes_split.cli import main
 for name in sys.stdin:
     if os.fork():
@@ -175,6 +176,9 @@ for name in sys.stdin:
     for i in itertools.count():
         note = f"{name.strip()}-{i}"
         try:
+            if int(name) % 2:  # the same write without the parsing, so more kills fall inside it
+                Campaign.open(sys.argv[1]).record(0, specimens=1, note=note)
+                sys.exit(0)
             main(["record", sys.argv[1], "--failures", "0", "--specimens", "1", "--note", note])
         except SystemExit as stop:
             print("\\nfailed" if stop.code else f"\\nacknowledged {note}", flush=True)
@@ -195,7 +199,7 @@ def test_kills_lose_no_acknowledged_entry(path, kills):
                 size, deadline = path.stat().st_size, time.monotonic() + 20
                 while path.stat().st_size == size and time.monotonic() < deadline:
                     time.sleep(0.0002)
-            time.sleep(rng.uniform(0, 0.004 if kill % 2 else 0.1))
+            time.sleep(rng.uniform(0, 0.02 if kill % 2 else 0.2))
             os.kill(writer, signal.SIGKILL)
             for line in iter(parent.stdout.readline, "ended\n"):
                 assert line not in ("failed\n", "")

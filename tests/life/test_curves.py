@@ -15,7 +15,9 @@ from bayes_split.life.curves import CURVES
 
 def simulate(curve, seed, each=12):
     """Return censored lives from each curve's textbook form, and the values to recover."""
-    rng, stress = np.random.default_rng(seed), np.repeat([420.0, 380, 340, 310, 290], each)
+    # Bastenaire's endurance limit shows only in tests close to it. See docs/life.md.
+    lowest, stop = (268, 1e7) if curve == "bastenaire" else (290, 1.5e6)
+    rng, stress = np.random.default_rng(seed), np.repeat([420.0, 380, 340, 310, lowest], each)
 
     def lognormal(median, sigma):
         return median * np.exp(sigma * rng.standard_normal(len(stress)))
@@ -39,7 +41,7 @@ def simulate(curve, seed, each=12):
         "two-mode": (np.where(short, quick, slow), modes),
         "initiation-propagation": (quick + ~short * slow, modes),
     }[curve]
-    return Lives(stress, np.minimum(cycles, 1.5e6), cycles < 1.5e6), truth
+    return Lives(stress, np.minimum(cycles, stop), cycles < stop), truth
 
 
 def covered(curve, seeds, engine="fast"):
@@ -55,7 +57,7 @@ def covered(curve, seeds, engine="fast"):
 @pytest.mark.parametrize(
     ("curve", "runs"),
     [
-        ("basquin", 30),
+        ("basquin", 60),
         ("stromeyer", 10),
         pytest.param("stromeyer", 60, marks=pytest.mark.slow),
         pytest.param("bastenaire", 60, marks=pytest.mark.slow),
