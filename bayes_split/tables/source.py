@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from bayes_split.errors import InputError
 from bayes_split.tables.numbers import Cell, clean, looks_numeric
@@ -130,6 +131,12 @@ def _filled(rows: Iterable[tuple[int, Iterable[object]]]) -> list[Row]:
     return kept
 
 
+def _has_numbers(page: Any) -> bool:
+    """Whether a sheet could hold results, unlike an empty one or a page of notes."""
+    rows = itertools.islice(page.iter_rows(values_only=True), 1000)
+    return any(looks_numeric(clean(value)) for row in rows for value in row)
+
+
 def _workbook(content: bytes, sheet: str | None) -> Source:
     import openpyxl
 
@@ -141,11 +148,7 @@ def _workbook(content: bytes, sheet: str | None) -> Source:
     for page in pages.values():
         page.reset_dimensions()  # the size that a workbook declares is often wrong
     if sheet is None:
-        used = [
-            title
-            for title, page in pages.items()
-            if any(any(row) for row in itertools.islice(page.iter_rows(values_only=True), 1000))
-        ]
+        used = [title for title, page in pages.items() if _has_numbers(page)]
         if len(used) > 1:
             raise InputError(f"it has several sheets. Name one with --sheet: {', '.join(used)}.")
         sheet = (used or list(pages))[0]

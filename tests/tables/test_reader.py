@@ -206,6 +206,9 @@ def test_workbooks(tmp_path):
     assert read_trials(path).groups == STAIRCASE_GROUPS
     book.create_sheet("Notes").append(["text"])
     book.save(path)
+    assert read_trials(path).groups == STAIRCASE_GROUPS
+    book["Notes"].append([300, "failed"])
+    book.save(path)
     with pytest.raises(InputError, match="--sheet: Sheet, Notes"):
         read_trials(path)
     assert read_trials(path, sheet="Sheet").groups == STAIRCASE_GROUPS
