@@ -35,7 +35,7 @@ def between(name: str, value: Any, low: float, high: float) -> float:
 
 def whole(name: str, value: Any, least: int = 0, most: float = 10**9) -> int:
     """Return `value` as an integer within limits."""
-    if number(name, value) != math.floor(value) or value < least:
+    if number(name, value) < least or value != math.floor(value):
         raise InputError(f"{name} must be a whole number, {least} or more, not {value:g}.")
     if value > most:
         raise InputError(f"{name} must be at most {most:,}, not {value}.")
