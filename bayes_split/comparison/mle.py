@@ -64,7 +64,12 @@ def _maximise(log_likelihood: Callable[[Array], Array], starts: Array) -> tuple[
 
 def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: float) -> float:
     """Return the stress at which the signed root of the likelihood ratio equals `z`."""
-    centre = max(float(model.law(best).log_quantile(math.log(model.alpha))), -_FARTHEST / 4)
+    # A normal law's profile levels off towards zero stress, and rounding then takes over.
+    floor = -5.0 if isinstance(model.family, Normal) else -math.inf
+    centre = float(model.law(best).log_quantile(math.log(model.alpha)))
+    if centre < floor and z < 0:
+        return 0.0
+    centre = max(centre, floor)
     shifts = np.outer(np.arange(len(best) - 1) == 0, np.linspace(-6, 6, 49))
     # A shape fitted at the edge of its range is on a plateau, so also start from the middle.
     starts = np.hstack(
@@ -84,8 +89,7 @@ def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: fl
     if shortfall(near) >= 0:
         return float(model.stress(near))
     while shortfall(far := centre + math.copysign(reach, z)) < 0:
-        # A normal law's profile levels off towards zero stress, and rounding then takes over.
-        if reach > _FARTHEST or (isinstance(model.family, Normal) and far < -5):
+        if reach > _FARTHEST or far < floor:
             return 0.0 if z < 0 else math.inf
         near, reach = far, 3 * reach
     return float(model.stress(optimize.brentq(shortfall, near, far, xtol=1e-5 * reach)))

@@ -136,6 +136,15 @@ def test_ml_recovers_a_law_from_weakened_groups():
     )
 
 
+def test_profile_bounds_surround_an_estimate_far_below_the_first_stress():
+    stress = (1 / stats.genpareto.isf(0.25 ** np.arange(1, 6), 1.5, scale=1.5)).tolist()
+    groups = [Group(s, 48, 12, cut) for s, cut in zip(stress, [None, *stress])]
+    found = fit_mle(groups, family="gpd")
+    # The Cramér-Rao error of log stress is about 0.83 here, so a 90% interval spans 2.7.
+    assert found.interval[0] < found.stress < found.interval[1]
+    assert math.log(found.interval[1] / found.interval[0]) == pytest.approx(2.7, rel=0.1)
+
+
 def test_the_staircase_steps_down_after_a_failure():
     test = Staircase(250.5, 12, specimens=12)
     for group in STAIRCASE_GROUPS:
