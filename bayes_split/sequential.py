@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum
 
-from bayes_split.errors import InputError
 from bayes_split.records import Estimate, Group, Step
 
 
@@ -19,11 +18,9 @@ Cut = float | None | Default
 
 
 def result_of(
-    step: Step | None, failures: int, specimens: int | None, stress: float | None, weakened_to: Cut
+    step: Step, failures: int, specimens: int | None, stress: float | None, weakened_to: Cut
 ) -> Group:
     """Return a result, taking from `step` whatever was not given."""
-    if step is None:
-        raise InputError("Nothing has been recommended, so give the stress and the specimens.")
     return Group(
         step.stress if stress is None else stress,
         step.specimens if specimens is None else specimens,
