@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from bayes_split.analysis import cautions
 from bayes_split.campaign.state import State
 from bayes_split.design.direct import direct_step
 from bayes_split.design.flaws import FlawCurve
 from bayes_split.design.splitting import splitting_step
-from bayes_split.inference import cautions
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Step
+from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sequential import remainder
 
 
@@ -31,7 +32,7 @@ def with_prediction(step: Step, posterior: Posterior) -> Step:
     """Add the share predicted to fail, and any warning that bears on the prediction."""
     shares = posterior.shares(step.stress, step.weakened_to)
     low, high = posterior.quantile(shares, [0.05, 0.95]).tolist()
-    found = [cautions.sampler(posterior.diagnostics), cautions.gpd_for_metal(posterior.model)]
+    found = [sampler_warning(posterior.diagnostics), cautions.gpd_for_metal(posterior.model)]
     return replace(
         step,
         predicted_share=float(posterior.weights @ shares),

@@ -5,6 +5,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from bayes_split.analysis import cautions
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.batches.trials import Trials
 from bayes_split.campaign.advice import next_step, with_flaw, with_prediction
 from bayes_split.campaign.journal import FORMAT, KIND, Entry, FileJournal, Journal
 from bayes_split.campaign.state import ADVICE_FIELDS, State, stored
@@ -12,11 +15,8 @@ from bayes_split.design.flaws import check_calibration, fit_flaws
 from bayes_split.design.settings import MOST_STAGES, Settings
 from bayes_split.errors import InputError, between, whole
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.inference import cautions
-from bayes_split.inference.analysis import Analysis
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Estimate, Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder, result_of
 

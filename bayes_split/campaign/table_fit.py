@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from bayes_split.analysis import cautions
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError
 from bayes_split.families.model import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.inference import cautions
-from bayes_split.inference.analysis import Analysis
 from bayes_split.inference.history import History
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Group
 from bayes_split.tables import TrialTable, read_trials
 

@@ -7,7 +7,21 @@ from typing import Annotated
 import typer
 
 from bayes_split import __version__
-from bayes_split.cli import campaigns, demo, lives, results, studies, tails
+from bayes_split.cli import (
+    demo,
+    extend_finish,
+    flaws,
+    init,
+    life,
+    plan,
+    record,
+    report_export,
+    status_fit,
+    study,
+    tail,
+    undo_log,
+)
+from bayes_split.cli.next import next_step
 from bayes_split.errors import InputError
 
 app = typer.Typer(
@@ -33,22 +47,22 @@ def _root(
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
-    "init": campaigns.init,
-    "next": campaigns.next_step,
-    "record": campaigns.record,
-    "undo": campaigns.undo,
-    "log": campaigns.log,
-    "extend": campaigns.extend,
-    "finish": campaigns.finish,
-    "status": results.status,
-    "fit": results.fit,
-    "report": results.report,
-    "export": results.export,
-    "flaws": results.flaws,
-    "plan": studies.plan,
-    "study": studies.study,
-    "tail": tails.tail,
-    "life": lives.life,
+    "init": init.init,
+    "next": next_step,
+    "record": record.record,
+    "undo": undo_log.undo,
+    "log": undo_log.log,
+    "extend": extend_finish.extend,
+    "finish": extend_finish.finish,
+    "status": status_fit.status,
+    "fit": status_fit.fit,
+    "report": report_export.report,
+    "export": report_export.export,
+    "flaws": flaws.flaws,
+    "plan": plan.plan,
+    "study": study.study,
+    "tail": tail.tail,
+    "life": life.life,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)

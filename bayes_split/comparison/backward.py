@@ -20,11 +20,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
+from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.comparison.mle import with_gradient
 from bayes_split.comparison.safip import safip
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
-from bayes_split.inference.trials import Trials, log_complement
 
 #: The distance from an observed share to a model's share.
 CRITERIA: dict[str, Callable[[float, float], float]] = {

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.comparison.base import Rival, estimate_of
 from bayes_split.errors import InputError, between, one_of, positive, whole
 from bayes_split.families.ops import Array
-from bayes_split.inference.trials import Trials, log_complement
-from bayes_split.inference.weights import normalise, quantile
 from bayes_split.records import Estimate, Step
+from bayes_split.sampling.weights import normalise, quantile
 
 _INTERCEPT = 3.0
 

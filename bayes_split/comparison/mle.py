@@ -11,6 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, special
 
+from bayes_split.analysis import cautions
+from bayes_split.batches.trials import Trials
 from bayes_split.comparison.base import estimate_of
 from bayes_split.errors import InputError, between
 from bayes_split.families.base import Values
@@ -18,10 +20,8 @@ from bayes_split.families.laws import Normal
 from bayes_split.families.model import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.families.ops import Array, Ops
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.inference import cautions
-from bayes_split.inference.importance import prior_points
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Estimate, Group
+from bayes_split.sampling.importance import prior_points
 
 _STEP = 1e-6
 #: The profile is followed this far in log stress before a bound counts as absent.

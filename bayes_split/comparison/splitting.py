@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bayes_split.batches.trials import Trials
 from bayes_split.comparison.backward import (
     CRITERIA,
     SOLVERS,
@@ -16,7 +17,6 @@ from bayes_split.comparison.base import Rival, estimate_of
 from bayes_split.errors import InputError, one_of, valid_seed, whole
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Estimate, Group, Step
 
 

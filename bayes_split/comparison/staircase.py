@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
+from bayes_split.analysis import cautions
+from bayes_split.batches.trials import Trials
 from bayes_split.comparison.base import Rival, estimate_of
 from bayes_split.comparison.mle import fit_mle
 from bayes_split.errors import InputError, between, one_of, positive
-from bayes_split.inference import cautions
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Estimate, Group, Step
 
 #: Below this variance ratio the formula for sigma fails, and 0.53 steps stands in for it.

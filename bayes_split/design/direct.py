@@ -11,11 +11,11 @@ import math
 
 import numpy as np
 
+from bayes_split.batches.trials import Trials
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Step
 
 #: The candidates are the stresses at which about these shares are predicted to fail.

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal
-from bayes_split.inference import cautions
-from bayes_split.inference.regression import Regression
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Group
+from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.sampling.regression import Regression
 from bayes_split.wording import amount
 
 _PRIORS = {
@@ -100,7 +100,7 @@ def fit_flaws(
     }
     draws = Regression(_PRIORS, columns, _log_likelihood).sample(engine, seed)
     values = {name: value * scales.get(name, 1) for name, value in draws.flat.items()}
-    warnings = [cautions.sampler(draws.diagnostics)]
+    warnings = [sampler_warning(draws.diagnostics)]
     fall = _log_median(values, size.min(), NUMPY) - _log_median(values, size.max(), NUMPY)
     if np.median(fall) < np.median(values["scatter"]):
         warnings.append(

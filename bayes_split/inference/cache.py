@@ -1,28 +1,16 @@
 """Posterior draws kept on disk. The folder is disposable: a miss only costs sampling again."""
 
-import contextlib
 import io
 import json
-import os
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
 from bayes_split.families.model import StrengthModel
-from bayes_split.inference.posterior import Diagnostics, Posterior
-
-
-def store(path: Path, content: bytes) -> None:
-    """Write a cache file whole or not at all. A read-only or full disk is no error."""
-    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+from bayes_split.files import store
+from bayes_split.inference.posterior import Posterior
+from bayes_split.sampling.diagnostics import Diagnostics
 
 
 def save(path: Path, posterior: Posterior) -> None:

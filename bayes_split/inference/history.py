@@ -9,15 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from bayes_split import __version__
+from bayes_split.batches.trials import Trials
 from bayes_split.errors import one_of, valid_seed
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import cache as disk
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.inference.trials import Trials
-
-ENGINES = ("pymc", "fast")
+from bayes_split.sampling.diagnostics import ENGINES
 
 #: An engine: (posterior so far, the trials behind it, new trials, generator) -> posterior.
 Engine = Callable[[Posterior, Trials, Trials, np.random.Generator], Posterior]

@@ -9,24 +9,10 @@ import numpy as np
 from bayes_split.families.base import Law, conditional_log_share
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
-from bayes_split.inference.weights import normalise, quantile, resample
+from bayes_split.sampling.diagnostics import Diagnostics
+from bayes_split.sampling.weights import normalise, quantile, resample
 
-CHAINS, DRAWS = 4, 1500
 _THINNED = 1024
-
-
-@dataclass(frozen=True)
-class Diagnostics:
-    """How well an engine did. What does not apply to an engine is None."""
-
-    engine: str
-    ess: float
-    r_hat: float | None = None
-    divergences: int | None = None
-    #: Pareto k of the step that corrects the carried prior to the exact one.
-    pareto_k: float | None = None
-    #: Whether that step was poor, so that all the results were fitted at once instead.
-    refitted: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from bayes_split.batches.trials import Trials
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
-from bayes_split.inference import compat, fast
-from bayes_split.inference.mixture import Mixture
-from bayes_split.inference.nuts import Run, Sampler
-from bayes_split.inference.posterior import CHAINS, Diagnostics, Posterior
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.stage_model import build_stage_model, stage_data
-from bayes_split.inference.trials import Trials
-from bayes_split.inference.weights import effective_size, normalise, resample
+from bayes_split.sampling import compat
+from bayes_split.sampling.diagnostics import CHAINS, Diagnostics
+from bayes_split.sampling.mixture import Mixture
+from bayes_split.sampling.nuts import Run, Sampler
+from bayes_split.sampling.weights import effective_size, normalise, resample
 
 #: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
 _WORST_PARETO_K = 0.5

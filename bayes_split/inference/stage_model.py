@@ -8,12 +8,12 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayes_split.batches.trials import Trials
 from bayes_split.families.base import conditional_log_share
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
-from bayes_split.inference.mixture import COMPONENTS, FREEDOM, Mixture, log_components
-from bayes_split.inference.tensor_ops import PYTENSOR
-from bayes_split.inference.trials import Trials
+from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture, log_components
+from bayes_split.sampling.tensor_ops import PYTENSOR
 
 
 def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Array]:

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from bayes_split.errors import between, one_of, positive
 from bayes_split.families.ops import NUMPY, Array
-from bayes_split.inference import cautions
-from bayes_split.inference.checks import loo_score
-from bayes_split.inference.regression import Draws, Regression
 from bayes_split.life.curves import CURVES, Curve, Stromeyer
 from bayes_split.life.data import Lives
+from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.sampling.loo import loo_score
+from bayes_split.sampling.regression import Draws, Regression
 from bayes_split.wording import amount
 
 _CURVE_DRAWS = 400
@@ -50,7 +50,7 @@ class LifeFit:
     @property
     def warnings(self) -> list[str]:
         """Says so when the sampler did not converge."""
-        return [f"{self.name}: {text}" for text in [cautions.sampler(self.diagnostics)] if text]
+        return [f"{self.name}: {text}" for text in [sampler_warning(self.diagnostics)] if text]
 
     @cached_property
     def _variables(self) -> dict[str, Array]:
@@ -127,7 +127,7 @@ class LifeFit:
     @cached_property
     def idata(self) -> Any:
         """The draws and each specimen's log likelihood, as the installed ArviZ takes them."""
-        from bayes_split.inference.compat import inference_data
+        from bayes_split.sampling.compat import inference_data
 
         shape = next(iter(self._variables.values())).shape
         groups = {

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from bayes_split.life.em import basquin_ml
 from bayes_split.life.fitting import LifeFit
-from bayes_split.reporting.style import BLUE, GREY, RED, literal, prepared, stress_axis
+from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, stress_axis
 from bayes_split.wording import percent
 
 

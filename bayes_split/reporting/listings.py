@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bayes_split.inference.checks import CUT_ERROR, Checks, CountCheck, Variant
-from bayes_split.inference.posterior import Diagnostics
+from bayes_split.analysis.checks import CUT_ERROR, Checks, CountCheck, Variant
 from bayes_split.records import Group, Step
+from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.wording import amount, amount_down, percent
 
 _SURPRISING = 0.02

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from bayes_split.analysis import checks
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.batches.trials import Trials
 from bayes_split.errors import one_of
-from bayes_split.inference import checks
-from bayes_split.inference.analysis import Analysis
-from bayes_split.inference.trials import Trials
-from bayes_split.reporting.style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
+from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
 from bayes_split.wording import amount, amount_down, percent
 
 __all__ = ["failure_curve", "ladder", "narrowing", "predictive_check", "prior_posterior", "sampler"]
@@ -162,7 +162,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 def sampler(analysis: Analysis, kind: str = "trace") -> Any:
     """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
-    from bayes_split.inference.compat import sampler_figure
+    from bayes_split.sampling.compat import sampler_figure
 
     names = ["allowable_stress", *analysis._history.model.names]
     return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)

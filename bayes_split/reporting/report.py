@@ -15,12 +15,12 @@ from typing import Any
 import jinja2
 
 from bayes_split import __version__
+from bayes_split.analysis.analysis import Analysis
 from bayes_split.campaign import Campaign
-from bayes_split.inference.analysis import Analysis
+from bayes_split.plot_style import new_axes, save
 from bayes_split.records import Group, Step
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.listings import Listing
-from bayes_split.reporting.style import new_axes, save
 from bayes_split.wording import amount, counted
 
 _MOST_ROWS = 1000

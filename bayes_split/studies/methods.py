@@ -10,12 +10,12 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import comparison
+from bayes_split.analysis.analysis import summarise
+from bayes_split.batches.trials import Trials
 from bayes_split.campaign import Campaign
 from bayes_split.comparison.base import estimate_of
 from bayes_split.errors import InputError, one_of
 from bayes_split.families.model import StrengthModel
-from bayes_split.inference.analysis import summarise
-from bayes_split.inference.trials import Trials
 from bayes_split.records import Estimate
 from bayes_split.sequential import Sequential
 from bayes_split.studies.truths import Truth

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from bayes_split import __version__
 from bayes_split.errors import InputError, one_of, valid_seed, whole
-from bayes_split.inference.history import ENGINES
+from bayes_split.sampling.diagnostics import ENGINES
 from bayes_split.studies.methods import Lab, Method, new_lab
 from bayes_split.studies.truths import Truth
 

@@ -4,13 +4,13 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Group
+from bayes_split.batches.trials import Trials
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import fast
-from bayes_split.inference.mixture import Mixture
 from bayes_split.inference.stage_model import build_stage_model
-from bayes_split.inference.tensor_ops import PYTENSOR
-from bayes_split.inference.trials import Trials
+from bayes_split.sampling.mixture import Mixture
+from bayes_split.sampling.tensor_ops import PYTENSOR
 
 TRIALS = Trials.of([Group(400, 10, 6), Group(380, 20, 4), Group(350, 30, 9, 380), Group(100, 2, 0)])
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from bayes_split.analysis import cautions, checks
+from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError, between, whole
-from bayes_split.inference import cautions, checks
 from bayes_split.inference.history import History
-from bayes_split.inference.posterior import Diagnostics, Posterior
-from bayes_split.inference.trials import Trials
+from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Estimate, Group
+from bayes_split.sampling.diagnostics import Diagnostics
 
 
 def summarise(
@@ -109,7 +110,7 @@ class Analysis:
         )
 
     def _idata(self, before: int, after: int, trials: Trials) -> Any:
-        from bayes_split.inference.idata import to_idata
+        from bayes_split.analysis.idata import to_idata
 
         posterior, prior = self._posterior(after), self._posterior(before)
         return to_idata(posterior, prior, trials, self.unit, self._history.seed)

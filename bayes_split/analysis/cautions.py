@@ -5,32 +5,20 @@ import math
 import numpy as np
 from scipy import special
 
+from bayes_split.analysis import checks
+from bayes_split.batches.trials import Trials
 from bayes_split.families.laws import Gpd
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.inference import checks, fast
-from bayes_split.inference.posterior import Diagnostics, Posterior
-from bayes_split.inference.trials import Trials
-from bayes_split.wording import amount, counted, percent
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
+from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.wording import amount, percent
 
-_WORST_R_HAT, _LEAST_ESS = 1.01, 400
 #: Odds for the default family at which another counts as contradicted.
 _CONTRADICTION_ODDS = 20
 #: The gpd family's least possible log(25% point / 0.1% point).
 _LEAST_GPD_SPREAD = math.log(math.log(1e-3) / math.log(0.25))
-
-
-def sampler(diagnostics: Diagnostics) -> str | None:
-    faults = []
-    if diagnostics.divergences:
-        faults.append(counted(diagnostics.divergences, "divergence"))
-    if diagnostics.r_hat is not None and not diagnostics.r_hat <= _WORST_R_HAT:
-        faults.append(f"R-hat {diagnostics.r_hat:.3f}, above {_WORST_R_HAT}")
-    if not diagnostics.ess >= _LEAST_ESS:
-        faults.append(f"an effective sample size of {diagnostics.ess:.0f}, below {_LEAST_ESS}")
-    if not faults:
-        return None
-    return f"The sampler did not converge well ({'; '.join(faults)}): its figures may be off."
 
 
 def mostly_prior(posterior: Posterior, trials: Trials) -> str | None:
@@ -154,7 +142,7 @@ def about_posterior(
 ) -> list[str]:
     """Return every warning that applies, gravest first."""
     found = [
-        sampler(posterior.diagnostics),
+        sampler_warning(posterior.diagnostics),
         gpd_for_metal(posterior.model),
         contradicted(posterior, trials),
         lone_failure(posterior, trials, unit),

@@ -4,9 +4,10 @@ from scipy import stats
 from support import STAIRCASE_GROUPS, STEEL, run_campaign
 
 from bayes_split import Campaign, Group, fit
-from bayes_split.inference import cautions, checks, fast
-from bayes_split.inference.posterior import Diagnostics
-from bayes_split.inference.trials import Trials
+from bayes_split.analysis import checks
+from bayes_split.batches.trials import Trials
+from bayes_split.inference import fast
+from bayes_split.sampling.diagnostics import Diagnostics, sampler_warning
 
 
 def estimate(groups, **options):
@@ -43,7 +44,7 @@ def test_no_results_give_the_prior_and_say_so():
     ],
 )
 def test_poor_sampling_is_named(diagnostics, words):
-    assert words in cautions.sampler(diagnostics)
+    assert words in sampler_warning(diagnostics)
 
 
 def test_a_lone_low_run_out_changes_little_and_a_lone_low_failure_is_flagged(finished):

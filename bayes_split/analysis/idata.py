@@ -6,11 +6,12 @@ import numpy as np
 from scipy import special
 
 from bayes_split import __version__
+from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.families.ops import Array
-from bayes_split.inference import compat
-from bayes_split.inference.posterior import CHAINS, Posterior
-from bayes_split.inference.trials import Trials, log_complement
-from bayes_split.inference.weights import resample
+from bayes_split.inference.posterior import Posterior
+from bayes_split.sampling import compat
+from bayes_split.sampling.diagnostics import CHAINS
+from bayes_split.sampling.weights import resample
 
 _DRAWS = 4000
 

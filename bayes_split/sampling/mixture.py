@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from bayes_split.families.ops import Array
-from bayes_split.inference.weights import effective_size, log_sum_exp, resample
+from bayes_split.sampling.weights import effective_size, log_sum_exp, resample
 
 COMPONENTS = 6
 FREEDOM = 8.0

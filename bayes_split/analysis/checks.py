@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior, ScaledBeta
 from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.inference.trials import Trials, log_complement
-from bayes_split.inference.weights import log_sum_exp, normalise, resample
+from bayes_split.sampling.loo import loo_score
+from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 2000
 CUT_ERROR = 0.02
@@ -169,19 +170,6 @@ def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, fl
     counts = np.concatenate([trials.failures, trials.runouts])
     rows = np.vstack([log_shares, log_complement(log_shares)])
     return loo_score(rows[counts > 0], counts[counts > 0])
-
-
-def loo_score(rows: Array, counts: Array) -> tuple[float, float, float]:
-    """Return the LOO score, its s.e. and the worst Pareto k, from log likelihoods (row, draw)."""
-    from bayes_split.inference.compat import smooth_weights
-
-    scores, worst = np.empty(len(rows)), -np.inf
-    for i, row in enumerate(rows):
-        log_weights, pareto_k = smooth_weights(-row)
-        scores[i] = log_sum_exp(log_weights + row) - log_sum_exp(log_weights)
-        worst = max(worst, pareto_k)
-    total = counts @ scores
-    return float(total), float(np.sqrt(counts @ (scores - total / counts.sum()) ** 2)), worst
 
 
 def compare_families(

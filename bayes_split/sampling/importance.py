@@ -14,8 +14,8 @@ from scipy import special
 
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Prior
-from bayes_split.inference.mixture import COMPONENTS, FREEDOM, Mixture
-from bayes_split.inference.weights import effective_size, normalise
+from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture
+from bayes_split.sampling.weights import effective_size, normalise
 
 #: Effective shares of the points: enough to keep them, and enough to fit a proposal to.
 _KEEP, _FIT = 0.35, 0.04

@@ -1,6 +1,6 @@
-"""Commands that simulate campaigns."""
+"""`study`: score methods on simulated campaigns."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +10,6 @@ from bayes_split.cli import options as o
 from bayes_split.cli.output import progress_bar, show, tell
 from bayes_split.reporting.listings import Listing
 from bayes_split.tables.writing import write_csv
-from bayes_split.wording import percent
 
 _SCORES = {
     "bias": "Bias",
@@ -114,49 +113,3 @@ def study(
     published = [_published_listing(tables["published"])] if "published" in tables else []
     data = {**tables, "folder": str(folder), "warnings": warnings}
     show(as_json, data, _scores_listing(rows), *published, f"\nWrote the results to {folder}")
-
-
-def plan(
-    scatter: Annotated[float, Option(help="The coefficient of variation that you expect.")] = 0.05,
-    specimens: Annotated[int, Option(help="Specimens in each stage.")] = 50,
-    stages: Annotated[int, Option(help="Stages.")] = 5,
-    precision: Annotated[
-        float | None, Option(help="Find the smallest budget for this, such as 0.03.")
-    ] = None,
-    alpha: o.Alpha = None,
-    law: Annotated[str, Option(help="lognormal, normal or weibull-strength.")] = "lognormal",
-    replicates: Annotated[int, Option(help="Simulated campaigns for each figure.")] = 60,
-    workers: o.Workers = None,
-    engine: Annotated[str, Option(help="fast or pymc.")] = "fast",
-    seed: o.Seed = None,
-    as_json: o.Json = False,
-) -> None:
-    """Say what precision a budget buys, with and without weakened specimens."""
-    chosen = {name: value for name, value in o.given(**locals()).items() if name != "as_json"}
-    from bayes_split.studies import planning
-
-    with progress_bar("Simulating") as progress:
-        found = planning.plan(**chosen, progress=progress)
-    rows = [
-        [
-            one.design,
-            str(one.specimens),
-            percent(one.precision, 2),
-            percent(one.rmse, 2),
-            f"{one.safe:.0%}",
-        ]
-        for one in found.outlooks
-    ]
-    title = f"On {law} strengths with a scatter of {percent(scatter)}, over {replicates} campaigns"
-    header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
-    note = "Precision is how far the 95% lower bound lies below the estimate, on average."
-    lines = [
-        f"For a precision of {percent(precision or 0)}, {design} needs "
-        + (
-            f"about {one.specimens} specimens."
-            if one
-            else f"over {planning.MOST_SPECIMENS} specimens."
-        )
-        for design, one in found.smallest.items()
-    ]
-    show(as_json, asdict(found), Listing(title, header, rows, note), *lines)

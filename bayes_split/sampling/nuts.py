@@ -12,9 +12,9 @@ from pymc.pytensorf import rewrite_pregrad
 from pytensor.graph.replace import graph_replace
 
 from bayes_split.families.ops import Array
-from bayes_split.inference import native
-from bayes_split.inference.compiling import compile_once
-from bayes_split.inference.posterior import CHAINS, DRAWS
+from bayes_split.sampling import native
+from bayes_split.sampling.compiling import compile_once
+from bayes_split.sampling.diagnostics import CHAINS, DRAWS
 
 _GRAIN = 2.0**20
 #: Tried in turn until a run has no divergence.

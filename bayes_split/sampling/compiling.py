@@ -20,7 +20,7 @@ from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 
 from bayes_split.families.ops import Array
-from bayes_split.inference.cache import store
+from bayes_split.files import store
 
 
 def _fingerprint(graph: Array) -> str:

@@ -130,11 +130,11 @@ def life(
         parts.append(init_flags(**data["init"], unit=lives.unit))
     if plot:
         from bayes_split.life.plot import sn_plot
-        from bayes_split.reporting.style import new_axes, save
+        from bayes_split.plot_style import new_axes, save
 
         save(sn_plot(best, new_axes(), alpha=alpha), plot)
     if output:
-        from bayes_split.inference.compat import write_netcdf
+        from bayes_split.sampling.compat import write_netcdf
 
         write_netcdf(best.idata, output)
     show(as_json, data, *parts)

@@ -10,10 +10,9 @@ from bayes_split.errors import one_of, valid_seed
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import Prior
-from bayes_split.inference.history import ENGINES
-from bayes_split.inference.importance import Cloud, prior_points, refine
-from bayes_split.inference.posterior import CHAINS, Diagnostics
-from bayes_split.inference.weights import normalise, resample
+from bayes_split.sampling.diagnostics import CHAINS, ENGINES, Diagnostics
+from bayes_split.sampling.importance import Cloud, prior_points, refine
+from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 1000
 #: Rows times draws evaluated at once.
@@ -66,7 +65,7 @@ class Regression:
         """Return the regression as a `pm.Model`, with one vector of unconstrained coordinates."""
         import pymc as pm
 
-        from bayes_split.inference.tensor_ops import PYTENSOR
+        from bayes_split.sampling.tensor_ops import PYTENSOR
 
         centre = np.array([prior.coordinate(0.5) for prior in self.priors.values()])
         with pm.Model(coords={"coordinate": list(self.priors)}) as model:
@@ -93,7 +92,7 @@ class Regression:
         if engine == "fast":
             values = self.values(cloud.points[:, chosen.reshape(CHAINS, -1)])
             return Draws(values, Diagnostics("fast", cloud.ess))
-        from bayes_split.inference import compat, nuts
+        from bayes_split.sampling import compat, nuts
 
         # With few effective points the resample is too thin a guide; the proposal is not.
         guide = cloud.points[:, chosen] if cloud.ess > 20 * len(points) else cloud.points

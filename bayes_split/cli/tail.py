@@ -57,7 +57,7 @@ def tail(
             **o.given(k=excesses, seed=seed, **tests),
         )
     if plot:
-        from bayes_split.reporting.style import new_axes, save
+        from bayes_split.plot_style import new_axes, save
         from bayes_split.tails.plot import tail_plot
 
         save(

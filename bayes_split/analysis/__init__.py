@@ -1,0 +1,1 @@
+"""The answer, with its warnings, its checks and its draws for ArviZ."""

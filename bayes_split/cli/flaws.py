@@ -1,0 +1,59 @@
+"""`flaws`: strength against flaw size."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Option
+
+from bayes_split.campaign import Campaign
+from bayes_split.cli import options as o
+from bayes_split.cli.output import show, working
+from bayes_split.cli.subjects import read_told
+from bayes_split.design.flaws import fit_flaws
+from bayes_split.errors import InputError
+from bayes_split.reporting.listings import (
+    Listing,
+    with_unit,
+)
+from bayes_split.tables.vocabulary import same_unit
+from bayes_split.wording import amount
+
+
+@o.reads_table({"flaw_column": (str, "Heading or position of the flaw size."), **o.TRIAL_OPTIONS})
+def flaws(
+    table: o.TableFile,
+    reading: dict[str, Any],
+    campaign: Annotated[
+        Path | None, Option(metavar="FILE", help="Give the curve to this campaign.")
+    ] = None,
+    engine: o.Engine = None,
+    seed: o.Seed = None,
+    as_json: o.Json = False,
+) -> None:
+    """Fit strength against flaw size, from pass/fail trials on flawed specimens."""
+    trials, target = read_told(table, reading, flaws=True), campaign and Campaign.open(campaign)
+    if target and not same_unit(trials.unit, target.settings.unit):
+        raise InputError(
+            f"{table} is in {trials.unit} but the campaign is in {target.settings.unit}."
+        )
+    sizes = trials.flaw_sizes or []
+    with working():
+        curve = fit_flaws(sizes, trials.groups, engine or "pymc", seed or 0)
+    if target:
+        target.calibrate_flaws(sizes, trials.groups)
+    points = [
+        (size, *curve.strength(size))
+        for size in np.linspace(curve.smallest, curve.largest, 7).tolist()
+    ]
+    data = {
+        "curve": [{"flaw_size": d, "strength": s, "interval": ends} for d, s, *ends in points],
+        "parameters": {name: float(np.median(draws)) for name, draws in curve.draws.items()},
+        "warnings": [*trials.warnings, *curve.warnings],
+    }
+    rows = [
+        [amount(d, digits=3), amount(s), f"{amount(a)} to {amount(b)}"] for d, s, a, b in points
+    ]
+    header = ["Flaw size", with_unit("Median strength", trials.unit), "90% interval"]
+    note = f"`next` on {campaign} now also gives the flaw to machine." if campaign else ""
+    show(as_json, data, Listing("Strength against flaw size", header, rows, note))

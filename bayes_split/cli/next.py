@@ -1,0 +1,23 @@
+"""`next`: say what to test."""
+
+from dataclasses import asdict
+
+from bayes_split.campaign import Campaign
+from bayes_split.cli import options as o
+from bayes_split.cli.output import show, working
+from bayes_split.reporting.listings import step_lines
+
+
+def next_step(
+    file: o.CampaignFile, engine: o.Engine = None, seed: o.Seed = None, as_json: o.Json = False
+) -> None:
+    """Say what to test next."""
+    campaign = Campaign.open(file, engine=engine, seed=seed)
+    with working():
+        step = None if campaign.done else campaign.recommend()
+    if step is None:
+        nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens"))
+        data = {"done": True, **nothing, "warnings": campaign.file_warnings}
+        show(as_json, data, "The campaign is done. See `status` and `report`, or `extend` it.")
+    else:
+        show(as_json, {"done": False, **asdict(step)}, *step_lines(step, campaign.settings.unit))

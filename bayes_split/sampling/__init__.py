@@ -1,0 +1,1 @@
+"""Samplers of any density in a few dimensions. Nothing here knows about strength."""

@@ -1,0 +1,37 @@
+"""The engines by name, and how well a run of one went."""
+
+from dataclasses import dataclass
+
+from bayes_split.wording import counted
+
+ENGINES = ("pymc", "fast")
+CHAINS, DRAWS = 4, 1500
+_WORST_R_HAT, _LEAST_ESS = 1.01, 400
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How well an engine did. What does not apply to an engine is None."""
+
+    engine: str
+    ess: float
+    r_hat: float | None = None
+    divergences: int | None = None
+    #: Pareto k of the step that corrects the carried prior to the exact one.
+    pareto_k: float | None = None
+    #: Whether that step was poor, so that all the results were fitted at once instead.
+    refitted: bool = False
+
+
+def sampler_warning(diagnostics: Diagnostics) -> str | None:
+    """Return a warning if the draws cannot be trusted."""
+    faults = []
+    if diagnostics.divergences:
+        faults.append(counted(diagnostics.divergences, "divergence"))
+    if diagnostics.r_hat is not None and not diagnostics.r_hat <= _WORST_R_HAT:
+        faults.append(f"R-hat {diagnostics.r_hat:.3f}, above {_WORST_R_HAT}")
+    if not diagnostics.ess >= _LEAST_ESS:
+        faults.append(f"an effective sample size of {diagnostics.ess:.0f}, below {_LEAST_ESS}")
+    if not faults:
+        return None
+    return f"The sampler did not converge well ({'; '.join(faults)}): its figures may be off."
