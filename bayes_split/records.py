@@ -1,10 +1,16 @@
 """The three records that every method shares: a result, a step to test, and an estimate."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from bayes_split.errors import InputError, positive, whole
+from bayes_split.errors import InputError, number, positive, whole
 from bayes_split.wording import amount, amount_down, counted, percent
+
+#: A part's id, as its survey gives it.
+Part = str | int
+#: The mark of ordinary specimens.
+ORDINARY = math.inf
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,11 @@ class Group:
     weakened_to : float or None
         The cut of weakened specimens; None for ordinary ones.
     specimen_id, note : str
-        Free text, kept as typed.
+        Free text, kept as typed. In a screened test the id is the part's id in the survey.
+    reading : float or None
+        A screened part's reading.
+    flaw_size : float or None
+        The size of the flaw machined into these specimens.
     """
 
     stress: float
@@ -28,6 +38,8 @@ class Group:
     weakened_to: float | None = None
     specimen_id: str = ""
     note: str = ""
+    reading: float | None = None
+    flaw_size: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stress", positive("stress", self.stress))
@@ -40,15 +52,18 @@ class Group:
                 f"{self.failures} failures among {counted(self.specimens, 'specimen')}. "
                 "Are the two swapped?"
             )
-        if self.weakened_to is None:
-            return
-        cut = positive("weakened_to", self.weakened_to)
-        object.__setattr__(self, "weakened_to", cut)
-        if self.stress > cut or (self.stress == cut and self.failures < self.specimens):
-            raise InputError(
-                f"stress {self.stress:g} is not below weakened_to {cut:g}. Every specimen weakened "
-                f"to {cut:g} fails at that stress: check both values."
-            )
+        checks = {"weakened_to": positive, "reading": number, "flaw_size": positive}
+        marked = [name for name in checks if getattr(self, name) is not None]
+        if len(marked) > 1:
+            raise InputError(f"A result has {marked[0]} or {marked[1]}, not both.")
+        for name in marked:
+            object.__setattr__(self, name, checks[name](name, getattr(self, name)))
+
+    @property
+    def _mark(self) -> float:
+        """The one number that sets these specimens apart: their cut, reading or flaw size."""
+        marks = (self.weakened_to, self.reading, self.flaw_size)
+        return next((mark for mark in marks if mark is not None), ORDINARY)
 
 
 @dataclass(frozen=True)
@@ -68,8 +83,10 @@ class Step:
     predicted_share, predicted_interval
         The share expected to fail and its 90% interval, where the method predicts one.
     flaw_size, flaw_interval
-        The flaw to machine and its 90% interval, when the campaign has a flaw curve.
+        The flaw to machine, if any; and its 90% interval, when it comes from a flaw curve.
     warnings : tuple of str
+    parts : tuple or None
+        In a screened campaign, the ids of the parts to test.
     """
 
     stage: int
@@ -82,6 +99,7 @@ class Step:
     flaw_size: float | None = None
     flaw_interval: tuple[float, float] | None = None
     warnings: tuple[str, ...] = ()
+    parts: tuple[Part, ...] | None = None
 
     def describe(self, unit: str = "") -> str:
         """Return the instruction as a sentence."""
@@ -89,6 +107,11 @@ class Step:
         if self.weakened_to is not None:
             cut = amount(self.weakened_to, unit, 6)
             what = f"{counted(self.specimens, 'specimen')} weakened to {cut}"
+        elif self.parts is not None:
+            what = counted(self.specimens, "part")
+        elif self.flaw_size is not None:
+            size = amount(self.flaw_size, digits=6)
+            what = f"{counted(self.specimens, 'specimen')} with a machined flaw of {size}"
         label = f"Stage {self.stage}{', pilot' if self.pilot else ''}"
         return f"{label}: test {what} at {amount(self.stress, unit, 6)}"
 
@@ -108,8 +131,17 @@ class Estimate:
     predictive_stress : float or None
         Where the posterior-predictive failure probability equals `alpha`.
     parameters : dict
-        The family's own parameters.
+        The family's own parameters, and those of the batches.
     warnings : tuple of str
+    assumes : str or None
+        What the answer takes on trust about the batches. None for ordinary specimens.
+    cautious_bound : float or None
+        The stress to design to if that fails.
+    reading_quality : (float, float, float) or None
+        The share of the weakest tenth of parts that a screening reading puts in its weakest-looking
+        tenth, then its 90% interval. A perfect reading gives 1, a useless one 0.1.
+    notes : tuple of str
+        Further findings, as sentences.
     """
 
     stress: float
@@ -126,6 +158,10 @@ class Estimate:
     unit: str = ""
     parameters: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    assumes: str | None = None
+    cautious_bound: float | None = None
+    reading_quality: tuple[float, float, float] | None = None
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -135,10 +171,17 @@ class Estimate:
         share = percent(self.alpha)
         text = f"Allowable stress ({share} fail): {amount(self.stress, self.unit)}"
         if self.interval is None or self.lower_bound is None:
-            return f"{text}\nThis method gives no bound: do not design to this figure alone"
-        low, high = self.interval
-        return (
-            f"{text}, {percent(self.level, 6)} interval {amount_down(low)} to {amount(high)}\n"
-            f"Design to {amount_down(self.lower_bound, self.unit)}: "
-            f"{percent(self.confidence, 6)} sure that at most {share} fail there"
-        )
+            lines = [text, "This method gives no bound: do not design to this figure alone"]
+        else:
+            low, high = self.interval
+            lines = [
+                f"{text}, {percent(self.level, 6)} interval {amount_down(low)} to {amount(high)}",
+                f"Design to {amount_down(self.lower_bound, self.unit)}: "
+                f"{percent(self.confidence, 6)} sure that at most {share} fail there",
+            ]
+        if self.assumes:
+            lines.append(self.assumes)
+        if self.cautious_bound is not None:
+            cautious = amount_down(self.cautious_bound, self.unit)
+            lines.append(f"If you cannot vouch for that, design to {cautious}.")
+        return "\n".join([*lines, *self.notes])

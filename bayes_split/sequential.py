@@ -29,8 +29,12 @@ def result_of(
     )
 
 
-def remainder(step: Step, since: Sequence[Group]) -> Step | None:
+def remainder(step: Step, since: Sequence[Group], lost: Sequence[str] = ()) -> Step | None:
     """Return what is left of a step after the results recorded since it was given."""
+    if step.parts is not None:
+        gone = {*lost, *(group.specimen_id for group in since)}
+        parts = tuple(part for part in step.parts if str(part) not in gone)
+        return replace(step, specimens=len(parts), parts=parts) if parts else None
     left = step.specimens - sum(group.specimens for group in since)
     return replace(step, specimens=left) if left > 0 else None
 

@@ -1,6 +1,7 @@
 """How numbers are written for people."""
 
 import math
+from collections.abc import Sequence
 
 
 def amount(value: float, unit: str = "", digits: int = 4) -> str:
@@ -27,3 +28,9 @@ def percent(share: float, digits: int = 3) -> str:
 def counted(count: int, noun: str) -> str:
     """Write "1 specimen" or "3 specimens"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    """Write "a, b, c", or "a, b and 12 more"."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more

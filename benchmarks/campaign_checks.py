@@ -9,7 +9,8 @@ import numpy as np
 
 from bayes_split import Campaign
 from bayes_split.studies import Study, Truth, grid, presets
-from bayes_split.studies.methods import Method, simulate_campaign
+from bayes_split.studies.campaigns import simulate_campaign
+from bayes_split.studies.methods import Method
 
 
 def simulated(truth: Truth, family: str, specimens: int, replicate: int) -> Campaign:

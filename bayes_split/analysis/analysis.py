@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from bayes_split.analysis import cautions, checks
+from bayes_split.analysis.findings import about_batches
 from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError, between, whole
+from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Estimate, Group
@@ -35,6 +37,12 @@ def summarise(
     )
 
 
+def cautious_bound(posterior: Posterior, trials: Trials, confidence: float = 0.95) -> float:
+    """Return the bound if what the batches assume is not so. It is never above the plain one."""
+    doubted = fast.fit(posterior.model.doubted(), trials)
+    return min(float(one.allowable(1 - confidence)) for one in (posterior, doubted))
+
+
 class Analysis:
     """The Bayesian analysis of a fixed set of results. `fit` and `Campaign.analysis` make one.
 
@@ -51,19 +59,24 @@ class Analysis:
         stages: Sequence[Sequence[Group]],
         unit: str = "",
         warnings: Sequence[str] = (),
+        calibration: Sequence[Group] = (),
     ) -> None:
         self._history, self._warnings = history, tuple(warnings)
         self._stage_groups = stages
-        self._stages = [Trials.of(stage) for stage in stages]
         self.groups = [group for stage in stages for group in stage]
-        self._trials = Trials.of(self.groups)
+        # A flaw calibration is evidence in the first stage's model.
+        self._evidence = [*calibration, *self.groups]
+        evidence = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
+        self._stages = [Trials.of(s).usable(history.model.batches) for s in evidence if s]
+        self._trials = Trials.of(self._evidence).usable(history.model.batches)
         self.unit = unit
+        self._estimates: dict[tuple[float, float], Estimate] = {}
 
     def _posterior(self, stages: int | None = None) -> Posterior:
         return self._history.posterior(self._stages[:stages])
 
     def _stage(self, stage: int | None) -> int:
-        if not self._stages:
+        if not len(self._trials):
             raise InputError("No result is recorded yet.")
         last = len(self._stages)
         return last if stage is None else whole("stage", stage, 1, last)
@@ -74,8 +87,15 @@ class Analysis:
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
+        if (level, confidence) not in self._estimates:
+            self._estimates[level, confidence] = self._estimate(level, confidence)
+        return self._estimates[level, confidence]
+
+    def _estimate(self, level: float, confidence: float) -> Estimate:
         posterior = self._posterior()
-        estimate = summarise(posterior, self._trials, level, confidence)
+        estimate = summarise(posterior, Trials.of(self._evidence), level, confidence)
+        own = about_batches(posterior, self._trials)
+        assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
         found = cautions.about_posterior(posterior, self._trials, confidence, self.unit)
         variables = posterior.model.variables(posterior.law)
         del variables["allowable_stress"]
@@ -84,7 +104,11 @@ class Analysis:
             predictive_stress=posterior.predictive_stress(estimate.alpha),
             unit=self.unit,
             parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
-            warnings=(*self._warnings, *found),
+            warnings=(*self._warnings, *own.urgent, *own.warnings, *found),
+            assumes=assumes,
+            cautious_bound=cautious_bound(posterior, self._trials, confidence) if assumes else None,
+            reading_quality=own.reading_quality,
+            notes=own.notes,
         )
 
     @property
@@ -96,17 +120,20 @@ class Analysis:
         """Return the predictive checks, the sensitivities and the comparison of families."""
         self._stage(None)
         between("confidence", confidence, 0.5, 1)
-        posterior, model, trials = self._posterior(), self._history.model, self._trials
+        posterior, trials = self._posterior(), self._trials
+        model = posterior.model
         return checks.Checks(
             fit_p_value=checks.fit_p_value(posterior, trials),
             groups=checks.check_groups(posterior, trials),
             stages=[
                 checks.check_stage(self._posterior(i), stage, i + 1)
                 for i, stage in enumerate(self._stages)
+                if len(stage)
             ],
             priors=checks.vary_priors(model, trials, confidence),
             cuts=checks.vary_cuts(model, trials, confidence),
             families=checks.compare_families(model, trials, confidence),
+            batch_heading=model.batches.heading,
         )
 
     def _idata(self, before: int, after: int, trials: Trials) -> Any:
@@ -132,4 +159,4 @@ class Analysis:
 
         stage = self._stage(stage)
         carried = carry(self._posterior(stage - 1)) if stage > 1 else None
-        return build_stage_model(self._history.model, self._stages[stage - 1], carried)
+        return build_stage_model(self._posterior(stage).model, self._stages[stage - 1], carried)

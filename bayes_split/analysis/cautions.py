@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis import checks
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.families.laws import Gpd
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
@@ -114,10 +114,10 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
 
 
 def flipped(trials: Trials) -> str | None:
-    """Warn when failures get rarer as stress rises: a rank trend test within each cut."""
+    """Warn when failures get rarer as stress rises: a rank trend test within each batch."""
     score = variance = 0.0
-    for cut in np.unique(trials.weakened_to):
-        part = trials[trials.weakened_to == cut]
+    for mark in np.unique(trials.marks):
+        part = trials[trials.marks == mark]
         part = part[np.argsort(part.stress)]
         ranks = np.cumsum(part.specimens) - part.specimens / 2 - part.specimens.sum() / 2
         share = part.failures.sum() / part.specimens.sum()

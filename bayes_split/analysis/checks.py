@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials, log_complement
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior, ScaledBeta
 from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.records import ORDINARY
 from bayes_split.sampling.loo import loo_score
 from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 2000
-CUT_ERROR = 0.02
+#: A family with less support than this is ruled out, and its answer is not shown.
+_RULED_OUT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class CountCheck:
     stress: float | None = None
     weakened_to: float | None = None
     stage: int | None = None
+    #: The cut, the band of readings or the flaw size, in words.
+    batch: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class FamilyFit:
     loo: float
     loo_se: float
     loo_pareto_k: float | None
+    ruled_out: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ class Checks:
     priors: list[Variant]
     cuts: list[Variant]
     families: list[FamilyFit]
+    #: What a group's `batch` is.
+    batch_heading: str = ""
 
 
 def draw_log_shares(posterior: Posterior, trials: Trials, size: int = _DRAWS) -> Array:
@@ -89,32 +96,38 @@ def _count_check(trials: Trials, replicates: Array) -> CountCheck:
 
 
 def check_groups(posterior: Posterior, trials: Trials) -> list[CountCheck]:
-    """Return the posterior-predictive check of each group."""
-    return [
-        replace(
-            _count_check(trials[i : i + 1], replicates),
-            stress=float(trials.stress[i]),
-            weakened_to=float(trials.weakened_to[i]) if trials.weakened[i] else None,
-        )
-        for i, replicates in enumerate(_replicates(posterior, trials)[1])
-    ]
+    """Return the posterior-predictive check of each group, or of each band of screened parts."""
+    batches, replicates, found = posterior.model.batches, _replicates(posterior, trials)[1], []
+    for rows in trials.pools(batches):
+        stress, mark = float(trials.stress[rows[0]]), float(trials.marks[rows[0]])
+        cut = mark if mark != ORDINARY and batches.mark_name == "weakened_to" else None
+        check = _count_check(trials[rows], replicates[rows].sum(axis=0))
+        found.append(replace(check, stress=stress, weakened_to=cut, batch=batches.label(mark)))
+    return found
 
 
 def check_stage(before: Posterior, stage: Trials, number: int) -> CountCheck:
     """Compare a stage's failures with the prediction of the posterior before it."""
+    before = replace(before, model=before.model.after(stage.marks))
     return replace(_count_check(stage, _replicates(before, stage)[1].sum(axis=0)), stage=number)
 
 
 def fit_p_value(posterior: Posterior, trials: Trials) -> float:
     """Return the posterior-predictive p-value of the deviance over all groups."""
     shares, replicates = _replicates(posterior, trials)
-    specimens, shares = trials.specimens[:, None], shares.clip(1e-300, 1 - 1e-16)
+    pools = trials.pools(posterior.model.batches)
+    counts = trials.specimens[:, None], trials.failures[:, None]
+    specimens, seen, replicates, expected = (
+        np.array([values[rows].sum(axis=0) for rows in pools])
+        for values in (*counts, replicates, shares * counts[0])
+    )
+    shares = (expected / specimens).clip(1e-300, 1 - 1e-16)
 
     def deviance(failures: Array) -> Array:
         failed = special.rel_entr(failures, specimens * shares)
         return (failed + special.rel_entr(specimens - failures, specimens * (1 - shares))).sum(0)
 
-    return float(np.mean(deviance(replicates) >= deviance(trials.failures[:, None])))
+    return float(np.mean(deviance(replicates) >= deviance(seen)))
 
 
 def _variant(change: str, model: StrengthModel, trials: Trials, confidence: float) -> Variant:
@@ -141,26 +154,23 @@ def _other_priors(name: str, prior: Prior) -> dict[str, Prior]:
 def vary_priors(model: StrengthModel, trials: Trials, confidence: float) -> list[Variant]:
     """Return the answer as it stands, then with each prior changed in turn."""
     models = {"as set": model}
-    for name, prior in model.priors:
+    for name, prior in model.priors[: len(model.family_names)]:
         for change, other in _other_priors(name, prior).items():
-            priors = {**dict(model.priors), name: other}
-            models[change] = replace(model, priors=tuple(priors.items()))
+            models[change] = model.with_priors({name: other})
     return [_variant(change, other, trials, confidence) for change, other in models.items()]
 
 
 def vary_cuts(model: StrengthModel, trials: Trials, confidence: float) -> list[Variant]:
-    """Return the answer as it stands, then if every cut is really 2% lower or higher."""
-    if not trials.weakened.any():
+    """Return the answer as it stands, then if the batches came out otherwise than recorded."""
+    others = model.batches.variants()
+    if not others or not trials.marked.any():
         return []
     variants = [_variant("as recorded", model, trials, confidence)]
-    for word, factor in (("lower", 1 - CUT_ERROR), ("higher", 1 + CUT_ERROR)):
-        moved = replace(trials, weakened_to=trials.weakened_to * factor)
-        # A run-out above its cut is impossible, so such a group cannot speak for this case.
-        possible = moved.stress < moved.weakened_to
-        change = f"every cut {CUT_ERROR:.0%} {word}"
-        if not possible.all():
-            change += f" (leaving out {np.sum(~possible)} of the groups, tested above such a cut)"
-        variants.append(_variant(change, model, moved[possible], confidence))
+    for change, batches in others.items():
+        possible = trials.usable(batches)
+        if left_out := len(trials) - len(possible):
+            change += f" (leaving out {left_out} of the groups, tested above such a cut)"
+        variants.append(_variant(change, replace(model, batches=batches), possible, confidence))
     return variants
 
 
@@ -187,5 +197,6 @@ def compare_families(
         stress, bound = fit.allowable([0.5, 1 - confidence]).tolist()
         loo, error, k = specimen_loo(fit, trials)
         name, known_k = fit.model.family.name, k if np.isfinite(k) else None
-        rows.append(FamilyFit(name, stress, bound, log_evidence, probability, loo, error, known_k))
+        scores = log_evidence, probability, loo, error, known_k, probability < _RULED_OUT
+        rows.append(FamilyFit(name, stress, bound, *scores))
     return sorted(rows, key=lambda row: -row.log_evidence)

@@ -35,7 +35,8 @@ def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, 
     stats = {name: values[index] for name, values in posterior.sample_stats.items()}
     constants = {
         "stress": trials.stress,
-        "weakened_to": np.where(trials.weakened, trials.weakened_to, np.nan),
+        "weakened_to": np.full(len(trials), np.nan),
+        model.batches.mark_name: np.where(trials.marked, trials.marks, np.nan),
         "specimens": trials.specimens,
     }
     groups = {

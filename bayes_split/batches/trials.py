@@ -1,6 +1,6 @@
 """Pass/fail results as arrays, and their one likelihood:
 
-failures ~ Binomial(specimens, F(stress) / F(weakened_to))
+failures ~ Binomial(specimens, share(stress, mark))
 """
 
 from collections.abc import Iterable
@@ -9,42 +9,43 @@ from functools import cached_property
 
 import numpy as np
 
-from bayes_split.families.base import Law, conditional_log_share
-from bayes_split.families.model import StrengthModel
+from bayes_split.batches.base import Batches
+from bayes_split.batches.model import StrengthModel
+from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
 from bayes_split.records import Group
 
 #: Groups evaluated at once; it bounds memory on tables with very many stresses.
-_BLOCK = 64
+_BLOCK = 24
 
 
 @dataclass(frozen=True)
 class Trials:
-    """One entry a group. `weakened_to` is infinite for ordinary specimens."""
+    """One entry a group. A mark is a cut, a reading or a flaw size: see `batches.base`."""
 
     stress: Array
-    weakened_to: Array
+    marks: Array
     specimens: Array
     failures: Array
 
     @classmethod
     def of(cls, groups: Iterable[Group]) -> "Trials":
-        """Pool groups that share a stress and a cut, highest stress first."""
+        """Pool groups that share a stress and a mark, highest stress first."""
         pooled: dict[tuple[float, float], list[int]] = {}
         for group in groups:
-            counts = pooled.setdefault((group.stress, group.weakened_to or np.inf), [0, 0])
+            counts = pooled.setdefault((group.stress, group._mark), [0, 0])
             counts[0] += group.specimens
             counts[1] += group.failures
         rows = [(*level, *counts) for level, counts in sorted(pooled.items(), reverse=True)]
-        stress, cut, specimens, failures = np.array(rows, dtype=float).reshape(-1, 4).T
-        return cls(stress, cut, specimens.astype(np.int64), failures.astype(np.int64))
+        stress, marks, specimens, failures = np.array(rows, dtype=float).reshape(-1, 4).T
+        return cls(stress, marks, specimens.astype(np.int64), failures.astype(np.int64))
 
     def __len__(self) -> int:
         return len(self.stress)
 
     def __getitem__(self, index: Array) -> "Trials":
         return Trials(
-            self.stress[index], self.weakened_to[index], self.specimens[index], self.failures[index]
+            self.stress[index], self.marks[index], self.specimens[index], self.failures[index]
         )
 
     def __add__(self, other: "Trials") -> "Trials":
@@ -52,11 +53,11 @@ class Trials:
 
     @property
     def columns(self) -> tuple[Array, ...]:
-        return self.stress, self.weakened_to, self.specimens, self.failures
+        return self.stress, self.marks, self.specimens, self.failures
 
     @property
-    def weakened(self) -> Array:
-        return np.isfinite(self.weakened_to)
+    def marked(self) -> Array:
+        return np.isfinite(self.marks)
 
     @property
     def runouts(self) -> Array:
@@ -73,40 +74,48 @@ class Trials:
         failed, survived = self.stress[self.failures > 0], self.stress[self.runouts > 0]
         return self.mixed and bool(failed.min() <= survived.max())
 
-    @property
-    def anchor(self) -> float:
-        """The tested stress that best parts failures from run-outs, whatever a stray result."""
-        ordinary = self[~self.weakened]
+    def anchor(self, batches: Batches) -> float:
+        """Return the stress that best parts failures from run-outs, whatever a stray result."""
+        like_ordinary, otherwise = batches.anchors(self.stress, self.marks)
+        ordinary = self[like_ordinary]
         if not len(ordinary):
-            return float(self.weakened_to.max())
+            return otherwise
         rising = ordinary[np.argsort(ordinary.stress)]
         failed_below = np.cumsum(rising.failures) - rising.failures
         wrong = failed_below + rising.runouts.sum() - np.cumsum(rising.runouts)
         best = rising.stress[wrong == wrong.min()]
         return float(best[len(best) // 2])
 
+    def usable(self, batches: Batches) -> "Trials":
+        """Return the groups that are evidence about the parts."""
+        return self[batches.usable(self.stress, self.marks)]
+
+    def pools(self, batches: Batches) -> list[Array]:
+        """Return the groups that are shown together: those with one stress and one label."""
+        pools: dict[tuple[float, str], list[int]] = {}
+        for row, (stress, mark) in enumerate(zip(self.stress.tolist(), self.marks.tolist())):
+            pools.setdefault((stress, batches.label(mark)), []).append(row)
+        return list(map(np.array, pools.values()))
+
     @cached_property
-    def _levels(self) -> tuple[Array, Array, Array]:
-        """The distinct stresses and cuts, and each group's two rows; no cut is one past the end."""
-        levels = np.unique(np.concatenate([self.stress, self.weakened_to[self.weakened]]))
-        return (
-            levels[:, None],
-            levels.searchsorted(self.stress),
-            levels.searchsorted(self.weakened_to),
-        )
+    def _prepared(self) -> dict[tuple[Batches, float], dict[str, Array]]:
+        return {}
+
+    @cached_property
+    def _blocks(self) -> list["Trials"]:
+        return [self[start : start + _BLOCK] for start in range(0, len(self), _BLOCK)]
 
     def log_shares(self, model: StrengthModel, law: Law) -> Array:
         """Return the log share that fails: a row for each group, a column for each law."""
-        levels, stress_row, cut_row = self._levels
-        log_cdf = law.log_cdf(model.log_ratio(levels))
-        log_cdf = np.concatenate([log_cdf, np.zeros_like(log_cdf[:1])])
-        return conditional_log_share(log_cdf[stress_row], log_cdf[cut_row])
+        key = model.batches, model.anchor
+        if key not in self._prepared:
+            self._prepared[key] = model.columns(self.stress, self.marks)
+        return model.log_shares(law, self._prepared[key])
 
     def log_likelihood(self, model: StrengthModel, law: Law) -> Array:
         """Return the log likelihood of each law, without the binomial coefficients."""
         total = np.zeros(np.size(law.level))
-        for start in range(0, len(self), _BLOCK):
-            block = self if len(self) <= _BLOCK else self[start : start + _BLOCK]
+        for block in self._blocks:
             total += block.log_likelihood_of(block.log_shares(model, law))
         return total
 

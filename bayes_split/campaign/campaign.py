@@ -1,24 +1,27 @@
 """A Bayesian campaign: ask what to test, tell it what happened, read the allowable stress."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis import cautions
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.batches.trials import Trials
+from bayes_split.batches.base import Batches
 from bayes_split.campaign.advice import next_step, with_flaw, with_prediction
-from bayes_split.campaign.journal import FORMAT, KIND, Entry, FileJournal, Journal
-from bayes_split.campaign.state import ADVICE_FIELDS, State, stored
-from bayes_split.design.flaws import check_calibration, fit_flaws
+from bayes_split.campaign.header import header_of, settings_of
+from bayes_split.campaign.journal import Entry, FileJournal, Journal
+from bayes_split.campaign.results import Parts, Said, checked, lost_ids, total
+from bayes_split.campaign.state import State, advice_entry, stored
+from bayes_split.campaign.surveys import as_survey
+from bayes_split.design.flaws import check_calibration
 from bayes_split.design.settings import MOST_STAGES, Settings
 from bayes_split.errors import InputError, between, whole
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference.history import History
-from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Estimate, Group, Step
-from bayes_split.sequential import Cut, Default, Sequential, remainder, result_of
+from bayes_split.sequential import Cut, Default, Sequential, remainder
 
 _DIRECT_WARNING = (
     "The direct design tests ordinary specimens only, so its answer is an extrapolation from the "
@@ -55,6 +58,19 @@ class Campaign(Sequential):
         Finish after any stage that brings the 95% lower bound within this share of the estimate.
     engine : {"pymc", "fast"}
     seed : int
+    survey : dict, Series, list or file, optional
+        One reading for each part, by its id. The campaign then names the parts to test.
+    weak : {"low", "high"}
+        Which readings look weak.
+    reading_column : str, optional
+        The column of a survey's file that holds the readings.
+    machined : bool
+        The survey holds natural flaw sizes, and the campaign names flaws to machine.
+    flaw_bias, flaw_error : float, optional
+        How much stronger a machined flaw leaves a part than a natural one of its size, in log
+        strength: the mean and standard deviation before any test. Both are 0.2 by default.
+    cut_error : float
+        The standard deviation of the error that all cuts share, such as 0.02.
     """
 
     def __init__(
@@ -77,11 +93,19 @@ class Campaign(Sequential):
         precision: float | None = None,
         engine: str = "pymc",
         seed: int = 0,
+        survey: Any = None,
+        weak: str | None = None,
+        reading_column: str | None = None,
+        machined: bool = False,
+        flaw_bias: float | None = None,
+        flaw_error: float | None = None,
+        cut_error: float = 0.0,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
-        settings = asdict(Settings(**{**given, "priors": priors or {}}))
-        header = {"type": KIND, "format": FORMAT, "settings": settings}
-        self._attach(Journal([Journal.stamped(header, 1)]))
+        parts = as_survey(survey, weak, machined, given.pop("reading_column"))
+        given |= {"priors": deepcopy(priors or {}), "survey": parts, "weak": parts and parts.weak}
+        settings = Settings(**given)
+        self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
 
     @classmethod
     def open(
@@ -95,16 +119,32 @@ class Campaign(Sequential):
     def save(self, path: str | Path) -> None:
         """Write the campaign to a new file, to which every later entry then goes at once."""
         journal = FileJournal.create(Path(path), self._journal.entries)
-        self._attach(journal, self._history.engine, self._history.seed)
+        self._attach(journal, self._engine, self._seed, self.settings)
 
-    def _attach(self, journal: Journal, engine: str | None = None, seed: int | None = None) -> None:
+    def _attach(
+        self,
+        journal: Journal,
+        engine: str | None = None,
+        seed: int | None = None,
+        settings: Settings | None = None,
+    ) -> None:
         self._journal, self._replayed = journal, journal.entries[:1]
-        self.settings = settings = Settings(**journal.entries[0]["settings"])
+        self.settings = settings = settings or settings_of(journal.entries[0])
+        self._engine, self._seed = (
+            engine or settings.engine,
+            settings.seed if seed is None else seed,
+        )
         self._known = State(settings)
-        cache = journal.path and Path(f"{journal.path}.cache")
-        seed = settings.seed if seed is None else seed
-        self._history = History(settings.model(), engine or settings.engine, seed, cache)
-        self._state()
+        self._histories: dict[Batches, History] = {}
+        self._latest: tuple[int, list[str], Analysis] | None = None
+        self._history(self._state().batches)
+
+    def _history(self, batches: Batches) -> History:
+        if batches not in self._histories:
+            cache = self._journal.path and Path(f"{self._journal.path}.cache")
+            model = self.settings.model(batches)
+            self._histories[batches] = History(model, self._engine, self._seed, cache)
+        return self._histories[batches]
 
     def _state(self) -> State:
         self._journal.refresh()
@@ -124,8 +164,9 @@ class Campaign(Sequential):
         with self._journal.locked():
             self._journal.append(entry)
 
-    def _posterior(self, state: State) -> Posterior:
-        return self._history.posterior([Trials.of(stage) for stage in state.progress.stages])
+    def _analysis(self, state: State, batches: Batches, warnings: Sequence[str] = ()) -> Analysis:
+        stages, unit = state.progress.stages, self.settings.unit
+        return Analysis(self._history(batches), stages, unit, warnings, state.calibration)
 
     @property
     def groups(self) -> list[Group]:
@@ -140,9 +181,9 @@ class Campaign(Sequential):
             return True
         if state.precision is None or state.progress.left or not state.progress.stages:
             return False
-        posterior = self._posterior(state)
-        median, bound = posterior.allowable([0.5, 0.05])
-        unsure = cautions.mostly_prior(posterior, Trials.of(state.progress.groups))
+        analysis = self._analysis(state, state.batches)
+        median, bound = analysis._posterior().allowable([0.5, 0.05])
+        unsure = cautions.mostly_prior(analysis._posterior(), analysis._trials)
         return bool(bound >= median * (1 - state.precision)) and not unsure
 
     @property
@@ -154,7 +195,7 @@ class Campaign(Sequential):
         """Return a copy in memory, on the fast engine, on which to try outcomes."""
         copy = type(self).__new__(type(self))
         self._journal.refresh()
-        copy._attach(Journal(self._journal.entries), "fast", self._history.seed)
+        copy._attach(Journal(self._journal.entries), "fast", self._seed, self.settings)
         return copy
 
     def recommend(self, *, note: bool = True) -> Step:
@@ -164,11 +205,10 @@ class Campaign(Sequential):
         """
         torn, step = self.file_warnings, self._advise(note)
         state = self._state()
-        posterior = self._posterior(state)
-        step = with_prediction(step, posterior)
-        if step.weakened_to is not None and (flaws := state.of_type("flaws")):
-            trials = [Group(**group) for group in flaws[-1]["groups"]]
-            step = with_flaw(step, posterior, fit_flaws(flaws[-1]["sizes"], trials))
+        analysis = self._analysis(state, state.steering)
+        step = with_prediction(step, analysis._posterior(), analysis._trials)
+        if (flaws := state.flaw_curve) is not None:
+            step = with_flaw(step, analysis._posterior(), flaws)
         return replace(step, warnings=(*torn, *step.warnings))
 
     def _advise(self, note: bool = True) -> Step:
@@ -176,23 +216,21 @@ class Campaign(Sequential):
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
         state = self._state()
-        step = next_step(state, self._posterior(state))
-        noted = {name: getattr(step, name) for name in ADVICE_FIELDS}
-        last, since = state.advice
-        if note and (last is None or remainder(last, since) != Step(**noted)):
-            self._append({"type": "advice", **noted})
+        step = next_step(state, self._analysis(state, state.steering)._posterior())
+        if note and (state.pending is None or advice_entry(state.pending) != advice_entry(step)):
+            self._append(advice_entry(step))
         return step
 
     def _pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""
         last, since = state.advice
         if last is None:
-            last = next_step(State(state.settings), self._history.posterior([]))
-        return remainder(last, since) or last
+            last = next_step(State(state.settings), self._history(state.steering).posterior([]))
+        return remainder(last, since, state.lost) or last
 
     def record(
         self,
-        failures: int,
+        failures: int | None = None,
         *,
         specimens: int | None = None,
         stress: float | None = None,
@@ -201,20 +239,42 @@ class Campaign(Sequential):
         note: str = "",
         close_stage: bool = False,
         again: bool = False,
+        failed: Parts | None = None,
+        parts: Parts | None = None,
+        lost: Parts | None = None,
+        flaw_size: Cut = Default.AS_RECOMMENDED,
+        cut_error: float | None = None,
     ) -> Group:
-        """Add a result and return it as stored.
+        """Add a result and return it as stored; for screened parts, return their total.
 
-        `specimens`, `stress` and `weakened_to` default to the last recommendation; None for
-        `weakened_to` means ordinary specimens. `close_stage` ends a stage that is short of
-        specimens. `again` accepts a `specimen_id` that is already recorded.
+        What is not given is taken from the last recommendation.
+
+        Parameters
+        ----------
+        weakened_to, flaw_size : float or None
+            The cut, or the flaw really machined. None means ordinary specimens.
+        close_stage : bool
+            End a stage that is short of specimens.
+        again : bool
+            Accept a `specimen_id` that is already recorded.
+        failed, parts, lost : list of ids
+            In a screened campaign: the parts that failed, all the parts tested, and any that can
+            never be tested.
+        cut_error : float, optional
+            Adopt this cut error first, as `allow_cut_error` does.
         """
+        said = Said(failures, specimens, stress, weakened_to, specimen_id, note, flaw_size)
+        said = replace(said, failed=failed, parts=parts, lost=lost)
+        return total(self._record(said, again, close_stage, cut_error))
+
+    def _record(
+        self, said: Said, again: bool, close_stage: bool, cut_error: float | None
+    ) -> list[Group]:
+        extra = {"closes_stage": True} if close_stage else {}
         with self._journal.locked():
             state = self._state()
-            group = result_of(self._pending(state), failures, specimens, stress, weakened_to)
-            if specimen_id or note:
-                group = replace(group, specimen_id=specimen_id, note=note)
-            self._add(state, [group], again, {"closes_stage": True} if close_stage else {})
-        return group
+            groups, lost = said.groups(state, self._pending(state))
+            return self._add(state, groups, again, {**extra, **lost}, cut_error)
 
     def record_table(
         self,
@@ -223,6 +283,7 @@ class Campaign(Sequential):
         *,
         again: bool = False,
         only_new: bool = False,
+        cut_error: float | None = None,
     ) -> list[Group]:
         """Add many results as one entry, and return those added.
 
@@ -236,23 +297,39 @@ class Campaign(Sequential):
             lines, new = ([], list(groups)) if again else state.already_imported(groups)
             if lines and not (only_new and new):
                 hint = f"--only-new adds just the {len(new)} other rows; " if new else ""
+                once = self.settings.screens
+                hint += "a part counts once" if once else "--again adds every row as a further test"
                 raise InputError(
                     f"{source or 'This table'} repeats results already imported (entry "
-                    f"{lines[0]}). {hint}--again adds every row as a further test."
+                    f"{lines[0]}): {hint}."
                 )
-            self._add(state, new, again, {"source": str(source)})
-        return new
+            return self._add(state, new, again, {"source": str(source)}, cut_error)
 
-    def _add(self, state: State, groups: list[Group], again: bool, extra: Entry) -> None:
-        names = {group.specimen_id for group in groups} - {""}
-        if names and not again:
-            for earlier in state.progress.groups:
-                if earlier.specimen_id in names:
-                    raise InputError(
-                        f"Specimen {earlier.specimen_id!r} is already recorded. "
-                        "Use --again if this is another test."
-                    )
-        self._journal.append({"type": "results", "groups": list(map(stored, groups)), **extra})
+    def _add(
+        self, state: State, groups: list[Group], again: bool, extra: Entry, cut_error: float | None
+    ) -> list[Group]:
+        adopted = [] if cut_error is None else [self._cut_error_entry(cut_error)]
+        for entry in adopted:
+            state = state.apply({**entry, "line": 0})
+        groups = checked(state, groups, again)
+        for entry in [*adopted, {"type": "results", "groups": list(map(stored, groups)), **extra}]:
+            self._journal.append(entry)
+        return groups
+
+    def _cut_error_entry(self, cut_error: float) -> Entry:
+        batches = replace(self.settings, cut_error=cut_error).batches()
+        for group in self.groups:
+            batches.check(group)
+        return {"type": "cut_error", "cut_error": float(cut_error)}
+
+    def allow_cut_error(self, cut_error: float) -> None:
+        """Take every cut, made or to come, as uncertain by this share, such as 0.02."""
+        self._append(self._cut_error_entry(cut_error))
+
+    def lose(self, parts: Parts) -> None:
+        """Note screened parts that can never be tested, so that they are not advised again."""
+        with self._journal.locked():
+            self._journal.append({"type": "lost", "lost": lost_ids(self._state(), parts)})
 
     def undo(self) -> dict[str, Any]:
         """Take back the last entry and return it. The undo is itself an entry."""
@@ -274,7 +351,13 @@ class Campaign(Sequential):
         self._append({"type": "precision", "precision": precision})
 
     def calibrate_flaws(self, sizes: Sequence[float], groups: Sequence[Group]) -> None:
-        """Store trials on flawed specimens, so that each step also gives a flaw size."""
+        """Store trials on flawed specimens, in place of any stored before.
+
+        With a survey of natural flaws they are evidence like any other result. Without one, each
+        step also gives a flaw size, and the answer then rests on the ordinary specimens alone.
+        """
+        if self.settings.screens:
+            raise InputError("This campaign screens parts, so it has no use for machined flaws.")
         check_calibration(sizes, groups)
         sizes = [float(size) for size in sizes]
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
@@ -282,10 +365,12 @@ class Campaign(Sequential):
     @property
     def analysis(self) -> Analysis:
         """The results so far with their model: checks, each stage's draws and PyMC model."""
-        stages, warnings = self._state().progress.stages, self.file_warnings
-        if self.settings.design == "direct":
-            warnings.append(_DIRECT_WARNING)
-        return Analysis(self._history, stages, self.settings.unit, warnings)
+        state, warnings = self._state(), self.file_warnings
+        if self._latest is None or self._latest[:2] != (len(self._replayed), warnings):
+            own = [_DIRECT_WARNING] if self.settings.design == "direct" else []
+            analysis = self._analysis(state, state.batches, [*warnings, *own])
+            self._latest = len(self._replayed), warnings, analysis
+        return self._latest[2]
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""

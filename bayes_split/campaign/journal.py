@@ -18,7 +18,7 @@ import filelock
 
 from bayes_split.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 KIND = "bayes-split campaign"
 MOST_BYTES = 200 * 2**20
 _LOCK_SECONDS = 120
@@ -151,9 +151,13 @@ class FileJournal(Journal):
         content = self.path.read_bytes()
         if content and content == self._content:
             return
-        lines = content.split(b"\n")
+        # Lines that are as they were are not parsed again: the first may hold a large survey.
+        old = self._content[: self._whole]
+        kept = self.entries if old.endswith(b"\n") and content.startswith(old) else []
+        lines = content[len(old) if kept else 0 :].split(b"\n")
         torn = lines.pop() if _parse(lines[-1]) is None else b""
-        entries = [self._checked(line, n) for n, line in enumerate(filter(bytes.strip, lines), 1)]
+        numbered = enumerate(filter(bytes.strip, lines), len(kept) + 1)
+        entries = [*kept, *(self._checked(line, number) for number, line in numbered)]
         if not entries:
             raise InputError(f"{self._name}, line 1: cut short. No result was stored in it.")
         self.entries, self._content, self._whole = entries, content, len(content) - len(torn)
@@ -166,7 +170,7 @@ class FileJournal(Journal):
 
     def _checked(self, line: bytes, number: int) -> Entry:
         entry, where = _parse(line), f"{self._name}, line {number}"
-        if number == 1 and entry is not None and entry.get("format", FORMAT) != FORMAT:
+        if number == 1 and entry is not None and entry.get("format", 1) not in (1, FORMAT):
             raise InputError(
                 f"{where}: format {entry['format']} is newer than this version of bayes-split "
                 f"reads ({FORMAT}). Upgrade it."

@@ -7,7 +7,7 @@ from typing import Any
 from bayes_split.errors import InputError, one_of
 
 _KEYS = {
-    "model": ("family", "alpha", "scatter"),
+    "model": ("family", "alpha", "scatter", "cut_error", "flaw_bias", "flaw_error"),
     "design": ("design", "specimens", "stages", "textbook", "group_size", "precision"),
     "rig": ("first_stress", "unit", "resolution", "min_stress", "max_stress"),
 }

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
+from bayes_split.batches.base import Batches
+from bayes_split.batches.choice import choose_batches
+from bayes_split.batches.cuts import UnsurveyedFlaws
 from bayes_split.campaign.journal import Entry
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.errors import InputError
 from bayes_split.records import Group, Step
+from bayes_split.sequential import remainder
 
-ADVICE_FIELDS = ("stage", "stress", "weakened_to", "specimens", "pilot")
+_ADVICE_FIELDS = ("stage", "stress", "weakened_to", "specimens", "pilot")
+_TYPES = ("advice", "extend", "precision", "flaws", "lost", "cut_error")
 _GROUP_FIELDS = tuple(item.name for item in fields(Group))
 
 
@@ -20,6 +25,19 @@ def stored(group: Group) -> Entry:
     return {
         name: value for name in _GROUP_FIELDS if (value := getattr(group, name)) not in ("", None)
     }
+
+
+def advice_entry(step: Step) -> Entry:
+    """Return a step as the journal holds it."""
+    more = {"parts": step.parts and list(step.parts), "flaw_size": step.flaw_size}
+    noted = {name: getattr(step, name) for name in _ADVICE_FIELDS}
+    return {"type": "advice", **noted, **{name: value for name, value in more.items() if value}}
+
+
+def _step(entry: Entry) -> Step:
+    parts = tuple(entry["parts"]) if "parts" in entry else None
+    noted = {name: entry[name] for name in _ADVICE_FIELDS}
+    return Step(**noted, parts=parts, flaw_size=entry.get("flaw_size"))
 
 
 @dataclass
@@ -39,7 +57,7 @@ class State:
             standing = [kept for kept in self.standing if kept["line"] < entry["undoes"]]
         elif entry["type"] == "results":
             results = {**results, entry["line"]: [Group(**group) for group in entry["groups"]]}
-        elif entry["type"] not in ("advice", "extend", "precision", "flaws"):
+        elif entry["type"] not in _TYPES:
             raise InputError(f"its type, {entry['type']!r}, is unknown to this version.")
         return State(self.settings, standing, results)
 
@@ -55,6 +73,41 @@ class State:
         asked = self.of_type("precision")
         return asked[-1]["precision"] if asked else self.settings.precision
 
+    @property
+    def lost(self) -> list[str]:
+        """The parts that can never be tested."""
+        return [part for entry in self.standing for part in entry.get("lost", ())]
+
+    @property
+    def steering(self) -> Batches:
+        """The batches as the design takes them, with any cut error adopted on the way."""
+        adopted = self.of_type("cut_error")
+        return choose_batches(cut_error=adopted[-1]["cut_error"]) if adopted else self._first
+
+    @cached_property
+    def _first(self) -> Batches:
+        return self.settings.batches()
+
+    @property
+    def flaw_curve(self) -> Entry | None:
+        """The calibration from which flaw sizes are read, if there is no survey to rank them."""
+        return None if self.settings.survey else next(reversed(self.of_type("flaws")), None)
+
+    @property
+    def batches(self) -> Batches:
+        """The batches as the answer takes them."""
+        return UnsurveyedFlaws() if self.flaw_curve else self.steering
+
+    @property
+    def calibration(self) -> list[Group]:
+        """The last flaw calibration's trials that are evidence: with no survey, the sound ones."""
+        return [
+            Group(**{**group, "flaw_size": size or None})
+            for entry in self.of_type("flaws")[-1:]
+            for size, group in zip(entry["sizes"], entry["groups"])
+            if self.settings.machined or not size
+        ]
+
     @cached_property
     def progress(self) -> Progress:
         results: list[Group | None] = []
@@ -69,16 +122,24 @@ class State:
         since: list[Group] = []
         for entry in reversed(self.standing):
             if entry["type"] == "advice":
-                return Step(**{name: entry[name] for name in ADVICE_FIELDS}), since
+                return _step(entry), since
             since = self.results.get(entry["line"], []) + since
         return None, since
+
+    @property
+    def pending(self) -> Step | None:
+        """What is left of the last step recommended."""
+        last, since = self.advice
+        return last and remainder(last, since, self.lost)
 
     def already_imported(self, groups: Sequence[Group]) -> tuple[list[int], list[Group]]:
         """Return the lines of earlier imports that `groups` contains, and the other groups."""
 
         def key(group: Group) -> tuple[object, ...]:
-            return group.stress, group.weakened_to, group.specimens, group.failures
+            return group.stress, group._mark, group.specimens, group.failures
 
+        if self.settings.screens:
+            return self._already_tested(groups)
         unseen, lines = Counter(map(key, groups)), []
         for entry in self.of_type("results"):
             earlier = Counter(map(key, self.results[entry["line"]]))
@@ -91,3 +152,13 @@ class State:
                 unseen[key(group)] -= 1
                 new.append(group)
         return lines, new[::-1]
+
+    def _already_tested(self, groups: Sequence[Group]) -> tuple[list[int], list[Group]]:
+        """Do the same for screened parts, which are known by their ids however they came in."""
+        lines = {
+            (group.specimen_id, group.stress, group.failures): entry["line"]
+            for entry in self.of_type("results")
+            for group in self.results[entry["line"]]
+        }
+        found = [lines.get((group.specimen_id, group.stress, group.failures)) for group in groups]
+        return list(filter(None, found)), [g for g, line in zip(groups, found) if line is None]

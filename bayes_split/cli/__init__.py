@@ -22,6 +22,7 @@ from bayes_split.cli import (
     undo_log,
 )
 from bayes_split.cli.next import next_step
+from bayes_split.cli.options import Grouped
 from bayes_split.errors import InputError
 
 app = typer.Typer(
@@ -65,7 +66,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "life": life.life,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(_command)
+    app.command(_name, cls=Grouped)(_command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -6,6 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
+from bayes_split.analysis.findings import NO_SURVEY
+from bayes_split.batches.cuts import ExactCuts
 from bayes_split.campaign import Campaign
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show, working
@@ -20,7 +22,7 @@ from bayes_split.tables.vocabulary import same_unit
 from bayes_split.wording import amount
 
 
-@o.reads_table({"flaw_column": (str, "Heading or position of the flaw size."), **o.TRIAL_OPTIONS})
+@o.takes(reading=[o.TRIALS])
 def flaws(
     table: o.TableFile,
     reading: dict[str, Any],
@@ -32,7 +34,10 @@ def flaws(
     as_json: o.Json = False,
 ) -> None:
     """Fit strength against flaw size, from pass/fail trials on flawed specimens."""
-    trials, target = read_told(table, reading, flaws=True), campaign and Campaign.open(campaign)
+    trials, target = (
+        read_told(table, reading, ExactCuts(), flaws=True),
+        campaign and Campaign.open(campaign),
+    )
     if target and not same_unit(trials.unit, target.settings.unit):
         raise InputError(
             f"{table} is in {trials.unit} but the campaign is in {target.settings.unit}."
@@ -46,14 +51,18 @@ def flaws(
         (size, *curve.strength(size))
         for size in np.linspace(curve.smallest, curve.largest, 7).tolist()
     ]
-    data = {
+    data: dict[str, Any] = {
         "curve": [{"flaw_size": d, "strength": s, "interval": ends} for d, s, *ends in points],
         "parameters": {name: float(np.median(draws)) for name, draws in curve.draws.items()},
         "warnings": [*trials.warnings, *curve.warnings],
     }
+    if target and not target.settings.machined:
+        data["warnings"] = [NO_SURVEY, *data["warnings"]]
     rows = [
         [amount(d, digits=3), amount(s), f"{amount(a)} to {amount(b)}"] for d, s, a, b in points
     ]
     header = ["Flaw size", with_unit("Median strength", trials.unit), "90% interval"]
     note = f"`next` on {campaign} now also gives the flaw to machine." if campaign else ""
+    if target and target.settings.machined:
+        note = f"These trials now count as evidence in {campaign}."
     show(as_json, data, Listing("Strength against flaw size", header, rows, note))

@@ -54,7 +54,7 @@ def _lives(fit: Any, alpha: float) -> tuple[list[dict[str, Any]], Listing]:
     )
 
 
-@o.reads_table(o.TRIAL_OPTIONS)
+@o.takes(reading=[o.TRIALS])
 def life(
     table: o.TableFile,
     reading: dict[str, Any],

@@ -16,7 +16,7 @@ def next_step(
     with working():
         step = None if campaign.done else campaign.recommend()
     if step is None:
-        nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens"))
+        nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens", "parts"))
         data = {"done": True, **nothing, "warnings": campaign.file_warnings}
         show(as_json, data, "The campaign is done. See `status` and `report`, or `extend` it.")
     else:

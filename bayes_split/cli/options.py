@@ -1,78 +1,154 @@
-"""Options that several commands share."""
+"""Options that several commands share, in the groups that `--help` shows."""
 
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from bayes_split.families.registry import MAIN_FAMILIES
 
-CampaignFile = Annotated[Path, Argument(metavar="FILE", help="The campaign file.")]
-TableFile = Annotated[Path, Argument(metavar="TABLE", help="A CSV, TSV or xlsx file.")]
-AnyFile = Annotated[Path, Argument(metavar="FILE", help="A campaign file or a table.")]
+_RUNNING: dict[str, Any] = {"rich_help_panel": "Running"}
 
-Json = Annotated[bool, Option("--json", help="Print only JSON on stdout.")]
-Engine = Annotated[str | None, Option(help="pymc (NUTS, the default) or fast.")]
-Seed = Annotated[int | None, Option(help="The same seed gives the same answer.")]
+CampaignFile = Annotated[Path, Argument(metavar="FILE", help="The campaign file.")]
+TableFile = Annotated[Path, Argument(metavar="TABLE", help="A text table or a workbook.")]
+AnyFile = Annotated[Path, Argument(metavar="FILE", help="A campaign file or a table.")]
+Json = Annotated[bool, Option("--json", help="Print only JSON on stdout.", **_RUNNING)]
+Engine = Annotated[str | None, Option(help="pymc (NUTS, the default) or fast.", **_RUNNING)]
+Seed = Annotated[int | None, Option(help="The same seed gives the same answer.", **_RUNNING)]
+Workers = Annotated[int | None, Option(help="Local processes.  [default: one a core]", **_RUNNING)]
 Level = Annotated[float, Option(help="Probability in the interval.")]
-Confidence = Annotated[float, Option(help="How sure the lower bound is.")]
-Alpha = Annotated[float | None, Option(help="Share of parts that may fail.  [default: 0.001]")]
-Family = Annotated[
-    str | None, Option(help=f"{', '.join(MAIN_FAMILIES)}. The first is the default.")
-]
-Scatter = Annotated[float | None, Option(help="Known coefficient of variation, such as 0.05.")]
-Unit = Annotated[str | None, Option(help="A label for stresses, such as MPa.")]
-Model = Annotated[Path | None, Option(metavar="TOML", help="A model file; flags override it.")]
-Workers = Annotated[int | None, Option(help="Local processes.  [default: one a core]")]
+Confidence = Annotated[float, Option(help="How sure the bound is.")]
 Plot = Annotated[Path | None, Option(help="Draw a plot in this .png, .svg or .pdf file.")]
 
-FILE_OPTIONS = {
-    "sheet": (str, "The workbook's sheet."),
-    "decimal": (str, "The decimal mark: point or comma."),
-    "encoding": (str, "The text's encoding, such as cp1252."),
-}
-TRIAL_OPTIONS = {
-    "stress_column": (str, "Heading or position of the stress."),
-    "outcome_column": (str, "Heading or position of the outcome, or of the count of failures."),
-    "failure_value": (str, "The outcome that means a failure; several with commas."),
-    "specimens_column": (str, "Heading or position of the count of specimens, or none."),
-    "weakened_column": (str, "Heading or position of weakened_to, or none."),
-    "cycles_column": (str, "Heading or position of the cycles."),
-    "runout_cycles": (float, "A life of this many cycles or more is a run-out."),
-    **FILE_OPTIONS,
-}
+
+@dataclass(frozen=True)
+class Bundle:
+    """Options under one heading of `--help`: each name's type and help."""
+
+    title: str
+    options: dict[str, tuple[Any, str]]
+
+    def plus(self, **more: tuple[Any, str]) -> "Bundle":
+        return Bundle(self.title, {**more, **self.options})
+
+
+QUESTION = Bundle(
+    "Options",
+    {
+        "alpha": (float, "Share of parts that may fail.  [default: 0.001]"),
+        "scatter": (float, "Known coefficient of variation, such as 0.05."),
+        "unit": (str, "A label for stresses, such as MPa."),
+    },
+)
+MODEL = Bundle(
+    "The strength model",
+    {
+        "family": (str, f"{', '.join(MAIN_FAMILIES)}. The first is the default."),
+        "model": (Path, "A model file in TOML; flags override it."),
+    },
+)
+FILE = Bundle(
+    "Reading the table",
+    {
+        "where": (list[str], "Keep only the rows with COLUMN=VALUE. Repeat it for more."),
+        "sheet": (str, "The workbook's sheet."),
+        "decimal": (str, "The decimal mark: point or comma."),
+        "encoding": (str, "The text's encoding, such as cp1252."),
+    },
+)
+TRIALS = FILE.plus(
+    stress_column=(str, "Heading or position of the stress."),
+    outcome_column=(str, "Heading or position of the outcome, or of the count of failures."),
+    failure_value=(str, "The outcome that means a failure; several with commas."),
+    specimens_column=(str, "Heading or position of the count of specimens, or none."),
+    weakened_column=(str, "Heading or position of weakened_to, or none."),
+    flaw_column=(str, "Heading or position of the flaw size."),
+    id_column=(str, "Heading or position of the specimen's id."),
+    cycles_column=(str, "Heading or position of the cycles."),
+    runout_cycles=(float, "A life of this many cycles or more is a run-out."),
+)
+LAB = Bundle(
+    "Screened parts, machined flaws and cuts",
+    {
+        "survey": (Path, "A table with one reading for each part."),
+        "reading_column": (str, "Heading or position of the survey's reading."),
+        "weak": (str, "Which readings look weak: low or high."),
+        "machined": (bool, "The survey holds natural flaw sizes, and flaws are machined."),
+        "flaw_bias": (
+            float,
+            "How much milder a machined flaw is, in log strength.  [default: 0.2]",
+        ),
+        "flaw_error": (float, "How unsure that is, as a standard deviation.  [default: 0.2]"),
+        "cut_error": (float, "How far the cuts may be off, such as 0.02.  [default: 0]"),
+    },
+)
+SURVEY_FILE = Bundle(
+    "Reading the survey",
+    {"id_column": (str, "Heading or position of the part's id."), **FILE.options},
+)
+#: The same, for a command whose plain flags belong to its table of results.
+SECOND_FILE = Bundle(
+    SURVEY_FILE.title, {f"survey_{name}": option for name, option in SURVEY_FILE.options.items()}
+)
 
 
 def given(**options: Any) -> dict[str, Any]:
     """Return the options that the user set."""
-    return {name: value for name, value in options.items() if value is not None}
+    return {name: value for name, value in options.items() if value is not None and value != []}
 
 
-def reads_table(
-    options: dict[str, tuple[Any, str]],
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the table options as flags. Those set reach it as the dict `reading`."""
+def _parameter(name: str, kind: Any, text: str, title: str) -> inspect.Parameter:
+    option = Option(f"--{name.replace('_', '-')}", help=text, rich_help_panel=title)
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, option],
+    )
+
+
+def takes(**bundles: list[Bundle]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these flags. Those that are set reach it as one dict for each keyword."""
+    added = {
+        key: [_parameter(name, *option, b.title) for b in own for name, option in b.options.items()]
+        for key, own in bundles.items()
+    }
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
-            command(reading=given(**{name: arguments.pop(name) for name in options}), **arguments)
+            chosen = {
+                key: given(**{flag.name: arguments.pop(flag.name) for flag in flags})
+                for key, flags in added.items()
+            }
+            command(**chosen, **arguments)
 
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
-        added = [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=None,
-                annotation=Annotated[kind | None, Option(help=text)],
-            )
-            for name, (kind, text) in options.items()
-        ]
-        run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-        run.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+        own = [p for p in inspect.signature(command).parameters.values() if p.name not in bundles]
+        own += [flag for flags in added.values() for flag in flags]
+        run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in own}
         return run
 
     return decorate
+
+
+class Grouped(TyperCommand):
+    """A command whose plain-text help lists its options under their headings, common ones first."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            title = getattr(parameter, "rich_help_panel", None) or "Options"
+            title = "Running" if parameter.name == "help" else title
+            title = "Arguments" if parameter.param_type_name == "argument" else title
+            groups.setdefault(title, []).extend(filter(None, [parameter.get_help_record(ctx)]))
+        groups["Running"] = groups.pop("Running")
+        for title, rows in groups.items():
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)

@@ -94,9 +94,7 @@ def progress_bar(text: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def check_target(
-    target: Path | None, suffixes: tuple[str, ...], source: Path | None = None
-) -> None:
+def check_target(target: Path | None, suffixes: tuple[str, ...], *sources: Path | None) -> None:
     """Refuse, before any work, an output that is of the wrong kind or would destroy results."""
     if target is None:
         return
@@ -105,7 +103,7 @@ def check_target(
     if not target.absolute().parent.is_dir():
         raise InputError(f"There is no folder {target.parent} to write {target.name} in.")
     if target.exists() and (
-        is_journal(target) or (source and source.exists() and target.samefile(source))
+        is_journal(target) or any(s and s.exists() and target.samefile(s) for s in sources)
     ):
         raise InputError(
             f"{target} holds test results, and is not overwritten. Choose another name."

@@ -18,7 +18,13 @@ def plan(
     precision: Annotated[
         float | None, Option(help="Find the smallest budget for this, such as 0.03.")
     ] = None,
-    alpha: o.Alpha = None,
+    survey_size: Annotated[
+        int | None, Option(help="Also plan screening, from a survey of so many parts.")
+    ] = None,
+    reading_quality: Annotated[
+        float | None, Option(help="The reading's correlation with strength, from 0 to 1.")
+    ] = None,
+    alpha: Annotated[float, Option(help="Share of parts that may fail.")] = 1e-3,
     law: Annotated[str, Option(help="lognormal, normal or weibull-strength.")] = "lognormal",
     replicates: Annotated[int, Option(help="Simulated campaigns for each figure.")] = 60,
     workers: o.Workers = None,
@@ -26,7 +32,7 @@ def plan(
     seed: o.Seed = None,
     as_json: o.Json = False,
 ) -> None:
-    """Say what precision a budget buys, with and without weakened specimens."""
+    """Say what precision a budget buys, with exact cuts, with screened parts and with neither."""
     chosen = {name: value for name, value in o.given(**locals()).items() if name != "as_json"}
     from bayes_split.studies import planning
 
@@ -45,11 +51,14 @@ def plan(
     title = f"On {law} strengths with a scatter of {percent(scatter)}, over {replicates} campaigns"
     header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
     note = "Precision is how far the 95% lower bound lies below the estimate, on average."
+    note += " Splitting assumes exact cuts."
     lines = [
         f"For a precision of {percent(precision or 0)}, {design} needs "
         + (
             f"about {one.specimens} specimens."
             if one
+            else f"over {planning.MOST_SPECIMENS} specimens, or all that the survey has."
+            if design == "screened"
             else f"over {planning.MOST_SPECIMENS} specimens."
         )
         for design, one in found.smallest.items()

@@ -1,85 +1,98 @@
 """`record`: add results to a campaign."""
 
+import csv
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 from bayes_split.analysis.cautions import flipped
+from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.trials import Trials
 from bayes_split.campaign import Campaign
+from bayes_split.campaign.results import Said, doubts
 from bayes_split.cli import options as o
-from bayes_split.cli.output import show, tell
+from bayes_split.cli.output import show
+from bayes_split.cli.subjects import Flags, read_told
 from bayes_split.errors import InputError
 from bayes_split.records import Group
-from bayes_split.reporting.entries import results_text
+from bayes_split.reporting.entries import entry_text, results_text
 from bayes_split.reporting.listings import cut_text
-from bayes_split.sequential import Cut, Default
-from bayes_split.tables import read_trials
+from bayes_split.sequential import Cut
 from bayes_split.tables.vocabulary import same_unit
 
+_RESULT = o.Bundle(
+    "Options",
+    {
+        "failures": (int, "How many failed."),
+        "specimens": (int, "How many were tested, if not as `next` said."),
+        "stress": (float, "The stress applied, if not as `next` said."),
+        "note": (str, "Free text to keep with the result."),
+    },
+)
+_BATCH = o.Bundle(
+    "Screened parts, machined flaws and cuts",
+    {
+        "failed": (list[str], "The ids of the parts that failed, with commas; or none."),
+        "parts": (list[str], "All the parts tested, if not as `next` said."),
+        "lost": (list[str], "Parts that can never be tested."),
+        "flaw_size": (str, "The flaw really machined, or none, if not as `next` said."),
+        "weakened_to": (str, "The cut, or none, if not as `next` said."),
+        "cut_error": (float, "From now on, take all cuts as uncertain by this share."),
+    },
+)
 
-def _cut(text: str | None) -> Cut:
-    if text is None:
-        return Default.AS_RECOMMENDED
+
+def _mark(name: str, text: str) -> Cut:
     try:
         return None if text.lower() in ("none", "ordinary") else float(text)
     except ValueError:
-        raise InputError(f"--weakened-to takes a stress or none, not {text!r}.") from None
+        flag = name.replace("_", "-")
+        raise InputError(f"--{flag} takes a number or none, not {text!r}.") from None
+
+
+def _ids(campaign: Campaign, texts: list[str]) -> list[str]:
+    """Split lists at their commas. An id that holds a comma, or is "none", is still that id."""
+    survey, ids = campaign.settings.survey or (), []
+    for text in texts:
+        if text in survey:
+            ids.append(text)
+        elif text.strip().lower() != "none":
+            ids += filter(str.strip, next(csv.reader([text.replace("\n", ",")]), []))
+    return ids
 
 
 def _table(
-    campaign: Campaign, path: Path, cut: Cut, reading: dict[str, Any]
+    campaign: Campaign, path: Path, marks: Flags, reading: Flags, cut_error: float | None
 ) -> tuple[list[Group], list[str]]:
-    table, unit = read_trials(path, **reading), campaign.settings.unit
-    tell(table.summary)
+    state, unit = campaign._state(), campaign.settings.unit
+    batches = state.batches if cut_error is None else choose_batches(cut_error=cut_error)
+    if "flaw_size" in marks:
+        reading = {"flaw_column": "none", **reading}
+    table = read_told(path, reading, batches)
     if not same_unit(table.unit, unit):
         raise InputError(
             f"{path} is in {table.unit} but the campaign is in {unit}. Convert it first."
         )
-    groups, asked = table.groups, campaign._pending(campaign._state()).weakened_to
-    if not isinstance(cut, Default):
-        if table.states_cuts:
-            raise InputError(f"{path} has its own weakened_to column, so leave out --weakened-to.")
-        groups = [replace(group, weakened_to=cut) for group in groups]
-    elif asked is not None and not table.states_cuts:
+    asked = campaign._pending(state).weakened_to
+    if "weakened_to" in marks and table.states_cuts:
+        raise InputError(f"{path} has its own weakened_to column, so leave out --weakened-to.")
+    if "weakened_to" not in marks and asked is not None and not table.states_cuts:
         raise InputError(
             f"{path} does not say whether its specimens were weakened. "
             f"Give --weakened-to {cut_text(asked)} or --weakened-to none."
         )
+    groups = [replace(group, **marks) for group in table] if marks else table.groups
     return groups, [*table.warnings, *filter(None, [flipped(Trials.of(groups))])]
 
 
-def _doubts(campaign: Campaign, stress: float | None) -> list[str]:
-    """Return warnings about an entry that is about to be made by hand."""
-    state = campaign._state()
-    (last, since), asked = state.advice, campaign._pending(state)
-    if stress is None and sum(group.specimens for group in since) >= (last or asked).specimens:
-        return ["The last step was already complete. If this repeats an entry, run `undo`."]
-    if stress is not None and not 2 / 3 < stress / asked.stress < 1.5:
-        return [
-            f"{stress:g} is far from the {asked.stress:g} recommended. If mistyped, run `undo`."
-        ]
-    return []
-
-
-@o.reads_table(o.TRIAL_OPTIONS)
+@o.takes(said=[_RESULT, _BATCH], reading=[o.TRIALS])
 def record(
     file: o.CampaignFile,
-    reading: dict[str, Any],
-    failures: Annotated[int | None, Option(help="How many failed.")] = None,
-    specimens: Annotated[
-        int | None, Option(help="How many were tested, if not as `next` said.")
-    ] = None,
-    stress: Annotated[
-        float | None, Option(help="The stress applied, if not as `next` said.")
-    ] = None,
-    weakened_to: Annotated[
-        str | None, Option(help="The cut, or none, if not as `next` said.")
-    ] = None,
+    said: Flags,
+    reading: Flags,
     specimen_id: Annotated[str, Option("--specimen-id", "--id", help="The specimen's name.")] = "",
-    note: Annotated[str, Option(help="Free text to keep with the result.")] = "",
     close_stage: Annotated[
         bool, Option("--close-stage", help="End a stage that is short.")
     ] = False,
@@ -91,22 +104,34 @@ def record(
     as_json: o.Json = False,
 ) -> None:
     """Record a result, or a table of them."""
-    campaign, cut = Campaign.open(file), _cut(weakened_to)
-    warnings, by_hand = campaign.file_warnings, o.given(specimens=specimens, stress=stress)
+    campaign, cut_error = Campaign.open(file), said.pop("cut_error", None)
+    warnings, unit = campaign.file_warnings, campaign.settings.unit
+    marks = {
+        name: _mark(name, said.pop(name)) for name in said.keys() & {"weakened_to", "flaw_size"}
+    }
+    said |= {name: _ids(campaign, said[name]) for name in said.keys() & {"failed", "parts", "lost"}}
+    groups: list[Group] = []
     if source is not None:
-        if failures is not None or by_hand or specimen_id or note or close_stage:
+        if any(value != "" for value in said.values()) or specimen_id or close_stage:
             raise InputError(
                 "--from takes the results from the table: give no other result with it."
             )
-        groups, more = _table(campaign, source, cut, reading)
-        groups = campaign.record_table(groups, source.name, again=again, only_new=only_new)
-    elif failures is None or reading or only_new:
-        raise InputError("Give either --failures, or --from TABLE with any options for reading it.")
+        groups, more = _table(campaign, source, marks, reading, cut_error)
+        repeats = {"again": again, "only_new": only_new}
+        groups = campaign.record_table(groups, source.name, cut_error=cut_error, **repeats)
+        warnings += more
+    elif said.keys() & {"failures", "failed"} and not (reading or only_new):
+        result = Said(specimen_id=specimen_id, **(said | marks))
+        warnings += doubts(campaign._state(), campaign._pending(campaign._state()), result.stress)
+        groups = campaign._record(result, again, close_stage, cut_error)
+    elif list(said) == ["lost"] and cut_error is None and not (marks or reading):
+        campaign.lose(said["lost"])
+    elif cut_error is not None and not (said or marks or reading):
+        campaign.allow_cut_error(cut_error)
     else:
-        more = _doubts(campaign, stress)
-        labels: dict[str, Any] = {"specimen_id": specimen_id, "note": note, "again": again}
-        groups = [
-            campaign.record(failures, weakened_to=cut, close_stage=close_stage, **by_hand, **labels)
-        ]
-    data = {"groups": list(map(vars, groups)), "warnings": [*warnings, *more]}
-    show(as_json, data, f"Recorded {results_text(groups, campaign.settings.unit)}")
+        asked = "--failed" if campaign.settings.screens else "--failures"
+        raise InputError(f"Give either {asked}, or --from TABLE with any options for reading it.")
+    text = (
+        results_text(groups, unit) if groups else entry_text(campaign._state().standing[-1], unit)
+    )
+    show(as_json, {"groups": list(map(vars, groups)), "warnings": warnings}, f"Recorded {text}")

@@ -5,18 +5,26 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from bayes_split import campaign as campaigns
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.findings import AS_IF_CUT
+from bayes_split.batches.cuts import UnsurveyedFlaws
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import is_journal
+from bayes_split.campaign.table_fit import fit_batches
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show, working
-from bayes_split.cli.subjects import MODEL_KEYS, model_settings, read_told
+from bayes_split.cli.subjects import (
+    ANALYSES,
+    MODEL_KEYS,
+    Flags,
+    results_of,
+    table_of,
+    with_model_file,
+)
 from bayes_split.errors import InputError, one_of
 from bayes_split.records import Estimate
 from bayes_split.reporting.listings import (
     check_listings,
-    cut_caveat,
     sampler_line,
 )
 from bayes_split.tables import TrialTable
@@ -24,7 +32,7 @@ from bayes_split.wording import amount, counted
 
 #: The model options that each method can honour.
 _METHODS = {
-    "bayes": MODEL_KEYS,
+    "bayes": (*MODEL_KEYS, *o.LAB.options, *o.SECOND_FILE.options),
     "mle": ("alpha", "family", "unit"),
     "dixon-mood": ("alpha", "unit"),
     "backward": ("alpha", "family", "unit"),
@@ -36,7 +44,7 @@ def _show_analysis(
 ) -> None:
     with working():
         estimate = analysis.estimate(level, confidence)
-        checks = analysis.checks(confidence) if checked and analysis.groups else None
+        checks = analysis.checks(confidence) if checked and len(analysis._trials) else None
     data = {**estimate.to_dict(), **more, "diagnostics": asdict(analysis.diagnostics)}
     data["checks"] = checks and asdict(checks)
     basis = (
@@ -44,8 +52,7 @@ def _show_analysis(
     )
     if more:
         basis += "; the campaign is done" if more["done"] else "; the campaign is still running"
-    caveat = filter(None, [checks and cut_caveat(checks, analysis.unit)])
-    tables = [*caveat, *(check_listings(checks, analysis.unit) if checks else [])]
+    tables = check_listings(checks, analysis.unit) if checks else []
     show(as_json, data, estimate, f"{basis}. {sampler_line(analysis.diagnostics)}", *tables)
 
 
@@ -78,16 +85,13 @@ def _frequentist(
     return replace(estimate, unit=unit, warnings=(*table.warnings, *estimate.warnings))
 
 
-@o.reads_table(o.TRIAL_OPTIONS)
+@ANALYSES
 def fit(
     file: o.AnyFile,
-    reading: dict[str, Any],
+    reading: Flags,
+    model: Flags,
+    lab: Flags,
     method: Annotated[str, Option(help=", ".join(_METHODS) + ".")] = "bayes",
-    alpha: o.Alpha = None,
-    family: o.Family = None,
-    scatter: o.Scatter = None,
-    unit: o.Unit = None,
-    model: o.Model = None,
     level: o.Level = 0.9,
     confidence: o.Confidence = 0.95,
     checks: Annotated[bool, Option(help="Also check the Bayesian model.")] = False,
@@ -97,26 +101,30 @@ def fit(
 ) -> None:
     """Give the allowable stress from any pass/fail results, such as a staircase."""
     usable = _METHODS[one_of("method", method, _METHODS)]
-    chosen = model_settings(model, alpha=alpha, family=family, scatter=scatter, unit=unit)
+    chosen, lab = with_model_file(model, lab)
     if method == "dixon-mood" and chosen.get("family") == "normal":
         del chosen["family"]
-    if unusable := [key for key in chosen if key not in usable]:
+    if unusable := [key for key in (*chosen, *filter(lab.get, lab)) if key not in usable]:
         raise InputError(f"--method {method} cannot use {' or '.join(unusable)}.")
     if is_journal(file):
         campaign = Campaign.open(file)
-        table = TrialTable(
-            campaign.groups, campaign.settings.unit, "", tuple(campaign.file_warnings)
-        )
-        own = {key: getattr(campaign.settings, key) for key in usable}
+        table, batches = results_of(campaign, reading, lab)
+        own = {key: getattr(campaign.settings, key) for key in usable if key in MODEL_KEYS}
         if method == "backward" and own["family"] != "weibull":
             own["family"] = "gpd"
-        chosen = {**own, **({"priors": {}} if family and "priors" in own else {}), **chosen}
+        chosen = {
+            **own,
+            **({"priors": {}} if "family" in chosen and "priors" in own else {}),
+            **chosen,
+        }
     else:
-        table = read_told(file, reading)
+        table, batches = table_of(file, reading, lab)
     if method == "bayes":
-        analysis = campaigns.fit(table, **chosen, **o.given(engine=engine, seed=seed))
+        analysis = fit_batches(table, batches, **chosen, **o.given(engine=engine, seed=seed))
         _show_analysis(analysis, level, confidence, checks, as_json)
         return
     estimate = _frequentist(method, table, chosen, seed or 0, level=level, confidence=confidence)
+    if isinstance(batches, UnsurveyedFlaws):
+        estimate = replace(estimate, warnings=(AS_IF_CUT, *estimate.warnings))
     parameters = ", ".join(f"{k} {amount(v, digits=5)}" for k, v in estimate.parameters.items())
     show(as_json, estimate.to_dict(), estimate, f"{estimate.family}: {parameters}")

@@ -14,11 +14,15 @@ from bayes_split.tables.writing import write_csv
 _SCORES = {
     "bias": "Bias",
     "rmse": "RMSE",
+    "median_error": "Median error",
     "cramer_rao": "Cramér-Rao",
     "inverse_error": "Error on 1/s",
     "inverse_error_sd": "its s.d.",
     "coverage": "Coverage",
     "safe": "Safe",
+    "bound_distance": "Bound",
+    "cautious_safe": "Cautious: safe",
+    "cautious_bound_distance": "and bound",
 }
 
 
@@ -32,16 +36,22 @@ def _figure(row: dict[str, Any], name: str) -> str:
 
 
 def _scores_listing(rows: list[dict[str, Any]]) -> Listing:
-    header = ["Truth", "Method", "n", "Failed", *_SCORES.values()]
+    shown = {k: v for k, v in _SCORES.items() if any(row[k] is not None for row in rows)}
+    if "cramer_rao" not in shown:  # the papers' scale matters only on their settings
+        shown = {name: text for name, text in shown.items() if "inverse" not in name}
+    header = ["Truth", "Method", "n", "Failed", *shown.values()]
     lines = [
         [
             *(row["truth"], row["method"], str(row["specimens"])),
             f"{row['failed']}/{row['replicates']}",
-            *(_figure(row, name) for name in _SCORES),
+            *(_figure(row, name) for name in shown),
         ]
         for row in rows
     ]
-    note = "Bias and RMSE are of log allowable stress; ± is one Monte Carlo error."
+    note = (
+        "Bias, RMSE and Bound (its mean distance from the truth) are in log stress; "
+        "± is one Monte Carlo error."
+    )
     return Listing("Scores", header, lines, note)
 
 
@@ -63,7 +73,11 @@ def _published_listing(rows: list[dict[str, Any]]) -> Listing:
 
 def study(
     source: Annotated[
-        str, Argument(metavar="STUDY", help="paper, materials, ordinary, or a TOML file.")
+        str,
+        Argument(
+            metavar="STUDY",
+            help="screened, machined, cuts, materials, ordinary, paper, or a TOML file.",
+        ),
     ],
     replicates: Annotated[
         int | None, Option(help="Campaigns in each case.  [default: 2000]")

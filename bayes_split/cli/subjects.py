@@ -1,36 +1,94 @@
 """From a command's file and flags to the results and the model that they name."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bayes_split import campaign as campaigns
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.batches.base import Batches
+from bayes_split.batches.choice import choose_batches
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.campaign.journal import is_journal
+from bayes_split.campaign.surveys import as_survey
+from bayes_split.campaign.table_fit import fit_batches
 from bayes_split.cli import options as o
 from bayes_split.cli.output import tell
 from bayes_split.errors import InputError
-from bayes_split.tables import TrialTable, read_trials
+from bayes_split.tables import TrialTable
+from bayes_split.tables.surveys import SurveyTable, read_survey
+from bayes_split.tables.trials import read_results
 
 MODEL_KEYS = ("alpha", "family", "scatter", "priors", "unit")
+_LAB_KEYS = ("cut_error", "flaw_bias", "flaw_error")
+#: The flags of every command that analyses results.
+ANALYSES = o.takes(model=[o.QUESTION, o.MODEL], reading=[o.TRIALS], lab=[o.LAB, o.SECOND_FILE])
+
+Flags = dict[str, Any]
 
 
-def read_told(path: Path, reading: dict[str, Any], **more: Any) -> TrialTable:
-    table = read_trials(path, **reading, **more)
+def read_told(path: Path, reading: Flags, batches: Batches, **more: Any) -> TrialTable:
+    table = read_results(path, batches, **reading, **more)
     tell(table.summary)
     return table
 
 
-def model_settings(model: Path | None, **flags: Any) -> dict[str, Any]:
-    from_file = read_model(model) if model else {}
-    return {**{key: from_file[key] for key in MODEL_KEYS if key in from_file}, **o.given(**flags)}
+def survey_told(lab: Flags, form: Flags) -> SurveyTable | None:
+    """Read the survey that the flags name, and take the flags that did so out of `lab`."""
+    if "survey" not in lab:
+        if form:
+            raise InputError(f"--{next(iter(form)).replace('_', '-')} needs a --survey to read.")
+        return None
+    named = {"reading_column": lab.pop("reading_column", None), "need_ids": not lab.get("machined")}
+    survey = read_survey(lab.pop("survey"), **named, **form)
+    tell(survey.summary)
+    return survey
+
+
+def with_model_file(model: Flags, lab: Flags) -> tuple[Flags, Flags]:
+    """Return the model's and the lab's settings, from the flags over any model file."""
+    stored = read_model(model.pop("model")) if "model" in model else {}
+    first, second = (
+        {k: stored[k] for k in keys if k in stored} for keys in (MODEL_KEYS, _LAB_KEYS)
+    )
+    return first | model, second | lab
+
+
+def table_of(file: Path, reading: Flags, lab: Flags) -> tuple[TrialTable, Batches]:
+    """Return a table's results, and the batches that the flags say they were made on."""
+    lab = dict(lab)
+    form = {k.removeprefix("survey_"): lab.pop(k) for k in o.SECOND_FILE.options if k in lab}
+    try:
+        survey = survey_told(lab, form)
+    except InputError as error:
+        own = "|".join(name.replace("_", "-") for name in o.SURVEY_FILE.options)
+        raise InputError(re.sub(f"--(?={own})", "--survey-", str(error))) from None
+    named = lab.pop("weak", None), lab.get("machined", False), lab.pop("reading_column", None)
+    batches = choose_batches(as_survey(survey, *named), **lab)
+    table = read_told(file, reading, batches)
+    return replace(table, warnings=(*(survey.warnings if survey else ()), *table.warnings)), batches
+
+
+def results_of(campaign: Campaign, reading: Flags, lab: Flags) -> tuple[TrialTable, Batches]:
+    """Return a campaign's evidence and its batches, to which only the flags for errors apply."""
+    state = campaign._state()
+    if reading or lab.keys() - set(_LAB_KEYS):
+        raise InputError(
+            "A campaign holds its own results and survey: leave out the table options."
+        )
+    batches = replace(state.settings, **lab).batches() if lab else state.batches
+    groups, warnings = [*state.calibration, *campaign.groups], tuple(campaign.file_warnings)
+    table = TrialTable(groups, state.settings.unit, "", warnings)
+    return table, state.batches if state.flaw_curve else batches
 
 
 def subject_of(
-    file: Path, reading: dict[str, Any], model: dict[str, Any], **run: Any
+    file: Path, reading: Flags, model: Flags, lab: Flags, **run: Any
 ) -> Campaign | Analysis:
+    model, lab = with_model_file(model, lab)
     if not is_journal(file):
-        return campaigns.fit(read_told(file, reading), **model, **o.given(**run))
-    if reading or model:
+        table, batches = table_of(file, reading, lab)
+        return fit_batches(table, batches, **model, **o.given(**run))
+    if reading or model or lab:
         raise InputError(f"{file} is a campaign, with its own model: leave out the table options.")
     return Campaign.open(file, **run)

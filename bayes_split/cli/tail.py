@@ -11,18 +11,12 @@ from bayes_split.reporting.listings import Listing, with_unit
 from bayes_split.tables import read_strengths
 from bayes_split.wording import amount, percent
 
-_OPTIONS = {
-    "column": (str, "Heading or position of the strengths."),
-    "where": (str, "Keep only some rows, such as batch=1."),
-    **o.FILE_OPTIONS,
-}
-
 
 def _verdict(rejected: bool, p_value: float) -> str:
     return f"{'rejected' if rejected else 'passes'} (p = {p_value:.3f})"
 
 
-@o.reads_table(_OPTIONS)
+@o.takes(reading=[o.FILE.plus(column=(str, "Heading or position of the strengths."))])
 def tail(
     table: o.TableFile,
     reading: dict[str, Any],

@@ -20,10 +20,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.comparison.mle import with_gradient
 from bayes_split.comparison.safip import safip
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 
 #: The distance from an observed share to a model's share.
@@ -88,7 +88,7 @@ class BackwardProblem:
         model, stages, seen = self.model, self.stages, proportions(self.stages)
         law = model.law(points)
         log_shares = stages.log_shares(model, law)
-        at_cut = law.log_cdf(model.log_ratio(stages.weakened_to[-2])) if stages.weakened[-2] else 0
+        at_cut = law.log_cdf(model.log_ratio(stages.marks[-2])) if stages.marked[-2] else 0
         gap = law.log_quantile(at_cut + math.log(seen[-2])) - model.log_ratio(stages.stress[-2])
         error = math.sqrt(seen[-1] * (1 - seen[-1]) / max(stages.specimens[-1] - 1, 1))
         half_width = special.ndtri((1 + _BAND_LEVEL) / 2) * error

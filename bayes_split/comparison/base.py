@@ -3,9 +3,20 @@
 from abc import abstractmethod
 from typing import Any
 
+from bayes_split.batches.cuts import ExactCuts
+from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError, between, whole
 from bayes_split.records import Estimate, Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder, result_of
+
+
+def plain_trials(groups: list[Group]) -> Trials:
+    """Return results on ordinary specimens or exact cuts, which is all that these methods know."""
+    for group in set(groups):
+        if group.reading is not None or group.flaw_size is not None:
+            raise InputError("Screened parts and machined flaws need --method bayes.")
+        ExactCuts().check(group)
+    return Trials.of(groups)
 
 
 def estimate_of(
@@ -59,6 +70,7 @@ class Rival(Sequential):
     ) -> Group:
         step = self._pending() or self._step or self.recommend()
         group = result_of(step, failures, specimens, stress, weakened_to)
+        ExactCuts().check(group)
         self._groups.append(group)
         self._since.append(group)
         return group

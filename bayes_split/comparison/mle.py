@@ -12,12 +12,13 @@ import numpy as np
 from scipy import optimize, special
 
 from bayes_split.analysis import cautions
+from bayes_split.batches.cuts import ExactCuts
+from bayes_split.batches.model import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.comparison.base import estimate_of
+from bayes_split.comparison.base import estimate_of, plain_trials
 from bayes_split.errors import InputError, between
 from bayes_split.families.base import Values
 from bayes_split.families.laws import Normal
-from bayes_split.families.model import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.families.ops import Array, Ops
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.records import Estimate, Group
@@ -100,7 +101,7 @@ def _exists(trials: Trials) -> bool:
     if not trials.mixed or len(trials) < 2:
         return False
     failed, survived = trials.stress[trials.failures > 0], trials.stress[trials.runouts > 0]
-    return bool(failed.min() < survived.max() or trials.weakened.any())
+    return bool(failed.min() < survived.max() or trials.marked.any())
 
 
 def fit_mle(
@@ -114,14 +115,14 @@ def fit_mle(
 ) -> Estimate:
     """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
     groups = list(groups)
-    trials = Trials.of(groups)
+    trials = plain_trials(groups)
     level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
     if not _exists(trials):
         raise InputError(
             "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
             "estimate does not exist. The Bayesian method still gives one: --method bayes."
         )
-    model = StrengthModel.build(family, trials.anchor, alpha, share=TABLE_ANCHOR_PRIOR)
+    model = StrengthModel.build(family, trials.anchor(ExactCuts()), alpha, share=TABLE_ANCHOR_PRIOR)
     if isinstance(model.family, Normal):
         model = replace(model, family=_FreeNormal())
     best, peak = _maximise(

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.comparison.backward import (
     CRITERIA,
@@ -13,18 +14,17 @@ from bayes_split.comparison.backward import (
     proportions,
     stagewise,
 )
-from bayes_split.comparison.base import Rival, estimate_of
+from bayes_split.comparison.base import Rival, estimate_of, plain_trials
 from bayes_split.errors import InputError, one_of, valid_seed, whole
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.records import Estimate, Group, Step
 
 
 def _ladder(groups: list[Group]) -> Trials:
     """Return one entry a stage, if the results are a textbook ladder."""
-    stages = Trials.of(groups)
+    stages = plain_trials(groups)
     cuts = np.concatenate([[np.inf], stages.stress[:-1]])
-    if not len(stages) or not np.allclose(stages.weakened_to, cuts, rtol=1e-4, atol=0):
+    if not len(stages) or not np.allclose(stages.marks, cuts, rtol=1e-4, atol=0):
         raise InputError(
             "This method needs a textbook campaign: one stress a stage, ordinary specimens first, "
             "then specimens weakened to the previous stress. Start one with `init --textbook`."
@@ -109,7 +109,7 @@ class FrequentistSplitting(Rival):
         extreme = np.flatnonzero((stages.failures == 0) | (stages.runouts == 0)) + 1
         return estimate_of(
             self._groups,
-            self._below(point, stages.weakened_to[-1], log_share),
+            self._below(point, stages.marks[-1], log_share),
             self.alpha,
             self.estimator,
             family=model.family.name,

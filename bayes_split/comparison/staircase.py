@@ -20,7 +20,7 @@ def dixon_mood(groups: Iterable[Group], *, alpha: float = 1e-3) -> Estimate:
     """Return the normal law that a staircase gives by counting its rarer outcome."""
     groups, alpha = list(groups), between("alpha", alpha, 0, 0.5)
     trials = Trials.of(groups)
-    if trials.weakened.any() or not trials.mixed or len(trials) < 2:
+    if trials.marked.any() or not trials.mixed or len(trials) < 2:
         raise InputError(
             "Dixon-Mood needs failures and run-outs of ordinary specimens, at two stresses or more."
         )

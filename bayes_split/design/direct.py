@@ -1,20 +1,12 @@
-"""The direct design: ordinary specimens only, each stress chosen to sharpen the answer most.
-
-Testing n specimens whose failure share is p removes, on average, at least
-
-    Cov(depth, p)^2 / (Var(p) + E[p (1 - p)] / n)
-
-from the posterior variance of depth, the log allowable stress. For n = 1 that is exact.
-"""
+"""The direct design: ordinary specimens only, each stress chosen to sharpen the answer most."""
 
 import math
 
 import numpy as np
 
-from bayes_split.batches.trials import Trials
+from bayes_split.design.gain import most_informative
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
-from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Step
 
@@ -22,19 +14,11 @@ from bayes_split.records import Step
 _SHARES = np.array([0.01, 0.02, 0.035, 0.06, 0.09, 0.13, 0.2, 0.3, 0.5, 0.7, 0.82, 0.9, 0.94, 0.97])
 
 
-def most_informative(posterior: Posterior, stress: Array, cuts: Array, specimens: int) -> int:
-    """Return the index of the candidate group that shrinks the posterior variance most."""
-    shares = np.exp(Trials(stress, cuts, None, None).log_shares(posterior.model, posterior.law))
-    weights, depth = posterior.weights, posterior.depth
-    covariance = shares @ (weights * (depth - weights @ depth))
-    mean, square = shares @ weights, shares**2 @ weights
-    return int(np.argmax(covariance**2 / (square - mean**2 + (mean - square) / specimens + 1e-12)))
-
-
 def direct_step(settings: Settings, progress: Progress, posterior: Posterior) -> Step:
     """Return the next group of a direct campaign."""
     size = settings.group_size or math.ceil(settings.specimens / 12)
     size = min(size, progress.left or settings.specimens)
+    posterior = posterior.thin()
     if not progress.stages:
         return Step(1, settings.on_rig(settings.first_stress), None, size)
     # Multiples of the golden ratio fill (0, 1) evenly, in no order: one strength from each draw.

@@ -17,7 +17,7 @@ from bayes_split.errors import InputError
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal
-from bayes_split.records import Group
+from bayes_split.records import ORDINARY, Group
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.regression import Regression
 from bayes_split.wording import amount
@@ -74,6 +74,8 @@ def check_calibration(sizes: Sequence[float], groups: Sequence[Group]) -> None:
     """Refuse trials that cannot show a curve."""
     if len(sizes) != len(groups) or not all(0 <= size < np.inf for size in sizes):
         raise InputError("Each group needs one flaw size, zero or more.")
+    if any(group._mark != ORDINARY for group in groups):
+        raise InputError("A flaw calibration takes sizes, not cuts or readings.")
     if len(set(sizes)) < 2:
         raise InputError("A flaw curve needs trials at two flaw sizes or more.")
     if not Trials.of(groups).mixed:

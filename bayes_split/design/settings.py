@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
+from bayes_split.batches.base import Batches
+from bayes_split.batches.choice import choose_batches
+from bayes_split.batches.model import StrengthModel
+from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError, between, one_of, positive, valid_seed, whole
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import DEFAULT_FAMILY
 
 DESIGNS = ("splitting", "direct")
@@ -32,6 +35,12 @@ class Settings:
     precision: float | None = None
     engine: str = "pymc"
     seed: int = 0
+    survey: Survey | None = None
+    weak: str | None = None
+    machined: bool = False
+    cut_error: float = 0.0
+    flaw_bias: float | None = None
+    flaw_error: float | None = None
 
     def __post_init__(self) -> None:
         checked = {
@@ -52,15 +61,25 @@ class Settings:
             checked["precision"] = between("precision", self.precision, 0, 1)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        if not isinstance(self.textbook, bool):
-            raise InputError(f"textbook must be true or false, not {self.textbook!r}.")
+        for name in ("textbook", "machined"):
+            if not isinstance(getattr(self, name), bool):
+                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
         if not isinstance(self.priors, dict):
             raise InputError(f"priors must be a table of priors by name, not {self.priors!r}.")
-        if self.textbook and self.design != "splitting":
-            raise InputError("textbook is a form of the splitting design, not of direct.")
-        if self.group_size is not None and self.design != "direct":
-            raise InputError("group_size belongs to the direct design.")
+        self._check_design()
         self._check_rig()
+
+    def _check_design(self) -> None:
+        self.batches()
+        if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
+            raise InputError(
+                f"The {self.design} design tests ordinary specimens: it takes no --textbook, "
+                "--survey or --cut-error."
+            )
+        if self.textbook and self.survey:
+            raise InputError("--textbook cuts at the last stress, so it takes no --survey.")
+        if self.group_size is not None and self.design != "direct" and not self.survey:
+            raise InputError("group_size belongs to the direct design, or to one with a --survey.")
 
     def _check_rig(self) -> None:
         low, high = self.min_stress or 0.0, self.max_stress or math.inf
@@ -76,9 +95,22 @@ class Settings:
                 f"resolution {self.resolution:g} is too coarse for the first stress or the range."
             )
 
-    def model(self) -> StrengthModel:
+    @property
+    def screens(self) -> bool:
+        """Whether the campaign names parts of a survey to test."""
+        return self.survey is not None and not self.machined
+
+    def batches(self) -> Batches:
+        return choose_batches(
+            self.survey, self.machined, self.cut_error, self.flaw_bias, self.flaw_error
+        )
+
+    def model(self, batches: Batches | None = None) -> StrengthModel:
+        """Return the model, for other `batches` if the campaign has since changed them."""
+        batches = batches or self.batches()
+        changes = self.priors
         return StrengthModel.build(
-            self.family, self.first_stress, self.alpha, self.scatter, self.priors
+            self.family, self.first_stress, self.alpha, self.scatter, changes, batches=batches
         )
 
     def on_grid(self, stress: float) -> float:
@@ -94,3 +126,9 @@ class Settings:
         if self.resolution and not low <= nearest <= high:
             return self.on_grid(nearest + math.copysign(self.resolution, low - nearest))
         return nearest
+
+    def beyond_rig(self, wanted: float, stress: float) -> tuple[str, ...]:
+        """Return a warning if the rig's range keeps a test from the stress wanted."""
+        if (self.min_stress or 0) <= wanted <= (self.max_stress or math.inf):
+            return ()
+        return (f"The rig's limit holds the stress at {stress:g}; the design wants {wanted:g}.",)

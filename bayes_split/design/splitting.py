@@ -9,7 +9,7 @@ opens with pilots, and its cut is solved again from the updated posterior.
 import numpy as np
 
 from bayes_split.batches.trials import Trials
-from bayes_split.design.direct import most_informative
+from bayes_split.design.gain import most_informative
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.inference.posterior import Posterior
@@ -44,7 +44,7 @@ def _weakest_rung(settings: Settings, posterior: Posterior) -> float | None:
 
 def _new_cut(settings: Settings, progress: Progress, posterior: Posterior) -> float | None:
     trials, last = Trials.of(progress.groups), progress.stages[-1][-1]
-    if not trials.weakened.any() and not trials.overlap:
+    if not trials.marked.any() and not trials.overlap:
         return None
     if progress.stage > settings.stages:
         cut = _weakest_rung(settings, posterior)
@@ -85,30 +85,46 @@ def _rest_of_batch(current: list[Group], settings: Settings) -> bool:
     return bool(current) and (current[-1].weakened_to or np.inf) > settings.on_rig(0.0)
 
 
+def _probe(
+    settings: Settings, posterior: Posterior, cut: float, aimed: float, left: int
+) -> tuple[float, int]:
+    """Return a stress and a count for a batch whose cut is in doubt: the ladder's, or higher."""
+    quarter = max(round(settings.specimens / 4), 1)
+    size = left if left < 2 * quarter else quarter
+    nearer = [posterior.predictive_stress(share, cut) for share in posterior.model.batches.probes]
+    stress = np.array([aimed, *nearer])
+    return float(stress[most_informative(posterior, stress, np.full(len(stress), cut), size)]), size
+
+
+def _too_high(posterior: Posterior, stress: float, cut: float | None) -> bool:
+    """Whether a run-out is impossible at this stress."""
+    above = np.nextafter([stress], np.inf)
+    return not posterior.model.batches.usable(above, np.array([cut or np.inf]))[0]
+
+
 def splitting_step(settings: Settings, progress: Progress, posterior: Posterior) -> Step:
     """Return the next group of a splitting campaign."""
     size, pilot = _size(settings, progress)
     if not progress.stages:
         return Step(1, settings.on_rig(settings.first_stress), None, size, pilot)
-    current = progress.current
+    current, posterior = progress.current, posterior.thin()
     if current and settings.textbook:
         return Step(progress.stage, current[-1].stress, current[-1].weakened_to, size)
     same_batch = _rest_of_batch(current, settings)
     cut = current[-1].weakened_to if same_batch else _new_cut(settings, progress, posterior)
     wanted = _aim(settings, posterior, cut, progress.stage)
+    if cut is not None and same_batch and posterior.model.batches.probes:
+        wanted, size = _probe(settings, posterior, cut, wanted, progress.left)
+        pilot = size < progress.left
     wanted = float(np.clip(wanted, *progress.search_range()))
     stress = settings.on_rig(wanted)
-    if cut is not None and stress >= cut:
+    if cut is not None and _too_high(posterior, stress, cut):
         stress = settings.on_rig(cut - (settings.resolution or 1e-3 * cut))
-    warnings: tuple[str, ...] = ()
-    if not (settings.min_stress or 0) <= wanted <= (settings.max_stress or np.inf):
-        warnings = (
-            f"The rig's limit holds the stress at {stress:g}; the design wants {wanted:g}.",
-        )
+    warnings = settings.beyond_rig(wanted, stress)
     if (
         cut is not None
         and not same_batch
-        and (stress >= cut or wanted < (settings.min_stress or 0))
+        and (_too_high(posterior, stress, cut) or wanted < (settings.min_stress or 0))
     ):
         cut = _cut_above(stress, settings, posterior)
     return Step(progress.stage, stress, cut, size, pilot, warnings=warnings)

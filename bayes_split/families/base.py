@@ -79,8 +79,3 @@ class Law:
         """Return log(s / anchor) at which a given share fails."""
         score = self.family.score(log_share, self.values, self.xp)
         return self.family.from_axis((score - self.level) / self.slope, self.xp)
-
-
-def conditional_log_share(log_cdf_stress: Array, log_cdf_cut: Array, xp: Ops = NUMPY) -> Array:
-    """Return log of F(stress) / F(weakened_to), held just below 0 so that 1 - share has a log."""
-    return xp.minimum(log_cdf_stress - log_cdf_cut, -1e-290)

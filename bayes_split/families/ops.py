@@ -18,6 +18,7 @@ class Ops:
     log: Callable[..., Array]
     expm1: Callable[..., Array]
     log1p: Callable[..., Array]
+    sin: Callable[..., Array]
     maximum: Callable[..., Array]
     minimum: Callable[..., Array]
     sigmoid: Callable[..., Array]
@@ -26,6 +27,7 @@ class Ops:
     ndtr: Callable[..., Array]  #: the standard normal distribution function
     log_ndtr: Callable[..., Array]
     ndtri_exp: Callable[..., Array]  #: the inverse of log_ndtr
+    sum_by: Callable[..., Array]  #: (values, rising rows, like): sums in the shape of `like`
 
     def softplus_inverse(self, x: Array) -> Array:
         """Return log(exp(x) - 1) without overflow."""
@@ -46,11 +48,18 @@ def _log1mexp(x: Array) -> Array:
         return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
 
 
+def _sum_by(values: Array, rows: Array, like: Array) -> Array:
+    if len(rows) == len(like):
+        return values
+    return np.add.reduceat(values, np.flatnonzero(np.diff(rows, prepend=-1)))
+
+
 NUMPY = Ops(
     exp=np.exp,
     log=np.log,
     expm1=np.expm1,
     log1p=np.log1p,
+    sin=np.sin,
     maximum=np.maximum,
     minimum=np.minimum,
     sigmoid=special.expit,
@@ -59,4 +68,5 @@ NUMPY = Ops(
     ndtr=special.ndtr,
     log_ndtr=special.log_ndtr,
     ndtri_exp=special.ndtri_exp,
+    sum_by=_sum_by,
 )

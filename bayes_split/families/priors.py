@@ -74,6 +74,25 @@ class LogNormal(Normal):
 
 
 @dataclass(frozen=True)
+class LogitNormal(Normal):
+    """A value between `low` and `high`, whose place in that range has a normal logit."""
+
+    low: float = 0.0
+    high: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        between("a prior's median", self.median, self.low, self.high)
+
+    @property
+    def numbers(self) -> tuple[float, float, float]:
+        return math.log((self.median - self.low) / (self.high - self.median)), *super().numbers[1:]
+
+    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
+        return self.low + (self.high - self.low) * xp.sigmoid(xp.clip(coordinate, -30.0, 30.0))
+
+
+@dataclass(frozen=True)
 class LogitStudent(Prior):
     """A share whose logit is Student with 4 degrees of freedom.
 

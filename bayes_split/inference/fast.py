@@ -6,8 +6,8 @@ the first prior times all the likelihoods, so no error is carried from stage to 
 
 import numpy as np
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 from bayes_split.sampling.diagnostics import Diagnostics
@@ -24,10 +24,10 @@ def prior(model: StrengthModel) -> Posterior:
 
 def update(previous: Posterior, seen: Trials, new: Trials, rng: np.random.Generator) -> Posterior:
     """Return the posterior after `new`, given the posterior after `seen`."""
-    model = previous.model
+    model, everything = previous.model.after(new.marks), seen + new
 
     def log_target(points: Array) -> Array:
-        return model.log_prior(points) + (seen + new).log_likelihood(model, model.law(points))
+        return model.log_prior(points) + everything.log_likelihood(model, model.law(points))
 
     log_weights = previous.log_weights + new.log_likelihood(model, previous.law)
     cloud = refine(Cloud.of(previous.coordinates, log_weights), log_target, rng)

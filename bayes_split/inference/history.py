@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from bayes_split import __version__
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.errors import one_of, valid_seed
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import cache as disk
 from bayes_split.inference import fast
@@ -37,7 +37,7 @@ def _versions() -> str:
 
 def _identity(model: StrengthModel) -> str:
     """Return text that changes whenever the model's draws could."""
-    text = f"{model.family.name} {model.anchor} {model.alpha} {model.priors}"
+    text = f"{model.family.name} {model.anchor} {model.alpha} {model.priors} {model.batches}"
     if model.family.name in BUILT_IN_FAMILIES:
         return text
     # A user's family may be edited under the same name, so its values stand for it.
@@ -62,7 +62,7 @@ class History:
     def posterior(self, stages: Sequence[Trials]) -> Posterior:
         """Return the posterior after these stages. With none, that is the prior."""
         posterior, seen, trail = self._prior, Trials.of([]), b""
-        for index, stage in enumerate(stages):
+        for index, stage in enumerate(filter(len, stages)):
             trail = hashlib.sha256(trail + np.concatenate(stage.columns).tobytes()).digest()
             if index >= len(self._known) or self._known[index][0] != trail:
                 self._known[index:] = [(trail, self._update(posterior, seen, stage, index, trail))]
@@ -76,7 +76,7 @@ class History:
         if self._folder is not None:
             setting = f"{_versions()} {_identity(self.model)} {self.seed}".encode()
             path = self._folder / f"{hashlib.sha256(setting + trail).hexdigest()[:32]}.npz"
-            if (kept := disk.load(path, self.model)) is not None:
+            if (kept := disk.load(path, previous.model.after(new.marks))) is not None:
                 return kept
         rng = np.random.default_rng([self.seed, index])
         posterior = _engine(self.engine)(previous, seen, new, rng)

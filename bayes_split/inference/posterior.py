@@ -1,18 +1,18 @@
 """Weighted posterior draws, and what can be read from them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
 
-from bayes_split.families.base import Law, conditional_log_share
-from bayes_split.families.model import StrengthModel
+from bayes_split.batches.model import StrengthModel
+from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
+from bayes_split.records import ORDINARY
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.sampling.weights import normalise, quantile, resample
-
-_THINNED = 1024
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,10 @@ class Posterior:
         """Each draw's log(allowable stress / anchor)."""
         return self.law.log_quantile(math.log(self.model.alpha))
 
-    @cached_property
-    def thinned(self) -> "Posterior":
-        """Fewer draws, equally weighted: enough to choose a stress by."""
-        points = self.coordinates[:, resample(self.weights, _THINNED)]
-        return Posterior(self.model, points, np.zeros(_THINNED), self.diagnostics)
+    def thin(self, size: int = 1024) -> "Posterior":
+        """Return fewer draws, equally weighted: enough to choose a stress by."""
+        points = self.coordinates[:, resample(self.weights, size)]
+        return Posterior(self.model, points, np.zeros(size), self.diagnostics)
 
     def quantile(self, values: Array, probability: Array) -> Array:
         return quantile(values, self.weights, probability)
@@ -55,37 +54,42 @@ class Posterior:
         """Return quantiles of the allowable stress."""
         return self.model.stress(self.quantile(self.depth, probability))
 
-    def _log_cdf(self, stress: float | None) -> Array:
-        return 0.0 if stress is None else self.law.log_cdf(self.model.log_ratio(stress))
+    def _shares_at(self, marks: Array) -> Callable[[float], Array]:
+        """Return each draw's share that fails, over specimens with these marks, by log stress."""
+        marks = np.atleast_1d(ORDINARY if marks is None else marks)
+        if (marks == ORDINARY).all():
+            return lambda log_ratio: np.exp(self.law.log_cdf(log_ratio))
+        columns = self.model.columns(np.full(len(marks), self.model.anchor), marks)
+        return lambda log_ratio: np.exp(
+            self.model.log_shares(self.law, {**columns, "levels": np.array([log_ratio])})
+        ).mean(axis=0)
 
-    def shares(self, stress: float, weakened_to: float | None = None) -> Array:
-        """Return each draw's share that fails."""
-        return np.exp(conditional_log_share(self._log_cdf(stress), self._log_cdf(weakened_to)))
+    def shares(self, stress: float, marks: Array = None) -> Array:
+        """Return each draw's share that fails, of ordinary specimens unless they have marks."""
+        return self._shares_at(marks)(self.model.log_ratio(stress))
 
-    def predictive_share(self, stress: float, weakened_to: float | None = None) -> float:
+    def predictive_share(self, stress: float, marks: Array = None) -> float:
         """Return the probability that the next such specimen fails."""
-        return float(self.weights @ self.shares(stress, weakened_to))
+        return float(self.weights @ self.shares(stress, marks))
 
-    def predictive_stress(self, share: float, weakened_to: float | None = None) -> float:
+    def predictive_stress(self, share: float, marks: Array = None) -> float:
         """Return the stress at which the next such specimen fails with probability `share`."""
         from scipy import optimize  # slow to import, and not needed to record a result
 
-        at_cut = self._log_cdf(weakened_to)
-        own = self.law.log_quantile(at_cut + math.log(share))
+        shares_at = self._shares_at(marks)
 
         @cache
         def excess(log_ratio: float) -> float:
-            shares = np.exp(conditional_log_share(self.law.log_cdf(log_ratio), at_cut))
-            return math.log(self.weights @ shares + 1e-300) - math.log(share)
+            return math.log(self.weights @ shares_at(log_ratio) + 1e-300) - math.log(share)
 
-        # The draws' own quantiles bracket the answer; their middle half gives the scale.
-        low, high = self.quantile(own, [0.25, 0.75])
+        # The middle half of the draws' own quantiles gives a start and a scale.
+        low, high = self.quantile(self.law.log_quantile(math.log(share)), [0.25, 0.75])
         width = max(high - low, 1e-9)
         low, high, reach = low - width, high + width / 2, width
         while (at_low := excess(low)) > 0 and low > -200:
-            low, high, reach = max(low - 2 * reach, -200), low, 2 * reach
+            low, high, reach = max(low - 4 * reach, -200), low, 3 * reach
         while (at_high := excess(high)) < 0 and high < 200:
-            high, reach = min(high + 2 * reach, 200), 2 * reach
+            low, high, reach = high, min(high + 4 * reach, 200), 3 * reach
         if at_low > 0 or at_high < 0:
             return float(self.model.stress(low if at_low > 0 else high))
         return float(self.model.stress(optimize.brentq(excess, low, high, xtol=1e-3 * width)))

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
@@ -36,9 +36,10 @@ def carry(previous: Posterior) -> Mixture:
 
 def _run(guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator) -> Run:
     model = guide.model
-    key = (model.family, model.priors)
+    key = (model.family, model.priors, type(model.batches))
     if key not in _samplers:
-        _samplers[key] = Sampler(build_stage_model(model, trials, None), [len(model.priors)])
+        stage = build_stage_model(model, trials, None, named=False)
+        _samplers[key] = Sampler(stage, [len(model.priors)])
     points = guide.coordinates[:, resample(guide.weights, 512)]
     return _samplers[key].sample(stage_data(model, trials, carried), points, rng)
 
@@ -65,10 +66,11 @@ def _exact(guide: Posterior, trials: Trials, rng: Generator) -> Posterior:
 def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Posterior:
     """Return the posterior after `new`, given the posterior after `seen`."""
     # The fast engine only tells NUTS where to start and how to scale its steps.
-    guide = fast.fit(previous.model, seen + new)
+    model = previous.model.after(new.marks)
+    guide = fast.fit(model, seen + new)
     if not len(seen):
         return _exact(guide, new, rng)
-    model, carried = previous.model, carry(previous)
+    carried = carry(previous)
     run = _run(guide, new, carried, rng)
     points = run.draws.reshape(len(run.draws), -1)
     exact = model.log_prior(points) + seen.log_likelihood(model, model.law(points))

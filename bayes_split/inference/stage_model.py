@@ -8,9 +8,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.families.base import conditional_log_share
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture, log_components
 from bayes_split.sampling.tensor_ops import PYTENSOR
@@ -31,13 +30,8 @@ def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Arra
 
 
 def _group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
-    return {
-        "log_stress": model.log_ratio(trials.stress),
-        "log_cut": model.log_ratio(np.where(trials.weakened, trials.weakened_to, trials.stress)),
-        "weakened": trials.weakened.astype(float),
-        "specimens": trials.specimens,
-        "observed_failures": trials.failures,
-    }
+    counts = {"specimens": trials.specimens, "observed_failures": trials.failures}
+    return model.columns(trials.stress, trials.marks) | counts
 
 
 def stage_data(model: StrengthModel, trials: Trials, carried: Mixture | None) -> dict[str, Array]:
@@ -83,16 +77,17 @@ def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
     )
 
 
-def build_stage_model(model: StrengthModel, trials: Trials, carried: Mixture | None) -> pm.Model:
-    """Return the model of `trials`, with the allowable stress and the family's parameters."""
+def build_stage_model(
+    model: StrengthModel, trials: Trials, carried: Mixture | None, named: bool = True
+) -> pm.Model:
+    """Return the model of `trials`; if `named`, with the allowable stress and the parameters."""
     with pm.Model(coords={"coordinate": model.names, "group": range(len(trials))}) as stage:
         prior = [pm.Data(k, v, shape=v.shape) for k, v in _prior_data(model, carried).items()]
-        data = {k: pm.Data(k, v, dims="group") for k, v in _group_data(model, trials).items()}
+        data = {k: pm.Data(k, v) for k, v in _group_data(model, trials).items()}
         law = model.law(_coordinates(model, prior), PYTENSOR)
-        for name, value in model.variables(law).items():
+        for name, value in model.variables(law).items() if named else ():
             pm.Deterministic(name, pt.as_tensor_variable(value))
-        at_cut = data["weakened"] * law.log_cdf(data["log_cut"])
-        log_share = conditional_log_share(law.log_cdf(data["log_stress"]), at_cut, PYTENSOR)
+        log_share = model.log_shares(law, data)
         pm.Binomial(
             "failures",
             n=data["specimens"],

@@ -3,29 +3,39 @@
 from typing import Any
 
 from bayes_split.records import Group
-from bayes_split.wording import amount, counted, percent
+from bayes_split.wording import amount, counted, listed, percent
 
 
 def results_text(groups: list[Group], unit: str) -> str:
+    first = groups[0]
     failures, specimens = sum(g.failures for g in groups), sum(g.specimens for g in groups)
     text = f"{counted(failures, 'failure')} among {counted(specimens, 'specimen')}"
+    at = f"{text} at {amount(first.stress, unit, 6)}"
+    if first.reading is not None and all(group.stress == first.stress for group in groups):
+        broken = [group.specimen_id for group in groups if group.failures]
+        return f"{at}: {listed(broken)} failed" if broken else at
     if len(groups) > 1:
         return f"{text} in {len(groups):,} rows"
-    cut = groups[0].weakened_to
-    kind = "ordinary" if cut is None else f"weakened to {amount(cut, unit, 6)}"
-    return f"{text} at {amount(groups[0].stress, unit, 6)}, {kind}"
+    if first.flaw_size is not None:
+        return f"{at}, with a flaw of {amount(first.flaw_size, digits=6)}"
+    cut = first.weakened_to
+    return f"{at}, {'ordinary' if cut is None else f'weakened to {amount(cut, unit, 6)}'}"
 
 
 def entry_text(entry: dict[str, Any], unit: str) -> str:
-    if entry["type"] == "results":
-        source = f", from {entry['source']}" if entry.get("source") else ""
-        return results_text([Group(**group) for group in entry["groups"]], unit) + source
-    if entry["type"] == "extend":
-        return f"{counted(entry['stages'], 'more stage')}"
-    if entry["type"] == "precision":
-        return (
-            f"finish at a precision of {percent(entry['precision'])}"
-            if entry["precision"]
-            else "run every stage"
-        )
-    return f"undo of entry {entry['undoes']}" if entry["type"] == "undo" else "a flaw calibration"
+    match entry:
+        case {"type": "results"}:
+            text = results_text([Group(**group) for group in entry["groups"]], unit)
+            text += f", from {entry['source']}" if entry.get("source") else ""
+            return text + (f"; {listed(entry['lost'])} lost" if entry.get("lost") else "")
+        case {"type": "lost"}:
+            return f"{listed(entry['lost'])} lost"
+        case {"type": "cut_error"}:
+            return f"a cut error of {percent(entry['cut_error'])}"
+        case {"type": "extend"}:
+            return counted(entry["stages"], "more stage")
+        case {"type": "precision", "precision": wanted}:
+            return f"finish at a precision of {percent(wanted)}" if wanted else "run every stage"
+        case {"type": "undo"}:
+            return f"undo of entry {entry['undoes']}"
+    return "a flaw calibration"

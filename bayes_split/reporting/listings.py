@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bayes_split.analysis.checks import CUT_ERROR, Checks, CountCheck, Variant
+from bayes_split.analysis.checks import Checks, CountCheck, Variant
 from bayes_split.records import Group, Step
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.wording import amount, amount_down, percent
@@ -35,6 +35,8 @@ def step_lines(step: Step, unit: str) -> list[str]:
     if step.predicted_share is not None and step.predicted_interval is not None:
         low, high = (f"{share:.0%}" for share in step.predicted_interval)
         lines.append(f"About {step.predicted_share:.0%} should fail (90% interval {low} to {high})")
+    if step.parts is not None:
+        lines.insert(1, f"Parts: {', '.join(map(str, step.parts))}")
     if step.flaw_size is not None and step.flaw_interval is not None:
         size, low, high = (amount(v, digits=3) for v in (step.flaw_size, *step.flaw_interval))
         lines.append(f"Machine flaws of size {size} (90% interval {low} to {high})")
@@ -43,18 +45,25 @@ def step_lines(step: Step, unit: str) -> list[str]:
 
 def trials_listing(stages: Sequence[Sequence[Group]], unit: str) -> Listing:
     """Return the results in order, without the columns that say nothing."""
-    header = ["Stage", with_unit("Weakened to", unit), with_unit("Stress", unit)]
-    header += ["Specimens", "Failures", "Specimen id", "Note"]
-    rows = [
-        [
-            *(str(number), cut_text(group.weakened_to), amount(group.stress, digits=6)),
-            *(str(group.specimens), str(group.failures), group.specimen_id, group.note),
-        ]
-        for number, stage in enumerate(stages, 1)
-        for group in stage
-    ]
-    kept = [i for i in range(len(header)) if i < 5 or any(row[i] for row in rows)]
-    return Listing("Trials", [header[i] for i in kept], [[row[i] for i in kept] for row in rows])
+    groups = [group for stage in stages for group in stage]
+
+    def marks(name: str) -> list[str]:
+        values = [getattr(group, name) for group in groups]
+        return [] if set(values) <= {None} else list(map(cut_text, values))
+
+    columns = {
+        "Stage": [str(number) for number, stage in enumerate(stages, 1) for _ in stage],
+        with_unit("Weakened to", unit): marks("weakened_to"),
+        "Flaw size": marks("flaw_size"),
+        with_unit("Stress", unit): marks("stress"),
+        "Specimens": [str(group.specimens) for group in groups],
+        "Failures": [str(group.failures) for group in groups],
+        "Specimen id": [group.specimen_id for group in groups],
+        "Reading": marks("reading"),
+        "Note": [group.note for group in groups],
+    }
+    kept = {name: cells for name, cells in columns.items() if any(cells)}
+    return Listing("Trials", list(kept), list(map(list, zip(*kept.values()))))
 
 
 def _counts(check: CountCheck) -> list[str]:
@@ -85,11 +94,8 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
     listings = [
         Listing(
             "Each group against the fitted model",
-            [with_unit("Weakened to", unit), with_unit("Stress", unit), *counts],
-            [
-                [cut_text(c.weakened_to), amount(c.stress or 0, digits=6), *_counts(c)]
-                for c in checks.groups
-            ],
+            [checks.batch_heading, with_unit("Stress", unit), *counts],
+            [[c.batch, amount(c.stress or 0, digits=6), *_counts(c)] for c in checks.groups],
             f"Over all groups p = {checks.fit_p_value:.2f}; below 0.01 the model does not fit.",
         )
     ]
@@ -106,8 +112,8 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
     families = [
         [
             fit.family,
-            amount(fit.stress),
-            amount_down(fit.lower_bound),
+            "ruled out" if fit.ruled_out else amount(fit.stress),
+            "" if fit.ruled_out else amount_down(fit.lower_bound),
             percent(round(fit.probability, 2)),
             f"{fit.loo:.1f} ± {fit.loo_se:.1f}"
             + "*" * (fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7),
@@ -128,16 +134,6 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
         else "."
     )
     return [*listings, Listing("Families side by side", header, families, note + unsure)]
-
-
-def cut_caveat(checks: Checks, unit: str) -> str:
-    """Return what the bound takes on trust, if specimens were weakened."""
-    if not checks.cuts:
-        return ""
-    worst = amount_down(min(variant.lower_bound for variant in checks.cuts), unit)
-    return (
-        f"This takes the cuts as exact. With every cut off by {CUT_ERROR:.0%}, design to {worst}."
-    )
 
 
 def sampler_line(diagnostics: Diagnostics) -> str:

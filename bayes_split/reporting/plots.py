@@ -1,19 +1,34 @@
 """Plots of an analysis. Each takes an `Analysis` and optional axes, and returns the axes."""
 
+import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from scipy import special
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.trials import Trials
-from bayes_split.errors import one_of
+from bayes_split.campaign.results import total
+from bayes_split.errors import InputError, one_of
+from bayes_split.families.ops import Array
+from bayes_split.inference.posterior import Posterior
 from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
+from bayes_split.records import ORDINARY
 from bayes_split.wording import amount, amount_down, percent
 
-__all__ = ["failure_curve", "ladder", "narrowing", "predictive_check", "prior_posterior", "sampler"]
+__all__ = [
+    "failure_curve",
+    "ladder",
+    "narrowing",
+    "predictive_check",
+    "prior_posterior",
+    "readings",
+    "sampler",
+]
 
 _POINTS = [0.05, 0.5, 0.95]
 _MOST_LABELS = 24
@@ -27,7 +42,9 @@ def _allowable_line(analysis: Analysis, ax: Axes) -> float:
 
 def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each group's stress and outcome in the order tested, under its cut."""
-    ax, groups = prepared(ax), analysis.groups
+    # Parts tested together are one group, whatever their readings.
+    runs = itertools.groupby(analysis.groups, lambda g: (g.stress, g.reading is None and id(g)))
+    ax, groups = prepared(ax), [total(list(run)) for _, run in runs]
     order = np.arange(1, len(groups) + 1)
     stress, share = np.array([(g.stress, g.failures / g.specimens) for g in groups]).T
     cuts = np.array([group.weakened_to or np.nan for group in groups])
@@ -54,10 +71,23 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _as_all_parts(posterior: Posterior, trials: Trials) -> Array:
+    """Return each stress tested, its specimens, and the share of all parts that it points to."""
+    ordinary = replace(trials, marks=np.full(len(trials), ORDINARY))
+    own, overall = (
+        np.exp(np.median(checks.draw_log_shares(posterior, one, 200), axis=1))
+        for one in (trials, ordinary)
+    )
+    stress, which = np.unique(trials.stress, return_inverse=True)
+    exposure = np.bincount(which, trials.specimens * own / overall.clip(1e-300))
+    seen = np.bincount(which, trials.failures) / exposure.clip(1e-300)
+    return stress, np.bincount(which, trials.specimens), seen.clip(max=1)
+
+
 def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the share that fails against stress, with its 90% band and the results.
 
-    A weakened group's share is multiplied by the fitted share at its cut.
+    A weakened or screened group's share is scaled, by the fit, to what all parts would show.
     """
     ax, posterior, trials = prepared(ax), analysis._posterior(), analysis._trials
     alpha, (bound, allowable) = posterior.model.alpha, posterior.allowable([0.05, 0.5])
@@ -69,17 +99,11 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     band = np.array([posterior.quantile(posterior.shares(stress), _POINTS) for stress in grid]).T
     ax.fill_between(grid, band[0], band[2], color=BLUE, alpha=0.2, linewidth=0, label="90% band")
     ax.plot(grid, band[1], color=BLUE, label="Median")
-    at_cut = [
-        posterior.quantile(posterior.shares(u), 0.5) if u < np.inf else 1
-        for u in trials.weakened_to
-    ]
-    seen, floor = trials.failures / trials.specimens * at_cut, alpha / 20
-    sizes, failed = 12 + 40 * trials.specimens / trials.specimens.max(), trials.failures > 0
-    ax.scatter(
-        trials.stress[failed], seen[failed], sizes[failed], "black", label="Tested", zorder=3
-    )
+    (tested, specimens, seen), floor = _as_all_parts(posterior, trials), alpha / 20
+    sizes, failed = 12 + 40 * specimens / specimens.max(), seen > 0
+    ax.scatter(tested[failed], seen[failed], sizes[failed], "black", label="Tested", zorder=3)
     if not failed.all():
-        at = trials.stress[~failed]
+        at = tested[~failed]
         ax.plot(
             at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label="No failure"
         )
@@ -100,6 +124,35 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     stress_axis(ax, "x", "Stress", analysis.unit, grid[0], grid[-1])
     share_axis(ax, "Share of parts that fail", floor, 1.4)
     ax.legend(fontsize=8)
+    return ax
+
+
+def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot each tested part's reading against its stress, with the fitted curves of strength."""
+    posterior, trials = analysis._posterior().thin(256), analysis._trials
+    survey, trials = posterior.model.batches.survey, trials[trials.marked]
+    if survey is None:
+        raise InputError("Only a test with a survey has readings to plot.")
+    ax, ranks = prepared(ax), special.ndtr(np.linspace(-3.3, 2.5, 30))
+    marks = np.unique(survey.at_rank(ranks))
+    marks = marks[marks > 0] if posterior.model.batches.mark_name == "flaw_size" else marks
+    shown = [_allowable_line(analysis, ax), *trials.stress]
+    for share, style in ((0.9, ":"), (0.5, "-"), (0.1, "-.")):
+        curve = [posterior.predictive_stress(share, mark) for mark in marks]
+        ax.plot(marks, curve, style, color=BLUE, label=f"{share:.0%} fail")
+        shown += [min(curve), float(np.median(curve)) if share <= 0.5 else min(curve)]
+    for counts, marker, fill, label in (
+        (trials.runouts, "o", "none", "Ran out"),
+        (trials.failures, "x", "black", "Failed"),
+    ):
+        some = trials[counts > 0]
+        ax.plot(some.marks, some.stress, marker, color="black", mfc=fill, ms=5, label=label)
+    stress_axis(ax, "y", "Stress", analysis.unit, min(shown), max(shown))
+    name = survey.name or posterior.model.batches.heading
+    ax.set_xlabel(literal(f"{name} ({survey.weak} is weak)"))
+    if marks.min() > 0 and marks.max() > 15 * marks.min():
+        ax.set_xscale("log")
+    ax.legend(fontsize=8, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
     return ax
 
 
@@ -141,7 +194,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each group's share of failures against the 90% range that the fitted model predicts."""
     ax = prepared(ax)
-    found = checks.check_groups(analysis._posterior(), Trials.of(analysis.groups))
+    found = checks.check_groups(analysis._posterior(), analysis._trials)
     rows = np.array([(c.failures, *c.expected_range, c.specimens) for c in found], dtype=float)
     (seen, low, high), order = (rows[:, :3] / rows[:, 3:]).T, np.arange(len(found))
     ax.bar(
@@ -164,5 +217,5 @@ def sampler(analysis: Analysis, kind: str = "trace") -> Any:
     """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
     from bayes_split.sampling.compat import sampler_figure
 
-    names = ["allowable_stress", *analysis._history.model.names]
+    names = ["allowable_stress", *analysis._history.model.family_names]
     return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)

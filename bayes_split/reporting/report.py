@@ -18,7 +18,7 @@ from bayes_split import __version__
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.campaign import Campaign
 from bayes_split.plot_style import new_axes, save
-from bayes_split.records import Group, Step
+from bayes_split.records import Estimate, Group, Step
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.listings import Listing
 from bayes_split.wording import amount, counted
@@ -28,8 +28,12 @@ _MOST_OUTCOMES = 16
 
 
 def data_hash(groups: list[Group]) -> str:
-    """Return the SHA-256 of the results, in order, as a JSON list of their four numbers."""
-    rows = [[group.stress, group.weakened_to, group.specimens, group.failures] for group in groups]
+    """Return the SHA-256 of the results, in order, as a JSON list of their numbers."""
+    rows = [
+        [g.stress, g.weakened_to, g.specimens, g.failures]
+        + [mark for mark in (g.reading, g.flaw_size) if mark is not None]
+        for g in groups
+    ]
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
@@ -40,7 +44,9 @@ def _picture(plot: Callable[..., Any], analysis: Analysis, caption: str) -> dict
 
 
 def _pictures(analysis: Analysis) -> list[dict[str, str]]:
-    wanted = [(plots.failure_curve, "The fitted tail. Weakened groups are scaled by their cut.")]
+    wanted = [(plots.failure_curve, "The fitted tail. Results are scaled to stand for all parts.")]
+    if analysis._history.model.batches.survey and analysis._trials.marked.any():
+        wanted.insert(0, (plots.readings, "Each result by its reading, with the fitted curves."))
     if len(analysis.groups) <= _MOST_ROWS:
         wanted.append((plots.ladder, "What was tested, and how many failed."))
     if len(analysis._stages) > 1:
@@ -56,25 +62,25 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
     rows, unit = [], campaign.settings.unit
     for failures in [*range(0, step.specimens, stride), step.specimens]:
         trial = campaign.preview()
-        trial.record(
-            failures, specimens=step.specimens, stress=step.stress, weakened_to=step.weakened_to
-        )
+        if step.parts is None:
+            made: dict[str, Any] = {"weakened_to": step.weakened_to, "flaw_size": step.flaw_size}
+            trial.record(failures, specimens=step.specimens, stress=step.stress, **made)
+        else:
+            trial.record(failed=step.parts[:failures], parts=step.parts, stress=step.stress)
         then = "The campaign is done" if trial.done else trial.recommend().describe(unit)
         rows.append(
             [str(failures), amount(float(trial.analysis._posterior().allowable(0.5))), then]
         )
     header = ["If this many fail", listings.with_unit("Allowable", unit), "Then"]
     note = "A preview by the fast engine. Run next for the step to follow."
+    note += " The weakest-looking parts are taken to fail first." * (step.parts is not None)
     return Listing("After the next group", header, rows, note)
 
 
-def _assumptions(analysis: Analysis) -> list[str]:
+def _assumptions(analysis: Analysis, estimate: Estimate) -> list[str]:
     found = ["Specimens are independent, and stand for the parts in material, finish and loading."]
-    if analysis._trials.weakened.any():
-        found.append(
-            "A specimen weakened to a cut has the strength of an ordinary specimen known to be "
-            "weaker than that cut. The method rests on this, and the results cannot confirm it."
-        )
+    if estimate.assumes:
+        found.append(f"{estimate.assumes} The results cannot confirm that.")
     return found + analysis.describe_priors().splitlines()
 
 
@@ -101,7 +107,7 @@ def write_report(
         step = subject.recommend(note=False)
         next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
         warnings = list(dict.fromkeys([*warnings, *step.warnings]))
-    tested = bool(analysis.groups)
+    tested, survey = bool(len(analysis._trials)), analysis._history.model.batches.survey
     checks = analysis.checks(confidence) if tested else None
     found = listings.check_listings(checks, unit) if checks else []
     libraries = [
@@ -116,14 +122,13 @@ def write_report(
         title=title,
         answer=str(estimate).splitlines(),
         basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
-        cut_caveat=listings.cut_caveat(checks, unit) if checks else "",
         warnings=warnings,
         next_lines=next_lines,
         outcomes=outcomes,
         pictures=_pictures(analysis) if tested else [],
         trials=_shortened(listings.trials_listing(analysis._stage_groups, unit)),
         checks=list(map(_shortened, found)),
-        assumptions=_assumptions(analysis),
+        assumptions=_assumptions(analysis, estimate),
         record={
             "Sampler": listings.sampler_line(analysis.diagnostics),
             "Engine and seed": f"{analysis._history.engine}, seed {analysis._history.seed}",
@@ -131,6 +136,7 @@ def write_report(
                 [f"bayes-split {__version__}", f"Python {platform.python_version()}", *libraries]
             ),
             "SHA-256 of the results": data_hash(analysis.groups),
+            **({"SHA-256 of the survey": survey.digest} if survey else {}),
             "Written": date.today().isoformat(),
         },
     )

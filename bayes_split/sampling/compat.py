@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayes_split.families.ops import Array
+from bayes_split.files import draft_of
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing", category=FutureWarning)
@@ -58,7 +59,8 @@ def inference_data(
 
 def write_netcdf(data: Any, path: Path) -> None:
     """Save what `inference_data` made."""
-    data.to_netcdf(str(path), engine="h5netcdf")
+    with draft_of(path) as draft:
+        data.to_netcdf(str(draft), engine="h5netcdf")
 
 
 def sampler_figure(kind: str, data: Any, names: list[str]) -> Any:

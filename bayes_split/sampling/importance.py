@@ -19,6 +19,8 @@ from bayes_split.sampling.weights import effective_size, normalise
 
 #: Effective shares of the points: enough to keep them, and enough to fit a proposal to.
 _KEEP, _FIT = 0.35, 0.04
+#: So many effective points are enough, however many were drawn.
+_ENOUGH = 1500
 _MOST_ROUNDS, _MOST_MIXTURE_ROUNDS = 60, 4
 
 
@@ -73,7 +75,11 @@ def refine(cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Ge
     """Return `cloud` if enough of it counts, or else the best of the clouds drawn to replace it."""
     best, size, mixture_rounds = cloud, len(cloud.points), 0
     for round_ in range(_MOST_ROUNDS):
-        if best.efficiency >= _KEEP or mixture_rounds == _MOST_MIXTURE_ROUNDS:
+        if (
+            best.efficiency >= _KEEP
+            or best.ess >= _ENOUGH
+            or mixture_rounds == _MOST_MIXTURE_ROUNDS
+        ):
             break
         close = round_ > 0 and cloud.efficiency >= _FIT
         mixture_rounds += close

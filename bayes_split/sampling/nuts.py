@@ -43,23 +43,27 @@ class Run:
         return int(self.stats["diverging"].sum())
 
 
-def _unpacked(packed: Array, fixed: list[Array], columns: list[Array]) -> dict[Array, Array]:
-    """Return each variable as a part of `packed`: its length, fixed arrays, then the columns."""
-    parts, start = {}, 1
+def _unpacked(packed: Array, fixed: list[Array], vectors: list[Array]) -> dict[Array, Array]:
+    """Return each variable as a part of `packed`.
+
+    That holds its own length, where each vector starts and the last ends, the fixed arrays, and
+    then the vectors.
+    """
+    edges = [packed[i].astype("int64") for i in range(1, len(vectors) + 2)]
+    parts, start = {}, len(vectors) + 2
     for variable in fixed:
         shape = variable.type.shape
         stop = start + math.prod(shape)
         parts[variable] = packed[start:stop].reshape(shape) if shape else packed[start]
         start = stop
-    table = packed[start:].reshape((len(columns), -1))
-    parts |= {variable: table[i] for i, variable in enumerate(columns)}
+    parts |= {variable: packed[edges[i] : edges[i + 1]] for i, variable in enumerate(vectors)}
     return {v: v.type.filter_variable(part.astype(v.dtype)) for v, part in parts.items()}
 
 
 class Sampler:
     """Samples a model whose free variables are unconstrained scalars or vectors.
 
-    Each `pm.Data` must have a fixed shape or be a vector, and those vectors share one length.
+    Each `pm.Data` must have a fixed shape or be a vector.
     NUTS moves in whitened coordinates: position = centre + factor @ white. That halves its steps.
     """
 
@@ -67,7 +71,7 @@ class Sampler:
         size = sum(sizes)
         fixed = [data for data in model.data_vars if None not in data.type.shape]
         columns = [data for data in model.data_vars if None in data.type.shape]
-        self._names = [data.name for data in fixed + columns]
+        self._names, self._vectors = [data.name for data in fixed + columns], len(columns)
         white, packed = pt.dvector("white"), pt.dvector("packed")
         frame = pt.tensor(dtype="float64", shape=(size + 1, size))
         inputs = _unpacked(packed, [frame, *fixed], columns)
@@ -94,9 +98,10 @@ class Sampler:
 
     def pack(self, data: Mapping[str, Array], centre: Array, factor: Array) -> Array:
         """Return the vector of data that the compiled density takes."""
-        parts = [[0.0], centre, factor, *(data[name] for name in self._names)]
+        parts = [np.zeros(self._vectors + 2), centre, factor, *(data[name] for name in self._names)]
         packed = np.concatenate([np.ravel(part) for part in parts], dtype=float)
-        packed[0] = len(packed)
+        edges = np.cumsum(list(map(np.size, parts)))[-self._vectors - 1 :]
+        packed[: self._vectors + 2] = len(packed), *edges
         return packed
 
     def sample(

@@ -55,6 +55,7 @@ PYTENSOR = Ops(
     log=_double(pt.log),
     expm1=_double(pt.expm1),
     log1p=_double(pt.log1p),
+    sin=_double(pt.sin),
     maximum=pt.maximum,
     minimum=pt.minimum,
     sigmoid=_double(pt.sigmoid),
@@ -63,4 +64,5 @@ PYTENSOR = Ops(
     ndtr=_ndtr,
     log_ndtr=_log_ndtr,
     ndtri_exp=_ndtri_exp,
+    sum_by=lambda values, rows, like: pt.inc_subtensor(pt.zeros_like(like)[rows], values),
 )

@@ -1,5 +1,6 @@
 """Simulation studies of the methods, and the planner built on them."""
 
+from bayes_split.studies.labs import Correlated, Flawed, MeasuredParts
 from bayes_split.studies.methods import Method
 from bayes_split.studies.planning import plan
 from bayes_split.studies.runner import run_study
@@ -9,7 +10,10 @@ from bayes_split.studies.study_file import load_study
 from bayes_split.studies.truths import Measured, Mixed, Reciprocal, Truth
 
 __all__ = [
+    "Correlated",
+    "Flawed",
     "Measured",
+    "MeasuredParts",
     "Method",
     "Mixed",
     "Reciprocal",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,66 +10,31 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import comparison
-from bayes_split.analysis.analysis import summarise
+from bayes_split.analysis.analysis import cautious_bound, summarise
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.campaign import Campaign
 from bayes_split.comparison.base import estimate_of
 from bayes_split.errors import InputError, one_of
-from bayes_split.families.model import StrengthModel
 from bayes_split.records import Estimate
-from bayes_split.sequential import Sequential
-from bayes_split.studies.truths import Truth
+from bayes_split.studies.campaigns import (
+    simulate_campaign,
+    simulate_flaw_curve,
+    simulate_machining,
+    simulate_screening,
+)
+from bayes_split.studies.lab import Lab
 
-_QUARTILE_Z = 0.6745
 _CRM_LEVELS = 10
 
 
-@dataclass(frozen=True)
-class Lab:
-    """One replicate: the truth, the budget, and what the engineer guesses beforehand."""
-
-    truth: Truth
-    specimens: int
-    stages: int
-    first_stress: float
-    #: The guessed standard deviation of log strength.
-    scatter: float
-    rng: np.random.Generator
-
-    @property
-    def median(self) -> float:
-        """The median that goes with a first stress meant for the 25% point."""
-        return self.first_stress * math.exp(_QUARTILE_Z * self.scatter)
-
-    def ladder(self) -> dict[str, Any]:
-        """Return the arguments that every staged method takes."""
-        if self.specimens % self.stages:
-            raise InputError(f"{self.specimens} specimens do not divide into {self.stages} stages.")
-        return {
-            "specimens": self.specimens // self.stages,
-            "stages": self.stages,
-            "alpha": self.truth.alpha,
-            "seed": int(self.rng.integers(2**31)),
-        }
-
-    def run(self, method: Sequential) -> Sequential:
-        while not method.done:
-            method.record(self.truth.test(method.recommend(), self.rng))
-        return method
-
-
-def simulate_campaign(lab: Lab, told_scatter: bool = False, **options: Any) -> Campaign:
-    """Run a whole Bayesian campaign, by default on the fast engine."""
-    given = {"engine": "fast", "scatter": lab.scatter if told_scatter else None, **lab.ladder()}
-    campaign = Campaign(lab.first_stress, **{**given, **options})
-    while not campaign.done:
-        campaign.record(lab.truth.test(campaign._advise(), lab.rng))
-    return campaign
-
-
-def _bayes(lab: Lab, **options: Any) -> Estimate:
-    analysis = simulate_campaign(lab, **options).analysis
-    return summarise(analysis._posterior(), analysis._trials)
+def _bayes(
+    simulate: Callable[..., Campaign], lab: Lab, cautious: bool = False, **options: Any
+) -> Estimate:
+    analysis = simulate(lab, **options).analysis
+    posterior, trials = analysis._posterior(), analysis._trials
+    bound = cautious_bound(posterior, trials) if cautious else None
+    return replace(summarise(posterior, trials), cautious_bound=bound)
 
 
 def _pooled_mle(lab: Lab, **options: Any) -> Estimate:
@@ -150,10 +115,17 @@ def _de_valk(lab: Lab, **options: Any) -> Estimate:
     return Estimate(stress, lab.truth.alpha, lab.specimens, lab.specimens, "de-valk")
 
 
-KINDS: dict[str, Callable[..., Estimate]] = {
-    "bayes": _bayes,
-    "direct": partial(_bayes, design="direct"),
+#: The kinds that run a Bayesian campaign, and so have an engine.
+CAMPAIGNS: dict[str, Callable[..., Estimate]] = {
+    "bayes": partial(_bayes, simulate_campaign),
+    "direct": partial(_bayes, simulate_campaign, design="direct"),
+    "screened": partial(_bayes, simulate_screening),
+    "machined": partial(_bayes, simulate_machining),
+    "flaw-curve": partial(_bayes, simulate_flaw_curve),
     "mle": _pooled_mle,
+}
+KINDS: dict[str, Callable[..., Estimate]] = {
+    **CAMPAIGNS,
     "backward": _frequentist,
     "stagewise": partial(_frequentist, estimator="ml"),
     "staircase": _staircase,
@@ -182,13 +154,3 @@ class Method:
                 raise InputError(f"The truth {lab.truth.name!r} names no family to match.")
             options["family"] = lab.truth.family
         return KINDS[self.kind or self.name](lab, **options)
-
-
-def new_lab(truth: Truth, specimens: int, stages: int, rng: np.random.Generator) -> Lab:
-    """Return a replicate's lab. All methods get the same guess from the same generator."""
-    first, low, high = truth.law.ppf(np.array([truth.first_share, 0.25, 0.75])).tolist()
-    scatter = math.log(high / low) / (2 * _QUARTILE_Z)
-    if truth.rough_guess:
-        first *= math.exp(scatter * rng.standard_normal())
-        scatter *= 2 ** rng.uniform(-1, 1)
-    return Lab(truth, specimens, stages, first, scatter, rng)

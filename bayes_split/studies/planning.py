@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scipy import optimize, special, stats
 
-from bayes_split.errors import InputError, between, one_of, whole
+from bayes_split.errors import InputError, between, number, one_of, whole
+from bayes_split.studies.labs import Correlated
 from bayes_split.studies.methods import Method
 from bayes_split.studies.runner import run_study
 from bayes_split.studies.scores import score_rows
@@ -55,10 +56,10 @@ def _law(name: str, scatter: float) -> Any:
 
 
 def _smallest(
-    outlook: Callable[[int], Outlook], first: Outlook, wanted: float, stages: int
+    outlook: Callable[[int], Outlook], first: Outlook, wanted: float, stages: int, most: int
 ) -> Outlook | None:
     """Search budgets, steering by precision ~ 1 / sqrt(specimens). Counts are for one stage."""
-    short, enough, best, found = 1, MOST_SPECIMENS // stages + 1, None, first
+    short, enough, best, found = 1, most // stages + 1, None, first
     while True:
         each = found.specimens // stages
         if found.precision <= wanted:
@@ -87,17 +88,28 @@ def plan(
     engine: str = "fast",
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    survey_size: int | None = None,
+    reading_quality: float | None = None,
 ) -> Plan:
     """Compare splitting and direct campaigns of `specimens` a stage, under the default priors.
 
     `scatter` is the coefficient of variation of the simulated strengths. With `precision`, also
     search for the smallest budget whose lower bound lies, on average, that close to the estimate.
+    With `survey_size` (2,000 by default) or `reading_quality` (the reading's correlation with
+    strength, 0.8 by default), also compare screening.
     """
     truth = Truth(law, _law(law, between("scatter", scatter, 1e-4, 1)), alpha=alpha)
     wanted = None if precision is None else between("precision", precision, 0, 1)
     budget = whole("specimens", specimens, 1) * whole("stages", stages, 1)
-    outlooks, smallest = [], {}
-    for design, kind in _KINDS.items():
+    outlooks, smallest, kinds = [], {}, dict(_KINDS)
+    if survey_size is not None or reading_quality is not None:
+        quality = 0.8 if reading_quality is None else number("reading_quality", reading_quality)
+        if not 0 <= quality <= 1:
+            raise InputError(f"reading_quality is a correlation from 0 to 1, not {quality:g}.")
+        size = whole("survey_size", 2000 if survey_size is None else survey_size, budget)
+        truth = replace(truth, law=Correlated(truth.law, quality), survey=size)
+        kinds["screened"] = "screened"
+    for design, kind in kinds.items():
 
         def outlook(total: int, design: str = design, kind: str = kind) -> Outlook:
             case = Case(truth, Method(kind, options={"engine": engine}), total)
@@ -109,5 +121,6 @@ def plan(
 
         outlooks.append(outlook(budget))
         if wanted is not None:
-            smallest[design] = _smallest(outlook, outlooks[-1], wanted, stages)
+            most = min(MOST_SPECIMENS, truth.survey) if kind == "screened" else MOST_SPECIMENS
+            smallest[design] = _smallest(outlook, outlooks[-1], wanted, stages, most)
     return Plan(outlooks, smallest)

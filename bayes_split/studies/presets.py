@@ -1,9 +1,11 @@
 """Ready-made studies."""
 
 from dataclasses import replace
+from typing import Any
 
 from scipy import stats
 
+from bayes_split.studies.labs import Correlated, Flawed
 from bayes_split.studies.methods import Method
 from bayes_split.studies.study import Case, grid
 from bayes_split.studies.truths import Mixed, Reciprocal, Truth
@@ -26,6 +28,17 @@ STEEL = Truth("normal", stats.norm(400, 20), "normal")
 LOGNORMAL = Truth("lognormal", stats.lognorm(0.08, scale=400), "lognormal")
 BRITTLE = Truth("weibull", stats.weibull_min(20, scale=400), "weibull-strength")
 FLAWED = Truth("3% flawed", Mixed((0.97, 0.03), (stats.norm(400, 20), stats.norm(330, 30))))
+
+_NORMAL = stats.norm(400, 20)
+#: Labs whose parts have a reading. In the last, 3% of parts are weak and the reading cannot tell.
+LABS = {
+    "tight": Correlated(_NORMAL, 0.9),
+    "useless": Correlated(_NORMAL, 0.0),
+    "pores": Flawed([(1.0, 0.08, 0.5)], 0.02),
+    "rare": Flawed([(0.97, 0.02, 0.4), (0.03, 0.25, 0.5)], 0.04),
+    "clean": Flawed([(1.0, 0.005, 0.5)], 0.05),
+    "blind": Correlated(_NORMAL, 0.8, 0.03, stats.norm(330, 30)),
+}
 
 _TOLD = {"family": "matching"}
 _BAYES = Method("bayes")
@@ -65,20 +78,15 @@ def paper() -> list[Case]:
 
 
 def materials() -> list[Case]:
-    """Four materials under the default family, then a poor first stress and wrong cuts."""
+    """Four materials under the default family, then a poor first stress."""
     truths = [STEEL, LOGNORMAL, BRITTLE, FLAWED]
     poor = [
         replace(STEEL, name=f"normal, first stress at {s:.0%}", first_share=s) for s in (0.01, 0.95)
-    ]
-    wrong = [
-        replace(STEEL, name=f"normal, cuts {e:+.0%}", cut_error=e)
-        for e in (-0.05, -0.02, 0.02, 0.05)
     ]
     staircase = Method("staircase", options={"family": "lognormal"})
     return [
         *grid(truths, [_BAYES], (60, 250)),
         *grid(poor, [_BAYES], [250], 1000),
-        *grid(wrong, [_BAYES], [250], 200),
         *grid(truths, [staircase], [250], _FEWER),
     ]
 
@@ -99,4 +107,38 @@ def ordinary() -> list[Case]:
     ]
 
 
-PRESETS = {"paper": paper, "materials": materials, "ordinary": ordinary}
+def screened() -> list[Case]:
+    """100 parts from a survey of 2,000, beside the direct design on as many."""
+    truths = [Truth(name, LABS[name]) for name in ("tight", "useless", "pores", "rare", "blind")]
+    methods = [Method("screened", options={"cautious": True}), Method("direct")]
+    return grid(truths, methods, [100], 200)
+
+
+def machined() -> list[Case]:
+    """Machined flaws, with a survey of the natural ones and without."""
+    labs: dict[str, Any] = {name: LABS[name] for name in ("pores", "rare", "clean")}
+    alike = [Truth(name, lab) for name, lab in labs.items()]
+    milder = [Truth(f"{name}, 5% milder", replace(lab, milder=1.05)) for name, lab in labs.items()]
+    return [
+        *grid([*alike, *milder], [Method("machined")], [100], 200),
+        *grid(alike, [Method("flaw-curve")], [250], 200),
+    ]
+
+
+def cuts() -> list[Case]:
+    """The normal steel with cuts that are off, taken as exact and with a cut error of 2%."""
+    truths = [
+        STEEL,
+        replace(STEEL, name="cuts off at random", cut_scatter=0.02),
+        *(replace(STEEL, name=f"cuts {e:+.0%}", cut_error=e) for e in (-0.02, 0.02, 0.05)),
+    ]
+    methods = [
+        Method("exact", "bayes", {"cautious": True}),
+        Method("cut error 2%", "bayes", {"cut_error": 0.02}),
+    ]
+    return grid(truths, methods, [250], 200)
+
+
+PRESETS = {
+    preset.__name__: preset for preset in (paper, materials, ordinary, screened, machined, cuts)
+}

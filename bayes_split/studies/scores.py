@@ -8,9 +8,9 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import __version__
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.comparison.mle import with_gradient
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.ops import Array
 from bayes_split.studies.study import OUTPUTS, Case, Study
 
@@ -30,6 +30,14 @@ def _root(square: float, error: float) -> tuple[float, float]:
     return math.sqrt(square), error / (2 * math.sqrt(square)) if square else math.nan
 
 
+def _median(values: Array) -> tuple[float, float]:
+    """Return a median, and its standard error from the order statistics either side of it."""
+    if len(values) < 2:
+        return mean_and_error(values)
+    low, middle, high = np.quantile(values, 0.5 + np.array([-0.5, 0, 0.5]) / math.sqrt(len(values)))
+    return float(middle), float(high - low) / 2
+
+
 def score(rows: Array, truth: float) -> dict[str, float]:
     """Score one case. A failed replicate has no error to average, but counts as a miss."""
     stress, low, high, bound = rows.T[:4]
@@ -45,6 +53,13 @@ def score(rows: Array, truth: float) -> dict[str, float]:
     scores["coverage"] = mean_and_error(((low <= truth) & (truth <= high))[bounded])
     scores["safe"] = mean_and_error((bound <= truth)[bounded])
     scores["margin"] = mean_and_error((1 - bound / stress)[answered][bounded])
+    scores["median_error"] = _median(np.abs(log_error))
+    for name, ends in zip(("bound", "cautious_bound"), rows.T[3:5]):
+        # A bound of zero counts as a hundredth of the truth, or it would swamp the mean.
+        distances = np.log(np.maximum(ends[~np.isnan(ends)] / truth, 0.01))
+        scores[f"{name}_distance"] = mean_and_error(distances)
+    cautious = rows[:, 4:5].ravel()
+    scores["cautious_safe"] = mean_and_error((cautious <= truth)[~np.isnan(cautious)])
     flat = {"replicates": float(len(rows)), "failed": float(np.sum(~answered))}
     for name, (value, error) in scores.items():
         flat |= {name: value, f"{name}_mcse": error}
@@ -58,7 +73,13 @@ def cramer_rao(case: Case, stages: int) -> float:
     """
     truth, method = case.truth, case.method
     told = truth.family is not None and method.options.get("family") in ("matching", truth.family)
-    if not told or truth.cut_error or (method.kind or method.name) not in _SPLITTING or stages < 2:
+    if (
+        not told
+        or truth.cut_error
+        or truth.cut_scatter
+        or (method.kind or method.name) not in _SPLITTING
+        or stages < 2
+    ):
         return math.nan
     log_shares = math.log(truth.alpha) * np.arange(1, stages + 1) / stages
     stress = truth.law.ppf(np.exp(log_shares))

@@ -13,11 +13,23 @@ from threadpoolctl import threadpool_limits
 from bayes_split import __version__
 from bayes_split.errors import InputError, one_of, valid_seed, whole
 from bayes_split.sampling.diagnostics import ENGINES
-from bayes_split.studies.methods import Lab, Method, new_lab
+from bayes_split.studies.lab import Lab, new_lab
+from bayes_split.studies.labs import Surveyed
+from bayes_split.studies.methods import CAMPAIGNS, Method
 from bayes_split.studies.truths import Truth
 
 #: What is kept of each replicate. The last four are kept for the published tables.
-OUTPUTS = ("stress", "low", "high", "lower_bound", "last_level", "mu", "sigma", "rate")
+OUTPUTS = (
+    "stress",
+    "low",
+    "high",
+    "lower_bound",
+    "cautious_bound",
+    "last_level",
+    "mu",
+    "sigma",
+    "rate",
+)
 
 
 @dataclass(frozen=True)
@@ -68,6 +80,9 @@ class Study:
     def key(self, case: Case) -> str:
         """Return a name that changes with anything that changes the case's numbers."""
         law = case.truth.law.ppf(np.linspace(0.001, 0.999, 25)).tolist()
+        if isinstance(case.truth.law, Surveyed):
+            law += np.ravel(case.truth.law.make(50, np.random.default_rng(0))).tolist()
+            law += [getattr(case.truth.law, "milder", 1.0), float(case.truth.law.weak == "low")]
         truth = {**vars(case.truth), "law": [f"{value:.10g}" for value in law]}
         parts = (__version__, truth, case.method, case.specimens, self.stages, self.seed)
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
@@ -81,7 +96,7 @@ class Study:
         """Return the study with its Bayesian campaigns run by another engine."""
 
         def moved(method: Method) -> Method:
-            if (method.kind or method.name) not in ("bayes", "direct", "mle"):
+            if (method.kind or method.name) not in CAMPAIGNS:
                 return method
             return replace(method, options={**method.options, "engine": engine})
 
@@ -106,7 +121,8 @@ def run_replicates(study: Study, start: int, stop: int) -> tuple[list[list[float
                 reasons.append(f"{error}" if isinstance(error, InputError) else repr(error))
                 continue
             low, high = estimate.interval or (math.nan, math.nan)
-            bound = math.nan if estimate.lower_bound is None else estimate.lower_bound
-            own = [estimate.parameters.get(name, math.nan) for name in OUTPUTS[4:]]
-            rows.append([estimate.stress, low, high, bound, *own])
+            bounds = estimate.lower_bound, estimate.cautious_bound
+            own = [estimate.parameters.get(name, math.nan) for name in OUTPUTS[5:]]
+            ends = [math.nan if bound is None else bound for bound in bounds]
+            rows.append([estimate.stress, low, high, *ends, *own])
     return rows, reasons

@@ -1,19 +1,22 @@
 """A study from a preset's name or a TOML file."""
 
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from scipy import stats
 
 from bayes_split.campaign.model_file import read_toml
 from bayes_split.errors import InputError, one_of
 from bayes_split.families.registry import get_family
+from bayes_split.studies.labs import Correlated, MeasuredParts
 from bayes_split.studies.methods import Method
-from bayes_split.studies.presets import PRESETS
+from bayes_split.studies.presets import LABS, PRESETS
 from bayes_split.studies.study import Study, grid
 from bayes_split.studies.truths import Measured, Mixed, Reciprocal, Truth
-from bayes_split.tables import read_strengths
+from bayes_split.tables import read_strengths, read_survey
 
 
 def _law(entry: dict[str, Any], folder: Path) -> Any:
@@ -23,12 +26,26 @@ def _law(entry: dict[str, Any], folder: Path) -> Any:
         return Mixed([part.pop("weight") for part in parts], [_law(part, folder) for part in parts])
     if "table" in entry:
         options = {key: entry.pop(key, None) for key in ("column", "where", "sheet", "decimal")}
-        return Measured(read_strengths(folder / entry.pop("table"), **options).values)
+        form = {key: value for key, value in options.items() if key != "column"}
+        path = folder / entry.pop("table")
+        strengths = read_strengths(path, **options).values
+        if "reading_column" not in entry:
+            return Measured(strengths)
+        both = [
+            read_survey(path, reading_column=name, id_column="none", **form).readings
+            for name in (options["column"] or "strength", entry.pop("reading_column"))
+        ]
+        strength, reading = np.array(both)[:, ~np.isnan(both[0])]
+        return MeasuredParts(strength, reading, entry.pop("weak"))
+    if "lab" in entry:
+        lab: Any = LABS[one_of("lab", entry.pop("lab"), LABS)]
+        return replace(lab, milder=entry.pop("milder")) if "milder" in entry else lab
     name = entry.pop("law")
     if not isinstance(getattr(stats, name, None), stats.rv_continuous):
         raise InputError(f"{name!r} is not a continuous law in scipy.stats.")
     law = getattr(stats, name)(**entry.pop("parameters", {}))
-    return Reciprocal(law) if entry.pop("reciprocal", False) else law
+    law = Reciprocal(law) if entry.pop("reciprocal", False) else law
+    return Correlated(law, entry.pop("correlation")) if "correlation" in entry else law
 
 
 def _tried(study: Study) -> Study:

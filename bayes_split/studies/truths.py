@@ -1,16 +1,28 @@
 """Known strength laws, and a simulated lab that tests specimens drawn from one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
-from bayes_split.errors import InputError, between, positive
+from bayes_split.batches.survey import LEAST_PARTS, MOST_PARTS
+from bayes_split.errors import InputError, between, positive, whole
 from bayes_split.families.ops import Array
 from bayes_split.records import Step
+
+
+def solve_share(
+    cdf: Callable[[float], float], share: Array, limits: Callable[[float], tuple[float, float]]
+) -> Array:
+    """Return the stress at which each share fails, given limits that bracket it."""
+
+    def solve(one: float) -> float:
+        return optimize.brentq(lambda stress: cdf(stress) - one, *limits(one))
+
+    return np.vectorize(solve)(share)[()]
 
 
 @dataclass(frozen=True)
@@ -42,14 +54,12 @@ class Mixed:
         return sum(weight * law.cdf(stress) for weight, law in zip(self.weights, self.laws))
 
     def ppf(self, share: Array) -> Array:
-        def solve(one: float) -> float:
+        def limits(one: float) -> tuple[float, float]:
             own = [law.ppf(one) for law in self.laws]
             pad = 1e-9 * max(map(abs, own))
-            return optimize.brentq(
-                lambda stress: self.cdf(stress) - one, min(own) - pad, max(own) + pad
-            )
+            return min(own) - pad, max(own) + pad
 
-        return np.vectorize(solve)(share)[()]
+        return solve_share(self.cdf, share, limits)
 
 
 class Measured:
@@ -82,6 +92,11 @@ class Truth:
     rough_guess : bool
         In each replicate, move the starting guess by a normal error of one standard deviation of
         strength, and the guessed scatter by a factor between 1/2 and 2.
+    survey : int
+        The parts surveyed in each replicate, for the methods that use a survey.
+    cut_scatter : float
+        In each replicate, the cuts share a further normal error of this size in log stress, and
+        each has its own of half the size.
     """
 
     name: str
@@ -91,11 +106,15 @@ class Truth:
     first_share: float = 0.25
     cut_error: float = 0.0
     rough_guess: bool = False
+    survey: int = 2000
+    cut_scatter: float = 0.0
 
     def __post_init__(self) -> None:
         between("alpha", self.alpha, 0, 0.5)
         between("first_share", self.first_share, 0, 1)
         between("cut_error", self.cut_error, -0.5, 0.5)
+        whole("survey", self.survey, LEAST_PARTS, MOST_PARTS)
+        between("cut_scatter", self.cut_scatter, -1e-12, 0.5)
         positive(f"The allowable stress of {self.name!r}", self.allowable_stress)
         positive(f"The first stress of {self.name!r}", float(self.law.ppf(self.first_share)))
 
@@ -103,11 +122,11 @@ class Truth:
     def allowable_stress(self) -> float:
         return float(self.law.ppf(self.alpha))
 
-    def test(self, step: Step, rng: np.random.Generator) -> int:
-        """Return the failures among a step's specimens."""
+    def test(self, step: Step, rng: np.random.Generator, shift: float = 0.0) -> int:
+        """Return the failures among a step's specimens, whose log cut is off by `shift` more."""
         share = float(self.law.cdf(step.stress))
         if step.weakened_to is not None:
-            at_cut = float(self.law.cdf(step.weakened_to * (1 + self.cut_error)))
+            at_cut = float(self.law.cdf(step.weakened_to * (1 + self.cut_error) * math.exp(shift)))
             # Below the weakest strength there is, a specimen is taken to be as strong as its cut.
             share = min(share / at_cut, 1.0) if at_cut > 0 else 0.0
         return int(rng.binomial(step.specimens, share))

@@ -3,10 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from bayes_split.errors import InputError
-from bayes_split.tables.numbers import read_number
-from bayes_split.tables.table import Table, is_blank, read_table
-from bayes_split.tables.vocabulary import fold
+from bayes_split.tables.table import is_blank, read_table
 
 
 @dataclass(frozen=True)
@@ -19,37 +16,17 @@ class StrengthTable:
     warnings: tuple[str, ...]
 
 
-def _select(table: Table, where: str) -> None:
-    name, equals, wanted = where.partition("=")
-    if not equals:
-        raise InputError(f"--where takes COLUMN=VALUE, not {where!r}.")
-    column = table.need(f"rows with {wanted.strip()!r}", [], name, "--where")
-    target = read_number(wanted.strip())
-
-    def matches(text: str) -> bool:
-        own = read_number(text)
-        if own and target:
-            return not set(own.values.values()).isdisjoint(target.values.values())
-        return fold(text) == fold(wanted.strip())
-
-    table.rows = [row for row, text in zip(table.rows, table.texts(column)) if matches(text)]
-    if not table.rows:
-        raise table.error(f"no row has {where}.")
-
-
 def read_strengths(
     path: str | Path,
     *,
     column: str | None = None,
-    where: str | None = None,
+    where: str | list[str] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> StrengthTable:
     """Read positive strengths from a table. `where`, such as "batch=1", selects rows."""
-    table = read_table(path, [column], sheet, decimal, encoding)
-    if where is not None:
-        _select(table, where)
+    table = read_table(path, [column], sheet, decimal, encoding, where)
     roles = {heading.role for heading in table.headings}
     if column is None and len(table.names) == 1:
         column = "1"

@@ -11,6 +11,7 @@ from bayes_split.tables import vocabulary
 from bayes_split.tables.numbers import Cell, Reading, as_text, looks_numeric, read_number
 from bayes_split.tables.source import Row, read_source
 from bayes_split.tables.vocabulary import Heading, fold, read_heading
+from bayes_split.wording import listed
 
 _SEARCHED_ROWS = 100
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
@@ -25,8 +26,7 @@ def is_blank(cell: Cell) -> bool:
 
 def row_list(numbers: Sequence[int]) -> str:
     """Write "row 3" or "rows 3, 5 and 12 more"."""
-    more = f" and {len(numbers) - 8:,} more" if len(numbers) > 8 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+    return f"row{'s' * (len(numbers) > 1)} {listed(numbers, 8)}"
 
 
 @dataclass
@@ -59,6 +59,11 @@ class Table:
         if found:
             self.used[purpose] = found[0]
         return found[0] if found else None
+
+    def has(self, name: str | None) -> bool:
+        """Whether a column that is still unused has this heading."""
+        free = (own for i, own in enumerate(self.names) if i not in self.used.values())
+        return bool(name) and fold(name or "") in map(fold, free)
 
     def need(self, purpose: str, roles: Sequence[str], name: str | None, flag: str) -> int:
         column = self.find(purpose, roles, name, flag)
@@ -211,6 +216,7 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    where: str | Sequence[str] | None = None,
 ) -> Table:
     """Read a CSV, TSV or xlsx file. `named` are column names that the user gave."""
     if decimal is not None and decimal not in _DECIMAL_MARKS:
@@ -235,6 +241,8 @@ def read_table(
     if above:
         table.warnings.append(f"{path}: left out {row_list(above)} (above the header).")
     _tidy(table)
+    for condition in [where] if isinstance(where, str) else where or ():
+        _select(table, condition)
     return table
 
 
@@ -262,3 +270,21 @@ def _tidy(table: Table) -> None:
         cells += [""] * (width - len(cells))
     if not table.rows:
         raise table.error("there is no row of data under the header.")
+
+
+def _select(table: Table, where: str) -> None:
+    name, equals, wanted = where.partition("=")
+    if not equals:
+        raise InputError(f"--where takes COLUMN=VALUE, not {where!r}.")
+    column = table.need(f"rows with {wanted.strip()!r}", [], name, "--where")
+    target = read_number(wanted.strip())
+
+    def matches(text: str) -> bool:
+        own = read_number(text)
+        if own and target:
+            return not set(own.values.values()).isdisjoint(target.values.values())
+        return fold(text) == fold(wanted.strip())
+
+    table.rows = [row for row, text in zip(table.rows, table.texts(column)) if matches(text)]
+    if not table.rows:
+        raise table.error(f"no row has {where}.")

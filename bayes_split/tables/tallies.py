@@ -23,6 +23,8 @@ class Choices:
     weakened_column: str | None = None
     cycles_column: str | None = None
     flaw_column: str | None = None
+    id_column: str | None = None
+    reading_column: str | None = None
     failure_value: str | None = None
     runout_cycles: float | None = None
 

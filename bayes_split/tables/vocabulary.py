@@ -48,7 +48,10 @@ _ROLES = {
         "ausfalle ausfaelle ausgefallen versagen"
     ),
     "outcome": _words("outcome result results status state resultat etat statut ergebnis befund"),
-    "id": _words("id specimen sample coupon serial eprouvette echantillon probe probennummer"),
+    "id": _words(
+        "id specimen sample coupon serial part piece eprouvette echantillon probe "
+        "probennummer teil bauteil"
+    ),
     "specimens": _words(
         "specimens samples tested tests trials total eprouvettes essais testees proben pruflinge "
         "probenzahl probenanzahl versuche gepruft"

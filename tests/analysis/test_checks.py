@@ -135,5 +135,5 @@ def test_the_predictive_stress_solves_its_equation(finished):
 
 def test_thinning_keeps_the_law_of_sobol_points():
     prior = fast.prior(Campaign(380).settings.model())
-    errors = np.abs(prior.thinned.coordinates.mean(axis=1) - prior.coordinates.mean(axis=1))
+    errors = np.abs(prior.thin().coordinates.mean(axis=1) - prior.coordinates.mean(axis=1))
     assert (errors < 4 * prior.coordinates.std(axis=1) / 32).all()

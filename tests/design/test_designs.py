@@ -8,8 +8,8 @@ from scipy import stats
 from support import STEEL, run_campaign, run_to_end
 
 from bayes_split import Campaign, Group, InputError
-from bayes_split.design.direct import most_informative
 from bayes_split.design.flaws import fit_flaws
+from bayes_split.design.gain import most_informative
 
 
 def test_a_stage_opens_with_a_pilot_and_keeps_its_batch():

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 from support import STEEL, near_rate, run_campaign
 
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.families.model import StrengthModel
 from bayes_split.inference import fast
 
 

@@ -12,8 +12,8 @@ from scipy import stats
 from support import STAIRCASE_GROUPS, STEEL, brute_force, modules_after, run_campaign
 
 from bayes_split import Campaign, Group, fit
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.families.model import StrengthModel
 from bayes_split.inference import fast, pymc_engine
 from bayes_split.inference.stage_model import stage_data
 from bayes_split.sampling import compat, native
@@ -146,7 +146,7 @@ def test_both_ways_of_calling_nutpie_give_the_same_draws():
     try:
         for bind in (original, native.through_python(sampler.density, 3)):
             sampler.bind = bind
-            guide = fast.fit(model, trials).thinned.coordinates
+            guide = fast.fit(model, trials).thin().coordinates
             runs.append(
                 sampler.sample(
                     stage_data(model, trials, None), guide, np.random.default_rng(0), 100

@@ -4,8 +4,8 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Group
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.families.model import StrengthModel
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.stage_model import build_stage_model
@@ -19,7 +19,7 @@ TRIALS = Trials.of([Group(400, 10, 6), Group(380, 20, 4), Group(350, 30, 9, 380)
 def test_pymc_and_numpy_give_the_same_density(family):
     model = StrengthModel.build(family, 380)
     log_density = build_stage_model(model, TRIALS, None).compile_logp(mode="FAST_COMPILE")
-    points = fast.fit(model, TRIALS).thinned.coordinates[:, ::200]
+    points = fast.fit(model, TRIALS).thin().coordinates[:, ::200]
     expected = model.log_prior(points) + TRIALS.log_likelihood(model, model.law(points))
     expected += np.log(special.comb(TRIALS.specimens, TRIALS.failures)).sum()
     np.testing.assert_allclose(

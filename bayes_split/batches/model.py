@@ -1,4 +1,4 @@
-"""A family tied to an anchor stress, with its priors and the share whose stress is wanted."""
+"""A family tied to an anchor stress, with its priors, its batches and the share wanted."""
 
 import math
 from collections.abc import Mapping
@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from bayes_split.batches.base import Batches
+from bayes_split.batches.cuts import ExactCuts
+from bayes_split.batches.unseen import TwoCauses, either
 from bayes_split.errors import InputError, between, one_of, positive
-from bayes_split.families.base import Family, Law
+from bayes_split.families.base import Family, Law, Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior
 from bayes_split.families.registry import get_family
@@ -20,6 +23,7 @@ FIRST_STRESS_PRIOR = LogitStudent(float(special.expit(-1.1)), 1.2)
 #: A table's anchor is read off its results, so it gets a wider prior.
 TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
 _SCATTER_SD = 0.5
+_EXACT = ExactCuts()
 
 PriorChanges = Mapping[str, Mapping[str, float]]
 
@@ -33,6 +37,7 @@ class StrengthModel:
     alpha: float
     priors: tuple[tuple[str, Prior], ...]
     scatter: float | None = None
+    batches: Batches = _EXACT
 
     @classmethod
     def build(
@@ -43,10 +48,11 @@ class StrengthModel:
         scatter: float | None = None,
         changes: PriorChanges | None = None,
         share: Prior = FIRST_STRESS_PRIOR,
+        batches: Batches = _EXACT,
     ) -> "StrengthModel":
         """Return a named family under its default priors, as `scatter` and `changes` alter them."""
         chosen = get_family(family)
-        priors = {"share": share, **chosen.priors}
+        priors = {"share": share, **chosen.priors, **batches.priors}
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
             if chosen.spread_per_scatter is not None:
@@ -54,13 +60,34 @@ class StrengthModel:
         for name, change in (changes or {}).items():
             priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
         anchor, alpha = positive("stress", anchor), between("alpha", alpha, 0, 0.5)
-        return cls(chosen, anchor, alpha, tuple(priors.items()), scatter)
+        return cls(chosen, anchor, alpha, tuple(priors.items()), scatter, batches)
 
     def with_family(self, name: str) -> "StrengthModel":
         """Return the same question, asked of another family."""
         if name == self.family.name:
             return self
-        return self.build(name, self.anchor, self.alpha, self.scatter, share=self.priors[0][1])
+        share = self.priors[0][1]
+        other = self.build(name, self.anchor, self.alpha, self.scatter, None, share, self.batches)
+        return other.with_priors({name: dict(self.priors)[name] for name in self.batches.priors})
+
+    def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
+        """Return the model with these priors changed or added."""
+        return replace(self, priors=tuple({**dict(self.priors), **priors}.items()))
+
+    def after(self, marks: Array) -> "StrengthModel":
+        """Return the model once batches with these marks have been made."""
+        batches = self.batches.after(marks)
+        return self if batches is self.batches else replace(self, batches=batches)
+
+    def doubted(self) -> "StrengthModel":
+        """Return the model if what its batches assume is not so."""
+        batches, priors = self.batches.doubted()
+        return replace(self, batches=batches).with_priors(priors)
+
+    @property
+    def family_names(self) -> list[str]:
+        """The names of the priors on the family's law."""
+        return ["share", *self.family.priors]
 
     @property
     def names(self) -> list[str]:
@@ -80,7 +107,24 @@ class StrengthModel:
             name: prior.value(coordinates[i], xp) for i, (name, prior) in enumerate(self.priors)
         }
         level = self.family.score(-xp.softplus(-xp.minimum(coordinates[0], 300.0)), values, xp)
-        return Law(self.family, values, level, self.family.slope(level, values, xp), xp)
+        kind = TwoCauses if "unseen_share" in values else Law
+        return kind(self.family, values, level, self.family.slope(level, values, xp), xp)
+
+    def columns(self, stress: Array, marks: Array) -> dict[str, Array]:
+        """Return groups as the vectors that `log_shares` takes."""
+        levels = np.unique(stress)
+        at = levels.searchsorted(stress)
+        own = self.batches.columns(marks, at, self.log_ratio)
+        return {"levels": self.log_ratio(levels), "at": at, **own}
+
+    def log_shares(self, law: Law, columns: Values) -> Array:
+        """Return each group's log share that fails. In NumPy, each law gives a column."""
+        if law.xp is NUMPY:
+            columns = {k: v[:, None] if v.dtype.kind == "f" else v for k, v in columns.items()}
+        if not isinstance(law, TwoCauses):
+            return self.batches.log_shares(law, columns)
+        unseen = law.log_unseen(columns["levels"])[columns["at"]]
+        return either(self.batches.log_shares(law.seen, columns), unseen, law.xp)
 
     @property
     def prior_numbers(self) -> Array:
@@ -105,7 +149,7 @@ class StrengthModel:
     def describe(self, unit: str = "") -> list[str]:
         """Return the family and each prior as a sentence."""
         lines = [f"Family {self.family.name}: {self.family.summary}."]
-        for name, prior in self.priors:
+        for name, prior in self.priors[: len(self.family_names)]:
             points = prior.value(prior.coordinate(np.array([0.5, 0.05, 0.95])))
             subject, words = name, [amount(point, digits=2) for point in points]
             if name == "share":

@@ -1,0 +1,161 @@
+"""From what a lab says about a step to the groups that are stored."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from bayes_split.batches.survey import Survey
+from bayes_split.campaign.journal import Entry
+from bayes_split.campaign.state import State
+from bayes_split.errors import InputError, whole
+from bayes_split.records import Group, Part, Step
+from bayes_split.sequential import Cut, Default, result_of
+from bayes_split.wording import listed
+
+Parts = Iterable[Part] | Part
+
+
+def part_ids(survey: Survey, parts: Parts | None) -> list[str]:
+    """Return parts as the ids that results carry. Each must be in the survey, and named once."""
+    named = [parts] if isinstance(parts, str | int) else [] if parts is None else list(parts)
+    ids = [str(survey.ids[survey.place(part)]) for part in named]
+    if len(set(ids)) < len(ids):
+        raise InputError(f"Part {max(ids, key=ids.count)!r} is named twice.")
+    return ids
+
+
+def lost_ids(state: State, parts: Parts, tested: Sequence[str] = ()) -> list[str]:
+    """Return the ids of lost parts, none of which may have a result."""
+    if (survey := _screening(state)) is None:
+        raise InputError("Only a screened campaign names parts. Use --specimens or --close-stage.")
+    ids, known = part_ids(survey, parts), {group.specimen_id for group in state.progress.groups}
+    if both := [part for part in ids if part in known or part in tested]:
+        raise InputError(f"{listed(both)} cannot be both lost and tested.")
+    return ids
+
+
+def _screening(state: State) -> Survey | None:
+    return state.settings.survey if state.settings.screens else None
+
+
+@dataclass(frozen=True)
+class Said:
+    """The arguments of `Campaign.record` that describe a result."""
+
+    failures: int | None = None
+    specimens: int | None = None
+    stress: float | None = None
+    weakened_to: Cut = Default.AS_RECOMMENDED
+    specimen_id: str = ""
+    note: str = ""
+    flaw_size: Cut = Default.AS_RECOMMENDED
+    failed: Parts | None = None
+    parts: Parts | None = None
+    lost: Parts | None = None
+
+    def groups(self, state: State, step: Step) -> tuple[list[Group], Entry]:
+        """Return the results, and what the entry must note about lost parts."""
+        if (survey := _screening(state)) is None:
+            return [self._counted(state, step)], {}
+        if not all(
+            mark in (None, Default.AS_RECOMMENDED) for mark in (self.weakened_to, self.flaw_size)
+        ):
+            raise InputError(
+                "Screened parts are tested as they are: they have no cut or machined flaw."
+            )
+        tested = part_ids(
+            survey, self.parts if self.parts is not None else self.specimen_id or None
+        )
+        lost = [] if self.lost is None else lost_ids(state, self.lost, tested)
+        if self.parts is None and not tested:
+            tested = [part for part in part_ids(survey, step.parts) if part not in lost]
+        if not tested:
+            raise InputError("No part was tested, so there is no result to record.")
+        if self.specimens not in (None, len(tested)):
+            raise InputError(f"Name the {self.specimens} parts that were tested, with --parts.")
+        step = step if self.stress is None else replace(step, stress=self.stress)
+        groups = _screened(survey, step, tested, self.failed, self.failures)
+        return [replace(group, note=self.note) for group in groups], {"lost": lost} if lost else {}
+
+    def _counted(self, state: State, step: Step) -> Group:
+        named = (self.failed, self.parts, self.lost)
+        if self.failures is None or any(parts is not None for parts in named):
+            raise InputError("This campaign names no parts: say how many failed, with --failures.")
+        group = result_of(step, self.failures, self.specimens, self.stress, self.weakened_to)
+        size = step.flaw_size if isinstance(self.flaw_size, Default) else self.flaw_size or None
+        # With a flaw curve and no survey the size is no evidence, so it is kept as a note.
+        note = (
+            f"{self.note} (flaw size {size:g})".strip() if size and state.flaw_curve else self.note
+        )
+        size = None if state.flaw_curve else size
+        if note != self.note and group.weakened_to is None:
+            raise InputError(
+                "A specimen with a machined flaw is not ordinary: give its --weakened-to."
+            )
+        return replace(group, specimen_id=self.specimen_id, note=note, flaw_size=size)
+
+
+def total(groups: Sequence[Group]) -> Group:
+    """Return results at one stress as one."""
+    if len(groups) == 1:
+        return groups[0]
+    return Group(groups[0].stress, len(groups), sum(group.failures for group in groups))
+
+
+def _screened(
+    survey: Survey, step: Step, tested: list[str], failed: Parts | None, failures: int | None
+) -> list[Group]:
+    """Return one group for each part tested. A count serves only if it is none or all."""
+    broken = part_ids(survey, failed)
+    if failed is None and failures is not None and whole("failures", failures) in (0, len(tested)):
+        broken = tested if failures else []
+    elif failed is None:
+        raise InputError(
+            "It matters which parts failed: name them, as in --failed ID,ID, or give --failed none."
+        )
+    elif failures not in (None, len(broken)):
+        raise InputError(f"{failures} failures, but {len(broken)} parts are named as failed.")
+    if strays := [part for part in broken if part not in tested]:
+        raise InputError(
+            f"{listed(strays)} failed, but the parts tested are taken to be {listed(tested)}. "
+            "Name all the parts tested at this stress with --parts."
+        )
+    return [Group(step.stress, 1, int(part in broken), specimen_id=part) for part in tested]
+
+
+def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
+    """Return results as they are to be stored, or refuse them all."""
+    survey = _screening(state)
+    known = {group.specimen_id for group in state.progress.groups} - {""}
+    if survey:
+        if not all(group.specimen_id for group in groups):
+            raise InputError("Each screened result needs its part's id. Name the --id-column.")
+        ids = part_ids(survey, (group.specimen_id for group in groups))
+        groups = [replace(g, specimen_id=part, reading=None) for g, part in zip(groups, ids)]
+    for group in groups:
+        if group.specimen_id in known and survey:
+            raise InputError(
+                f"Part {group.specimen_id!r} is already recorded, and a part counts once. "
+                "To correct its result, undo that entry."
+            )
+        if group.specimen_id in known and not again:
+            raise InputError(
+                f"Specimen {group.specimen_id!r} is already recorded. "
+                "Use --again if this is another test."
+            )
+    groups = list(map(state.batches.named, groups))
+    for group in groups:
+        state.batches.check(group)
+    return groups
+
+
+def doubts(state: State, asked: Step, stress: float | None) -> list[str]:
+    """Return warnings about an entry that is about to be made by hand."""
+    last, since = state.advice
+    complete = sum(group.specimens for group in since) >= (last or asked).specimens
+    if stress is None and complete and not state.settings.screens:
+        return ["The last step was already complete. If this repeats an entry, run `undo`."]
+    if stress is not None and not 2 / 3 < stress / asked.stress < 1.5:
+        return [
+            f"{stress:g} is far from the {asked.stress:g} recommended. If mistyped, run `undo`."
+        ]
+    return []

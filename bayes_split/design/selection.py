@@ -1,0 +1,81 @@
+"""Splitting with a survey: choose both the specimens and the stress.
+
+The first stage takes a fair sample. After it the batches offer a few choices, such as bands of rank
+or sizes of flaw. Each is tried at several posterior-predictive quantiles of its own strength, and
+the pair that is expected to sharpen the answer most is advised.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from bayes_split.batches.base import Offer
+from bayes_split.batches.trials import Trials
+from bayes_split.design.gain import gains
+from bayes_split.design.progress import Progress
+from bayes_split.design.settings import Settings
+from bayes_split.families.ops import Array
+from bayes_split.inference.posterior import Posterior
+from bayes_split.records import Step
+
+#: The shares of a group that may be predicted to fail.
+_SHARES = np.array([0.015, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.62, 0.75])
+#: Stresses at which more of all parts fail speak of the tail only through the family: not advised.
+_HIGHEST_SHARE = 0.3
+_DRAWS, _GRID, _MARKS = 512, 20, 3
+
+
+def _size(settings: Settings, progress: Progress) -> int:
+    usual = min(math.ceil(settings.specimens / 2), max(10, math.ceil(settings.specimens / 5)))
+    return min(settings.group_size or usual, progress.left or settings.specimens)
+
+
+def _stresses(posterior: Posterior, highest_share: float) -> Array:
+    """Return rising stresses, from well below the allowable one."""
+    scores = np.linspace(
+        special.ndtri(posterior.model.alpha / 30), special.ndtri(highest_share), _GRID
+    )
+    own = posterior.law.log_quantile(special.log_ndtr(scores)[:, None])
+    return posterior.model.stress(np.median(own, axis=1))
+
+
+def _best(posterior: Posterior, offer: Offer, grid: Array, size: int) -> tuple[float, float]:
+    """Return the gain and the stress of an offer's best predictive quantile."""
+    count = min(len(offer.marks), _MARKS)
+    marks = offer.marks[((np.arange(count) + 0.5) / count * len(offer.marks)).astype(int)]
+    gain, predicted = gains(posterior, grid, np.tile(marks, (len(grid), 1)), size)
+    logits = special.logit(np.maximum.accumulate(predicted).clip(1e-12, 1 - 1e-12))
+    places = np.interp(special.logit(_SHARES), logits, np.arange(len(grid)))
+    place = places[np.argmax(np.interp(places, np.arange(len(grid)), gain))]
+    found = (np.interp(place, np.arange(len(grid)), values) for values in (gain, np.log(grid)))
+    return float(next(found)), math.exp(next(found))
+
+
+def selection_step(
+    settings: Settings, progress: Progress, posterior: Posterior, lost: Sequence[str] = ()
+) -> Step:
+    """Return the next group of a campaign with a survey. `lost` parts are never advised."""
+    groups, size, posterior = progress.groups, _size(settings, progress), posterior.thin(_DRAWS)
+    mixed = Trials.of(groups).mixed
+    law = posterior.law if progress.stage > 1 and mixed else None
+    used = [*lost, *(group.specimen_id for group in groups)]
+    rng = np.random.default_rng([settings.seed, len(used)])
+    offers = posterior.model.batches.offers(used, size, law, rng)
+    offer, wanted = offers[0], settings.first_stress
+    if groups:
+        grid = _stresses(posterior, _HIGHEST_SHARE if mixed else 0.75)
+        found = [_best(posterior, offer, grid, size) for offer in offers]
+        offer, (_, wanted) = max(zip(offers, found), key=lambda pair: pair[1][0])
+        wanted = float(np.clip(wanted, *progress.search_range()))
+    stress = settings.on_rig(wanted)
+    return Step(
+        progress.stage,
+        stress,
+        None,
+        size if offer.parts is None else len(offer.parts),
+        flaw_size=offer.flaw_size,
+        warnings=settings.beyond_rig(wanted, stress),
+        parts=offer.parts,
+    )

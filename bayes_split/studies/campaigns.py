@@ -1,0 +1,75 @@
+"""Whole Bayesian campaigns in a simulated lab, by each route that a lab can take."""
+
+from typing import Any
+
+import numpy as np
+
+from bayes_split.campaign import Campaign
+from bayes_split.errors import InputError
+from bayes_split.records import Group
+from bayes_split.studies.lab import Lab
+from bayes_split.studies.labs import Flawed, Surveyed
+
+#: A flaw calibration: sizes relative to the lab's threshold size, and stresses relative to the
+#: median strength there. Three specimens at each pair make 36.
+_CALIBRATION_SIZES, _CALIBRATION_STRESSES = (0.0, 0.5, 1.5, 4.0), (0.94, 1.0, 1.06)
+
+
+def _start(lab: Lab, told_scatter: bool = False, **options: Any) -> Campaign:
+    given = {"engine": "fast", "scatter": lab.scatter if told_scatter else None, **lab.ladder()}
+    return Campaign(lab.first_stress, **{**given, **options})
+
+
+def _law(lab: Lab, kind: Any, needs: str) -> Any:
+    if not isinstance(lab.truth.law, kind):
+        raise InputError(f"This method needs {needs}, which the truth {lab.truth.name!r} lacks.")
+    return lab.truth.law
+
+
+def simulate_campaign(lab: Lab, **options: Any) -> Campaign:
+    """Test ordinary specimens, or ones cut as the truth says. By default the engine is fast."""
+    campaign = _start(lab, **options)
+    while not campaign.done:
+        campaign.record(lab.test(campaign._advise()))
+    return campaign
+
+
+def simulate_screening(lab: Lab, **options: Any) -> Campaign:
+    """Survey new parts, and test those that the campaign names."""
+    law = _law(lab, Surveyed, "parts with a reading")
+    strengths, readings = law.make(lab.truth.survey, lab.rng)
+    campaign = _start(lab, **{"survey": readings, "weak": law.weak, **options})
+    while not campaign.done:
+        step = campaign._advise()
+        campaign.record(failed=[p for p in step.parts or () if strengths[p] <= step.stress])
+    return campaign
+
+
+def _failures(lab: Lab, size: float | None, count: int, stress: float) -> int:
+    return int(np.sum(lab.truth.law.machine(size, count, lab.rng) <= stress))
+
+
+def simulate_machining(lab: Lab, **options: Any) -> Campaign:
+    """Survey natural flaws, and machine the sizes that the campaign names."""
+    sizes = _law(lab, Flawed, "parts with flaws").make(lab.truth.survey, lab.rng)[1]
+    campaign = _start(lab, survey=sizes, machined=True, **options)
+    while not campaign.done:
+        step = campaign._advise()
+        campaign.record(_failures(lab, step.flaw_size, step.specimens, step.stress))
+    return campaign
+
+
+def simulate_flaw_curve(lab: Lab, **options: Any) -> Campaign:
+    """With no survey, calibrate a flaw curve on 36 more specimens and machine what it advises."""
+    law, campaign = _law(lab, Flawed, "parts with flaws"), _start(lab, **options)
+    sizes, groups = [], []
+    for size in law.threshold_size * np.array(_CALIBRATION_SIZES):
+        median = float(np.median(law.machine(size, 201, lab.rng)))
+        for stress in median * np.array(_CALIBRATION_STRESSES):
+            sizes.append(size)
+            groups.append(Group(stress, 3, _failures(lab, size, 3, stress)))
+    campaign.calibrate_flaws(sizes, groups)
+    while not campaign.done:
+        step = campaign.recommend()
+        campaign.record(_failures(lab, step.flaw_size, step.specimens, step.stress))
+    return campaign

@@ -1,0 +1,72 @@
+"""One replicate of a simulated test: the truth, the budget, the guesses and the rig."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_split.errors import InputError
+from bayes_split.records import Step
+from bayes_split.sequential import Sequential
+from bayes_split.studies.truths import Truth
+
+_QUARTILE_Z = 0.6745
+
+
+@dataclass(frozen=True)
+class Lab:
+    """One replicate: the truth, the budget, and what the engineer guesses beforehand."""
+
+    truth: Truth
+    specimens: int
+    stages: int
+    first_stress: float
+    #: The guessed standard deviation of log strength.
+    scatter: float
+    rng: np.random.Generator
+
+    @property
+    def median(self) -> float:
+        """The median that goes with a first stress meant for the 25% point."""
+        return self.first_stress * math.exp(_QUARTILE_Z * self.scatter)
+
+    def ladder(self) -> dict[str, Any]:
+        """Return the arguments that every staged method takes."""
+        if self.specimens % self.stages:
+            raise InputError(f"{self.specimens} specimens do not divide into {self.stages} stages.")
+        return {
+            "specimens": self.specimens // self.stages,
+            "stages": self.stages,
+            "alpha": self.truth.alpha,
+            "seed": int(self.rng.integers(2**31)),
+        }
+
+    @cached_property
+    def _cut_shifts(self) -> dict[float | None, float]:
+        """The error that all cuts share, under None, and each cut's own."""
+        return {None: self.rng.normal(0, self.truth.cut_scatter)}
+
+    def test(self, step: Step) -> int:
+        """Return the failures among a step's specimens."""
+        if not self.truth.cut_scatter or step.weakened_to is None:
+            return self.truth.test(step, self.rng)
+        shifts = self._cut_shifts
+        own = shifts.setdefault(step.weakened_to, self.rng.normal(0, self.truth.cut_scatter / 2))
+        return self.truth.test(step, self.rng, shifts[None] + own)
+
+    def run(self, method: Sequential) -> Sequential:
+        while not method.done:
+            method.record(self.test(method.recommend()))
+        return method
+
+
+def new_lab(truth: Truth, specimens: int, stages: int, rng: np.random.Generator) -> Lab:
+    """Return a replicate's lab. All methods get the same guess from the same generator."""
+    first, low, high = truth.law.ppf(np.array([truth.first_share, 0.25, 0.75])).tolist()
+    scatter = math.log(high / low) / (2 * _QUARTILE_Z)
+    if truth.rough_guess:
+        first *= math.exp(scatter * rng.standard_normal())
+        scatter *= 2 ** rng.uniform(-1, 1)
+    return Lab(truth, specimens, stages, first, scatter, rng)

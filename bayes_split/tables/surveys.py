@@ -1,0 +1,75 @@
+"""A survey: one reading for each part."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from bayes_split.tables.numbers import looks_numeric
+from bayes_split.tables.table import Table, is_blank, read_table, row_list
+
+
+@dataclass(frozen=True)
+class SurveyTable:
+    """What was read. A missing reading is NaN; `name` and `id_name` are the columns' headings."""
+
+    ids: list[str]
+    readings: list[float]
+    name: str
+    id_name: str
+    summary: str
+    warnings: tuple[str, ...]
+
+
+def _reading_column(table: Table, name: str | None) -> int:
+    """Return the column named, or else the only one that could hold the readings."""
+    free = [i for i in range(len(table.names)) if i not in table.used.values()]
+    numeric = [i for i in free if any(map(looks_numeric, table.cells(i)[:1000]))]
+    if name is None and len(numeric) == 1:
+        name = str(numeric[0] + 1)
+    return table.need("reading", [], name, "--reading-column")
+
+
+def _ids(table: Table, column: int | None) -> list[str]:
+    if column is None:
+        return [str(number) for number, _ in table.rows]
+    ids = table.texts(column)
+    first: dict[str, int] = {}
+    for (number, _), part in zip(table.rows, ids):
+        if not part:
+            raise table.error(f"there is no id under {table.names[column]!r}.", number)
+        if first.setdefault(part, number) != number:
+            raise table.error(
+                f"part {part!r} is also in row {first[part]}. A survey has one reading for each "
+                "part, such as its largest flaw. If a spreadsheet turned ids such as 1.10 into "
+                "numbers, format that column as text.",
+                number,
+            )
+    return ids
+
+
+def read_survey(
+    path: str | Path,
+    *,
+    reading_column: str | None = None,
+    id_column: str | None = None,
+    need_ids: bool = True,
+    where: str | list[str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> SurveyTable:
+    """Read parts' ids and readings. Without `need_ids`, rows that have none go by their number."""
+    table = read_table(path, [reading_column, id_column], sheet, decimal, encoding, where)
+    reading = None if reading_column is None else _reading_column(table, reading_column)
+    find = table.need if need_ids and (id_column or "").lower() != "none" else table.find
+    part = find("part id", ["id"], id_column, "--id-column")
+    reading = _reading_column(table, None) if reading is None else reading
+    ids, readings = _ids(table, part), table.numbers(reading, blank=math.nan)
+    if missing := [number for number, cells in table.rows if is_blank(cells[reading])]:
+        table.warnings.append(
+            f"{path}: no reading in {row_list(missing)}. Those parts are never advised. If they "
+            "lack one because they are unusual, the survey does not stand for all parts."
+        )
+    summary = f"{table.summary()}. {len(ids) - len(missing):,} readings."
+    id_name = "" if part is None else table.names[part]
+    return SurveyTable(ids, readings, table.names[reading], id_name, summary, tuple(table.warnings))
