@@ -1,13 +1,26 @@
 """The error that bad input raises, and the checks that raise it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any, cast
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the value and, where it can, the fix."""
+
+
+class Doubt(InputError):
+    """A table that can be read in several ways. Each choice is a label and the options for it."""
+
+    def __init__(
+        self,
+        message: str,
+        question: str = "",
+        choices: Mapping[str, Mapping[str, Any]] | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.question, self.choices = question, choices or {}
 
 
 def number(name: str, value: Any) -> float:

@@ -105,6 +105,10 @@ class Batches(ABC):
         """Return the marks of a step's specimens, each standing for an equal part of them."""
         return np.array([getattr(step, self.mark_name) or ORDINARY])
 
+    def owed(self, groups: Sequence[Group], alpha: float) -> Offer | None:
+        """Return specimens whose median strength must be seen before others are tested."""
+        return None
+
     def offers(
         self, used: Sequence[str], size: int, law: Law | None, rng: np.random.Generator
     ) -> list[Offer]:

@@ -20,7 +20,8 @@ _TRIED_ERROR = 0.02
 #: Batches that get an error of their own; later ones share them in turn.
 _SLOTS = 6
 #: One batch's own error, and the width of a cut's edge, as shares of the error that all share.
-_OWN, _EDGE = 0.5, 0.25
+#: An edge softer than the lab's would steepen the fitted tail, which is unsafe: so it is sharp.
+_OWN, _EDGE = 0.5, 0.05
 
 
 @dataclass(frozen=True)

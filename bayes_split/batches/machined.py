@@ -18,7 +18,7 @@ from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Normal, Prior
-from bayes_split.records import ORDINARY
+from bayes_split.records import ORDINARY, Group
 from bayes_split.wording import percent
 
 #: In printed 316L (Merot et al. 2022), specimens with spark-eroded flaws were 0.03 stronger in log
@@ -29,6 +29,7 @@ FLAW_BIAS, FLAW_ERROR = 0.2, 0.2
 _RANKS = (0.0005, 0.001, 0.003, 0.01, 0.03, 0.1, 0.25)
 #: The standard error of a log rank beyond the survey, as a share of how far it is extrapolated.
 _TAIL_ERROR = 0.5
+_BROKEN = 3
 
 
 @dataclass(frozen=True)
@@ -96,12 +97,23 @@ class Machined(Batches):
         milder = replace(self, bias=self.bias + self.error)
         return milder, {"flaw_shift": milder.priors["flaw_shift"], **unseen.POSSIBLE}
 
+    def _offer(self, rank: float) -> Offer:
+        size = float(f"{self.survey.at_rank(rank):.3g}")  # three digits are enough for a drawing
+        return Offer(np.array([size or ORDINARY]), flaw_size=size or None)
+
+    def owed(self, groups: Sequence[Group], alpha: float) -> Offer | None:
+        """A flaw as rare as alpha is tested until it breaks specimens.
+
+        If it only ever survives, the model may decide that flaws do not matter and stop asking.
+        """
+        offer = self._offer(alpha)
+        large = [g for g in groups if (g.flaw_size or 0) >= 0.8 * (offer.flaw_size or 0)]
+        return offer if sum(group.failures for group in large) < _BROKEN else None
+
     def offers(
         self, used: Sequence[str], size: int, law: Law | None, rng: np.random.Generator
     ) -> list[Offer]:
         offers = super().offers(used, size, law, rng)
         if law is None:
             return offers
-        # Three digits are enough for a drawing.
-        sizes = dict.fromkeys(float(f"{size:.3g}") for size in self.survey.at_rank(_RANKS))
-        return offers + [Offer(np.array([size]), flaw_size=size) for size in sizes if size > 0]
+        return offers + list(map(self._offer, _RANKS))

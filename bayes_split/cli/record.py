@@ -106,7 +106,7 @@ def record(
     """Record a result, or a table of them."""
     campaign, cut_error = Campaign.open(file), said.pop("cut_error", None)
     warnings, unit = campaign.file_warnings, campaign.settings.unit
-    marks = {
+    marks: Flags = {
         name: _mark(name, said.pop(name)) for name in said.keys() & {"weakened_to", "flaw_size"}
     }
     said |= {name: _ids(campaign, said[name]) for name in said.keys() & {"failed", "parts", "lost"}}

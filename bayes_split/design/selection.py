@@ -64,7 +64,9 @@ def selection_step(
     rng = np.random.default_rng([settings.seed, len(used)])
     offers = posterior.model.batches.offers(used, size, law, rng)
     offer, wanted = offers[0], settings.first_stress
-    if groups:
+    if law is not None and (owed := posterior.model.batches.owed(groups, settings.alpha)):
+        offer, wanted = owed, posterior.predictive_stress(0.5, owed.marks)
+    elif groups:
         grid = _stresses(posterior, _HIGHEST_SHARE if mixed else 0.75)
         found = [_best(posterior, offer, grid, size) for offer in offers]
         offer, (_, wanted) = max(zip(offers, found), key=lambda pair: pair[1][0])

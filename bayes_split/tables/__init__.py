@@ -1,4 +1,4 @@
-"""Users' tables: CSV, TSV and xlsx, read one way for every command."""
+"""Users' tables: text and workbooks, read one way for every command."""
 
 from bayes_split.tables.strengths import read_strengths
 from bayes_split.tables.surveys import read_survey

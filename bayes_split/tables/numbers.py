@@ -22,6 +22,10 @@ _BY_DECIMAL_MARK = {
 }
 
 
+class Percent(float):
+    """A workbook's number that is shown as a percentage, in percent."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """A cell's value under each decimal mark that fits it, its unit, and a leading ">"."""
@@ -39,7 +43,9 @@ def clean(value: object) -> Cell:
     """Return a raw value as a cell, without padding or invisible characters."""
     if isinstance(value, str):
         return (value if value.isascii() else value.translate(_PLAIN)).strip()
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if isinstance(value, float):
+        return value
+    if isinstance(value, int) and not isinstance(value, bool):
         return float(value)
     return "" if value is None else str(value)
 
@@ -48,11 +54,11 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def read_number(cell: Cell) -> Reading | None:
     """Return the readings of a cell, or None if it is no number."""
     if isinstance(cell, float):
-        return Reading({".": cell, ",": cell})
+        return Reading({".": float(cell), ",": float(cell)}, "%" * isinstance(cell, Percent))
     text = re.sub("(?<=10)([⁰¹²³⁴⁵⁶⁷⁸⁹]+)", lambda m: "^" + m[1].translate(_POWERS), cell[:60])
     text = _TIMES_TEN.sub(lambda m: f"{'' if m['bare'] is None else 1}e{m[2]}", text)
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text

@@ -1,7 +1,9 @@
 """Which specimens failed, from a column of words or flags."""
 
-from bayes_split.tables.table import Table
-from bayes_split.tables.vocabulary import fold, outcome_word, yes_or_no
+from bayes_split.errors import Doubt
+from bayes_split.tables.numbers import looks_numeric
+from bayes_split.tables.table import Table, is_blank
+from bayes_split.tables.vocabulary import UNKNOWN, Heading, fold, outcome_word, yes_or_no
 
 OUTCOME_ROLES = ("failures", "runouts", "outcome", "unclear")
 
@@ -21,13 +23,27 @@ def _as_told(table: Table, column: int, values: list[str], failure_value: str) -
     if lone_unknown or (len(kinds) > 1 and any(outcome_word(v) is not False for v in others)):
         raise table.error(
             f"besides --failure-value {failure_value!r}, {table.names[column]!r} holds "
-            f"{', '.join(map(repr, others[:6]))}. List each value for a failure, with commas."
+            f"{', '.join(map(repr, others[:6]))}. List each value for a failure, with commas, "
+            "and write all the run-outs one way."
         )
     return meaning
 
 
+def _ask(table: Table, column: int, values: list[str], value: str) -> Doubt:
+    name, handle = table.names[column], table.handle(column)
+    sure = [one for one in values if len(one) > 1 and outcome_word(one)]
+    lists = [",".join(dict.fromkeys([*sure, one])) for one in values[:12]]
+    return table.doubt(
+        f"does {value!r} under {name!r} mean a failure or a run-out? Say which with "
+        f"--outcome-column {handle!r} --failure-value VALUE.",
+        f"Under {name!r}, what marks a failure?",
+        {told: {"outcome_column": handle, "failure_value": told} for told in lists},
+        table.rows[table.texts(column).index(value)][0],
+    )
+
+
 def _as_written(table: Table, column: int, values: list[str]) -> dict[str, bool]:
-    name, role = table.names[column], table.headings[column].role
+    role = table.headings[column].role
     words = {value: outcome_word(value) for value in values}
     flags = {value: yes_or_no(value) for value in values}
     if {fold(value) for value in values} == {"o", "n"}:  # oui and non, not the run-out mark
@@ -43,13 +59,13 @@ def _as_written(table: Table, column: int, values: list[str]) -> dict[str, bool]
         if word is None and flag is not None and role in ("failures", "runouts"):
             word = flag == (role == "failures")
         if word is None:
-            row = table.rows[table.texts(column).index(value)][0]
-            raise table.error(
-                f"does {value!r} under {name!r} mean a failure or a run-out? Say which with "
-                f"--outcome-column {name!r} --failure-value VALUE.",
-                row,
-            )
+            raise _ask(table, column, values, value)
         meaning[value] = word
+    for mark in (value for value in values if len(value) == 1 and words[value] is not None):
+        # D is Durchläufer or dead: a letter is never taken to repeat what another value says.
+        alike = {fold(value)[0] for value in values if meaning[value] == meaning[mark]}
+        if len(alike) > 1:
+            raise _ask(table, column, values, mark)
     return meaning
 
 
@@ -62,3 +78,62 @@ def read_outcomes(table: Table, column: int, failure_value: str | None) -> list[
     else:
         meaning = _as_told(table, column, values, str(failure_value))
     return [meaning[text] for text in texts]
+
+
+def written_outcomes(table: Table) -> list[int]:
+    """Return the unused columns that hold nothing but words for outcomes, whatever the heading."""
+    found = []
+    for column in table.free:
+        cells = set(table.cells(column))
+        values = {fold(str(cell)) for cell in cells if not is_blank(cell)}
+        meanings = set(map(outcome_word, values))
+        # Lone letters could be anything, such as a sex or a grade. "OK" could be the rig's state.
+        words = values == {"x", "o"} or any(len(value) > 3 for value in values)
+        complete = len(meanings) == 2 or not any(map(is_blank, cells))
+        if words and complete and None not in meanings:
+            found.append(column)
+    return found
+
+
+def _is_tick(table: Table, column: int) -> bool:
+    marks = {fold(text) for text in set(table.texts(column)) if not is_blank(text)}
+    return len(marks) <= 1 and False not in map(yes_or_no, marks)
+
+
+def _tick_pair(table: Table, named: str | None, told: bool) -> tuple[int, int] | None:
+    """Return the columns of failures and run-outs, if the table has one for each."""
+    pair = table.with_role(["failures"]) + table.with_role(["runouts"])
+    known = [table.headings[i].role for i in pair] == ["failures", "runouts"]
+    if named is None or named.lower() == "none":
+        return (pair[0], pair[1]) if known and named is None else None
+    column = table.column_called(named, "--outcome-column")
+    if known and column in pair:
+        return pair[0], pair[1]
+    ticked = [not is_blank(cell) for cell in table.cells(column)]
+    for other in table.free if told or table.headings[column].role == "failures" else ():
+        fills = [is_blank(cell) for cell in table.cells(other)] == ticked and not all(ticked)
+        if fills and _is_tick(table, column) and _is_tick(table, other):
+            return column, other
+    return None
+
+
+def count_ticks(table: Table, named: str | None, told: bool) -> tuple[int, int] | None:
+    """Turn a column for each outcome into counts, and return the two. A tick is one specimen."""
+    if (pair := _tick_pair(table, named, told)) is None:
+        return None
+    ticks = all(_is_tick(table, column) for column in pair)
+    cells = {cell for column in pair for cell in table.cells(column) if not is_blank(cell)}
+    if all(map(looks_numeric, cells)):
+        ticks = False
+    elif not ticks:
+        return None
+    for purpose, role, column in zip(("outcome", "run-outs"), ("failures", "runouts"), pair):
+        table.headings[table.use(purpose, column)] = Heading(role)
+    for number, row in table.rows:
+        blank = [is_blank(row[column]) for column in pair]
+        if ticks and not any(blank):
+            raise table.error("both outcomes are ticked.", number)
+        for column, empty in zip(pair, blank) if not all(blank) else ():
+            if ticks or (empty and fold(str(row[column])) not in UNKNOWN):
+                row[column] = float(not empty)
+    return pair

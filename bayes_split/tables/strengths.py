@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from bayes_split.tables.table import is_blank, read_table
+from bayes_split.tables.layout import read_table
+from bayes_split.tables.table import is_blank
 
 
 @dataclass(frozen=True)
@@ -44,5 +45,6 @@ def read_strengths(
     for (number, _), value in zip(table.rows, values):
         if not 0 < value < 1e100:
             raise table.error(f"a strength must be above zero and finite, not {value:g}.", number)
+    table.warn_of_unlike_rows()
     summary = f"{table.summary()}. {len(values):,} values."
     return StrengthTable(values, table.headings[index].unit, summary, tuple(table.warnings))

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from bayes_split.tables.layout import read_table
 from bayes_split.tables.numbers import looks_numeric
-from bayes_split.tables.table import Table, is_blank, read_table, row_list
+from bayes_split.tables.table import Table, is_blank, row_list
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,7 @@ class SurveyTable:
 
 def _reading_column(table: Table, name: str | None) -> int:
     """Return the column named, or else the only one that could hold the readings."""
-    free = [i for i in range(len(table.names)) if i not in table.used.values()]
-    numeric = [i for i in free if any(map(looks_numeric, table.cells(i)[:1000]))]
+    numeric = [i for i in table.free if any(map(looks_numeric, table.cells(i)[:1000]))]
     if name is None and len(numeric) == 1:
         name = str(numeric[0] + 1)
     return table.need("reading", [], name, "--reading-column")
@@ -70,6 +70,7 @@ def read_survey(
             f"{path}: no reading in {row_list(missing)}. Those parts are never advised. If they "
             "lack one because they are unusual, the survey does not stand for all parts."
         )
+    table.warn_of_unlike_rows()
     summary = f"{table.summary()}. {len(ids) - len(missing):,} readings."
     id_name = "" if part is None else table.names[part]
     return SurveyTable(ids, readings, table.names[reading], id_name, summary, tuple(table.warnings))

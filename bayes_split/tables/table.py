@@ -1,20 +1,19 @@
 """A table with its header found, whose columns can be asked for by role or by name."""
 
-import re
-from collections.abc import Sequence
+import math
+import shlex
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from bayes_split.errors import InputError
+from bayes_split.errors import Doubt, InputError
 from bayes_split.tables import vocabulary
-from bayes_split.tables.numbers import Cell, Reading, as_text, looks_numeric, read_number
-from bayes_split.tables.source import Row, read_source
-from bayes_split.tables.vocabulary import Heading, fold, read_heading
+from bayes_split.tables.grid import Row, cell_name, fault
+from bayes_split.tables.numbers import Cell, Reading, as_text, read_number
+from bayes_split.tables.vocabulary import Heading, fold
 from bayes_split.wording import listed
-
-_SEARCHED_ROWS = 100
-_DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
 
 def is_blank(cell: Cell) -> bool:
@@ -46,38 +45,106 @@ class Table:
     def error(self, message: str, row: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', row {row}' if row else ''}: {message}")
 
+    def doubt(
+        self,
+        message: str,
+        question: str,
+        choices: Mapping[str, Mapping[str, Any]],
+        row: int | None = None,
+    ) -> Doubt:
+        return Doubt(str(self.error(message, row)), question, choices)
+
+    def handle(self, column: int) -> str:
+        """Return what names a column in an option: its heading, or else its position."""
+        name = self.names[column]
+        own = name and name.lower() != "none" and list(map(fold, self.names)).count(fold(name)) == 1
+        return name if own else str(column + 1)
+
+    def which(self, message: str, purpose: str, columns: Sequence[int], flag: str) -> Doubt:
+        """Return the doubt that one of these columns settles."""
+        option = flag.lstrip("-").replace("-", "_")
+        choices = {f"{self.names[i]} (column {i + 1})": {option: self.handle(i)} for i in columns}
+        return self.doubt(message, f"Which column holds the {purpose}?", choices)
+
+    def either(self, purpose: str, columns: Sequence[int], flag: str) -> Doubt:
+        names = " or ".join(
+            repr(self.names[i]) if self.handle(i) == self.names[i] else f"column {i + 1}"
+            for i in columns
+        )
+        message = f"the {purpose} could be {names}. Say which with {flag}."
+        return self.which(message, purpose, columns, flag)
+
+    @property
+    def free(self) -> list[int]:
+        """The columns that are still unused."""
+        return [i for i in range(len(self.names)) if i not in self.used.values()]
+
+    def use(self, purpose: str, column: int) -> int:
+        """Take a column for a purpose. A cell that holds an error is never taken as empty."""
+        if column not in self.free:
+            raise self.error(f"column {self.names[column]!r} cannot also be the {purpose}.")
+        self.used[purpose] = self._sound(column)
+        return column
+
+    def _sound(self, column: int) -> int:
+        for cell in dict.fromkeys(self.cells(column)):
+            if why := fault(cell):
+                row = self._first_row(column, cell)
+                where = f"cell {cell_name(row, column)}, under {self.names[column]!r},"
+                raise self.error(f"{where} {why}.", row)
+        return column
+
+    def column_called(self, name: str, flag: str) -> int:
+        """Return a column by which to select rows. It stays free for another purpose."""
+        found = self._by_name(name, flag)
+        if len(found) > 1:
+            raise self.error(f"several columns are called {name!r}. Give {flag} a position.")
+        return self._sound(found[0])
+
+    def distinct(self, column: int) -> list[str]:
+        """Return a column's values in order of appearance; 1 and 1.0, or a and A, are one."""
+        found: dict[object, str] = {}
+        for text in dict.fromkeys(self.texts(column)):
+            number = read_number(text)
+            key = max(number.values.values()) if number and not number.ambiguous else fold(text)
+            found.setdefault(key, text)
+        return list(found.values())
+
+    def warn_of_unlike_rows(self) -> None:
+        """Warn of each unused column that says the rows are not all of one kind."""
+        for i in self.free:
+            if vocabulary.sets_apart(self.names[i]) and len(values := self.distinct(i)) > 1:
+                example = shlex.quote(f"{self.handle(i)}={values[0]}")
+                self.warnings.append(
+                    f"{self.path}: {self.names[i]!r} has {len(values)} values "
+                    f"({listed([value or 'blank' for value in values], 5)}), and unlike tests are "
+                    f"pooled. Keep one kind with --where {example}."
+                )
+
     def find(self, purpose: str, roles: Sequence[str], name: str | None, flag: str) -> int | None:
         """Return the column called `name`, or else the one whose heading has one of `roles`."""
         if name is not None and name.lower() == "none":
             return None
         found = self.with_role(roles) if name is None else self._by_name(name, flag)
         if len(found) > 1:
-            names = " or ".join(repr(self.names[i]) for i in found)
-            raise self.error(f"the {purpose} could be {names}. Say which with {flag}.")
-        if found and found[0] in self.used.values():
-            raise self.error(f"column {self.names[found[0]]!r} cannot also be the {purpose}.")
-        if found:
-            self.used[purpose] = found[0]
-        return found[0] if found else None
+            raise self.either(purpose, found, flag)
+        return self.use(purpose, found[0]) if found else None
 
     def has(self, name: str | None) -> bool:
         """Whether a column that is still unused has this heading."""
-        free = (own for i, own in enumerate(self.names) if i not in self.used.values())
-        return bool(name) and fold(name or "") in map(fold, free)
+        return bool(name) and fold(name or "") in (fold(self.names[i]) for i in self.free)
 
     def need(self, purpose: str, roles: Sequence[str], name: str | None, flag: str) -> int:
         column = self.find(purpose, roles, name, flag)
         if column is None:
-            raise self.error(
-                f"found no {purpose} column among {', '.join(map(repr, self.names))}. "
-                f"Name it with {flag}."
-            )
+            names = ", ".join(map(repr, self.names))
+            message = f"found no {purpose} column among {names}. Name it with {flag}."
+            raise self.which(message, purpose, self.free, flag)
         return column
 
     def with_role(self, roles: Sequence[str]) -> list[int]:
         """Return the unused columns whose headings have one of these roles."""
-        free = [i for i in range(len(self.names)) if i not in self.used.values()]
-        found = [i for i in free if self.headings[i].role in roles]
+        found = [i for i in self.free if self.headings[i].role in roles]
         return [i for i in found if not self.headings[i].weak] or found
 
     def _by_name(self, name: str, flag: str) -> list[int]:
@@ -134,6 +201,9 @@ class Table:
         unit = self.headings[column].unit or "".join(units[:1])
         if other := [own for own in units if not vocabulary.same_unit(own, unit)]:
             raise self.error(f"{self.names[column]!r} mixes the units {unit} and {other[0]}.")
+        plain = any(type(cell) is float and cell for cell in readings)
+        if plain and unit == "%" and not self.headings[column].unit:
+            raise self.error(f"{self.names[column]!r} mixes percentages and plain numbers.")
         self.headings[column] = replace(self.headings[column], unit=unit)
         return readings
 
@@ -154,6 +224,17 @@ class Table:
                 values[cell] = blank
         return [values[cell] for cell in self.cells(column)]
 
+    def numbers_or_nan(self, column: int) -> list[float]:
+        """Return the values of a column that is not needed, and so may hold anything."""
+        found = {cell: read_number(cell) for cell in dict.fromkeys(self.cells(column))}
+        marks = _sure_marks([reading for reading in found.values() if reading])
+        mark = self.decimal or (min(marks) if len(marks) == 1 else "")
+        values = {
+            cell: reading.values.get(mark, max(reading.values.values())) if reading else math.nan
+            for cell, reading in found.items()
+        }
+        return [values[cell] for cell in self.cells(column)]
+
     def _value(self, column: int, cell: Cell, reading: Reading, marks: set[str]) -> float:
         if self.decimal and self.decimal not in reading.values:
             message = f"{cell!r} is not a number with {self.decimal!r} as the decimal mark."
@@ -167,7 +248,12 @@ class Table:
             return reading.values["."]
         both = " or ".join(f"{value:g}" for value in sorted(reading.values.values()))
         message = f"{cell!r} could be {both}. Say which with --decimal point or --decimal comma."
-        raise self.error(message, self._first_row(column, cell))
+        choices = {
+            f"{reading.values[mark]:g}": {"decimal": name}
+            for mark, name in ((".", "point"), (",", "comma"))
+        }
+        question = f"Which number is {cell!r}?"
+        raise self.doubt(message, question, choices, self._first_row(column, cell))
 
     def summary(self) -> str:
         """Say how the file was read."""
@@ -180,111 +266,3 @@ class Table:
 def _sure_marks(readings: list[Reading]) -> set[str]:
     """Return the decimal marks that some cell cannot do without."""
     return {next(iter(reading.values)) for reading in readings if len(reading.values) == 1}
-
-
-def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
-    """Return the row of text, above some number, that names the most columns we know."""
-    top = [cells for _, cells in rows[:_SEARCHED_ROWS]]
-    numeric = [any(map(looks_numeric, cells)) for cells in top]
-    wanted = {fold(name) for name in named}
-    scores = {}
-    for i, cells in enumerate(top):
-        below = next((j for j in range(i + 1, len(top)) if numeric[j]), None)
-        if numeric[i] or (below is None and any(numeric)):
-            continue
-        roles = {read_heading(str(cell)).role for cell in cells} - {None, "other", "note"}
-        known = len(roles) + 2 * sum(fold(str(cell)) in wanted for cell in cells)
-        filled = sum(cell != "" for cell in cells)
-        # A title is one cell over a wider table, however many known words it has.
-        title = filled == 1 and below is not None and len(top[below]) > len(cells)
-        scores[i] = (not title, known, filled, below == i + 1, -i)
-    best = max(scores, key=scores.__getitem__, default=None)
-    if best is None or (numeric[0] and not scores[best][1] and sum(numeric[:best]) > 2):
-        return None
-    return best
-
-
-def _unit_row(cells: list[Cell]) -> list[str] | None:
-    units = [as_text(cell).strip("()[] ") for cell in cells]
-    known = [unit for unit in units if unit.lower() in vocabulary.UNITS]
-    return units if known and not any(map(looks_numeric, cells)) else None
-
-
-def read_table(
-    path: str | Path,
-    named: Sequence[str | None] = (),
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    where: str | Sequence[str] | None = None,
-) -> Table:
-    """Read a CSV, TSV or xlsx file. `named` are column names that the user gave."""
-    if decimal is not None and decimal not in _DECIMAL_MARKS:
-        raise InputError(f"--decimal is point or comma, not {decimal!r}.")
-    source = read_source(Path(path), sheet, encoding)
-    if not source.rows:
-        raise InputError(f"{path} is empty.")
-    index = _header_index(source.rows, [name for name in named if name])
-    rows = source.rows if index is None else source.rows[index + 1 :]
-    names = [f"column {i + 1}" for i in range(max(len(cells) for _, cells in source.rows))]
-    form, headings = f"{source.form}, no header", [Heading(None)] * len(names)
-    if index is not None:
-        names = [" ".join(as_text(cell).split()) for cell in source.rows[index][1]]
-        form = f"{source.form}, header in row {source.rows[index][0]}"
-        headings = list(map(read_heading, names))
-    if rows and index is not None and (units := _unit_row(rows[0][1])):
-        rows, units = rows[1:], units + [""] * len(names)
-        headings = [replace(h, unit=h.unit or unit.strip("-")) for h, unit in zip(headings, units)]
-    mark = _DECIMAL_MARKS.get(decimal or "")
-    table = Table(Path(path), form, source.separator, names, headings, rows, mark)
-    above = [n for n, cells in source.rows[: index or 0] if sum(map(looks_numeric, cells)) > 1]
-    if above:
-        table.warnings.append(f"{path}: left out {row_list(above)} (above the header).")
-    _tidy(table)
-    for condition in [where] if isinstance(where, str) else where or ():
-        _select(table, condition)
-    return table
-
-
-def _is_remark(cells: list[Cell], names: list[str]) -> bool:
-    """Whether a row is a repeated header, a total, a comment or a line of prose."""
-    first = next(cell for cell in cells if cell != "")
-    if isinstance(first, float) or looks_numeric(first):
-        return False
-    if first in names or fold(first).rstrip(" :") in vocabulary.TOTALS:
-        return first not in names or cells == list(names)
-    alone = len(names) > 1 and not any(cells[1:]) and not re.search("[0-9]", first[:1])
-    return alone or (first.startswith("#") and not any(map(looks_numeric, cells)))
-
-
-def _tidy(table: Table) -> None:
-    """Leave out remarks, and make every row as wide as the header."""
-    remarks = [_is_remark(cells, table.names) for _, cells in table.rows]
-    table.leave_out(remarks, "no result: a label, a total or a comment")
-    width = len(table.names)
-    for number, cells in table.rows:
-        # In text, a spare cell may be a number split at its comma, which shifts the columns.
-        if len(cells) > width and table.separator in (",", " "):
-            message = f"{len(cells)} cells under {width} headings. Is a number split in two?"
-            raise table.error(message, number)
-        cells += [""] * (width - len(cells))
-    if not table.rows:
-        raise table.error("there is no row of data under the header.")
-
-
-def _select(table: Table, where: str) -> None:
-    name, equals, wanted = where.partition("=")
-    if not equals:
-        raise InputError(f"--where takes COLUMN=VALUE, not {where!r}.")
-    column = table.need(f"rows with {wanted.strip()!r}", [], name, "--where")
-    target = read_number(wanted.strip())
-
-    def matches(text: str) -> bool:
-        own = read_number(text)
-        if own and target:
-            return not set(own.values.values()).isdisjoint(target.values.values())
-        return fold(text) == fold(wanted.strip())
-
-    table.rows = [row for row, text in zip(table.rows, table.texts(column)) if matches(text)]
-    if not table.rows:
-        raise table.error(f"no row has {where}.")

@@ -1,12 +1,14 @@
 """How many specimens each row of a table stands for, and how many of them failed."""
 
-import contextlib
-from dataclasses import dataclass
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Any
 
-from bayes_split.errors import InputError, positive
+from bayes_split.errors import positive
 from bayes_split.tables.numbers import Cell, looks_numeric
-from bayes_split.tables.outcomes import OUTCOME_ROLES, read_outcomes
-from bayes_split.tables.table import Table, is_blank
+from bayes_split.tables.outcomes import OUTCOME_ROLES, count_ticks, read_outcomes, written_outcomes
+from bayes_split.tables.table import Table, is_blank, row_list
 from bayes_split.tables.vocabulary import Heading, fold
 
 #: A column headed N that reaches this holds cycles, unless failures are counted beside it.
@@ -43,31 +45,26 @@ def _values(table: Table, column: int | None) -> set[float]:
 class _Tally:
     """The columns that hold a table's results. Making one finds them."""
 
-    def __init__(self, table: Table, choices: Choices, need_cycles: bool) -> None:
-        self.table, self.choices = table, choices
-        self.runouts = self._runouts_beside_failures()
-        self.outcome = table.find(
-            "outcome", OUTCOME_ROLES, choices.outcome_column, "--outcome-column"
-        )
-        self.counts_failures = max(_values(table, self.outcome), default=0) > 1
-        need_cycles = need_cycles or choices.runout_cycles is not None
+    def __init__(self, table: Table, choices: Choices, lives: bool) -> None:
+        self.table, named = table, choices.outcome_column
+        self.outcome: int | None
+        self.runouts: int | None = None
+        if pair := count_ticks(table, named, choices.failure_value is not None):
+            (self.outcome, self.runouts), choices = pair, replace(choices, failure_value=None)
+        else:
+            self.outcome = table.find("outcome", OUTCOME_ROLES, named, "--outcome-column")
+        if self.outcome is None and named is None and len(written := written_outcomes(table)) == 1:
+            self.outcome = table.use("outcome", written[0])
+        self.choices = choices
+        counts = _values(table, self.outcome) | _values(table, self.runouts)
+        self.counts_failures = max(counts, default=0) > 1
+        need_cycles = lives or choices.runout_cycles is not None
         self._settle_n(need_cycles)
-        if self.outcome is None and choices.runout_cycles is None:
-            self._ask_for_outcome()
         if need_cycles:
             table.need("cycles", ["cycles"], choices.cycles_column, "--cycles-column")
+        if self.outcome is None and choices.runout_cycles is None:
+            self._without_outcomes(lives)
         self.specimens = self._specimens()
-
-    def _runouts_beside_failures(self) -> int | None:
-        roles = [heading.role for heading in self.table.headings]
-        if (
-            self.choices.outcome_column
-            or not roles.count("failures") == roles.count("runouts") == 1
-        ):
-            return None
-        if not all(_values(self.table, roles.index(role)) for role in ("failures", "runouts")):
-            return None
-        return self.table.find("run-outs", ["runouts"], None, "--outcome-column")
 
     def _settle_n(self, need_cycles: bool) -> None:
         for i, heading in enumerate(self.table.headings):
@@ -76,13 +73,35 @@ class _Tally:
                 cycles = (many or need_cycles or self.outcome is None) and not self.counts_failures
                 self.table.headings[i] = Heading("cycles" if cycles else "count", weak=True)
 
-    def _ask_for_outcome(self) -> None:
-        if self.choices.cycles_column or any(h.role == "cycles" for h in self.table.headings):
-            raise self.table.error(
-                "it has cycles but no outcome. Give the life that counts as a run-out with "
-                "--runout-cycles, or name the outcome with --outcome-column."
-            )
-        self.table.need("outcome", OUTCOME_ROLES, None, "--outcome-column")
+    def _without_outcomes(self, lives: bool) -> None:
+        """Ask for them, unless these are lives and none looks like a test that was stopped."""
+        table, named = self.table, self.choices.cycles_column
+        if not lives and table.find("cycles", ["cycles"], named, "--cycles-column") is None:
+            table.need("outcome", OUTCOME_ROLES, self.choices.outcome_column, "--outcome-column")
+        column = table.used["cycles"]
+        cycles = [life for life in table.numbers(column, True, math.nan) if life == life] or [0.0]
+        longest = max(cycles)
+        stopped = cycles.count(longest) > 1 or re.match(r"[1235]\.0000", f"{longest:e}")
+        marked = any(reading.over for reading in table.readings(column, True).values())
+        if lives and (marked or not stopped or self.choices.outcome_column):
+            taken = "without a > " * marked
+            table.warnings.append(f"{table.path}: with no outcome, each life {taken}is a failure.")
+            return
+        choices: dict[str, dict[str, Any]] = {
+            f"A test that reached {longest:g} ran out": {"runout_cycles": longest}
+        }
+        for i in table.free:
+            choices[f"The outcome is under {table.names[i]!r}"] = {
+                "outcome_column": table.handle(i)
+            }
+        choices |= {"Every specimen failed": {"outcome_column": "none"}} if lives else {}
+        raise table.doubt(
+            "it has cycles but no outcome. Give the life that counts as a run-out with "
+            "--runout-cycles, or name the outcome with --outcome-column"
+            f"{' (none if all failed)' * lives}.",
+            "Which specimens ran out?",
+            choices,
+        )
 
     @property
     def _plural(self) -> bool:
@@ -103,10 +122,12 @@ class _Tally:
         heading, distinct = table.headings[column], len(_filled(table, column))
         like_ids = heading.role == "specimens" and distinct >= max(3, 0.9 * len(table.rows))
         if not self._plural and (heading.weak or like_ids):
-            name = table.names[column]
-            raise table.error(
+            name, handle = table.names[column], table.handle(column)
+            raise table.doubt(
                 f"{name!r} could count the specimens in each row, or be something else. Say which "
-                f"with --specimens-column {name!r} or --specimens-column none."
+                f"with --specimens-column {handle!r} or --specimens-column none.",
+                f"Does {name!r} count the specimens in each row?",
+                {"Yes": {"specimens_column": handle}, "No": {"specimens_column": "none"}},
             )
         return column
 
@@ -120,6 +141,7 @@ class _Tally:
         blank = [cell not in known for cell in cells]
         if (
             len(filled) == 1
+            and self.runouts is None
             and self.outcome is not None
             and "" in cells[: -blank[::-1].index(False) - 1]
         ):
@@ -133,6 +155,10 @@ class _Tally:
             pairs = zip(table.numbers(self.specimens), table.numbers(column))
             table.leave_out([pair == (0, 0) for pair in pairs], "no specimens")
 
+    def _codes(self, outcome: int) -> dict[str, dict[str, str]]:
+        codes = self.table.distinct(outcome)[:4]
+        return {f"A code: {code} is a failure": {"failure_value": code} for code in codes}
+
     def _counted(self, outcome: int) -> list[float] | None:
         """Return each row's failures, if the outcome column counts and does not flag."""
         table, role = self.table, self.table.headings[outcome].role
@@ -140,21 +166,35 @@ class _Tally:
             return None
         name, numbers = table.names[outcome], table.numbers(outcome)
         if self.specimens is None:
-            if self.runouts is None and self.counts_failures and role == "failures":
-                raise table.error(
-                    f"{name!r} holds {max(numbers):g}. If it counts failures, name the specimens "
+            if self.runouts is None and self.counts_failures:
+                counts = {"outcome_column": table.handle(outcome)}
+                choices = {
+                    f"It counts among {table.names[i]!r}": {
+                        **counts,
+                        "specimens_column": table.handle(i),
+                    }
+                    for i in table.free
+                }
+                raise table.doubt(
+                    f"{name!r} holds {max(numbers):g}. If it is a count, name the specimens "
                     "with --specimens-column; if it is a code, give --failure-value.",
+                    f"What does {name!r} hold?",
+                    choices | self._codes(outcome),
                     table.rows[numbers.index(max(numbers))][0],
                 )
             return None if self.runouts is None else numbers
         weights = table.headings[self.specimens].role == "count" and not self._plural
         unclear = role in ("outcome", "unclear") or (weights and not self.counts_failures)
-        if unclear and not (
-            self.choices.specimens_column and (weights or self.choices.outcome_column)
-        ):
-            raise table.error(
+        told = self.choices.specimens_column and (weights or self.choices.outcome_column)
+        if unclear and not told and self.runouts is None:
+            handles = table.handle(outcome), table.handle(self.specimens)
+            both = dict(zip(("outcome_column", "specimens_column"), handles))
+            raise table.doubt(
                 f"{name!r} could count each row's failures (say so with --outcome-column and "
-                "--specimens-column) or be the outcome of all its specimens (give --failure-value)."
+                "--specimens-column) or be the outcome of all its specimens (give "
+                "--failure-value).",
+                f"What does {name!r} hold?",
+                {"It counts the failures": both, **self._codes(outcome)},
             )
         if role == "runouts":
             return [n - survived for n, survived in zip(table.numbers(self.specimens), numbers)]
@@ -167,41 +207,44 @@ class _Tally:
             broke = [cell in readings and not readings[cell].over for cell in table.cells(column)]
         else:
             broke = read_outcomes(table, self.outcome, self.choices.failure_value)
-        stopped = [
-            life < limit and not ended for life, ended in zip(table.numbers(column, True), broke)
-        ]
-        table.leave_out(stopped, "stopped before --runout-cycles")
-        failed = [life < limit for life in table.numbers(column, over=True)]
+        if limit == math.inf:
+            return broke
+        # With no life given, the safe reading is that the test ended before the limit.
+        lives = table.numbers(column, True, 0.0)
+        stopped = [life < limit and not ended for life, ended in zip(lives, broke)]
+        table.leave_out(stopped, "not known to have reached --runout-cycles")
+        failed = [life < limit for life in table.numbers(column, True, 0.0)]
         if all(failed):
             table.warnings.append(
                 f"{table.path}: no row reaches {limit:g}. Is --runout-cycles in its unit?"
             )
         return failed
 
-    def _warn_of_short_runouts(self, failed: list[bool]) -> None:
+    def warn_of_short_runouts(self, specimens: list[float], failures: list[float]) -> None:
         """A test stopped early and counted as a survival makes the answer unsafe."""
-        table = self.table
-        for column in (i for i, heading in enumerate(table.headings) if heading.role == "cycles"):
-            # This column is not needed, so it may hold anything.
-            with contextlib.suppress(InputError, ValueError):
-                lives = list(zip(table.numbers(column, over=True), failed))
-                if min(n for n, broke in lives if not broke) < max(
-                    n for n, broke in lives if broke
-                ):
-                    table.warnings.append(
-                        f"{table.path}: some run-outs were stopped sooner than other specimens "
-                        "failed. Judge them all at one life with --runout-cycles."
-                    )
+        table, named = self.table, self.choices.cycles_column
+        columns = table.with_role(["cycles"]) if named is None else []
+        if named is not None and named.lower() != "none":
+            columns = [table.column_called(named, "--cycles-column")]
+        for column in columns:
+            lives = table.numbers_or_nan(column)
+            rows = list(zip(table.rows, lives, specimens, failures))
+            latest = max((life for _, life, n, k in rows if k == n and life == life), default=0)
+            if short := [number for (number, _), life, _, k in rows if not k and life < latest]:
+                table.warnings.append(
+                    f"{table.path}: some run-outs ({row_list(short)}) were stopped sooner than "
+                    "other specimens failed. Judge them all at one life with --runout-cycles."
+                )
 
     def result(self) -> tuple[list[float], list[float]]:
         table, limit, outcome = self.table, self.choices.runout_cycles, self.outcome
         failures = None
         if limit is not None or outcome is None:
-            failed = self._failed_before(positive("runout_cycles", limit))
+            failed = self._failed_before(
+                math.inf if limit is None else positive("runout_cycles", limit)
+            )
         elif (failures := self._counted(outcome)) is None:
             failed = read_outcomes(table, outcome, self.choices.failure_value)
-            if "cycles" not in table.used:
-                self._warn_of_short_runouts(failed)
         sizes = [1.0] * len(table.rows) if self.specimens is None else table.numbers(self.specimens)
         if failures is None:
             return sizes, [size * broke for size, broke in zip(sizes, failed)]
@@ -216,8 +259,11 @@ class _Tally:
         return totals, failures
 
 
-def tally(table: Table, choices: Choices, need_cycles: bool) -> tuple[list[float], list[float]]:
+def tally(table: Table, choices: Choices, lives: bool) -> tuple[list[float], list[float]]:
     """Return each row's specimens and failures, having left out the rows without a result."""
-    columns = _Tally(table, choices, need_cycles)
+    columns = _Tally(table, choices, lives)
     columns.leave_out_unfinished()
-    return columns.result()
+    specimens, failures = columns.result()
+    if "cycles" not in table.used:
+        columns.warn_of_short_runouts(specimens, failures)
+    return specimens, failures

@@ -39,13 +39,13 @@ _ROLES = {
     "unclear": _words("censor censored censoring censure censuree zensiert cens"),
     "runouts": _words(
         "runout runouts survived survival survivals survivors passed pass passes intact unbroken "
-        "suspended survie survies survivants durchlaufer durchlaeufer uberlebt"
+        "alive suspended survie survies survivants durchlaufer durchlaeufer uberlebt"
     ),
     "failures": _words(
         "failed fail fails failure failures fracture fractured fractures broken broke breaks "
         "response responses toxicity event rupture ruptures rompu rompue rompus rompues casse "
         "cassee echec echecs defaillance defaillances bruch bruche brueche gebrochen ausfall "
-        "ausfalle ausfaelle ausgefallen versagen"
+        "ausfalle ausfaelle ausgefallen versagen dead died deaths killed fired fires cracked"
     ),
     "outcome": _words("outcome result results status state resultat etat statut ergebnis befund"),
     "id": _words(
@@ -54,7 +54,7 @@ _ROLES = {
     ),
     "specimens": _words(
         "specimens samples tested tests trials total eprouvettes essais testees proben pruflinge "
-        "probenzahl probenanzahl versuche gepruft"
+        "probenzahl probenanzahl versuche gepruft exposed subjects shots"
     ),
     "count": _words("count quantity qty nombre effectif anzahl haufigkeit"),
 }
@@ -65,6 +65,10 @@ _ALONE = {
     "smax": "stress",
     "σ": "stress",
     "σa": "stress",
+    "σmax": "stress",
+    "δσ": "stress",
+    "fa": "stress",
+    "fmax": "stress",
     "n": "n",
     "k": "failures",
     "size": "flaw",
@@ -82,8 +86,24 @@ _SURVIVED = _ROLES["runouts"] | _words(
 )
 _YES = _words("1 true yes y vrai oui wahr ja j")
 _NO = _words("0 false no n faux non falsch nein")
-UNFINISHED = _words("- -- – — ? na n/a nan none null #n/a tbd pending running encours lauft offen")
+#: A value that exists but is not known. Where a blank means "ordinary", these do not.
+UNKNOWN = _words("? tbd pending running encours lauft offen")
+UNFINISHED = UNKNOWN | _words("- -- – — na n/a nan none null")
 TOTALS = _words("total totals sum mean average somme moyenne summe gesamt mittelwert")
+
+
+#: A stress with one of these in its heading is not the one that was varied, or only labels it.
+_SIDE_STRESS = _words(
+    "mean average min minimum static residual yield ultimate tensile preload pre initial moyenne "
+    "moyen minimale statique mittlere statische"
+)
+_INDEX = _words("level niveau laststufe lastniveau lasthorizont step index no nr number code")
+_CONDITIONS = _words(
+    "ratio rapport verhaltnis spannungsverhaltnis lastverhaltnis temperature temp temperatur "
+    "pruftemperatur batch lot heat melt coulee los schmelze material materials materiau matiere "
+    "werkstoff alloy alliage legierung environment environnement milieu medium orientation finish "
+    "treatment traitement coating supplier series serie"
+)
 
 
 def fold(text: str) -> str:
@@ -132,6 +152,21 @@ def read_heading(text: str) -> Heading:
     if roles[0] == "specimens" and roles[-1] == "count" and tokens[0] in _COUNTING:
         return Heading("specimens")
     return Heading(roles[0], unit)
+
+
+def is_side_stress(heading: str) -> bool:
+    return not _SIDE_STRESS.isdisjoint(_tokens(heading))
+
+
+def may_be_index(heading: str) -> bool:
+    return not _INDEX.isdisjoint(_tokens(heading)) and not read_heading(heading).unit
+
+
+def sets_apart(heading: str) -> bool:
+    """Whether a heading names a condition of the test, such as its temperature or batch."""
+    tokens = _tokens(heading)
+    alone = tokens in (["r"], ["r", "value"], ["r", "wert"], ["kt"], ["charge"])
+    return alone or bool(re.search("°[CF]|℃", heading)) or not _CONDITIONS.isdisjoint(tokens)
 
 
 def outcome_word(text: str) -> bool | None:

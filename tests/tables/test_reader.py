@@ -12,7 +12,7 @@ from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS
 
 from bayes_split import Group, InputError, fit, read_trials
 from bayes_split.batches.trials import Trials
-from bayes_split.tables import read_strengths, source
+from bayes_split.tables import grid, read_strengths
 
 LAB_FILES = {
     "french-excel.csv": {},
@@ -221,9 +221,9 @@ def test_limits_are_refused_before_parsing(tmp_path, table):
     with zipfile.ZipFile(
         tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
     ) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(source.MOST_INFLATED_BYTES + 1))
+        archive.writestr("xl/sharedStrings.xml", bytes(grid.MOST_INFLATED_BYTES + 1))
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(source.MOST_BYTES + 1)
+        file.truncate(grid.MOST_BYTES + 1)
     for path in (
         tmp_path / "bomb.xlsx",
         tmp_path / "huge.csv",

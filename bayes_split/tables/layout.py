@@ -1,0 +1,147 @@
+"""Find a table's header, its units and its rows of data among titles, totals and comments."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bayes_split.errors import InputError
+from bayes_split.tables import vocabulary
+from bayes_split.tables.grid import Row, fault
+from bayes_split.tables.numbers import Cell, as_text, looks_numeric, read_number
+from bayes_split.tables.source import read_source
+from bayes_split.tables.table import Table, row_list
+from bayes_split.tables.vocabulary import Heading, fold, read_heading
+from bayes_split.wording import listed
+
+_SEARCHED_ROWS = 100
+_DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
+
+def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
+    """Return the row of text, above some number, that names the most columns we know."""
+    top = [cells for _, cells in rows[:_SEARCHED_ROWS]]
+    numeric = [any(map(looks_numeric, cells)) for cells in top]
+    wanted = {fold(name) for name in named}
+    scores = {}
+    for i, cells in enumerate(top):
+        below = next((j for j in range(i + 1, len(top)) if numeric[j]), None)
+        if numeric[i] or (below is None and any(numeric)):
+            continue
+        roles = {read_heading(str(cell)).role for cell in cells} - {None, "other", "note"}
+        known = len(roles) + 2 * sum(fold(str(cell)) in wanted for cell in cells)
+        filled = sum(cell != "" for cell in cells)
+        # A title is one cell over a wider table, however many known words it has.
+        title = filled == 1 and below is not None and len(top[below]) > len(cells)
+        scores[i] = (not title, known, filled, below == i + 1, -i)
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best is None or (numeric[0] and not scores[best][1] and sum(numeric[:best]) > 2):
+        return None
+    return best
+
+
+def _unit_row(cells: list[Cell]) -> list[str] | None:
+    units = [as_text(cell).strip("()[] ") for cell in cells]
+    known = [unit for unit in units if unit.lower() in vocabulary.UNITS]
+    return units if known and not any(map(looks_numeric, cells)) else None
+
+
+def read_table(
+    path: str | Path,
+    named: Sequence[str | None] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    where: str | Sequence[str] | None = None,
+) -> Table:
+    """Read a text table or a workbook. `named` are column names that the user gave."""
+    if decimal is not None and decimal not in _DECIMAL_MARKS:
+        raise InputError(f"--decimal is point or comma, not {decimal!r}.")
+    source = read_source(Path(path), sheet, encoding)
+    if not source.rows:
+        raise InputError(f"{path} is empty.")
+    index = _header_index(source.rows, [name for name in named if name])
+    rows = source.rows if index is None else source.rows[index + 1 :]
+    names = [f"column {i + 1}" for i in range(max(len(cells) for _, cells in source.rows))]
+    form, headings = f"{source.form}, no header", [Heading(None)] * len(names)
+    if index is not None:
+        names = [" ".join(as_text(cell).split()) for cell in source.rows[index][1]]
+        form = f"{source.form}, header in row {source.rows[index][0]}"
+        headings = list(map(read_heading, names))
+    if rows and index is not None and (units := _unit_row(rows[0][1])):
+        rows, units = rows[1:], units + [""] * len(names)
+        headings = [replace(h, unit=h.unit or unit.strip("-")) for h, unit in zip(headings, units)]
+    mark = _DECIMAL_MARKS.get(decimal or "")
+    table = Table(Path(path), form, source.separator, names, headings, rows, mark)
+    table.warnings += [f"{path}: {warning}" for warning in source.warnings]
+    above = [n for n, cells in source.rows[: index or 0] if sum(map(looks_numeric, cells)) > 1]
+    if above:
+        table.warnings.append(f"{path}: left out {row_list(above)} (above the header).")
+    _tidy(table)
+    for condition in [where] if isinstance(where, str) else where or ():
+        _select(table, condition)
+    return table
+
+
+def _is_remark(cells: list[Cell], names: list[str], hashes_are_ids: bool) -> bool:
+    """Whether a row is a repeated header, a total, a comment or a line of prose."""
+    first = next(cell for cell in cells if cell != "")
+    if isinstance(first, float) or looks_numeric(first) or (fault(first) and first.strip("#")):
+        return False
+    if first in names or fold(first).rstrip(" :") in vocabulary.TOTALS:
+        return first not in names or cells == list(names)
+    alone = len(names) > 1 and not any(cells[1:]) and not re.search("[0-9]", first[:1])
+    return alone or (
+        first.startswith("#") and not (hashes_are_ids and any(map(looks_numeric, cells)))
+    )
+
+
+def _tidy(table: Table) -> None:
+    """Leave out remarks, and make every row as wide as the header."""
+    firsts = [as_text(cells[0]) for _, cells in table.rows[:1000]]
+    hashes = sum(bool(re.fullmatch(r"# ?[\w-]*\d\w*", text)) for text in firsts)
+    named = table.headings[0].role == "id" and not any(text.startswith("# ") for text in firsts)
+    ids = named or hashes > len(firsts) / 2
+    remarks = [_is_remark(cells, table.names, ids) for _, cells in table.rows]
+    table.leave_out(remarks, "no result: a label, a total or a comment")
+    width = len(table.names)
+    for number, cells in table.rows:
+        # In text, a spare cell may be a number split at its comma, which shifts the columns.
+        if len(cells) > width and table.separator in (",", " "):
+            message = f"{len(cells)} cells under {width} headings. Is a number split in two?"
+            raise table.error(message, number)
+        cells += [""] * (width - len(cells))
+    if not table.rows:
+        raise table.error("there is no row of data under the header.")
+
+
+def _select(table: Table, where: str) -> None:
+    # A heading such as "R=min/max" has an equals sign of its own.
+    whole = [own for own in table.names if where.startswith(f"{own}=")]
+    name, equals, wanted = where.partition("=")
+    name, wanted = (whole[0], where[len(whole[0]) + 1 :]) if whole else (name, wanted)
+    if not equals:
+        raise InputError(f"--where takes COLUMN=VALUE, not {where!r}.")
+    column = table.column_called(name, "--where")
+    table.headings[column] = replace(table.headings[column], weak=True)
+    table.form += f", rows with {table.names[column]} = {wanted.strip()}"
+    present = list(dict.fromkeys(table.texts(column)))
+    target = read_number(wanted.strip())
+
+    def matches(text: str) -> bool:
+        own = read_number(text)
+        if own and target and not (own.ambiguous or target.ambiguous):
+            return not set(own.values.values()).isdisjoint(target.values.values())
+        return fold(text) == fold(wanted.strip())
+
+    table.rows = [row for row, text in zip(table.rows, table.texts(column)) if matches(text)]
+    if not table.rows:
+        raise table.error(f"no row has {where}. That column holds {listed(present)}.")
+
+
+def column_values(path: str | Path, column: str, **form: Any) -> tuple[str, list[str]]:
+    """Return a column's heading and its distinct values, each as `where` would select it."""
+    table = read_table(path, [column], **form)
+    index = table.column_called(column, "--by")
+    return table.names[index], table.distinct(index)

@@ -1,0 +1,104 @@
+"""What the three kinds of workbook share: sheets, merged cells, formats and streamed XML."""
+
+import bisect
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import Any
+from xml.parsers import expat
+
+from bayes_split.errors import InputError
+from bayes_split.tables.grid import MERGED, MOST_COLUMNS, RawRows, Row, check_size, too_wide
+from bayes_split.tables.numbers import Percent, looks_numeric
+
+#: The first and last row number of a merged range, then its first and last column index.
+Merge = tuple[int, int, int, int]
+#: Yields a sheet's rows, and adds its merged ranges to the list that it is given.
+Sheet = Callable[[list[Merge]], RawRows]
+
+_LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
+_DEEPEST = 100
+
+
+def as_shown(value: float, number_format: str) -> object:
+    """Return a number as its format shows it: a percentage is a hundred times what is stored."""
+    codes = _LITERALS.sub("", number_format).split(";")[0].lower()
+    if "%" in codes:
+        return Percent(f"{100 * value:.15g}")
+    if re.search("[dmyhs]", codes) and codes != "general":
+        return f"the date or time {value:g}"
+    return value
+
+
+def put(cells: list[object], column: int, value: object, row: int) -> None:
+    """Set a cell in a row that is being read, unless it is empty."""
+    if value is None or value == "":
+        return
+    if column >= MOST_COLUMNS:
+        raise too_wide(row)
+    cells.extend([""] * (column + 1 - len(cells)))
+    cells[column] = value
+
+
+def spread_merges(rows: list[Row], merges: list[Merge]) -> None:
+    """Let a merged cell hold for all its rows. Beside it, in a row of results, mark the gap."""
+    numbers, work = [number for number, _ in rows], 0
+    for top, bottom, left, right in merges:
+        covered = rows[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]
+        if not covered or covered[0][0] != top or covered[0][1][left : left + 1] in ([], [""]):
+            continue
+        right, value = min(right, MOST_COLUMNS - 1), covered[0][1][left]
+        work += len(covered) * (right + 1)
+        check_size(cells=4 * work)
+        for _, cells in covered:
+            cells.extend([""] * (left + 1 - len(cells)))
+            cells[left] = value
+            if right > left and any(map(looks_numeric, cells)):
+                cells[left + 1 : right + 1] = [MERGED] * (right - left)
+
+
+def chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    with archive.open(name) as file:
+        while chunk := file.read(2**18):
+            yield chunk
+
+
+class XmlReader:
+    """Streams XML to `start` and `end`, without namespaces. `text` gathers while it is a list."""
+
+    def __init__(self) -> None:
+        self.text: list[str] | None = None
+        self.path: list[str] = []
+        #: What has been found and not yet yielded.
+        self.ready: list[Any] = []
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Take an opening tag."""
+
+    def end(self, tag: str) -> None:
+        """Take a closing tag."""
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self.path.append(name.rpartition(":")[2])
+        if len(self.path) > _DEEPEST:
+            raise ValueError("its XML is nested too deeply")
+        self.start(self.path[-1], attributes)
+
+    def _characters(self, text: str) -> None:
+        if self.text is not None:
+            self.text.append(text)
+
+    def read(self, archive: zipfile.ZipFile, name: str) -> Iterator[Any]:
+        def refuse(*_: object) -> None:
+            raise InputError("it declares XML entities, which no spreadsheet does.")
+
+        parser = expat.ParserCreate()
+        parser.buffer_text, parser.EntityDeclHandler = True, refuse
+        parser.StartElementHandler, parser.CharacterDataHandler = self._start, self._characters
+        parser.EndElementHandler = lambda _: self.end(self.path.pop())
+        for chunk in chunks(archive, name):
+            parser.Parse(chunk)
+            yield from self.ready
+            self.ready = []
+        parser.Parse(b"", True)
+        yield from self.ready
