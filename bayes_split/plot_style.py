@@ -1,11 +1,13 @@
 """The look that all plots share."""
 
+from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from bayes_split.files import draft_of
 from bayes_split.wording import amount, percent
 
 #: Okabe & Ito's colours, which stay distinct under colour blindness.
@@ -54,7 +56,7 @@ def share_axis(ax: Axes, label: str, low: float, high: float) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
 
 
-def save(ax: Axes, target: Any, **options: Any) -> None:
-    """Write the figure that holds `ax`."""
-    figure: Any = ax.figure
-    figure.savefig(target, dpi=150, **options)
+def save(figure: Any, target: Path) -> None:
+    """Write a figure, in the format that its file's name says."""
+    with draft_of(target) as draft:
+        figure.savefig(draft, dpi=150)

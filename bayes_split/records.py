@@ -5,12 +5,22 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from bayes_split.errors import InputError, number, positive, whole
-from bayes_split.wording import amount, amount_down, counted, percent
+from bayes_split.wording import amount, amount_down, amount_up, counted, percent
 
 #: A part's id, as its survey gives it.
 Part = str | int
 #: The mark of ordinary specimens.
 ORDINARY = math.inf
+
+
+def safe_above(alpha: float, falling: bool) -> bool:
+    """Whether the safe side of the answer is the higher stress."""
+    return (alpha > 0.5) != falling
+
+
+def bound_text(bound: float, above: bool, unit: str = "") -> str:
+    """Write a bound, rounded to its safe side."""
+    return (amount_up if above else amount_down)(bound, unit)
 
 
 @dataclass(frozen=True)
@@ -127,7 +137,7 @@ class Estimate:
     interval : (float, float) or None
         Central interval at `level`. None for methods that give none.
     lower_bound : float or None
-        One-sided bound at `confidence`: the stress to design to.
+        One-sided bound at `confidence`: for a small `alpha`, the stress to design to.
     predictive_stress : float or None
         Where the posterior-predictive failure probability equals `alpha`.
     parameters : dict
@@ -142,6 +152,17 @@ class Estimate:
         tenth, then its 90% interval. A perfect reading gives 1, a useless one 0.1.
     notes : tuple of str
         Further findings, as sentences.
+    upper_bound : float or None
+        The other one-sided bound. It is the safe one for an all-fire point, and for the allowable
+        stress of a `falling` response.
+    median, scatter : (float, float, float) or None
+        The median strength and its coefficient of variation, each followed by its interval.
+    classical : dict or None
+        What the standard analysis of a staircase, or of another standard test, gives.
+    bound_by_scatter : dict or None
+        While the answer is mostly the prior: the bound under each of a few stated scatters.
+    more_specimens : int or None
+        Then also: about how many more would halve the gap between the estimate and the bound.
     """
 
     stress: float
@@ -162,26 +183,63 @@ class Estimate:
     cautious_bound: float | None = None
     reading_quality: tuple[float, float, float] | None = None
     notes: tuple[str, ...] = ()
+    upper_bound: float | None = None
+    falling: bool = False
+    median: tuple[float, float, float] | None = None
+    scatter: tuple[float, float, float] | None = None
+    classical: dict[str, Any] | None = None
+    bound_by_scatter: dict[str, float] | None = None
+    more_specimens: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
         return asdict(self)
 
+    @property
+    def _subject(self) -> str:
+        if self.alpha == 0.5:
+            return "Median strength"
+        return "Allowable stress" if self.alpha < 0.5 else "All-fire stress"
+
+    @property
+    def _bound(self) -> float | None:
+        """The bound on the safe side."""
+        return self.upper_bound if safe_above(self.alpha, self.falling) else self.lower_bound
+
+    def _advice(self, low: float, high: float) -> str:
+        sure, share = f"{percent(self.confidence, 6)} sure", percent(self.alpha, 6)
+        if self.alpha == 0.5:
+            low_text, high_text = amount_down(low, self.unit), amount_up(high, self.unit)
+            return f"{sure} that it is above {low_text}, and as sure that it is below {high_text}"
+        above = safe_above(self.alpha, self.falling)
+        if (high if above else low) == math.inf:
+            return "These results give no bound on the safe side"
+        bound = bound_text(high if above else low, above, self.unit)
+        if self.alpha < 0.5:
+            return f"Design to {bound}{' or more' * above}: {sure} that at most {share} fail there"
+        way = "more" if above else "less"
+        return f"Apply {bound} or {way}: {sure} that at least {share} fail there"
+
     def __str__(self) -> str:
-        share = percent(self.alpha)
-        text = f"Allowable stress ({share} fail): {amount(self.stress, self.unit)}"
+        text = f"{self._subject} ({percent(self.alpha, 6)} fail): {amount(self.stress, self.unit)}"
         if self.interval is None or self.lower_bound is None:
             lines = [text, "This method gives no bound: do not design to this figure alone"]
         else:
             low, high = self.interval
             lines = [
                 f"{text}, {percent(self.level, 6)} interval {amount_down(low)} to {amount(high)}",
-                f"Design to {amount_down(self.lower_bound, self.unit)}: "
-                f"{percent(self.confidence, 6)} sure that at most {share} fail there",
+                self._advice(self.lower_bound, self.upper_bound or high),
             ]
         if self.assumes:
             lines.append(self.assumes)
         if self.cautious_bound is not None:
-            cautious = amount_down(self.cautious_bound, self.unit)
+            cautious = bound_text(
+                self.cautious_bound, safe_above(self.alpha, self.falling), self.unit
+            )
             lines.append(f"If you cannot vouch for that, design to {cautious}.")
+        if self.median and self.scatter:
+            middle, ends = amount(self.median[0], self.unit), map(amount, self.median[1:])
+            median = f"Median strength {middle} ({' to '.join(ends)}); scatter"
+            scatter = "{} ({} to {})".format(*(percent(value, 2) for value in self.scatter))
+            lines.append(f"{'Scatter' if self.alpha == 0.5 else median} {scatter}")
         return "\n".join([*lines, *self.notes])

@@ -20,6 +20,14 @@ def amount_down(value: float, unit: str = "", digits: int = 4) -> str:
     return amount(math.floor(value / step + 1e-9) * step, unit, digits)
 
 
+def amount_up(value: float, unit: str = "", digits: int = 4) -> str:
+    """Write an upper bound. Rounding must never lower it."""
+    if not 0 < value < math.inf:
+        return amount(value, unit, digits)
+    step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return amount(math.ceil(value / step - 1e-9) * step, unit, digits)
+
+
 def percent(share: float, digits: int = 3) -> str:
     """Write a share as a percentage."""
     return f"{amount(100 * share, digits=digits)}%"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from bayes_split.analysis import cautions, checks
+from bayes_split.analysis import cautions, checks, everyday
 from bayes_split.analysis.findings import about_batches
 from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError, between, whole
@@ -21,8 +21,8 @@ def summarise(
 ) -> Estimate:
     """Return a posterior's median, interval and bound, without the slower extras."""
     level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
-    points = [0.5, (1 - level) / 2, (1 + level) / 2, 1 - confidence]
-    stress, low, high, bound = posterior.allowable(points).tolist()
+    points = [0.5, (1 - level) / 2, (1 + level) / 2, 1 - confidence, confidence]
+    stress, low, high, bound, upper = posterior.allowable(points).tolist()
     return Estimate(
         stress=stress,
         alpha=posterior.model.alpha,
@@ -34,13 +34,16 @@ def summarise(
         level=level,
         confidence=confidence,
         family=posterior.model.family.name,
+        upper_bound=upper,
+        falling=posterior.model.falling,
     )
 
 
 def cautious_bound(posterior: Posterior, trials: Trials, confidence: float = 0.95) -> float:
-    """Return the bound if what the batches assume is not so. It is never above the plain one."""
+    """Return the bound if what the batches assume is not so, or the plain one if that is safer."""
     doubted = fast.fit(posterior.model.doubted(), trials)
-    return min(float(one.allowable(1 - confidence)) for one in (posterior, doubted))
+    safer = max if posterior.model.safe_above else min
+    return safer(one.bound(confidence) for one in (posterior, doubted))
 
 
 class Analysis:
@@ -60,6 +63,7 @@ class Analysis:
         unit: str = "",
         warnings: Sequence[str] = (),
         calibration: Sequence[Group] = (),
+        standard: everyday.Standard | None = None,
     ) -> None:
         self._history, self._warnings = history, tuple(warnings)
         self._stage_groups = stages
@@ -69,7 +73,7 @@ class Analysis:
         evidence = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
         self._stages = [Trials.of(s).usable(history.model.batches) for s in evidence if s]
         self._trials = Trials.of(self._evidence).usable(history.model.batches)
-        self.unit = unit
+        self.unit, self._standard = unit, standard or everyday.as_staircase(self.groups)
         self._estimates: dict[tuple[float, float], Estimate] = {}
 
     def _posterior(self, stages: int | None = None) -> Posterior:
@@ -99,7 +103,7 @@ class Analysis:
         found = cautions.about_posterior(posterior, self._trials, confidence, self.unit)
         variables = posterior.model.variables(posterior.law)
         del variables["allowable_stress"]
-        return replace(
+        estimate = replace(
             estimate,
             predictive_stress=posterior.predictive_stress(estimate.alpha),
             unit=self.unit,
@@ -110,6 +114,10 @@ class Analysis:
             reading_quality=own.reading_quality,
             notes=own.notes,
         )
+        if len(self._trials):
+            estimate = everyday.with_centre(estimate, posterior)
+        estimate = everyday.with_standard(estimate, self._standard(estimate))
+        return everyday.with_ways_out(estimate, posterior, self._trials)
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -134,6 +142,7 @@ class Analysis:
             cuts=checks.vary_cuts(model, trials, confidence),
             families=checks.compare_families(model, trials, confidence),
             batch_heading=model.batches.heading,
+            safe_above=model.safe_above,
         )
 
     def _idata(self, before: int, after: int, trials: Trials) -> Any:

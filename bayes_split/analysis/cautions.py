@@ -9,6 +9,7 @@ from bayes_split.analysis import checks
 from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.families.laws import Gpd
+from bayes_split.families.ops import Array
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
@@ -33,6 +34,16 @@ def mostly_prior(posterior: Posterior, trials: Trials) -> str | None:
     )
 
 
+def _inwards(model: StrengthModel) -> int:
+    """Return the sign of a move in stress from the tail in question towards the median."""
+    return -1 if model.safe_above else 1
+
+
+def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:
+    """Return the share with the outcome that is rare in that tail."""
+    return -np.expm1(log_shares) if model.alpha > 0.5 else np.exp(log_shares)
+
+
 def extrapolated(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     """Warn if the tests stop well short of alpha.
 
@@ -41,17 +52,20 @@ def extrapolated(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     """
     if not len(trials):
         return None
-    rising = trials[np.argsort(trials.stress)]
-    shares = np.exp(np.median(checks.draw_log_shares(posterior, rising, 200), axis=1))
+    model = posterior.model
+    rising = trials[np.argsort(_inwards(model) * trials.stress)]
+    shares = np.median(_tail_shares(model, checks.draw_log_shares(posterior, rising, 200)), axis=1)
     reached = np.cumsum(rising.specimens * shares) >= 1
     reach = rising.stress[reached.argmax() if reached.any() else -1]
     share = float(posterior.quantile(posterior.shares(reach), 0.5))
-    if share <= 5 * posterior.model.alpha:
+    if (1 - share if model.alpha > 0.5 else share) <= 5 * min(model.alpha, 1 - model.alpha):
         return None
+    way, side = ("up", "Above") if model.safe_above else ("down", "Below")
     return (
-        f"The allowable stress is an extrapolation: the tests see the tail only down to "
-        f"{amount(reach, unit)}, where about {percent(share, 2)} fail. Below that the answer "
-        f"rests on the {posterior.model.family.name} family."
+        f"The {'allowable stress' if model.alpha < 0.5 else 'answer'} is an extrapolation: the "
+        f"tests see the tail only {way} to {amount(reach, unit)}, where about "
+        f"{percent(share, 2 + (share > 0.9))} fail. {side} that it rests on the "
+        f"{model.family.name} family."
     )
 
 
@@ -90,32 +104,36 @@ def contradicted(posterior: Posterior, trials: Trials) -> str | None:
 
 
 def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
-    """Warn when the lowest failure is out of line with all the other results."""
-    failed = np.flatnonzero(trials.failures)
+    """Warn when the result furthest into the tail is out of line with all the others."""
+    model = posterior.model
+    rare, depth = trials.swapped(model.alpha > 0.5).failures, _inwards(model) * trials.stress
+    failed = np.flatnonzero(rare)
     if len(failed) < 2:
         return None
-    lowest = failed[trials.stress[failed].argmin()]
+    lowest = failed[depth[failed].argmin()]
     others = trials[np.arange(len(trials)) != lowest]
-    if trials.failures[lowest] > 2 or not others.mixed:
+    if rare[lowest] > 2 or not others.mixed:
         return None
     without = fast.fit(posterior.model, others)
     # Judge it among all the specimens that could have failed this low, by the likelier laws.
-    below = trials[trials.stress <= trials.stress[lowest]]
-    expected = below.specimens @ np.exp(checks.draw_log_shares(without, below, 200))
-    if np.median(special.gammainc(trials.failures[lowest], expected)) > 0.01:
+    below = trials[depth <= depth[lowest]]
+    expected = below.specimens @ _tail_shares(model, checks.draw_log_shares(without, below, 200))
+    if np.median(special.gammainc(rare[lowest], expected)) > 0.01:
         return None
     return (
-        f"The failure at {amount(trials.stress[lowest], unit)} is far out of line with the rest. "
-        f"It is included, and moves the allowable stress from "
+        f"The {'run-out' if model.alpha > 0.5 else 'failure'} at "
+        f"{amount(trials.stress[lowest], unit)} is far out of line with the rest. "
+        "It is included, and moves the answer from "
         f"{amount(float(without.allowable(0.5)))} to "
         f"{amount(float(posterior.allowable(0.5)), unit)}"
         ". Check the entry and the specimen."
     )
 
 
-def flipped(trials: Trials) -> str | None:
+def flipped(trials: Trials, falling: bool = False) -> str | None:
     """Warn when failures get rarer as stress rises: a rank trend test within each batch."""
     score = variance = 0.0
+    trials = trials.swapped(falling)
     for mark in np.unique(trials.marks):
         part = trials[trials.marks == mark]
         part = part[np.argsort(part.stress)]
@@ -125,14 +143,19 @@ def flipped(trials: Trials) -> str | None:
         variance += share * (1 - share) * (part.specimens @ ranks**2)
     if score >= -math.sqrt(variance):
         return None
+    if falling:
+        return "Failures get commoner as stress rises, which --falling denies. Leave it out."
     return (
-        "Failures get rarer as stress rises. Is the outcome column flipped? "
-        "--failure-value says which value means a failure."
+        "Failures get rarer as stress rises. If they should, give --falling. If the outcome column "
+        "is flipped, --failure-value says which value means a failure."
     )
 
 
 def below_zero(posterior: Posterior, probability: float) -> str | None:
-    if posterior.allowable(probability) > 2e-9 * posterior.model.anchor:
+    if (
+        posterior.model.safe_above
+        or posterior.allowable(probability) > 2e-9 * posterior.model.anchor
+    ):
         return None
     return "The lower bound cannot be told from zero: these results support no design stress."
 

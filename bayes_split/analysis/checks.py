@@ -14,7 +14,7 @@ from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import ORDINARY
-from bayes_split.sampling.loo import loo_score
+from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 2000
@@ -45,6 +45,7 @@ class Variant:
     change: str
     stress: float
     lower_bound: float
+    upper_bound: float
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class FamilyFit:
     loo: float
     loo_se: float
     loo_pareto_k: float | None
-    ruled_out: bool = False
+    ruled_out: bool
+    upper_bound: float
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class Checks:
     families: list[FamilyFit]
     #: What a group's `batch` is.
     batch_heading: str = ""
+    #: Whether the upper bounds are the safe ones.
+    safe_above: bool = False
 
 
 def draw_log_shares(posterior: Posterior, trials: Trials, size: int = _DRAWS) -> Array:
@@ -131,8 +135,8 @@ def fit_p_value(posterior: Posterior, trials: Trials) -> float:
 
 
 def _variant(change: str, model: StrengthModel, trials: Trials, confidence: float) -> Variant:
-    stress, bound = fast.fit(model, trials).allowable([0.5, 1 - confidence])
-    return Variant(change, float(stress), float(bound))
+    points = fast.fit(model, trials).allowable([0.5, 1 - confidence, confidence])
+    return Variant(change, *points.tolist())
 
 
 def _other_priors(name: str, prior: Prior) -> dict[str, Prior]:
@@ -179,7 +183,8 @@ def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, fl
     log_shares = draw_log_shares(posterior, trials)
     counts = np.concatenate([trials.failures, trials.runouts])
     rows = np.vstack([log_shares, log_complement(log_shares)])
-    return loo_score(rows[counts > 0], counts[counts > 0])
+    scores, worst = loo_terms(rows[counts > 0])
+    return *loo_total(scores, counts[counts > 0]), worst
 
 
 def compare_families(
@@ -194,9 +199,9 @@ def compare_families(
     for fit, log_evidence, probability in zip(
         fits, evidence.tolist(), normalise(evidence).tolist()
     ):
-        stress, bound = fit.allowable([0.5, 1 - confidence]).tolist()
+        stress, bound, upper = fit.allowable([0.5, 1 - confidence, confidence]).tolist()
         loo, error, k = specimen_loo(fit, trials)
         name, known_k = fit.model.family.name, k if np.isfinite(k) else None
         scores = log_evidence, probability, loo, error, known_k, probability < _RULED_OUT
-        rows.append(FamilyFit(name, stress, bound, *scores))
+        rows.append(FamilyFit(name, stress, bound, *scores, upper))
     return sorted(rows, key=lambda row: -row.log_evidence)

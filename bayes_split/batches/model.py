@@ -16,6 +16,7 @@ from bayes_split.families.base import Family, Law, Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior
 from bayes_split.families.registry import get_family
+from bayes_split.records import safe_above
 from bayes_split.wording import amount, percent
 
 #: A campaign's first stress is the engineer's guess at the 25% point.
@@ -38,6 +39,8 @@ class StrengthModel:
     priors: tuple[tuple[str, Prior], ...]
     scatter: float | None = None
     batches: Batches = _EXACT
+    #: Whether fewer fail as the stress rises.
+    falling: bool = False
 
     @classmethod
     def build(
@@ -49,9 +52,11 @@ class StrengthModel:
         changes: PriorChanges | None = None,
         share: Prior = FIRST_STRESS_PRIOR,
         batches: Batches = _EXACT,
+        falling: bool = False,
     ) -> "StrengthModel":
         """Return a named family under its default priors, as `scatter` and `changes` alter them."""
-        chosen = get_family(family)
+        anchor, alpha = positive("stress", anchor), between("alpha", alpha, 0, 1)
+        chosen = get_family(family).for_upper_tail() if alpha > 0.5 else get_family(family)
         priors = {"share": share, **chosen.priors, **batches.priors}
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
@@ -59,15 +64,18 @@ class StrengthModel:
                 priors["spread"] = LogNormal(chosen.spread_per_scatter * log_sd, _SCATTER_SD)
         for name, change in (changes or {}).items():
             priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
-        anchor, alpha = positive("stress", anchor), between("alpha", alpha, 0, 0.5)
-        return cls(chosen, anchor, alpha, tuple(priors.items()), scatter, batches)
+        return cls(chosen, anchor, alpha, tuple(priors.items()), scatter, batches, falling)
 
     def with_family(self, name: str) -> "StrengthModel":
         """Return the same question, asked of another family."""
         if name == self.family.name:
             return self
-        share = self.priors[0][1]
-        other = self.build(name, self.anchor, self.alpha, self.scatter, None, share, self.batches)
+        return self.rebuilt(name, self.scatter)
+
+    def rebuilt(self, family: str, scatter: float | None) -> "StrengthModel":
+        """Return the same question, under a family's own priors and a stated scatter."""
+        question = self.anchor, self.alpha, scatter, None, self.priors[0][1]
+        other = self.build(family, *question, self.batches, self.falling)
         return other.with_priors({name: dict(self.priors)[name] for name in self.batches.priors})
 
     def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
@@ -83,6 +91,10 @@ class StrengthModel:
         """Return the model if what its batches assume is not so."""
         batches, priors = self.batches.doubted()
         return replace(self, batches=batches).with_priors(priors)
+
+    @property
+    def safe_above(self) -> bool:
+        return safe_above(self.alpha, self.falling)
 
     @property
     def family_names(self) -> list[str]:
@@ -108,7 +120,8 @@ class StrengthModel:
         }
         level = self.family.score(-xp.softplus(-xp.minimum(coordinates[0], 300.0)), values, xp)
         kind = TwoCauses if "unseen_share" in values else Law
-        return kind(self.family, values, level, self.family.slope(level, values, xp), xp)
+        slope = self.family.slope(level, values, xp)
+        return kind(self.family, values, level, -slope if self.falling else slope, xp)
 
     def columns(self, stress: Array, marks: Array) -> dict[str, Array]:
         """Return groups as the vectors that `log_shares` takes."""
@@ -144,6 +157,7 @@ class StrengthModel:
         depth = law.xp.clip(law.log_quantile(math.log(self.alpha)), -200.0, 200.0)
         allowable = self.anchor * law.xp.exp(depth)
         own = self.family.parameters(law, self.anchor)
+        own = {name: abs(value) for name, value in own.items()} if self.falling else own
         return {"allowable_stress": allowable, **law.values, **own}
 
     def describe(self, unit: str = "") -> list[str]:
@@ -157,6 +171,8 @@ class StrengthModel:
                 words = [percent(point, 2) for point in points]
             elif name == "spread":
                 subject = "the drop in stress from the 25% point to the 0.1% point"
+                if self.safe_above or self.falling:
+                    subject = "the gap in stress between a quartile and the 0.1% tail beyond it"
                 words = [percent(-math.expm1(-point), 2) for point in points]
             lines.append(
                 f"Before any test, {subject} is about {words[0]} "

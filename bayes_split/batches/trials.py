@@ -4,7 +4,7 @@ failures ~ Binomial(specimens, share(stress, mark))
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,10 @@ class Trials:
         """Whether some specimen failed at a stress no higher than one that another survived."""
         failed, survived = self.stress[self.failures > 0], self.stress[self.runouts > 0]
         return self.mixed and bool(failed.min() <= survived.max())
+
+    def swapped(self, swap: bool = True) -> "Trials":
+        """Return the results with failures and run-outs exchanged, if `swap`."""
+        return replace(self, failures=self.runouts) if swap else self
 
     def anchor(self, batches: Batches) -> float:
         """Return the stress that best parts failures from run-outs, whatever a stray result."""

@@ -10,6 +10,7 @@ from bayes_split.campaign.state import State
 from bayes_split.design.direct import direct_step
 from bayes_split.design.flaws import fit_flaws
 from bayes_split.design.selection import selection_step
+from bayes_split.design.settings import STANDARD
 from bayes_split.design.splitting import splitting_step
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Group, Step
@@ -18,6 +19,10 @@ from bayes_split.sampling.diagnostics import sampler_warning
 
 def _fresh(state: State, posterior: Posterior) -> Step:
     settings = state.settings
+    if settings.design in STANDARD:
+        from bayes_split.design.standard import standard_step
+
+        return standard_step(settings, state.progress)
     if settings.survey:
         return selection_step(settings, state.progress, posterior, state.lost)
     design = direct_step if settings.design == "direct" else splitting_step

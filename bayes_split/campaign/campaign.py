@@ -16,7 +16,7 @@ from bayes_split.campaign.results import Parts, Said, checked, lost_ids, total
 from bayes_split.campaign.state import State, advice_entry, stored
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.design.flaws import check_calibration
-from bayes_split.design.settings import MOST_STAGES, Settings
+from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings
 from bayes_split.errors import InputError, between, whole
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference.history import History
@@ -37,9 +37,10 @@ class Campaign(Sequential):
     first_stress : float
         Your guess at the stress where a quarter of ordinary specimens fail.
     alpha : float
-        The share of parts that may fail at the allowable stress.
+        The share of parts that may fail at the allowable stress. From 0.5 up, and for a `falling`
+        response, the direct design stands in for splitting.
     specimens, stages : int
-        Specimens in each stage, and the number of stages.
+        Specimens in each stage, and the stages: 50 and 5, or in a standard test 30 and 1.
     family : str
         The family of strength laws.
     scatter : float, optional
@@ -50,8 +51,8 @@ class Campaign(Sequential):
         A label for stresses. It changes no number.
     resolution, min_stress, max_stress : float, optional
         The step and the range of the rig.
-    design : {"splitting", "direct"}
-        "direct" uses ordinary specimens only, `group_size` at a time.
+    design : {"splitting", "direct", "staircase", "langlie", "neyer", "3pod"}
+        "direct" uses ordinary specimens only, `group_size` at a time. The rest are standard tests.
     textbook : bool
         No pilots, and each cut is the previous stress, as in the papers.
     precision : float, optional
@@ -71,15 +72,26 @@ class Campaign(Sequential):
         strength: the mean and standard deviation before any test. Both are 0.2 by default.
     cut_error : float
         The standard deviation of the error that all cuts share, such as 0.02.
+    falling : bool
+        Fewer fail as the stress rises, as with a gap.
+    levels : list of float, optional
+        The only stresses that the rig can apply.
+    step : float
+        The staircase's step. It starts at `first_stress`, your guess at the median.
+    low, high, sigma : float
+        For the other standard tests: a range that holds the median, and a guess at the standard
+        deviation of strength, which Langlie's does not need.
+    search : int, optional
+        The specimens in 3pod's first two phases; by default half of them.
     """
 
     def __init__(
         self,
-        first_stress: float,
+        first_stress: float | None = None,
         *,
         alpha: float = 1e-3,
-        specimens: int = 50,
-        stages: int = 5,
+        specimens: int | None = None,
+        stages: int | None = None,
         family: str = DEFAULT_FAMILY,
         scatter: float | None = None,
         priors: dict[str, dict[str, float]] | None = None,
@@ -100,10 +112,19 @@ class Campaign(Sequential):
         flaw_bias: float | None = None,
         flaw_error: float | None = None,
         cut_error: float = 0.0,
+        falling: bool = False,
+        levels: Sequence[float] | None = None,
+        step: float | None = None,
+        low: float | None = None,
+        high: float | None = None,
+        sigma: float | None = None,
+        search: int | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         parts = as_survey(survey, weak, machined, given.pop("reading_column"))
         given |= {"priors": deepcopy(priors or {}), "survey": parts, "weak": parts and parts.weak}
+        usual = (30, 1) if design in tuple(STANDARD) else (Settings.specimens, Settings.stages)
+        given |= {name: n for name, n in zip(("specimens", "stages"), usual) if given[name] is None}
         settings = Settings(**given)
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
 
@@ -165,8 +186,12 @@ class Campaign(Sequential):
             self._journal.append(entry)
 
     def _analysis(self, state: State, batches: Batches, warnings: Sequence[str] = ()) -> Analysis:
-        stages, unit = state.progress.stages, self.settings.unit
-        return Analysis(self._history(batches), stages, unit, warnings, state.calibration)
+        stages, unit, own = state.progress.stages, self.settings.unit, None
+        if self.settings.design in STANDARD:
+            from bayes_split.design.standard import own_analysis
+
+            own = own_analysis(self.settings, state.progress.groups)
+        return Analysis(self._history(batches), stages, unit, warnings, state.calibration, own)
 
     @property
     def groups(self) -> list[Group]:
@@ -182,9 +207,9 @@ class Campaign(Sequential):
         if state.precision is None or state.progress.left or not state.progress.stages:
             return False
         analysis = self._analysis(state, state.batches)
-        median, bound = analysis._posterior().allowable([0.5, 0.05])
+        median, bound = analysis._posterior().allowable(0.5), analysis._posterior().bound(0.95)
         unsure = cautions.mostly_prior(analysis._posterior(), analysis._trials)
-        return bool(bound >= median * (1 - state.precision)) and not unsure
+        return bool(abs(bound / median - 1) <= state.precision) and not unsure
 
     @property
     def file_warnings(self) -> list[str]:
@@ -356,8 +381,8 @@ class Campaign(Sequential):
         With a survey of natural flaws they are evidence like any other result. Without one, each
         step also gives a flaw size, and the answer then rests on the ordinary specimens alone.
         """
-        if self.settings.screens:
-            raise InputError("This campaign screens parts, so it has no use for machined flaws.")
+        if self.settings.screens or self.settings.design in STANDARD or self.settings.falling:
+            raise InputError("This campaign tests parts as they are: it has no use for flaws.")
         check_calibration(sizes, groups)
         sizes = [float(size) for size in sizes]
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
@@ -367,7 +392,8 @@ class Campaign(Sequential):
         """The results so far with their model: checks, each stage's draws and PyMC model."""
         state, warnings = self._state(), self.file_warnings
         if self._latest is None or self._latest[:2] != (len(self._replayed), warnings):
-            own = [_DIRECT_WARNING] if self.settings.design == "direct" else []
+            far = self.settings.design == "direct" and not 0.05 < self.settings.alpha < 0.95
+            own = [_DIRECT_WARNING] if far else []
             analysis = self._analysis(state, state.batches, [*warnings, *own])
             self._latest = len(self._replayed), warnings, analysis
         return self._latest[2]

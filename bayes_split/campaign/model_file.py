@@ -7,9 +7,10 @@ from typing import Any
 from bayes_split.errors import InputError, one_of
 
 _KEYS = {
-    "model": ("family", "alpha", "scatter", "cut_error", "flaw_bias", "flaw_error"),
+    "model": ("family", "alpha", "scatter", "cut_error", "flaw_bias", "flaw_error", "falling"),
     "design": ("design", "specimens", "stages", "textbook", "group_size", "precision"),
-    "rig": ("first_stress", "unit", "resolution", "min_stress", "max_stress"),
+    "test": ("step", "low", "high", "sigma", "search"),
+    "rig": ("first_stress", "unit", "resolution", "min_stress", "max_stress", "levels"),
 }
 
 

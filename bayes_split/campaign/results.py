@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from bayes_split.batches.survey import Survey
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
+from bayes_split.design.settings import STANDARD
 from bayes_split.errors import InputError, whole
 from bayes_split.records import Group, Part, Step
 from bayes_split.sequential import Cut, Default, result_of
@@ -142,6 +143,9 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
                 f"Specimen {group.specimen_id!r} is already recorded. "
                 "Use --again if this is another test."
             )
+    settings = state.settings
+    if (settings.design in STANDARD or settings.falling) and any(g.weakened_to for g in groups):
+        raise InputError("This campaign takes ordinary specimens only, with no weakened_to.")
     groups = list(map(state.batches.named, groups))
     for group in groups:
         state.batches.check(group)

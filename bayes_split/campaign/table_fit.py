@@ -37,6 +37,7 @@ def fit(
     flaw_bias: float | None = None,
     flaw_error: float | None = None,
     cut_error: float = 0.0,
+    falling: bool = False,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
@@ -49,7 +50,9 @@ def fit(
     if isinstance(results, str | Path):
         results = read_results(results, batches)
     model: dict[str, Any] = {"alpha": alpha, "family": family, "scatter": scatter, "priors": priors}
-    return fit_batches(results, batches, unit=unit, engine=engine, seed=seed, **model)
+    return fit_batches(
+        results, batches, unit=unit, engine=engine, seed=seed, falling=falling, **model
+    )
 
 
 def _named(results: Iterable[Group], batches: Batches) -> list[Group]:
@@ -75,6 +78,7 @@ def fit_batches(
     unit: str | None = None,
     engine: str = "pymc",
     seed: int = 0,
+    falling: bool = False,
 ) -> Analysis:
     """Analyse results on these batches, with the options of `fit`."""
     warnings: list[str] = []
@@ -82,7 +86,11 @@ def fit_batches(
         warnings, unit = list(results.warnings), results.unit if unit is None else unit
     groups = _named(results, batches)
     trials = Trials.of(groups)
-    warnings += filter(None, [cautions.flipped(trials)])
-    anchor = trials.anchor(batches)
-    model = StrengthModel.build(family, anchor, alpha, scatter, priors, TABLE_ANCHOR_PRIOR, batches)
+    warnings += filter(None, [cautions.flipped(trials, falling)])
+    if falling and (batches.survey or trials.marked.any()):
+        raise InputError("--falling is for ordinary specimens, with no survey and no cuts.")
+    anchor = trials.swapped(falling).anchor(batches)
+    model = StrengthModel.build(
+        family, anchor, alpha, scatter, priors, TABLE_ANCHOR_PRIOR, batches, falling
+    )
     return Analysis(History(model, engine, seed), [groups], unit or "", warnings)

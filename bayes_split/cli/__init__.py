@@ -10,13 +10,15 @@ from bayes_split import __version__
 from bayes_split.cli import (
     demo,
     extend_finish,
+    fit,
     flaws,
     init,
     life,
+    life_test,
     plan,
     record,
     report_export,
-    status_fit,
+    status,
     study,
     tail,
     undo_log,
@@ -55,8 +57,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "log": undo_log.log,
     "extend": extend_finish.extend,
     "finish": extend_finish.finish,
-    "status": status_fit.status,
-    "fit": status_fit.fit,
+    "status": status.status,
+    "fit": fit.fit,
     "report": report_export.report,
     "export": report_export.export,
     "flaws": flaws.flaws,
@@ -64,6 +66,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "study": study.study,
     "tail": tail.tail,
     "life": life.life,
+    "life-test": life_test.life_test,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name, cls=Grouped)(_command)

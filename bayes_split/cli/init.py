@@ -19,12 +19,13 @@ _RIG = o.Bundle(
         "resolution": (float, "The rig's smallest step of stress."),
         "min_stress": (float, "The rig's lowest stress."),
         "max_stress": (float, "The rig's highest stress."),
+        "levels": (str, "The only stresses that the rig can apply, such as 10,12.5,16."),
     },
 )
 _DESIGN = o.Bundle(
     "The design",
     {
-        "design": (str, "splitting, or direct (ordinary specimens only)."),
+        "design": (str, "splitting, direct (ordinary specimens only), or a standard test."),
         "stages": (int, "Stages.  [default: 5]"),
         "group_size": (int, "Specimens at a time, in a direct or a screened campaign."),
         "precision": (float, "Finish early; see `finish`."),
@@ -32,8 +33,26 @@ _DESIGN = o.Bundle(
     },
 )
 
+_STANDARD = o.Bundle(
+    "Standard tests (--design staircase, langlie, neyer or 3pod; 30 specimens in one stage)",
+    {
+        "step": (float, "The staircase's step. It starts at --first-stress."),
+        "low": (float, "For the others: the low end of a range that holds the median."),
+        "high": (float, "Its high end."),
+        "sigma": (float, "For neyer and 3pod: a guess at the standard deviation."),
+        "search": (int, "Specimens in 3pod's first two phases.  [default: half]"),
+    },
+)
 
-@o.takes(flags=[o.QUESTION, _DESIGN, _RIG, o.LAB, o.MODEL], form=[o.SURVEY_FILE])
+
+def _levels(text: str) -> list[float]:
+    try:
+        return [float(level) for level in text.split(",")]
+    except ValueError:
+        raise InputError(f"--levels takes stresses such as 10,12.5,16, not {text!r}.") from None
+
+
+@o.takes(flags=[o.QUESTION, _DESIGN, _STANDARD, _RIG, o.LAB, o.MODEL], form=[o.SURVEY_FILE])
 def init(
     file: o.CampaignFile,
     flags: Flags,
@@ -49,8 +68,7 @@ def init(
     """Start a campaign in a new file."""
     flags |= o.given(first_stress=first_stress, specimens=specimens, engine=engine, seed=seed)
     chosen = (read_model(flags.pop("model")) if "model" in flags else {}) | flags
-    if "first_stress" not in chosen:
-        raise InputError("Give --first-stress: your guess at the stress where a quarter fail.")
+    chosen |= {"levels": _levels(flags["levels"])} if "levels" in flags else {}
     table = survey_told(chosen, form)
     campaign = Campaign(**chosen, survey=table)
     campaign.save(file)
@@ -65,7 +83,7 @@ def init(
         as_json,
         {**vars(settings), "survey": surveyed, "warnings": warnings},
         f"Started {file}: {counted(settings.stages, 'stage')} of "
-        f"{counted(settings.specimens, 'specimen')}, for the stress at which "
-        f"{percent(settings.alpha)} fail.",
+        f"{counted(settings.specimens, 'specimen')}, by the {settings.design} design, "
+        f"for the stress at which {percent(settings.alpha, 6)} fail.",
         campaign.analysis.describe_priors(),
     )

@@ -1,140 +1,86 @@
-"""The command that fits S-N curves."""
+"""`life`: fit S-N curves."""
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
 from typer import Option
 
 from bayes_split.cli import options as o
 from bayes_split.cli.output import PICTURES, check_target, init_flags, show, tell, working
-from bayes_split.errors import between, one_of, positive
-from bayes_split.reporting.listings import Listing, sampler_line, with_unit
-from bayes_split.wording import amount, percent
+from bayes_split.cli.subjects import Flags
+from bayes_split.errors import between, positive
+from bayes_split.files import write_whole
 
-_CURVE_HELP = (
-    "basquin (the default), stromeyer, bastenaire, two-mode, initiation-propagation, or all. "
-    "Repeat it to compare."
+_CURVES = o.Bundle(
+    "The curves",
+    {
+        "curve": (
+            list[str],
+            "basquin, knee, random-limit, stromeyer, bastenaire, two-mode, initiation-propagation, "
+            "or all. Repeat it for several.  [default: the first three]",
+        ),
+        "scatter_law": (str, "How life scatters: lognormal or weibull.  [default: either]"),
+        "paris": (Path, "Paris constants in TOML, as the prior of initiation-propagation."),
+        "minimal_curve": (bool, "Also give the piecewise minimal curve of two modes."),
+        "long_life": (float, "Where that curve joins the long mode.  [default: 1e6]"),
+    },
 )
 
 
-def _band(median: float, low: float, high: float) -> str:
-    return f"{amount(median, digits=3)} ({amount(low, digits=3)} to {amount(high, digits=3)})"
-
-
-def _lives(fit: Any, alpha: float) -> tuple[list[dict[str, Any]], Listing]:
-    from bayes_split.life import basquin_ml
-
-    lives = fit.lives
-    stress = np.unique(lives.stress)[::-1]
-    stress = stress if len(stress) <= 8 else np.geomspace(stress[0], stress[-1], 6)
-    columns = (
-        stress,
-        fit.life(stress).T,
-        fit.life(stress, alpha).T,
-        basquin_ml(lives).minus_three_sigma(stress),
-    )
-    points = list(zip(*(column.tolist() for column in columns)))
-    header = [
-        with_unit("Stress", lives.unit),
-        "Median",
-        f"{percent(alpha)} fail",
-        "Basquin mean - 3 sigma",
-    ]
-    rows = [
-        [amount(s), _band(*median), _band(*low), amount(rule, digits=3)]
-        for s, median, low, rule in points
-    ]
-    data = [
-        dict(zip(("stress", "median", "quantile", "minus_three_sigma"), point)) for point in points
-    ]
-    return data, Listing(
-        f"Life in {lives.cycles_name} by {fit.name}, with 90% intervals", header, rows
-    )
-
-
-@o.takes(reading=[o.TRIALS])
+@o.takes(model=[_CURVES], reading=[o.TRIALS])
 def life(
     table: o.TableFile,
-    reading: dict[str, Any],
-    curve: Annotated[list[str] | None, Option(help=_CURVE_HELP)] = None,
-    alpha: Annotated[float, Option(help="The share that fails by the lower curve.")] = 1e-3,
+    reading: Flags,
+    model: Flags,
     cycles: Annotated[
-        float | None, Option(help="Suggest init flags for this life, in the table's unit.")
+        float | None, Option(help="Give the strength at this life, in the table's unit.")
     ] = None,
+    alpha: Annotated[float, Option(help="The share that fails by the lower curve.")] = 1e-3,
     plot: o.Plot = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="Save the posterior as .nc.")
+        Path | None,
+        Option("--output", "-o", help="Write a .html report, or the best curve's draws as .nc."),
     ] = None,
     engine: o.Engine = None,
     seed: o.Seed = None,
     as_json: o.Json = False,
 ) -> None:
-    """Fit S-N curves to stress-life results. The best by LOO is shown."""
-    from bayes_split.life import fit_life, read_lives
-    from bayes_split.life.curves import CURVES
+    """Fit S-N curves to stress-life results, and give safe lives and strengths."""
+    from bayes_split.life import Paris, fit_curves, minimal_curve, read_lives
+    from bayes_split.life.fitting import CURVES
+    from bayes_split.reporting.life_summary import summarise_lives
 
-    check_target(plot, PICTURES)
-    check_target(output, (".nc",))
+    check_target(plot, PICTURES, table)
+    check_target(output, (".html", ".htm", ".nc"), table)
     between("alpha", alpha, 0, 0.5)
     cycles = None if cycles is None else positive("cycles", cycles)
-    names = [
-        one_of("curve", name, [*CURVES, "all"]) for name in dict.fromkeys(curve or ["basquin"])
-    ]
+    names = model.pop("curve", None)
+    long_life = model.pop("long_life", 1e6 if model.pop("minimal_curve", False) else None)
+    model |= {"paris": Paris.read(model["paris"])} if "paris" in model else {}
     lives = read_lives(table, **reading)
     tell(lives.summary)
+    if long_life is not None:
+        minimal_curve(lives, lives.stress, alpha, long_life)  # a refusal comes before the sampling
     with working():
-        fits = [
-            fit_life(lives, name, **o.given(engine=engine, seed=seed))
-            for name in (CURVES if "all" in names else names)
-        ]
-    # A fit that did not converge is never preferred to one that did.
-    fits.sort(key=lambda fit: (bool(fit.warnings), -fit.loo[0]))
-    best, (points, listing) = fits[0], _lives(fits[0], alpha)
-    rows = [
-        [f.name, f"{f.loo[0]:.1f} ± {f.loo[1]:.1f}", f"{f.loo[2]:.2f}", sampler_line(f.diagnostics)]
-        for f in fits
-    ]
-    parts: list[object] = [
-        Listing("Curves", ["Curve", "LOO score", "Pareto k", "Sampler"], rows),
-        Listing(
-            f"Parameters of {best.name}",
-            ["Name", "Median (90% interval)"],
-            [[k, _band(*v)] for k, v in best.parameters.items()],
-        ),
-        listing,
-    ]
-    data: dict[str, Any] = {
-        "best": best.name,
-        "curves": [
-            {
-                "curve": f.name,
-                **dict(zip(("loo", "loo_se", "loo_pareto_k"), f.loo)),
-                "parameters": f.parameters,
-                "diagnostics": asdict(f.diagnostics),
-            }
-            for f in fits
-        ],
-        "lives": points,
-        "warnings": [*lives.warnings, *(text for fit in fits for text in fit.warnings)],
-    }
-    if cycles is not None:
-        strength = best.strength_at(cycles)
-        data["init"] = {"first_stress": strength.first_stress, "scatter": strength.scatter}
-        data["warnings"] += strength.warnings
-        parts.append(
-            f"\nMedian strength at {cycles:g} {lives.cycles_name}: "
-            f"{amount(strength.median, lives.unit)}"
-        )
-        parts.append(init_flags(**data["init"], unit=lives.unit))
+        chosen = list(CURVES) if "all" in (names or ()) else names
+        blend = fit_curves(lives, chosen, **model, **o.given(engine=engine, seed=seed))
+        summary = summarise_lives(blend, alpha, cycles, long_life)
     if plot:
-        from bayes_split.life.plot import sn_plot
-        from bayes_split.plot_style import new_axes, save
+        from bayes_split.life.plot import residual_plot, sn_plot
+        from bayes_split.plot_style import Figure, save
 
-        save(sn_plot(best, new_axes(), alpha=alpha), plot)
-    if output:
+        figure = Figure(figsize=(11, 4.2), layout="constrained")
+        left, right = figure.subplots(1, 2)
+        sn_plot(blend, left, alpha=alpha, long_life=long_life)
+        save(residual_plot(blend, right).figure, plot)
+    if output and output.suffix.lower() == ".nc":
         from bayes_split.sampling.compat import write_netcdf
 
-        write_netcdf(best.idata, output)
-    show(as_json, data, *parts)
+        write_netcdf(blend.fits[0].idata, output)
+    elif output:
+        from bayes_split.reporting.life_report import life_report
+
+        write_whole(output, life_report(blend, summary, table.name).html())
+    start = [f"\n{init_flags(**summary.data['init'], unit=lives.unit)}"] if cycles else []
+    written = [f"Wrote {path}" for path in (plot, output) if path]
+    show(as_json, summary.data, *summary.answer, *summary.listings, *start, *written)

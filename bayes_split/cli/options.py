@@ -40,7 +40,7 @@ class Bundle:
 QUESTION = Bundle(
     "Options",
     {
-        "alpha": (float, "Share of parts that may fail.  [default: 0.001]"),
+        "alpha": (float, "The share that fails; 0.5 is the median.  [default: 0.001]"),
         "scatter": (float, "Known coefficient of variation, such as 0.05."),
         "unit": (str, "A label for stresses, such as MPa."),
     },
@@ -49,6 +49,7 @@ MODEL = Bundle(
     "The strength model",
     {
         "family": (str, f"{', '.join(MAIN_FAMILIES)}. The first is the default."),
+        "falling": (bool, "Fewer fail as the stress rises, as with a gap."),
         "model": (Path, "A model file in TOML; flags override it."),
     },
 )

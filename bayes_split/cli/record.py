@@ -84,7 +84,10 @@ def _table(
             f"Give --weakened-to {cut_text(asked)} or --weakened-to none."
         )
     groups = [replace(group, **marks) for group in table] if marks else table.groups
-    return groups, [*table.warnings, *filter(None, [flipped(Trials.of(groups))])]
+    return groups, [
+        *table.warnings,
+        *filter(None, [flipped(Trials.of(groups), campaign.settings.falling)]),
+    ]
 
 
 @o.takes(said=[_RESULT, _BATCH], reading=[o.TRIALS])

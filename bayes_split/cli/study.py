@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from bayes_split.cli import options as o
 from bayes_split.cli.output import progress_bar, show, tell
+from bayes_split.files import draft_of
 from bayes_split.reporting.listings import Listing
 from bayes_split.tables.writing import write_csv
 
@@ -76,7 +77,7 @@ def study(
         str,
         Argument(
             metavar="STUDY",
-            help="screened, machined, cuts, materials, ordinary, paper, or a TOML file.",
+            help="screened, machined, cuts, rivals, materials, ordinary, paper, or a TOML file.",
         ),
     ],
     replicates: Annotated[
@@ -84,6 +85,9 @@ def study(
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="[default: bayes-split-study/STUDY]")
+    ] = None,
+    allow_folder: Annotated[
+        list[Path] | None, Option(metavar="DIR", help="Let a study file read tables here too.")
     ] = None,
     workers: o.Workers = None,
     scheduler: Annotated[
@@ -95,10 +99,13 @@ def study(
 ) -> None:
     """Score methods on simulated campaigns. Run it again to resume."""
     from bayes_split import studies
+    from bayes_split.plot_style import save
     from bayes_split.reporting.study_plot import study_figure
     from bayes_split.studies.published import beside_published
 
-    chosen = replace(studies.load_study(source), **o.given(replicates=replicates, seed=seed))
+    chosen = replace(
+        studies.load_study(source, allow_folder or ()), **o.given(replicates=replicates, seed=seed)
+    )
     chosen = chosen.on_engine(engine) if engine else chosen
     folder = out or Path("bayes-split-study", Path(source).stem)
     try:
@@ -114,10 +121,11 @@ def study(
         "scores": rows,
         **({"published": beside_published(results)} if source == "paper" else {}),
     }
-    results.to_netcdf(folder / "results.nc", engine="h5netcdf")
+    with draft_of(folder / "results.nc") as draft:
+        results.to_netcdf(draft, engine="h5netcdf")
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", list(table[0]), (row.values() for row in table))
-    study_figure(rows).savefig(folder / "scores.png", dpi=120)
+    save(study_figure(rows), folder / "scores.png")
     warnings = [
         f"{row['method']} failed in {row['failed']} of {row['replicates']} campaigns on "
         f"{row['truth']}, n = {row['specimens']}: {row['failure_reason']}"

@@ -19,7 +19,7 @@ from bayes_split.tables import TrialTable
 from bayes_split.tables.surveys import SurveyTable, read_survey
 from bayes_split.tables.trials import read_results
 
-MODEL_KEYS = ("alpha", "family", "scatter", "priors", "unit")
+MODEL_KEYS = ("alpha", "family", "scatter", "priors", "unit", "falling")
 _LAB_KEYS = ("cut_error", "flaw_bias", "flaw_error")
 #: The flags of every command that analyses results.
 ANALYSES = o.takes(model=[o.QUESTION, o.MODEL], reading=[o.TRIALS], lab=[o.LAB, o.SECOND_FILE])

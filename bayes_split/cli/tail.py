@@ -55,7 +55,9 @@ def tail(
         from bayes_split.tails.plot import tail_plot
 
         save(
-            tail_plot(read.values, found, new_axes(), alpha=alpha, upper=upper, unit=read.unit),
+            tail_plot(
+                read.values, found, new_axes(), alpha=alpha, upper=upper, unit=read.unit
+            ).figure,
             plot,
         )
     rows = [

@@ -22,9 +22,9 @@ from scipy import optimize, special
 
 from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials, log_complement
-from bayes_split.comparison.mle import with_gradient
 from bayes_split.comparison.safip import safip
 from bayes_split.families.ops import Array
+from bayes_split.sampling.climbing import with_gradient
 
 #: The distance from an observed share to a model's share.
 CRITERIA: dict[str, Callable[[float, float], float]] = {

@@ -31,7 +31,7 @@ class Rival(Sequential):
     """A method with a fixed budget of specimens, kept in memory."""
 
     def __init__(self, alpha: float, budget: int) -> None:
-        self.alpha = between("alpha", alpha, 0, 0.5)
+        self.alpha = between("alpha", alpha, 0, 1)
         self.budget = whole("specimens", budget, 1)
         self._groups: list[Group] = []
         self._step: Step | None = None

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
+from bayes_split.analysis.analysis import summarise
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.comparison.base import Rival, estimate_of
 from bayes_split.errors import InputError, between, one_of, positive, whole
 from bayes_split.families.ops import Array
+from bayes_split.inference.history import History
+from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Estimate, Step
 from bayes_split.sampling.weights import normalise, quantile
 
@@ -159,3 +164,46 @@ class ExponentialCrm(_Crm):
         low, high = (hazard / quantile(rates, weights, [0.95, 0.05])).tolist()
         more = {"interval": (low, high), "lower_bound": low, "parameters": {"rate": rate}}
         return estimate_of(self._groups, hazard / rate, self.alpha, "crm-exponential", **more)
+
+
+class TwoParameterCrm(Rival):
+    """The CRM on a whole family, under the campaign's priors, so that it learns the spread too.
+
+    Each group is tested where a share `target` is predicted to fail. The family should have two
+    parameters, such as "lognormal".
+    """
+
+    def __init__(
+        self,
+        first_stress: float,
+        *,
+        target: float = 0.1,
+        family: str = "lognormal",
+        scatter: float | None = None,
+        group_size: int = 1,
+        specimens: int = 30,
+        alpha: float = 1e-3,
+    ) -> None:
+        super().__init__(alpha, specimens)
+        self.target, self.group_size = (
+            between("target", target, 0, 1),
+            whole("group_size", group_size, 1),
+        )
+        self._history = History(
+            StrengthModel.build(family, first_stress, alpha, scatter), "fast", 0
+        )
+
+    def _posterior(self) -> Posterior:
+        return self._history.posterior([Trials.of([group]) for group in self._groups])
+
+    def _next(self) -> Step:
+        left = self.budget - sum(group.specimens for group in self._groups)
+        stress = self._history.model.anchor
+        if self._groups:
+            # As is usual, no step is more than a doubling or a halving.
+            last = self._groups[-1].stress
+            stress = min(max(self._posterior().predictive_stress(self.target), last / 2), 2 * last)
+        return Step(len(self._groups) + 1, stress, None, min(self.group_size, left))
+
+    def estimate(self) -> Estimate:
+        return replace(summarise(self._posterior(), Trials.of(self._groups)), method="crm-two")

@@ -5,7 +5,7 @@ stress, with the share fixed at alpha, turns this into a free search over the ot
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -22,12 +22,11 @@ from bayes_split.families.laws import Normal
 from bayes_split.families.ops import Array, Ops
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.records import Estimate, Group
+from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.importance import prior_points
 
-_STEP = 1e-6
 #: The profile is followed this far in log stress before a bound counts as absent.
 _FARTHEST = 20.0
-_LIMIT = 14.0
 
 
 class _FreeNormal(Normal):
@@ -35,32 +34,6 @@ class _FreeNormal(Normal):
 
     def slope(self, level: Array, values: Values, xp: Ops) -> Array:
         return super(Normal, self).slope(level, values, xp)
-
-
-def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
-    """Return a value and its central-difference gradient, from one call on many points."""
-    steps = _STEP * np.eye(len(point))
-    values = function(point[:, None] + np.hstack([np.zeros((len(point), 1)), steps, -steps]))
-    ahead, behind = np.split(values[..., 1:], 2, axis=-1)
-    return values[..., 0], (ahead - behind) / (2 * _STEP)
-
-
-def _maximise(log_likelihood: Callable[[Array], Array], starts: Array) -> tuple[Array, float]:
-    """Climb from the best column of `starts`."""
-
-    def cost(points: Array) -> Array:
-        return np.nan_to_num(-log_likelihood(points), nan=1e300, posinf=1e300)
-
-    start = starts[:, np.argmin(cost(starts))]
-    best = optimize.minimize(
-        lambda point: with_gradient(cost, point),
-        start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(min(-_LIMIT, value), max(_LIMIT, value)) for value in start],
-        options={"ftol": 1e-13, "gtol": 1e-7},
-    )
-    return best.x, -float(best.fun)
 
 
 def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: float) -> float:
@@ -84,7 +57,7 @@ def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: fl
             share = np.full((1, rest.shape[1]), special.logit(model.alpha))
             return trials.log_likelihood(moved, moved.law(np.vstack([share, rest])))
 
-        return math.sqrt(max(2 * (peak - _maximise(log_likelihood, starts)[1]), 0)) - abs(z)
+        return math.sqrt(max(2 * (peak - maximise(log_likelihood, starts)[1]), 0)) - abs(z)
 
     near, reach = centre, 0.1 * abs(centre) + 1e-4
     if shortfall(near) >= 0:
@@ -112,43 +85,51 @@ def fit_mle(
     level: float = 0.9,
     confidence: float = 0.95,
     bounds: bool = True,
+    falling: bool = False,
 ) -> Estimate:
     """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
     groups = list(groups)
     trials = plain_trials(groups)
     level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
-    if not _exists(trials):
+    if falling and trials.marked.any():
+        raise InputError("--falling is for ordinary specimens, with no cuts.")
+    if not _exists(trials.swapped(falling)):
         raise InputError(
             "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
             "estimate does not exist. The Bayesian method still gives one: --method bayes."
         )
-    model = StrengthModel.build(family, trials.anchor(ExactCuts()), alpha, share=TABLE_ANCHOR_PRIOR)
+    anchor = trials.swapped(falling).anchor(ExactCuts())
+    model = StrengthModel.build(family, anchor, alpha, share=TABLE_ANCHOR_PRIOR, falling=falling)
     if isinstance(model.family, Normal):
         model = replace(model, family=_FreeNormal())
-    best, peak = _maximise(
+    best, peak = maximise(
         lambda points: trials.log_likelihood(model, model.law(points)),
         prior_points(model.priors)[:, :512],
     )
     values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
     stress = values.pop("allowable_stress")
-    warnings = list(filter(None, [cautions.flipped(trials)]))
+    warnings = list(filter(None, [cautions.flipped(trials, falling)]))
     if stress < 2e-9 * model.anchor:
         stress = 0.0
         warnings.append("The fitted law has more than alpha failing at any stress, however low.")
     if isinstance(model.family, Normal):
         values = {name: values[name] for name in ("mu", "sigma")}
-    estimate = estimate_of(groups, stress, alpha, "mle", family=family, parameters=values)
+    estimate = estimate_of(
+        groups, stress, alpha, "mle", family=family, parameters=values, falling=falling
+    )
     if bounds:
         edge, side = float(special.ndtri((1 + level) / 2)), float(special.ndtri(confidence))
-        ends = {round(z, 9): 0.0 for z in (-edge, edge, -side)}
+        ends = {round(z, 9): 0.0 for z in (-edge, edge, -side, side)}
         ends = {z: _bound(model, trials, best, peak, z) if stress or z > 0 else 0.0 for z in ends}
-        low, high, bound = (ends[round(z, 9)] for z in (-edge, edge, -side))
-        estimate = replace(estimate, interval=(low, high), lower_bound=bound)
-        if bound == 0:
+        low, high, bound, upper = (ends[round(z, 9)] for z in (-edge, edge, -side, side))
+        estimate = replace(estimate, interval=(low, high), lower_bound=bound, upper_bound=upper)
+        if bound == 0 and not model.safe_above:
             warnings.append("The profile likelihood gives no lower bound above zero.")
-    lowest = trials.stress[trials.failures > 0].min()
-    if float(model.law(best).log_cdf(model.log_ratio(lowest))) > math.log(5 * alpha):
+    rare = trials.stress[trials.swapped(alpha > 0.5).failures > 0]
+    seen = np.exp(model.law(best).log_cdf(model.log_ratio(rare)))
+    if (1 - seen if alpha > 0.5 else seen).min() > 5 * min(alpha, 1 - alpha):
         warnings.append(
-            f"The allowable stress is an extrapolation that rests on the {family} family."
+            f"The {estimate._subject.lower()} is an extrapolation that rests on the "
+            f"{family} family."
         )
     return replace(estimate, level=level, confidence=confidence, warnings=tuple(warnings))

@@ -15,7 +15,7 @@ from bayes_split.comparison.backward import (
     stagewise,
 )
 from bayes_split.comparison.base import Rival, estimate_of, plain_trials
-from bayes_split.errors import InputError, one_of, valid_seed, whole
+from bayes_split.errors import InputError, between, one_of, positive, valid_seed, whole
 from bayes_split.families.ops import Array
 from bayes_split.records import Estimate, Group, Step
 
@@ -41,6 +41,10 @@ class FrequentistSplitting(Rival):
     estimator : {"backward", "ml", "kl", "hellinger", "l1", "chi-square"}
     solver : {"scipy", "safip"}
         For the backward estimator.
+    start : float, optional
+        The first guess at c, or at the spread. By default, the centre of the Bayesian prior.
+    largest_step : float
+        A stage's stress is never lower than its cut by more than this factor.
 
     The papers' estimate is the last level tested, which ignores the last stage and every miss of
     the aimed share. It is given as the parameter `last_level`. The estimate itself is that level
@@ -58,12 +62,20 @@ class FrequentistSplitting(Rival):
         stages: int = 5,
         alpha: float = 1e-3,
         seed: int = 0,
+        start: float | None = None,
+        largest_step: float = 1e6,
     ) -> None:
         self.specimens, self.stages = whole("specimens", specimens, 1), whole("stages", stages, 2)
         super().__init__(alpha, self.specimens * self.stages)
         self._model = StrengthModel.build(
-            one_of("family", family, ("gpd", "weibull")), first_stress, alpha
+            one_of("family", family, ("gpd", "weibull")),
+            first_stress,
+            between("alpha", alpha, 0, 0.5),
         )
+        self._start = self._model.prior_coordinates([0.5, 0.5])
+        if start is not None:
+            self._start[1] = math.log(positive("start", start))
+        self._largest_step = between("largest_step", largest_step, 1, math.inf)
         self.estimator = one_of("estimator", estimator, ["backward", *CRITERIA])
         self.solver, self.seed = one_of("solver", solver, SOLVERS), valid_seed(seed)
         self._fits: dict[bytes, Array] = {}
@@ -76,12 +88,7 @@ class FrequentistSplitting(Rival):
             return problem.solve_scipy()
         key = np.concatenate(stages.columns).tobytes()
         if key not in self._fits:
-            # The starting guess is the centre of the Bayesian campaign's prior.
-            start = (
-                self._fit(stages[:-1])
-                if len(stages) > 1
-                else self._model.prior_coordinates([0.5, 0.5])
-            )
+            start = self._fit(stages[:-1]) if len(stages) > 1 else self._start
             criterion = "ml" if self.estimator == "backward" else self.estimator
             self._fits[key] = stagewise(self._model, stages[-1:], start, criterion)
         return self._fits[key]
@@ -98,7 +105,7 @@ class FrequentistSplitting(Rival):
         log_share = math.log(self.alpha / proportions(stages)[0]) / (self.stages - 1)
         cut = float(stages.stress[-1])
         stress = min(self._below(self._fit(stages), cut, log_share), cut * (1 - 1e-6))
-        return Step(len(stages) + 1, max(stress, 1e-6 * cut), cut, self.specimens)
+        return Step(len(stages) + 1, max(stress, cut / self._largest_step), cut, self.specimens)
 
     def estimate(self) -> Estimate:
         stages = _ladder(self._groups)

@@ -24,8 +24,9 @@ def direct_step(settings: Settings, progress: Progress, posterior: Posterior) ->
     # Multiples of the golden ratio fill (0, 1) evenly, in no order: one strength from each draw.
     uniforms = np.arange(1, len(posterior.weights) + 1) * (math.sqrt(5) - 1) / 2 % 1
     strengths = posterior.law.log_quantile(np.log(uniforms))
-    candidates = posterior.model.stress(posterior.quantile(strengths, _SHARES))
-    candidates = candidates.clip(*progress.search_range())
+    shares = 1 - _SHARES if posterior.model.safe_above else _SHARES
+    candidates = posterior.model.stress(posterior.quantile(strengths, shares))
+    candidates = candidates.clip(*progress.search_range(settings.falling))
     stress = np.array([settings.on_rig(candidate) for candidate in candidates.tolist()])
     best = most_informative(posterior, stress, np.full(len(stress), np.inf), size)
     return Step(progress.stage, float(stress[best]), None, size)

@@ -13,9 +13,16 @@ from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 
 
-def gains(posterior: Posterior, stress: Array, marks: Array, specimens: int) -> tuple[Array, Array]:
-    """Return each candidate's gain and its predicted share. `marks` has a row for each."""
+def gains(
+    posterior: Posterior, stress: Array, marks: Array, specimens: int, trim: float = 0.0
+) -> tuple[Array, Array]:
+    """Return each candidate's gain and its predicted share. `marks` has a row for each.
+
+    `trim` holds this share of depths in at each end, so that no test is spent on ruling out answers
+    that lie outside the interval anyway.
+    """
     model, weights, depth = posterior.model, posterior.weights, posterior.depth
+    depth = depth.clip(*posterior.quantile(depth, [trim, 1 - trim])) if trim else depth
     marks = marks.reshape(len(stress), -1)
     columns = model.columns(np.repeat(stress, marks.shape[1]), marks.ravel())
     each = np.exp(model.log_shares(posterior.law, columns)).reshape(*marks.shape, -1)

@@ -40,17 +40,18 @@ class Progress:
         """The results of the stage to which the next specimen belongs."""
         return self.stages[-1] if self.left else []
 
-    def search_range(self) -> tuple[float, float]:
+    def search_range(self, falling: bool = False) -> tuple[float, float]:
         """Return the limits of the next stress while every specimen has had the same outcome.
 
         The search then moves towards the other outcome, at most doubling or halving the stress.
         The posterior alone would soon ask for absurd ones.
         """
         groups = self.groups
-        if all(group.failures == 0 and group.weakened_to is None for group in groups):
+        shares = {g.failures / g.specimens if g.weakened_to is None else None for g in groups}
+        if shares == {int(falling)}:
             highest = max(group.stress for group in groups)
             return highest, 2 * highest
-        if all(g.failures == g.specimens and g.weakened_to is None for g in groups):
+        if shares == {1 - falling}:
             lowest = min(group.stress for group in groups)
             return lowest / 2, lowest
         return 0.0, math.inf

@@ -1,17 +1,34 @@
 """A campaign's settings, checked once."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from bayes_split.batches.base import Batches
 from bayes_split.batches.choice import choose_batches
-from bayes_split.batches.model import StrengthModel
+from bayes_split.batches.model import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.batches.survey import Survey
-from bayes_split.errors import InputError, between, one_of, positive, valid_seed, whole
+from bayes_split.errors import InputError, between, number, one_of, positive, valid_seed, whole
 from bayes_split.families.registry import DEFAULT_FAMILY
 
-DESIGNS = ("splitting", "direct")
+#: The standard tests, and the settings that each starts from.
+STANDARD = {
+    "staircase": ("step",),
+    "langlie": ("low", "high"),
+    "neyer": ("low", "high", "sigma"),
+    "3pod": ("low", "high", "sigma"),
+}
+DESIGNS = ("splitting", "direct", *STANDARD)
 MOST_STAGES = 100
+
+
+def _checked_levels(levels: Any) -> tuple[float, ...]:
+    given = () if isinstance(levels, str) or not isinstance(levels, Iterable) else levels
+    found = tuple(sorted({positive("a level", level) for level in given}))
+    if len(found) < 2:
+        raise InputError(f"levels must list two different stresses or more, not {levels!r}.")
+    return found
 
 
 @dataclass(frozen=True)
@@ -41,27 +58,40 @@ class Settings:
     cut_error: float = 0.0
     flaw_bias: float | None = None
     flaw_error: float | None = None
+    falling: bool = False
+    levels: tuple[float, ...] | None = None
+    step: float | None = None
+    low: float | None = None
+    high: float | None = None
+    sigma: float | None = None
+    search: int | None = None
 
     def __post_init__(self) -> None:
-        checked = {
+        self._check_start()
+        checked: dict[str, Any] = {
             "first_stress": positive("first_stress", self.first_stress),
-            "alpha": between("alpha", self.alpha, 0, 0.5),
+            "alpha": between("alpha", self.alpha, 0, 1),
             "specimens": whole("specimens", self.specimens, 1),
             "stages": whole("stages", self.stages, 1, MOST_STAGES),
-            "design": one_of("design", self.design, DESIGNS),
             "unit": str(self.unit),
             "seed": valid_seed(self.seed),
         }
-        for name in ("scatter", "resolution", "min_stress", "max_stress"):
+        for name in ("scatter", "resolution", "min_stress", "max_stress", "step", "sigma"):
             if getattr(self, name) is not None:
                 checked[name] = positive(name, getattr(self, name))
-        if self.group_size is not None:
-            checked["group_size"] = whole("group_size", self.group_size, 1)
+        for name in ("group_size", "search"):
+            if getattr(self, name) is not None:
+                checked[name] = whole(name, getattr(self, name), 1)
+        if self.levels is not None:
+            checked["levels"] = _checked_levels(self.levels)
+        # Splitting climbs down the lower tail of a rising response, and can reach nothing else.
+        if self.design == "splitting" and (checked["alpha"] >= 0.5 or self.falling):
+            checked["design"] = "direct"
         if self.precision is not None:
             checked["precision"] = between("precision", self.precision, 0, 1)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in ("textbook", "machined"):
+        for name in ("textbook", "machined", "falling"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
         if not isinstance(self.priors, dict):
@@ -69,12 +99,34 @@ class Settings:
         self._check_design()
         self._check_rig()
 
+    def _check_start(self) -> None:
+        """Check what a standard test starts from, and take the first stress from its range."""
+        needed = STANDARD.get(one_of("design", self.design, DESIGNS), ())
+        allowed = (*needed, "search") if self.design == "3pod" else needed
+        for name in ("step", "low", "high", "sigma", "search"):
+            if getattr(self, name) is not None and name not in allowed:
+                raise InputError(f"The {self.design} design takes no --{name}. Check --design.")
+        missing = [name for name in needed if getattr(self, name) is None]
+        if missing and not (missing == ["step"] and self.levels is not None):
+            raise InputError(f"The {self.design} design needs --{' and --'.join(missing)}.")
+        if self.low is not None and self.high is not None:
+            if not 0 <= number("low", self.low) < number("high", self.high):
+                raise InputError(
+                    f"low, {self.low:g}, must be from zero to below high, {self.high:g}."
+                )
+            if self.first_stress is None:
+                object.__setattr__(self, "first_stress", (self.low + self.high) / 2)
+        if self.first_stress is None:
+            where = "half" if needed else "a quarter"
+            raise InputError(f"Give --first-stress: your guess at the stress where {where} fail.")
+
     def _check_design(self) -> None:
         self.batches()
         if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
             raise InputError(
                 f"The {self.design} design tests ordinary specimens: it takes no --textbook, "
-                "--survey or --cut-error."
+                "--survey or --cut-error. Those need splitting, an --alpha below 0.5 and a rising "
+                "response."
             )
         if self.textbook and self.survey:
             raise InputError("--textbook cuts at the last stress, so it takes no --survey.")
@@ -83,6 +135,8 @@ class Settings:
 
     def _check_rig(self) -> None:
         low, high = self.min_stress or 0.0, self.max_stress or math.inf
+        if self.levels and (self.resolution or self.min_stress or self.max_stress):
+            raise InputError("--levels lists all that the rig can do: give no resolution or range.")
         if low >= high:
             raise InputError(f"min_stress {low:g} must be below max_stress {high:g}.")
         if not low <= self.first_stress <= high:
@@ -107,11 +161,24 @@ class Settings:
 
     def model(self, batches: Batches | None = None) -> StrengthModel:
         """Return the model, for other `batches` if the campaign has since changed them."""
-        batches = batches or self.batches()
-        changes = self.priors
-        return StrengthModel.build(
-            self.family, self.first_stress, self.alpha, self.scatter, changes, batches=batches
-        )
+        # A standard test starts from a guess at the median, and a rougher one.
+        share = TABLE_ANCHOR_PRIOR if self.design in STANDARD else FIRST_STRESS_PRIOR
+        question = self.family, self.first_stress, self.alpha, self.scatter, self.priors
+        return StrengthModel.build(*question, share, batches or self.batches(), self.falling)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The rig's lowest and highest stress."""
+        if self.levels:
+            return self.levels[0], self.levels[-1]
+        return self.min_stress or 0.0, self.max_stress or math.inf
+
+    def next_level(self, stress: float, way: int) -> float:
+        """Return the rig's nearest stress that is above this one, or below if `way` is -1."""
+        if not self.levels:
+            return self.on_rig(stress + way * (self.resolution or 1e-3 * stress))
+        beyond = (level for level in self.levels[::way] if way * (level - stress) > 0)
+        return next(beyond, self.levels[::way][-1])
 
     def on_grid(self, stress: float) -> float:
         """Return the nearest positive multiple of the rig's resolution."""
@@ -121,7 +188,9 @@ class Settings:
 
     def on_rig(self, stress: float) -> float:
         """Return the nearest stress that the rig can apply."""
-        low, high = self.min_stress or 0.0, self.max_stress or math.inf
+        if self.levels:
+            return min(self.levels, key=lambda level: abs(level - stress))
+        low, high = self.limits
         nearest = self.on_grid(min(max(stress, low), high))
         if self.resolution and not low <= nearest <= high:
             return self.on_grid(nearest + math.copysign(self.resolution, low - nearest))
@@ -129,6 +198,6 @@ class Settings:
 
     def beyond_rig(self, wanted: float, stress: float) -> tuple[str, ...]:
         """Return a warning if the rig's range keeps a test from the stress wanted."""
-        if (self.min_stress or 0) <= wanted <= (self.max_stress or math.inf):
+        if self.limits[0] <= wanted <= self.limits[1]:
             return ()
         return (f"The rig's limit holds the stress at {stress:g}; the design wants {wanted:g}.",)

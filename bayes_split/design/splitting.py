@@ -119,12 +119,14 @@ def splitting_step(settings: Settings, progress: Progress, posterior: Posterior)
     wanted = float(np.clip(wanted, *progress.search_range()))
     stress = settings.on_rig(wanted)
     if cut is not None and _too_high(posterior, stress, cut):
-        stress = settings.on_rig(cut - (settings.resolution or 1e-3 * cut))
+        stress = settings.next_level(cut, -1)
     warnings = settings.beyond_rig(wanted, stress)
-    if (
-        cut is not None
-        and not same_batch
-        and (_too_high(posterior, stress, cut) or wanted < (settings.min_stress or 0))
-    ):
-        cut = _cut_above(stress, settings, posterior)
+    if cut is not None and not same_batch:
+        # Where the rig cannot reach the stress that suits the cut, the cut is made to suit it.
+        coarse = (
+            settings.levels
+            and not LEAST_SHARE < posterior.predictive_share(stress, cut) < MOST_SHARE
+        )
+        if coarse or _too_high(posterior, stress, cut) or wanted < settings.limits[0]:
+            cut = _cut_above(stress, settings, posterior)
     return Step(progress.stage, stress, cut, size, pilot, warnings=warnings)

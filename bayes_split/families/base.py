@@ -55,6 +55,10 @@ class Family(ABC):
         """Return log(s / anchor): the inverse of `to_axis`."""
         return position
 
+    def for_upper_tail(self) -> "Family":
+        """Return the family to use when the share wanted is over a half."""
+        return self
+
     def parameters(self, law: "Law", anchor: float) -> dict[str, Array]:
         """Return the family's textbook parameters, in the user's unit."""
         return {}

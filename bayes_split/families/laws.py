@@ -36,6 +36,27 @@ class ParetoWeibull(Family):
     def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
         return {"g": 1 / law.slope}
 
+    def for_upper_tail(self) -> Family:
+        return _MIRRORED
+
+
+class _MirroredParetoWeibull(ParetoWeibull):
+    """The same law turned over, so that theta frees the upper tail instead of the lower."""
+
+    summary = "an upper tail that may be anything from light (Weibull) to a power law"
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        return -super().score(xp.log1mexp(log_share), values, xp)
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        return xp.log1mexp(xp.maximum(super().log_share(-score, values, xp), -_LIMIT))
+
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        return ParetoWeibull().slope(level, values, xp)
+
+
+_MIRRORED = _MirroredParetoWeibull()
+
 
 class Gpd(Family):
     """F(s) = (1 + c / (a s))^(-1/c): the first model of Broniatowski & Miranda (2026)."""

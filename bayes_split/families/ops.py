@@ -21,6 +21,7 @@ class Ops:
     sin: Callable[..., Array]
     maximum: Callable[..., Array]
     minimum: Callable[..., Array]
+    where: Callable[..., Array]
     sigmoid: Callable[..., Array]
     softplus: Callable[..., Array]  #: log(1 + exp(x))
     log1mexp: Callable[..., Array]  #: log(1 - exp(x)), x < 0
@@ -62,6 +63,7 @@ NUMPY = Ops(
     sin=np.sin,
     maximum=np.maximum,
     minimum=np.minimum,
+    where=np.where,
     sigmoid=special.expit,
     softplus=_softplus,
     log1mexp=_log1mexp,

@@ -38,6 +38,7 @@ def _versions() -> str:
 def _identity(model: StrengthModel) -> str:
     """Return text that changes whenever the model's draws could."""
     text = f"{model.family.name} {model.anchor} {model.alpha} {model.priors} {model.batches}"
+    text += " falling" * model.falling
     if model.family.name in BUILT_IN_FAMILIES:
         return text
     # A user's family may be edited under the same name, so its values stand for it.

@@ -54,6 +54,10 @@ class Posterior:
         """Return quantiles of the allowable stress."""
         return self.model.stress(self.quantile(self.depth, probability))
 
+    def bound(self, confidence: float) -> float:
+        """Return the bound on the safe side."""
+        return float(self.allowable(confidence if self.model.safe_above else 1 - confidence))
+
     def _shares_at(self, marks: Array) -> Callable[[float], Array]:
         """Return each draw's share that fails, over specimens with these marks, by log stress."""
         marks = np.atleast_1d(ORDINARY if marks is None else marks)
@@ -80,7 +84,8 @@ class Posterior:
 
         @cache
         def excess(log_ratio: float) -> float:
-            return math.log(self.weights @ shares_at(log_ratio) + 1e-300) - math.log(share)
+            over = math.log(self.weights @ shares_at(log_ratio) + 1e-300) - math.log(share)
+            return -over if self.model.falling else over
 
         # The middle half of the draws' own quantiles gives a start and a scale.
         low, high = self.quantile(self.law.log_quantile(math.log(share)), [0.25, 0.75])

@@ -36,7 +36,7 @@ def carry(previous: Posterior) -> Mixture:
 
 def _run(guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator) -> Run:
     model = guide.model
-    key = (model.family, model.priors, type(model.batches))
+    key = (model.family, model.priors, type(model.batches), model.falling)
     if key not in _samplers:
         stage = build_stage_model(model, trials, None, named=False)
         _samplers[key] = Sampler(stage, [len(model.priors)])

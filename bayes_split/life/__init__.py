@@ -1,17 +1,21 @@
 """S-N curves, and tests that help to choose a model of fatigue life."""
 
+from bayes_split.life.blend import fit_curves
 from bayes_split.life.components import ComponentTest
-from bayes_split.life.curves import paris_life
 from bayes_split.life.data import Lives, read_lives
-from bayes_split.life.em import basquin_ml, two_mode_em
+from bayes_split.life.em import basquin_ml, minimal_curve, two_mode_em
 from bayes_split.life.fitting import fit_life
 from bayes_split.life.noise import noisy_test, propagation_test
+from bayes_split.life.paris import Paris, paris_life
 
 __all__ = [
     "ComponentTest",
     "Lives",
+    "Paris",
     "basquin_ml",
+    "fit_curves",
     "fit_life",
+    "minimal_curve",
     "noisy_test",
     "paris_life",
     "propagation_test",

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from bayes_split.errors import InputError
+from bayes_split.errors import InputError, between, positive
 from bayes_split.families.ops import NUMPY, Array
-from bayes_split.life.curves import lognormal_terms
+from bayes_split.life.curves import line_terms
 from bayes_split.life.data import Lives
 
 _MOST_ROUNDS = 2000
@@ -47,7 +48,7 @@ class TwoLines:
 
 
 def _terms(line: Line, lives: Lives) -> tuple[Array, Array]:
-    return lognormal_terms(np.log(lives.cycles), line.log_median(lives.stress), line.sigma, NUMPY)
+    return line_terms(np.log(lives.cycles), line.log_median(lives.stress), line.sigma, NUMPY)
 
 
 def _refit(line: Line | None, lives: Lives, weights: Array) -> Line:
@@ -116,3 +117,28 @@ def two_mode_em(lives: Lives) -> TwoLines:
         np.where(residuals < np.quantile(residuals, q), 0.95, 0.05) for q in (0.25, 0.5, 0.75)
     ]
     return max((_climb(lives, start) for start in starts), key=lambda fit: fit.log_likelihood)
+
+
+def minimal_curve(
+    lives: Lives, stress: ArrayLike, alpha: float = 1e-3, long_life: float = 1e6
+) -> Array:
+    """Return the piecewise lower curve of Miranda (2020), section 3.2.3.
+
+    It is the short mode's `alpha` line above the stress where the two modes are even, the long
+    mode's beyond `long_life`, and a straight join between them on log-log axes.
+    """
+    found, z = two_mode_em(lives), special.ndtri(between("alpha", alpha, 0, 0.5))
+    short, long, x = found.short, found.long, np.log(np.asarray(stress, dtype=float))
+    top = math.log(np.clip(found.even_stress, lives.stress.min(), lives.stress.max()))
+    end = math.log(positive("long_life", long_life))
+    bottom, start = (
+        (end - long.a - z * long.sigma) / long.b,
+        short.a + short.b * top + z * short.sigma,
+    )
+    if not (long.b < 0 and bottom < top and start < end):
+        raise InputError(
+            f"The two modes' lower lines cannot be joined at a life of {long_life:g}: they are "
+            "not a short mode at high stress and a long one below it. Try a larger --long-life."
+        )
+    above, below = short.b * np.maximum(x - top, 0), long.b * np.minimum(x - bottom, 0)
+    return np.exp(np.interp(x, [bottom, top], [end, start]) + above + below)

@@ -1,7 +1,8 @@
 """A fitted S-N curve, and what can be read from it."""
 
 import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,16 +10,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_split.errors import between, one_of, positive
+from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.ops import NUMPY, Array
-from bayes_split.life.curves import CURVES, Curve, Stromeyer
+from bayes_split.families.priors import Prior
+from bayes_split.life import checks
+from bayes_split.life.curves import Basquin, Bastenaire, Curve, Stromeyer
 from bayes_split.life.data import Lives
+from bayes_split.life.limits import Knee, RandomLimit
+from bayes_split.life.mixtures import InitiationPropagation, TwoMode
+from bayes_split.life.paris import Paris
+from bayes_split.life.scatter import NORMAL, SCATTERS
+from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.diagnostics import sampler_warning
-from bayes_split.sampling.loo import loo_score
-from bayes_split.sampling.regression import Draws, Regression
+from bayes_split.sampling.loo import loo_terms, loo_total
+from bayes_split.sampling.regression import Regression
 from bayes_split.wording import amount
 
-_CURVE_DRAWS = 400
+CURVES: dict[str, type[Curve]] = {
+    curve.name: curve
+    for curve in (Basquin, Knee, RandomLimit, Stromeyer, Bastenaire, TwoMode, InitiationPropagation)
+}
+POINTS = [0.5, 0.05, 0.95]
+_CURVE_DRAWS = 1000
+#: A life this far beyond the usual one, in log, counts as unlimited.
+_FARTHEST = 25.0
 
 
 @dataclass(frozen=True)
@@ -32,93 +47,137 @@ class StrengthAtLife:
 
 
 def _bisect(too_high: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    for _ in range(24):
+    for _ in range(22):
         middle = (low + high) / 2
         over = too_high(middle)
         low, high = np.where(over, low, middle), np.where(over, middle, high)
     return (low + high) / 2
 
 
-class LifeFit:
+def _column(name: str, values: ArrayLike) -> Array:
+    return np.array([positive(name, value) for value in np.atleast_1d(values)])[:, None]
+
+
+class Answers(ABC):
+    """What one curve, or several together, say about life and strength."""
+
+    lives: Lives
+    name: str
+
+    @abstractmethod
+    def _points(self, ask: Callable[["LifeFit"], Array]) -> Array:
+        """Return the median, 5% and 95% points of a quantity whose draws each curve gives."""
+
+    def life(self, stress: ArrayLike, share: float = 0.5) -> Array:
+        """Return the cycles by which a `share` fails: rows of median, 5% and 95% points.
+
+        Where fewer than that share ever fail, the life is infinite.
+        """
+        column, share = _column("stress", stress), between("share", share, 0, 1)
+        return self._points(lambda fit: fit._life_draws(column, share))
+
+    def strength(self, cycles: ArrayLike, share: float = 0.5) -> Array:
+        """Return the stress at which a `share` fails by `cycles`, in the rows of `life`."""
+        column, share = _column("cycles", cycles), between("share", share, 0, 1)
+        return self._points(lambda fit: fit._strength_draws(column, share))
+
+    def strength_at(self, cycles: float) -> StrengthAtLife:
+        """Return the law of the stress that a specimen survives for `cycles`."""
+        shares, lives = (0.1587, 0.25, 0.5, 0.8413), self.lives
+        low, first, median, high = (float(self.strength(cycles, p)[0, 0]) for p in shares)
+        warnings = []
+        if lives.beyond(cycles) or not lives.stress.min() <= median <= lives.stress.max():
+            warnings.append(
+                f"The strength at {cycles:g} {lives.cycles_name} is an extrapolation: tests lasted "
+                f"from {lives.cycles.min():g} to {lives.cycles.max():g}, at {lives.stress.min():g} "
+                f"to {amount(lives.stress.max(), lives.unit)}."
+            )
+        return StrengthAtLife(first, median, math.log(high / low) / 2, warnings)
+
+
+class LifeFit(Answers):
     """The posterior of one curve. `fit_life` makes it."""
 
-    def __init__(self, lives: Lives, curve: Curve, regression: Regression, draws: Draws) -> None:
-        self.lives, self.name, self.diagnostics = lives, curve.name, draws.diagnostics
-        self._curve, self._regression, self._draws = curve, regression, draws
-        self._few = {name: v[:: len(v) // _CURVE_DRAWS] for name, v in draws.flat.items()}
+    def __init__(
+        self, lives: Lives, curve: Curve, priors: Mapping[str, Prior], engine: str, seed: int
+    ) -> None:
+        self.lives, self.name, self._curve, self._seed = lives, curve.name, curve, seed
+        self.scatter_law = "lognormal" if curve.scatter is NORMAL else "weibull"
+        self.label = self.name + " with Weibull scatter" * (self.scatter_law == "weibull")
+        self._regression = Regression(priors, lives.columns, curve.log_likelihood)
+        self._draws = self._regression.sample(engine, seed)
+        self.diagnostics = self._draws.diagnostics
+        self._few = {name: v[:: len(v) // _CURVE_DRAWS] for name, v in self._draws.flat.items()}
+
+    def _on(self, lives: Lives) -> "LifeFit":
+        """Return a quick fit of the same curve to other lives."""
+        return LifeFit(lives, self._curve, self._regression.priors, "fast", self._seed)
+
+    @cached_property
+    def _findings(self) -> checks.Findings:
+        return checks.examine(self)
 
     @property
     def warnings(self) -> list[str]:
-        """Says so when the sampler did not converge."""
-        return [f"{self.name}: {text}" for text in [sampler_warning(self.diagnostics)] if text]
+        """What is wrong with the sampling, the curve, or single results."""
+        own = [sampler_warning(self.diagnostics), *self._findings.misfits]
+        caution = [f"{self.name} {self._curve.caution}"] if self._curve.caution else []
+        return [
+            *(f"{self.label}: {text}" for text in own if text),
+            *caution,
+            *self._findings.strays,
+        ]
 
     @cached_property
     def _variables(self) -> dict[str, Array]:
-        return {
-            **self._draws.values,
-            **self._curve.textbook(self._draws.values, *self.lives.reference),
-        }
+        return {**self._draws.values, **self._curve.textbook(self._draws.values, self.lives)}
 
     @property
     def parameters(self) -> dict[str, list[float]]:
         """Each parameter's median, then the ends of its 90% interval."""
-        return {
-            name: np.quantile(v, [0.5, 0.05, 0.95]).tolist() for name, v in self._variables.items()
-        }
+        return {name: np.quantile(v, POINTS).tolist() for name, v in self._variables.items()}
 
-    def _failed_by(self, stress: Array, cycles: Array) -> Array:
-        """Return each draw's share failed; the draws run along the last axis."""
-        return -np.expm1(self._curve.terms(self._few, self.lives.rows(stress, cycles), NUMPY)[1])
+    @cached_property
+    def maximum_likelihood(self) -> dict[str, float]:
+        """The likeliest parameters, with no prior, and the `log_likelihood` of log life there."""
+        point, peak = maximise(self._regression.total, self._draws.coordinates[:, ::8])
+        values = self._regression.values(point)
+        found = {**values, **self._curve.textbook(values, self.lives), "log_likelihood": peak}
+        return {name: float(value) for name, value in found.items()}
 
-    def life(self, stress: ArrayLike, share: float = 0.5) -> Array:
-        """Return the cycles by which a `share` fails: rows of median, 5% and 95% points."""
-        between("share", share, 0, 1)
-        column = np.array([positive("stress", value) for value in np.atleast_1d(stress)])[:, None]
-        middle = np.full((len(column), _CURVE_DRAWS), math.log(self.lives.reference[1]))
-        log_life = _bisect(
-            lambda y: self._failed_by(column, np.exp(y)) > share, middle - 30, middle + 30
-        )
-        return np.exp(np.quantile(log_life, [0.5, 0.05, 0.95], axis=1))
+    def _log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
+        """Return each draw's log share that outlives; the draws run along the last axis."""
+        values = {name: draws[::every] for name, draws in self._few.items()}
+        with np.errstate(all="ignore"):
+            return self._curve.log_survival(values, self.lives.rows(stress, cycles), NUMPY)
 
-    def strength_at(self, cycles: float) -> StrengthAtLife:
-        """Return the predictive law of the stress that a specimen survives for `cycles`."""
-        lives, cycles = self.lives, positive("cycles", cycles)
-        shares, middle = (
-            np.array([[0.1587], [0.25], [0.5], [0.8413]]),
-            np.full((4, 1), math.log(lives.reference[0])),
-        )
-        log_stress = _bisect(
-            lambda x: self._failed_by(np.exp(x), cycles).mean(axis=1, keepdims=True) > shares,
-            middle - 8,
-            middle + 8,
-        )
-        low, first, median, high = np.exp(log_stress[:, 0]).tolist()
-        broke, warnings = lives.cycles[lives.failed], []
-        if not (
-            broke.min() <= cycles <= broke.max()
-            and lives.stress.min() <= first <= lives.stress.max()
-        ):
-            warnings.append(
-                f"The strength at {cycles:g} {lives.cycles_name} is an extrapolation: "
-                "failures were seen from "
-                f"{broke.min():g} to {broke.max():g}, in tests from {lives.stress.min():g} to "
-                f"{amount(lives.stress.max(), lives.unit)}."
-            )
-        if isinstance(self._curve, Stromeyer):
-            warnings.append(
-                f"{self.name} gives all parts one endurance limit, so it "
-                "understates scatter near it."
-            )
-        return StrengthAtLife(first, median, math.log(high / low) / 2, warnings)
+    def _life_draws(self, stress: Array, share: float) -> Array:
+        middle = np.full((len(stress), _CURVE_DRAWS), math.log(self.lives.reference[1]))
+        ends, least = (middle - _FARTHEST, middle + _FARTHEST), math.log1p(-share)
+        log_life = _bisect(lambda y: self._log_survival(stress, np.exp(y)) < least, *ends)
+        return np.where(log_life > ends[1] - 0.01, np.inf, np.exp(log_life))
+
+    def _strength_draws(self, cycles: Array, share: float) -> Array:
+        middle = np.full((len(cycles), _CURVE_DRAWS), math.log(self.lives.reference[0]))
+        ends, least = (middle - 10, middle + 10), math.log1p(-share)
+        return np.exp(_bisect(lambda x: self._log_survival(np.exp(x), cycles) < least, *ends))
+
+    def _points(self, ask: Callable[["LifeFit"], Array]) -> Array:
+        return np.quantile(ask(self), POINTS, axis=1, method="inverted_cdf")
 
     @cached_property
     def _pointwise(self) -> Array:
         return self._regression.pointwise(self._draws.flat)
 
     @cached_property
+    def _loo_terms(self) -> tuple[Array, float]:
+        return loo_terms(self._pointwise)
+
+    @property
     def loo(self) -> tuple[float, float, float]:
         """PSIS-LOO on log life: the score (higher is better), its s.e., the worst Pareto k."""
-        return loo_score(self._pointwise, np.ones(len(self._pointwise)))
+        scores, worst = self._loo_terms
+        return *loo_total(scores, np.ones(len(scores))), worst
 
     def pymc_model(self) -> Any:
         """Return the `pm.Model`."""
@@ -144,9 +203,24 @@ class LifeFit:
 
 
 def fit_life(
-    lives: Lives, curve: str = "basquin", *, engine: str = "pymc", seed: int = 0
+    lives: Lives,
+    curve: str = "basquin",
+    *,
+    engine: str = "pymc",
+    seed: int = 0,
+    scatter_law: str = "lognormal",
+    paris: Paris | None = None,
 ) -> LifeFit:
-    """Fit "basquin", "stromeyer", "bastenaire", "two-mode" or "initiation-propagation"."""
-    chosen = CURVES[one_of("curve", curve, CURVES)]
-    regression = Regression(chosen.priors, lives.columns, chosen.log_likelihood)
-    return LifeFit(lives, chosen, regression, regression.sample(engine, seed))
+    """Fit one curve. For a bound to design to, use `fit_curves`, which does not rest on one.
+
+    `scatter_law` is "lognormal" or "weibull". `paris` sets the priors of propagation life in
+    "initiation-propagation".
+    """
+    chosen = CURVES[one_of("curve", curve, CURVES)](
+        SCATTERS[one_of("scatter law", scatter_law, SCATTERS)]
+    )
+    summed = isinstance(chosen, InitiationPropagation)
+    if summed and scatter_law != "lognormal":
+        raise InputError(f"{curve} adds two lognormal lives, so it takes no other scatter law.")
+    priors = {**chosen.priors, **(paris.priors(lives) if paris and summed else {})}
+    return LifeFit(lives, chosen, priors, engine, seed)

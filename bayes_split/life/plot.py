@@ -1,45 +1,77 @@
-"""The S-N diagram."""
+"""The S-N diagram, and its residuals."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_split.life.em import basquin_ml
-from bayes_split.life.fitting import LifeFit
-from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, stress_axis
+from bayes_split.families.ops import Array
+from bayes_split.life import checks
+from bayes_split.life.blend import Blend
+from bayes_split.life.data import Lives
+from bayes_split.life.em import basquin_ml, minimal_curve
+from bayes_split.life.fitting import Answers, LifeFit
+from bayes_split.plot_style import BLUE, GREEN, GREY, RED, literal, prepared, stress_axis
 from bayes_split.wording import percent
 
 
-def sn_plot(fit: LifeFit, ax: Axes | None = None, *, alpha: float = 1e-3) -> Axes:
-    """Plot the lives, the median and `alpha` curves with 90% bands, and the mean - 3 sigma rule."""
+def _results(ax: Axes, lives: Lives, x: Array, y: Array, runout: str) -> None:
+    for chosen, marker, fill, label in (
+        (lives.failed, "o", "black", "Failure"),
+        (~lives.failed, runout, "white", "Run-out"),
+    ):
+        if chosen.any():
+            ax.plot(x[chosen], y[chosen], marker, color="black", mfc=fill, ms=4, label=label)
+
+
+def sn_plot(
+    fit: Answers, ax: Axes | None = None, *, alpha: float = 1e-3, long_life: float | None = None
+) -> Axes:
+    """Plot the lives, the median and `alpha` curves with 90% bands, and the mean - 3 sigma rule.
+
+    With `long_life`, add the piecewise minimal curve.
+    """
     ax, lives = prepared(ax), fit.lives
-    stress = np.geomspace(lives.stress.min(), lives.stress.max(), 30)
-    shortest = lives.cycles.min()
-    for share, colour, label in ((0.5, BLUE, "Median"), (alpha, RED, f"{percent(alpha)} fail")):
-        median, low, high = fit.life(stress, share)
+    stress = np.geomspace(lives.stress.min(), lives.stress.max(), 24)
+    shortest, longest = lives.cycles.min(), lives.cycles.max()
+    for share, colour, style, label in (
+        (0.5, BLUE, "-", "Median"),
+        (alpha, RED, "-.", f"{percent(alpha)} fail"),
+    ):
+        median, low, high = fit.life(stress, share).clip(max=1e4 * longest)
         ax.fill_betweenx(stress, low, high, color=colour, alpha=0.2, linewidth=0)
-        ax.plot(median, stress, color=colour, label=f"{label} ({fit.name})")
+        ax.plot(median, stress, style, color=colour, label=label)
         shortest = min(shortest, median.min())
     rule = basquin_ml(lives).minus_three_sigma(stress)
     ax.plot(rule, stress, "--", color=GREY, label="Basquin mean − 3σ")
-    for chosen, marker, fill, label in (
-        (lives.failed, "o", "black", "Failure"),
-        (~lives.failed, ">", "white", "Run-out"),
-    ):
-        if chosen.any():
-            ax.plot(
-                lives.cycles[chosen],
-                lives.stress[chosen],
-                marker,
-                color="black",
-                mfc=fill,
-                markersize=4,
-                label=label,
-            )
+    if long_life is not None:
+        piecewise = minimal_curve(lives, stress, alpha, long_life)
+        ax.plot(piecewise, stress, ":", color=GREEN, label="Piecewise minimal curve")
+    _results(ax, lives, lives.cycles, lives.stress, ">")
+    ax.axvspan(
+        longest, longest * 4, facecolor="none", hatch="//", edgecolor="#ccc", label="Untested"
+    )
     ax.set(
         xscale="log",
-        xlim=(shortest / 3, lives.cycles.max() * 3),
+        xlim=(shortest / 3, longest * 4),
         xlabel=literal(f"Life ({lives.cycles_name})"),
     )
     stress_axis(ax, "y", "Stress", lives.unit, stress[0], stress[-1])
     ax.legend(fontsize=8)
+    return ax
+
+
+def residual_plot(fit: LifeFit | Blend, ax: Axes | None = None) -> Axes:
+    """Plot each life's normal score under the best curve. All stresses should look alike."""
+    best = fit.kept[0] if isinstance(fit, Blend) else fit
+    ax, lives, scores = prepared(ax), best.lives, checks.residuals(best)
+    ax.axhspan(-1.96, 1.96, color=BLUE, alpha=0.12, linewidth=0, label="95% should lie here")
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    _results(ax, lives, lives.stress, scores, "^")
+    for i in np.argsort(-np.abs(scores))[:3]:
+        if scores[i] > 2.5 or (scores[i] < -2.5 and lives.failed[i]):
+            ax.annotate(f" row {lives.row[i]}", (lives.stress[i], scores[i]), size=8)
+    stress_axis(ax, "x", "Stress", lives.unit, lives.stress.min(), lives.stress.max())
+    reach = max(3.6, 1.1 * np.abs(scores[lives.failed]).max())
+    ax.set(ylabel="Residual (normal score)", ylim=(-reach, reach))
+    ax.set_title(f"By {best.label}", size=10)
+    ax.legend(fontsize=8, ncols=3, loc="lower right")
     return ax

@@ -1,12 +1,12 @@
 """Results and checks as rows of text, for the terminal and the report alike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bayes_split.analysis.checks import Checks, CountCheck, Variant
-from bayes_split.records import Group, Step
+from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
+from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
 from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.wording import amount, amount_down, percent
+from bayes_split.wording import amount, percent
 
 _SURPRISING = 0.02
 
@@ -72,20 +72,27 @@ def _counts(check: CountCheck) -> list[str]:
     return [f"{check.failures} of {check.specimens}", f"{low} to {high}", verdict]
 
 
-def _variants(title: str, variants: list[Variant], unit: str) -> Listing:
+def _answer_header(checks: Checks, unit: str) -> list[str]:
+    bound = "Upper bound" if checks.safe_above else "Lower bound"
+    return [with_unit("Estimate", unit), with_unit(bound, unit)]
+
+
+def _bound(one: Variant | FamilyFit, checks: Checks) -> float:
+    return one.upper_bound if checks.safe_above else one.lower_bound
+
+
+def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) -> Listing:
     base = variants[0]
     rows = [
         [
-            variant.change,
-            f"{amount(variant.stress)} ({variant.stress / base.stress - 1:+.1%})",
-            f"{amount_down(variant.lower_bound)} "
-            f"({variant.lower_bound / base.lower_bound - 1:+.1%})",
+            one.change,
+            f"{amount(one.stress)} ({one.stress / base.stress - 1:+.1%})",
+            f"{bound_text(_bound(one, checks), checks.safe_above)} "
+            f"({_bound(one, checks) / _bound(base, checks) - 1:+.1%})",
         ]
-        for variant in variants[1:]
+        for one in variants[1:]
     ]
-    return Listing(
-        title, ["Change", with_unit("Allowable", unit), with_unit("Lower bound", unit)], rows
-    )
+    return Listing(title, ["Change", *_answer_header(checks, unit)], rows)
 
 
 def check_listings(checks: Checks, unit: str) -> list[Listing]:
@@ -104,16 +111,16 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
         listings.append(
             Listing("Each stage against what was predicted before it", ["Stage", *counts], rows)
         )
-    listings.append(_variants("If the priors were different", checks.priors, unit))
+    listings.append(_variants("If the priors were different", checks.priors, checks, unit))
     if checks.cuts:
         listings.append(
-            _variants("If the specimens were not weakened as recorded", checks.cuts, unit)
+            _variants("If the specimens were not weakened as recorded", checks.cuts, checks, unit)
         )
     families = [
         [
             fit.family,
             "ruled out" if fit.ruled_out else amount(fit.stress),
-            "" if fit.ruled_out else amount_down(fit.lower_bound),
+            "" if fit.ruled_out else bound_text(_bound(fit, checks), checks.safe_above),
             percent(round(fit.probability, 2)),
             f"{fit.loo:.1f} ± {fit.loo_se:.1f}"
             + "*" * (fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7),
@@ -122,8 +129,7 @@ def check_listings(checks: Checks, unit: str) -> list[Listing]:
     ]
     header = [
         "Family",
-        with_unit("Allowable", unit),
-        with_unit("Lower bound", unit),
+        *_answer_header(checks, unit),
         "Support",
         "LOO score",
     ]
@@ -147,3 +153,30 @@ def sampler_line(diagnostics: Diagnostics) -> str:
     if diagnostics.refitted:
         return f"{text}; the carried prior was poor, so all results were fitted at once"
     return text if diagnostics.pareto_k is None else f"{text}, Pareto k {diagnostics.pareto_k:.2f}"
+
+
+def side_by_side(name: str, estimates: Mapping[str, Estimate]) -> Listing:
+    """Return one row for each batch."""
+
+    def span(values: Sequence[float] | None, write: Callable[[float], str]) -> str:
+        return "{} ({} to {})".format(*map(write, values)) if values else ""
+
+    first = next(iter(estimates.values()))
+    above = safe_above(first.alpha, first.falling)
+    rows = [
+        [
+            value,
+            f"{one.failures} of {one.specimens}",
+            span(one.median, amount)
+            or "".join(amount(one.parameters[k]) for k in ("mu", "median") if k in one.parameters),
+            span(one.scatter, lambda share: percent(share, 2)),
+            span(one.interval and (one.stress, *one.interval), amount) or amount(one.stress),
+            "" if one._bound is None else bound_text(one._bound, above),
+        ]
+        for value, one in estimates.items()
+    ]
+    header = [name, "Failed", with_unit("Median", first.unit), "Scatter"]
+    header += [f"{percent(first.alpha, 6)} fail", f"{'Upper' if above else 'Lower'} bound"]
+    level, sure = percent(first.level, 6), percent(first.confidence, 6)
+    note = f"Each is fitted alone. Intervals are {level}; bounds are {sure} sure."
+    return Listing("Batches side by side", header, rows, note)

@@ -17,7 +17,7 @@ from bayes_split.errors import InputError, one_of
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
-from bayes_split.records import ORDINARY
+from bayes_split.records import ORDINARY, bound_text
 from bayes_split.wording import amount, amount_down, percent
 
 __all__ = [
@@ -36,7 +36,7 @@ _MOST_LABELS = 24
 
 def _allowable_line(analysis: Analysis, ax: Axes) -> float:
     stress = float(analysis._posterior().allowable(0.5))
-    ax.axhline(stress, color=RED, linestyle="--", label="Allowable stress")
+    ax.axhline(stress, color=RED, linestyle="--", label="Estimate")
     return stress
 
 
@@ -87,42 +87,35 @@ def _as_all_parts(posterior: Posterior, trials: Trials) -> Array:
 def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the share that fails against stress, with its 90% band and the results.
 
-    A weakened or screened group's share is scaled, by the fit, to what all parts would show.
+    A weakened or screened group's share is scaled, by the fit, to what all parts would show. For
+    an all-fire point it is the share that survives.
     """
     ax, posterior, trials = prepared(ax), analysis._posterior(), analysis._trials
-    alpha, (bound, allowable) = posterior.model.alpha, posterior.allowable([0.05, 0.5])
-    low = max(min(bound, trials.stress.min()), min(allowable, trials.stress.min()) / 10)
-    high = max(trials.stress.max(), allowable)
+    model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound(0.95)
+    upper, alpha = model.alpha > 0.5, min(model.alpha, 1 - model.alpha)
+    seen = np.r_[trials.stress, allowable]
+    ends = np.r_[seen, np.clip(bound, seen.min() / 10, seen.max() * 10)]
+    low, high = ends.min(), ends.max()
     grid = np.geomspace(
         low * (low / high) ** 0.08 * 0.999, high * (high / low) ** 0.05 * 1.001, 120
     )
-    band = np.array([posterior.quantile(posterior.shares(stress), _POINTS) for stress in grid]).T
+    band = np.array([posterior.quantile(abs(upper - posterior.shares(s)), _POINTS) for s in grid]).T
     ax.fill_between(grid, band[0], band[2], color=BLUE, alpha=0.2, linewidth=0, label="90% band")
     ax.plot(grid, band[1], color=BLUE, label="Median")
-    (tested, specimens, seen), floor = _as_all_parts(posterior, trials), alpha / 20
-    sizes, failed = 12 + 40 * specimens / specimens.max(), seen > 0
-    ax.scatter(tested[failed], seen[failed], sizes[failed], "black", label="Tested", zorder=3)
-    if not failed.all():
-        at = tested[~failed]
-        ax.plot(
-            at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label="No failure"
-        )
+    (tested, specimens, shares), floor = _as_all_parts(posterior, trials), alpha / 20
+    shares = abs(upper - shares).round(12)
+    sizes, some = 12 + 40 * specimens / specimens.max(), shares > 0
+    ax.scatter(tested[some], shares[some], sizes[some], "black", label="Tested", zorder=3)
+    if not some.all():
+        at, label = tested[~some], "All failed" if upper else "No failure"
+        ax.plot(at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label=label)
     ax.axhline(alpha, color=GREY, linewidth=0.8)
-    ax.plot(
-        allowable,
-        alpha,
-        "D",
-        color=RED,
-        label=literal(f"Allowable, {amount(allowable, analysis.unit)}"),
-    )
-    ax.axvline(
-        bound,
-        color=RED,
-        linestyle="--",
-        label=literal(f"95% bound, {amount_down(bound, analysis.unit)}"),
-    )
+    label = f"Estimate, {amount(allowable, analysis.unit)}"
+    ax.plot(allowable, alpha, "D", color=RED, label=literal(label))
+    label = f"95% bound, {bound_text(bound, model.safe_above, analysis.unit)}"
+    ax.axvline(bound, color=RED, linestyle="--", label=literal(label))
     stress_axis(ax, "x", "Stress", analysis.unit, grid[0], grid[-1])
-    share_axis(ax, "Share of parts that fail", floor, 1.4)
+    share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
     ax.legend(fontsize=8)
     return ax
 
@@ -169,7 +162,7 @@ def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
     for stage in stages[low < bottom]:
         text = f"   down to {amount_down(low[stage - 1], digits=3)}"
         ax.text(stage, 0.02, text, transform=ax.get_xaxis_transform(), size=8)
-    stress_axis(ax, "y", "Allowable stress, 90% interval", analysis.unit, bottom, high.max())
+    stress_axis(ax, "y", "Estimate and 90% interval", analysis.unit, bottom, high.max())
     ax.set(xlabel="After stage", xlim=(0.5, len(stages) + 0.5))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return ax
@@ -179,12 +172,16 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot how sure one is, before and after the tests, that each stress is allowable."""
     ax, sure = prepared(ax), np.linspace(0.005, 0.995, 199)
     before, after = (analysis._posterior(stages).allowable(1 - sure) for stages in (0, None))
+    model = analysis._history.model
+    sure = 1 - sure if model.safe_above else sure
     ax.plot(before, sure, color=GREY, linestyle="--", label="Prior")
     ax.plot(after, sure, color=BLUE, label="Posterior")
     low, high = min(before[130], after[189]), max(before[1], after[0])
+    high = min(high, max(before[68], after[9])) if model.safe_above else high
+    side = "least" if model.alpha > 0.5 else "most"
     stress_axis(ax, "x", "Stress", analysis.unit, max(low, min(after[99], high / 1000)), high)
     ax.set(
-        ylabel=f"Probability that at most {percent(analysis._history.model.alpha)} fail",
+        ylabel=f"Probability that at {side} {percent(model.alpha, 6)} fail",
         ylim=(0, 1.02),
     )
     ax.legend(fontsize=8)

@@ -1,29 +1,19 @@
 """One self-contained HTML file from which someone else can check the answer."""
 
-import base64
 import hashlib
-import io
 import json
-import platform
-from collections.abc import Callable
-from dataclasses import replace
-from datetime import date
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from bayes_split import __version__
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.campaign import Campaign
-from bayes_split.plot_style import new_axes, save
+from bayes_split.files import write_whole
 from bayes_split.records import Estimate, Group, Step
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.listings import Listing
+from bayes_split.reporting.page import MOST_ROWS, Picture, Report, picture
 from bayes_split.wording import amount, counted
 
-_MOST_ROWS = 1000
 _MOST_OUTCOMES = 16
 
 
@@ -37,23 +27,17 @@ def data_hash(groups: list[Group]) -> str:
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
-def _picture(plot: Callable[..., Any], analysis: Analysis, caption: str) -> dict[str, str]:
-    buffer, ax = io.BytesIO(), new_axes(5.2, 3.5)
-    save(plot(analysis, ax), buffer, format="svg", metadata={"Date": None})
-    return {"data": base64.b64encode(buffer.getvalue()).decode(), "caption": caption}
-
-
-def _pictures(analysis: Analysis) -> list[dict[str, str]]:
+def pictures(analysis: Analysis) -> list[Picture]:
     wanted = [(plots.failure_curve, "The fitted tail. Results are scaled to stand for all parts.")]
     if analysis._history.model.batches.survey and analysis._trials.marked.any():
         wanted.insert(0, (plots.readings, "Each result by its reading, with the fitted curves."))
-    if len(analysis.groups) <= _MOST_ROWS:
+    if len(analysis.groups) <= MOST_ROWS:
         wanted.append((plots.ladder, "What was tested, and how many failed."))
     if len(analysis._stages) > 1:
         wanted.append((plots.narrowing, "The answer after each stage."))
     wanted.append((plots.prior_posterior, "What the tests added to the prior."))
     wanted.append((plots.predictive_check, "Results against the fitted model's predictions."))
-    return [_picture(plot, analysis, caption) for plot, caption in wanted]
+    return [picture(plot, analysis, caption) for plot, caption in wanted]
 
 
 def _outcomes(campaign: Campaign, step: Step) -> Listing:
@@ -71,7 +55,7 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
         rows.append(
             [str(failures), amount(float(trial.analysis._posterior().allowable(0.5))), then]
         )
-    header = ["If this many fail", listings.with_unit("Allowable", unit), "Then"]
+    header = ["If this many fail", listings.with_unit("Estimate", unit), "Then"]
     note = "A preview by the fast engine. Run next for the step to follow."
     note += " The weakest-looking parts are taken to fail first." * (step.parts is not None)
     return Listing("After the next group", header, rows, note)
@@ -84,11 +68,37 @@ def _assumptions(analysis: Analysis, estimate: Estimate) -> list[str]:
     return found + analysis.describe_priors().splitlines()
 
 
-def _shortened(listing: Listing) -> Listing:
-    if len(listing.rows) <= _MOST_ROWS:
-        return listing
-    note = f"The first {_MOST_ROWS:,} of {len(listing.rows):,} rows. {listing.note}"
-    return replace(listing, rows=listing.rows[:_MOST_ROWS], note=note)
+def report_of(
+    subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
+) -> Report:
+    analysis = subject.analysis if isinstance(subject, Campaign) else subject
+    estimate, unit, history = analysis.estimate(level, confidence), analysis.unit, analysis._history
+    warnings, next_lines, outcomes = list(estimate.warnings), [], None
+    if isinstance(subject, Campaign) and not subject.done:
+        step = subject.recommend(note=False)
+        next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
+        warnings = list(dict.fromkeys([*warnings, *step.warnings]))
+    tested, survey = bool(len(analysis._trials)), history.model.batches.survey
+    first, headline, *rest = str(estimate).splitlines()
+    return Report(
+        title=f"{estimate._subject}: {title}" if title else estimate._subject,
+        headline=headline,
+        answer=[first, *rest],
+        basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
+        warnings=warnings,
+        pictures=pictures(analysis) if tested else [],
+        results=[listings.trials_listing(analysis._stage_groups, unit)],
+        assumptions=_assumptions(analysis, estimate),
+        checks=listings.check_listings(analysis.checks(confidence), unit) if tested else [],
+        record={
+            "Sampler": listings.sampler_line(analysis.diagnostics),
+            "Engine and seed": f"{history.engine}, seed {history.seed}",
+            "SHA-256 of the results": data_hash(analysis.groups),
+            **({"SHA-256 of the survey": survey.digest} if survey else {}),
+        },
+        next_lines=next_lines,
+        outcomes=outcomes,
+    )
 
 
 def write_report(
@@ -100,44 +110,4 @@ def write_report(
     confidence: float = 0.95,
 ) -> None:
     """Write the report of a campaign, or of what `fit` returned."""
-    analysis = subject.analysis if isinstance(subject, Campaign) else subject
-    estimate, unit = analysis.estimate(level, confidence), analysis.unit
-    warnings, next_lines, outcomes = list(estimate.warnings), [], None
-    if isinstance(subject, Campaign) and not subject.done:
-        step = subject.recommend(note=False)
-        next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
-        warnings = list(dict.fromkeys([*warnings, *step.warnings]))
-    tested, survey = bool(len(analysis._trials)), analysis._history.model.batches.survey
-    checks = analysis.checks(confidence) if tested else None
-    found = listings.check_listings(checks, unit) if checks else []
-    libraries = [
-        f"{name} {metadata.version(name)}" for name in ("pymc", "arviz", "nutpie", "numpy")
-    ]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    page = environment.get_template("report.html").render(
-        title=title,
-        answer=str(estimate).splitlines(),
-        basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
-        warnings=warnings,
-        next_lines=next_lines,
-        outcomes=outcomes,
-        pictures=_pictures(analysis) if tested else [],
-        trials=_shortened(listings.trials_listing(analysis._stage_groups, unit)),
-        checks=list(map(_shortened, found)),
-        assumptions=_assumptions(analysis, estimate),
-        record={
-            "Sampler": listings.sampler_line(analysis.diagnostics),
-            "Engine and seed": f"{analysis._history.engine}, seed {analysis._history.seed}",
-            "Versions": ", ".join(
-                [f"bayes-split {__version__}", f"Python {platform.python_version()}", *libraries]
-            ),
-            "SHA-256 of the results": data_hash(analysis.groups),
-            **({"SHA-256 of the survey": survey.digest} if survey else {}),
-            "Written": date.today().isoformat(),
-        },
-    )
-    Path(path).write_text(page, encoding="utf-8", errors="replace")
+    write_whole(path, report_of(subject, title, level, confidence).html())

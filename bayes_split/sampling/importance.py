@@ -71,12 +71,20 @@ def _flattened(log_weights: Array) -> Array:
     return weights
 
 
-def refine(cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Generator) -> Cloud:
-    """Return `cloud` if enough of it counts, or else the best of the clouds drawn to replace it."""
+def refine(
+    cloud: Cloud,
+    log_target: Callable[[Array], Array],
+    rng: np.random.Generator,
+    most: int | None = None,
+) -> Cloud:
+    """Return `cloud` if enough of it counts, or else the best of the clouds drawn to replace it.
+
+    Those have at `most` so many points.
+    """
     best, size, mixture_rounds = cloud, len(cloud.points), 0
     for round_ in range(_MOST_ROUNDS):
         if (
-            best.efficiency >= _KEEP
+            (best.efficiency >= _KEEP and len(best.log_weights) >= (most or 0))
             or best.ess >= _ENOUGH
             or mixture_rounds == _MOST_MIXTURE_ROUNDS
         ):
@@ -87,7 +95,7 @@ def refine(cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Ge
         proposal = Mixture.fit(cloud.points, _flattened(cloud.log_weights), components)
         # Student points are spherical, so a random rotation re-draws them at no cost.
         rotation = np.linalg.qr(rng.standard_normal((size, size)))[0]
-        points = proposal.place(rotation @ _student_points(size))
+        points = proposal.place(rotation @ _student_points(size)[:, :most])
         cloud = Cloud.of(points, log_target(points) - proposal.log_density(points))
         best = max(best, cloud, key=lambda candidate: candidate.ess)
     return best

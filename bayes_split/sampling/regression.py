@@ -16,7 +16,7 @@ from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 1000
 #: Rows times draws evaluated at once.
-_BLOCK = 100_000
+_BLOCK = 8_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Draws:
     """Equally weighted draws of each value, shape (chain, draw)."""
 
     values: dict[str, Array]
+    #: The same draws before their constraints, shape (d, n).
+    coordinates: Array
     diagnostics: Diagnostics
     sample_stats: dict[str, Array] = field(default_factory=dict)
 
@@ -58,8 +60,14 @@ class Regression:
         with np.errstate(all="ignore"):
             return np.vstack([self.log_likelihood(values, block, NUMPY) for block in blocks])
 
+    def total(self, points: Array) -> Array:
+        return self.pointwise(self.values(points)).sum(axis=0)
+
     def log_posterior(self, points: Array) -> Array:
-        return self.log_prior(points) + self.pointwise(self.values(points)).sum(axis=0)
+        return self.log_prior(points) + self.total(points)
+
+    def _starts(self) -> Array:
+        return prior_points(tuple(self.priors.items()))[:, : 1024 if len(self.priors) < 6 else 2048]
 
     def pymc_model(self) -> Any:
         """Return the regression as a `pm.Model`, with one vector of unconstrained coordinates."""
@@ -82,16 +90,15 @@ class Regression:
     def sample(self, engine: str = "pymc", seed: int = 0) -> Draws:
         """Return posterior draws. Importance sampling is the fast engine, and guides NUTS."""
         one_of("engine", engine, ENGINES)
-        rng, points = (
-            np.random.default_rng(valid_seed(seed)),
-            prior_points(tuple(self.priors.items())),
-        )
-        start = Cloud.of(points, self.log_posterior(points) - self.log_prior(points))
-        cloud = refine(start, self.log_posterior, rng)
+        rng, points = np.random.default_rng(valid_seed(seed)), self._starts()
+        cloud = Cloud.of(points, self.total(points))
+        # A few points find the posterior, and more then describe it.
+        for most in (points.shape[1], 4 * points.shape[1]):
+            cloud = refine(cloud, self.log_posterior, rng, most)
         chosen = rng.permutation(resample(normalise(cloud.log_weights), CHAINS * _DRAWS))
         if engine == "fast":
             values = self.values(cloud.points[:, chosen.reshape(CHAINS, -1)])
-            return Draws(values, Diagnostics("fast", cloud.ess))
+            return Draws(values, cloud.points[:, chosen], Diagnostics("fast", cloud.ess))
         from bayes_split.sampling import compat, nuts
 
         # With few effective points the resample is too thin a guide; the proposal is not.
@@ -99,4 +106,6 @@ class Regression:
         sampler = nuts.Sampler(self.pymc_model(), [len(points)])
         run = sampler.sample(self.columns, guide, rng, _DRAWS, tune=500)
         diagnostics = Diagnostics("pymc", *compat.convergence(run.draws), run.divergences)
-        return Draws(self.values(run.draws), diagnostics, run.stats)
+        return Draws(
+            self.values(run.draws), run.draws.reshape(len(points), -1), diagnostics, run.stats
+        )

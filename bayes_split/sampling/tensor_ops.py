@@ -58,6 +58,7 @@ PYTENSOR = Ops(
     sin=_double(pt.sin),
     maximum=pt.maximum,
     minimum=pt.minimum,
+    where=pt.switch,
     sigmoid=_double(pt.sigmoid),
     softplus=_double(pt.softplus),
     log1mexp=_double(pt.log1mexp),

@@ -13,10 +13,11 @@ from bayes_split import comparison
 from bayes_split.analysis.analysis import cautious_bound, summarise
 from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.campaign import Campaign
+from bayes_split.campaign import Campaign, fit
 from bayes_split.comparison.base import estimate_of
 from bayes_split.errors import InputError, one_of
-from bayes_split.records import Estimate
+from bayes_split.families.registry import get_family
+from bayes_split.records import Estimate, Group
 from bayes_split.studies.campaigns import (
     simulate_campaign,
     simulate_flaw_curve,
@@ -37,10 +38,19 @@ def _bayes(
     return replace(summarise(posterior, trials), cautious_bound=bound)
 
 
+def _analysed(lab: Lab, groups: list[Group], analysis: str, family: str | None) -> Estimate:
+    """Return the answer of one analysis, whichever design gave the results."""
+    chosen: dict[str, Any] = {"alpha": lab.truth.alpha, **({"family": family} if family else {})}
+    if one_of("analysis", analysis, ("mle", "bayes", "dixon-mood")) == "bayes":
+        found = fit(groups, engine="fast", **chosen)
+        return summarise(found._posterior(), found._trials)
+    if analysis == "mle":
+        return comparison.fit_mle(groups, **chosen)
+    return comparison.dixon_mood(groups, alpha=lab.truth.alpha)
+
+
 def _pooled_mle(lab: Lab, **options: Any) -> Estimate:
-    groups = simulate_campaign(lab, **options).groups
-    family = {name: options[name] for name in options.keys() & {"family"}}
-    return comparison.fit_mle(groups, alpha=lab.truth.alpha, **family)
+    return _analysed(lab, simulate_campaign(lab, **options).groups, "mle", options.get("family"))
 
 
 def _frequentist(lab: Lab, **options: Any) -> Estimate:
@@ -52,7 +62,8 @@ def _frequentist(lab: Lab, **options: Any) -> Estimate:
 def _staircase(
     lab: Lab, start: float | None = None, step: float | None = None, **options: Any
 ) -> Estimate:
-    exponential = options.get("family") == "exponential"
+    analysis = options.pop("analysis", "mle")
+    family = options.pop("family", None if analysis == "bayes" else "normal")
     method = comparison.Staircase(
         start or lab.median,
         step or lab.median * lab.scatter,
@@ -61,8 +72,8 @@ def _staircase(
         **options,
     )
     lab.run(method)
-    if not exponential:
-        return method.estimate()
+    if family != "exponential":
+        return _analysed(lab, method.groups, analysis, family)
     trials = Trials.of(method.groups)
 
     def cost(log_rate: float) -> float:
@@ -77,21 +88,42 @@ def _staircase(
     return estimate_of(method.groups, stress, lab.truth.alpha, "mle", parameters={"rate": rate})
 
 
-def _neyer(lab: Lab, family: str = "lognormal") -> Estimate:
-    low, high = lab.median * np.exp(np.array([-4, 4]) * lab.scatter)
-    sigma = lab.scatter if family == "lognormal" else lab.scatter * lab.median
-    method = comparison.Neyer(
-        low, high, sigma, specimens=lab.specimens, alpha=lab.truth.alpha, family=family
+def _sensitivity(kind: Any, lab: Lab, family: str | None = None, analysis: str = "mle") -> Estimate:
+    """Start from four guessed standard deviations either side of the guessed median."""
+    scale = "normal" if family == "normal" else "lognormal"
+    start = lab.median * np.exp(np.array([-4, 4]) * lab.scatter)
+    sigma = [lab.scatter * (lab.median if scale == "normal" else 1)] * (
+        kind is not comparison.Langlie
     )
-    return lab.run(method).estimate()
+    method = kind(*start, *sigma, specimens=lab.specimens, alpha=lab.truth.alpha, family=scale)
+    family = family or (None if analysis == "bayes" else scale)
+    return _analysed(lab, lab.run(method).groups, analysis, family)
 
 
-def _crm(lab: Lab, family: str = "pareto-weibull", **options: Any) -> Estimate:
-    """The skeleton is the law at the centre of the Bayesian campaign's prior."""
+def _two_parameter_crm(
+    lab: Lab,
+    family: str = "lognormal",
+    told_scatter: bool = False,
+    analysis: str = "own",
+    **options: Any,
+) -> Estimate:
+    options = {"group_size": math.ceil(lab.specimens / 30), "family": family, **options}
+    options |= {"scatter": lab.scatter if told_scatter else None, "alpha": lab.truth.alpha}
+    method = lab.run(
+        comparison.TwoParameterCrm(lab.first_stress, specimens=lab.specimens, **options)
+    )
+    return method.estimate() if analysis == "own" else _analysed(lab, method.groups, analysis, None)
+
+
+def _crm(
+    lab: Lab, family: str = "pareto-weibull", true_skeleton: bool = False, **options: Any
+) -> Estimate:
+    """The skeleton is the truth itself, or the law at the centre of the campaign's prior."""
     model = StrengthModel.build(family, lab.first_stress, lab.truth.alpha)
     law = model.law(model.prior_coordinates(np.full(len(model.priors), 0.5)))
     skeleton = np.geomspace(lab.truth.alpha, 0.5, _CRM_LEVELS).tolist()
     levels = model.stress(law.log_quantile(np.log(skeleton)))
+    levels = lab.truth.law.ppf(np.array(skeleton)) if true_skeleton else levels
     sizes: dict[str, Any] = {
         "group_size": max(lab.specimens // lab.stages, 1),
         "specimens": lab.specimens,
@@ -129,7 +161,10 @@ KINDS: dict[str, Callable[..., Estimate]] = {
     "backward": _frequentist,
     "stagewise": partial(_frequentist, estimator="ml"),
     "staircase": _staircase,
-    "neyer": _neyer,
+    "langlie": partial(_sensitivity, comparison.Langlie),
+    "neyer": partial(_sensitivity, comparison.Neyer),
+    "3pod": partial(_sensitivity, comparison.ThreePod),
+    "crm-two": _two_parameter_crm,
     "crm": _crm,
     "crm-exponential": _exponential_crm,
     "de-valk": _de_valk,
@@ -146,6 +181,11 @@ class Method:
 
     def __post_init__(self) -> None:
         one_of("kind of method", self.kind or self.name, KINDS)
+
+    def check(self) -> None:
+        """Refuse a family that this process does not know: that is no failure of the method."""
+        if self.options.get("family", "matching") not in ("matching", "exponential"):
+            get_family(self.options["family"])
 
     def run(self, lab: Lab) -> Estimate:
         options = dict(self.options)

@@ -27,7 +27,10 @@ GAUSSIAN = Truth("Normal(60, 10)", stats.norm(60, 10), "normal")
 STEEL = Truth("normal", stats.norm(400, 20), "normal")
 LOGNORMAL = Truth("lognormal", stats.lognorm(0.08, scale=400), "lognormal")
 BRITTLE = Truth("weibull", stats.weibull_min(20, scale=400), "weibull-strength")
-FLAWED = Truth("3% flawed", Mixed((0.97, 0.03), (stats.norm(400, 20), stats.norm(330, 30))))
+#: No family holds this law. Rivals are told the one with the heaviest lower tail.
+FLAWED = Truth(
+    "3% flawed", Mixed((0.97, 0.03), (stats.norm(400, 20), stats.norm(330, 30))), "weibull-strength"
+)
 
 _NORMAL = stats.norm(400, 20)
 #: Labs whose parts have a reading. In the last, 3% of parts are weak and the reading cannot tell.
@@ -44,6 +47,8 @@ _TOLD = {"family": "matching"}
 _BAYES = Method("bayes")
 #: Side comparisons and stress cases need less precision than the headline figures.
 _FEWER = 500
+#: Where each CRM does best: see benchmarks/crm_targets.py.
+_CRM_TARGET, _CRM_TWO_TARGET = 0.2, 0.05
 
 
 def paper() -> list[Case]:
@@ -56,17 +61,29 @@ def paper() -> list[Case]:
         Method("crm-published", "crm-exponential", {"pooled": True}),
         Method("crm-exponential"),
     ]
+    crms = [
+        Method("crm", options={**_TOLD, "target": _CRM_TARGET}),
+        Method(
+            "crm, true skeleton", "crm", {**_TOLD, "target": _CRM_TARGET, "true_skeleton": True}
+        ),
+        Method("crm-two", options={**_TOLD, "target": _CRM_TWO_TARGET}),
+    ]
+    starts = [
+        Method(f"{kind} from c = {c:g}", kind, {**_TOLD, "start": c, "largest_step": 50})
+        for c in (0.2, 0.7, 2.5)
+        for kind in ("backward", "stagewise")
+    ]
     return [
         *grid(distinct, [bayes, backward], budgets),
         *grid(twins, [bayes], budgets[-1:]),
         *grid(twins, [bayes], budgets[:-1], 200),
         *grid(twins, [backward], budgets, 200),
-        *grid(
-            laws, [Method(name, options=_TOLD) for name in ("stagewise", "crm")], budgets, _FEWER
-        ),
+        *grid(laws, [Method("stagewise", options=_TOLD)], budgets, _FEWER),
+        *grid(distinct, crms, [250], 200),
+        *grid(GPDS[:2], starts, [75, 250], 200),
         *grid(laws, [Method("mle", options=_TOLD)], [250], 200),
         *grid(GPDS, [Method("de-valk", options={"theta": 1})], [250]),
-        *grid(WEIBULLS, [Method("de-valk")], [250]),
+        *grid(WEIBULLS, [Method("de-valk", options={"theta": 0})], [250]),
         *grid(
             [EXPONENTIAL],
             [Method("staircase", options={"start": 5, "step": 15, "family": "exponential"})],
@@ -83,11 +100,14 @@ def materials() -> list[Case]:
     poor = [
         replace(STEEL, name=f"normal, first stress at {s:.0%}", first_share=s) for s in (0.01, 0.95)
     ]
-    staircase = Method("staircase", options={"family": "lognormal"})
+    staircases = [
+        Method("staircase", options=_TOLD),
+        Method("staircase, our fit", "staircase", {"analysis": "bayes"}),
+    ]
     return [
         *grid(truths, [_BAYES], (60, 250)),
         *grid(poor, [_BAYES], [250], 1000),
-        *grid(truths, [staircase], [250], _FEWER),
+        *grid(truths, staircases, [250], _FEWER),
     ]
 
 
@@ -105,6 +125,33 @@ def ordinary() -> list[Case]:
         *grid(truths[2:3], [Method("direct")], [60], 600),
         *grid(truths[3:], [Method("direct")], [60], 100),
     ]
+
+
+def rivals() -> list[Case]:
+    """Every design on the same labs and budgets, from one rough guess, by two analyses each."""
+    laws = [
+        ("normal", Correlated(STEEL.law, 0.8), STEEL.family),
+        ("weibull", Correlated(BRITTLE.law, 0.8), BRITTLE.family),
+        ("rare", LABS["rare"], FLAWED.family),
+    ]
+    truths = [Truth(*law, rough_guess=True) for law in laws]
+    told, crm = {**_TOLD, "told_scatter": True}, {"target": _CRM_TWO_TARGET}
+    methods = [
+        method
+        for kind in ("staircase", "langlie", "neyer", "3pod")
+        for method in (
+            Method(f"{kind}, told", kind, _TOLD),
+            Method(kind, options={"analysis": "bayes"}),
+        )
+    ]
+    methods += [
+        Method("crm-two, told", "crm-two", {**told, **crm}),
+        Method("crm-two", options={**crm, "analysis": "bayes"}),
+        Method("direct, told", "direct", told),
+        *(Method(kind) for kind in ("direct", "screened")),
+        Method("exact cuts", "bayes"),
+    ]
+    return grid(truths, methods, (30, 100), 200)
 
 
 def screened() -> list[Case]:
@@ -140,5 +187,6 @@ def cuts() -> list[Case]:
 
 
 PRESETS = {
-    preset.__name__: preset for preset in (paper, materials, ordinary, screened, machined, cuts)
+    preset.__name__: preset
+    for preset in (paper, materials, ordinary, rivals, screened, machined, cuts)
 }

@@ -6,6 +6,7 @@ import json
 import multiprocessing
 import os
 import signal
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -19,6 +20,8 @@ from bayes_split.studies.scores import to_dataset
 from bayes_split.studies.study import OUTPUTS, Study, run_replicates
 
 _BATCH = 20
+#: A process pool there refuses more.
+_MOST_ON_WINDOWS = 61
 CHECKPOINT = "checkpoint.jsonl"
 
 #: A case's index, and the range of its replicates.
@@ -126,7 +129,8 @@ def run_study(
             take(batch, result)
     if path is not None:
         path.parent.mkdir(parents=True, exist_ok=True)
-    workers = max(min(workers, len(waiting)), 1)
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else workers
+    workers = max(min(workers, most, len(waiting)), 1)
     with (
         _executor(workers, scheduler) as executor,
         open(path or os.devnull, "a", encoding="utf-8") as log,

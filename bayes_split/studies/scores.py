@@ -10,8 +10,8 @@ from scipy import optimize
 from bayes_split import __version__
 from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.comparison.mle import with_gradient
 from bayes_split.families.ops import Array
+from bayes_split.sampling.climbing import with_gradient
 from bayes_split.studies.study import OUTPUTS, Case, Study
 
 #: Not "method", which xarray's `sel` would silently take as its own option.

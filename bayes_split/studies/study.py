@@ -8,10 +8,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.linalg import LinAlgError
 from threadpoolctl import threadpool_limits
 
 from bayes_split import __version__
 from bayes_split.errors import InputError, one_of, valid_seed, whole
+from bayes_split.families.registry import get_family
 from bayes_split.sampling.diagnostics import ENGINES
 from bayes_split.studies.lab import Lab, new_lab
 from bayes_split.studies.labs import Surveyed
@@ -30,6 +32,9 @@ OUTPUTS = (
     "sigma",
     "rate",
 )
+
+#: A method's refusal or its numerical breakdown is a result. Anything else stops the study.
+_METHOD_FAILURES = (InputError, FloatingPointError, OverflowError, ZeroDivisionError, LinAlgError)
 
 
 @dataclass(frozen=True)
@@ -110,13 +115,16 @@ class Study:
 def run_replicates(study: Study, start: int, stop: int) -> tuple[list[list[float]], list[str]]:
     """Run part of a one-case study. Return a row of `OUTPUTS` each, and why any failed."""
     (case,), rows, reasons = study.cases, [], []
+    case.method.check()
+    if case.truth.family and case.method.options.get("family") == "matching":
+        get_family(case.truth.family)
     with threadpool_limits(1):
         for replicate in range(start, stop):
             try:
                 estimate = case.method.run(study.lab(case, replicate))
                 if not 0 < estimate.stress < math.inf:
                     raise InputError("The estimate is not a positive stress.")
-            except Exception as error:  # a method's failure is a result of the study
+            except _METHOD_FAILURES as error:
                 rows.append([math.nan] * len(OUTPUTS))
                 reasons.append(f"{error}" if isinstance(error, InputError) else repr(error))
                 continue

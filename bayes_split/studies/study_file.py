@@ -1,6 +1,7 @@
 """A study from a preset's name or a TOML file."""
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,6 @@ from scipy import stats
 
 from bayes_split.campaign.model_file import read_toml
 from bayes_split.errors import InputError, one_of
-from bayes_split.families.registry import get_family
 from bayes_split.studies.labs import Correlated, MeasuredParts
 from bayes_split.studies.methods import Method
 from bayes_split.studies.presets import LABS, PRESETS
@@ -19,15 +19,28 @@ from bayes_split.studies.truths import Measured, Mixed, Reciprocal, Truth
 from bayes_split.tables import read_strengths, read_survey
 
 
-def _law(entry: dict[str, Any], folder: Path) -> Any:
+def _within(name: str, folders: Sequence[Path]) -> Path:
+    """Return a table's path, if it lies in the study file's folder or one that the user allows."""
+    path = folders[0] / name
+    if not any(path.resolve().is_relative_to(folder.resolve()) for folder in folders):
+        raise InputError(
+            f"The table {name} is outside the study file's folder. If you trust the study, allow "
+            "its folder with --allow-folder."
+        )
+    return path
+
+
+def _law(entry: dict[str, Any], folders: Sequence[Path]) -> Any:
     """Return the law that an entry describes, taking its keys out of the entry."""
     if "mixture" in entry:
         parts = entry.pop("mixture")
-        return Mixed([part.pop("weight") for part in parts], [_law(part, folder) for part in parts])
+        return Mixed(
+            [part.pop("weight") for part in parts], [_law(part, folders) for part in parts]
+        )
     if "table" in entry:
         options = {key: entry.pop(key, None) for key in ("column", "where", "sheet", "decimal")}
         form = {key: value for key, value in options.items() if key != "column"}
-        path = folder / entry.pop("table")
+        path = _within(entry.pop("table"), folders)
         strengths = read_strengths(path, **options).values
         if "reading_column" not in entry:
             return Measured(strengths)
@@ -51,17 +64,18 @@ def _law(entry: dict[str, Any], folder: Path) -> Any:
 def _tried(study: Study) -> Study:
     """Run each method once, so that a misspelt option stops the study before it starts."""
     for case in {case.method.name: case for case in study.cases}.values():
-        family = case.method.options.get("family", "matching")
-        if family not in ("matching", "exponential"):
-            get_family(family)
+        case.method.check()
         # Any other refusal may be this replicate's bad luck, and the study counts those.
         with contextlib.suppress(InputError):
             case.method.run(study.lab(case, 0))
     return study
 
 
-def load_study(source: str | Path) -> Study:
-    """Return the preset of that name, or the study in that TOML file."""
+def load_study(source: str | Path, allow_folders: Sequence[str | Path] = ()) -> Study:
+    """Return the preset of that name, or the study in that TOML file.
+
+    A file may read tables only in its own folder and in `allow_folders`.
+    """
     if source in PRESETS:
         return Study(PRESETS[str(source)]())
     if not Path(source).is_file():
@@ -74,7 +88,7 @@ def load_study(source: str | Path) -> Study:
     try:
         truths = []
         for entry in content.pop("truth"):
-            law = _law(entry, Path(source).parent)
+            law = _law(entry, [Path(source).parent, *map(Path, allow_folders)])
             truths.append(Truth(law=law, **entry))
         methods = [Method(e.pop("name"), e.pop("kind", None), e) for e in content.pop("method")]
         return _tried(Study(grid(truths, methods, content.pop("budgets")), **content))

@@ -1,0 +1,129 @@
+"""The standard analysis of a staircase: Dixon & Mood (1948), and a limit in ISO 12107's style."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayes_split.analysis import cautions
+from bayes_split.batches.trials import Trials
+from bayes_split.errors import InputError, between
+from bayes_split.families.ops import Array
+from bayes_split.records import Estimate, Group, bound_text, safe_above
+from bayes_split.wording import amount, percent
+
+#: Below this variance ratio the formula for sigma fails, and 0.53 steps stands in for it.
+_LEAST_RATIO = 0.3
+NOT_A_SEQUENCE = "These counts cannot come from one up-and-down sequence, as it assumes."
+
+
+def tolerance_factor(share: float, confidence: float, freedom: int) -> float:
+    """Return k such that mean - k s lies below the normal's `share` point, with this confidence."""
+    root = math.sqrt(freedom + 1)
+    return float(special.nctdtrit(freedom, -special.ndtri(share) * root, confidence)) / root
+
+
+def _levels(stress: Array) -> tuple[Array, bool]:
+    """Return the stresses or their logarithms, whichever have the more even steps."""
+    gaps = [-np.diff(levels) for levels in (stress, np.log(stress))]
+    plain, geometric = (np.abs(own / own.mean() - 1).max() for own in gaps)
+    if min(plain, geometric) > 0.05:
+        raise InputError(
+            f"Dixon-Mood needs equal steps or equal ratios, but the steps run from "
+            f"{gaps[0].min():g} to {gaps[0].max():g}. Use --method mle or --method bayes."
+        )
+    return (np.log(stress), True) if geometric < plain - 1e-6 else (stress, False)
+
+
+def _sentence(found: dict[str, Any], alpha: float, above: bool, unit: str) -> str:
+    spread = f"s.d. {amount(found['sd'], unit, 3)}"
+    if found["geometric"]:
+        spread = f"s.d. of its logarithm {amount(found['sd'], digits=3)}"
+    text = f"Dixon-Mood: mean {amount(found['mean'], unit)}, {spread}"
+    if found["limit"] is None:
+        return text
+    return (
+        f"{text}; ISO 12107 style limit for {percent(alpha, 6)} (mean {'+' if above else '-'} "
+        f"{found['k']:.2f} s): {bound_text(found['limit'], above, unit)}"
+    )
+
+
+def dixon_mood(
+    groups: Iterable[Group],
+    *,
+    alpha: float = 1e-3,
+    confidence: float = 0.95,
+    falling: bool = False,
+    unit: str = "",
+) -> Estimate:
+    """Return the normal law that a staircase gives by counting its rarer outcome.
+
+    On geometric steps it is the law of log strength. `classical` holds the limit mean - k s, on
+    one degree of freedom less than that count.
+    """
+    recorded, alpha = Trials.of(groups), between("alpha", alpha, 0, 1)
+    trials, above = recorded.swapped(falling), safe_above(alpha, falling)
+    if trials.marked.any() or not trials.mixed or len(trials) < 2:
+        raise InputError(
+            "Dixon-Mood needs failures and run-outs of ordinary specimens, at two stresses or more."
+        )
+    levels, geometric = _levels(trials.stress)
+    step, on_failures = (
+        float(-np.diff(levels).mean()),
+        trials.failures.sum() <= trials.runouts.sum(),
+    )
+    counts = trials.failures if on_failures else trials.runouts
+    centre = np.average(levels, weights=counts)
+    ratio = float(np.average(((levels - centre) / step) ** 2, weights=counts))
+    mu = float(centre) + (-step if on_failures else step) / 2
+    sigma = 1.62 * step * (ratio + 0.029) if ratio >= _LEAST_RATIO else 0.53 * step
+
+    def beyond(factor: float) -> float:
+        level = mu + (factor if above else -factor) * sigma
+        return math.exp(min(level, 200)) if geometric else max(level, 0.0)
+
+    warnings = [
+        cautions.flipped(recorded, falling),
+        "A staircase measures the median well and the scatter poorly: this is an extrapolation.",
+    ]
+    if ratio < _LEAST_RATIO:
+        warnings.append(
+            f"Dixon-Mood's validity ratio is {ratio:.2f}, below {_LEAST_RATIO}: sigma is not "
+            "measured, and is set to 0.53 steps."
+        )
+    if sigma > 2 * step:
+        warnings.append("The step is under half of sigma, outside Dixon-Mood's range.")
+    if np.abs(trials.failures[:-1] - trials.runouts[1:]).max() > 1:
+        warnings.append(NOT_A_SEQUENCE)
+    tail, freedom = min(alpha, 1 - alpha), int(counts.sum()) - 1
+    k = (
+        tolerance_factor(tail, between("confidence", confidence, 0.5, 1), freedom)
+        if freedom
+        else None
+    )
+    stress = beyond(-float(special.ndtri(tail)))
+    classical: dict[str, Any] = {
+        "method": "dixon-mood",
+        "mean": beyond(0),
+        "sd": sigma,
+        "geometric": geometric,
+    }
+    classical |= {"stress": stress, "k": k, "limit": None if k is None else beyond(k)}
+    own = {"median": beyond(0), "sigma_log": sigma} if geometric else {"mu": mu, "sigma": sigma}
+    return Estimate(
+        stress,
+        alpha,
+        int(recorded.specimens.sum()),
+        int(recorded.failures.sum()),
+        "dixon-mood",
+        confidence=confidence,
+        family="lognormal" if geometric else "normal",
+        unit=unit,
+        parameters={**own, "step": step, "ratio": ratio},
+        warnings=tuple(filter(None, warnings)),
+        notes=(_sentence(classical, alpha, above, unit),),
+        falling=falling,
+        classical=classical,
+    )

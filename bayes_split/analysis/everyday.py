@@ -1,0 +1,120 @@
+"""The figures that a lab expects beside the answer, and what would sharpen a vague one."""
+
+import contextlib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayes_split.analysis import cautions
+from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, dixon_mood
+from bayes_split.batches.trials import Trials
+from bayes_split.errors import InputError
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
+from bayes_split.records import ORDINARY, Estimate, Group, bound_text
+from bayes_split.sampling.weights import normalise, quantile, resample
+from bayes_split.wording import percent
+
+#: Given our answer, returns a standard test's own, with its `classical` figures and `notes`.
+Standard = Callable[[Estimate], Estimate | None]
+
+_SCATTERS = (0.03, 0.05, 0.1)
+_MORE = (5, 10, 15, 20, 30, 40, 60, 80, 120)
+_WHY = (
+    "It takes strength as {family} far into the tail, and its scatter as well measured; "
+    "ours allows for doubt about both."
+)
+
+
+def with_centre(estimate: Estimate, posterior: Posterior) -> Estimate:
+    """Add the median strength, and its scatter: half the 16% to 84% range over the median."""
+    model, points = posterior.model, [0.5, (1 - estimate.level) / 2, (1 + estimate.level) / 2]
+    low, middle, high = (
+        model.stress(posterior.law.log_quantile(math.log(share))) for share in (0.1587, 0.5, 0.8413)
+    )
+    median, scatter = (
+        tuple(posterior.quantile(values, points).tolist())
+        for values in (middle, np.abs(high - low) / (2 * middle))
+    )
+    return replace(estimate, median=median, scatter=scatter)
+
+
+def as_staircase(groups: Sequence[Group]) -> Standard:
+    """Return Dixon-Mood's analysis, for results that could have come from one staircase."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        with contextlib.suppress(InputError):
+            question: dict[str, Any] = {
+                "confidence": ours.confidence,
+                "falling": ours.falling,
+                "unit": ours.unit,
+            }
+            found = dixon_mood(groups, alpha=ours.alpha, **question)
+            if NOT_A_SEQUENCE not in found.warnings and found.specimens >= 4:
+                return found
+        return None
+
+    return analyse
+
+
+def with_standard(estimate: Estimate, standard: Estimate | None) -> Estimate:
+    if standard is None:
+        return estimate
+    why = (
+        [_WHY.format(family=standard.family)]
+        if standard.classical and estimate.alpha != 0.5
+        else []
+    )
+    return replace(
+        estimate, classical=standard.classical, notes=(*estimate.notes, *standard.notes, *why)
+    )
+
+
+def _more_specimens(posterior: Posterior, confidence: float) -> int | None:
+    """Return the fewest further specimens that would typically halve the gap to the bound.
+
+    Each of 40 draws plays the truth, and is tested at its own 12% and 88% points, which a good
+    design soon finds. The posterior is reweighted by the results.
+    """
+    model, rng = posterior.model, np.random.default_rng(0)
+    points = [0.5, confidence if model.safe_above else 1 - confidence]
+    shares, gaps = np.array([0.12, 0.88]), np.empty((40, len(_MORE)))
+    for row, draw in zip(gaps, resample(posterior.weights, len(gaps))):
+        stress = model.stress(
+            model.law(posterior.coordinates[:, draw]).log_quantile(np.log(shares))
+        )
+        tests = Trials(stress, np.full(2, ORDINARY), None, None)
+        log_shares = tests.log_shares(model, posterior.law)
+        failed = np.cumsum(rng.random((max(_MORE), 2)) < shares, axis=0)
+        for i, count in enumerate(_MORE):
+            each = np.array([count - count // 2, count // 2])
+            seen = replace(tests, specimens=each, failures=failed[each - 1, [0, 1]])
+            weights = normalise(posterior.log_weights + seen.log_likelihood_of(log_shares))
+            row[i] = np.ptp(quantile(posterior.depth, weights, points))
+    enough = np.median(gaps, axis=0) <= np.ptp(posterior.quantile(posterior.depth, points)) / 2
+    return _MORE[int(enough.argmax())] if enough.any() else None
+
+
+def with_ways_out(estimate: Estimate, posterior: Posterior, trials: Trials) -> Estimate:
+    """While the answer is mostly the prior, add what a known scatter or more specimens would do."""
+    model, notes, bounds = posterior.model, list(estimate.notes), None
+    if not trials.mixed or trials.marked.any() or not cautions.mostly_prior(posterior, trials):
+        return estimate
+    if model.scatter is None and model.family.spread_per_scatter is not None:
+        fits = (fast.fit(model.rebuilt(model.family.name, s), trials) for s in _SCATTERS)
+        bounds = {f"{s:g}": fit.bound(estimate.confidence) for s, fit in zip(_SCATTERS, fits)}
+        figures = ", ".join(
+            f"{bound_text(bound, model.safe_above, estimate.unit)} for {percent(scatter)}"
+            for scatter, bound in zip(_SCATTERS, bounds.values())
+        )
+        notes.append(f"If other tests tell you the scatter (--scatter), the bound is {figures}.")
+    more = _more_specimens(posterior, estimate.confidence)
+    count = f"About {more}" if more else f"Over {_MORE[-1]}"
+    notes.append(
+        f"{count} more specimens, tested well above and below the median, would halve the gap "
+        "between the estimate and the bound."
+    )
+    return replace(estimate, notes=tuple(notes), bound_by_scatter=bounds, more_specimens=more)

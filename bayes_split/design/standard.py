@@ -1,0 +1,89 @@
+"""The standard tests at the bench. Each is replayed from the results, so it needs no state."""
+
+import contextlib
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from bayes_split import comparison
+from bayes_split.analysis.everyday import Standard, as_staircase
+from bayes_split.comparison.base import Rival
+from bayes_split.design.progress import Progress
+from bayes_split.design.settings import Settings
+from bayes_split.errors import InputError
+from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
+from bayes_split.wording import amount, percent
+
+
+def _replayed(settings: Settings, groups: Sequence[Group]) -> Rival:
+    """Return the test after these results. A falling response is a rising one of run-outs."""
+    alpha = 1 - settings.alpha if settings.falling else settings.alpha
+    start: Any = settings.low, settings.high
+    guided: Any = (*start, settings.sigma)
+    budget: dict[str, Any] = {"specimens": settings.specimens * settings.stages, "alpha": alpha}
+    test: Rival
+    if settings.design == "staircase":
+        test = comparison.Staircase(settings.first_stress, settings.step or 1.0, **budget)
+    elif settings.design == "langlie":
+        test = comparison.Langlie(*start, **budget)
+    elif settings.design == "neyer":
+        test = comparison.Neyer(*guided, **budget)
+    else:
+        test = comparison.ThreePod(*guided, search=settings.search, **budget)
+    test.budget = sys.maxsize  # the campaign decides when to stop
+    for group in groups:
+        test.recommend()
+        failures = group.specimens - group.failures if settings.falling else group.failures
+        test.record(failures, specimens=group.specimens, stress=group.stress)
+    return test
+
+
+def standard_step(settings: Settings, progress: Progress) -> Step:
+    """Return the next specimen of a standard test."""
+    groups = progress.groups
+    wanted = _replayed(settings, groups).recommend().stress
+    if settings.levels and settings.design == "staircase" and not settings.step and groups:
+        down = bool(groups[-1].failures) != settings.falling
+        wanted = settings.next_level(groups[-1].stress, -1 if down else 1)
+    stress = settings.on_rig(wanted)
+    return Step(progress.stage, stress, None, 1, warnings=settings.beyond_rig(wanted, stress))
+
+
+def own_analysis(settings: Settings, groups: Sequence[Group]) -> Standard:
+    """Return the analysis that goes with the test: Dixon-Mood's, or else a normal fit by ML."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        if settings.design == "staircase" and (found := as_staircase(groups)(ours)):
+            return found
+        alpha, unit, name = ours.alpha, ours.unit, settings.design.capitalize()
+        question: dict[str, Any] = {"confidence": ours.confidence, "falling": ours.falling}
+        try:
+            found = comparison.fit_mle(groups, family="normal", alpha=alpha, **question)
+        except InputError:
+            note = f"The {name} test has no answer of its own until its results overlap."
+            return replace(ours, notes=(note,)) if groups else None
+        mean, sd, limit = found.parameters["mu"], found.parameters["sigma"], found._bound or 0.0
+        classical = {
+            "method": "mle",
+            "mean": mean,
+            "sd": sd,
+            "stress": found.stress,
+            "limit": limit,
+        }
+        bounded = 0 < limit < float("inf")
+        bound = bound_text(limit, safe_above(alpha, ours.falling), unit) if bounded else "none"
+        note = (
+            f"{name}, by normal maximum likelihood: mean {amount(mean, unit)}, s.d. "
+            f"{amount(sd, unit, 3)}, {percent(alpha, 6)} point {amount(found.stress, unit)}; "
+            f"likelihood-ratio bound {bound}"
+        )
+        if settings.design == "3pod":
+            with contextlib.suppress(KeyError):
+                classical["approach"] = walk = (
+                    _replayed(settings, groups).estimate().parameters["approach"]
+                )
+                note += f"; its last phase has reached {amount(walk, unit)}"
+        return replace(found, classical=classical, notes=(note,))
+
+    return analyse

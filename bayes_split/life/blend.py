@@ -1,0 +1,97 @@
+"""Several curves together, for an answer that allows for not knowing which is right.
+
+Curves that fit the middle of the data equally well may differ tenfold at 0.1%, and no score can
+tell which tail is true. So the estimate is their weighted median, and the interval spans the
+intervals of all the curves that the results do not rule out.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_split.errors import InputError, one_of
+from bayes_split.families.ops import Array
+from bayes_split.life.data import Lives
+from bayes_split.life.fitting import CURVES, POINTS, Answers, LifeFit, fit_life
+from bayes_split.life.paris import Paris
+from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.sampling.loo import bootstrap_weights
+
+DEFAULT_CURVES = ("basquin", "knee", "random-limit")
+#: A curve with less weight than this is ruled out.
+LEAST_WEIGHT = 0.05
+
+
+class Blend(Answers):
+    """`fits`, best first by LOO, and their `weights`. `fit_curves` makes it."""
+
+    def __init__(self, fits: Sequence[LifeFit]) -> None:
+        # A fit that did not converge is never preferred to one that did.
+        self.fits = sorted(fits, key=lambda f: (bool(sampler_warning(f.diagnostics)), -f.loo[0]))
+        self.lives, self.name = fits[0].lives, " or ".join(fit.label for fit in self.kept)
+
+    @cached_property
+    def weights(self) -> list[float]:
+        return bootstrap_weights(np.array([fit._loo_terms[0] for fit in self.fits])).tolist()
+
+    @property
+    def kept(self) -> list[LifeFit]:
+        """The curves that the results do not rule out."""
+        return [fit for fit, weight in zip(self.fits, self.weights) if weight >= LEAST_WEIGHT]
+
+    def _points(self, ask: Callable[[LifeFit], Array]) -> Array:
+        draws: Array = np.array([ask(fit) for fit in self.kept])
+        ends = np.quantile(draws, POINTS[1:], axis=2, method="inverted_cdf")
+        weights = np.repeat([w for w in self.weights if w >= LEAST_WEIGHT], draws.shape[2])
+        median = np.quantile(np.hstack(draws), 0.5, axis=1, weights=weights, method="inverted_cdf")
+        return np.array([median, ends[0].min(axis=0), ends[1].max(axis=0)])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings of the curves that count, and any result that spoils a sound curve."""
+        sound = [fit for fit in self.kept if not fit._findings.misfits]
+        found = [
+            text
+            for fit in self.kept
+            for text in fit.warnings
+            # A curve that misfits can only widen the interval while a sound one counts too.
+            if not sound or text.removeprefix(f"{fit.label}: ") not in fit._findings.misfits
+            if text not in fit._findings.strays or fit is self.kept[0]
+        ]
+        strays = (f._findings.strays for f in self.fits if f._findings.otherwise_sound)
+        return list(dict.fromkeys([*found, *(text for own in strays for text in own)]))
+
+
+def fit_curves(
+    lives: Lives,
+    curves: Sequence[str] | None = None,
+    *,
+    engine: str = "pymc",
+    seed: int = 0,
+    scatter_law: str | None = None,
+    paris: Paris | None = None,
+) -> Blend:
+    """Fit several curves, with the options of `fit_life`, and answer from them together.
+
+    By default these are "basquin", "knee" and "random-limit" with lognormal scatter, and the best
+    of them again with Weibull scatter.
+    """
+    names = [
+        one_of("curve", name, CURVES)
+        for name in dict.fromkeys(DEFAULT_CURVES if curves is None else curves)
+    ]
+    if not names:
+        raise InputError("Name at least one curve.")
+    if paris and "initiation-propagation" not in names:
+        raise InputError(
+            "--paris sets the priors of --curve initiation-propagation: give that too."
+        )
+    options: dict[str, Any] = {"engine": engine, "seed": seed, "paris": paris}
+    law = scatter_law or "lognormal"
+    blend = Blend([fit_life(lives, name, scatter_law=law, **options) for name in names])
+    if curves is not None or scatter_law is not None:
+        return blend
+    twin = fit_life(lives, blend.kept[0].name, scatter_law="weibull", **options)
+    return Blend([*blend.fits, twin])

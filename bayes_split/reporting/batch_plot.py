@@ -1,0 +1,38 @@
+"""The answers for several batches in one plot."""
+
+from collections.abc import Mapping
+
+from matplotlib.axes import Axes
+
+from bayes_split.plot_style import BLUE, RED, literal, prepared, stress_axis
+from bayes_split.records import Estimate
+from bayes_split.wording import percent
+
+
+def batch_plot(name: str, estimates: Mapping[str, Estimate], ax: Axes | None = None) -> Axes:
+    """Plot each batch's median and its alpha point, with their intervals."""
+    ax, first, shown = prepared(ax), next(iter(estimates.values())), []
+    for place, one in enumerate(estimates.values()):
+        own = (one.stress, *(one.interval or (one.stress, one.stress)))
+        for points, shift, colour, marker, label in (
+            (one.median, -0.12, BLUE, "o", "Median"),
+            (own, 0.12, RED, "D", f"{percent(one.alpha, 6)} fail"),
+        ):
+            if points and points[0] > 0:
+                middle, low, high = points
+                ends = [max(low, middle / 30), min(high, middle * 30)]
+                ax.plot(ends, [place + shift] * 2, color=colour)
+                ax.plot(middle, place + shift, marker, color=colour, label=None if place else label)
+                shown += ends
+    stress_axis(
+        ax,
+        "x",
+        f"Stress, with {percent(first.level, 6)} intervals",
+        first.unit,
+        min(shown or [1]),
+        max(shown or [1]),
+    )
+    ax.set_yticks(range(len(estimates)), map(literal, estimates))
+    ax.set(ylim=(len(estimates) - 0.5, -0.5), ylabel=literal(name))
+    ax.legend(fontsize=8, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    return ax

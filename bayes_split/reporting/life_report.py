@@ -1,0 +1,49 @@
+"""The report of an S-N fit."""
+
+import hashlib
+import json
+
+from bayes_split.life.blend import Blend
+from bayes_split.life.plot import residual_plot, sn_plot
+from bayes_split.reporting.life_summary import LifeSummary
+from bayes_split.reporting.listings import Listing, with_unit
+from bayes_split.reporting.page import Report, picture
+from bayes_split.wording import amount, counted
+
+
+def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
+    lives, best, answer = blend.lives, blend.kept[0], list(summary.answer)
+    results = list(zip(*(c.tolist() for c in (lives.stress, lives.cycles, lives.failed))))
+    rows = [
+        [str(row), amount(stress, digits=6), amount(cycles, digits=9), "failed" if k else "run-out"]
+        for row, (stress, cycles, k) in zip(lives.row, results)
+    ]
+    header = ["Row", with_unit("Stress", lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
+    lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
+    strength = "strength" in summary.data
+    return Report(
+        title=f"S-N curve: {title}",
+        headline=answer.pop(1)
+        if strength
+        else "Design to the low end of each interval in the table of lives",
+        answer=answer,
+        basis=f"{counted(len(rows), 'specimen')}, {counted(int(lives.failed.sum()), 'failure')}",
+        warnings=summary.data["warnings"],
+        pictures=[
+            picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
+            picture(residual_plot, blend, "How far each life lies from the best curve."),
+        ],
+        results=[summary.listings[0], Listing("Specimens", header, rows)],
+        assumptions=[
+            "Specimens are independent, and stand for the parts in material, finish and loading.",
+            f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
+            "One of the curves fitted is close to the truth, even in its lowest tail. Each "
+            "interval spans those of all the curves that are not ruled out.",
+            "A run-out would have lasted at least as long as it was tested.",
+        ],
+        checks=summary.listings[1:],
+        record={
+            "Engine and seed": f"{best.diagnostics.engine}, seed {best._seed}",
+            "SHA-256 of the results": hashlib.sha256(json.dumps(results).encode()).hexdigest(),
+        },
+    )

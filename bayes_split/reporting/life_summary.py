@@ -1,0 +1,139 @@
+"""What S-N curves say, as data and as text, for the terminal, the page and the report alike."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_split.errors import between
+from bayes_split.families.ops import Array
+from bayes_split.life import basquin_ml, minimal_curve
+from bayes_split.life.blend import LEAST_WEIGHT, Blend
+from bayes_split.life.data import Lives
+from bayes_split.records import Estimate
+from bayes_split.reporting.listings import Listing, sampler_line, with_unit
+from bayes_split.wording import amount, amount_down, percent
+
+_BEYOND = "Design to the low end of an interval. * is outside the range of lives tested."
+
+
+@dataclass(frozen=True)
+class LifeSummary:
+    """`data` is the JSON. `answer` holds the sentences that come first."""
+
+    data: dict[str, Any]
+    answer: list[str]
+    listings: list[Listing]
+
+
+def _life(lives: Lives, cycles: float, write: Any = amount) -> str:
+    if cycles == math.inf:
+        return "unlimited*"
+    return write(cycles, digits=3) + "*" * bool(lives.beyond(cycles))
+
+
+def _life_band(lives: Lives, median: float, low: float, high: float) -> str:
+    if low == math.inf:
+        return "unlimited*"
+    return f"{_life(lives, median)} ({_life(lives, low, amount_down)} to {_life(lives, high)})"
+
+
+def _band(median: float, low: float, high: float) -> str:
+    return f"{amount(median, digits=3)} ({amount(low, digits=3)} to {amount(high, digits=3)})"
+
+
+def _lives(
+    blend: Blend, alpha: float, long_life: float | None
+) -> tuple[list[dict[str, Any]], Listing]:
+    lives = blend.lives
+    stress = np.unique(lives.stress)[::-1]
+    stress = stress if len(stress) <= 8 else np.geomspace(stress[0], stress[-1], 6)
+    bands = {"median": blend.life(stress).T, "quantile": blend.life(stress, alpha).T}
+    rules: dict[str, Array] = {"minus_three_sigma": basquin_ml(lives).minus_three_sigma(stress)}
+    header = [with_unit("Stress", lives.unit), "Median", f"{percent(alpha)} fail"]
+    header.append("Basquin mean - 3 sigma")
+    if long_life is not None:
+        rules["minimal_curve"] = minimal_curve(lives, stress, alpha, long_life)
+        header.append("Piecewise minimal curve")
+    points, rows = [], []
+    for i, level in enumerate(stress.tolist()):
+        own = {name: column[i] for name, column in (bands | rules).items()}
+        beyond = {name: bool(lives.beyond(np.ravel(value)[0])) for name, value in own.items()}
+        points.append(
+            {"stress": level, **{k: v.tolist() for k, v in own.items()}, "beyond": beyond}
+        )
+        cells = [_life_band(lives, *own[name]) for name in bands]
+        rows.append([amount(level), *cells, *(_life(lives, own[name]) for name in rules)])
+    title = f"Life in {lives.cycles_name}, with 90% intervals"
+    return points, Listing(title, header, rows, _BEYOND)
+
+
+def _curves(blend: Blend) -> tuple[list[dict[str, Any]], list[Listing]]:
+    data, rows = [], []
+    for fit, weight in zip(blend.fits, blend.weights):
+        loo, error, k = fit.loo
+        data.append(
+            {
+                "curve": fit.name,
+                "scatter_law": fit.scatter_law,
+                **{"loo": loo, "loo_se": error, "loo_pareto_k": k, "weight": weight},
+                "parameters": fit.parameters,
+                "maximum_likelihood": fit.maximum_likelihood,
+                "diagnostics": asdict(fit.diagnostics),
+            }
+        )
+        verdict = f"{weight:.0%}" if weight >= LEAST_WEIGHT else "ruled out"
+        verdict += ", misfits" * bool(fit._findings.misfits)
+        rows.append([fit.label, verdict, f"{loo:.1f} ± {error:.1f}", sampler_line(fit.diagnostics)])
+    listings = [Listing("Curves", ["Curve", "Weight", "LOO score", "Sampler"], rows)]
+    for fit in blend.kept:
+        own = fit._curve.textbook(fit._few, blend.lives)
+        # The sampled values are relative, and of no use beside the textbook's.
+        names = (
+            dict.fromkeys([*own, "sigma"])
+            if len(own) > 1 and "gap" not in fit._few
+            else fit.parameters
+        )
+        rows = [
+            [name, _band(*fit.parameters[name]), amount(fit.maximum_likelihood[name])]
+            for name in names
+        ]
+        header = ["Name", "Median (90% interval)", "Maximum likelihood"]
+        listings.append(Listing(f"Parameters of {fit.label}", header, rows))
+    return data, listings
+
+
+def _narrow(blend: Blend) -> list[str]:
+    """Say so when the intervals take the curve or the law of scatter on trust."""
+    if len({fit.scatter_law for fit in blend.fits}) > 1:
+        return []
+    return [
+        f"This takes {blend.name} as true far into the tail; if it is not, the bounds can be "
+        "unsafe. Without --curve and --scatter-law they allow for several curves."
+    ]
+
+
+def summarise_lives(
+    blend: Blend, alpha: float = 1e-3, cycles: float | None = None, long_life: float | None = None
+) -> LifeSummary:
+    """Return the lives at each level and, with `cycles`, the strength at that life."""
+    lives, alpha = blend.lives, between("alpha", alpha, 0, 0.5)
+    (points, listing), (curves, listings) = _lives(blend, alpha, long_life), _curves(blend)
+    warnings, answer = [*lives.warnings, *blend.warnings], []
+    data: dict[str, Any] = {"best": blend.fits[0].name, "curves": curves, "lives": points}
+    data |= {"alpha": alpha, "long_life": long_life}
+    if cycles is not None:
+        law = blend.strength_at(cycles)
+        median, low = (blend.strength(cycles, share)[:, 0].tolist() for share in (0.5, alpha))
+        data["strength"] = {"median": median, "quantile": low, "lower_bound": low[1]}
+        data["init"] = {"first_stress": law.first_stress, "scatter": law.scatter}
+        warnings += law.warnings
+        estimate = Estimate(low[0], alpha, 0, 0, "bayes", (low[1], low[2]), low[1], unit=lives.unit)
+        life = f"{cycles:g} {lives.cycles_name}"
+        allowable, design = str(estimate).splitlines()
+        ends = " to ".join(map(amount, median[1:]))
+        middle = f"{amount(median[0], lives.unit)}, 90% interval {ends}"
+        answer = [f"{allowable}, at {life}", design, f"Median strength at {life}: {middle}"]
+    data["notes"] = _narrow(blend)
+    return LifeSummary({**data, "warnings": warnings}, answer + data["notes"], [listing, *listings])
