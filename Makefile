@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 
-.PHONY: demo test test-manual test-slow lint benchmark figures
+.PHONY: demo test test-manual test-guard test-slow lint benchmark figures
 
 demo: $(VENV)/.run
 	$(BIN)/bayes-split demo
@@ -14,6 +14,9 @@ test: $(VENV)/.dev
 
 test-manual: $(VENV)/.dev
 	$(PYTEST) -m manual
+
+test-guard: $(VENV)/.dev
+	$(PYTEST) -m guard
 
 test-slow: $(VENV)/.dev
 	$(PYTEST) -m slow

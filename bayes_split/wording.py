@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+FIRST_USE = "a model's first use on a computer compiles it, which can take a minute"
+
 
 def amount(value: float, unit: str = "", digits: int = 4) -> str:
     """Write a stress to a few significant digits, with its unit."""

@@ -1,55 +1,83 @@
 """Do the engines agree on the studies' own campaigns, and how often is a family flagged?
 
-Usage: campaign_checks.py [CAMPAIGNS]
+Usage: campaign_checks.py [CAMPAIGNS] [PART ...], of the parts families, cuts, screened, others
 """
 
 import sys
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from bayes_split import Campaign
-from bayes_split.studies import Study, Truth, grid, presets
-from bayes_split.studies.campaigns import simulate_campaign
-from bayes_split.studies.methods import Method
+from bayes_split.studies import Method, Study, Truth, grid, presets
+from bayes_split.studies.campaigns import simulate_campaign, simulate_machining, simulate_screening
+from bayes_split.studies.lab import Lab
 
 
-def simulated(truth: Truth, family: str, specimens: int, replicate: int) -> Campaign:
+def labs(truth: Truth, specimens: int, count: int) -> list[Lab]:
     (case,) = grid([truth], [Method("bayes")], [specimens])
-    return simulate_campaign(Study([case]).lab(case, replicate), family=family)
+    return [Study([case]).lab(case, replicate) for replicate in range(count)]
 
 
-def replay(truth: Truth, family: str, specimens: int, campaigns: int) -> None:
-    gaps, troubled = [], 0
-    for replicate in range(campaigns):
-        quick = simulated(truth, family, specimens, replicate)
-        settings = {**vars(quick.settings), "engine": "pymc"}
-        slow = Campaign(**settings)
+def replay(name: str, simulate: Callable[[Lab], Campaign], chosen: list[Lab]) -> None:
+    gaps, troubled, refitted = [], 0, 0
+    for lab in chosen:
+        quick = simulate(lab)
+        slow = Campaign(**{**vars(quick.settings), "engine": "pymc"})
         slow.record_table(quick.groups)
-        first, second = quick.estimate(), slow.estimate()
-        sd = np.log(quick.idata["posterior"]["allowable_stress"].values).std()
-        points = [np.log([one.stress, *(one.interval or ())]) for one in (first, second)]
-        gaps.append((points[1] - points[0]) / sd)
-        troubled += any("sampler" in warning for warning in second.warnings)
+        first, second = (one.analysis._posterior() for one in (quick, slow))
+        points = [np.log(one.allowable([0.5, 0.05, 0.95])) for one in (first, second)]
+        gaps.append((points[1] - points[0]) / second.depth.std())
+        troubled += any("sampler" in warning for warning in slow.estimate().warnings)
+        refitted += second.diagnostics.refitted
     print(
-        f"{truth.name}, {specimens} specimens, {campaigns} campaigns: PyMC minus fast, in s.d., "
-        f"mean {np.mean(gaps):+.3f}, RMS {np.sqrt(np.mean(np.square(gaps))):.3f}, "
-        f"worst {np.abs(gaps).max():.2f}; {troubled} sampler warnings"
+        f"{name}, {len(chosen)} campaigns: PyMC minus fast, in s.d., mean {np.mean(gaps):+.3f}, "
+        f"RMS {np.sqrt(np.mean(np.square(gaps))):.3f}, worst {np.abs(gaps).max():.2f} (median "
+        f"{np.abs(gaps)[:, 0].max():.2f}); {troubled} sampler warnings; {refitted} refitted",
+        flush=True,
     )
 
 
-def flagged(truth: Truth, family: str, specimens: int, campaigns: int) -> None:
-    estimates = (simulated(truth, family, specimens, n).estimate() for n in range(campaigns))
-    count = sum(any("contradict" in warning for warning in e.warnings) for e in estimates)
-    print(f"{family} on {truth.name}, {specimens} specimens: flagged in {count} of {campaigns}")
+def families(size: int) -> None:
+    names = ("gpd", "normal", "pareto-weibull")
+    cases = [(presets.STEEL, name, budget) for budget in (60, 250) for name in names]
+    for truth, family, budget in [*cases, (presets.GPDS[0], "gpd", 250)]:
+        found = (
+            simulate_campaign(lab, family=family).estimate() for lab in labs(truth, budget, size)
+        )
+        count = sum(any("contradict" in warning for warning in e.warnings) for e in found)
+        print(f"{family} on {truth.name}, {budget} specimens: flagged in {count} of {size}")
+
+
+def cuts(size: int) -> None:
+    for truth, family, budget in (
+        (presets.STEEL, "pareto-weibull", 250),
+        (presets.FLAWED, "pareto-weibull", 60),
+        (presets.GPDS[0], "gpd", 250),
+        (presets.WEIBULLS[0], "weibull", 75),
+    ):
+        simulate = partial(simulate_campaign, family=family)
+        replay(f"{truth.name}, {budget} specimens", simulate, labs(truth, budget, size // 20 + 1))
+
+
+def _on(names: tuple[str, ...], each: int) -> list[Lab]:
+    return [lab for name in names for lab in labs(Truth(name, presets.LABS[name]), 100, each)]
+
+
+def screened(size: int) -> None:
+    replay(
+        "screened", simulate_screening, _on(("tight", "useless", "pores", "rare"), -(-size // 40))
+    )
+
+
+def others(size: int) -> None:
+    replay("machined", simulate_machining, _on(("pores", "rare"), -(-size // 70)))
+    uncertain = partial(simulate_campaign, cut_error=0.02)
+    replay("uncertain cuts", uncertain, labs(presets.STEEL, 250, -(-size // 35)))
 
 
 if __name__ == "__main__":
-    size = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-    for budget in (60, 250):
-        for name in ("gpd", "normal", "pareto-weibull"):
-            flagged(presets.STEEL, name, budget, size)
-    flagged(presets.GPDS[0], "gpd", 250, size)
-    replay(presets.STEEL, "pareto-weibull", 250, size // 20 + 1)
-    replay(presets.FLAWED, "pareto-weibull", 60, size // 20 + 1)
-    replay(presets.GPDS[0], "gpd", 250, size // 20 + 1)
-    replay(presets.WEIBULLS[0], "weibull", 75, size // 20 + 1)
+    parts = {part.__name__: part for part in (families, cuts, screened, others)}
+    for part in sys.argv[2:] or parts:
+        parts[part](int(sys.argv[1]) if len(sys.argv) > 1 else 200)

@@ -11,14 +11,16 @@ from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
 from bayes_split.campaign.advice import next_step, with_flaw, with_prediction
 from bayes_split.campaign.header import header_of, settings_of
-from bayes_split.campaign.journal import Entry, FileJournal, Journal
+from bayes_split.campaign.journal import Entry, FileJournal, Journal, Unwritable
 from bayes_split.campaign.results import Parts, Said, checked, lost_ids, total
 from bayes_split.campaign.state import State, advice_entry, stored
+from bayes_split.campaign.steps import keep_step, kept_step, step_key
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.design.flaws import check_calibration
 from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings
 from bayes_split.errors import InputError, between, whole
-from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.families.registry import BUILT_IN_FAMILIES, DEFAULT_FAMILY
+from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.records import Estimate, Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder
@@ -155,16 +157,15 @@ class Campaign(Sequential):
             engine or settings.engine,
             settings.seed if seed is None else seed,
         )
-        self._known = State(settings)
+        self._known, self._cache = State(settings), journal.path and Path(f"{journal.path}.cache")
         self._histories: dict[Batches, History] = {}
         self._latest: tuple[int, list[str], Analysis] | None = None
         self._history(self._state().batches)
 
     def _history(self, batches: Batches) -> History:
         if batches not in self._histories:
-            cache = self._journal.path and Path(f"{self._journal.path}.cache")
             model = self.settings.model(batches)
-            self._histories[batches] = History(model, self._engine, self._seed, cache)
+            self._histories[batches] = History(model, self._engine, self._seed, self._cache)
         return self._histories[batches]
 
     def _state(self) -> State:
@@ -228,13 +229,38 @@ class Campaign(Sequential):
 
         The step is noted in the journal for `record` to default to, unless `note` is off.
         """
-        torn, step = self.file_warnings, self._advise(note)
-        state = self._state()
-        analysis = self._analysis(state, state.steering)
+        if (kept := self._kept()) is not None:
+            return kept
+        troubles, step = self.file_warnings, self._advise(note=False)
+        state, noted = self._known, False
+        try:
+            noted = note and self._note(state, step)
+        except Unwritable as error:
+            cause = str(error).removesuffix(" Nothing was recorded.")
+            troubles.append(f"{cause} This advice is not saved: state all of it when you record.")
+        entries, analysis = self._journal.entries, self._analysis(state, state.steering)
         step = with_prediction(step, analysis._posterior(), analysis._trials)
         if (flaws := state.flaw_curve) is not None:
             step = with_flaw(step, analysis._posterior(), flaws)
-        return replace(step, warnings=(*torn, *step.warnings))
+        if noted and self._cache and not troubles:
+            keep_step(self._cache, step_key(entries, self._engine, self._seed), step)
+        return replace(step, warnings=(*troubles, *step.warnings))
+
+    def _kept(self) -> Step | None:
+        """Return the last advice, if nothing has changed since. A user's family may have."""
+        self._journal.refresh()
+        if not self._cache or self.file_warnings or self.settings.family not in BUILT_IN_FAMILIES:
+            return None
+        return kept_step(self._cache, step_key(self._journal.entries, self._engine, self._seed))
+
+    def _note(self, state: State, step: Step) -> bool:
+        """Note the advice for `record`, unless another result came in while it was worked out."""
+        if state.pending is not None and advice_entry(state.pending) == advice_entry(step):
+            return True
+        with self._journal.locked():
+            if current := self._state().head == state.head:
+                self._journal.append(advice_entry(step))
+        return current
 
     def _advise(self, note: bool = True) -> Step:
         """Work out the next step, and note it so that `record` knows what was asked."""
@@ -242,15 +268,17 @@ class Campaign(Sequential):
             raise InputError("The campaign is done. Read its estimate, or extend it.")
         state = self._state()
         step = next_step(state, self._analysis(state, state.steering)._posterior())
-        if note and (state.pending is None or advice_entry(state.pending) != advice_entry(step)):
-            self._append(advice_entry(step))
+        if note:
+            self._note(state, step)
         return step
 
     def _pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""
         last, since = state.advice
         if last is None:
-            last = next_step(State(state.settings), self._history(state.steering).posterior([]))
+            last = next_step(
+                State(state.settings), fast.centre(self._history(state.steering).model)
+            )
         return remainder(last, since, state.lost) or last
 
     def record(
@@ -293,9 +321,9 @@ class Campaign(Sequential):
         return total(self._record(said, again, close_stage, cut_error))
 
     def _record(
-        self, said: Said, again: bool, close_stage: bool, cut_error: float | None
+        self, said: Said, again: bool, close_stage: bool, cut_error: float | None, **extra: Any
     ) -> list[Group]:
-        extra = {"closes_stage": True} if close_stage else {}
+        extra |= {"closes_stage": True} if close_stage else {}
         with self._journal.locked():
             state = self._state()
             groups, lost = said.groups(state, self._pending(state))
@@ -355,6 +383,15 @@ class Campaign(Sequential):
         """Note screened parts that can never be tested, so that they are not advised again."""
         with self._journal.locked():
             self._journal.append({"type": "lost", "lost": lost_ids(self._state(), parts)})
+
+    def _log(self) -> list[Entry]:
+        """Return every entry but the advice, each with whether it was `undone`."""
+        standing = {entry["line"] for entry in self._state().standing}
+        return [
+            {**entry, "undone": entry["type"] != "undo" and entry["line"] not in standing}
+            for entry in self._journal.entries[1:]
+            if entry["type"] != "advice"
+        ]
 
     def undo(self) -> dict[str, Any]:
         """Take back the last entry and return it. The undo is itself an entry."""

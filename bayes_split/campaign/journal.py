@@ -8,22 +8,26 @@ was never acknowledged: it is reported, and moved to FILE.torn by the next write
 import contextlib
 import json
 import os
+import sys
+import threading
 import zlib
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import filelock
-
+from bayes_split.campaign.locks import held
 from bayes_split.errors import InputError
 
 FORMAT = 2
 KIND = "bayes-split campaign"
 MOST_BYTES = 200 * 2**20
-_LOCK_SECONDS = 120
 
 Entry = dict[str, Any]
+
+
+class Unwritable(InputError):
+    """The journal could not be added to, and is as it was."""
 
 
 def _checksum(entry: Entry) -> str:
@@ -45,12 +49,22 @@ def _parse(line: bytes) -> Entry | None:
     return entry if isinstance(entry, dict) else None
 
 
+def _sync(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There, fsync stops at the drive's own cache. Not every file system can go further.
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+
+
 def _sync_folder(path: Path) -> None:
     # Windows and some network disks cannot sync a folder.
     with contextlib.suppress(OSError):
         descriptor = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _sync(descriptor)
         finally:
             os.close(descriptor)
 
@@ -62,7 +76,7 @@ def _write(path: Path, mode: str, content: bytes, keep: int | None = None) -> No
         try:
             while content:
                 content = content[file.write(content) :]
-            os.fsync(file.fileno())
+            _sync(file.fileno())
         except BaseException:
             file.truncate(end)
             raise
@@ -116,7 +130,7 @@ class FileJournal(Journal):
             raise InputError(f"{path} is not a file. Start a campaign with `bayes-split init`.")
         if not is_journal(path):
             raise InputError(f"{path}, line 1: not the start of a campaign file.")
-        self._lock = filelock.FileLock(f"{path.resolve()}.lock", timeout=_LOCK_SECONDS)
+        self._holder: int | None = None
         self._content, self._whole = b"", 0
         self.refresh()
 
@@ -138,11 +152,23 @@ class FileJournal(Journal):
         _sync_folder(path)
         return cls(path)
 
+    @contextlib.contextmanager
+    def _turn(self) -> Iterator[None]:
+        if self._holder == threading.get_ident():
+            yield
+            return
+        with held(self.path):
+            self._holder = threading.get_ident()
+            try:
+                yield
+            finally:
+                self._holder = None
+
     def refresh(self) -> None:
         self._read()
         if self._whole < len(self._content):
             # It may be another process's write in progress. A read-only folder has none.
-            with contextlib.suppress(OSError), self._lock:
+            with contextlib.suppress(OSError), self._turn():
                 self._read()
 
     def _read(self) -> None:
@@ -184,13 +210,13 @@ class FileJournal(Journal):
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
         try:
-            with self._lock:
+            with self._turn():
                 self._read()
                 yield
-        except filelock.Timeout:
+        except TimeoutError:
             raise InputError(f"{self._name} is busy in another process. Try again.") from None
         except OSError as error:
-            raise InputError(
+            raise Unwritable(
                 f"Could not write to {self._name}: {error.strerror}. Nothing was recorded."
             ) from error
 

@@ -48,6 +48,8 @@ class State:
     standing: list[Entry] = field(default_factory=list)
     #: The groups of each entry of results, by its line.
     results: dict[int, list[Group]] = field(default_factory=dict)
+    #: The line of the last entry that was not advice. Whatever changes the campaign moves it on.
+    head: int = 1
 
     def apply(self, entry: Entry) -> "State":
         """Return the state after one more entry."""
@@ -59,7 +61,12 @@ class State:
             results = {**results, entry["line"]: [Group(**group) for group in entry["groups"]]}
         elif entry["type"] not in _TYPES:
             raise InputError(f"its type, {entry['type']!r}, is unknown to this version.")
-        return State(self.settings, standing, results)
+        return State(
+            self.settings,
+            standing,
+            results,
+            self.head if entry["type"] == "advice" else entry["line"],
+        )
 
     def of_type(self, kind: str) -> list[Entry]:
         return [entry for entry in self.standing if entry["type"] == kind]

@@ -1,5 +1,7 @@
 """The `bayes-split` command: parse, call, print."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -18,6 +20,7 @@ from bayes_split.cli import (
     plan,
     record,
     report_export,
+    serve,
     status,
     study,
     tail,
@@ -41,7 +44,8 @@ def _root(
 ) -> None:
     """Find the stress at which only a small share of parts fail, from pass/fail tests.
 
-    Try `bayes-split demo`. A campaign is `init`, then `next` and `record` in turn, then `report`.
+    Try `bayes-split demo`, or `bayes-split serve` for a page in your browser.
+    A campaign is `init`, then `next` and `record` in turn, then `report`.
     """
     if version:
         print(f"bayes-split {__version__}")
@@ -50,6 +54,7 @@ def _root(
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
+    "serve": serve.serve,
     "init": init.init,
     "next": next_step,
     "record": record.record,
@@ -74,11 +79,16 @@ for _name, _command in _COMMANDS.items():
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits with status 2 and one message."""
+    if arguments is None:
+        # Loading PyMC makes millions of objects that never die. Sweeping them takes a second.
+        gc.set_threshold(200_000, 50, 50)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="bayes-split")
+        # On Windows, Typer would expand a note such as "~50 um" or "5%*" as if it were a path.
+        app(arguments, prog_name="bayes-split", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -14,7 +14,7 @@ def next_step(
     """Say what to test next."""
     campaign = Campaign.open(file, engine=engine, seed=seed)
     with working():
-        step = None if campaign.done else campaign.recommend()
+        step = campaign._kept() or (None if campaign.done else campaign.recommend())
     if step is None:
         nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens", "parts"))
         data = {"done": True, **nothing, "warnings": campaign.file_warnings}

@@ -141,6 +141,12 @@ def takes(**bundles: list[Bundle]) -> Callable[[Callable[..., None]], Callable[.
 class Grouped(TyperCommand):
     """A command whose plain-text help lists its options under their headings, common ones first."""
 
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except EOFError as error:  # which Typer would take for Ctrl-D, and say only "Aborted!"
+            raise RuntimeError(f"A file ended too soon: {error}") from error
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
         for parameter in self.get_params(ctx):

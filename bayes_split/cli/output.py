@@ -5,21 +5,18 @@ import json
 import math
 import shlex
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Table
-
 from bayes_split.campaign.journal import is_journal
 from bayes_split.errors import InputError
 from bayes_split.reporting.listings import Listing
-from bayes_split.wording import amount
+from bayes_split.wording import FIRST_USE, amount
 
 PICTURES = (".png", ".svg", ".pdf")
+_REMINDER_SECONDS = 20
 
 
 def _printable(text: str) -> str:
@@ -47,6 +44,10 @@ def _finite(value: Any) -> Any:
 
 
 def _print_listing(listing: Listing) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for name in listing.header:
         table.add_column(_printable(name), overflow="fold")
@@ -76,17 +77,33 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
 
 
 @contextlib.contextmanager
-def working(
-    text: str = "Sampling (the first run on a machine compiles for a minute)",
-) -> Iterator[None]:
-    """Show a spinner on a terminal."""
-    with Console(stderr=True).status(text) if sys.stderr.isatty() else contextlib.nullcontext():
+def working(text: str = "Sampling") -> Iterator[None]:
+    """Show a spinner on a terminal. In a log, say every so often that the work goes on."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+
+        with Console(stderr=True).status(f"{text} ({FIRST_USE})" if text == "Sampling" else text):
+            yield
+        return
+    ended = threading.Event()
+
+    def remind() -> None:
+        while not ended.wait(_REMINDER_SECONDS):
+            tell(f"{text}, still at work ({FIRST_USE})." if text == "Sampling" else f"{text}...")
+
+    threading.Thread(target=remind, daemon=True).start()
+    try:
         yield
+    finally:
+        ended.set()
 
 
 @contextlib.contextmanager
 def progress_bar(text: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function that takes the work done and its total."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
     with Progress(
         *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)
     ) as bar:

@@ -8,10 +8,12 @@ from typer import Argument, Exit, Option
 
 from bayes_split.cli import options as o
 from bayes_split.cli.output import progress_bar, show, tell
+from bayes_split.errors import InputError
 from bayes_split.files import draft_of
 from bayes_split.reporting.listings import Listing
 from bayes_split.tables.writing import write_csv
 
+_NOT_STORED = "The study stopped, and stored nothing of this. Mend it, and run it again to resume."
 _SCORES = {
     "bias": "Bias",
     "rmse": "RMSE",
@@ -116,6 +118,10 @@ def study(
     except KeyboardInterrupt:
         tell(f"Stopped. Finished work is kept in {folder}: run the same command to resume.")
         raise Exit(130) from None
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{type(error).__name__}: {error}. {_NOT_STORED}") from error
     rows = studies.score_rows(results)
     tables = {
         "scores": rows,

@@ -45,7 +45,7 @@ def _best(posterior: Posterior, offer: Offer, grid: Array, size: int) -> tuple[f
     """Return the gain and the stress of an offer's best predictive quantile."""
     count = min(len(offer.marks), _MARKS)
     marks = offer.marks[((np.arange(count) + 0.5) / count * len(offer.marks)).astype(int)]
-    gain, predicted = gains(posterior, grid, np.tile(marks, (len(grid), 1)), size, trim=0.05)
+    gain, predicted = gains(posterior, grid, np.tile(marks, (len(grid), 1)), size, trim=0.02)
     logits = special.logit(np.maximum.accumulate(predicted).clip(1e-12, 1 - 1e-12))
     places = np.interp(special.logit(_SHARES), logits, np.arange(len(grid)))
     place = places[np.argmax(np.interp(places, np.arange(len(grid)), gain))]

@@ -42,3 +42,9 @@ def fit(model: StrengthModel, trials: Trials, seed: int = 0) -> Posterior:
 def log_evidence(posterior: Posterior) -> float:
     """Return the log probability of the specimens' outcomes under the model."""
     return float(log_sum_exp(posterior.log_weights) - np.log(len(posterior.log_weights)))
+
+
+def centre(model: StrengthModel) -> Posterior:
+    """Return the middle of the prior alone, for a first step that no draw would change."""
+    point = model.prior_coordinates(np.full((len(model.priors), 1), 0.5))
+    return Posterior(model, point, np.zeros(1), Diagnostics("fast", 1))

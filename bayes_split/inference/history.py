@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from functools import cache
-from importlib import metadata
+from functools import cache, cached_property
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,7 @@ Engine = Callable[[Posterior, Trials, Trials, np.random.Generator], Posterior]
 def _engine(name: str) -> Engine:
     if name == "fast":
         return fast.update
+    import_module("bayes_split.sampling.compat")  # it loads ArviZ with care, before PyMC does
     from bayes_split.inference import pymc_engine
 
     return pymc_engine.update
@@ -32,6 +33,8 @@ def _engine(name: str) -> Engine:
 
 @cache
 def _versions() -> str:
+    from importlib import metadata
+
     return " ".join([__version__, *map(metadata.version, ("pymc", "nutpie", "arviz", "scipy"))])
 
 
@@ -57,8 +60,11 @@ class History:
         self.seed = valid_seed(seed)
         # The fast engine is quicker than the disk.
         self._folder = folder if engine == "pymc" else None
-        self._prior = fast.prior(model)
         self._known: list[tuple[bytes, Posterior]] = []
+
+    @cached_property
+    def _prior(self) -> Posterior:
+        return fast.prior(self.model)
 
     def posterior(self, stages: Sequence[Trials]) -> Posterior:
         """Return the posterior after these stages. With none, that is the prior."""

@@ -17,6 +17,7 @@ from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.stage_model import build_stage_model, stage_data
 from bayes_split.sampling import compat
+from bayes_split.sampling.compiling import COMPILING
 from bayes_split.sampling.diagnostics import CHAINS, Diagnostics
 from bayes_split.sampling.mixture import Mixture
 from bayes_split.sampling.nuts import Run, Sampler
@@ -34,14 +35,23 @@ def carry(previous: Posterior) -> Mixture:
     return Mixture.fit(previous.coordinates, previous.weights)
 
 
+def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
+    """Return the model's sampler, compiling it if this is its first use. Any trials will do."""
+    # The priors' numbers are data, so only their kinds and ranges call for another compilation.
+    forms = tuple(
+        (name, type(p), *p.value(np.array([0.0, 1.0])).tolist()) for name, p in model.priors
+    )
+    key = (model.family, forms, type(model.batches), model.falling)
+    with COMPILING:
+        if key not in _samplers:
+            stage = build_stage_model(model, trials, None, named=False)
+            _samplers[key] = Sampler(stage, [len(model.priors)])
+    return _samplers[key]
+
+
 def _run(guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator) -> Run:
-    model = guide.model
-    key = (model.family, model.priors, type(model.batches), model.falling)
-    if key not in _samplers:
-        stage = build_stage_model(model, trials, None, named=False)
-        _samplers[key] = Sampler(stage, [len(model.priors)])
-    points = guide.coordinates[:, resample(guide.weights, 512)]
-    return _samplers[key].sample(stage_data(model, trials, carried), points, rng)
+    model, points = guide.model, guide.coordinates[:, resample(guide.weights, 512)]
+    return sampler_for(model, trials).sample(stage_data(model, trials, carried), points, rng)
 
 
 def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | None) -> Posterior:

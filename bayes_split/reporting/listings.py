@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
 from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
+from bayes_split.reporting.entries import entry_text
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.wording import amount, percent
 
@@ -180,3 +182,15 @@ def side_by_side(name: str, estimates: Mapping[str, Estimate]) -> Listing:
     level, sure = percent(first.level, 6), percent(first.confidence, 6)
     note = f"Each is fitted alone. Intervals are {level}; bounds are {sure} sure."
     return Listing("Batches side by side", header, rows, note)
+
+
+def entries_listing(entries: Sequence[dict[str, Any]], unit: str) -> Listing:
+    rows = [
+        [
+            str(e["line"]),
+            e["time"][:16].replace("T", " "),
+            entry_text(e, unit) + " (undone)" * e["undone"],
+        ]
+        for e in entries
+    ]
+    return Listing("Entries", ["Entry", "Time (UTC)", "What"], rows)

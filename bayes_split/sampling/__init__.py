@@ -1,1 +1,5 @@
 """Samplers of any density in a few dimensions. Nothing here knows about strength."""
+
+from bayes_split.sampling.machine import prepare
+
+prepare()

@@ -1,5 +1,7 @@
 """The only module that knows how ArviZ 0.23 (InferenceData) and ArviZ 1 (DataTree) differ."""
 
+import contextlib
+import importlib
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,10 +12,17 @@ import numpy as np
 from bayes_split.families.ops import Array
 from bayes_split.files import draft_of
 
-with warnings.catch_warnings():
-    warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing", category=FutureWarning)
-    import arviz as az
 
+def _import_arviz() -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing", category=FutureWarning)
+        # Once a day ArviZ 0.23 renames a file as it loads, and processes that start together race.
+        with contextlib.suppress(FileNotFoundError):
+            return importlib.import_module("arviz")
+        return importlib.import_module("arviz")
+
+
+az = _import_arviz()
 _OLD = az.__version__.startswith("0.")
 
 if not _OLD:

@@ -6,7 +6,9 @@ rewritten function is therefore kept too, in PyTensor's own cache folder, under 
 as it was built.
 """
 
+import contextlib
 import hashlib
+import threading
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -22,6 +24,9 @@ from pytensor.graph.traversal import ancestors
 from bayes_split.families.ops import Array
 from bayes_split.files import store
 
+#: PyTensor's settings are global, so one thread at a time may build and compile.
+COMPILING = threading.Lock()
+
 
 def _fingerprint(graph: Array) -> str:
     text = pytensor.dprint(graph, file="str", print_type=True)
@@ -32,17 +37,41 @@ def _fingerprint(graph: Array) -> str:
     return digest.hexdigest()
 
 
-def compile_once(inputs: list[Array], graph: Array, finish: Callable[[Array], Array]) -> Any:
-    """Return `finish(graph)` as a Numba function. `finish` runs only when nothing is cached."""
+def _ready(stored: bytes, example: list[Array]) -> Any:
+    function = cloudpickle.loads(stored).vm.jit_fn
+    function(*example)
+    return function
+
+
+def _forget(folder: Path) -> None:
+    for file in folder.glob("*.nb[ic]"):
+        with contextlib.suppress(OSError):
+            file.unlink()
+
+
+def compile_once(
+    inputs: list[Array], graph: Array, finish: Callable[[Array], Array], example: list[Array]
+) -> Any:
+    """Return `finish(graph)` as a Numba function. `finish` runs only when nothing is cached.
+
+    It is called once on `example`, since only then does Numba read its own cache.
+    """
     code = finish.__code__.co_code.hex()
     name = hashlib.sha256(f"{code} {_fingerprint(graph)}".encode()).hexdigest()
     path = Path(pytensor.config.compiledir) / "bayes_split" / name
+
+    def build() -> Any:
+        stored = cloudpickle.dumps(pm.compile(inputs, [finish(graph)], mode="NUMBA"))
+        store(path, stored)
+        return _ready(stored, example)
+
     # Reordered arithmetic would make a seed's draws depend on what was cached.
     with pytensor.config.change_flags(numba__fastmath=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*BLAS.*")
+        with contextlib.suppress(Exception):  # a missing or damaged cache can fail in any way
+            return _ready(path.read_bytes(), example)
         try:
-            return cloudpickle.loads(path.read_bytes()).vm.jit_fn
-        except Exception:  # a missing or damaged cache can fail in any way
-            stored = cloudpickle.dumps(pm.compile(inputs, [finish(graph)], mode="NUMBA"))
-            store(path, stored)
-            return cloudpickle.loads(stored).vm.jit_fn
+            return build()
+        except Exception:
+            _forget(Path(pytensor.config.base_compiledir) / "numba")
+            return build()

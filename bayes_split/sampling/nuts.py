@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import nutpie
+import pyarrow
 import pymc as pm
 import pytensor.tensor as pt
 from pymc.pytensorf import rewrite_pregrad
@@ -60,6 +62,13 @@ def _unpacked(packed: Array, fixed: list[Array], vectors: list[Array]) -> dict[A
     return {v: v.type.filter_variable(part.astype(v.dtype)) for v, part in parts.items()}
 
 
+def _column(chains: list[Any], name: str, last: int) -> Array:
+    """Return the `last` values in one column of each chain's Arrow batch: those after tuning."""
+    columns = (pyarrow.array(chain.column(name)) for chain in chains)
+    flat = (column.flatten() if hasattr(column, "flatten") else column for column in columns)
+    return np.array([column.to_numpy(zero_copy_only=False)[-last:] for column in flat])
+
+
 class Sampler:
     """Samples a model whose free variables are unconstrained scalars or vectors.
 
@@ -88,9 +97,9 @@ class Sampler:
             return pt.floor(both * _GRAIN + 0.5) / _GRAIN
 
         graph = graph_replace(model.logp(), inputs, strict=False)
-        self.density = compile_once([white, packed], graph, with_gradient)
         data = {variable.name: variable.get_value() for variable in model.data_vars}
-        self.density(np.zeros(size), self.pack(data, np.zeros(size), np.eye(size)))
+        example = [np.zeros(size), self.pack(data, np.zeros(size), np.eye(size))]
+        self.density = compile_once([white, packed], graph, with_gradient, example)
         try:
             self.bind = native.through_pointer(self.density, size)
         except (AttributeError, ImportError, TypeError, ValueError):
@@ -130,9 +139,12 @@ class Sampler:
                 save_warmup=False,
                 progress_bar=False,
                 blocking=False,
+                return_raw_trace=True,  # building nutpie's ArviZ object would add a quarter
             ).wait()
-            stats = {ours: trace["sample_stats"][theirs].values for ours, theirs in _STATS.items()}
-            position = centre + trace["posterior"]["position"].values @ factor.T
+            chains, records = trace.get_arrow_trace()
+            stats = {ours: _column(records, theirs, draws) for ours, theirs in _STATS.items()}
+            white = _column(chains, "position", draws * len(centre)).reshape(CHAINS, draws, -1)
+            position = centre + white @ factor.T
             run = Run(np.moveaxis(position, -1, 0), stats)
             if not run.divergences:
                 break

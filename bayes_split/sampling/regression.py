@@ -99,11 +99,12 @@ class Regression:
         if engine == "fast":
             values = self.values(cloud.points[:, chosen.reshape(CHAINS, -1)])
             return Draws(values, cloud.points[:, chosen], Diagnostics("fast", cloud.ess))
-        from bayes_split.sampling import compat, nuts
+        from bayes_split.sampling import compat, compiling, nuts
 
         # With few effective points the resample is too thin a guide; the proposal is not.
         guide = cloud.points[:, chosen] if cloud.ess > 20 * len(points) else cloud.points
-        sampler = nuts.Sampler(self.pymc_model(), [len(points)])
+        with compiling.COMPILING:
+            sampler = nuts.Sampler(self.pymc_model(), [len(points)])
         run = sampler.sample(self.columns, guide, rng, _DRAWS, tune=500)
         diagnostics = Diagnostics("pymc", *compat.convergence(run.draws), run.divergences)
         return Draws(

@@ -48,7 +48,7 @@ _BAYES = Method("bayes")
 #: Side comparisons and stress cases need less precision than the headline figures.
 _FEWER = 500
 #: Where each CRM does best: see benchmarks/crm_targets.py.
-_CRM_TARGET, _CRM_TWO_TARGET = 0.2, 0.05
+_CRM_TARGET, _CRM_TWO_TARGET = 0.2, 0.03
 
 
 def paper() -> list[Case]:
@@ -166,8 +166,10 @@ def machined() -> list[Case]:
     labs: dict[str, Any] = {name: LABS[name] for name in ("pores", "rare", "clean")}
     alike = [Truth(name, lab) for name, lab in labs.items()]
     milder = [Truth(f"{name}, 5% milder", replace(lab, milder=1.05)) for name, lab in labs.items()]
+    told = {"flaw_bias": 0.0, "flaw_error": 0.03}
     return [
         *grid([*alike, *milder], [Method("machined")], [100], 200),
+        *grid(alike[:2], [Method("machined, told", "machined", told)], [100], 100),
         *grid(alike, [Method("flaw-curve")], [250], 200),
     ]
 
