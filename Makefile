@@ -30,8 +30,9 @@ benchmark: $(VENV)/.run
 	$(BIN)/python benchmarks/speed.py
 
 figures: $(VENV)/.run
-	for study in materials paper ordinary; do $(BIN)/bayes-split study $$study || exit; done
-	for script in campaign_checks tail_tests life_tests; do $(BIN)/python benchmarks/$$script.py || exit; done
+	for study in screened machined cuts rivals materials paper benchmarks/*.toml; do \
+	  $(BIN)/bayes-split study $$study --allow-folder ../shared || exit; done
+	for script in campaign_checks crm_targets tail_tests life_bounds life_tests; do $(BIN)/python benchmarks/$$script.py || exit; done
 
 $(VENV)/.run: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-FIRST_USE = "a model's first use on a computer compiles it, which can take a minute"
+FIRST_USE = "a model's first use on a computer compiles it, which takes a minute or two"
 
 
 def amount(value: float, unit: str = "", digits: int = 4) -> str:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import stats
 
 from bayes_split.life import ComponentTest, noisy_test, propagation_test
+from bayes_split.life.levels import second_population_test, standardised
 from bayes_split.life.noise import NOISES, noise_law
 
 RNG = np.random.default_rng(0)
@@ -82,7 +83,22 @@ def components(name: str, firsts: list[Any], seconds: list[Any], count: int) -> 
             )
 
 
+def on_a_table(count: int) -> None:
+    print("`life-test`, a fifth of lives longer by four sigmas: level/power on 15, 25, 60 lives")
+    for statistic in ("chen", "kl"):
+        cells = []
+        for size in (15, 25, 60):
+            test, null = (
+                second_population_test(size, statistic, 499, 0),
+                RNG.normal(size=(count, size)),
+            )
+            both = null, null + 4 * (RNG.random(null.shape) < 0.2)
+            cells.append("/".join(rate(test.p_value, map(standardised, np.exp(x))) for x in both))
+        print(statistic, *cells, flush=True)
+
+
 def main(count: int) -> None:
+    on_a_table(count)
     noise(count)
     propagation(count)
     wide, few = np.linspace(-0.6, 0.6, 13), np.linspace(-0.6, 0.6, 5)

@@ -1,27 +1,50 @@
 """Time bayes_split against the PyMC code that a user would write, in the same run.
 
-The baseline builds a new model and calls a default `pm.sample` for each update, with the same
-chains and draws. Both sides run once beforehand, so that both find PyTensor's disk cache warm.
+The baseline builds a new model on all the data and calls a default `pm.sample` for each update,
+with the same chains and draws. The plain one has three plain priors and the formulas written out;
+the other has the product's own parameters. The first run of each is not counted, so that both
+find PyTensor's disk cache warm.
+
+Usage, on Linux: speed.py [updates] [commands] [surveys] [limits] [studies]
 """
 
 import json
 import os
-import resource
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import zipfile
+from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from bayes_split import Campaign, Group
+from bayes_split import Campaign, Group, InputError, read_trials
 
 STEEL = stats.norm(400, 20)
+
+
+def plain_update(groups: list[Group]) -> None:
+    import pymc as pm
+
+    from bayes_split.sampling.diagnostics import CHAINS, DRAWS
+
+    x = np.log(380 / np.array([[g.stress, g.weakened_to or g.stress] for g in groups]))
+    weakened = np.array([g.weakened_to is not None for g in groups])
+    specimens, failures = np.array([(g.specimens, g.failures) for g in groups]).T
+    with pm.Model():
+        level, slope = pm.Normal("level", 1, 1.5), pm.LogNormal("slope", 3, 1)
+        hazard = pm.math.log1pexp(level + slope * x) ** (1 / pm.Uniform("theta", 0.05, 1.65))
+        share = pm.math.exp(weakened * hazard[:, 1] - hazard[:, 0])
+        pm.Binomial("y", specimens, share, observed=failures)
+        pm.sample(DRAWS, chains=CHAINS, progressbar=False, random_seed=0)
 
 
 def baseline_update(groups: list[Group]) -> None:
@@ -71,9 +94,28 @@ def campaign_updates(engine: str, seed: int = 0, path: str | None = None) -> lis
     return times
 
 
-def baseline_updates(path: str, first: int) -> list[float]:
+def baseline_updates(name: str, path: str, first: int, last: int | None = None) -> list[float]:
     groups = Campaign.open(path).groups
-    return [timed(baseline_update, groups[: n + 1]) for n in range(len(groups))[first:]]
+    return [timed(globals()[name], groups[: n + 1]) for n in range(len(groups))[first:last]]
+
+
+def screened_updates(engine: str, size: int) -> list[float]:
+    from bayes_split.studies.presets import LABS
+
+    strengths, readings = LABS["tight"].make(size, np.random.default_rng(0))
+    campaign, times = Campaign(386, survey=readings, weak="low", specimens=20, engine=engine), []
+    while not campaign.done:
+        start, step = time.perf_counter(), campaign.recommend()
+        times.append(time.perf_counter() - start)
+        campaign.record(
+            failed=[part for part in step.parts or () if strengths[part] <= step.stress]
+        )
+    return times
+
+
+def least_ess(path: str) -> float:
+    analysis = Campaign.open(path).analysis
+    return min(analysis._posterior(stage).diagnostics.ess for stage in range(1, 6))
 
 
 def study(replicates: int) -> float:
@@ -93,46 +135,104 @@ def in_new_process(*call: Any) -> tuple[float, Any, float]:
     return time.perf_counter() - start, *json.loads(done.stdout.splitlines()[-1])
 
 
-def command(*arguments: str) -> float:
-    line = [sys.executable, "-m", "bayes_split", *arguments]
+def python(*arguments: object) -> float:
+    line = [sys.executable, *map(str, arguments)]
     return timed(lambda: subprocess.run(line, capture_output=True, check=True))
 
 
-def main(folder: Path) -> None:
+def updates(folder: Path) -> None:
     file = str(folder / "campaign")
     in_new_process("campaign_updates", "pymc", 0, str(folder / "warm-up"))
-    whole, updates, memory = in_new_process("campaign_updates", "pymc", 0, file)
-    in_new_process("baseline_updates", file, -1)
-    base_whole, base_updates, _ = in_new_process("baseline_updates", file, 0)
-    base_first = in_new_process("baseline_updates", file, -1)[0]
-    command("undo", file)
-    command("record", file, "--failures", "1", "--specimens", "5")
-    first, again = command("next", file), command("next", file)
-    campaign_updates("fast")
-    quick = statistics.mean(timed(campaign_updates, "fast", seed) for seed in range(20))
-    rows = {
-        "Whole campaign, new process": (whole, base_whole, 4),
-        "Later update, same process": (
-            statistics.median(updates[1:]),
-            statistics.median(base_updates[1:]),
-            15,
-        ),
-        "First `next` after `record`": (first, base_first, 1),
-        "Fast-engine campaign": (quick, base_whole, 500),
+    _, times, memory = in_new_process("campaign_updates", "pymc", 0, file)
+    ours = statistics.median(times[1:])
+    print(
+        f"An update takes {ours:.3f} s, with ESS {least_ess(file):.0f} or more, in {memory:.0f} MB"
+    )
+    for name in ("plain_update", "baseline_update"):
+        base = statistics.median(in_new_process("baseline_updates", name, file, -6)[1][1:])
+        print(f"  {name}: {base:.2f} s, {base / ours:.1f}x (target 20x)", flush=True)
+
+
+def commands(folder: Path) -> None:
+    file, times = folder / "bench", defaultdict(list)
+    run = partial(python, "-m", "bayes_split")
+    run("init", file, "--first-stress", 380)
+    for _ in range(6):
+        times["numpy"].append(python("-c", "import numpy, scipy.special"))
+        times["pymc"].append(python("-c", "import pymc"))
+        times["record"].append(run("record", file, "--failures", 1))
+        times["undo"].append(run("undo", file))
+        run("record", file, "--failures", 2)
+        times["first next"].append(run("next", file))
+        times["repeated next"].append(run("next", file))
+        times["log"].append(run("log", file))
+    usual = {name: statistics.median(own[1:]) for name, own in times.items()}
+    for name in ("record", "log", "undo", "repeated next", "first next"):
+        base, target = ("pymc", 1.3) if name == "first next" else ("numpy", 2.5)
+        ratio = usual[name] / usual[base]
+        print(f"{name}: {usual[name]:.2f} s, {ratio:.2f}x importing {base} (target {target}x)")
+
+
+def surveys(folder: Path) -> None:
+    for engine in ("pymc", "fast"):
+        plain = statistics.median(campaign_updates(engine)[1:])
+        usual, large, largest = (
+            statistics.median(screened_updates(engine, size)[2:]) for size in (2000, 10**4, 10**5)
+        )
+        print(
+            f"{engine}: a screened update takes {usual:.2f} s, {usual / plain:.1f}x a plain one "
+            f"(target 3x); 100,000 parts take {largest / large:.2f}x 10,000 (target 2x)",
+            flush=True,
+        )
+
+
+def limits(folder: Path) -> None:
+    head, row = "<worksheet><sheetData>", "<row><c><v>1</v></c></row>"
+    links = '<R><Relationship Id="a" Type="/{}" Target="{}"/></R>'
+    parts = {
+        "_rels/.rels": links.format("officeDocument", "book"),
+        "_rels/book.rels": links.format("worksheet", "sheet"),
+        "book": '<workbook><sheet name="S" id="a"/></workbook>',
     }
-    print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores, {len(updates)} updates")
-    for name, (ours, base, target) in rows.items():
-        print(f"{name}: {ours:.3g} s against {base:.3g} s, {base / ours:.1f}x (target {target}x)")
-    print(f"Repeated `next`: {again:.2g} s. Peak memory of a PyMC campaign: {memory:.0f} MB")
+    for name, body in (
+        ("wide", row.replace("</c>", "</c>" + "<c/>" * 10**7)),
+        ("long", row * 7 * 10**6),
+    ):
+        with zipfile.ZipFile(folder / f"{name}.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+            for part, text in {**parts, "sheet": f"{head}{body}</sheetData></worksheet>"}.items():
+                archive.writestr(part, text)
+    (folder / "late.csv").write_text(
+        "300,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1\n" * 999_000 + "1," * 600
+    )
+    for name in ("wide.xlsx", "long.xlsx", "late.csv"):
+        _, (seconds, error), memory = in_new_process("refusal", str(folder / name))
+        print(
+            f"{name}: {error[-32:]} After {seconds:.1f} s, in {memory:.0f} MB (limits 5 s, 500 MB)"
+        )
+
+
+def refusal(path: str) -> tuple[float, str]:
+    start = time.perf_counter()
+    try:
+        read_trials(path)
+    except InputError as error:
+        return time.perf_counter() - start, str(error)
+    raise AssertionError(f"{path} was read")
+
+
+def studies(folder: Path) -> None:
     for replicates in (100, 400):
         _, seconds, memory = in_new_process("study", replicates)
         print(f"Study of {replicates}: {1000 * seconds / replicates:.0f} ms each, {memory:.0f} MB")
 
 
-if __name__ == "__main__" and len(sys.argv) > 1:
+if __name__ == "__main__" and sys.argv[1:2] and sys.argv[1].startswith("["):
     name, *given = json.loads(sys.argv[1])
     result = globals()[name](*given)
-    print(json.dumps([result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+    peak = re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[0]
+    print(json.dumps([result, int(peak) / 1024]))
 elif __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
-        main(Path(temporary))
+    print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores")
+    for part in sys.argv[1:] or ("updates", "commands", "surveys", "limits", "studies"):
+        with tempfile.TemporaryDirectory() as temporary:
+            globals()[part](Path(temporary))

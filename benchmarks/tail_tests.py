@@ -6,6 +6,7 @@ Usage: tail_tests.py [SAMPLES]
 import sys
 from collections.abc import Callable
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,19 @@ POWER = [
     ("gamma", 500, "lognormal", "90-100"),
     ("weibull", 500, "lognormal", "97-100"),
     ("uniform", 200, "exponential", "90-100"),
+]
+_FLAWED = stats.Mixture(
+    [stats.Normal(mu=400, sigma=20), stats.Normal(mu=330, sigma=30)], weights=[0.97, 0.03]
+)
+LOWER = [
+    ("lognormal", "Weibull, shape 20", stats.weibull_min(20)),
+    ("normal", "Weibull, shape 20", stats.weibull_min(20)),
+    ("weibull", "lognormal, 8%", stats.lognorm(0.08)),
+    (
+        "normal",
+        "3% flawed",
+        SimpleNamespace(rvs=lambda shape, random_state: _FLAWED.sample(shape, rng=random_state)),
+    ),
 ]
 
 
@@ -80,6 +94,12 @@ def main(samples: int) -> None:
             for s in (True, False)
         )
         print(null, size, truth, published, *rates, flush=True)
+    print("Power in the lower tail: null, truth, on 50, 100 and 500 values")
+    for null, truth, law in LOWER:
+        rates = (
+            rate(gpd_test(null, False), law, size, samples // 5 + 1) for size in (50, 100, 500)
+        )
+        print(null, truth, *rates, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A simulated rig and an independent posterior, shared by the tests."""
 
+import contextlib
 import math
 import subprocess
 import sys
@@ -55,10 +56,10 @@ def near_rate(hits, rate, errors=3.5):
 
 
 def modules_after(*arguments, cwd):
-    """Run the command in a new process and return the top-level modules that it imported."""
+    """Run the command in a new process and return the modules that it imported."""
     script = (
         "import sys, atexit; from bayes_split.cli import main\n"
-        "atexit.register(lambda: print('\\n', *{m.split('.')[0] for m in sys.modules})); main()"
+        "atexit.register(lambda: print('\\n', *sys.modules)); main()"
     )
     done = subprocess.run(
         [sys.executable, "-c", script, *arguments],
@@ -68,6 +69,17 @@ def modules_after(*arguments, cwd):
         check=True,
     )
     return set(done.stdout.splitlines()[-1].split())
+
+
+@contextlib.contextmanager
+def served(folder, *flags, command=COMMAND):
+    """Serve a folder on a free loopback port. Yield the page's address and the process."""
+    line = [*command, "serve", folder, "--no-browser", *(flags or ("--engine", "fast"))]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().strip(), server
+        finally:
+            server.kill()
 
 
 def _on_grid(family, anchor, logit, second, third):

@@ -1,12 +1,17 @@
 """The committed project, as a newcomer gets it."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
+from pathlib import Path
+from urllib.request import urlopen
 
 import pytest
-from support import ROOT
+from support import ROOT, served
 
 pytestmark = pytest.mark.slow
 
@@ -21,8 +26,8 @@ def test_make_demo_in_a_fresh_clone(tmp_path):
     assert all(words in printed for words in ("Stage 5", "Design to", "The truth", "NUTS"))
 
 
-@pytest.mark.parametrize("kind", ["wheel", "git"])
-def test_an_installed_copy_runs_the_demo_outside_the_checkout(kind, tmp_path):
+@pytest.mark.parametrize("kind", [pytest.param("wheel", marks=pytest.mark.guard), "git"])
+def test_an_installed_copy_runs_the_demo_and_the_page_outside_the_checkout(kind, tmp_path):
     source = f"git+{ROOT.as_uri()}"
     if kind == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", ROOT, cwd=tmp_path)
@@ -38,3 +43,28 @@ def test_an_installed_copy_runs_the_demo_outside_the_checkout(kind, tmp_path):
     )
     result = json.loads(run("env/bin/bayes-split", "demo", "--json", cwd=tmp_path))
     assert "Design to" in (tmp_path / result["report"]).read_text("utf-8")
+    with served(tmp_path, command=[tmp_path / "env/bin/bayes-split"]) as (address, _):
+        for path, words in (("", b"Drop a spreadsheet"), ("static/page.js", b"function")):
+            assert words in urlopen(address + path).read()
+
+
+def python(version):
+    root = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    found = shutil.which(f"python{version}")
+    return next(root.glob(f"versions/{version}.*/bin/python"), found) or pytest.skip(
+        f"no Python {version}"
+    )
+
+
+@pytest.mark.parametrize(("version", "lowest"), [("3.11", True), ("3.13", False)])
+def test_the_oldest_libraries_and_the_newest_python_work(version, lowest, tmp_path):
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pins = [text.replace(">=", "==") for text in wanted] if lowest else []
+    run(python(version), "-m", "venv", "env", cwd=tmp_path)
+    run("env/bin/pip", "install", "-q", ROOT, *pins, cwd=tmp_path)
+    result = json.loads(run("env/bin/bayes-split", "demo", "--json", cwd=tmp_path))
+    assert 0.9 < result["lower_bound"] / result["truth"] < 1.03
+    run("env/bin/bayes-split", "export", result["campaign"], "-o", "draws.nc", cwd=tmp_path)
+    run("env/bin/bayes-split", "record", "--help", cwd=tmp_path)
+    with served(tmp_path, command=[tmp_path / "env/bin/bayes-split"]) as (address, _):
+        assert b"What can your lab do?" in urlopen(address + "start").read()

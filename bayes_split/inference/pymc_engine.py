@@ -25,14 +25,17 @@ from bayes_split.sampling.weights import effective_size, normalise, resample
 
 #: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
 _WORST_PARETO_K = 0.5
-_LEAST_EFFICIENCY = 0.6
+#: The share of corrected draws that must count. No mixture is as close in many dimensions.
+_LEAST_EFFICIENCY, _LEAST_IN_MANY, _MANY = 0.6, 0.4, 6
 
 _samplers: dict[object, Sampler] = {}
 
 
 def carry(previous: Posterior) -> Mixture:
     """Return the prior that a posterior hands to the next stage."""
-    return Mixture.fit(previous.coordinates, previous.weights)
+    return Mixture.fit(
+        previous.coordinates, previous.weights, care=1 + (len(previous.coordinates) >= _MANY)
+    )
 
 
 def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
@@ -86,7 +89,8 @@ def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Po
     exact = model.log_prior(points) + seen.log_likelihood(model, model.law(points))
     log_weights, pareto_k = compat.smooth_weights(exact - carried.log_density(points))
     efficiency = effective_size(normalise(log_weights)) / len(log_weights)
-    if pareto_k > _WORST_PARETO_K or efficiency < _LEAST_EFFICIENCY or run.divergences:
+    least = _LEAST_IN_MANY if len(points) >= _MANY else _LEAST_EFFICIENCY
+    if pareto_k > _WORST_PARETO_K or efficiency < least or run.divergences:
         refit = _exact(guide, seen + new, rng)
         known_k = pareto_k if np.isfinite(pareto_k) else None
         return replace(

@@ -32,21 +32,27 @@ class Mixture:
     factors: Array
 
     @classmethod
-    def fit(cls, points: Array, weights: Array, components: int = COMPONENTS) -> "Mixture":
-        """Fit to points of shape (d, n). The result depends on the draws alone."""
+    def fit(
+        cls, points: Array, weights: Array, components: int = COMPONENTS, care: int = 1
+    ) -> "Mixture":
+        """Fit to points of shape (d, n). The result depends on the draws alone.
+
+        `care` multiplies the rounds of EM, and its square the draws that they use.
+        """
         whole = cls._from_members(points, weights[None, :], 1e-14 * np.eye(len(points)))
         components = min(components, int(effective_size(weights) // 40))
         if components <= 1:
             return whole
         covariance = whole.factors[0] @ whole.factors[0].T
-        points = points[:, resample(weights, _EM_DRAWS)]
+        draws = care**2 * _EM_DRAWS
+        points = points[:, resample(weights, draws)]
         # Start from slices along the longest axis, where a curved posterior bends most.
         ranks = (np.linalg.eigh(covariance)[1][:, -1] @ points).argsort().argsort()
-        members = (ranks * components // _EM_DRAWS == np.arange(components)[:, None]) / _EM_DRAWS
-        for _ in range(_EM_ROUNDS):
+        members = (ranks * components // draws == np.arange(components)[:, None]) / draws
+        for _ in range(care * _EM_ROUNDS):
             mixture = cls._from_members(points, members, 1e-3 * covariance)
             log_density = mixture.log_heights[:, None] - 0.5 * mixture._distances(points)
-            members = (np.exp(log_density - log_sum_exp(log_density)) + 1e-9) / _EM_DRAWS
+            members = (np.exp(log_density - log_sum_exp(log_density)) + 1e-9) / draws
         return mixture
 
     @classmethod

@@ -33,6 +33,8 @@ def _ask(table: Table, column: int, values: list[str], value: str) -> Doubt:
     name, handle = table.names[column], table.handle(column)
     sure = [one for one in values if len(one) > 1 and outcome_word(one)]
     lists = [",".join(dict.fromkeys([*sure, one])) for one in values[:12]]
+    if 2 < len(values) <= 6:  # perhaps one mark is a run-out, and the rest are kinds of failure
+        lists += [",".join(other for other in values if other != one) for one in values]
     return table.doubt(
         f"does {value!r} under {name!r} mean a failure or a run-out? Say which with "
         f"--outcome-column {handle!r} --failure-value VALUE.",

@@ -91,7 +91,7 @@ def test_loo_matches_refitting_without_each_specimen(finished):
             if count:
                 rest = Trials(
                     trials.stress,
-                    trials.weakened_to,
+                    trials.marks,
                     trials.specimens - one,
                     trials.failures - failed * one,
                 )

@@ -60,6 +60,29 @@ def test_format_1_opens_whole(tmp_path):
     assert campaign.recommend().flaw_size > 0
 
 
+def test_format_1_with_a_flaw_curve_rests_on_its_ordinary_specimens(tmp_path):
+    estimate = Campaign.open(shutil.copy(FIXTURE, tmp_path), engine="fast").estimate()
+    assert "ordinary specimens alone" in estimate.assumes
+    assert any("--survey" in warning for warning in estimate.warnings)
+
+
+def test_format_2_opens_whole(tmp_path):
+    campaign = Campaign.open(shutil.copy(FIXTURE.with_name("format-2.jsonl"), tmp_path))
+    assert campaign.groups == [
+        Group(380, 1, 1, specimen_id="1.10", note="rayée", reading=1.0),
+        Group(380, 1, 0, specimen_id="1.7", note="rayée", reading=3.0),
+        Group(360, 1, 0, specimen_id="unread"),
+    ]
+    survey = campaign.settings.survey
+    assert (len(survey.ids), len(survey), survey.weak) == (21, 20, "low")
+    assert (campaign._state().lost, campaign.settings.levels) == (["1.1"], (340, 360, 380, 400))
+    assert {"1.1", "1.10", "1.7", "unread"}.isdisjoint(campaign.recommend().parts)
+
+
+def test_a_campaign_with_no_new_setting_stays_in_format_1(path):
+    assert json.loads(path.read_text("utf-8").splitlines()[0])["format"] == 1
+
+
 @given(st.lists(st.one_of(groups, st.none()), max_size=8))
 def test_any_sequence_of_records_and_undos_is_replayed_and_only_appended(actions):
     with tempfile.TemporaryDirectory() as folder:
@@ -155,6 +178,8 @@ def test_a_full_disk_gives_an_error_and_an_intact_file(path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_twenty_writers_at_once_all_land(path):
     command = [*COMMAND, "record", path, "--failures", "0", "--specimens", "1", "--note"]
     writers = [subprocess.Popen([*command, str(i)], stdout=subprocess.DEVNULL) for i in range(20)]
@@ -185,7 +210,13 @@ for name in sys.stdin:
 """
 
 
-@pytest.mark.parametrize("kills", [20, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "kills",
+    [
+        pytest.param(20, marks=[pytest.mark.slow, pytest.mark.guard]),
+        pytest.param(200, marks=pytest.mark.slow),
+    ],
+)
 def test_kills_lose_no_acknowledged_entry(path, kills):
     rng, acknowledged = random.Random(0), []
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}

@@ -73,7 +73,7 @@ def test_a_campaign_from_start_to_finish(started):
         ("status c --seed -1", "-1"),
         ("next missing", "missing"),
         ("init c --first-stress 100", "already exists"),
-        ("init d --first-stress 100 --alpha 0.5", "0.5"),
+        ("init d --first-stress 100 --alpha 1.5", "1.5"),
         ("init d --first-stress inf", "inf"),
         ("init d --first-stress 100 --family weibul", "weibul"),
         ("init d --first-stress 100 --engine x", "'x'"),
@@ -106,7 +106,7 @@ def test_bookkeeping_never_imports_pymc(tmp_path):
     ):
         modules = modules_after(*arguments.split(), cwd=tmp_path)
         assert "bayes_split" in modules
-        assert modules.isdisjoint({"pymc", "pytensor", "arviz", "matplotlib"})
+        assert modules.isdisjoint({"pymc", "pytensor", "arviz", "matplotlib", "scipy.stats"})
 
 
 def test_flags_override_a_model_file(cli):
@@ -207,4 +207,6 @@ def test_flaws_calibrates_a_campaign(started, table):
     ]
     assert curve[0]["interval"][0] < 400 < curve[0]["interval"][1]
     started("record", "c", "--failures", 2, "--specimens", 8)
-    assert "Machine flaws of size" in started("next", "c").out
+    printed = started("next", "c")
+    assert "Machine flaws of size" in printed.out
+    assert "--survey" in printed.err

@@ -6,7 +6,16 @@ from scipy import stats
 from support import run_to_end
 
 from bayes_split import Campaign, InputError
-from bayes_split.comparison import Crm, ExponentialCrm, FrequentistSplitting, Neyer, Staircase
+from bayes_split.comparison import (
+    Crm,
+    ExponentialCrm,
+    FrequentistSplitting,
+    Langlie,
+    Neyer,
+    Staircase,
+    ThreePod,
+    TwoParameterCrm,
+)
 
 LAW = stats.lognorm(0.3, scale=100)
 METHODS = {
@@ -18,6 +27,12 @@ METHODS = {
     "crm-exponential": lambda: ExponentialCrm([20, 50, 80], 82, group_size=7, specimens=60),
     "staircase": lambda: Staircase(100, 20, specimens=60, family="lognormal"),
     "dixon-mood": lambda: Staircase(100, 20, specimens=60, analysis="dixon-mood"),
+    "langlie": lambda: Langlie(30, 300, specimens=60, family="lognormal"),
+    "3pod": lambda: ThreePod(50, 200, 0.2, specimens=60, family="lognormal"),
+    "crm-two": lambda: TwoParameterCrm(82, group_size=7, specimens=60),
+    "bench staircase": lambda: Campaign(
+        100, design="staircase", step=20, specimens=60, engine="fast"
+    ),
     "neyer": lambda: Neyer(50, 200, 0.2, specimens=60, family="lognormal"),
 }
 pytestmark = pytest.mark.parametrize("make", METHODS.values(), ids=METHODS)

@@ -5,15 +5,19 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 from support import STAIRCASE_GROUPS
 
 from bayes_split import Group, InputError, read_trials
+from bayes_split.analysis.dixon_mood import tolerance_factor
 from bayes_split.comparison import (
     Crm,
     ExponentialCrm,
+    FrequentistSplitting,
+    Langlie,
     Neyer,
     Staircase,
+    ThreePod,
     de_valk,
     dixon_mood,
     fit_mle,
@@ -160,3 +164,48 @@ def test_de_valk_is_exact_on_the_expected_order_statistics_of_a_pareto(theta):
 def test_de_valk_is_exact_on_a_weibull_tail_when_told_theta():
     values = np.cumsum(1 / np.arange(400, 0, -1)) ** (1 / 1.5)
     assert de_valk(values, 1e-6, theta=0) == pytest.approx(stats.weibull_min(1.5).isf(1e-6))
+
+
+def test_3pod_gives_the_reference_levels(shared):
+    rows = np.genfromtxt(shared / "field-cases" / "3pod-reference.csv", delimiter=",", names=True)
+    test, levels = ThreePod(0, 22, 3, alpha=0.9), []
+    for row in rows:
+        levels.append(test.recommend().stress)
+        # The article rounds to 0.1 until phase III.
+        test.record(row["y"], stress=row["x_paper"] if row["run"] <= 15 else None)
+    np.testing.assert_allclose(levels, rows["x_gonogo_exact"], atol=2e-3)
+    assert test.estimate().parameters["approach"] == pytest.approx(11.0656, abs=2e-3)
+
+
+def test_langlie_averages_back_to_a_balance_or_else_to_a_limit():
+    test = Langlie(0, 16, specimens=7)
+    levels = [test.record(test.recommend() and failed).stress for failed in (1, 0, 0, 1, 1, 1, 0)]
+    # By hand: limit, the last two, limit, the last two, the last four, limit.
+    assert levels == [8, 4, 6, 11, 8.5, 6.25, 3.125]
+
+
+@pytest.mark.parametrize(("share", "k"), [(0.1, 2.755), (0.001, 6.063)])
+def test_the_tolerance_factor(share, k):
+    assert tolerance_factor(share, 0.95, 6) == pytest.approx(k, abs=6e-4)
+
+
+@pytest.mark.parametrize("theta", [0.0, 0.5, 1.0, 1.5])
+def test_de_valk_estimates_theta(theta):
+    def law(hazard):
+        return np.exp(0.3 * special.boxcox(hazard, theta))
+
+    values, truth = law(np.cumsum(1 / np.arange(5000, 0, -1))), law(-math.log(1e-7))
+    free, wrong = (
+        abs(math.log(de_valk(values, 1e-7, theta=t) / truth)) for t in (None, theta + 0.5)
+    )
+    assert free < wrong / 2
+
+
+def test_the_backward_start_and_the_cap_on_a_step_are_used():
+    steps = []
+    for start, largest in ((0.2, 1e6), (2.5, 1e6), (2.5, 3)):
+        method = FrequentistSplitting(1.0, start=start, largest_step=largest)
+        method.record(12)
+        steps.append(method.recommend().stress)
+    assert steps[1] < steps[0] / 3
+    assert steps[2] == pytest.approx(1 / 3)

@@ -140,7 +140,7 @@ def test_a_poor_carried_prior_leads_to_a_refit_on_all_results(finished):
 def test_both_ways_of_calling_nutpie_give_the_same_draws():
     fit(STAIRCASE_GROUPS).estimate()
     model, trials = StrengthModel.build("pareto-weibull", 262.5), Trials.of(STAIRCASE_GROUPS)
-    sampler = next(s for (family, _), s in pymc_engine._samplers.items() if family is model.family)
+    sampler = pymc_engine.sampler_for(model, trials)
     assert "through_pointer" in sampler.bind.__qualname__
     original, runs = sampler.bind, []
     try:
@@ -181,6 +181,9 @@ def test_smoothing_finds_a_heavy_tail_of_weights_under_either_arviz():
     smoothed, k = compat.smooth_weights(log_weights)
     assert k == pytest.approx(0.8, abs=0.1)
     assert stats.spearmanr(smoothed, log_weights).statistic > 0.99
+    # arviz-stats does not document the sign it takes. Negated, these weights have no heavy tail.
+    assert compat.smooth_weights(-log_weights)[1] < 0.2
+    assert np.ptp((smoothed - log_weights)[:3000]) < 1e-9
 
 
 def test_the_real_staircase_and_real_strengths_run(shared):

@@ -4,7 +4,11 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Group
+from bayes_split.batches.cuts import UncertainCuts, UnsurveyedFlaws
+from bayes_split.batches.machined import Machined
 from bayes_split.batches.model import StrengthModel
+from bayes_split.batches.screened import Screened
+from bayes_split.batches.survey import Survey
 from bayes_split.batches.trials import Trials
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import fast
@@ -15,16 +19,19 @@ from bayes_split.sampling.tensor_ops import PYTENSOR
 TRIALS = Trials.of([Group(400, 10, 6), Group(380, 20, 4), Group(350, 30, 9, 380), Group(100, 2, 0)])
 
 
-@pytest.mark.parametrize("family", BUILT_IN_FAMILIES)
-def test_pymc_and_numpy_give_the_same_density(family):
-    model = StrengthModel.build(family, 380)
-    log_density = build_stage_model(model, TRIALS, None).compile_logp(mode="FAST_COMPILE")
-    points = fast.fit(model, TRIALS).thin().coordinates[:, ::200]
-    expected = model.log_prior(points) + TRIALS.log_likelihood(model, model.law(points))
-    expected += np.log(special.comb(TRIALS.specimens, TRIALS.failures)).sum()
+def assert_same_density(model, trials):
+    log_density = build_stage_model(model, trials, None, False).compile_logp(mode="FAST_COMPILE")
+    points = fast.fit(model, trials).thin().coordinates[:, ::200]
+    expected = model.log_prior(points) + trials.log_likelihood(model, model.law(points))
+    expected += np.log(special.comb(trials.specimens, trials.failures)).sum()
     np.testing.assert_allclose(
         [log_density({"coordinates": p}) for p in points.T], expected, atol=1e-5
     )
+
+
+@pytest.mark.parametrize("family", BUILT_IN_FAMILIES)
+def test_pymc_and_numpy_give_the_same_density(family):
+    assert_same_density(StrengthModel.build(family, 380), TRIALS)
 
 
 def test_the_carried_prior_is_the_mixture():
@@ -51,3 +58,32 @@ def test_the_normal_functions_hold_far_into_both_tails():
     )
     inverse = PYTENSOR.ndtri_exp(x).eval({x: special.log_ndtr(z[1:])}, mode="FAST_COMPILE")
     np.testing.assert_allclose(inverse, z[1:], atol=1e-7)
+
+
+SURVEY = Survey(range(40), np.arange(40) // 3 + 1, "high")
+KINDS = {
+    "screened": (
+        Screened(survey=SURVEY),
+        [Group(360, 1, 1, reading=14), Group(360, 2, 0, reading=9)],
+    ),
+    "machined": (
+        Machined(survey=SURVEY),
+        [Group(340, 5, 2, flaw_size=20), Group(360, 4, 1, flaw_size=9)],
+    ),
+    "uncertain cuts": (UncertainCuts(), [Group(370, 9, 3, 380), Group(372, 4, 3, 370)]),
+    "unsurveyed flaws": (UnsurveyedFlaws(), []),
+}
+
+
+@pytest.mark.parametrize(("batches", "groups"), KINDS.values(), ids=KINDS)
+def test_pymc_and_numpy_agree_on_every_kind_of_batch(batches, groups):
+    trials = Trials.of([Group(380, 20, 4), *groups])
+    assert_same_density(
+        StrengthModel.build("pareto-weibull", 380, batches=batches).after(trials.marks), trials
+    )
+
+
+@pytest.mark.parametrize("falling", [False, True])
+def test_pymc_and_numpy_agree_on_an_all_fire_point(falling):
+    model = StrengthModel.build("pareto-weibull", 380, 0.999, falling=falling)
+    assert_same_density(model, TRIALS[:2])

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, special, stats
 from bayes_split import InputError
 from bayes_split.families.ops import NUMPY
 from bayes_split.life import Lives, basquin_ml, fit_life, paris_life, read_lives, two_mode_em
-from bayes_split.life.curves import CURVES
+from bayes_split.life.fitting import CURVES
 from bayes_split.sampling.regression import Regression
 
 
@@ -58,15 +58,17 @@ def covered(curve, seeds, engine="fast"):
     ("curve", "runs"),
     [
         ("basquin", 60),
-        ("stromeyer", 10),
-        pytest.param("stromeyer", 60, marks=pytest.mark.slow),
+        ("stromeyer", 60),
         pytest.param("bastenaire", 60, marks=pytest.mark.slow),
         pytest.param("two-mode", 40, marks=pytest.mark.slow),
-        pytest.param("initiation-propagation", 12, marks=pytest.mark.slow),
+        pytest.param("initiation-propagation", 40, marks=pytest.mark.slow),
     ],
 )
 def test_intervals_cover_the_true_parameters(curve, runs):
-    assert covered(curve, range(runs)).sum(axis=0).min() >= stats.binom.ppf(0.001, runs, 0.9)
+    hits = covered(curve, range(runs))
+    assert hits.sum(axis=0).min() >= stats.binom.ppf(0.001, runs, 0.9)
+    # Intervals that are far too wide fail too. Bastenaire's and the mixtures' lean on their priors.
+    assert curve not in ("basquin", "stromeyer") or hits.mean() < 0.99
 
 
 def test_basquin_agrees_with_an_independent_censored_fit():
@@ -97,11 +99,17 @@ def test_basquin_agrees_with_an_independent_censored_fit():
     )
 
 
-@pytest.mark.parametrize("name", ["laminate_panel", "nelson_superalloy", "shen_inconel"])
-def test_real_lives_fit_without_divergences(shared, name):
-    fit = fit_life(read_lives(shared / "data" / f"{name}.csv"))
-    print(name, fit.diagnostics)
-    assert (fit.diagnostics.divergences, fit.warnings) == (0, [])
+@pytest.mark.parametrize(
+    ("name", "misfits"),
+    [("laminate_panel", True), ("nelson_superalloy", False), ("shen_inconel", True)],
+)
+def test_a_line_through_real_lives_is_the_likeliest_and_is_judged(shared, name, misfits):
+    lives = read_lives(shared / "data" / f"{name}.csv")
+    fit, line = fit_life(lives), basquin_ml(lives)
+    median, low, high = fit.parameters["b"]
+    assert fit.diagnostics.divergences == 0
+    assert median == pytest.approx(line.b, abs=0.15 * (high - low))
+    assert any("does not fit" in warning for warning in fit.warnings) == misfits
 
 
 @pytest.mark.parametrize(
@@ -118,7 +126,7 @@ def test_the_sum_of_two_lives_matches_quadrature(sigma, long_sigma, gap, cycles)
         "gap": gap,
     }
     rows = {"stress": np.ones(1), "log_life": np.log([cycles])}
-    density, survival = CURVES["initiation-propagation"].long_terms(
+    density, survival = CURVES["initiation-propagation"]().long_terms(
         {k: np.array([v]) for k, v in values.items()}, rows, NUMPY
     )
     first, second = stats.lognorm(sigma), stats.lognorm(long_sigma, scale=math.exp(gap))
@@ -134,7 +142,7 @@ def test_the_sum_of_two_lives_matches_quadrature(sigma, long_sigma, gap, cycles)
 @pytest.mark.parametrize("curve", CURVES)
 def test_pymc_and_numpy_give_the_same_density(curve):
     regression = Regression(
-        CURVES[curve].priors, simulate(curve, 0, 3)[0].columns, CURVES[curve].log_likelihood
+        CURVES[curve].priors, simulate("two-mode", 0, 3)[0].columns, CURVES[curve]().log_likelihood
     )
     point = np.array([prior.coordinate(0.4) for prior in regression.priors.values()])
     ours = regression.pymc_model().compile_logp(mode="FAST_COMPILE")({"coordinates": point})

@@ -1,8 +1,10 @@
+import contextlib
 import json
 import math
 import signal
 import subprocess
 import time
+import types
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +12,7 @@ import pytest
 import xarray
 from distributed import LocalCluster
 from scipy import stats
-from support import COMMAND
+from support import COMMAND, near_rate
 
 from bayes_split import InputError, Step
 from bayes_split.studies import (
@@ -23,8 +25,10 @@ from bayes_split.studies import (
     plan,
     presets,
     run_study,
+    runner,
     score_rows,
 )
+from bayes_split.studies.methods import KINDS
 from bayes_split.studies.scores import cramer_rao, score
 
 TOLD = {"family": "matching"}
@@ -184,3 +188,61 @@ def test_the_planner_finds_a_budget_that_meets_the_precision():
     for first, smallest in zip(found.outlooks, found.smallest.values()):
         assert smallest.precision <= 0.2
         assert (smallest.specimens > 12) == (first.precision > 0.2)
+
+
+@pytest.mark.parametrize(
+    "fault", [PermissionError(13, "denied"), ImportError("arviz"), MemoryError()]
+)
+def test_a_fault_of_the_machine_stops_a_study_and_is_not_stored(fault, tmp_path, monkeypatch):
+    def broken(lab):
+        raise fault
+
+    study = Study(grid([presets.STEEL], [Method("de-valk")], [50]), 3)
+    with monkeypatch.context() as patch, pytest.raises(type(fault)):
+        patch.setitem(KINDS, "de-valk", broken)
+        run_study(study, folder=tmp_path, workers=1)
+    assert score_rows(run_study(study, folder=tmp_path, workers=1))[0]["failed"] == 0
+
+
+def test_a_family_that_a_worker_lacks_stops_a_study(tmp_path):
+    study = Study(grid([presets.STEEL], [Method("bayes", options={"family": "mine"})], [50]), 3)
+    with pytest.raises(InputError, match="Unknown family 'mine'"):
+        run_study(study, folder=tmp_path, workers=1)
+    assert not (tmp_path / "checkpoint.jsonl").read_text()
+
+
+@pytest.mark.parametrize("name", ["../strengths.csv", "link.csv", "ABSOLUTE"])
+def test_a_study_file_keeps_to_its_folder_unless_allowed(cli, table, tmp_path, name):
+    outside = table("strength\n" + "\n".join(map(str, range(300, 400))), "strengths.csv")
+    (tmp_path / "study").mkdir()
+    (tmp_path / "study" / "link.csv").symlink_to(outside)
+    text = STUDY_FILE.replace("strengths.csv", name.replace("ABSOLUTE", str(outside)))
+    file = table(text, "study/mine.toml")
+    assert "--allow-folder" in cli("study", file, status=2).err
+    assert len(load_study(file, [tmp_path]).cases) == 2
+
+
+def test_windows_gets_no_more_than_61_workers(monkeypatch):
+    asked = []
+    monkeypatch.setattr(runner, "sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(
+        runner, "_executor", lambda n, _: asked.append(n) or contextlib.nullcontext()
+    )
+    monkeypatch.setattr(runner, "_BATCH", 1)
+    run_study(Study(QUICK.cases[:1], 70), workers=200)
+    assert asked == [61]
+
+
+@pytest.mark.parametrize("name", presets.LABS)
+def test_each_lab_makes_parts_that_follow_its_own_law(name):
+    lab = presets.LABS[name]
+    strengths, _ = lab.make(400_000, np.random.default_rng(0))
+    assert all(near_rate(strengths <= lab.ppf(share), share) for share in (0.001, 0.25))
+
+
+def test_the_planner_compares_screening(cli):
+    options = "--specimens 10 --stages 2 --alpha 0.02 --replicates 3 --workers 1 --json"
+    found = json.loads(
+        cli("plan", "--survey-size", 500, "--reading-quality", 0.9, *options.split()).out
+    )
+    assert [one["design"] for one in found["outlooks"]] == ["splitting", "direct", "screened"]

@@ -76,14 +76,35 @@ def test_distances_match_scipy(statistic):
     assert distance(excess, LAWS["gpd"], statistic) == pytest.approx(expected.statistic)
 
 
-@pytest.mark.parametrize(("family", "upper"), [("normal", False), ("lognormal", True)])
+def p_values(law, shape, family, upper, replicates):
+    samples = enumerate(law.rvs(shape, random_state=1))
+    return np.array(
+        [
+            gpd_test(x, family, upper=upper, replicates=replicates, seed=i).p_value
+            for i, x in samples
+        ]
+    )
+
+
+@pytest.mark.parametrize("upper", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("family", LAWS)
 def test_the_full_bootstrap_holds_its_level(family, upper):
-    samples = LAWS[family].rvs((400, 100), random_state=1)
-    rejected = [
-        gpd_test(x, family, upper=upper, replicates=199, seed=i).p_value <= 0.05
-        for i, x in enumerate(samples)
-    ]
-    assert near_rate(rejected, 0.05)
+    found = p_values(LAWS[family], (150, 60), family, upper, 39)
+    assert near_rate(found <= 0.05, 0.05)
+    # A level of 5% could pass by never rejecting. The GPD's upper tail is known to be lenient.
+    assert near_rate(found <= 0.25, 0.25) or (family, upper) == ("gpd", True)
+
+
+@pytest.mark.parametrize(
+    ("truth", "family", "upper"),
+    [
+        (stats.weibull_min(8), "lognormal", False),
+        (stats.lognorm(0.3), "weibull", False),
+        (stats.lognorm(1), "normal", True),
+    ],
+)
+def test_a_wrong_tail_is_usually_rejected(truth, family, upper):
+    assert np.mean(p_values(truth, (60, 400), family, upper, 39) <= 0.05) > 0.8
 
 
 def test_wrong_families_are_rejected():

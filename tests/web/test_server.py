@@ -1,0 +1,177 @@
+"""Who the server answers, and what it refuses, over a real loopback socket."""
+
+import http.client
+import re
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+import pytest
+from support import STAIRCASE_CSV, served
+
+from bayes_split import Campaign
+from bayes_split.tables.grid import MOST_BYTES
+
+FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    outer = tmp_path_factory.mktemp("outer")
+    (folder := outer / "bench").mkdir()
+    Campaign(380, unit="SECRET").save(outer / "outside.jsonl")
+    (folder / "link.jsonl").symlink_to(outer / "outside.jsonl")
+    (folder / "private.txt").write_text("SECRET")
+    with served(folder) as (address, _):
+        yield urlsplit(address), folder
+
+
+def ask(site, path="", body=None, headers=(), key=None):
+    connection = http.client.HTTPConnection(site[0].hostname, site[0].port, timeout=60)
+    target = (site[0].path if key is None else key) + path
+    connection.request("GET" if body is None else "POST", target, body, dict(headers))
+    response = connection.getresponse()
+    return response.status, response.read().decode(), response.headers
+
+
+def finished(site, path):
+    for _ in range(600):
+        if "data-pending" not in (text := ask(site, path)[1]):
+            return text
+        time.sleep(0.1)
+    raise AssertionError("the job never ended")
+
+
+def upload(site, content, name="t.csv"):
+    head = f'--b\r\nContent-Disposition: form-data; name="table"; filename="{name}"\r\n\r\n'
+    return ask(
+        site,
+        "tables",
+        head.encode() + content + b"\r\n--b--\r\n",
+        {"Content-Type": "multipart/form-data; boundary=b"},
+    )
+
+
+@pytest.fixture
+def file(site):
+    path = site[1] / f"c{len(list(site[1].iterdir()))}.jsonl"
+    Campaign(380, engine="fast").save(path)
+    return path
+
+
+def post(site, file, headers=(), **fields):
+    fields = {"head": 1, "token": "t", "do": "failed", "stress": "377,5", **fields}
+    return ask(site, f"campaigns/{file.name}", urlencode(fields), {**FORM, **dict(headers)})
+
+
+def test_it_listens_on_loopback_only(site):
+    assert (site[0].hostname, ask(site)[0]) == ("127.0.0.1", 200)
+    if Path("/proc/net/tcp").exists():
+        listening = re.findall(
+            rf"(\w+):{site[0].port:04X} \w+:0000 0A", Path("/proc/net/tcp").read_text()
+        )
+        assert listening == ["0100007F"]
+
+
+@pytest.mark.parametrize("key", ["/", "/wrong/", "/static/", "/%C3%A9/"])
+def test_nothing_is_shown_without_the_key(site, file, key):
+    for path in ("", "page.css", f"campaigns/{file.name}"):
+        status, text, headers = ask(site, path, key=key)
+        assert (status, site[0].path[1:-1] in f"{text}{headers}", file.name in text) == (
+            403,
+            False,
+            False,
+        )
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "lab.example"},
+        {"Host": "127.0.0.1:1"},
+        {"Origin": "http://lab.example"},
+        {"Origin": "null"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Sec-Fetch-Site": "cross-site"},
+    ],
+)
+def test_another_host_or_origin_is_refused(site, file, headers):
+    assert post(site, file, headers)[0] == 403
+    assert not Campaign.open(file).groups
+    assert post(site, file, {"Origin": f"http://{site[0].netloc}"})[0] == 303
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "campaigns/link.jsonl/journal",
+        "campaigns/private.txt/journal",
+        "campaigns/..%2Foutside.jsonl/journal",
+        "campaigns/..%5Coutside.jsonl",
+        "tables/../private.txt",
+        "tables/%2E%2E/private.txt",
+        "static/../server.py",
+    ],
+)
+def test_no_other_file_is_reached(site, path):
+    status, text, _ = ask(site, path)
+    assert (status, "SECRET" in text) == (404, False)
+    assert "link.jsonl" not in ask(site)[1]
+
+
+def test_nothing_is_written_outside_the_folder(site):
+    assert upload(site, STAIRCASE_CSV.encode(), "../../../escaped.csv")[0] == 303
+    fields = {"lab": "direct", "name": "../escaped", "first_stress": 380, "specimens": 20}
+    assert ask(site, "start", urlencode(fields), FORM)[0] == 400
+    assert {path.name for path in site[1].parent.iterdir()} == {"bench", "outside.jsonl"}
+
+
+def test_an_upload_past_the_readers_limit_is_refused(site):
+    status, text, _ = upload(site, b"1" * (MOST_BYTES + 1))
+    assert (status, "limit of 50 MB" in text) == (413, True)
+
+
+def test_users_text_stays_text(site, file):
+    post(site, file, note="<script>alert(1)</script>", id='"><img src=x>')
+    _, text, headers = ask(site, f"campaigns/{file.name}")
+    assert "&lt;script&gt;alert" in text
+    assert "<img src=x" not in text
+    assert "script-src 'self'" in headers["Content-Security-Policy"]
+
+
+def test_a_form_sent_many_times_at_once_records_once(site, file):
+    with ThreadPoolExecutor(6) as pool:
+        assert {answer[0] for answer in pool.map(lambda _: post(site, file), range(6))} == {303}
+    assert [(g.stress, g.failures) for g in Campaign.open(file).groups] == [(377.5, 1)]
+
+
+@pytest.mark.parametrize("action", ["failed", "undo", "extend"])
+def test_a_form_drawn_before_the_command_line_recorded_changes_nothing(site, file, action):
+    Campaign.open(file).record(2)
+    status, text, _ = post(site, file, do=action, note="keep me")
+    assert (status, "keep me" in text, Campaign.open(file)._state().head) == (409, True, 2)
+
+
+def test_a_refused_result_keeps_what_was_typed(site, file):
+    finished(site, f"campaigns/{file.name}")
+    status, text, _ = post(site, file, do="group", specimens=4, failures=9, note="keep me")
+    assert (status, "9 failures among 4" in text, 'value="keep me"' in text) == (400, True, True)
+
+
+def test_lives_get_their_curve_and_report(site):
+    rows = "".join(
+        f"{s},{round(2e5 * (s / 350) ** -8 * f)}\n" for s in (400, 350, 300) for f in (0.8, 1, 1.3)
+    )
+    path = upload(site, f"stress,cycles\n{rows}".encode())[2]["Location"].removeprefix(site[0].path)
+    assert "Design to" in finished(site, f"{path}?kind=life&cycles=2e5")
+    assert "S-N curve: t.csv" in finished(site, f"{path}/report?kind=life&cycles=2e5")
+
+
+def test_a_port_in_use_is_a_clear_error(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert (
+            "--port 0"
+            in cli("serve", "--port", taken.getsockname()[1], "--no-browser", status=2).err
+        )
