@@ -31,10 +31,12 @@ def replay(name: str, simulate: Callable[[Lab], Campaign], chosen: list[Lab]) ->
         gaps.append((points[1] - points[0]) / second.depth.std())
         troubled += any("sampler" in warning for warning in slow.estimate().warnings)
         refitted += second.diagnostics.refitted
+    close = np.sum(np.abs(gaps).max(axis=1) < 0.15)
     print(
         f"{name}, {len(chosen)} campaigns: PyMC minus fast, in s.d., mean {np.mean(gaps):+.3f}, "
         f"RMS {np.sqrt(np.mean(np.square(gaps))):.3f}, worst {np.abs(gaps).max():.2f} (median "
-        f"{np.abs(gaps)[:, 0].max():.2f}); {troubled} sampler warnings; {refitted} refitted",
+        f"{np.abs(gaps)[:, 0].max():.2f}); {close} within 0.15 at all three points; "
+        f"{troubled} sampler warnings; {refitted} refitted",
         flush=True,
     )
 

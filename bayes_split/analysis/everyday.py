@@ -24,8 +24,8 @@ Standard = Callable[[Estimate], Estimate | None]
 _SCATTERS = (0.03, 0.05, 0.1)
 _MORE = (5, 10, 15, 20, 30, 40, 60, 80, 120)
 _WHY = (
-    "It takes strength as {family} far into the tail, and its scatter as well measured; "
-    "ours allows for doubt about both."
+    "The two differ because that analysis takes strength as exactly {family} far into the tail, "
+    "while ours allows for a heavier tail and a larger scatter."
 )
 
 

@@ -11,6 +11,9 @@ def results_text(groups: list[Group], unit: str) -> str:
     failures, specimens = sum(g.failures for g in groups), sum(g.specimens for g in groups)
     text = f"{counted(failures, 'failure')} among {counted(specimens, 'specimen')}"
     at = f"{text} at {amount(first.stress, unit, 6)}"
+    at += f" ({first.specimen_id})" if len(groups) == 1 and first.specimen_id else ""
+    if first.reading is not None and len(groups) == 1:
+        return at
     if first.reading is not None and all(group.stress == first.stress for group in groups):
         broken = [group.specimen_id for group in groups if group.failures]
         return f"{at}: {listed(broken)} failed" if broken else at

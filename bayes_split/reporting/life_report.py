@@ -8,7 +8,7 @@ from bayes_split.life.plot import residual_plot, sn_plot
 from bayes_split.reporting.life_summary import LifeSummary
 from bayes_split.reporting.listings import Listing, with_unit
 from bayes_split.reporting.page import Report, picture
-from bayes_split.wording import amount, counted
+from bayes_split.wording import amount, counted, percent
 
 
 def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
@@ -25,7 +25,7 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
         title=f"S-N curve: {title}",
         headline=answer.pop(1)
         if strength
-        else "Design to the low end of each interval in the table of lives",
+        else f"Design to the low end of each interval under '{percent(lines['alpha'])} fail'",
         answer=answer,
         basis=f"{counted(len(rows), 'specimen')}, {counted(int(lives.failed.sum()), 'failure')}",
         warnings=summary.data["warnings"],

@@ -15,7 +15,7 @@ from bayes_split.records import Estimate
 from bayes_split.reporting.listings import Listing, sampler_line, with_unit
 from bayes_split.wording import amount, amount_down, percent
 
-_BEYOND = "Design to the low end of an interval. * is outside the range of lives tested."
+_BEYOND = "* is outside the range of lives tested, so it rests on the curve alone."
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,9 @@ def _lives(
         cells = [_life_band(lives, *own[name]) for name in bands]
         rows.append([amount(level), *cells, *(_life(lives, own[name]) for name in rules)])
     title = f"Life in {lives.cycles_name}, with 90% intervals"
-    return points, Listing(title, header, rows, _BEYOND)
+    return points, Listing(
+        title, header, rows, f"Design to the low end under '{header[2]}'. {_BEYOND}"
+    )
 
 
 def _curves(blend: Blend) -> tuple[list[dict[str, Any]], list[Listing]]:

@@ -142,9 +142,10 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ax.plot(some.marks, some.stress, marker, color="black", mfc=fill, ms=5, label=label)
     stress_axis(ax, "y", "Stress", analysis.unit, min(shown), max(shown))
     name = survey.name or posterior.model.batches.heading
-    ax.set_xlabel(literal(f"{name} ({survey.weak} is weak)"))
-    if marks.min() > 0 and marks.max() > 15 * marks.min():
-        ax.set_xscale("log")
+    label, every = f"{name}; {survey.weak} is weak", np.r_[marks, trials.marks]
+    if every.min() > 0 and every.max() > 15 * every.min():
+        stress_axis(ax, "x", label, "", every.min(), every.max())
+    ax.set_xlabel(literal(label))
     ax.legend(fontsize=8, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
     return ax
 
