@@ -44,7 +44,8 @@ def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
 def _unit_row(cells: list[Cell]) -> list[str] | None:
     units = [as_text(cell).strip("()[] ") for cell in cells]
     known = [unit for unit in units if unit.lower() in vocabulary.UNITS]
-    return units if known and not any(map(looks_numeric, cells)) else None
+    bracketed = all(re.fullmatch(r"|\(.*\)|\[.*\]", as_text(cell)) for cell in cells)
+    return units if (known or bracketed) and not any(map(looks_numeric, cells)) else None
 
 
 def read_table(
@@ -91,7 +92,8 @@ def _is_remark(cells: list[Cell], names: list[str], hashes_are_ids: bool) -> boo
         return False
     if first in names or fold(first).rstrip(" :") in vocabulary.TOTALS:
         return first not in names or cells == list(names)
-    alone = len(names) > 1 and not any(cells[1:]) and not re.search("[0-9]", first[:1])
+    # A word with a digit in it is the id of a part that has no value yet.
+    alone = len(names) > 1 and not any(cells[1:]) and not re.fullmatch(r"\d.*|\w\S*\d\S*", first)
     return alone or (
         first.startswith("#") and not (hashes_are_ids and any(map(looks_numeric, cells)))
     )

@@ -12,6 +12,7 @@ from support import ROOT
 from bayes_split import InputError, read_trials
 from bayes_split.errors import Doubt
 from bayes_split.life import basquin_ml, read_lives
+from bayes_split.tables import read_survey
 from bayes_split.tables.writing import as_typed, csv_bytes
 
 TWO = [(300, 1, 1), (290, 1, 0)]
@@ -309,3 +310,8 @@ def test_the_field_cases(cli, shared, name, flags, counts, median):
 def test_the_field_cases_of_lives(shared, name, failures, slope):
     lives = read_lives(shared / "field-cases" / name)
     assert (lives.failed.sum(), -basquin_ml(lives).b) == pytest.approx((failures, slope), abs=0.006)
+
+
+def test_a_survey_keeps_a_part_without_a_reading_and_takes_any_unit(table):
+    found = read_survey(table("id,hardness\n,[HV10]\nP1,\nP2,301\n"))
+    assert (found.ids, found.readings[1], "row 3" in found.warnings[0]) == (["P1", "P2"], 301, True)
