@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -96,7 +97,8 @@ def test_exporting_over_an_open_file_spoils_neither(cli, table):
     cli(*arguments)
     with xarray.open_dataset("d.nc", group="posterior", engine="h5netcdf") as old:
         cli(*arguments, "--alpha", 0.1)
-        new = xarray.load_dataset("d.nc", group="posterior", engine="h5netcdf")
+        # Under its own name, xarray may hand back the file that it already has open.
+        new = xarray.load_dataset(shutil.copy("d.nc", "e.nc"), group="posterior", engine="h5netcdf")
         assert old["allowable_stress"].median() < new["allowable_stress"].median()
 
 

@@ -19,7 +19,7 @@ from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 2000
 #: A family with less support than this is ruled out, and its answer is not shown.
-_RULED_OUT = 1e-3
+_RULED_OUT = 0.005
 
 
 @dataclass(frozen=True)

@@ -124,7 +124,7 @@ class Truth:
 
     def test(self, step: Step, rng: np.random.Generator, shift: float = 0.0) -> int:
         """Return the failures among a step's specimens, whose log cut is off by `shift` more."""
-        share = float(self.law.cdf(step.stress))
+        share = min(float(self.law.cdf(step.stress)), 1.0)  # a sum of weights may round above 1
         if step.weakened_to is not None:
             at_cut = float(self.law.cdf(step.weakened_to * (1 + self.cut_error) * math.exp(shift)))
             # Below the weakest strength there is, a specimen is taken to be as strong as its cut.

@@ -44,7 +44,7 @@ def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
 def _unit_row(cells: list[Cell]) -> list[str] | None:
     units = [as_text(cell).strip("()[] ") for cell in cells]
     known = [unit for unit in units if unit.lower() in vocabulary.UNITS]
-    bracketed = all(re.fullmatch(r"|\(.*\)|\[.*\]", as_text(cell)) for cell in cells)
+    bracketed = all(re.fullmatch(r"-?|\(.*\)|\[.*\]", as_text(cell)) for cell in cells)
     return units if (known or bracketed) and not any(map(looks_numeric, cells)) else None
 
 

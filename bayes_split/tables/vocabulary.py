@@ -128,7 +128,7 @@ class Heading:
 
 def read_heading(text: str) -> Heading:
     """Return the role and the unit in a heading such as "Contrainte (MPa)" or "load_kN"."""
-    bracket = re.search(r"[(\[]([^)\]]*)[)\]]", text)
+    bracket = re.search(r"[(\[（［]([^)\]）］]*)[)\]）］]", text)
     name = text.replace(bracket[0], " ") if bracket else text
     unit = bracket[1].strip() if bracket else ""
     parts = re.split(r"[ _,]+|(?<!N)/", name.strip())

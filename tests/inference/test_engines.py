@@ -177,7 +177,7 @@ def test_a_stage_model_draws_from_the_carried_prior(finished):
 
 
 def test_smoothing_finds_a_heavy_tail_of_weights_under_either_arviz():
-    log_weights = np.log(stats.genpareto.ppf((np.arange(4000) + 0.5) / 4000, 0.8))
+    log_weights = np.log1p(stats.genpareto.ppf((np.arange(4000) + 0.5) / 4000, 0.8))
     smoothed, k = compat.smooth_weights(log_weights)
     assert k == pytest.approx(0.8, abs=0.1)
     assert stats.spearmanr(smoothed, log_weights).statistic > 0.99

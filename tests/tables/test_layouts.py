@@ -315,3 +315,8 @@ def test_the_field_cases_of_lives(shared, name, failures, slope):
 def test_a_survey_keeps_a_part_without_a_reading_and_takes_any_unit(table):
     found = read_survey(table("id,hardness\n,[HV10]\nP1,\nP2,301\n"))
     assert (found.ids, found.readings[1], "row 3" in found.warnings[0]) == (["P1", "P2"], 301, True)
+
+
+def test_a_unit_in_wide_brackets_and_a_row_of_no_units_are_understood(table):
+    found = read_trials(table("load （kN）,failed\n-,-\n40,1\n39,0\n"))
+    assert (found.unit, len(found.groups), found.warnings) == ("kN", 2, ())
