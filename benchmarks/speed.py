@@ -150,7 +150,7 @@ def updates(folder: Path) -> None:
     )
     for name in ("plain_update", "baseline_update"):
         base = statistics.median(in_new_process("baseline_updates", name, file, -6)[1][1:])
-        print(f"  {name}: {base:.2f} s, {base / ours:.1f}x (target 20x)", flush=True)
+        print(f"  {name}: {base:.2f} s, {base / ours:.1f}x", flush=True)
 
 
 def commands(folder: Path) -> None:

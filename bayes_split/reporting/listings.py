@@ -8,7 +8,7 @@ from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
 from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
 from bayes_split.reporting.entries import entry_text
 from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.wording import amount, percent
+from bayes_split.wording import amount, counted, percent
 
 _SURPRISING = 0.02
 
@@ -149,7 +149,8 @@ def sampler_line(diagnostics: Diagnostics) -> str:
     if diagnostics.r_hat is None:
         return f"Importance sampling: effective sample size {diagnostics.ess:.0f}"
     text = (
-        f"NUTS: {diagnostics.divergences} divergences, R-hat {diagnostics.r_hat:.3f}, "
+        f"NUTS: {counted(diagnostics.divergences or 0, 'divergence')}, "
+        f"R-hat {diagnostics.r_hat:.3f}, "
         f"bulk ESS {diagnostics.ess:.0f}"
     )
     if diagnostics.refitted:

@@ -63,7 +63,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
         for x, group in zip(order, groups):
             ax.annotate(f"{group.failures}/{group.specimens}", (x, group.stress), **place)
     shown = np.r_[stress, cuts, _allowable_line(analysis, ax)]
-    room = (np.nanmax(shown) / np.nanmin(shown)) ** 0.05
+    room = (np.nanmax(shown) / np.nanmin(shown)) ** 0.1
     stress_axis(ax, "y", "Stress", analysis.unit, np.nanmin(shown) / room, np.nanmax(shown))
     ax.set_xlabel("Group, in the order tested")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
