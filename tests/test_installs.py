@@ -66,5 +66,6 @@ def test_the_oldest_libraries_and_the_newest_python_work(version, lowest, tmp_pa
     assert 0.9 < result["lower_bound"] / result["truth"] < 1.03
     run("env/bin/bayes-split", "export", result["campaign"], "-o", "draws.nc", cwd=tmp_path)
     run("env/bin/bayes-split", "record", "--help", cwd=tmp_path)
+    assert subprocess.run(["env/bin/bayes-split", "next"], cwd=tmp_path).returncode == 2
     with served(tmp_path, command=[tmp_path / "env/bin/bayes-split"]) as (address, _):
         assert b"What can your lab do?" in urlopen(address + "start").read()

@@ -16,13 +16,20 @@ from bayes_split.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=\"(.+?)\")?\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-#: Studies are cut to two replicates. make and pip only plan here; test_installs runs them.
+#: Studies are cut to two replicates, and the page is stopped once it has an address. make and pip
+#: only plan here; test_installs runs them.
 SHELL = """
 set -e
 make() { command make --dry-run -C "$CHECKOUT" "$@"; }
 pip() { (cd "$CHECKOUT" && python -m pip "$@" --dry-run --no-deps); }
 bayes-split() {
   case $1 in study | plan) set -- "$@" --replicates 2 --workers 1 ;; esac
+  if [ "$1" = serve ]; then
+    read -r address < <(exec bayes-split "$@" --no-browser)
+    kill $!
+    [[ $address == http://127.0.0.1:* ]]
+    return
+  fi
   command bayes-split "$@"
 }
 """
