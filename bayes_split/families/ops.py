@@ -10,6 +10,12 @@ from scipy import special
 Array = Any
 
 
+def _sum_by(values: Array, rows: Array, like: Array) -> Array:
+    if len(rows) == len(like):
+        return values
+    return np.add.reduceat(values, np.flatnonzero(np.diff(rows, prepend=-1)))
+
+
 @dataclass(frozen=True)
 class Ops:
     """Element-wise functions from one array library."""
@@ -18,17 +24,18 @@ class Ops:
     log: Callable[..., Array]
     expm1: Callable[..., Array]
     log1p: Callable[..., Array]
-    sin: Callable[..., Array]
     maximum: Callable[..., Array]
     minimum: Callable[..., Array]
-    where: Callable[..., Array]
     sigmoid: Callable[..., Array]
     softplus: Callable[..., Array]  #: log(1 + exp(x))
     log1mexp: Callable[..., Array]  #: log(1 - exp(x)), x < 0
     ndtr: Callable[..., Array]  #: the standard normal distribution function
     log_ndtr: Callable[..., Array]
     ndtri_exp: Callable[..., Array]  #: the inverse of log_ndtr
-    sum_by: Callable[..., Array]  #: (values, rising rows, like): sums in the shape of `like`
+    sin: Callable[..., Array] = np.sin
+    where: Callable[..., Array] = np.where
+    #: (values, rising rows, like): sums in the shape of `like`
+    sum_by: Callable[..., Array] = _sum_by
 
     def softplus_inverse(self, x: Array) -> Array:
         """Return log(exp(x) - 1) without overflow."""
@@ -49,26 +56,17 @@ def _log1mexp(x: Array) -> Array:
         return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
 
 
-def _sum_by(values: Array, rows: Array, like: Array) -> Array:
-    if len(rows) == len(like):
-        return values
-    return np.add.reduceat(values, np.flatnonzero(np.diff(rows, prepend=-1)))
-
-
 NUMPY = Ops(
     exp=np.exp,
     log=np.log,
     expm1=np.expm1,
     log1p=np.log1p,
-    sin=np.sin,
     maximum=np.maximum,
     minimum=np.minimum,
-    where=np.where,
     sigmoid=special.expit,
     softplus=_softplus,
     log1mexp=_log1mexp,
     ndtr=special.ndtr,
     log_ndtr=special.log_ndtr,
     ndtri_exp=special.ndtri_exp,
-    sum_by=_sum_by,
 )
