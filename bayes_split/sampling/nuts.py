@@ -19,7 +19,9 @@ from bayes_split.sampling.compiling import compile_once
 from bayes_split.sampling.diagnostics import CHAINS, DRAWS
 
 _GRAIN = 2.0**20
-#: Tried in turn until a run has no divergence.
+#: Whitened, a healthy trajectory is far shorter. One this long has met a kink in the density.
+_DEEPEST = 8
+#: Tried in turn until a run has no divergence and no stuck chain.
 _TARGET_ACCEPTS = (0.85, 0.97, 0.995)
 #: ArviZ's name for each of nutpie's statistics.
 _STATS = {
@@ -43,6 +45,12 @@ class Run:
     @property
     def divergences(self) -> int:
         return int(self.stats["diverging"].sum())
+
+    @property
+    def faults(self) -> tuple[bool, int]:
+        """Whether a chain's steps shrank until it stood still, and then the divergences."""
+        stuck = np.median(self.stats["tree_depth"], axis=1).max() >= _DEEPEST
+        return bool(stuck), self.divergences
 
 
 def _unpacked(packed: Array, fixed: list[Array], vectors: list[Array]) -> dict[Array, Array]:
@@ -127,6 +135,7 @@ class Sampler:
         model = self.bind(
             self.pack(data, centre, factor), lambda seed: starts[seed % len(starts)].copy()
         )
+        runs = []
         for target in _TARGET_ACCEPTS:
             # Left to block, nutpie answers Ctrl-C with a part of the draws.
             trace = nutpie.sample(
@@ -135,6 +144,7 @@ class Sampler:
                 draws=draws,
                 tune=tune,
                 target_accept=target,
+                maxdepth=_DEEPEST,
                 seed=int(rng.integers(2**31)),
                 save_warmup=False,
                 progress_bar=False,
@@ -145,7 +155,7 @@ class Sampler:
             stats = {ours: _column(records, theirs, draws) for ours, theirs in _STATS.items()}
             white = _column(chains, "position", draws * len(centre)).reshape(CHAINS, draws, -1)
             position = centre + white @ factor.T
-            run = Run(np.moveaxis(position, -1, 0), stats)
-            if not run.divergences:
+            runs.append(Run(np.moveaxis(position, -1, 0), stats))
+            if not any(runs[-1].faults):
                 break
-        return run
+        return min(runs, key=lambda run: run.faults)
