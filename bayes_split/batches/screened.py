@@ -15,13 +15,16 @@ from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
-from bayes_split.families.priors import Prior
+from bayes_split.families.priors import LogitNormal, Prior
 from bayes_split.records import ORDINARY, Group, Step
 
 #: The edges of the bands of rank from which a group is taken, and in which results are shown.
 _BANDS = (0.0, 0.02, 0.08, 0.25, 0.5, 0.9, 1.0)
 #: A poor reading's extremes are mostly its own errors. Only a good one earns narrower bands there.
 _NARROW_BANDS, _GOOD_TAU = (0.0, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 1.0), 0.55
+#: A flaw is known to weaken a part, but a reading may be useless. A prior that doubted this would
+#: put failures down to the reading, and take the other parts as safer than they are.
+_ANY_TAU = LogitNormal(0.33, 2.2, 0.001, 0.97)
 #: Tied parts are spread over points this far apart, in normal scores.
 _TIE_STEP = 0.2
 
@@ -48,7 +51,7 @@ class Screened(Batches):
 
     @property
     def priors(self) -> Mapping[str, Prior]:
-        return copula.PRIORS
+        return {**copula.PRIORS, "tau": _ANY_TAU}
 
     def columns(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
         marked, size = marks != ORDINARY, len(self.survey)

@@ -75,7 +75,7 @@ def integral(groups, readings):
 
     level = special.ndtri(special.expit(-1.1 + 1.2 * rng.standard_t(4, n)).clip(1e-15, 1 - 1e-15))
     slope = (special.ndtri(0.25) - special.ndtri(1e-3)) / rng.lognormal(math.log(0.44), 1.3, n)
-    tau, weight = logit_normal(0.42, 1.4, 0.001, 0.97), logit_normal(0.5, 2)
+    tau, weight = logit_normal(0.33, 2.2, 0.001, 0.97), logit_normal(0.5, 2)
     missed, trend, error = (
         logit_normal(0.16, 1.2),
         logit_normal(-0.15, 1.3, -1, 1),
