@@ -160,7 +160,7 @@ class Estimate:
     classical : dict or None
         What the standard analysis of a staircase, or of another standard test, gives.
     bound_by_scatter : dict or None
-        While the answer is mostly the prior: the bound under each of a few stated scatters.
+        While the results leave the scatter open: the bound under each of a few stated scatters.
     more_specimens : int or None
         Then also: about how many more would halve the gap between the estimate and the bound.
     """

@@ -28,6 +28,11 @@ def mostly_prior(posterior: Posterior, trials: Trials) -> str | None:
     after = np.cov(posterior.coordinates[:2], aweights=posterior.weights, bias=True).diagonal()
     if trials.mixed and (after < before / 2).all():
         return None
+    if trials.mixed and posterior.model.scatter is not None:
+        return (
+            "The answer is still mostly the prior, so it rests on the scatter that you stated. "
+            "Make sure of that figure, or test more."
+        )
     return (
         "The answer is still mostly the prior: the results say little about the level or the "
         "scatter of strength. Test more, or give a known scatter with --scatter."
@@ -65,7 +70,7 @@ def extrapolated(posterior: Posterior, trials: Trials, unit: str) -> str | None:
         f"The {'allowable stress' if model.alpha < 0.5 else 'answer'} is an extrapolation: the "
         f"tests see the tail only {way} to {amount(reach, unit)}, where about "
         f"{percent(share, 2 + (share > 0.9))} fail. {side} that it rests on the "
-        f"{model.family.name} family."
+        f"{model.family.name} family, and a rare, different kind of part would not show."
     )
 
 

@@ -21,7 +21,9 @@ from bayes_split.wording import percent
 #: Given our answer, returns a standard test's own, with its `classical` figures and `notes`.
 Standard = Callable[[Estimate], Estimate | None]
 
-_SCATTERS = (0.03, 0.05, 0.1)
+_SCATTERS = (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)
+#: The scatter is not yet measured while its interval spans this factor.
+_VAGUE = 8
 _MORE = (5, 10, 15, 20, 30, 40, 60, 80, 120)
 _WHY = (
     "The two differ because that analysis takes strength as exactly {family} far into the tail, "
@@ -99,16 +101,21 @@ def _more_specimens(posterior: Posterior, confidence: float) -> int | None:
 
 
 def with_ways_out(estimate: Estimate, posterior: Posterior, trials: Trials) -> Estimate:
-    """While the answer is mostly the prior, add what a known scatter or more specimens would do."""
+    """While the scatter is open, add what a known one or more specimens would do."""
     model, notes, bounds = posterior.model, list(estimate.notes), None
-    if not trials.mixed or trials.marked.any() or not cautions.mostly_prior(posterior, trials):
+    if not trials.mixed or trials.marked.any() or estimate.scatter is None:
         return estimate
-    if model.scatter is None and model.family.spread_per_scatter is not None:
-        fits = (fast.fit(model.rebuilt(model.family.name, s), trials) for s in _SCATTERS)
-        bounds = {f"{s:g}": fit.bound(estimate.confidence) for s, fit in zip(_SCATTERS, fits)}
+    _, low, high = estimate.scatter
+    if high < _VAGUE * low and not cautions.mostly_prior(posterior, trials):
+        return estimate
+    # A scatter that the results rule out would offer an unsafe bound.
+    scatters = [scatter for scatter in _SCATTERS if scatter > low / 1.5][:3]
+    if model.scatter is None and model.family.spread_per_scatter is not None and scatters:
+        fits = (fast.fit(model.rebuilt(model.family.name, s), trials) for s in scatters)
+        bounds = {f"{s:g}": fit.bound(estimate.confidence) for s, fit in zip(scatters, fits)}
         figures = ", ".join(
             f"{bound_text(bound, model.safe_above, estimate.unit)} for {percent(scatter)}"
-            for scatter, bound in zip(_SCATTERS, bounds.values())
+            for scatter, bound in zip(scatters, bounds.values())
         )
         notes.append(f"If other tests tell you the scatter (--scatter), the bound is {figures}.")
     more = _more_specimens(posterior, estimate.confidence)

@@ -220,3 +220,13 @@ def test_a_3pod_campaign_gives_its_own_answer_too():
 def test_a_standard_test_says_what_it_lacks(settings, words):
     with pytest.raises(InputError, match=words):
         Campaign(**settings)
+
+
+def test_a_vague_scatter_gets_ways_out_but_none_that_the_results_rule_out():
+    def offered(levels, failures):
+        groups = [Group(s, n, k) for s, n, k in zip(levels, (1, 3, 6, 4, 1), failures)]
+        return list(fit(groups, engine="fast").estimate().bound_by_scatter)
+
+    assert offered((236, 248, 260, 272, 284), (0, 1, 2, 3, 1)) == ["0.03", "0.05", "0.1"]
+    assert "0.03" not in offered((150, 200, 260, 340, 440), (0, 1, 2, 3, 1))
+    assert fit(exact(LAW), engine="fast").estimate().bound_by_scatter is None
