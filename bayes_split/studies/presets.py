@@ -155,10 +155,11 @@ def rivals() -> list[Case]:
 
 
 def screened() -> list[Case]:
-    """100 parts from a survey of 2,000, beside the direct design on as many."""
+    """100 parts from a survey of 2,000, beside the direct design and exact cuts on as many."""
     truths = [Truth(name, LABS[name]) for name in ("tight", "useless", "pores", "rare", "blind")]
     methods = [Method("screened", options={"cautious": True}), Method("direct")]
-    return grid(truths, methods, [100], 200)
+    cuts = grid(truths[2:4], [Method("exact cuts", "bayes")], [100], 200)
+    return [*grid(truths, methods, [100], 200), *cuts]
 
 
 def machined() -> list[Case]:
