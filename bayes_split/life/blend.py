@@ -76,7 +76,7 @@ def fit_curves(
     """Fit several curves, with the options of `fit_life`, and answer from them together.
 
     By default these are "basquin", "knee" and "random-limit" with lognormal scatter, and the best
-    of them again with Weibull scatter.
+    of them and "basquin" again with Weibull scatter.
     """
     names = [
         one_of("curve", name, CURVES)
@@ -93,5 +93,8 @@ def fit_curves(
     blend = Blend([fit_life(lives, name, scatter_law=law, **options) for name in names])
     if curves is not None or scatter_law is not None:
         return blend
-    twin = fit_life(lives, blend.kept[0].name, scatter_law="weibull", **options)
-    return Blend([*blend.fits, twin])
+    # A bent curve can mimic a line's Weibull scatter, and would then rule out the safer line.
+    twins = dict.fromkeys([blend.kept[0].name, "basquin"])
+    return Blend(
+        [*blend.fits, *(fit_life(lives, name, scatter_law="weibull", **options) for name in twins)]
+    )

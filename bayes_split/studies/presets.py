@@ -102,6 +102,7 @@ def materials() -> list[Case]:
     ]
     staircases = [
         Method("staircase", options=_TOLD),
+        Method("staircase, our fit, told", "staircase", {**_TOLD, "analysis": "bayes"}),
         Method("staircase, our fit", "staircase", {"analysis": "bayes"}),
     ]
     return [

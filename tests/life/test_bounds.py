@@ -113,6 +113,19 @@ def test_the_default_bound_is_safe_on_a_knee_and_not_far_off():
     assert np.median(default) > 0.8
 
 
+def test_a_bent_curve_does_not_crowd_out_a_line_with_weibull_scatter():
+    stress, covered = np.resize([420.0, 380, 340, 310, 290], 60), 0
+    for seed in range(8):
+        cycles = 2e5 * (stress / 350) ** -8 * np.random.default_rng(seed).weibull(3.7, 60)
+        lives = Lives(stress, cycles, np.ones(60, bool))
+        true_curve = fit_life(lives, scatter_law="weibull", engine="fast")
+        ours, right = (
+            fit.strength(1e6, 1e-3)[1, 0] for fit in (fit_curves(lives, engine="fast"), true_curve)
+        )
+        covered += ours <= 1.002 * right
+    assert covered >= 7
+
+
 def test_a_line_is_flagged_on_a_knee_and_seldom_on_a_line():
     def flagged(limit):
         return sum(
