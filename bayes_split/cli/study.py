@@ -18,6 +18,7 @@ _SCORES = {
     "bias": "Bias",
     "rmse": "RMSE",
     "median_error": "Median error",
+    "last_level_rmse": "Last level's RMSE",
     "cramer_rao": "Cramér-Rao",
     "inverse_error": "Error on 1/s",
     "inverse_error_sd": "its s.d.",

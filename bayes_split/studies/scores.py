@@ -58,8 +58,10 @@ def score(rows: Array, truth: float) -> dict[str, float]:
         # A bound of zero counts as a hundredth of the truth, or it would swamp the mean.
         distances = np.log(np.maximum(ends[~np.isnan(ends)] / truth, 0.01))
         scores[f"{name}_distance"] = mean_and_error(distances)
-    cautious = rows[:, 4:5].ravel()
+    cautious, last_level = (rows[:, i : i + 1].ravel() for i in (4, 5))
     scores["cautious_safe"] = mean_and_error((cautious <= truth)[~np.isnan(cautious)])
+    last_errors = np.log(last_level[~np.isnan(last_level)] / truth)
+    scores["last_level_rmse"] = _root(*mean_and_error(last_errors**2))
     flat = {"replicates": float(len(rows)), "failed": float(np.sum(~answered))}
     for name, (value, error) in scores.items():
         flat |= {name: value, f"{name}_mcse": error}

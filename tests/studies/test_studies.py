@@ -62,6 +62,8 @@ def test_scores_by_hand():
     assert found["rmse"] == pytest.approx(math.sqrt(np.mean(errors**2)))
     assert found["inverse_error"] == pytest.approx((1 / 1.1 + 1 / 0.8 + 1) / 3 - 1)
     assert (found["coverage"], found["safe"]) == (0.25, 0.5)
+    ladder = score(np.array([[100, *[np.nan] * 4, level] for level in (50, 200)]), 100)
+    assert ladder["last_level_rmse"] == pytest.approx(math.log(2))
 
 
 def test_cramer_rao_matches_a_calculation_in_the_textbook_parameters():
