@@ -159,8 +159,11 @@ def screened() -> list[Case]:
     """100 parts from a survey of 2,000, beside the direct design and exact cuts on as many."""
     truths = [Truth(name, LABS[name]) for name in ("tight", "useless", "pores", "rare", "blind")]
     methods = [Method("screened", options={"cautious": True}), Method("direct")]
-    cuts = grid(truths[2:4], [Method("exact cuts", "bayes")], [100], 200)
-    return [*grid(truths, methods, [100], 200), *cuts]
+    castings = [truth for truth in truths if isinstance(truth.law, Flawed)]
+    return [
+        *grid(truths, methods, [100], 200),
+        *grid(castings, [Method("exact cuts", "bayes")], [100], 200),
+    ]
 
 
 def machined() -> list[Case]:

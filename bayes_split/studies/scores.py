@@ -26,7 +26,9 @@ def mean_and_error(values: Array) -> tuple[float, float]:
     return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
 
 
-def _root(square: float, error: float) -> tuple[float, float]:
+def _rms(values: Array) -> tuple[float, float]:
+    """Return a root mean square and its standard error."""
+    square, error = mean_and_error(values**2)
     return math.sqrt(square), error / (2 * math.sqrt(square)) if square else math.nan
 
 
@@ -45,9 +47,9 @@ def score(rows: Array, truth: float) -> dict[str, float]:
     log_error, relative = np.log(stress[answered] / truth), truth / stress[answered] - 1
     scores = {
         "bias": mean_and_error(log_error),
-        "rmse": _root(*mean_and_error(log_error**2)),
+        "rmse": _rms(log_error),
         "inverse_error": mean_and_error(relative),
-        "inverse_error_sd": _root(*mean_and_error((relative - mean_and_error(relative)[0]) ** 2)),
+        "inverse_error_sd": _rms(relative - mean_and_error(relative)[0]),
     }
     bounded = slice(0 if np.isnan(bound).all() else None)
     scores["coverage"] = mean_and_error(((low <= truth) & (truth <= high))[bounded])
@@ -60,8 +62,7 @@ def score(rows: Array, truth: float) -> dict[str, float]:
         scores[f"{name}_distance"] = mean_and_error(distances)
     cautious, last_level = (rows[:, i : i + 1].ravel() for i in (4, 5))
     scores["cautious_safe"] = mean_and_error((cautious <= truth)[~np.isnan(cautious)])
-    last_errors = np.log(last_level[~np.isnan(last_level)] / truth)
-    scores["last_level_rmse"] = _root(*mean_and_error(last_errors**2))
+    scores["last_level_rmse"] = _rms(np.log(last_level[~np.isnan(last_level)] / truth))
     flat = {"replicates": float(len(rows)), "failed": float(np.sum(~answered))}
     for name, (value, error) in scores.items():
         flat |= {name: value, f"{name}_mcse": error}
