@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 
-.PHONY: demo test test-manual test-guard test-slow lint benchmark figures
+.PHONY: demo test test-manual test-guard test-slow test-mutants lint benchmark figures
 
 demo: $(VENV)/.run
 	$(BIN)/bayes-split demo
@@ -20,6 +20,9 @@ test-guard: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(PYTEST) -m slow
+
+test-mutants: $(VENV)/.dev
+	$(BIN)/python benchmarks/mutants.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

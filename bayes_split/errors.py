@@ -23,6 +23,18 @@ class Doubt(InputError):
         self.question, self.choices = question, choices or {}
 
 
+class UsedUp(InputError):
+    """There is no part left to test."""
+
+
+class Alarm(str):
+    """A warning that may overturn the answer, and so is shown before it."""
+
+
+def alarm(text: str) -> Alarm:
+    return Alarm(f"Check this first: {text}")
+
+
 def number(name: str, value: Any) -> float:
     """Return `value` as a finite float."""
     if not isinstance(value, Real):

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from bayes_split.files import draft_of
-from bayes_split.wording import amount, percent
+from bayes_split.wording import amount, heading, percent
 
 #: Okabe & Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -47,7 +47,7 @@ def stress_axis(ax: Axes, which: str, name: str, unit: str, low: float, high: fl
     axis.set_major_locator(LogLocator(subs=steps) if wide else MaxNLocator(6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, digits=5)))
     axis.set_minor_formatter(NullFormatter())
-    axis.set_label_text(literal(f"{name} ({unit})" if unit else name))
+    axis.set_label_text(literal(heading(name, unit)))
 
 
 def share_axis(ax: Axes, label: str, low: float, high: float) -> None:

@@ -163,6 +163,8 @@ class Estimate:
         While the results leave the scatter open: the bound under each of a few stated scatters.
     more_specimens : int or None
         Then also: about how many more would halve the gap between the estimate and the bound.
+    quantity : str
+        What the test varied, such as "strain" or "velocity".
     """
 
     stress: float
@@ -190,6 +192,7 @@ class Estimate:
     classical: dict[str, Any] | None = None
     bound_by_scatter: dict[str, float] | None = None
     more_specimens: int | None = None
+    quantity: str = "stress"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -198,8 +201,12 @@ class Estimate:
     @property
     def _subject(self) -> str:
         if self.alpha == 0.5:
-            return "Median strength"
-        return "Allowable stress" if self.alpha < 0.5 else "All-fire stress"
+            return self._median
+        return f"{'Allowable' if self.alpha < 0.5 else 'All-fire'} {self.quantity}"
+
+    @property
+    def _median(self) -> str:
+        return f"Median {'strength' if self.quantity in ('stress', 'load') else self.quantity}"
 
     @property
     def _bound(self) -> float | None:
@@ -239,7 +246,7 @@ class Estimate:
             lines.append(f"If you cannot vouch for that, design to {cautious}.")
         if self.median and self.scatter:
             middle, ends = amount(self.median[0], self.unit), map(amount, self.median[1:])
-            median = f"Median strength {middle} ({' to '.join(ends)}); scatter"
+            median = f"{self._median} {middle} ({' to '.join(ends)}); scatter"
             scatter = "{} ({} to {})".format(*(percent(value, 2) for value in self.scatter))
             lines.append(f"{'Scatter' if self.alpha == 0.5 else median} {scatter}")
         return "\n".join([*lines, *self.notes])

@@ -35,6 +35,11 @@ def percent(share: float, digits: int = 3) -> str:
     return f"{amount(100 * share, digits=digits)}%"
 
 
+def heading(name: str, unit: str = "") -> str:
+    """Write the heading of a column or an axis."""
+    return name[:1].upper() + name[1:] + f" ({unit})" * bool(unit)
+
+
 def counted(count: int, noun: str) -> str:
     """Write "1 specimen" or "3 specimens"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

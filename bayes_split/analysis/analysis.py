@@ -1,12 +1,12 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from bayes_split.analysis import cautions, checks, everyday
-from bayes_split.analysis.findings import about_batches
+from bayes_split.analysis.findings import about_batches, about_missing_parts
 from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError, between, whole
 from bayes_split.inference import fast
@@ -41,9 +41,9 @@ def summarise(
 
 def cautious_bound(posterior: Posterior, trials: Trials, confidence: float = 0.95) -> float:
     """Return the bound if what the batches assume is not so, or the plain one if that is safer."""
-    doubted = fast.fit(posterior.model.doubted(), trials)
+    others = (fast.fit(one, trials.usable(one.batches)) for one in posterior.model.doubted())
     safer = max if posterior.model.safe_above else min
-    return safer(one.bound(confidence) for one in (posterior, doubted))
+    return safer(one.bound(confidence) for one in (posterior, *others))
 
 
 class Analysis:
@@ -64,7 +64,10 @@ class Analysis:
         warnings: Sequence[str] = (),
         calibration: Sequence[Group] = (),
         standard: everyday.Standard | None = None,
+        recipe: Mapping[str, Any] | None = None,
     ) -> None:
+        self._recipe, self._calibration = dict(recipe or {}), list(calibration)
+        self._quantity = self._recipe.get("quantity", "stress")
         self._history, self._warnings = history, tuple(warnings)
         self._stage_groups = stages
         self.groups = [group for stage in stages for group in stage]
@@ -101,14 +104,17 @@ class Analysis:
         own = about_batches(posterior, self._trials)
         assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
         found = cautions.about_posterior(posterior, self._trials, confidence, self.unit)
+        lost = self._recipe.get("lost", {})
+        missing = about_missing_parts(posterior.model, self._trials, lost, confidence, self.unit)
         variables = posterior.model.variables(posterior.law)
         del variables["allowable_stress"]
         estimate = replace(
             estimate,
             predictive_stress=posterior.predictive_stress(estimate.alpha),
             unit=self.unit,
+            quantity=self._quantity,
             parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
-            warnings=(*self._warnings, *own.urgent, *own.warnings, *found),
+            warnings=(*self._warnings, *own.urgent, *missing, *own.warnings, *found),
             assumes=assumes,
             cautious_bound=cautious_bound(posterior, self._trials, confidence) if assumes else None,
             reading_quality=own.reading_quality,

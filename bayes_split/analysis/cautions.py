@@ -8,6 +8,7 @@ from scipy import special
 from bayes_split.analysis import checks
 from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
+from bayes_split.errors import alarm
 from bayes_split.families.laws import Gpd
 from bayes_split.families.ops import Array
 from bayes_split.families.registry import DEFAULT_FAMILY
@@ -153,6 +154,26 @@ def flipped(trials: Trials, falling: bool = False) -> str | None:
     return (
         "Failures get rarer as stress rises. If they should, give --falling. If the outcome column "
         "is flipped, --failure-value says which value means a failure."
+    )
+
+
+def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
+    """Warn if a classical fit misses the counts, by Pearson's chi-square.
+
+    Its law is simulated, since most groups are too small for the textbook's.
+    """
+    shares = shares.clip(1e-12, 1 - 1e-12)
+    counts = np.random.default_rng(0).binomial(trials.specimens, shares, (2000, len(trials)))
+    expected = trials.specimens * shares
+    terms = (np.vstack([trials.failures, counts]) - expected) ** 2 / (expected * (1 - shares))
+    totals, worst = terms.sum(axis=1), int(terms[0].argmax())
+    if np.mean(totals[1:] >= totals[0]) >= 0.01:
+        return None
+    return alarm(
+        f"the {law} law does not fit these results (chi-square {totals[0]:.0f} on "
+        f"{max(len(trials) - fitted, 1)} degrees of freedom): at {amount(trials.stress[worst])}, "
+        f"{trials.failures[worst]} of {trials.specimens[worst]} failed where it expects "
+        f"{amount(expected[worst], digits=2)}. Do not design to its figures."
     )
 
 

@@ -85,6 +85,9 @@ def dixon_mood(
         return math.exp(min(level, 200)) if geometric else max(level, 0.0)
 
     warnings = [
+        cautions.misfit(
+            recorded, special.ndtr((levels - mu) / (-sigma if falling else sigma)), 2, "normal"
+        ),
         cautions.flipped(recorded, falling),
         "A staircase measures the median well and the scatter poorly: this is an extrapolation.",
     ]

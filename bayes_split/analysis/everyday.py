@@ -11,7 +11,7 @@ import numpy as np
 from bayes_split.analysis import cautions
 from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, dixon_mood
 from bayes_split.batches.trials import Trials
-from bayes_split.errors import InputError
+from bayes_split.errors import Alarm, InputError
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import ORDINARY, Estimate, Group, bound_text
@@ -70,6 +70,8 @@ def with_standard(estimate: Estimate, standard: Estimate | None) -> Estimate:
         if standard.classical and estimate.alpha != 0.5
         else []
     )
+    if any(isinstance(text, Alarm) for text in standard.warnings) and standard.classical:
+        why = [f"The {standard.family} law does not fit these results: do not use that figure."]
     return replace(
         estimate, classical=standard.classical, notes=(*estimate.notes, *standard.notes, *why)
     )

@@ -1,6 +1,7 @@
 """What each kind of batch has to say about an answer, beyond what it assumes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import singledispatch
 
@@ -9,13 +10,16 @@ import numpy as np
 from bayes_split.batches.base import Batches
 from bayes_split.batches.cuts import UncertainCuts, UnsurveyedFlaws
 from bayes_split.batches.machined import Machined
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.screened import Screened
 from bayes_split.batches.survey import Survey
 from bayes_split.batches.trials import Trials
+from bayes_split.errors import alarm
 from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.wording import amount, listed, percent
+from bayes_split.records import Group, bound_text
+from bayes_split.wording import amount, counted, listed, percent
 
 NO_SURVEY = (
     "Machined flaws show how weak a flaw makes a part, not how rare such flaws are. Without a "
@@ -23,8 +27,8 @@ NO_SURVEY = (
     "machine any, measure the natural flaws of many parts and start a campaign with --survey and "
     "--machined."
 )
-AS_IF_CUT = (
-    "This figure holds only if the batches were exact cuts. They had machined flaws, so do not "
+AS_IF_CUT = alarm(
+    "this figure holds only if the batches were exact cuts. They had machined flaws, so do not "
     "design to it."
 )
 
@@ -81,14 +85,49 @@ def small_survey(survey: Survey | None, alpha: float) -> tuple[str, ...]:
     )
 
 
+def about_missing_parts(
+    model: StrengthModel, trials: Trials, lost: Mapping[str, float], confidence: float, unit: str
+) -> list[str]:
+    """Say what parts without a reading, and lost ones, could do to the bound."""
+    survey, worst = model.batches.survey, {}
+    if survey and survey.missing:
+        text = (
+            f"{counted(survey.missing, 'part')} of the survey had no reading. If they look weakest"
+        )
+        batches = replace(model.batches, survey=survey.with_missing_weakest())
+        worst[text] = replace(model, batches=batches), trials
+    if survey and lost:
+        names = listed(list(lost), 5)
+        text = f"{counted(len(lost), 'part')} could not be tested ({names}). Had they failed"
+        broken = (Group(s, 1, 1, reading=survey.reading(part)) for part, s in lost.items())
+        worst[text] = model, trials + Trials.of(broken)
+    found, plain = [], fast.fit(model, trials).bound(confidence) if worst else 1.0
+    for text, (other, results) in worst.items():
+        bound = fast.fit(other, results).bound(confidence)
+        change = bound / plain - 1
+        if change * (1 if model.safe_above else -1) < 0.005:
+            found.append(f"{text}, the bound would be no worse.")
+            continue
+        text += f", the bound would be {bound_text(bound, model.safe_above, unit)} ({change:+.0%})."
+        found.append(alarm(text) if abs(change) > 0.05 else text)
+    return found
+
+
 @_about.register
 def _(batches: Machined, posterior: Posterior, trials: Trials) -> Findings:
     warnings, notes = small_survey(batches.survey, posterior.model.alpha), ()
     sizes, largest = trials.marks[trials.marked], float(batches.survey.at_rank(0.0))
     if (beyond := sizes[sizes > 1.1 * largest]).size:
+        text = (
+            f"Flaws up to {beyond.max():g} were machined, but the survey's largest is {largest:g}."
+        )
+        far = alarm(f"{text} Are they in the same unit? If so, their rarity is a long guess.")
+        near = f"{text} How rare they are is extrapolated, and the interval allows for that."
+        warnings += (far if beyond.max() > 5 * largest else near,)
+    if (tied := int(np.sum(batches.survey.readings == largest))) > 2:
         warnings += (
-            f"Flaws up to {beyond.max():g} were machined, but the survey's largest is {largest:g}. "
-            "How rare they are is extrapolated, and the interval allows for that.",
+            f"{tied} parts share the survey's largest flaw, {largest:g}, as if the gauge could "
+            "read no more. How rare larger flaws are is then a guess: measure those parts again.",
         )
     shift = _shift(posterior, "flaw_shift")
     note = f"Strength with a machined flaw differs from that with a natural one by {shift}."

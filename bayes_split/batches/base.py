@@ -68,8 +68,11 @@ class Batches(ABC):
         """Return what an answer takes on trust, given whether any result has a mark."""
 
     @abstractmethod
-    def doubted(self) -> tuple["Batches", Mapping[str, Prior]]:
-        """Return the batches if that fails, and the priors to add or to change."""
+    def doubted(self, above: bool) -> list[tuple["Batches", Mapping[str, Prior]]]:
+        """Return each way in which that may fail: the batches, and the priors to add or change.
+
+        `above` says that the safe side is the higher stress.
+        """
 
     def variants(self) -> Mapping[str, "Batches"]:
         """Return other ways in which the batches may have come out, for the checks."""

@@ -52,8 +52,8 @@ class ExactCuts(Batches):
             f"which machined flaws are not, and that no cut was {_TRIED_ERROR:.0%} off."
         )
 
-    def doubted(self) -> tuple[Batches, Mapping[str, Prior]]:
-        return ExactCuts(1 + _TRIED_ERROR), {}
+    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+        return [(ExactCuts(1 - _TRIED_ERROR if above else 1 + _TRIED_ERROR), {})]
 
     def variants(self) -> Mapping[str, Batches]:
         return {
@@ -131,12 +131,14 @@ class UncertainCuts(ExactCuts):
             return None
         return (
             "This assumes that each batch was like ordinary parts weaker than some cut, and that "
-            f"those cuts were off by about {percent(self.error)}, not twice that."
+            f"those cuts were off by about {percent(self.error)}, not twice that"
+            f"{f' or {_TRIED_ERROR:.0%}' * (2 * self.error < _TRIED_ERROR)}."
         )
 
-    def doubted(self) -> tuple[Batches, Mapping[str, Prior]]:
+    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
         wider = replace(self, error=2 * self.error)
-        return wider, wider.priors
+        # To admit a small error must not earn more trust than to claim none.
+        return [(wider, wider.priors), *super().doubted(above) * (self.error < _TRIED_ERROR)]
 
     def variants(self) -> Mapping[str, Batches]:
         return {}
@@ -178,8 +180,8 @@ class UnsurveyedFlaws(ExactCuts):
             "are a few in a hundred at most."
         )
 
-    def doubted(self) -> tuple[Batches, Mapping[str, Prior]]:
-        return self, unseen.COMMON
+    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+        return [(self, unseen.COMMON)]
 
     def variants(self) -> Mapping[str, Batches]:
         return {}

@@ -19,7 +19,7 @@ from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Normal, Prior
 from bayes_split.records import ORDINARY, Group
-from bayes_split.wording import percent
+from bayes_split.wording import amount_down, percent
 
 #: In printed 316L (Merot et al. 2022), specimens with spark-eroded flaws were 0.03 stronger in log
 #: than those with natural flaws and pits of the same size, and with machined ones 0.40 stronger.
@@ -29,7 +29,9 @@ FLAW_BIAS, FLAW_ERROR = 0.2, 0.2
 _RANKS = (0.0005, 0.001, 0.003, 0.01, 0.03, 0.1, 0.25)
 #: The standard error of a log rank beyond the survey, as a share of how far it is extrapolated.
 _TAIL_ERROR = 0.5
-_BROKEN = 3
+_BROKEN, _STEEPEST = 3, 3
+#: A flaw that is beyond the whole survey by this factor is in another unit.
+_FARTHEST = 20
 
 
 @dataclass(frozen=True)
@@ -53,25 +55,36 @@ class Machined(Batches):
     def priors(self) -> Mapping[str, Prior]:
         return {**copula.PRIORS, "flaw_shift": Normal(self.bias, self.error)}
 
-    @cached_property
-    def _tail(self) -> tuple[float, float]:
-        """The largest natural flaw, and the fall in log rank for each unit of log size beyond it.
+    def check(self, group: Group) -> None:
+        super().check(group)
+        if group.flaw_size is not None:
+            self.survey.check_scale("flaw size", group.flaw_size, _FARTHEST)
 
-        This is a Pareto tail by Hill's estimator. It is heavier than most laws of flaw size, so it
-        errs towards taking a large flaw as common, which is the safe side.
+    @cached_property
+    def _ranks(self) -> tuple[Array, Array, float]:
+        """The survey's distinct log sizes, their log ranks, and the slope of the tail beyond.
+
+        That is a Pareto tail by Hill's estimator. It is heavier than most laws of flaw size, so it
+        errs towards taking a large flaw as common, which is the safe side. So does giving a tie
+        its commonest rank, and taking a tie at the top for a gauge that could read no more.
         """
-        count = math.isqrt(len(self.survey)) + 1
-        sizes = self.survey.at_rank((np.arange(count) + 0.5) / len(self.survey))
-        logs = np.log(sizes[sizes > 0])
-        return float(sizes[0]), 1 / max(float(np.mean(logs - logs[-1])), 0.1)
+        parts, readings = len(self.survey), self.survey.readings
+        sizes, counts = np.unique(np.log(readings[readings > 0]), return_counts=True)
+        as_large = np.cumsum(counts[::-1])[::-1]
+        saturated = counts[-1] - 1
+        top = np.repeat(sizes, counts)[::-1][: saturated + math.isqrt(parts) + 1]
+        slope = 1 / max(float(np.sum(top - top[-1]) / (len(top) - saturated)), 0.1)
+        # No step between two close sizes may be much steeper than that.
+        steepest = _STEEPEST * slope * sizes
+        log_ranks = np.maximum.accumulate(np.log((as_large - 0.5) / parts) + steepest) - steepest
+        return sizes, log_ranks, slope
 
     def columns(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
-        marked, (largest, slope) = marks != ORDINARY, self._tail
-        sizes = np.where(marked, marks, largest)
-        log_rank, error = copula.survey_ranks(
-            np.mean(self.survey.ranks(sizes), 0), len(self.survey)
-        )
-        beyond = np.clip(slope * np.log(sizes / largest), 0, 100)
+        marked, (known, log_ranks, slope) = marks != ORDINARY, self._ranks
+        sizes = np.where(marked, np.log(marks), known[-1])
+        ranks = np.exp(np.interp(sizes, known, log_ranks))
+        log_rank, error = copula.survey_ranks(ranks, len(self.survey))
+        beyond = np.clip(slope * (sizes - known[-1]), 0, 100)
         ranks = copula.rank_columns(log_rank - beyond, np.hypot(error, _TAIL_ERROR * beyond))
         return {**ranks, "marked": marked * 1.0}
 
@@ -93,12 +106,12 @@ class Machined(Batches):
             f"machined flaw leaves a part {ends[0]} to {ends[1]} than a natural one of its size."
         )
 
-    def doubted(self) -> tuple[Batches, Mapping[str, Prior]]:
-        milder = replace(self, bias=self.bias + self.error)
-        return milder, {"flaw_shift": milder.priors["flaw_shift"], **unseen.POSSIBLE}
+    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+        other = replace(self, bias=self.bias + (-self.error if above else self.error))
+        return [(other, {"flaw_shift": other.priors["flaw_shift"], **unseen.POSSIBLE})]
 
     def _offer(self, rank: float) -> Offer:
-        size = float(f"{self.survey.at_rank(rank):.3g}")  # three digits are enough for a drawing
+        size = float(amount_down(self.survey.at_rank(rank), digits=3))  # enough for a drawing
         return Offer(np.array([size or ORDINARY]), flaw_size=size or None)
 
     def owed(self, groups: Sequence[Group], alpha: float) -> Offer | None:

@@ -87,10 +87,15 @@ class StrengthModel:
         batches = self.batches.after(marks)
         return self if batches is self.batches else replace(self, batches=batches)
 
-    def doubted(self) -> "StrengthModel":
-        """Return the model if what its batches assume is not so."""
-        batches, priors = self.batches.doubted()
-        return replace(self, batches=batches).with_priors(priors)
+    def doubted(self) -> list["StrengthModel"]:
+        """Return the model for each way in which what its batches assume may not be so."""
+        own = {name: prior for name, prior in self.priors if name not in self.batches.priors}
+        return [
+            replace(self, batches=batches, priors=tuple(own.items()))
+            .with_priors({name: dict(self.priors)[name] for name in batches.priors})
+            .with_priors(priors)
+            for batches, priors in self.batches.doubted(self.safe_above)
+        ]
 
     @property
     def safe_above(self) -> bool:

@@ -12,7 +12,7 @@ from scipy import special
 from bayes_split.batches import copula, unseen
 from bayes_split.batches.base import Batches, Offer
 from bayes_split.batches.survey import Survey
-from bayes_split.errors import InputError
+from bayes_split.errors import InputError, UsedUp
 from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogitNormal, Prior
@@ -27,6 +27,8 @@ _NARROW_BANDS, _GOOD_TAU = (0.0, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 1.0), 0.55
 _ANY_TAU = LogitNormal(0.33, 2.2, 0.001, 0.97)
 #: Tied parts are spread over points this far apart, in normal scores.
 _TIE_STEP = 0.2
+#: A reading that is beyond the whole survey by this factor is in another unit.
+_FARTHEST = 3
 
 
 @lru_cache(maxsize=4096)
@@ -78,8 +80,13 @@ class Screened(Batches):
             "separate kind of weak part that the reading cannot see."
         )
 
-    def doubted(self) -> tuple[Batches, Mapping[str, Prior]]:
-        return self, unseen.POSSIBLE
+    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+        return [(self, unseen.POSSIBLE)]
+
+    def check(self, group: Group) -> None:
+        super().check(group)
+        if group.reading is not None:
+            self.survey.check_scale("reading", group.reading, _FARTHEST)
 
     def named(self, group: Group) -> Group:
         """Return a result with the reading that the survey has for its part."""
@@ -112,7 +119,7 @@ class Screened(Batches):
     ) -> list[Offer]:
         places, ranks = self.survey.unused(used)
         if not len(places):
-            raise InputError("The survey is used up: every part with a reading is tested or lost.")
+            raise UsedUp("The survey is used up: every part with a reading is tested or lost.")
         size = min(size, len(places))
         edges: Sequence[float] = (0.0, 1.0)
         if law is not None:

@@ -69,6 +69,32 @@ class Survey:
         """The SHA-256 of the readings, weakest-looking first."""
         return hashlib.sha256(self._sorted.astype("<f8").tobytes()).hexdigest()
 
+    def matches(self, digest: str) -> bool:
+        """Whether a digest, or its start, is that of these readings taken either way up."""
+        return any(own.digest.startswith(digest) for own in (self, self.flipped()))
+
+    @property
+    def missing(self) -> int:
+        """The number of parts that have no reading."""
+        return len(self.ids) - len(self)
+
+    def with_missing_weakest(self) -> "Survey":
+        """Return the survey if each part without a reading looks weaker than any that has one."""
+        beyond = self._sorted[0] - 1e-3 * np.ptp(self._sorted)
+        readings = np.nan_to_num(self.readings, nan=self._sign * beyond)
+        return Survey(self.ids, readings, self.weak, self.name)
+
+    def check_scale(self, name: str, value: float, factor: float) -> None:
+        """Refuse a value so far outside the survey that it must be in another unit."""
+        low, high = sorted(self._sign * self._sorted[[0, -1]])
+        reach = factor * (high - low)
+        far = not low - reach <= value <= high + reach
+        if not low / factor <= value <= high * factor if low > 0 else far:
+            raise InputError(
+                f"A {name} of {value:g} is far outside the survey's, {low:g} to {high:g}. "
+                "Are they in the same unit?"
+            )
+
     def __repr__(self) -> str:
         return f"Survey({len(self)} readings, {self.weak} is weak, {self.digest[:16]})"
 
@@ -97,8 +123,13 @@ class Survey:
         return None if math.isnan(value) else value
 
     def ranks(self, readings: Array) -> tuple[Array, Array]:
-        """Return the shares of the survey that look weaker than each reading, and no stronger."""
-        keys = self._sign * readings
+        """Return the shares of the survey that look weaker than each reading, and no stronger.
+
+        A reading counts as the nearest in the survey, so that it cannot slip past a tie.
+        """
+        keys, known = self._sign * readings, self._sorted
+        after = known.searchsorted(keys).clip(1, len(known) - 1)
+        keys = known[after - (keys - known[after - 1] <= known[after] - keys)]
         below, up_to = (self._sorted.searchsorted(keys, side) for side in ("left", "right"))
         return below / len(self), up_to / len(self)
 

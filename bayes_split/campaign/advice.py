@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from bayes_split.analysis import cautions
 from bayes_split.analysis.findings import NO_SURVEY, about_batches
+from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
@@ -12,9 +13,16 @@ from bayes_split.design.flaws import fit_flaws
 from bayes_split.design.selection import selection_step
 from bayes_split.design.settings import STANDARD
 from bayes_split.design.splitting import splitting_step
+from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.records import Group, Step
 from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.sequential import remainder
+
+_POOR_AIM = (
+    "The results so far show that this group was poorly aimed. If the rest are not on the rig "
+    "yet, ask for a new stress with --aim-again."
+)
 
 
 def _fresh(state: State, posterior: Posterior) -> Step:
@@ -29,29 +37,40 @@ def _fresh(state: State, posterior: Posterior) -> Step:
     return design(settings, state.progress, posterior)
 
 
-def next_step(state: State, posterior: Posterior) -> Step:
-    """Return the design's next group, or the rest of a group that is under way."""
-    rest, since, marks = state.pending, state.advice[1], posterior.model.batches.marks_of
-    as_advised = rest is not None and rest.stage == state.progress.stage
-    if rest is not None and as_advised and state.settings.survey:
-        # The lab has picked or machined these. They stay, while their result is still in doubt.
-        share = posterior.predictive_share(rest.stress, marks(rest))
-        if state.standing[-1]["type"] != "flaws" and (not since or 0.005 < share < 0.95):
-            return _within_stage(rest, state.progress.left or rest.specimens)
-    fresh = _fresh(state, posterior)
-    if rest is None or not (since and as_advised) or state.settings.survey:
-        return fresh
-    settings = {(one.stress, one.weakened_to) for one in since} | {(rest.stress, fresh.weakened_to)}
-    if settings != {(rest.stress, rest.weakened_to)}:
-        return fresh
-    # Spare the lab a new setting, unless the results so far show that the aim was poor.
-    held, aimed = (posterior.predictive_share(s.stress, marks(s)) for s in (rest, fresh))
-    return rest if aimed / 2 <= held <= aimed * 2 else fresh
+def first_step(state: State, model: StrengthModel) -> Step:
+    """Return the step that a campaign starts with, which needs no sampling."""
+    return _fresh(State(state.settings), fast.centre(model))
 
 
-def _within_stage(step: Step, left: int) -> Step:
-    parts = step.parts and step.parts[:left]
-    return replace(step, specimens=min(step.specimens, left), parts=parts)
+def under_way(state: State, model: StrengthModel) -> Step | None:
+    """Return what is left of the group that the lab was given, which may be on the rig."""
+    last, since = state.advice
+    if last is None and since:
+        # The first group needs no asking: `record` defaults to it.
+        first = first_step(state, model)
+        last = first if all(group.stress == first.stress for group in since) else None
+    rest = last and remainder(last, since, state.lost)
+    if rest is None or rest.stage != state.progress.stage:
+        return None
+    left = state.progress.left or rest.specimens
+    return replace(
+        rest, specimens=min(rest.specimens, left), parts=rest.parts and rest.parts[:left]
+    )
+
+
+def next_step(state: State, posterior: Posterior, aim_again: bool = False) -> Step:
+    """Return the rest of the group that is under way, or else the design's next group."""
+    rest = None if aim_again else under_way(state, posterior.model)
+    if rest is None:
+        return _fresh(state, posterior)
+    if not state.advice[1]:
+        fresh = _fresh(state, posterior)  # the same step, with what the rig's limits did to it
+        return fresh if replace(fresh, warnings=()) == rest else rest
+    share = posterior.predictive_share(rest.stress, posterior.model.batches.marks_of(rest))
+    failed = {group.failures / group.specimens for group in state.advice[1]}
+    tested = sum(group.specimens for group in state.advice[1])
+    poor = not 0.005 < share < 0.95 or (failed == {1} and tested >= 3 and share > 0.7)
+    return replace(rest, warnings=(_POOR_AIM,)) if poor else rest
 
 
 def with_prediction(step: Step, posterior: Posterior, trials: Trials) -> Step:

@@ -9,9 +9,10 @@ from typing import Any
 from bayes_split.analysis import cautions
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
-from bayes_split.campaign.advice import next_step, with_flaw, with_prediction
+from bayes_split.campaign.advice import first_step, next_step, with_flaw, with_prediction
 from bayes_split.campaign.header import header_of, settings_of
 from bayes_split.campaign.journal import Entry, FileJournal, Journal, Unwritable
+from bayes_split.campaign.recipe import campaign_recipe
 from bayes_split.campaign.results import Parts, Said, checked, lost_ids, total
 from bayes_split.campaign.state import State, advice_entry, stored
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
@@ -20,10 +21,10 @@ from bayes_split.design.flaws import check_calibration
 from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings
 from bayes_split.errors import InputError, between, whole
 from bayes_split.families.registry import BUILT_IN_FAMILIES, DEFAULT_FAMILY
-from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.records import Estimate, Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder
+from bayes_split.tables import TrialTable
 
 _DIRECT_WARNING = (
     "The direct design tests ordinary specimens only, so its answer is an extrapolation from the "
@@ -128,6 +129,7 @@ class Campaign(Sequential):
         usual = (30, 1) if design in tuple(STANDARD) else (Settings.specimens, Settings.stages)
         given |= {name: n for name, n in zip(("specimens", "stages"), usual) if given[name] is None}
         settings = Settings(**given)
+        settings.check_new()
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
 
     @classmethod
@@ -192,7 +194,8 @@ class Campaign(Sequential):
             from bayes_split.design.standard import own_analysis
 
             own = own_analysis(self.settings, state.progress.groups)
-        return Analysis(self._history(batches), stages, unit, warnings, state.calibration, own)
+        more = state.calibration, own, campaign_recipe(state)
+        return Analysis(self._history(batches), stages, unit, warnings, *more)
 
     @property
     def groups(self) -> list[Group]:
@@ -224,17 +227,19 @@ class Campaign(Sequential):
         copy._attach(Journal(self._journal.entries), "fast", self._seed, self.settings)
         return copy
 
-    def recommend(self, *, note: bool = True) -> Step:
+    def recommend(self, *, note: bool = True, aim_again: bool = False) -> Step:
         """Return what to test next, with the share predicted to fail.
 
-        The step is noted in the journal for `record` to default to, unless `note` is off.
+        The step is noted in the journal for `record` to default to, unless `note` is off. It then
+        stands until all its specimens are recorded, since they may be on the rig. If they are not,
+        `aim_again` gives a new step from the results so far.
         """
-        if (kept := self._kept()) is not None:
+        if not aim_again and (kept := self._kept()) is not None:
             return kept
-        troubles, step = self.file_warnings, self._advise(note=False)
+        troubles, step = self.file_warnings, self._advise(False, aim_again)
         state, noted = self._known, False
         try:
-            noted = note and self._note(state, step)
+            noted = note and self._note(state, step, aim_again)
         except Unwritable as error:
             cause = str(error).removesuffix(" Nothing was recorded.")
             troubles.append(f"{cause} This advice is not saved: state all of it when you record.")
@@ -253,21 +258,21 @@ class Campaign(Sequential):
             return None
         return kept_step(self._cache, step_key(self._journal.entries, self._engine, self._seed))
 
-    def _note(self, state: State, step: Step) -> bool:
+    def _note(self, state: State, step: Step, again: bool = False) -> bool:
         """Note the advice for `record`, unless another result came in while it was worked out."""
         if state.pending is not None and advice_entry(state.pending) == advice_entry(step):
             return True
         with self._journal.locked():
             if current := self._state().head == state.head:
-                self._journal.append(advice_entry(step))
+                self._journal.append(advice_entry(step) | ({"again": True} if again else {}))
         return current
 
-    def _advise(self, note: bool = True) -> Step:
+    def _advise(self, note: bool = True, aim_again: bool = False) -> Step:
         """Work out the next step, and note it so that `record` knows what was asked."""
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
         state = self._state()
-        step = next_step(state, self._analysis(state, state.steering)._posterior())
+        step = next_step(state, self._analysis(state, state.steering)._posterior(), aim_again)
         if note:
             self._note(state, step)
         return step
@@ -275,10 +280,7 @@ class Campaign(Sequential):
     def _pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""
         last, since = state.advice
-        if last is None:
-            last = next_step(
-                State(state.settings), fast.centre(self._history(state.steering).model)
-            )
+        last = last or first_step(state, self._history(state.steering).model)
         return remainder(last, since, state.lost) or last
 
     def record(
@@ -331,7 +333,7 @@ class Campaign(Sequential):
 
     def record_table(
         self,
-        groups: Sequence[Group],
+        groups: Sequence[Group] | TrialTable,
         source: str = "",
         *,
         again: bool = False,
@@ -343,10 +345,16 @@ class Campaign(Sequential):
         Rows that repeat an earlier import are refused, unless `only_new` leaves them out or
         `again` says that they are further tests.
         """
-        if not groups:
+        flawed = isinstance(groups, TrialTable) and groups.settings.get("flaw_curve")
+        if not (groups := list(groups)):
             raise InputError("There is no result to record.")
         with self._journal.locked():
             state = self._state()
+            if flawed and not state.flaw_curve:
+                raise InputError(
+                    f"{source or 'This table'} holds specimens weakened by machined flaws, which "
+                    "this campaign would take for exact cuts. Give it their flaw curve first."
+                )
             lines, new = ([], list(groups)) if again else state.already_imported(groups)
             if lines and not (only_new and new):
                 hint = f"--only-new adds just the {len(new)} other rows; " if new else ""
@@ -422,6 +430,8 @@ class Campaign(Sequential):
             raise InputError("This campaign tests parts as they are: it has no use for flaws.")
         check_calibration(sizes, groups)
         sizes = [float(size) for size in sizes]
+        for size, group in zip(sizes, groups) if self.settings.machined else ():
+            self._state().batches.check(replace(group, flaw_size=size or None))
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
 
     @property

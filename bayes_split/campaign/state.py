@@ -48,7 +48,7 @@ class State:
     standing: list[Entry] = field(default_factory=list)
     #: The groups of each entry of results, by its line.
     results: dict[int, list[Group]] = field(default_factory=dict)
-    #: The line of the last entry that was not advice. Whatever changes the campaign moves it on.
+    #: The line of the last entry that changed the campaign, as advice does only if aimed again.
     head: int = 1
 
     def apply(self, entry: Entry) -> "State":
@@ -65,7 +65,7 @@ class State:
             self.settings,
             standing,
             results,
-            self.head if entry["type"] == "advice" else entry["line"],
+            self.head if entry["type"] == "advice" and "again" not in entry else entry["line"],
         )
 
     def of_type(self, kind: str) -> list[Entry]:
@@ -86,10 +86,26 @@ class State:
         return [part for entry in self.standing for part in entry.get("lost", ())]
 
     @property
-    def steering(self) -> Batches:
-        """The batches as the design takes them, with any cut error adopted on the way."""
+    def lost_at(self) -> dict[str, float]:
+        """Each lost part, and the stress of the last advice before it was lost."""
+        found: dict[str, float] = {}
+        stress = self.settings.first_stress
+        for entry in self.standing:
+            stress = entry["stress"] if entry["type"] == "advice" else stress
+            found |= dict.fromkeys(entry.get("lost", ()), stress)
+        return found
+
+    @property
+    def cut_error(self) -> float:
+        """The error of the cuts, as set or as adopted on the way."""
         adopted = self.of_type("cut_error")
-        return choose_batches(cut_error=adopted[-1]["cut_error"]) if adopted else self._first
+        return adopted[-1]["cut_error"] if adopted else self.settings.cut_error
+
+    @property
+    def steering(self) -> Batches:
+        """The batches as the design takes them."""
+        adopted = self.cut_error != self.settings.cut_error
+        return choose_batches(cut_error=self.cut_error) if adopted else self._first
 
     @cached_property
     def _first(self) -> Batches:

@@ -1,5 +1,7 @@
 """The Bayesian fit of any pass/fail table."""
 
+import contextlib
+import itertools
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,23 +10,25 @@ from typing import Any
 from bayes_split.analysis import cautions
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
-from bayes_split.batches.choice import choose_batches
+from bayes_split.batches.cuts import ExactCuts
 from bayes_split.batches.model import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.batches.trials import Trials
-from bayes_split.campaign.surveys import as_survey
+from bayes_split.campaign.recipe import MODEL, Values, batches_of, merged, recipe_of
+from bayes_split.campaign.state import State
+from bayes_split.design.settings import anchor_prior
 from bayes_split.errors import InputError
-from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference.history import History
 from bayes_split.records import Group
 from bayes_split.tables import TrialTable
 from bayes_split.tables.trials import read_results
+from bayes_split.tables.vocabulary import same_unit
 
 
 def fit(
     results: str | Path | TrialTable | Iterable[Group],
     *,
-    alpha: float = 1e-3,
-    family: str = DEFAULT_FAMILY,
+    alpha: float | None = None,
+    family: str | None = None,
     scatter: float | None = None,
     priors: dict[str, dict[str, float]] | None = None,
     unit: str | None = None,
@@ -33,25 +37,46 @@ def fit(
     survey: Any = None,
     weak: str | None = None,
     reading_column: str | None = None,
-    machined: bool = False,
+    machined: bool | None = None,
     flaw_bias: float | None = None,
     flaw_error: float | None = None,
-    cut_error: float = 0.0,
-    falling: bool = False,
+    cut_error: float | None = None,
+    falling: bool | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
-    `results` is a file, what `read_trials` returns, or groups. The other arguments are as for
-    `Campaign`. With a `survey`, each result has its part's id or its reading; with `machined` too,
-    its flaw size. Call `estimate()` on what comes back.
+    `results` is a file, what `read_trials` returns, or groups. The other arguments, and their
+    defaults, are as for `Campaign`; an export brings its own. With a `survey`, each result has its
+    part's id or its reading; with `machined` too, its flaw size. Call `estimate()` on what comes
+    back.
     """
-    parts = as_survey(survey, weak, machined, reading_column)
-    batches = choose_batches(parts, machined, cut_error, flaw_bias, flaw_error)
+    given = {name: value for name, value in locals().items() if name != "results"}
     if isinstance(results, str | Path):
-        results = read_results(results, batches)
-    model: dict[str, Any] = {"alpha": alpha, "family": family, "scatter": scatter, "priors": priors}
-    return fit_batches(
-        results, batches, unit=unit, engine=engine, seed=seed, falling=falling, **model
+        results = read_for(results, given)
+    table = results if isinstance(results, TrialTable) else TrialTable(list(results), "", "", ())
+    return fit_table(table, given)
+
+
+def read_for(path: str | Path, given: Values, **reading: Any) -> TrialTable:
+    """Read a table for the batches that `given` describes."""
+    try:
+        batches = batches_of(merged({}, given), {})
+    except InputError:
+        # An export says for itself what was left out, such as which readings are weak.
+        with contextlib.suppress(InputError):
+            if "survey" in (table := read_results(path, ExactCuts(), **reading)).settings:
+                return table
+        raise
+    return read_results(path, batches, **reading)
+
+
+def campaign_table(state: State, recipe: Values, warnings: Iterable[str]) -> TrialTable:
+    """Return a campaign's evidence as its export would be read. Stage 0 is a flaw calibration."""
+    stages = [state.calibration, *state.progress.stages]
+    numbers = [number for number, stage in enumerate(stages) for _ in stage]
+    groups = [group for stage in stages for group in stage]
+    return TrialTable(
+        groups, state.settings.unit, "", tuple(warnings), settings=recipe, stages=numbers
     )
 
 
@@ -67,30 +92,37 @@ def _named(results: Iterable[Group], batches: Batches) -> list[Group]:
     return groups
 
 
-def fit_batches(
-    results: TrialTable | Iterable[Group],
-    batches: Batches,
-    *,
-    alpha: float = 1e-3,
-    family: str = DEFAULT_FAMILY,
-    scatter: float | None = None,
-    priors: dict[str, dict[str, float]] | None = None,
-    unit: str | None = None,
-    engine: str = "pymc",
-    seed: int = 0,
-    falling: bool = False,
-) -> Analysis:
-    """Analyse results on these batches, with the options of `fit`."""
-    warnings: list[str] = []
-    if isinstance(results, TrialTable):
-        warnings, unit = list(results.warnings), results.unit if unit is None else unit
-    groups = _named(results, batches)
-    trials = Trials.of(groups)
-    warnings += filter(None, [cautions.flipped(trials, falling)])
-    if falling and (batches.survey or trials.marked.any()):
+def _staged(
+    groups: list[Group], numbers: list[int] | None
+) -> tuple[list[Group], list[list[Group]]]:
+    """Return the calibration, and the groups of each stage."""
+    pairs = sorted(zip(numbers or itertools.repeat(1), groups), key=lambda pair: pair[0])
+    stages = {n: [g for _, g in own] for n, own in itertools.groupby(pairs, lambda pair: pair[0])}
+    return stages.pop(0, []), list(stages.values())
+
+
+def fit_table(table: TrialTable, given: Values) -> Analysis:
+    """Analyse a table with the options of `fit`."""
+    values = merged(table.settings, given)
+    batches, warnings = batches_of(values, table.settings), list(table.warnings)
+    groups = _named(table, batches)
+    trials, own = Trials.of(groups), {name: values.get(name, MODEL[name]) for name in MODEL}
+    warnings += filter(None, [cautions.flipped(trials, own["falling"])])
+    if own["falling"] and (batches.survey or trials.marked.any()):
         raise InputError("--falling is for ordinary specimens, with no survey and no cuts.")
-    anchor = trials.swapped(falling).anchor(batches)
-    model = StrengthModel.build(
-        family, anchor, alpha, scatter, priors, TABLE_ANCHOR_PRIOR, batches, falling
-    )
-    return Analysis(History(model, engine, seed), [groups], unit or "", warnings)
+    unit = table.unit if given.get("unit") is None else given["unit"]
+    if not same_unit(unit, table.unit):
+        warnings.append(
+            f"The table is in {table.unit}. --unit only labels it {unit}: nothing is converted."
+        )
+    if "first_stress" in values and table.unit == table.settings.get("unit"):
+        anchor, share = values["first_stress"], anchor_prior(values.get("design", ""))
+    else:
+        anchor, share = trials.swapped(own["falling"]).anchor(batches), TABLE_ANCHOR_PRIOR
+        values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
+    question = own["family"], anchor, own["alpha"], own["scatter"], own["priors"]
+    model = StrengthModel.build(*question, share, batches, own["falling"])
+    history = History(model, values.get("engine", "pymc"), values.get("seed", 0))
+    calibration, stages = _staged(groups, table.stages)
+    recipe = recipe_of({**values, "quantity": table.quantity}, batches)
+    return Analysis(history, stages, unit, warnings, calibration, recipe=recipe)

@@ -7,11 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from bayes_split.analysis.findings import AS_IF_CUT
-from bayes_split.batches.base import Batches
-from bayes_split.batches.cuts import UnsurveyedFlaws
-from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import is_journal
-from bayes_split.campaign.table_fit import fit_batches
+from bayes_split.campaign.recipe import merged
+from bayes_split.campaign.table_fit import fit_table
 from bayes_split.cli import options as o
 from bayes_split.cli.output import PICTURES, check_target, show, working
 from bayes_split.cli.status import show_analysis
@@ -19,7 +17,6 @@ from bayes_split.cli.subjects import (
     ANALYSES,
     MODEL_KEYS,
     Flags,
-    results_of,
     table_of,
     with_model_file,
 )
@@ -40,32 +37,23 @@ _METHODS = {
 }
 
 
-def _frequentist(
-    method: str, table: TrialTable, model: dict[str, Any], seed: int, **bounds: Any
-) -> Estimate:
+def _frequentist(method: str, table: TrialTable, given: Flags, **bounds: Any) -> Estimate:
     from bayes_split import comparison
 
-    unit = model.pop("unit", table.unit)
+    values = merged(table.settings, given)
+    if method == "backward" and "family" not in given and values.get("family") != "weibull":
+        values["family"] = "gpd"
+    model = {key: values[key] for key in _METHODS[method] if key in values and key != "unit"}
+    unit = given.get("unit", table.unit)
     if method == "mle":
         estimate = comparison.fit_mle(table, **model, **bounds)
     elif method == "backward":
-        estimate = comparison.fit_backward(table, **model, seed=seed)
+        estimate = comparison.fit_backward(table, **model, seed=values.get("seed", 0))
     else:
         estimate = comparison.dixon_mood(table, **model, confidence=bounds["confidence"], unit=unit)
-    return replace(estimate, unit=unit, warnings=(*table.warnings, *estimate.warnings))
-
-
-def _campaign(
-    file: Path, method: str, reading: Flags, model: Flags, lab: Flags
-) -> tuple[TrialTable, Batches, Flags]:
-    """Return a campaign's results and batches, and its model as the flags change it."""
-    campaign = Campaign.open(file)
-    own = {key: getattr(campaign.settings, key) for key in _METHODS[method] if key in MODEL_KEYS}
-    if method == "backward" and own["family"] != "weibull":
-        own["family"] = "gpd"
-    if "family" in model and "priors" in own:
-        own["priors"] = {}
-    return *results_of(campaign, reading, lab), own | model
+    doubts = [AS_IF_CUT] if table.settings.get("flaw_curve") else []
+    warnings = (*doubts, *table.warnings, *estimate.warnings)
+    return replace(estimate, unit=unit, quantity=table.quantity, warnings=warnings)
 
 
 def _batches(file: Path, by: str, reading: Flags) -> tuple[str, dict[str, Flags]]:
@@ -104,7 +92,7 @@ def _show_batches(
         "batches": [{"value": value, **estimate.to_dict()} for value, estimate in found.items()],
         "warnings": [
             *refused,
-            *(f"{name} {', '.join(own)}: {text}" for text, own in warned.items()),
+            *(type(text)(f"{name} {', '.join(own)}: {text}") for text, own in warned.items()),
         ],
     }
     show(as_json, data, side_by_side(name, found), *([f"Wrote {plot}"] if plot else []))
@@ -138,36 +126,29 @@ def fit(
     if unusable := unusable + ["plot"] * bool(plot and not by and method != "bayes"):
         raise InputError(f"--method {method} cannot use {' or '.join(unusable)}.")
 
-    def estimate_of(table: TrialTable, batches: Batches) -> Estimate:
+    def estimate_of(table: TrialTable, lab: Flags) -> Estimate:
         if method == "bayes":
-            return fit_batches(table, batches, **model, **run).estimate(level, confidence)
-        found = _frequentist(
-            method, table, dict(model), seed or 0, level=level, confidence=confidence
-        )
-        doubt = [AS_IF_CUT] if isinstance(batches, UnsurveyedFlaws) else []
-        return replace(found, warnings=(*doubt, *found.warnings))
+            return fit_table(table, model | lab | run).estimate(level, confidence)
+        return _frequentist(method, table, model | run, level=level, confidence=confidence)
 
     if by is not None:
         (name, readings), found, refused = _batches(file, by, reading), {}, []
         for value, own in readings.items():
             try:
-                table, batches = table_of(file, own, lab)
+                read = table_of(file, own, lab)
                 with working():
-                    found[value] = estimate_of(table, batches)
+                    found[value] = estimate_of(*read)
             except InputError as error:
                 refused.append(f"{name} {value} has no answer: {error}")
         _show_batches(name, found, refused, plot, as_json)
         return
-    if is_journal(file):
-        table, batches, model = _campaign(file, method, reading, model, lab)
-    else:
-        table, batches = table_of(file, reading, lab)
+    table, lab = table_of(file, reading, lab)
     if method != "bayes":
-        estimate = estimate_of(table, batches)
+        estimate = estimate_of(table, lab)
         own_values = ", ".join(f"{k} {amount(v, digits=5)}" for k, v in estimate.parameters.items())
         show(as_json, estimate.to_dict(), estimate, f"{estimate.family}: {own_values}")
         return
-    analysis = fit_batches(table, batches, **model, **run)
+    analysis = fit_table(table, model | lab | run)
     if plot:
         from bayes_split.plot_style import new_axes, save
         from bayes_split.reporting.plots import failure_curve

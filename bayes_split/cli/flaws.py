@@ -18,7 +18,7 @@ from bayes_split.reporting.listings import (
     Listing,
     with_unit,
 )
-from bayes_split.tables.vocabulary import same_unit
+from bayes_split.tables.vocabulary import read_heading, same_unit
 from bayes_split.wording import amount
 
 
@@ -41,6 +41,11 @@ def flaws(
     if target and not same_unit(trials.unit, target.settings.unit):
         raise InputError(
             f"{table} is in {trials.unit} but the campaign is in {target.settings.unit}."
+        )
+    survey = target.settings.survey if target else None
+    if survey and not same_unit(trials.flaw_unit or "", surveyed := read_heading(survey.name).unit):
+        raise InputError(
+            f"The flaws in {table} are in {trials.flaw_unit}, but the survey's in {surveyed}."
         )
     sizes = trials.flaw_sizes or []
     with working():

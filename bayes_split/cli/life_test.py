@@ -9,8 +9,8 @@ from bayes_split.cli import options as o
 from bayes_split.cli.output import show, tell, working
 from bayes_split.cli.subjects import Flags
 from bayes_split.errors import InputError, one_of
-from bayes_split.reporting.listings import Listing, with_unit
-from bayes_split.wording import amount, listed
+from bayes_split.reporting.listings import Listing
+from bayes_split.wording import amount, heading, listed
 
 _VERDICTS = {
     "second-population": ("a second population", "none shown"),
@@ -49,7 +49,7 @@ def life_test(
         [amount(one.stress), str(one.lives), f"{one.p_value:.3f}", verdicts[one.p_value > 0.05]]
         for one in found
     ]
-    header = [with_unit("Stress", read.unit), "Lives", "p", "At the 5% level"]
+    header = [heading(read.quantity, read.unit), "Lives", "p", "At the 5% level"]
     note = "With few lives, a large p proves little."
     data = {"test": test, "levels": list(map(vars, found)), "warnings": [*read.warnings, *left]}
     show(as_json, data, Listing(f"Test for {test.replace('-', ' ')}", header, rows, note))

@@ -60,6 +60,7 @@ FILE = Bundle(
         "sheet": (str, "The workbook's sheet."),
         "decimal": (str, "The decimal mark: point or comma."),
         "encoding": (str, "The text's encoding, such as cp1252."),
+        "voided": (str, "skip or keep rows that are hidden, struck through or marked as void."),
     },
 )
 TRIALS = FILE.plus(

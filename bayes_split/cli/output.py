@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.campaign.journal import is_journal
-from bayes_split.errors import InputError
+from bayes_split.errors import Alarm, InputError
 from bayes_split.reporting.listings import Listing
 from bayes_split.wording import FIRST_USE, amount
 
@@ -65,15 +65,20 @@ def _print_listing(listing: Listing) -> None:
 
 
 def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
-    """Print `data` as JSON, or else the parts for a person; then the warnings in `data`."""
+    """Print `data` as JSON, or else the parts for a person; then the warnings in `data`.
+
+    Alarms come first, and with the answer.
+    """
+    warnings = data.get("warnings", ())
+    alarms = [text for text in warnings if isinstance(text, Alarm) and not as_json]
     if as_json:
         print(json.dumps(_finite(data), indent=2))
-    for part in () if as_json else parts:
+    for part in () if as_json else (*(f"{text}\n" for text in alarms), *parts):
         if isinstance(part, Listing):
             _print_listing(part)
         else:
             print(_printable(str(part)), flush=True)
-    warn(data.get("warnings", ()))
+    warn(text for text in warnings if text not in alarms)
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from typer import Option
 
 from bayes_split.analysis.cautions import flipped
@@ -15,12 +16,14 @@ from bayes_split.campaign.results import Said, doubts
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show
 from bayes_split.cli.subjects import Flags, read_told
-from bayes_split.errors import InputError
+from bayes_split.errors import InputError, alarm
 from bayes_split.records import Group
 from bayes_split.reporting.entries import entry_text, results_text
 from bayes_split.reporting.listings import cut_text
 from bayes_split.sequential import Cut
+from bayes_split.tables import TrialTable
 from bayes_split.tables.vocabulary import same_unit
+from bayes_split.wording import amount
 
 _RESULT = o.Bundle(
     "Options",
@@ -65,7 +68,7 @@ def _ids(campaign: Campaign, texts: list[str]) -> list[str]:
 
 def _table(
     campaign: Campaign, path: Path, marks: Flags, reading: Flags, cut_error: float | None
-) -> tuple[list[Group], list[str]]:
+) -> tuple[TrialTable, list[str]]:
     state, unit = campaign._state(), campaign.settings.unit
     batches = state.batches if cut_error is None else choose_batches(cut_error=cut_error)
     if "flaw_size" in marks:
@@ -84,10 +87,18 @@ def _table(
             f"Give --weakened-to {cut_text(asked)} or --weakened-to none."
         )
     groups = [replace(group, **marks) for group in table] if marks else table.groups
-    return groups, [
+    warnings = [
         *table.warnings,
-        *filter(None, [flipped(Trials.of(groups), campaign.settings.falling)]),
+        *filter(None, [flipped(Trials.of(groups), state.settings.falling)]),
     ]
+    far = np.median([group.stress for group in groups]) / campaign._pending(state).stress
+    if not 1 / 3 < far < 3:
+        text = f"the stresses in {path} are {amount(far, digits=2)} times the campaign's."
+        warnings.append(alarm(f"{text} If they are in another unit, run `undo`."))
+    if (error := table.settings.get("cut_error", 0)) > (cut_error or state.cut_error):
+        text = f"the cuts in {path} were less sure than this campaign takes them to be."
+        warnings.append(alarm(f"{text} Record --cut-error {error:g} too."))
+    return replace(table, groups=groups), warnings
 
 
 @o.takes(said=[_RESULT, _BATCH], reading=[o.TRIALS])
@@ -119,9 +130,9 @@ def record(
             raise InputError(
                 "--from takes the results from the table: give no other result with it."
             )
-        groups, more = _table(campaign, source, marks, reading, cut_error)
+        table, more = _table(campaign, source, marks, reading, cut_error)
         repeats = {"again": again, "only_new": only_new}
-        groups = campaign.record_table(groups, source.name, cut_error=cut_error, **repeats)
+        groups = campaign.record_table(table, source.name, cut_error=cut_error, **repeats)
         warnings += more
     elif said.keys() & {"failures", "failed"} and not (reading or only_new):
         result = Said(specimen_id=specimen_id, **(said | marks))

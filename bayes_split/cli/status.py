@@ -29,7 +29,7 @@ def show_analysis(
     )
     if more:
         basis += "; the campaign is done" if more["done"] else "; the campaign is still running"
-    tables = check_listings(checks, analysis.unit) if checks else []
+    tables = check_listings(checks, analysis.unit, analysis._quantity) if checks else []
     show(as_json, data, estimate, f"{basis}. {sampler_line(analysis.diagnostics)}", *tables)
 
 

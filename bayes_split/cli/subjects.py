@@ -7,11 +7,10 @@ from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
-from bayes_split.batches.choice import choose_batches
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.campaign.journal import is_journal
-from bayes_split.campaign.surveys import as_survey
-from bayes_split.campaign.table_fit import fit_batches
+from bayes_split.campaign.recipe import campaign_recipe
+from bayes_split.campaign.table_fit import campaign_table, fit_table, read_for
 from bayes_split.cli import options as o
 from bayes_split.cli.output import tell
 from bayes_split.errors import InputError
@@ -54,32 +53,26 @@ def with_model_file(model: Flags, lab: Flags) -> tuple[Flags, Flags]:
     return first | model, second | lab
 
 
-def table_of(file: Path, reading: Flags, lab: Flags) -> tuple[TrialTable, Batches]:
-    """Return a table's results, and the batches that the flags say they were made on."""
+def table_of(file: Path, reading: Flags, lab: Flags) -> tuple[TrialTable, Flags]:
+    """Return the results in a table or a campaign, and the lab's settings with its survey read."""
+    if is_journal(file):
+        if reading or lab.keys() - set(_LAB_KEYS):
+            raise InputError(
+                "A campaign holds its own results and survey: leave out the table options."
+            )
+        state = (campaign := Campaign.open(file))._state()
+        table = campaign_table(state, campaign_recipe(state), campaign.file_warnings)
+        return table, {**lab, "survey": state.settings.survey}
     lab = dict(lab)
     form = {k.removeprefix("survey_"): lab.pop(k) for k in o.SECOND_FILE.options if k in lab}
     try:
-        survey = survey_told(lab, form)
+        lab["survey"] = survey = survey_told(lab, form)
     except InputError as error:
         own = "|".join(name.replace("_", "-") for name in o.SURVEY_FILE.options)
         raise InputError(re.sub(f"--(?={own})", "--survey-", str(error))) from None
-    named = lab.pop("weak", None), lab.get("machined", False), lab.pop("reading_column", None)
-    batches = choose_batches(as_survey(survey, *named), **lab)
-    table = read_told(file, reading, batches)
-    return replace(table, warnings=(*(survey.warnings if survey else ()), *table.warnings)), batches
-
-
-def results_of(campaign: Campaign, reading: Flags, lab: Flags) -> tuple[TrialTable, Batches]:
-    """Return a campaign's evidence and its batches, to which only the flags for errors apply."""
-    state = campaign._state()
-    if reading or lab.keys() - set(_LAB_KEYS):
-        raise InputError(
-            "A campaign holds its own results and survey: leave out the table options."
-        )
-    batches = replace(state.settings, **lab).batches() if lab else state.batches
-    groups, warnings = [*state.calibration, *campaign.groups], tuple(campaign.file_warnings)
-    table = TrialTable(groups, state.settings.unit, "", warnings)
-    return table, state.batches if state.flaw_curve else batches
+    table = read_for(file, lab, **reading)
+    tell(table.summary)
+    return replace(table, warnings=(*(survey.warnings if survey else ()), *table.warnings)), lab
 
 
 def subject_of(
@@ -87,8 +80,8 @@ def subject_of(
 ) -> Campaign | Analysis:
     model, lab = with_model_file(model, lab)
     if not is_journal(file):
-        table, batches = table_of(file, reading, lab)
-        return fit_batches(table, batches, **model, **o.given(**run))
+        table, lab = table_of(file, reading, lab)
+        return fit_table(table, model | lab | run)
     if reading or model or lab:
         raise InputError(f"{file} is a campaign, with its own model: leave out the table options.")
     return Campaign.open(file, **run)

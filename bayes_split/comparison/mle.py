@@ -108,7 +108,9 @@ def fit_mle(
     )
     values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
     stress = values.pop("allowable_stress")
-    warnings = list(filter(None, [cautions.flipped(trials, falling)]))
+    shares = np.exp(trials.log_shares(model, model.law(best[:, None]))[:, 0])
+    doubts = cautions.misfit(trials, shares, len(best), family), cautions.flipped(trials, falling)
+    warnings = list(filter(None, doubts))
     if stress < 2e-9 * model.anchor:
         stress = 0.0
         warnings.append("The fitted law has more than alpha failing at any stress, however low.")
@@ -128,8 +130,5 @@ def fit_mle(
     rare = trials.stress[trials.swapped(alpha > 0.5).failures > 0]
     seen = np.exp(model.law(best).log_cdf(model.log_ratio(rare)))
     if (1 - seen if alpha > 0.5 else seen).min() > 5 * min(alpha, 1 - alpha):
-        warnings.append(
-            f"The {estimate._subject.lower()} is an extrapolation that rests on the "
-            f"{family} family."
-        )
+        warnings.append(f"The answer is an extrapolation that rests on the {family} family.")
     return replace(estimate, level=level, confidence=confidence, warnings=tuple(warnings))

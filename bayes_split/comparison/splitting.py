@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bayes_split.analysis import cautions
 from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.trials import Trials
 from bayes_split.comparison.backward import (
@@ -114,6 +115,9 @@ class FrequentistSplitting(Rival):
         own = {name: float(value) for name, value in model.variables(model.law(point)).items()}
         own["fitted_quantile"] = own.pop("allowable_stress")
         extreme = np.flatnonzero((stages.failures == 0) | (stages.runouts == 0)) + 1
+        shares = np.exp(stages.log_shares(model, model.law(point[:, None]))[:, 0])
+        # This fit is to the last two stages alone, so only they can judge it.
+        misfit = cautions.misfit(stages[-2:], shares[-2:], 1, model.family.name)
         return estimate_of(
             self._groups,
             self._below(point, stages.marks[-1], log_share),
@@ -121,8 +125,9 @@ class FrequentistSplitting(Rival):
             self.estimator,
             family=model.family.name,
             parameters={**own, "last_level": float(stages.stress[-1])},
-            warnings=tuple(
-                f"Stage {n} had only one outcome; half a specimen was added." for n in extreme
+            warnings=(
+                *filter(None, [misfit]),
+                *(f"Stage {n} had only one outcome; half a specimen was added." for n in extreme),
             ),
         )
 

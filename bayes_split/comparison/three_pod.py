@@ -57,13 +57,12 @@ class ThreePod(SensitivityTest):
         yield from (0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)
         if self._overlap():
             yield from (low - 3 * sigma, high + 3 * sigma)
-        level, way = (high, 1) if self._gap()[1] == math.inf else (low, -1)
+        # The article's even steps. gonogo's live test agrees for two, and then lengthens them.
+        end, way = (high, 1) if self._gap()[1] == math.inf else (low, -1)
         for count in itertools.count(1):
             if math.isfinite(sum(self._gap())):
                 return
-            sigma *= 1 if count % 3 or count > 90 else 2
-            level += way * 1.5 * count * sigma
-            yield level
+            yield end + way * 1.5 * count * sigma
 
     def _seek_overlap(self, sigma: float) -> Generator[float, None, float]:
         """Bisect, then try just beyond each end of the gap. Return the guess at sigma as shrunk."""

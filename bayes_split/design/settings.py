@@ -1,5 +1,6 @@
 """A campaign's settings, checked once."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.model import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError, between, number, one_of, positive, valid_seed, whole
+from bayes_split.families.priors import Prior
 from bayes_split.families.registry import DEFAULT_FAMILY
 
 #: The standard tests, and the settings that each starts from.
@@ -21,6 +23,11 @@ STANDARD = {
 }
 DESIGNS = ("splitting", "direct", *STANDARD)
 MOST_STAGES = 100
+
+
+def anchor_prior(design: str) -> Prior:
+    """A standard test starts from a guess at the median, and a rougher one than the others."""
+    return TABLE_ANCHOR_PRIOR if design in STANDARD else FIRST_STRESS_PRIOR
 
 
 def _checked_levels(levels: Any) -> tuple[float, ...]:
@@ -149,6 +156,15 @@ class Settings:
                 f"resolution {self.resolution:g} is too coarse for the first stress or the range."
             )
 
+    def check_new(self) -> None:
+        """Refuse what a new campaign must not start with, though a stored one still opens."""
+        gaps = [b - a for a, b in itertools.pairwise(self.levels or ())]
+        least = min(gaps, default=self.resolution or 0.0)
+        if self.step is not None and self.step < least * (1 - 1e-9):
+            raise InputError(
+                f"The staircase's --step, {self.step:g}, is finer than the rig can set, {least:g}."
+            )
+
     @property
     def screens(self) -> bool:
         """Whether the campaign names parts of a survey to test."""
@@ -161,8 +177,7 @@ class Settings:
 
     def model(self, batches: Batches | None = None) -> StrengthModel:
         """Return the model, for other `batches` if the campaign has since changed them."""
-        # A standard test starts from a guess at the median, and a rougher one.
-        share = TABLE_ANCHOR_PRIOR if self.design in STANDARD else FIRST_STRESS_PRIOR
+        share = anchor_prior(self.design)
         question = self.family, self.first_stress, self.alpha, self.scatter, self.priors
         return StrengthModel.build(*question, share, batches or self.batches(), self.falling)
 

@@ -43,9 +43,11 @@ def standard_step(settings: Settings, progress: Progress) -> Step:
     """Return the next specimen of a standard test."""
     groups = progress.groups
     wanted = _replayed(settings, groups).recommend().stress
-    if settings.levels and settings.design == "staircase" and not settings.step and groups:
-        down = bool(groups[-1].failures) != settings.falling
-        wanted = settings.next_level(groups[-1].stress, -1 if down else 1)
+    if settings.design == "staircase" and groups:
+        last, way = groups[-1].stress, -1 if bool(groups[-1].failures) != settings.falling else 1
+        # A staircase moves by one of the rig's steps at least.
+        stuck = wanted != last == settings.on_rig(wanted) != settings.next_level(last, way)
+        wanted = settings.next_level(last, way) if stuck or not settings.step else wanted
     stress = settings.on_rig(wanted)
     return Step(progress.stage, stress, None, 1, warnings=settings.beyond_rig(wanted, stress))
 

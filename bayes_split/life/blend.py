@@ -11,17 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.errors import InputError, one_of
+from bayes_split.errors import InputError, alarm, one_of
 from bayes_split.families.ops import Array
 from bayes_split.life.data import Lives
 from bayes_split.life.fitting import CURVES, POINTS, Answers, LifeFit, fit_life
 from bayes_split.life.paris import Paris
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import bootstrap_weights
+from bayes_split.tables.trends import rise_p_value
 
 DEFAULT_CURVES = ("basquin", "knee", "random-limit")
 #: A curve with less weight than this is ruled out.
 LEAST_WEIGHT = 0.05
+_NO_FALL = alarm(
+    "the lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
+    "step test, or are unlike series mixed?"
+)
 
 
 class Blend(Answers):
@@ -61,6 +66,11 @@ class Blend(Answers):
             if text not in fit._findings.strays or fit is self.kept[0]
         ]
         strays = (f._findings.strays for f in self.fits if f._findings.otherwise_sound)
+        if (
+            rise_p_value(self.lives.stress[self.lives.failed], self.lives.cycles[self.lives.failed])
+            < 0.5
+        ):
+            found.insert(0, _NO_FALL)
         return list(dict.fromkeys([*found, *(text for own in strays for text in own)]))
 
 

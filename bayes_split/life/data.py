@@ -28,6 +28,8 @@ class Lives:
     warnings: tuple[str, ...] = ()
     #: Each specimen's row in its file; without a file, its place from 1.
     row: Array = None
+    #: What the test varied, such as "strain".
+    quantity: str = "stress"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "failed", np.asarray(self.failed, dtype=bool))
@@ -106,5 +108,13 @@ def read_lives(path: str | Path, **options: Any) -> Lives:
     """Read a stress-life table. The options are those of `read_trials`."""
     table, (stress, cycles, failed, row) = read_specimens(path, **options)
     return Lives(
-        stress, cycles, failed, table.unit, table.cycles_name, table.summary, table.warnings, row
+        stress,
+        cycles,
+        failed,
+        table.unit,
+        table.cycles_name,
+        table.summary,
+        table.warnings,
+        row,
+        table.quantity,
     )

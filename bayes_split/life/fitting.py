@@ -24,6 +24,8 @@ from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.regression import Regression
+from bayes_split.tables.trends import rise_p_value
+from bayes_split.tables.trials import STEP_TEST
 from bayes_split.wording import amount
 
 CURVES: dict[str, type[Curve]] = {
@@ -86,6 +88,11 @@ class Answers(ABC):
         shares, lives = (0.1587, 0.25, 0.5, 0.8413), self.lives
         low, first, median, high = (float(self.strength(cycles, p)[0, 0]) for p in shares)
         warnings = []
+        if cycles < min(10, lives.cycles.min() / 100):
+            raise InputError(
+                f"A life of {cycles:g} is far below the shortest tested, {lives.cycles.min():g} "
+                f"{lives.cycles_name}. Give the life itself, not its logarithm."
+            )
         if lives.beyond(cycles) or not lives.stress.min() <= median <= lives.stress.max():
             warnings.append(
                 f"The strength at {cycles:g} {lives.cycles_name} is an extrapolation: tests lasted "
@@ -216,6 +223,8 @@ def fit_life(
     `scatter_law` is "lognormal" or "weibull". `paris` sets the priors of propagation life in
     "initiation-propagation".
     """
+    if rise_p_value(lives.stress[lives.failed], lives.cycles[lives.failed]) < 0.01:
+        raise InputError(f"In these results {STEP_TEST}")
     chosen = CURVES[one_of("curve", curve, CURVES)](
         SCATTERS[one_of("scatter law", scatter_law, SCATTERS)]
     )

@@ -54,7 +54,7 @@ def sn_plot(
         xlim=(shortest / 3, longest * 4),
         xlabel=literal(f"Life ({lives.cycles_name})"),
     )
-    stress_axis(ax, "y", "Stress", lives.unit, stress[0], stress[-1])
+    stress_axis(ax, "y", lives.quantity, lives.unit, stress[0], stress[-1])
     ax.legend(fontsize=8)
     return ax
 
@@ -69,7 +69,7 @@ def residual_plot(fit: LifeFit | Blend, ax: Axes | None = None) -> Axes:
     for i in np.argsort(-np.abs(scores))[:3]:
         if scores[i] > 2.5 or (scores[i] < -2.5 and lives.failed[i]):
             ax.annotate(f" row {lives.row[i]}", (lives.stress[i], scores[i]), size=8)
-    stress_axis(ax, "x", "Stress", lives.unit, lives.stress.min(), lives.stress.max())
+    stress_axis(ax, "x", lives.quantity, lives.unit, lives.stress.min(), lives.stress.max())
     reach = max(3.6, 1.1 * np.abs(scores[lives.failed]).max())
     ax.set(ylabel="Residual (normal score)", ylim=(-reach, reach))
     ax.set_title(f"By {best.label}", size=10)

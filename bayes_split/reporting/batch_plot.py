@@ -27,7 +27,7 @@ def batch_plot(name: str, estimates: Mapping[str, Estimate], ax: Axes | None = N
     stress_axis(
         ax,
         "x",
-        f"Stress, with {percent(first.level, 6)} intervals",
+        f"{first.quantity}, with {percent(first.level, 6)} intervals",
         first.unit,
         min(shown or [1]),
         max(shown or [1]),

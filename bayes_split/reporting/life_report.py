@@ -6,9 +6,9 @@ import json
 from bayes_split.life.blend import Blend
 from bayes_split.life.plot import residual_plot, sn_plot
 from bayes_split.reporting.life_summary import LifeSummary
-from bayes_split.reporting.listings import Listing, with_unit
+from bayes_split.reporting.listings import Listing
 from bayes_split.reporting.page import Report, picture
-from bayes_split.wording import amount, counted, percent
+from bayes_split.wording import amount, counted, heading, percent
 
 
 def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
@@ -18,7 +18,7 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
         [str(row), amount(stress, digits=6), amount(cycles, digits=9), "failed" if k else "run-out"]
         for row, (stress, cycles, k) in zip(lives.row, results)
     ]
-    header = ["Row", with_unit("Stress", lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
+    header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
     lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
     strength = "strength" in summary.data
     return Report(

@@ -12,8 +12,8 @@ from bayes_split.life import basquin_ml, minimal_curve
 from bayes_split.life.blend import LEAST_WEIGHT, Blend
 from bayes_split.life.data import Lives
 from bayes_split.records import Estimate
-from bayes_split.reporting.listings import Listing, sampler_line, with_unit
-from bayes_split.wording import amount, amount_down, percent
+from bayes_split.reporting.listings import Listing, sampler_line
+from bayes_split.wording import amount, amount_down, heading, percent
 
 _BEYOND = "* is outside the range of lives tested, so it rests on the curve alone."
 
@@ -51,7 +51,7 @@ def _lives(
     stress = stress if len(stress) <= 8 else np.geomspace(stress[0], stress[-1], 6)
     bands = {"median": blend.life(stress).T, "quantile": blend.life(stress, alpha).T}
     rules: dict[str, Array] = {"minus_three_sigma": basquin_ml(lives).minus_three_sigma(stress)}
-    header = [with_unit("Stress", lives.unit), "Median", f"{percent(alpha)} fail"]
+    header = [heading(lives.quantity, lives.unit), "Median", f"{percent(alpha)} fail"]
     header.append("Basquin mean - 3 sigma")
     if long_life is not None:
         rules["minimal_curve"] = minimal_curve(lives, stress, alpha, long_life)
@@ -131,11 +131,21 @@ def summarise_lives(
         data["strength"] = {"median": median, "quantile": low, "lower_bound": low[1]}
         data["init"] = {"first_stress": law.first_stress, "scatter": law.scatter}
         warnings += law.warnings
-        estimate = Estimate(low[0], alpha, 0, 0, "bayes", (low[1], low[2]), low[1], unit=lives.unit)
+        estimate = Estimate(
+            low[0],
+            alpha,
+            0,
+            0,
+            "bayes",
+            (low[1], low[2]),
+            low[1],
+            unit=lives.unit,
+            quantity=lives.quantity,
+        )
         life = f"{cycles:g} {lives.cycles_name}"
         allowable, design = str(estimate).splitlines()
         ends = " to ".join(map(amount, median[1:]))
         middle = f"{amount(median[0], lives.unit)}, 90% interval {ends}"
-        answer = [f"{allowable}, at {life}", design, f"Median strength at {life}: {middle}"]
+        answer = [f"{allowable}, at {life}", design, f"{estimate._median} at {life}: {middle}"]
     data["notes"] = _narrow(blend)
     return LifeSummary({**data, "warnings": warnings}, answer + data["notes"], [listing, *listings])

@@ -8,7 +8,7 @@ from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
 from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
 from bayes_split.reporting.entries import entry_text
 from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.wording import amount, counted, percent
+from bayes_split.wording import amount, counted, heading, percent
 
 _SURPRISING = 0.02
 
@@ -45,7 +45,9 @@ def step_lines(step: Step, unit: str) -> list[str]:
     return lines
 
 
-def trials_listing(stages: Sequence[Sequence[Group]], unit: str) -> Listing:
+def trials_listing(
+    stages: Sequence[Sequence[Group]], unit: str, quantity: str = "stress"
+) -> Listing:
     """Return the results in order, without the columns that say nothing."""
     groups = [group for stage in stages for group in stage]
 
@@ -57,7 +59,7 @@ def trials_listing(stages: Sequence[Sequence[Group]], unit: str) -> Listing:
         "Stage": [str(number) for number, stage in enumerate(stages, 1) for _ in stage],
         with_unit("Weakened to", unit): marks("weakened_to"),
         "Flaw size": marks("flaw_size"),
-        with_unit("Stress", unit): marks("stress"),
+        heading(quantity, unit): marks("stress"),
         "Specimens": [str(group.specimens) for group in groups],
         "Failures": [str(group.failures) for group in groups],
         "Specimen id": [group.specimen_id for group in groups],
@@ -97,13 +99,13 @@ def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) ->
     return Listing(title, ["Change", *_answer_header(checks, unit)], rows)
 
 
-def check_listings(checks: Checks, unit: str) -> list[Listing]:
+def check_listings(checks: Checks, unit: str, quantity: str = "stress") -> list[Listing]:
     """Return a table for each kind of check that applies."""
     counts = ["Failures", "Predicted (90%)", "Verdict"]
     listings = [
         Listing(
             "Each group against the fitted model",
-            [checks.batch_heading, with_unit("Stress", unit), *counts],
+            [checks.batch_heading, heading(quantity, unit), *counts],
             [[c.batch, amount(c.stress or 0, digits=6), *_counts(c)] for c in checks.groups],
             f"Over all groups p = {checks.fit_p_value:.2f}; below 0.01 the model does not fit.",
         )
@@ -166,6 +168,7 @@ def side_by_side(name: str, estimates: Mapping[str, Estimate]) -> Listing:
 
     first = next(iter(estimates.values()))
     above = safe_above(first.alpha, first.falling)
+    assumed = list(dict.fromkeys(one.assumes for one in estimates.values() if one.assumes))
     rows = [
         [
             value,
@@ -175,6 +178,11 @@ def side_by_side(name: str, estimates: Mapping[str, Estimate]) -> Listing:
             span(one.scatter, lambda share: percent(share, 2)),
             span(one.interval and (one.stress, *one.interval), amount) or amount(one.stress),
             "" if one._bound is None else bound_text(one._bound, above),
+            *(
+                []
+                if not assumed
+                else ["" if one.cautious_bound is None else bound_text(one.cautious_bound, above)]
+            ),
         ]
         for value, one in estimates.items()
     ]
@@ -182,6 +190,9 @@ def side_by_side(name: str, estimates: Mapping[str, Estimate]) -> Listing:
     header += [f"{percent(first.alpha, 6)} fail", f"{'Upper' if above else 'Lower'} bound"]
     level, sure = percent(first.level, 6), percent(first.confidence, 6)
     note = f"Each is fitted alone. Intervals are {level}; bounds are {sure} sure."
+    if assumed:
+        header.append("Cautious bound")
+        note += f" {' '.join(assumed)} If you cannot vouch for that, design to the cautious bound."
     return Listing("Batches side by side", header, rows, note)
 
 

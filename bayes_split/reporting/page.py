@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 
 from bayes_split import __version__
+from bayes_split.errors import Alarm
 from bayes_split.plot_style import new_axes
 from bayes_split.reporting.listings import Listing
 
@@ -66,5 +67,6 @@ class Report:
             undefined=jinja2.StrictUndefined,
         )
         environment.filters["shortened"] = _shortened
+        environment.tests["alarm"] = lambda text: isinstance(text, Alarm)
         page = environment.get_template("report.html").render(vars(self), stamps=stamps)
         return page.encode(errors="replace")

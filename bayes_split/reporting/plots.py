@@ -18,7 +18,7 @@ from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
 from bayes_split.records import ORDINARY, bound_text
-from bayes_split.wording import amount, amount_down, percent
+from bayes_split.wording import amount, amount_down, heading, percent
 
 __all__ = [
     "failure_curve",
@@ -64,7 +64,9 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
             ax.annotate(f"{group.failures}/{group.specimens}", (x, group.stress), **place)
     shown = np.r_[stress, cuts, _allowable_line(analysis, ax)]
     room = (np.nanmax(shown) / np.nanmin(shown)) ** 0.1
-    stress_axis(ax, "y", "Stress", analysis.unit, np.nanmin(shown) / room, np.nanmax(shown))
+    stress_axis(
+        ax, "y", analysis._quantity, analysis.unit, np.nanmin(shown) / room, np.nanmax(shown)
+    )
     ax.set_xlabel("Group, in the order tested")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend(fontsize=8)
@@ -114,7 +116,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.plot(allowable, alpha, "D", color=RED, label=literal(label))
     label = f"95% bound, {bound_text(bound, model.safe_above, analysis.unit)}"
     ax.axvline(bound, color=RED, linestyle="--", label=literal(label))
-    stress_axis(ax, "x", "Stress", analysis.unit, grid[0], grid[-1])
+    stress_axis(ax, "x", analysis._quantity, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
     ax.legend(fontsize=8)
     return ax
@@ -140,7 +142,7 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ):
         some = trials[counts > 0]
         ax.plot(some.marks, some.stress, marker, color="black", mfc=fill, ms=5, label=label)
-    stress_axis(ax, "y", "Stress", analysis.unit, min(shown), max(shown))
+    stress_axis(ax, "y", analysis._quantity, analysis.unit, min(shown), max(shown))
     name = survey.name or posterior.model.batches.heading
     label, every = f"{name}; {survey.weak} is weak", np.r_[marks, trials.marks]
     if every.min() > 0 and every.max() > 15 * every.min():
@@ -180,7 +182,9 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     low, high = min(before[130], after[189]), max(before[1], after[0])
     high = min(high, max(before[68], after[9])) if model.safe_above else high
     side = "least" if model.alpha > 0.5 else "most"
-    stress_axis(ax, "x", "Stress", analysis.unit, max(low, min(after[99], high / 1000)), high)
+    stress_axis(
+        ax, "x", analysis._quantity, analysis.unit, max(low, min(after[99], high / 1000)), high
+    )
     ax.set(
         ylabel=f"Probability that at {side} {percent(model.alpha, 6)} fail",
         ylim=(0, 1.02),
@@ -201,7 +205,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.plot(order, seen, "o", color="black", markersize=4, label="Seen")
     shown = order[:: len(order) // 14 + 1]
     ax.set_xticks(shown, [amount(found[i].stress or 0) for i in shown], rotation=45)
-    ax.set_xlabel(literal(f"Each group's stress{f' ({analysis.unit})' if analysis.unit else ''}"))
+    ax.set_xlabel(literal(heading(f"Each group's {analysis._quantity}", analysis.unit)))
     ax.set(
         ylabel="Share of the group that failed",
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.campaign import Campaign
+from bayes_split.errors import UsedUp
 from bayes_split.files import write_whole
 from bayes_split.records import Estimate, Group, Step
 from bayes_split.reporting import listings, plots
@@ -51,7 +53,10 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
             trial.record(failures, specimens=step.specimens, stress=step.stress, **made)
         else:
             trial.record(failed=step.parts[:failures], parts=step.parts, stress=step.stress)
-        then = "The campaign is done" if trial.done else trial.recommend().describe(unit)
+        try:
+            then = "The campaign is done" if trial.done else trial.recommend().describe(unit)
+        except UsedUp:
+            then = "The survey is used up"
         rows.append(
             [str(failures), amount(float(trial.analysis._posterior().allowable(0.5))), then]
         )
@@ -75,9 +80,16 @@ def report_of(
     estimate, unit, history = analysis.estimate(level, confidence), analysis.unit, analysis._history
     warnings, next_lines, outcomes = list(estimate.warnings), [], None
     if isinstance(subject, Campaign) and not subject.done:
-        step = subject.recommend(note=False)
-        next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
-        warnings = list(dict.fromkeys([*warnings, *step.warnings]))
+        try:
+            step = subject.recommend(note=False)
+            next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
+            warnings = list(dict.fromkeys([*warnings, *step.warnings]))
+        except UsedUp as error:
+            warnings.append(str(error))
+    trials, calibration = (
+        listings.trials_listing(stages, unit, estimate.quantity)
+        for stages in (analysis._stage_groups, [analysis._calibration])
+    )
     tested, survey = bool(len(analysis._trials)), history.model.batches.survey
     first, headline, *rest = str(estimate).splitlines()
     return Report(
@@ -87,14 +99,21 @@ def report_of(
         basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
         warnings=warnings,
         pictures=pictures(analysis) if tested else [],
-        results=[listings.trials_listing(analysis._stage_groups, unit)],
+        results=[trials, replace(calibration, title="Flaw calibration")],
         assumptions=_assumptions(analysis, estimate),
-        checks=listings.check_listings(analysis.checks(confidence), unit) if tested else [],
+        checks=listings.check_listings(analysis.checks(confidence), unit, estimate.quantity)
+        if tested
+        else [],
         record={
             "Sampler": listings.sampler_line(analysis.diagnostics),
             "Engine and seed": f"{history.engine}, seed {history.seed}",
-            "SHA-256 of the results": data_hash(analysis.groups),
+            "SHA-256 of the results": data_hash(analysis._evidence),
             **({"SHA-256 of the survey": survey.digest} if survey else {}),
+            **(
+                {"Settings": json.dumps(analysis._recipe, ensure_ascii=False)}
+                if analysis._recipe
+                else {}
+            ),
         },
         next_lines=next_lines,
         outcomes=outcomes,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bayes_split.errors import InputError
 from bayes_split.tables.numbers import Cell, clean
@@ -18,10 +18,28 @@ MOST_CELLS = 20_000_000
 #: A row's number in the file, and its cells.
 Row = tuple[int, list[Cell]]
 RawRows = Iterable[tuple[int, Iterable[object]]]
+#: The first and last row number of a merged range, then its first and last column index.
+Merge = tuple[int, int, int, int]
 
 #: These stand in a workbook's cells that look empty and are not.
 UNSAVED, MERGED = "#UNSAVED!", "#MERGED!"
 _ERROR = re.compile(r"#(?:N/A|N/B|N/D|NV|[A-Z¡¿/0_]{3,14}[!?]|#+)|Err:\d{3}")
+
+
+@dataclass
+class Looks:
+    """What a sheet shows, or hides, beyond its values."""
+
+    merges: list[Merge] = field(default_factory=list)
+    #: Runs of row numbers, and of column indices.
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    #: The rows in which some text is struck through.
+    struck: set[int] = field(default_factory=set)
+    #: Each pop-up comment, after its row.
+    comments: list[tuple[int, str]] = field(default_factory=list)
+    #: The row and column of each cell that only repeats a merged cell above it.
+    repeats: set[tuple[int, int]] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -32,6 +50,7 @@ class Source:
     separator: str
     form: str
     warnings: tuple[str, ...] = ()
+    looks: Looks = field(default_factory=Looks)
 
 
 def fault(cell: Cell) -> str | None:

@@ -9,12 +9,16 @@ from typing import Any
 from bayes_split.errors import InputError
 from bayes_split.tables import vocabulary
 from bayes_split.tables.grid import Row, fault
-from bayes_split.tables.numbers import Cell, as_text, looks_numeric, read_number
+from bayes_split.tables.numbers import Cell, as_text, label, looks_numeric, read_number
+from bayes_split.tables.reshape import one_result_a_row
 from bayes_split.tables.source import read_source
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import Heading, fold, read_heading
+from bayes_split.tables.voided import settle_voided
 from bayes_split.wording import listed
 
+#: The options that every reader of a table takes.
+FORM = ("sheet", "decimal", "encoding", "where", "voided")
 _SEARCHED_ROWS = 100
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
@@ -55,6 +59,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     where: str | Sequence[str] | None = None,
+    voided: str | None = None,
 ) -> Table:
     """Read a text table or a workbook. `named` are column names that the user gave."""
     if decimal is not None and decimal not in _DECIMAL_MARKS:
@@ -62,6 +67,10 @@ def read_table(
     source = read_source(Path(path), sheet, encoding)
     if not source.rows:
         raise InputError(f"{path} is empty.")
+    try:
+        source = one_result_a_row(source)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     index = _header_index(source.rows, [name for name in named if name])
     rows = source.rows if index is None else source.rows[index + 1 :]
     names = [f"column {i + 1}" for i in range(max(len(cells) for _, cells in source.rows))]
@@ -74,14 +83,17 @@ def read_table(
         rows, units = rows[1:], units + [""] * len(names)
         headings = [replace(h, unit=h.unit or unit.strip("-")) for h, unit in zip(headings, units)]
     mark = _DECIMAL_MARKS.get(decimal or "")
-    table = Table(Path(path), form, source.separator, names, headings, rows, mark)
+    table = Table(Path(path), form, source.separator, names, headings, rows, mark, source.looks)
     table.warnings += [f"{path}: {warning}" for warning in source.warnings]
-    above = [n for n, cells in source.rows[: index or 0] if sum(map(looks_numeric, cells)) > 1]
+    above = [row for row in source.rows[: index or 0] if sum(map(looks_numeric, row[1])) > 1]
     if above:
-        table.warnings.append(f"{path}: left out {row_list(above)} (above the header).")
+        numbers = [number for number, _ in above]
+        table.warnings.append(f"{path}: left out {row_list(numbers)} (above the header).")
+        table.lost[table.warnings[-1]] = [(n, cells + [""] * len(names)) for n, cells in above]
     _tidy(table)
     for condition in [where] if isinstance(where, str) else where or ():
         _select(table, condition)
+    settle_voided(table, voided)
     return table
 
 
@@ -114,6 +126,16 @@ def _tidy(table: Table) -> None:
             message = f"{len(cells)} cells under {width} headings. Is a number split in two?"
             raise table.error(message, number)
         cells += [""] * (width - len(cells))
+    if table.looks.repeats:
+        notes = [i for i, heading in enumerate(table.headings) if heading.role == "note"]
+        own = (
+            any(
+                c != "" and i not in notes and (n, i) not in table.looks.repeats
+                for i, c in enumerate(cells)
+            )
+            for n, cells in table.rows
+        )
+        table.leave_out([not any_own for any_own in own], "merged with the row above")
     if not table.rows:
         raise table.error("there is no row of data under the header.")
 
@@ -128,22 +150,24 @@ def _select(table: Table, where: str) -> None:
     column = table.column_called(name, "--where")
     table.headings[column] = replace(table.headings[column], weak=True)
     table.form += f", rows with {table.names[column]} = {wanted.strip()}"
-    present = list(dict.fromkeys(table.texts(column)))
-    target = read_number(wanted.strip())
-
-    def matches(text: str) -> bool:
-        own = read_number(text)
-        if own and target and not (own.ambiguous or target.ambiguous):
-            return not set(own.values.values()).isdisjoint(target.values.values())
-        return fold(text) == fold(wanted.strip())
-
-    table.rows = [row for row, text in zip(table.rows, table.texts(column)) if matches(text)]
+    table.selected_by.append(column)
+    present, wanted = list(dict.fromkeys(table.texts(column))), wanted.strip()
+    kept = {text for text in present if label(text) == label(wanted)}
+    if not kept and (target := read_number(wanted)):
+        # 300 finds "300 MPa", and 5% a cell shown so, in a column that has only that unit.
+        numbers = {text: own for text in present if (own := read_number(text))}
+        units = {own.unit for own in (*numbers.values(), target)} - {""}
+        if len(units) == 1 and (not target.unit or target.unit == "%"):
+            kept = {
+                text for text, own in numbers.items() if replace(own, unit=target.unit) == target
+            }
+    table.rows = [row for row, text in zip(table.rows, table.texts(column)) if text in kept]
     if not table.rows:
         raise table.error(f"no row has {where}. That column holds {listed(present)}.")
 
 
 def column_values(path: str | Path, column: str, **form: Any) -> tuple[str, list[str]]:
     """Return a column's heading and its distinct values, each as `where` would select it."""
-    table = read_table(path, [column], **form)
+    table = read_table(path, [column], **form | {"voided": form.get("voided", "keep")})
     index = table.column_called(column, "--by")
     return table.names[index], table.distinct(index)

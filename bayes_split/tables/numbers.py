@@ -2,7 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
+
+from bayes_split.tables.vocabulary import UNITS, fold
 
 #: A workbook's numbers stay floats; everything else is text.
 Cell = str | float
@@ -24,6 +27,10 @@ _BY_DECIMAL_MARK = {
 
 class Percent(float):
     """A workbook's number that is shown as a percentage, in percent."""
+
+
+class Scaled(float):
+    """A workbook's number that is shown in thousands or millions, as it is shown."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,8 @@ def read_number(cell: Cell) -> Reading | None:
     match = _NUMBER.fullmatch(text)
     if not match or len(cell) > 60 or not re.search("[0-9]", match["digits"]):
         return None
+    if match["unit"] and match["unit"].lower() not in UNITS:
+        return None
     values = {}
     for mark, pattern in _BY_DECIMAL_MARK.items():
         if pattern.fullmatch(match["digits"]):
@@ -75,3 +84,12 @@ def read_number(cell: Cell) -> Reading | None:
 
 def looks_numeric(cell: Cell) -> bool:
     return read_number(cell) is not None
+
+
+def label(text: str) -> str | Decimal:
+    """Return what cells share if they name one thing: 1 and 1.0 do, 316L and 316N do not."""
+    reading = read_number(text)
+    if not reading or reading.unit or reading.over or reading.ambiguous:
+        return fold(text)
+    # A float would confuse long serial numbers.
+    return Decimal(text if text.isdecimal() else repr(max(reading.values.values())))

@@ -4,30 +4,51 @@ import bisect
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
 
 from bayes_split.errors import InputError
-from bayes_split.tables.grid import MERGED, MOST_COLUMNS, RawRows, Row, check_size, too_wide
-from bayes_split.tables.numbers import Percent, looks_numeric
-
-#: The first and last row number of a merged range, then its first and last column index.
-Merge = tuple[int, int, int, int]
-#: Yields a sheet's rows, and adds its merged ranges to the list that it is given.
-Sheet = Callable[[list[Merge]], RawRows]
+from bayes_split.tables.grid import MERGED, MOST_COLUMNS, Looks, RawRows, Row, check_size, too_wide
+from bayes_split.tables.numbers import Percent, Scaled, looks_numeric
 
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
+#: A format that writes out the factor that it divides by, as in 260k, shows what is stored.
+_FACTORS = re.compile(r"k|m|mn|mio|million|millions|thousand|tsd|(?:e|[x×]10\^?)\+?0?[369]")
 _DEEPEST = 100
 
 
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` yields the sheet's rows, and fills in the looks that it is given."""
+
+    rows: Callable[[Looks], RawRows]
+    hidden: bool = False
+
+
+def a_date(text: object) -> str:
+    """Return a date as text that no one can take for a number."""
+    return f"the date or time {text}"
+
+
+def scaled(value: float, factor: float, suffix: str) -> float:
+    """Return a number whose format divides it by `factor`, and writes `suffix` beside it."""
+    if factor == 1 or _FACTORS.fullmatch(re.sub(r'[\s"\\.]', "", suffix.lower())):
+        return value
+    return Scaled(f"{value / factor:.15g}")
+
+
 def as_shown(value: float, number_format: str) -> object:
-    """Return a number as its format shows it: a percentage is a hundred times what is stored."""
+    """Return a number as its format shows it (ECMA-376, part 1, section 18.8.31)."""
     codes = _LITERALS.sub("", number_format).split(";")[0].lower()
     if "%" in codes:
         return Percent(f"{100 * value:.15g}")
-    if re.search("[dmyhs]", codes) and codes != "general":
-        return f"the date or time {value:g}"
-    return value
+    if re.search(r"[dmyhs]", codes) or re.match(r"\[(h+|m+|s+)\]", number_format.lower()):
+        return a_date(f"{value:g}")
+    # Each comma after the last digit, or just before the point, divides by a thousand.
+    commas = "".join(re.findall(r"(?<=[0#?]),+(?![,0#?])", codes))
+    suffix = re.sub(r"[_*].", "", number_format.split(";")[0].rpartition(",")[2])
+    return scaled(value, 1000 ** len(commas), suffix)
 
 
 def put(cells: list[object], column: int, value: object, row: int) -> None:
@@ -40,16 +61,17 @@ def put(cells: list[object], column: int, value: object, row: int) -> None:
     cells[column] = value
 
 
-def spread_merges(rows: list[Row], merges: list[Merge]) -> None:
+def spread_merges(rows: list[Row], looks: Looks) -> None:
     """Let a merged cell hold for all its rows. Beside it, in a row of results, mark the gap."""
     numbers, work = [number for number, _ in rows], 0
-    for top, bottom, left, right in merges:
+    for top, bottom, left, right in looks.merges:
         covered = rows[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]
         if not covered or covered[0][0] != top or covered[0][1][left : left + 1] in ([], [""]):
             continue
         right, value = min(right, MOST_COLUMNS - 1), covered[0][1][left]
         work += len(covered) * (right + 1)
         check_size(cells=4 * work)
+        looks.repeats.update((number, left) for number, _ in covered[1:])
         for _, cells in covered:
             cells.extend([""] * (left + 1 - len(cells)))
             cells[left] = value

@@ -6,13 +6,14 @@ import zipfile
 from pathlib import Path
 
 from bayes_split.errors import Doubt, InputError
-from bayes_split.tables.grid import MOST_BYTES, MOST_INFLATED_BYTES, Source, fault, filled
+from bayes_split.tables.grid import MOST_BYTES, MOST_INFLATED_BYTES, Looks, Source, fault, filled
 from bayes_split.tables.numbers import clean, looks_numeric
 from bayes_split.tables.ods import ods_sheets
-from bayes_split.tables.sheets import Merge, Sheet, spread_merges
+from bayes_split.tables.sheets import Sheet, spread_merges
 from bayes_split.tables.text import read_text
 from bayes_split.tables.xls import xls_sheets
 from bayes_split.tables.xlsx import xlsx_sheets
+from bayes_split.wording import listed
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -30,7 +31,9 @@ def _sheets(content: bytes) -> dict[str, Sheet]:
 
 def _has_numbers(sheet: Sheet) -> bool:
     """Whether a sheet could hold results, unlike an empty one or a page of notes."""
-    cells = (clean(value) for _, row in itertools.islice(sheet([]), 1000) for value in row)
+    cells = (
+        clean(value) for _, row in itertools.islice(sheet.rows(Looks()), 1000) for value in row
+    )
     return any(looks_numeric(cell) or fault(cell) for cell in cells)
 
 
@@ -40,28 +43,38 @@ def _chosen(sheets: dict[str, Sheet], name: str | None) -> str:
         return str(name)
     if name is not None and name.isdecimal() and 1 <= int(name) <= len(names):
         return names[int(name) - 1]
+    problem = f"it has no sheet {name!r}"
     if name is None:
-        names = [own for own in names if len(names) == 1 or _has_numbers(sheets[own])] or names[:1]
-        if len(names) <= 1:
+        visible = [own for own in names if not sheets[own].hidden]
+        if len(names) == len(visible) == 1:
             return names[0]
-    problem = "it has several sheets" if name is None else f"it has no sheet {name!r}"
-    message = f"{problem}. Name one with --sheet: {', '.join(names)}."
-    raise Doubt(message, "Which sheet is it?", {own: {"sheet": own} for own in names})
+        filled_in = [own for own in names if _has_numbers(sheets[own])]
+        names = [own for own in filled_in if own in visible] or filled_in or visible[:1] or names
+        if len(names) == 1 and names[0] in visible:
+            return names[0]
+        problem = (
+            "it has several sheets" if names[0] in visible else "only hidden sheets hold numbers"
+        )
+    shown = {f"{own}{' (hidden)' * sheets[own].hidden}": {"sheet": own} for own in names}
+    message = f"{problem}. Name one with --sheet: {', '.join(shown)}."
+    raise Doubt(message, "Which sheet is it?", shown)
 
 
-def _workbook(content: bytes, sheet: str | None) -> Source:
-    merges: list[Merge] = []
+def _workbook(content: bytes, named: str | None) -> Source:
+    looks = Looks()
     try:
         sheets = _sheets(content)
-        sheet = _chosen(sheets, sheet)
-        rows = filled(sheets[sheet](merges))
+        name = _chosen(sheets, named)
+        rows = filled(sheets[name].rows(looks))
     except InputError:
         raise
     except Exception as error:  # damage shows in many ways
         cause = str(error) or type(error).__name__
         raise InputError(f"it is not a readable xlsx, xls or ods workbook ({cause}).") from error
-    spread_merges(rows, merges)
-    return Source(rows, "", f"sheet {sheet!r}")
+    spread_merges(rows, looks)
+    form = f"{'hidden ' * sheets[name].hidden}sheet {name!r}"
+    unread = [repr(own) for own, sheet in sheets.items() if sheet.hidden and named is None]
+    return Source(rows, "", form + f", not the hidden {listed(unread)}" * bool(unread), (), looks)
 
 
 def read_source(path: Path, sheet: str | None = None, encoding: str | None = None) -> Source:

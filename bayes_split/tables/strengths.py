@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from bayes_split.tables.cell_words import is_blank
+from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
-from bayes_split.tables.table import is_blank
+from bayes_split.tables.trends import split_of_values
 
 
 @dataclass(frozen=True)
@@ -25,9 +29,10 @@ def read_strengths(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    voided: str | None = None,
 ) -> StrengthTable:
     """Read positive strengths from a table. `where`, such as "batch=1", selects rows."""
-    table = read_table(path, [column], sheet, decimal, encoding, where)
+    table = read_table(path, [column], sheet, decimal, encoding, where, voided)
     roles = {heading.role for heading in table.headings}
     if column is None and len(table.names) == 1:
         column = "1"
@@ -39,12 +44,13 @@ def read_strengths(
         "strength", ["strength" if "strength" in roles else "stress"], column, "--column"
     )
     table.leave_out([is_blank(cell) for cell in table.cells(index)], "no value")
+    table.leave_out(table.repeated(index), "merged with the value above")
     values = table.numbers(index)
     if not values:
         raise table.error(f"there is no value under {table.names[index]!r}.")
     for (number, _), value in zip(table.rows, values):
         if not 0 < value < 1e100:
             raise table.error(f"a strength must be above zero and finite, not {value:g}.", number)
-    table.warn_of_unlike_rows()
+    warn_of_unlike_rows(table, lambda labels: split_of_values(np.array(values), labels))
     summary = f"{table.summary()}. {len(values):,} values."
     return StrengthTable(values, table.headings[index].unit, summary, tuple(table.warnings))

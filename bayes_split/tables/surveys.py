@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from bayes_split.tables.cell_words import is_blank
+from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
 from bayes_split.tables.numbers import looks_numeric
-from bayes_split.tables.table import Table, is_blank, row_list
+from bayes_split.tables.table import Table, row_list
+from bayes_split.tables.vocabulary import read_heading
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,10 @@ def read_survey(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    voided: str | None = None,
 ) -> SurveyTable:
     """Read parts' ids and readings. Without `need_ids`, rows that have none go by their number."""
-    table = read_table(path, [reading_column, id_column], sheet, decimal, encoding, where)
+    table = read_table(path, [reading_column, id_column], sheet, decimal, encoding, where, voided)
     reading = None if reading_column is None else _reading_column(table, reading_column)
     find = table.need if need_ids and (id_column or "").lower() != "none" else table.find
     part = find("part id", ["id"], id_column, "--id-column")
@@ -70,7 +74,10 @@ def read_survey(
             f"{path}: no reading in {row_list(missing)}. Those parts are never advised. If they "
             "lack one because they are unusual, the survey does not stand for all parts."
         )
-    table.warn_of_unlike_rows()
+    warn_of_unlike_rows(table)
     summary = f"{table.summary()}. {len(ids) - len(missing):,} readings."
     id_name = "" if part is None else table.names[part]
-    return SurveyTable(ids, readings, table.names[reading], id_name, summary, tuple(table.warnings))
+    # The name keeps the unit, wherever the table had it, for results to be checked against.
+    name, unit = table.names[reading], table.headings[reading].unit
+    name = f"{name} ({unit})" if unit and not read_heading(name).unit else name
+    return SurveyTable(ids, readings, name, id_name, summary, tuple(table.warnings))

@@ -1,7 +1,6 @@
 """A table with its header found, whose columns can be asked for by role or by name."""
 
 import math
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,17 +9,11 @@ from typing import Any
 
 from bayes_split.errors import Doubt, InputError
 from bayes_split.tables import vocabulary
-from bayes_split.tables.grid import Row, cell_name, fault
-from bayes_split.tables.numbers import Cell, Reading, as_text, read_number
+from bayes_split.tables.cell_words import is_blank
+from bayes_split.tables.grid import Looks, Row, cell_name, fault
+from bayes_split.tables.numbers import Cell, Reading, Scaled, as_text, label, read_number
 from bayes_split.tables.vocabulary import Heading, fold
 from bayes_split.wording import listed
-
-
-def is_blank(cell: Cell) -> bool:
-    """Whether a cell is empty, or says that there is no value yet."""
-    return cell == "" or (
-        isinstance(cell, str) and fold(cell).replace(" ", "") in vocabulary.UNFINISHED
-    )
 
 
 def row_list(numbers: Sequence[int]) -> str:
@@ -39,8 +32,13 @@ class Table:
     headings: list[Heading]
     rows: list[Row]
     decimal: str | None
+    looks: Looks = field(default_factory=Looks)
     used: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    #: The columns by which the user has selected rows.
+    selected_by: list[int] = field(default_factory=list)
+    #: Rows that may hold results and were left out, after the warning that says so.
+    lost: dict[str, list[Row]] = field(default_factory=dict)
 
     def error(self, message: str, row: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', row {row}' if row else ''}: {message}")
@@ -84,6 +82,13 @@ class Table:
         if column not in self.free:
             raise self.error(f"column {self.names[column]!r} cannot also be the {purpose}.")
         self.used[purpose] = self._sound(column)
+        name = self.names[column]
+        if any(column in run for run in self.looks.hidden_columns):
+            self.warnings.append(f"{self.path}: took the {purpose} from {name!r}, which is hidden.")
+        if any(isinstance(cell, Scaled) for cell in self.cells(column)):
+            self.warnings.append(
+                f"{self.path}: the format of {name!r} drops thousands. It is read as it is shown."
+            )
         return column
 
     def _sound(self, column: int) -> int:
@@ -105,30 +110,28 @@ class Table:
         """Return a column's values in order of appearance; 1 and 1.0, or a and A, are one."""
         found: dict[object, str] = {}
         for text in dict.fromkeys(self.texts(column)):
-            number = read_number(text)
-            key = max(number.values.values()) if number and not number.ambiguous else fold(text)
-            found.setdefault(key, text)
+            found.setdefault(label(text), text)
         return list(found.values())
-
-    def warn_of_unlike_rows(self) -> None:
-        """Warn of each unused column that says the rows are not all of one kind."""
-        for i in self.free:
-            if vocabulary.sets_apart(self.names[i]) and len(values := self.distinct(i)) > 1:
-                example = shlex.quote(f"{self.handle(i)}={values[0]}")
-                self.warnings.append(
-                    f"{self.path}: {self.names[i]!r} has {len(values)} values "
-                    f"({listed([value or 'blank' for value in values], 5)}), and unlike tests are "
-                    f"pooled. Keep one kind with --where {example}."
-                )
 
     def find(self, purpose: str, roles: Sequence[str], name: str | None, flag: str) -> int | None:
         """Return the column called `name`, or else the one whose heading has one of `roles`."""
         if name is not None and name.lower() == "none":
             return None
         found = self.with_role(roles) if name is None else self._by_name(name, flag)
-        if len(found) > 1:
+        sure = [i for i in found if not self.headings[i].doubtful]
+        if len(found := sure or found) > 1:
             raise self.either(purpose, found, flag)
         return self.use(purpose, found[0]) if found else None
+
+    def confirm(self, column: int, question: str, flag: str) -> Doubt:
+        """Return the doubt of whether a column is what its heading suggests."""
+        handle, option = self.handle(column), flag.lstrip("-").replace("-", "_")
+        question = f"{self.names[column]!r} {question}?"
+        return self.doubt(
+            f"does {question} Say which with {flag} {handle!r} or {flag} none.",
+            f"Does {question}",
+            {"Yes": {option: handle}, "No": {option: "none"}},
+        )
 
     def has(self, name: str | None) -> bool:
         """Whether a column that is still unused has this heading."""
@@ -166,10 +169,12 @@ class Table:
     def texts(self, column: int | None) -> list[str]:
         return [""] * len(self.rows) if column is None else list(map(as_text, self.cells(column)))
 
-    def leave_out(self, marked: Sequence[bool], why: str) -> None:
-        """Drop the marked rows, and say so."""
-        if numbers := [number for (number, _), mark in zip(self.rows, marked) if mark]:
+    def leave_out(self, marked: Sequence[bool], why: str, results: bool = False) -> None:
+        """Drop the marked rows, and say so. If they may hold `results`, they are weighed later."""
+        if gone := [row for row, mark in zip(self.rows, marked) if mark]:
+            numbers = [number for number, _ in gone]
             self.warnings.append(f"{self.path}: left out {row_list(numbers)} ({why}).")
+            self.lost |= {self.warnings[-1]: gone} if results else {}
             self.rows = [row for row, mark in zip(self.rows, marked) if not mark]
 
     def _first_row(self, column: int, cell: Cell) -> int:
@@ -189,11 +194,7 @@ class Table:
             if is_blank(cell):
                 continue
             reading = read_number(cell)
-            if (
-                not reading
-                or (reading.over and not over)
-                or reading.unit.lower() not in {"", *vocabulary.UNITS}
-            ):
+            if not reading or (reading.over and not over):
                 message = f"{as_text(cell)!r} under {self.names[column]!r} is not a number."
                 raise self.error(message, self._first_row(column, cell))
             readings[cell] = reading
@@ -207,6 +208,13 @@ class Table:
         self.headings[column] = replace(self.headings[column], unit=unit)
         return readings
 
+    def learn_unit(self, column: int) -> None:
+        """Take a column's unit from its cells, as in "310 MPa", if its heading has none."""
+        found = (read_number(cell) for cell in set(self.cells(column)))
+        units = sorted({reading.unit for reading in found if reading} - {""})
+        heading = self.headings[column]
+        self.headings[column] = replace(heading, unit=heading.unit or "".join(units[:1]))
+
     def numbers(self, column: int, over: bool = False, blank: float | None = None) -> list[float]:
         """Return a column's values. A blank cell is an error, unless `blank` stands for it."""
         readings = self.readings(column, over)
@@ -216,7 +224,7 @@ class Table:
             marks = self._marks_in_table
         for cell in dict.fromkeys(self.cells(column)):
             if cell in readings:
-                values[cell] = self._value(column, cell, readings[cell], marks)
+                values[cell] = self._plain(column, self._value(column, cell, readings[cell], marks))
             elif blank is None:
                 message = f"there is no value under {self.names[column]!r}."
                 raise self.error(message, self._first_row(column, cell))
@@ -224,16 +232,34 @@ class Table:
                 values[cell] = blank
         return [values[cell] for cell in self.cells(column)]
 
-    def numbers_or_nan(self, column: int) -> list[float]:
+    def _plain(self, column: int, value: float) -> float:
+        """Return a value, or what it is the logarithm of. A reading counts only by its rank."""
+        base, name = self.headings[column].base, self.names[column]
+        if base is None or self.used.get("reading") == column:
+            return value
+        if math.isnan(base):
+            raise self.error(f"{name!r} holds logarithms. Write log10 or ln in its heading.")
+        if abs(value) * math.log10(base) > 15:
+            raise self.error(f"{name!r} should hold logarithms, but holds {value:g}.")
+        return float(f"{base**value:.12g}")
+
+    def repeated(self, column: int | None) -> list[bool]:
+        """Return which rows only repeat, in this column, a merged cell above them."""
+        return [(number, column) in self.looks.repeats for number, _ in self.rows]
+
+    def numbers_or_nan(self, column: int, rows: Sequence[Row] | None = None) -> list[float]:
         """Return the values of a column that is not needed, and so may hold anything."""
-        found = {cell: read_number(cell) for cell in dict.fromkeys(self.cells(column))}
+        cells = self.cells(column) if rows is None else [own[column] for _, own in rows]
+        found = {cell: read_number(cell) for cell in dict.fromkeys(cells)}
         marks = _sure_marks([reading for reading in found.values() if reading])
-        mark = self.decimal or (min(marks) if len(marks) == 1 else "")
+        mark = self.decimal or (min(marks) if len(marks) == 1 else "." * (self.separator == ","))
         values = {
             cell: reading.values.get(mark, max(reading.values.values())) if reading else math.nan
             for cell, reading in found.items()
         }
-        return [values[cell] for cell in self.cells(column)]
+        if (base := self.headings[column].base) is not None:
+            values = {cell: base ** min(value, 99) for cell, value in values.items()}
+        return [values[cell] for cell in cells]
 
     def _value(self, column: int, cell: Cell, reading: Reading, marks: set[str]) -> float:
         if self.decimal and self.decimal not in reading.values:
@@ -257,7 +283,10 @@ class Table:
 
     def summary(self) -> str:
         """Say how the file was read."""
-        parts = [f"{purpose} from {self.names[i]!r}" for purpose, i in self.used.items()]
+        parts = [
+            f"{purpose} from {self.names[i]!r}{' (logarithms)' * bool(self.headings[i].base)}"
+            for purpose, i in self.used.items()
+        ]
         unused = [repr(n) for i, n in enumerate(self.names) if n and i not in self.used.values()]
         ignored = f"; ignored {', '.join(unused)}" if unused else ""
         return f"Read {self.path} ({self.form}): {', '.join(parts)}{ignored}"

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bayes_split.errors import positive
+from bayes_split.tables.cell_words import DASHES, is_blank, plain
 from bayes_split.tables.numbers import Cell, looks_numeric
 from bayes_split.tables.outcomes import OUTCOME_ROLES, count_ticks, read_outcomes, written_outcomes
-from bayes_split.tables.table import Table, is_blank, row_list
-from bayes_split.tables.vocabulary import Heading, fold
+from bayes_split.tables.table import Table, row_list
+from bayes_split.tables.vocabulary import fold
 
 #: A column headed N that reaches this holds cycles, unless failures are counted beside it.
 _MANY_CYCLES = 10_000
@@ -46,7 +47,7 @@ class _Tally:
     """The columns that hold a table's results. Making one finds them."""
 
     def __init__(self, table: Table, choices: Choices, lives: bool) -> None:
-        self.table, named = table, choices.outcome_column
+        self.table, self.lives, named = table, lives, choices.outcome_column
         self.outcome: int | None
         self.runouts: int | None = None
         if pair := count_ticks(table, named, choices.failure_value is not None):
@@ -65,13 +66,16 @@ class _Tally:
         if self.outcome is None and choices.runout_cycles is None:
             self._without_outcomes(lives)
         self.specimens = self._specimens()
+        #: Whether each row failed, by its identity, if the outcome is a word or a flag.
+        self._failed: dict[int, bool | None] = {}
 
     def _settle_n(self, need_cycles: bool) -> None:
         for i, heading in enumerate(self.table.headings):
             if heading.role == "n":
                 many = max(_values(self.table, i), default=0) >= _MANY_CYCLES
+                many |= heading.base is not None
                 cycles = (many or need_cycles or self.outcome is None) and not self.counts_failures
-                self.table.headings[i] = Heading("cycles" if cycles else "count", weak=True)
+                self.table.headings[i] = replace(heading, role="cycles" if cycles else "count")
 
     def _without_outcomes(self, lives: bool) -> None:
         """Ask for them, unless these are lives and none looks like a test that was stopped."""
@@ -114,7 +118,12 @@ class _Tally:
     def _specimens(self) -> int | None:
         table, named = self.table, self.choices.specimens_column
         column = table.find("specimens", ("specimens", "count"), named, "--specimens-column")
-        if column is None or named is not None or self.counts_failures:
+        if column is None or named is not None:
+            return column
+        question = table.confirm(column, "count the specimens in each row", "--specimens-column")
+        if table.headings[column].doubtful and _values(table, column) - {1}:
+            raise question
+        if self.counts_failures:
             return column
         if not any(map(looks_numeric, _filled(table, column))):
             table.used["specimen id"] = table.used.pop("specimens")
@@ -122,14 +131,48 @@ class _Tally:
         heading, distinct = table.headings[column], len(_filled(table, column))
         like_ids = heading.role == "specimens" and distinct >= max(3, 0.9 * len(table.rows))
         if not self._plural and (heading.weak or like_ids):
-            name, handle = table.names[column], table.handle(column)
-            raise table.doubt(
-                f"{name!r} could count the specimens in each row, or be something else. Say which "
-                f"with --specimens-column {handle!r} or --specimens-column none.",
-                f"Does {name!r} count the specimens in each row?",
-                {"Yes": {"specimens_column": handle}, "No": {"specimens_column": "none"}},
-            )
+            raise question
         return column
+
+    def count_merged_cells_once(self) -> None:
+        """A count that is merged over several rows is their total."""
+        table, counts = self.table, [c for c in (self.specimens, self.runouts) if c is not None]
+        if not table.looks.repeats or self.outcome is None:
+            return
+        outcome = table.repeated(self.outcome)
+        merged = [any(row) for row in zip(*map(table.repeated, counts))] or [False] * len(outcome)
+        numeric = bool(_values(table, self.outcome)) and self.choices.failure_value is None
+        is_count = numeric and (bool(counts) or self.counts_failures or self._plural)
+        stress = table.texts(table.used["stress"])
+        same = [i > 0 and stress[i] == stress[i - 1] for i in range(len(stress))]
+        whole = [all(row) for row in zip(outcome, same, *map(table.repeated, counts))]
+        if counts and self.specimens is not None and not any(outcome) and self._one_each():
+            for _, cells in table.rows:
+                cells[self.specimens] = 1.0
+            return
+        for (number, _), total, count, one, alike in zip(table.rows, whole, merged, outcome, same):
+            if (one and is_count and not (total and counts)) or (count and alike and not total):
+                raise table.error(
+                    "a count is merged with the row above, but not the rest of its result. "
+                    "Unmerge it, and give each row its own count.",
+                    number,
+                )
+        if counts:
+            table.rows = [row for row, total in zip(table.rows, whole) if not total]
+
+    def _one_each(self) -> bool:
+        """Whether each count of specimens just counts the rows that it is merged over."""
+        table, column = self.table, self.specimens or 0
+        starts = [i for i, again in enumerate(table.repeated(column)) if not again]
+        counts, ends = table.numbers_or_nan(column), [*starts[1:], len(table.rows)]
+        return not self.counts_failures and all(counts[a] == b - a for a, b in zip(starts, ends))
+
+    @property
+    def _flags(self) -> bool:
+        """Whether the outcome is one word or flag for all of a row's specimens."""
+        alone = self.specimens is None and self.runouts is None and not self.counts_failures
+        told = self.choices.failure_value is not None or self.choices.runout_cycles is not None
+        return told or alone or not _values(self.table, self.outcome)
 
     def leave_out_unfinished(self) -> None:
         table = self.table
@@ -139,34 +182,36 @@ class _Tally:
             raise table.error(f"there is no result under {name!r}.")
         known = set(filled)
         blank = [cell not in known for cell in cells]
-        if (
-            len(filled) == 1
-            and self.runouts is None
-            and self.outcome is not None
-            and "" in cells[: -blank[::-1].index(False) - 1]
-        ):
-            raise table.error(
-                f"{name!r} holds only {filled[0]!r} and blanks. A blank could be the other outcome "
-                "or an unfinished test: fill it in, or remove the row.",
-                table.rows[blank.index(True)][0],
-            )
-        table.leave_out(blank, "no result yet")
+        if self.outcome is not None and self._flags:
+            outcomes = read_outcomes(table, column, self.choices.failure_value)
+            blank = [outcome is None for outcome in outcomes]
+            self._failed = {id(row): outcome for row, outcome in zip(table.rows, outcomes)}
+        elif self.outcome is not None and self.runouts is None and 0 not in _values(table, column):
+            inner = cells[: len(cells) - blank[::-1].index(False)]
+            if gaps := [c for c in cells if plain(c) in DASHES] + [c for c in inner if c == ""]:
+                raise table.error(
+                    f"{name!r} has no zero, so {repr(gaps[0]) if gaps[0] else 'a blank'} could be "
+                    "one, or an unfinished test: write 0, or remove the row.",
+                    table.rows[cells.index(gaps[0])][0],
+                )
+        table.leave_out(blank, "no result yet", results=True)
         if self.specimens is not None and _values(table, self.outcome):
-            pairs = zip(table.numbers(self.specimens), table.numbers(column))
+            pairs = zip(table.numbers(self.specimens), table.numbers_or_nan(column))
             table.leave_out([pair == (0, 0) for pair in pairs], "no specimens")
+
+    def _outcomes(self) -> list[bool]:
+        return [bool(self._failed[id(row)]) for row in self.table.rows]
 
     def _codes(self, outcome: int) -> dict[str, dict[str, str]]:
         codes = self.table.distinct(outcome)[:4]
         return {f"A code: {code} is a failure": {"failure_value": code} for code in codes}
 
-    def _counted(self, outcome: int) -> list[float] | None:
-        """Return each row's failures, if the outcome column counts and does not flag."""
+    def _counted(self, outcome: int) -> list[float]:
+        """Return each row's failures, from a column that counts them or the run-outs."""
         table, role = self.table, self.table.headings[outcome].role
-        if self.choices.failure_value is not None or not _values(table, outcome):
-            return None
         name, numbers = table.names[outcome], table.numbers(outcome)
         if self.specimens is None:
-            if self.runouts is None and self.counts_failures:
+            if self.runouts is None:
                 counts = {"outcome_column": table.handle(outcome)}
                 choices = {
                     f"It counts among {table.names[i]!r}": {
@@ -182,7 +227,7 @@ class _Tally:
                     choices | self._codes(outcome),
                     table.rows[numbers.index(max(numbers))][0],
                 )
-            return None if self.runouts is None else numbers
+            return numbers
         weights = table.headings[self.specimens].role == "count" and not self._plural
         unclear = role in ("outcome", "unclear") or (weights and not self.counts_failures)
         told = self.choices.specimens_column and (weights or self.choices.outcome_column)
@@ -206,15 +251,19 @@ class _Tally:
             readings = table.readings(column, over=True)
             broke = [cell in readings and not readings[cell].over for cell in table.cells(column)]
         else:
-            broke = read_outcomes(table, self.outcome, self.choices.failure_value)
+            broke = self._outcomes()
         if limit == math.inf:
             return broke
         # With no life given, the safe reading is that the test ended before the limit.
         lives = table.numbers(column, True, 0.0)
-        stopped = [life < limit and not ended for life, ended in zip(lives, broke)]
-        table.leave_out(stopped, "not known to have reached --runout-cycles")
-        failed = [life < limit for life in table.numbers(column, True, 0.0)]
-        if all(failed):
+        if table.headings[column].base and limit < min(filter(None, lives), default=0):
+            raise table.error("--runout-cycles takes the cycles themselves, not their logarithm.")
+        failed = [life < limit and ended for life, ended in zip(lives, broke)]
+        # As a life, a test that was stopped early still counts for what it showed.
+        stopped = [life < limit and not (ended or self.lives) for life, ended in zip(lives, broke)]
+        table.leave_out(stopped, "not known to have reached --runout-cycles", results=True)
+        failed = [one for one, gone in zip(failed, stopped) if not gone]
+        if max(lives) < limit:
             table.warnings.append(
                 f"{table.path}: no row reaches {limit:g}. Is --runout-cycles in its unit?"
             )
@@ -243,8 +292,10 @@ class _Tally:
             failed = self._failed_before(
                 math.inf if limit is None else positive("runout_cycles", limit)
             )
-        elif (failures := self._counted(outcome)) is None:
-            failed = read_outcomes(table, outcome, self.choices.failure_value)
+        elif self._failed:
+            failed = self._outcomes()
+        else:
+            failures = self._counted(outcome)
         sizes = [1.0] * len(table.rows) if self.specimens is None else table.numbers(self.specimens)
         if failures is None:
             return sizes, [size * broke for size, broke in zip(sizes, failed)]
@@ -262,6 +313,7 @@ class _Tally:
 def tally(table: Table, choices: Choices, lives: bool) -> tuple[list[float], list[float]]:
     """Return each row's specimens and failures, having left out the rows without a result."""
     columns = _Tally(table, choices, lives)
+    columns.count_merged_cells_once()
     columns.leave_out_unfinished()
     specimens, failures = columns.result()
     if "cycles" not in table.used:

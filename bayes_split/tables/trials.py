@@ -1,34 +1,36 @@
 """Pass/fail results from a table with one row for each specimen or each group."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bayes_split.batches.base import Batches
 from bayes_split.batches.choice import choose_batches
-from bayes_split.errors import InputError
-from bayes_split.records import Group
+from bayes_split.errors import InputError, alarm
+from bayes_split.records import ORDINARY, Group
+from bayes_split.tables import influence, trends
+from bayes_split.tables.cell_words import UNKNOWN, plain
+from bayes_split.tables.columns import check_units, find_marks, find_stress
+from bayes_split.tables.exported import cuts_were_flaws, stored_settings
 from bayes_split.tables.grid import MERGED, UNSAVED
-from bayes_split.tables.layout import read_table
+from bayes_split.tables.layout import FORM, read_table
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
-from bayes_split.tables.vocabulary import (
-    UNKNOWN,
-    Heading,
-    fold,
-    is_side_stress,
-    may_be_index,
-    same_unit,
-    sets_apart,
-)
+from bayes_split.tables.vocabulary import quantity
 from bayes_split.tables.writing import as_typed
 from bayes_split.wording import counted
 
 MOST_LEVELS = 5000
+STEP_TEST = (
+    "the lives rise with the load, as in a step test, where each specimen goes up through the "
+    "loads until it breaks. That is no S-N curve, and its last load is no single pass/fail test."
+)
+_USUAL_CASE = {"mpa": "MPa", "kn": "kN", "kv": "kV"}
 _ORDINARY = {"ordinary", "sound", "no", "non", "nein"}
 #: The log that gonogo writes. Its ID names a phase of the test, not a specimen.
 _GONOGO_HEADINGS = {"X", "Y", "COUNT", "RX", "EX", "TX"}
@@ -57,6 +59,12 @@ class TrialTable:
     cycles_name: str = ""
     #: Each group's row in the file.
     rows: list[int] | None = None
+    #: What the test varied, such as "strain" or "velocity".
+    quantity: str = "stress"
+    #: For an export: how its campaign was analysed, and each group's stage.
+    settings: dict[str, Any] = field(default_factory=dict)
+    stages: list[int] | None = None
+    flaw_unit: str | None = None
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)
@@ -66,7 +74,7 @@ def _unless_ordinary(table: Table, column: int | None) -> list[float | None]:
     if column is None:
         return _optional(table, column)
     for number, cells in table.rows:
-        word = fold(str(cells[column]))
+        word = plain(cells[column])
         if word in UNKNOWN:
             name = table.names[column]
             raise table.error(f"{word!r} under {name!r} is not known to be ordinary.", number)
@@ -88,62 +96,41 @@ def _optional(table: Table, column: int | None) -> list[float | None]:
     return [None if value == math.inf else value for value in table.numbers(column, blank=math.inf)]
 
 
+def _stresses(table: Table) -> list[float]:
+    """Return each row's stress. In a test wholly in compression, that is its size."""
+    column = table.used["stress"]
+    values = table.numbers(column)
+    if len(values) < 2 or max(values) > 0:
+        return values
+    table.warnings.append(
+        f"{table.path}: every value under {table.names[column]!r} is negative, as in compression. "
+        "Their sizes are used, so the answer is a size too."
+    )
+    return [-value for value in values]
+
+
 def _groups(
-    table: Table, specimens: list[float], failures: list[float], check: Callable[[Group], Group]
+    table: Table, counts: list[list[float]], check: Callable[[Group], Group]
 ) -> list[Group]:
     """Return a group for each row. `check` refuses one, or completes it."""
-    stress, cut = table.used["stress"], table.used.get("weakened_to")
+    cut = table.used.get("weakened_to")
     make, groups = cache(lambda *values: check(Group(*values))), []
     names, notes = _free_text(table, "specimen id", "id"), _free_text(table, "note", "note")
     readings = _optional(table, table.used.get("reading"))
     flaws = [size or None for size in _unless_ordinary(table, table.used.get("machined flaw"))]
-    counts = table.numbers(stress), specimens, failures
-    columns = zip(*counts, _unless_ordinary(table, cut), names, notes, readings, flaws)
+    columns = zip(
+        _stresses(table), *counts, _unless_ordinary(table, cut), names, notes, readings, flaws
+    )
     for (number, _), values in zip(table.rows, columns):
         try:
             groups.append(make(*values))
         except InputError as error:
             raise table.error(str(error).replace("the two", "the two columns"), number) from None
-    if cut is not None and not same_unit(table.headings[stress].unit, table.headings[cut].unit):
-        raise table.error(
-            f"{table.names[stress]!r} and {table.names[cut]!r} are in different units."
-        )
     if len({(group.stress, group._mark) for group in groups}) > MOST_LEVELS:
         raise table.error(f"more than the limit of {MOST_LEVELS:,} different stresses. Round them.")
     if not groups:
         raise table.error("no row has a usable result.")
     return groups
-
-
-def _labels(table: Table, column: int, other: int) -> bool:
-    """Whether one column numbers the levels of another."""
-    pairs = set(zip(table.numbers_or_nan(column), table.numbers_or_nan(other)))
-    levels, values = zip(*sorted(pair for pair in pairs if pair[0] == pair[0]) or [(0.5, 0)])
-    steps = {(b > a) - (b < a) for a, b in itertools.pairwise(values)}
-    whole = all(level.is_integer() and abs(level) <= 100 for level in levels)
-    return whole and len(set(levels)) == len(levels) and steps in ({1}, {-1}) and levels != values
-
-
-def _find_stress(table: Table, name: str | None) -> int:
-    """Return the stress column, unless another could as well be the load that was varied."""
-    unknown = [i for i in table.free if table.headings[i].role is None]
-    if name is None and not table.with_role(["stress"]) and len(unknown) == 1:
-        # Any stimulus will do, such as a gap or a voltage, if its unit shows that it is one.
-        name = table.handle(unknown[0]) if table.headings[unknown[0]].unit else None
-    column = table.need("stress", ["stress"], name, "--stress-column")
-    heading, rivals = table.names[column], []
-    for i in table.free if name is None else ():
-        role, unit = table.headings[i].role, table.headings[i].unit
-        if role not in (None, "stress") or len(table.distinct(i)) < 2:
-            continue
-        symbol = role == "stress" and not table.names[i].startswith(("(", "[", unit or "("))
-        numeric = any(value == value for value in table.numbers_or_nan(i))
-        side = is_side_stress(heading) and numeric and not sets_apart(table.names[i])
-        if (symbol and numeric) or side or (may_be_index(heading) and _labels(table, column, i)):
-            rivals.append(i)
-    if rivals:
-        raise table.either("stress", sorted([column, *rivals]), "--stress-column")
-    return column
 
 
 def _leave_out_controls(table: Table, counts: tuple[list[float], ...]) -> list[list[float]]:
@@ -152,29 +139,61 @@ def _leave_out_controls(table: Table, counts: tuple[list[float], ...]) -> list[l
     table.leave_out(zero, "a control at zero stress")
     if any(failures for failures, control in zip(counts[1], zero) if control):
         table.warnings.append(
-            f"{table.path}: some controls failed at zero stress. The model has no such failures, "
-            "so no stress may be as safe as the answer says."
+            alarm(
+                f"{table.path}: some controls failed at zero stress. The model has no such "
+                "failures, so no stress may be as safe as the answer says."
+            )
         )
     return [[count for count, control in zip(column, zero) if not control] for column in counts]
 
 
-def _find_marks(table: Table, chosen: Choices, batches: Batches) -> None:
-    """Find the columns that say what each row's specimens were."""
-    table.find("weakened_to", ["weakened_to"], chosen.weakened_column, "--weakened-column")
-    if (
-        chosen.id_column is not None
-        and table.find("specimen id", [], chosen.id_column, "--id-column") is None
+def _lives(table: Table, limit: float | None) -> list[float]:
+    """Return each row's cycles. A test that passed `limit` is known only to have reached it."""
+    column = table.used["cycles"]
+    cycles = table.numbers(column, over=True)
+    small = min(cycles) > 1 and max(cycles) < 10 and any(life % 1 for life in cycles)
+    heading = table.headings[column]
+    if small and not (heading.base or heading.unit or "mega" in heading.name.lower()):
+        table.warnings.append(
+            alarm(
+                f"{table.path}: every life under {heading.name!r} lies between 1 and 10. If they "
+                "are logarithms, write log10 in that heading."
+            )
+        )
+    return [min(life, limit or math.inf) for life in cycles]
+
+
+def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> None:
+    """Warn of rows that are unlike the others or were left out, and of a step test."""
+    rows = [(g.stress, g.specimens, g.failures) for g in groups]
+    stress, specimens, failures = results = np.array(rows, dtype=float).T
+    ordinary = not flaws and all(group._mark == ORDINARY for group in groups)
+    ways = [influence.by_outcomes(*results)]
+    for column in (
+        [table.used["cycles"]] if "cycles" in table.used else table.with_role(["cycles"])[:1]
     ):
-        table.headings = [Heading(None) if h.role == "id" else h for h in table.headings]
-    own = batches.survey.name if batches.survey else None
-    if batches.mark_name == "flaw_size" and (chosen.flaw_column or "").lower() != "none":
-        named = chosen.flaw_column or (own if table.has(own) else None)
-        table.need("machined flaw", ["flaw"], named, "--flaw-column")
-    if batches.mark_name == "reading":
-        known = (name for name in (own, "reading") if table.has(name))
-        named = chosen.reading_column or next(known, None)
-        if table.find("reading", [], named, "--reading-column") is None and not chosen.id_column:
-            table.need("specimen id", ["id"], None, "--id-column")
+        cycles = np.array(table.numbers_or_nan(column))
+        failed = (failures == specimens) & (cycles > 0)
+        ways.append(influence.by_lives(stress, cycles, failed))
+        if trends.rise_p_value(stress[failed], cycles[failed]) < 0.01:
+            if lives:
+                raise table.error(STEP_TEST)
+            table.warnings.append(alarm(f"{table.path}: {STEP_TEST}"))
+    compared = ordinary and "settings" not in table.used
+    influence.warn_of_unlike_rows(table, influence.either(*ways) if compared else None)
+    shift = partial(trends.shift_if_failed, *results) if ordinary and not lives else None
+    influence.weigh_lost_rows(table, table.used["stress"], shift)
+
+
+def _find_exported_marks(table: Table) -> None:
+    for name, purpose in (
+        ("weakened_to", "weakened_to"),
+        ("reading", "reading"),
+        ("flaw_size", "machined flaw"),
+        ("stage", "stage"),
+    ):
+        if name in table.names:
+            table.use(purpose, table.names.index(name))
 
 
 def read_trials(
@@ -187,6 +206,7 @@ def read_trials(
     lives: bool = False,
     where: str | list[str] | None = None,
     cut_error: float = 0.0,
+    voided: str | None = None,
     **choices: Any,
 ) -> TrialTable:
     """Read pass/fail results from a text table or a workbook.
@@ -203,13 +223,16 @@ def read_trials(
         Keep only the rows that meet each condition, such as "batch=1".
     cut_error : float
         Above zero, a run-out at or above its cut is a result, not a slip.
+    voided : {"skip", "keep"}, optional
+        What to do with rows that are hidden, struck through or marked as void.
     **choices
         `stress_column`, `outcome_column`, `specimens_column`, `weakened_column`, `cycles_column`,
         `flaw_column` and `id_column` (a heading, a position from 1, or "none"); `failure_value`;
         `runout_cycles`.
     """
     form = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "where": where}
-    return read_results(path, choose_batches(cut_error=cut_error), flaws, lives, **form, **choices)
+    batches = choose_batches(cut_error=cut_error)
+    return read_results(path, batches, flaws, lives, voided=voided, **form, **choices)
 
 
 def read_results(
@@ -222,29 +245,47 @@ def read_results(
         batches.check(group)
         return group
 
-    form = {name: choices.pop(name, None) for name in ("sheet", "decimal", "encoding", "where")}
+    form = {name: choices.pop(name, None) for name in FORM}
     chosen = Choices(**choices)
     named = [value for key, value in choices.items() if key.endswith("_column")]
     table = read_table(path, named, **form)
     if set(table.names) >= _GONOGO_HEADINGS:
         told = {name: value for name, value in choices.items() if value is not None}
         chosen = Choices(**{**_GONOGO, **told})
-    stress = _find_stress(table, chosen.stress_column)
-    _find_marks(table, chosen, batches)
+    settings, stress = stored_settings(table), find_stress(table, chosen.stress_column)
+    if settings:
+        _find_exported_marks(table)
+    else:
+        find_marks(table, chosen, batches)
     flaw = table.need("flaw size", ["flaw"], chosen.flaw_column, "--flaw-column") if flaws else None
     counts = _leave_out_controls(table, tally(table, chosen, lives))
-    groups = _groups(table, counts[0], counts[1], check)
-    table.warn_of_unlike_rows()
-    sizes = None if flaw is None else table.numbers(flaw)
-    cycles = table.numbers(table.used["cycles"], over=True) if lives else None
+    for purpose in table.used.keys() & {"stress", "weakened_to", "reading", "machined flaw"}:
+        table.learn_unit(table.used[purpose])
+    check_units(table, batches)
+    # An export is checked against its own batches, by whatever takes it.
+    groups = _groups(table, counts, (lambda group: group) if settings else check)
+    if (chosen.flaw_column or "").lower() != "none" and cuts_were_flaws(table):
+        settings = {**settings, "flaw_curve": True}
+    cycles = _lives(table, chosen.runout_cycles) if lives else None
+    _weigh_rows(table, groups, flaws, lives)
     specimens, failures = sum(g.specimens for g in groups), sum(g.failures for g in groups)
     summary = (
         f"{table.summary()}. {counted(specimens, 'specimen')}, {counted(failures, 'failure')}."
     )
-    unit = table.headings[stress].unit
-    unit = {"mpa": "MPa", "kn": "kN"}.get(unit, unit)
+    unit, stage = table.headings[stress].unit, table.used.get("stage")
     name = table.names[table.used["cycles"]] if lives else ""
-    warnings, rows = tuple(table.warnings), [number for number, _ in table.rows]
     return TrialTable(
-        groups, unit, summary, warnings, "weakened_to" in table.used, sizes, cycles, name, rows
+        groups,
+        _USUAL_CASE.get(unit.lower(), unit),
+        summary,
+        tuple(table.warnings),
+        "weakened_to" in table.used,
+        None if flaw is None else table.numbers(flaw),
+        cycles,
+        "cycles" if lives and table.headings[table.used["cycles"]].base else name,
+        [number for number, _ in table.rows],
+        settings.get("quantity") or quantity(table.headings[stress]),
+        settings,
+        None if stage is None else list(map(int, table.numbers(stage, blank=10**6))),
+        None if flaw is None else table.headings[flaw].unit,
     )

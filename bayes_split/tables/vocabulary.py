@@ -1,109 +1,133 @@
-"""The English, French and German words that labs use for columns and outcomes."""
+"""The English, French and German words in which labs head their columns."""
 
+import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-UNITS = _words(
-    "pa kpa mpa gpa psi ksi bar n kn dan lbf kip nm n/mm2 n/mm² n/mm^2 m mm um µm cm % g"
+UNITS = words(
+    "pa kpa mpa gpa psi ksi bar n kn dan lbf kip nm n/mm2 n/mm² n/mm^2 m mm um µm cm % g kg mg "
+    "v kv mv ma m/s ft/s fps j kj mj ppm ppb mg/l mg/kg µg/l ug/l gy mil mils"
 )
+#: What a test may vary, by the name that an answer gives it. The first that a heading has wins.
+_QUANTITIES = {
+    "strain": words("strain deformation dehnung"),
+    "stress": words(
+        "stress stresses pstress sigma contrainte contraintes spannung spannungsamplitude "
+        "oberspannung"
+    ),
+    "load": words("load loads charge effort last belastung laststufe lastniveau lasthorizont"),
+    "force": words("force kraft"),
+    "height": words("height hauteur hohe fallhohe"),
+    "dose": words("dose doses dosage dosis"),
+    "pressure": words("pressure"),
+    "velocity": words("velocity velocities vel vitesse geschwindigkeit"),
+    "voltage": words("voltage volts"),
+    "concentration": words("concentration conc konzentration"),
+    "stimulus": words("stimulus"),
+    "amplitude": words("amplitude"),
+    "level": words("level niveau"),
+}
+#: These are often only logged beside the load. They are the load when nothing else can be.
+_STIMULI = words(
+    "energy current mass weight gap distance speed intensity exposure impulse field fluence torque "
+    "thickness size length depth area displacement deflection power energie masse strom"
+)
+_FLAWS = words("flaw flaws defect defects defaut defekt fehlergrosse defektgrosse")
+_WEAKENED = words("weakened weakening affaibli affaiblie affaiblis affaiblies geschwacht")
+_CUTS = words("cut cuts cutoff")
+BROKE = words(
+    "fracture fractured fractures broken broke breaks rupture ruptures rompu rompue rompus rompues "
+    "casse cassee bruch bruche brueche gebrochen dead died deaths killed cracked"
+)
+FAILED = words(
+    "failed fail fails failure failures echec echecs defaillance defaillances ausfall ausfalle "
+    "ausfaelle ausgefallen versagen"
+)
+PASSED = words("passed pass passes")
+LASTED = words(
+    "runout runouts survived survival survivals survivors intact unbroken alive suspended survie "
+    "survies survivants durchlaufer durchlaeufer uberlebt"
+)
+#: The outcomes of ballistic, high-voltage and dose tests.
+HARMED = words(
+    "cp cps penetration penetrations penetrated perforation perforations perforated breakdown "
+    "breakdowns flashover flashovers sparkover puncture punctured affected responded responders"
+)
+UNHARMED = words("pp pps withstand withstands withstood unaffected")
+#: The outcomes of firing and inspection tests, where it is the response that is wanted.
+WORKED = words(
+    "fired fires fire go goes ignited ignition ignitions exploded explosion explosions detonated "
+    "detonation detonations reacted reaction reactions functioned hit hits detected detection "
+    "detections found"
+)
+DID_NOT_WORK = words("nogo nogos nofire dud duds misfire misfires miss misses missed undetected")
 
 #: Checked in order: the first role with a word in a heading takes the column.
 _ROLES = {
-    "weakened_to": _words("weakened weakening cut cutoff affaibli affaiblie affaiblis geschwacht"),
-    "flaw": _words(
-        "flaw defect diameter notch defaut diametre defekt fehlergrosse defektgrosse durchmesser"
-    ),
-    "note": _words(
+    "flaw": _FLAWS | words("diameter notch diametre durchmesser"),
+    "note": words(
         "note notes comment comments remark remarks commentaire remarque bemerkung kommentar"
     ),
-    "other": _words(
+    "other": words(
         "ratio rate mode location origin type date time frequency hz temperature rapport lieu "
         "frequence ort datum frequenz verhaltnis spannungsverhaltnis bruchort bruchart stage phase"
     ),
-    "cycles": _words(
+    "cycles": words(
         "cycles cycle kilocycles kcycles megacycles life lifetime nf duree vie lastwechsel zyklen "
         "schwingspiele schwingspielzahl lastspiele lastspielzahl lebensdauer bruchlastspielzahl"
     ),
-    "strength": _words("strength strengths resistance festigkeit bruchfestigkeit mor"),
-    "stress": _words(
-        "stress stresses pstress load loads level force amplitude strain height dose pressure "
-        "stimulus sigma contrainte contraintes charge niveau effort deformation spannung last "
-        "belastung kraft spannungsamplitude oberspannung laststufe lastniveau lasthorizont dehnung"
-    ),
-    "unclear": _words("censor censored censoring censure censuree zensiert cens"),
-    "runouts": _words(
-        "runout runouts survived survival survivals survivors passed pass passes intact unbroken "
-        "alive suspended survie survies survivants durchlaufer durchlaeufer uberlebt"
-    ),
-    "failures": _words(
-        "failed fail fails failure failures fracture fractured fractures broken broke breaks "
-        "response responses toxicity event rupture ruptures rompu rompue rompus rompues casse "
-        "cassee echec echecs defaillance defaillances bruch bruche brueche gebrochen ausfall "
-        "ausfalle ausfaelle ausgefallen versagen dead died deaths killed fired fires cracked"
-    ),
-    "outcome": _words("outcome result results status state resultat etat statut ergebnis befund"),
-    "id": _words(
+    "strength": words("strength strengths resistance festigkeit bruchfestigkeit mor"),
+    "stress": frozenset().union(*_QUANTITIES.values()),
+    "unclear": words("censor censored censoring censure censuree zensiert cens"),
+    "runouts": LASTED | PASSED,
+    "failures": BROKE | FAILED | words("response responses toxicity event fired fires"),
+    "outcome": words("outcome result results status state resultat etat statut ergebnis befund"),
+    "id": words(
         "id specimen sample coupon serial part piece eprouvette echantillon probe "
         "probennummer teil bauteil"
     ),
-    "specimens": _words(
+    "specimens": words(
         "specimens samples tested tests trials total eprouvettes essais testees proben pruflinge "
-        "probenzahl probenanzahl versuche gepruft exposed subjects shots"
+        "probenzahl probenanzahl versuche gepruft exposed subjects shots impulses applications "
+        "inspections treated animals"
     ),
-    "count": _words("count quantity qty nombre effectif anzahl haufigkeit"),
+    "count": words("count quantity qty nombre effectif anzahl haufigkeit"),
+    "stimulus": _STIMULI,
 }
 #: Headings that mean something only alone, and when no better column does.
-_ALONE = {
-    "s": "stress",
-    "sa": "stress",
-    "smax": "stress",
-    "σ": "stress",
-    "σa": "stress",
-    "σmax": "stress",
-    "δσ": "stress",
-    "fa": "stress",
-    "fmax": "stress",
-    "n": "n",
-    "k": "failures",
-    "size": "flaw",
-    "taille": "flaw",
-    "grosse": "flaw",
-}
-_NEGATIONS = _words("no not non kein keine nicht ohne sans pas")
-_COUNTING = _words("number num nb nombre anzahl n")
-
-_FAILED = _ROLES["failures"] - _words("response responses event toxicity") | _words(
-    "x f b break cracked ruptured defaillant defaillante nok ko"
-)
-_SURVIVED = _ROLES["runouts"] | _words(
-    "o ro r/o nr dl d s p ok survive survivor intacte censored right rightcensored"
-)
-_YES = _words("1 true yes y vrai oui wahr ja j")
-_NO = _words("0 false no n faux non falsch nein")
-#: A value that exists but is not known. Where a blank means "ordinary", these do not.
-UNKNOWN = _words("? tbd pending running encours lauft offen")
-UNFINISHED = UNKNOWN | _words("- -- – — na n/a nan none null")
-TOTALS = _words("total totals sum mean average somme moyenne summe gesamt mittelwert")
-
+_SYMBOLS = dict.fromkeys(("s", "sa", "smax", "σ", "σa", "σmax", "δσ"), "stress")
+_SYMBOLS |= {"fa": "load", "fmax": "load"}
+_ALONE = dict.fromkeys(_SYMBOLS, "stress") | dict.fromkeys(("size", "taille", "grosse"), "flaw")
+_ALONE |= {"n": "n", "k": "failures"}
+NEGATIONS = words("no not non kein keine nicht ohne sans pas")
+_COUNTING = words("number num nb nombre anzahl n")
+_FILLERS = words("of no nr per de d des der in at each")
+TOTALS = words("total totals sum mean average somme moyenne summe gesamt mittelwert")
 
 #: A stress with one of these in its heading is not the one that was varied, or only labels it.
-_SIDE_STRESS = _words(
+_SIDE_STRESS = words(
     "mean average min minimum static residual yield ultimate tensile preload pre initial moyenne "
-    "moyen minimale statique mittlere statische"
+    "moyen minimale statique mittlere statische exit"
 )
-_INDEX = _words("level niveau laststufe lastniveau lasthorizont step index no nr number code")
-_CONDITIONS = _words(
+_INDEX = words("level niveau laststufe lastniveau lasthorizont step index no nr number code")
+_CONDITIONS = words(
     "ratio rapport verhaltnis spannungsverhaltnis lastverhaltnis temperature temp temperatur "
     "pruftemperatur batch lot heat melt coulee los schmelze material materials materiau matiere "
     "werkstoff alloy alliage legierung environment environnement milieu medium orientation finish "
-    "treatment traitement coating supplier series serie"
+    "treatment traitement coating supplier series serie dataset condition polarity"
 )
+_AFTERMATH = words("mode location origin site bruchort bruchart lieu") | BROKE | FAILED
+_BRACKET = re.compile(r"[(\[（［]([^)\]）］]*)[)\]）］]")
+_LOGARITHM = re.compile(
+    r"(?<![a-z])(?:log[ _]?(10|e|2)(?![a-z\d])|(log|lg|ln)(?![a-z])|log(?=[a-z]))"
+)
+_BASES = {"10": 10.0, "lg": 10.0, "e": math.e, "ln": math.e, "2": 2.0}
 
 
 def fold(text: str) -> str:
@@ -112,78 +136,139 @@ def fold(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _tokens(text: str) -> list[str]:
+def tokens_of(text: str) -> list[str]:
     spaced = fold(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    spaced = re.sub(r"\bno[-_ ]*(?=gos?\b|fire\b)", "no", spaced)
     return re.findall(r"[^\W\d_]+", re.sub(r"r[ua]n[\W_]*(?=out)", "run", spaced))
 
 
 @dataclass(frozen=True)
 class Heading:
-    """What a column's heading says. `weak` marks a role read from a single letter or a unit."""
+    """What a column's heading says."""
 
     role: str | None
     unit: str = ""
+    #: The role gives way to any column that states it better.
     weak: bool = False
+    #: The heading may mean something else, and the wrong guess would raise the bound.
+    doubtful: bool = False
+    #: For a column of logarithms, their base; NaN if it is not stated.
+    base: float | None = None
+    #: The heading without its unit.
+    name: str = ""
+
+
+def _name_and_unit(text: str) -> tuple[str, str]:
+    if bracket := _BRACKET.search(text):
+        return text.replace(bracket[0], " ").strip(), bracket[1].strip()
+    parts = re.split(r"[ _,]+", text.strip())
+    if parts[-1].lower() not in UNITS:
+        parts = re.split(r"[ _,]+|(?<!N)/", text.strip())
+    if parts[-1].lower() in UNITS and (len(parts) > 1 or len(parts[0]) > 2):
+        return " ".join(parts[:-1]), parts[-1]
+    return text.strip(), ""
+
+
+def _cut(tokens: list[str]) -> Heading | None:
+    """A cut raises the bound, so only our own term for it is taken on trust."""
+    if tokens[:1] and tokens[0] in _WEAKENED and tokens[1:] in (["to"], ["a"], ["auf"]):
+        return Heading("weakened_to")
+    rest = set(tokens) - _CUTS - _ROLES["stress"] - _ROLES["strength"] - words("off to at")
+    if _WEAKENED & set(tokens) or (_CUTS & set(tokens) and not rest):
+        return Heading("weakened_to", doubtful=True)
+    return None
+
+
+def _other_trades(tokens: list[str]) -> Heading | None:
+    found = set(tokens)
+    yes, no = found & (HARMED | WORKED), found & (UNHARMED | DID_NOT_WORK)
+    if yes and no:  # under "hit/miss", 1 is a hit
+        return Heading("failures" if tokens[0] in yes else "outcome", weak=True)
+    if no or (yes and ("partial" in found or found & NEGATIONS - {"no"})):
+        return Heading("runouts", weak=True)
+    if yes and tokens[0] == "no" and "of" not in found:
+        return Heading("unclear", weak=True)
+    return Heading("failures", weak=True) if yes else None
+
+
+def _role(name: str, unit: str) -> Heading:
+    tokens = tokens_of(name)
+    roles = [role for role, own in _ROLES.items() if not own.isdisjoint(tokens)]
+    if cut := _cut(tokens):
+        return cut
+    if "".join(tokens) in _ALONE and roles in ([], ["stimulus"]):
+        return Heading(_ALONE["".join(tokens)], weak=True)
+    measured = "stimulus" in roles or unit.lower() in UNITS
+    if {*roles} <= {"specimens", "count"} and not measured and (found := _other_trades(tokens)):
+        return found
+    if not roles:
+        return Heading("stress" if not tokens and unit.lower() in UNITS else None, weak=True)
+    if roles[:2] == ["runouts", "failures"] and "total" not in tokens:
+        return Heading("outcome")  # "pass/fail"
+    if roles[0] == "failures" and len(tokens) > 1 and tokens[0] in NEGATIONS:
+        # "No failures" may negate them or count them; "no. of failures" counts.
+        counts = "of" in tokens or fold(name).startswith("no.")
+        return Heading("failures" if counts else "unclear" if tokens[0] == "no" else "runouts")
+    if roles[0] == "id" and ("count" in roles or tokens == ["sample", "size"]):
+        return Heading("specimens")
+    if roles[0] == "id" and sets_apart(name) and {*tokens} & _ROLES["id"] == {"id"}:
+        return Heading(None)  # "dataset id"
+    if roles[0] == "stress" and tokens[:1] == ["charge"] and "stimulus" in roles:
+        return Heading("stimulus")  # of powder
+    if roles[0] in ("specimens", "count"):
+        known = _ROLES["specimens"] | _ROLES["count"] | _COUNTING | _FILLERS
+        return Heading(roles[0], doubtful=measured or not known.issuperset(tokens))
+    return Heading(roles[0], doubtful=roles[0] == "flaw" and _FLAWS.isdisjoint(tokens))
 
 
 def read_heading(text: str) -> Heading:
     """Return the role and the unit in a heading such as "Contrainte (MPa)" or "load_kN"."""
-    bracket = re.search(r"[(\[（［]([^)\]）］]*)[)\]）］]", text)
-    name = text.replace(bracket[0], " ") if bracket else text
-    unit = bracket[1].strip() if bracket else ""
-    parts = re.split(r"[ _,]+|(?<!N)/", name.strip())
-    if not unit and parts[-1].lower() in UNITS and (len(parts) > 1 or len(parts[0]) > 2):
-        name, unit = " ".join(parts[:-1]), parts[-1]
-    tokens = _tokens(name)
-    roles = [role for role, words in _ROLES.items() if not words.isdisjoint(tokens)]
-    if not roles:
-        role = (
-            _ALONE.get("".join(tokens)) if tokens else "stress" if unit.lower() in UNITS else None
-        )
-        return Heading(role, unit, weak=True)
-    if roles[:2] == ["runouts", "failures"] and "total" not in tokens:
-        return Heading("outcome")  # "pass/fail"
-    if roles[0] == "failures" and len(tokens) > 1 and tokens[0] in _NEGATIONS:
-        # "No failures" may negate them or count them; "no. of failures" counts.
-        counts = "of" in tokens or fold(name).startswith("no.")
-        return Heading("failures" if counts else "unclear" if tokens[0] == "no" else "runouts")
-    if roles[0] == "id" and "count" in roles:
-        return Heading("specimens")
-    if roles[0] == "specimens" and roles[-1] == "count" and tokens[0] in _COUNTING:
-        return Heading("specimens")
-    return Heading(roles[0], unit)
+    if log := _LOGARITHM.search(text.lower()):
+        rest = re.sub(r"[(\[]\s*[)\]]", "", text[: log.start()] + text[log.end() :]).strip(" _.,-")
+        inner = read_heading(re.sub(r"^\((.*?)\)", r"\1", rest))
+        if inner.role not in (None, "id", "other") or (log[0] != "log" and rest):
+            return replace(inner, base=_BASES.get(log[1] or log[2], math.nan))
+    name, unit = _name_and_unit(text)
+    return replace(_role(name, unit), unit=unit, name=name)
+
+
+def quantity(heading: Heading) -> str:
+    """Return what an answer calls the values under this heading."""
+    tokens = tokens_of(heading.name)
+    found = next((name for name, own in _QUANTITIES.items() if own & set(tokens)), None)
+    if found in (None, "stress", "level", "amplitude") and heading.unit.lower() in ("v", "kv"):
+        return "voltage"
+    if found or len("".join(tokens)) < 3 or "".join(tokens) in _SYMBOLS:
+        in_force = heading.unit.lower() in ("n", "kn", "dan", "lbf", "kip")
+        return found or _SYMBOLS.get("".join(tokens), "load" if in_force else "stress")
+    name = heading.name.replace("_", " ")
+    return name.lower() if name.istitle() or name.isupper() else name[0].lower() + name[1:]
 
 
 def is_side_stress(heading: str) -> bool:
-    return not _SIDE_STRESS.isdisjoint(_tokens(heading))
+    return not _SIDE_STRESS.isdisjoint(tokens_of(heading))
 
 
 def may_be_index(heading: str) -> bool:
-    return not _INDEX.isdisjoint(_tokens(heading)) and not read_heading(heading).unit
+    return not _INDEX.isdisjoint(tokens_of(heading)) and not read_heading(heading).unit
 
 
 def sets_apart(heading: str) -> bool:
     """Whether a heading names a condition of the test, such as its temperature or batch."""
-    tokens = _tokens(heading)
+    tokens = tokens_of(heading)
     alone = tokens in (["r"], ["r", "value"], ["r", "wert"], ["kt"], ["charge"])
     return alone or bool(re.search("°[CF]|℃", heading)) or not _CONDITIONS.isdisjoint(tokens)
 
 
-def outcome_word(text: str) -> bool | None:
-    """Return True for a word for failure, False for one for run-out, None for any other."""
-    tokens = _tokens(text)
-    if len(tokens) > 1 and tokens[0] in _NEGATIONS and tokens[-1] in _FAILED:
-        return False
-    word = "".join(tokens) if not re.search(r"[\d?]", text) else ""
-    return True if word in _FAILED else False if word in _SURVIVED else None
-
-
-def yes_or_no(text: str) -> bool | None:
-    word = re.sub("[.,]0*$", "", fold(text))
-    return True if word in _YES else False if word in _NO else None
+def is_aftermath(heading: str) -> bool:
+    """Whether a heading names what is known only after the test, such as where it broke."""
+    return not _AFTERMATH.isdisjoint(tokens_of(heading))
 
 
 def same_unit(first: str, second: str) -> bool:
     """Whether two labels may name one unit. An empty one may name any."""
-    a, b = (re.sub(r"n/mm\^?2", "mpa", fold(unit).replace(" ", "")) for unit in (first, second))
+    a, b = (
+        re.sub(r"n/mm\^?2", "mpa", re.sub("μm|microns?", "um", fold(unit)).replace(" ", ""))
+        for unit in (first, second)
+    )
     return not a or not b or a == b

@@ -91,6 +91,7 @@ def _page(name: str, template: str = "campaign.html", **shown: Any) -> str:
         name=name,
         settings=settings,
         head=state.head,
+        begun=bool(state.advice[1]),
         token=secrets.token_hex(8),
         advice=advice,
         lines=listings.step_lines(advice.result, settings.unit) if advice.result else [],
@@ -145,6 +146,8 @@ def _change(campaign: Campaign, form: MultiDict[str, str]) -> None:
         campaign.undo()
     elif action == "extend":
         campaign.extend()
+    elif action == "aim-again":
+        campaign.recommend(aim_again=True)
     elif action == "lost":
         campaign.lose([form.get("id", "")])
     else:

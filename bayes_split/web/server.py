@@ -12,7 +12,7 @@ import waitress
 from flask import Flask, Response, abort, render_template, request
 from werkzeug.exceptions import HTTPException
 
-from bayes_split.errors import InputError, one_of, whole
+from bayes_split.errors import Alarm, InputError, one_of, whole
 from bayes_split.sampling.diagnostics import ENGINES
 from bayes_split.tables.grid import MOST_BYTES
 from bayes_split.web import campaigns, starting, uploads
@@ -50,6 +50,7 @@ def create_app(bench: Bench, port: int, key: str) -> Flask:
     app = Flask(__name__, static_url_path=f"/{key}/static")
     app.config["MAX_CONTENT_LENGTH"], app.extensions["bench"] = MOST_BYTES + 2**16, bench
     app.jinja_env.filters["plain"] = lambda text: plain(text, bench.folder)
+    app.jinja_env.tests["alarm"] = lambda text: isinstance(text, Alarm)
     for room in (uploads, starting, campaigns):
         app.register_blueprint(room.pages, url_prefix=f"/{key}{room.pages.url_prefix or ''}")
 

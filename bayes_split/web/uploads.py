@@ -24,7 +24,7 @@ from bayes_split.web.words import share, typed
 
 pages = Blueprint("uploads", __name__)
 
-FORM = ("sheet", "decimal", "encoding")
+FORM = ("sheet", "decimal", "encoding", "voided")
 _COLUMNS = {
     "stress_column": "Stress",
     "outcome_column": "Outcome, or count of failures",
@@ -62,19 +62,21 @@ def _read(path: Path, asked: Mapping[str, str], engine: str) -> tuple[str, Calla
     """Read a table now. Return how it was read, and the slow work of answering it."""
     reading: dict[str, Any] = {name: asked[name] for name in _READING if name in asked}
     reading["runout_cycles"] = typed(asked, "runout_cycles", "The life that counts as a run-out")
-    alpha = share(asked, "alpha", "The share that may fail") or 1e-3
+    alpha = share(asked, "alpha", "The share that may fail")
     if asked.get("kind") == "life":
         lives, cycles = read_lives(path, **reading), typed(asked, "cycles", "The design life")
 
         def curves() -> Report:
             blend = fit_curves(lives, engine=engine)
-            return life_report(blend, summarise_lives(blend, alpha, cycles), path.name)
+            return life_report(blend, summarise_lives(blend, alpha or 1e-3, cycles), path.name)
 
         return lives.summary, curves
-    cut_error = share(asked, "cut_error", "The cuts' error") or 0.0
-    trials = read_trials(path, cut_error=cut_error, **reading)
+    cut_error = share(asked, "cut_error", "The cuts' error")
+    trials = read_trials(path, cut_error=cut_error or 0.0, **reading)
     model: dict[str, Any] = {"scatter": share(asked, "scatter", "The scatter"), "alpha": alpha}
-    analysis = fit(trials, **model, falling="falling" in asked, cut_error=cut_error, engine=engine)
+    analysis = fit(
+        trials, **model, falling="falling" in asked or None, cut_error=cut_error, engine=engine
+    )
     return trials.summary, lambda: report_of(analysis, path.name)
 
 

@@ -21,6 +21,7 @@ _FIELDS = {
     "sigma": "Guess at the standard deviation",
     "alpha": "Share that may fail",
 }
+_IN_PERCENT = re.compile(r"(--(?:cut-error|scatter|alpha)) (0\.\d+)")
 #: Quoted text is the user's own, and stays as it is.
 _FLAG = re.compile(r"(?<!\w)'[^']*'|(?<!\S)\(?--([a-z]+(?:-[a-z]+)*)")
 
@@ -35,6 +36,7 @@ def plain(text: str, folder: Path) -> str:
         return f"{'(' * match[0].startswith('(')}“{name}”"
 
     text = re.sub(rf"{re.escape(str(folder))}[/\\](uploads[/\\]\w+[/\\])?", "", text)
+    text = _IN_PERCENT.sub(lambda m: f"{m[1]} as {100 * float(m[2]):g}%", text)
     return _FLAG.sub(field, text).replace("run `undo`", "press Undo")
 
 

@@ -78,7 +78,9 @@ def test_a_real_staircase_gets_the_figures_that_a_lab_knows(shared):
     analysis = fit(shared / "data" / "gorla2017_steel751.csv", engine="fast")
     found = analysis.estimate()
     own, k = found.classical, stats.nct.ppf(0.95, 5, 3.0902 * 6**0.5) / 6**0.5
-    assert own["limit"] == pytest.approx(40.8333 - k * own["sd"], abs=1e-3)
+    # Run-outs are rarer: 1, 2 and 3 at 39, 40 and 41 kN. So N = 6, A = 8 and B = 14.
+    sd = 1.62 * ((6 * 14 - 8**2) / 6**2 + 0.029)
+    assert own["limit"] == pytest.approx(39 + 8 / 6 + 0.5 - k * sd, abs=1e-3)
     told = fit(analysis.groups, scatter=0.05, engine="fast").estimate()
     assert found.bound_by_scatter["0.05"] == pytest.approx(told.lower_bound, rel=0.02)
     assert found.lower_bound < min(found.bound_by_scatter.values())

@@ -35,7 +35,7 @@ def test_a_milder_machined_flaw_lowers_the_answer_and_a_calibration_is_evidence(
         before = campaign.estimate()
         campaign.calibrate_flaws([0.38, 0.38, 0], groups)
         answers.append(campaign.estimate())
-        assert np.ptp(answers[-1].interval) < np.ptp(before.interval) / 2
+        assert np.ptp(np.log(answers[-1].interval)) < np.ptp(np.log(before.interval)) / 2
     assert np.log(answers[0].stress / answers[1].stress) == pytest.approx(0.2, abs=0.05)
 
 
@@ -121,10 +121,14 @@ def test_options_that_do_not_go_together(settings, words):
         Campaign(380, **settings)
 
 
-@pytest.mark.parametrize("lab", ["screened", "machined"])
-def test_the_demos_are_safe(cli, lab):
+@pytest.mark.parametrize(("lab", "least"), [("screened", 0.75), ("machined", 0.5)])
+def test_the_demos_are_safe(cli, lab, least):
     found = json.loads(cli("demo", "--lab", lab, "--engine", "fast", "--json").out)
-    assert 0.3 * found["truth"] < found["cautious_bound"] < found["truth"] < 1.2 * found["stress"]
+    # The lab's parts, made by brute force, say where 0.1% fail.
+    strengths = presets.LABS["pores"].make(2_000_000, np.random.default_rng(1))[0]
+    assert found["truth"] == pytest.approx(np.quantile(strengths, 1e-3), rel=0.01)
+    assert found["cautious_bound"] < 0.97 * found["lower_bound"]
+    assert least * found["truth"] < found["lower_bound"] < found["truth"] < found["upper_bound"]
 
 
 @pytest.mark.slow

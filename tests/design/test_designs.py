@@ -78,14 +78,15 @@ def test_a_limit_that_binds_is_reported():
     assert "limit" in campaign.recommend().warnings[0]
 
 
-def test_a_group_under_way_keeps_its_stress_unless_the_aim_was_poor():
+def test_a_group_under_way_keeps_its_stress_and_says_if_the_aim_was_poor():
     campaign = Campaign(380, engine="fast")
     campaign.recommend()
     campaign.record(1, specimens=4)
     assert (campaign.recommend().stress, campaign.recommend().specimens) == (380, 8)
     campaign.undo()
     campaign.record(6, specimens=6)
-    assert campaign.recommend().stress < 380
+    assert "poorly aimed" in campaign.recommend().warnings[0]
+    assert campaign.recommend(aim_again=True).stress < 380
 
 
 def test_extra_stages_sharpen_the_answer_without_walking_past_the_tail():

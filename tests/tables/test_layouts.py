@@ -88,7 +88,7 @@ REFUSALS = [
     ),
     (
         "stress,go,stop\n300,x,\n290,,x\n300,x,\n",
-        "--outcome-column",
+        "--failure-value",
         "--outcome-column go --failure-value x",
         (3, 2),
     ),
@@ -106,7 +106,7 @@ REFUSALS = [
         "--weakened-column cut",
         (2, 1),
     ),
-    ("stress,cut,failed\n300,,1\n290,289,0\n", "--cut-error", "--cut-error 0.02", (2, 1)),
+    ("stress,weakened_to,failed\n300,,1\n290,289,0\n", "--cut-error", "--cut-error 0.02", (2, 1)),
 ]
 
 
@@ -218,7 +218,7 @@ def test_every_flag_in_a_message_exists(cli):
 @pytest.mark.parametrize("cell", ["#N/A", "#REF!", "#DIV/0!", "?", "tbd"])
 def test_a_cut_that_is_not_known_is_not_ordinary(table, cell):
     with pytest.raises(InputError, match="row 3"):
-        read_trials(table(f"stress,cut,failed\n300,,1\n290,{cell},0\n"))
+        read_trials(table(f"stress,weakened_to,failed\n300,,1\n290,{cell},0\n"))
 
 
 @pytest.mark.parametrize(

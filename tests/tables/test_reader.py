@@ -172,13 +172,13 @@ def test_two_readings_or_none_are_refused(table, text, message):
 def test_rows_left_out_are_named(table):
     found = read_trials(
         table(
-            "stress,specimens,failures\n300,4,1\n290,4,\nstress,specimens,failures\n310,4,3\nTotal,12,4\n"
+            "stress,specimens,failures\n300,4,0\n290,4,\nstress,specimens,failures\n310,4,3\nTotal,12,4\n"
         )
     )
-    assert rows(found) == [(300, 4, 1), (310, 4, 3)]
+    assert rows(found) == [(300, 4, 0), (310, 4, 3)]
     assert "rows 4, 6" in found.warnings[0]
     assert "row 3" in found.warnings[1]
-    assert "8 specimens, 4 failures" in found.summary
+    assert "8 specimens, 3 failures" in found.summary
 
 
 def test_a_run_out_stopped_early_is_not_trusted_silently(table):

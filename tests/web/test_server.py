@@ -175,3 +175,26 @@ def test_a_port_in_use_is_a_clear_error(cli):
             "--port 0"
             in cli("serve", "--port", taken.getsockname()[1], "--no-browser", status=2).err
         )
+
+
+def test_the_page_keeps_a_pair_at_its_stress_until_it_is_aimed_again(site):
+    file, applied = site[1] / "pairs.jsonl", []
+    Campaign(380, design="direct", specimens=8, stages=1, group_size=2, engine="fast").save(file)
+
+    def form():
+        page = finished(site, f"campaigns/{file.name}")
+        return dict(re.findall(r'name="(head|token|stress)"[^>]*? value="([^"]*)"', page))
+
+    for outcome in ("ran-out", "failed", "ran-out"):
+        applied += [float(form()["stress"])] * 2
+        for _ in range(2):
+            assert post(site, file, **form(), do=outcome)[0] == 303
+    assert [group.stress for group in Campaign.open(file).groups] == applied
+    last = form()
+    post(site, file, **last, do="failed")
+    post(site, file, **form(), do="aim-again")
+    assert form()["stress"] != last["stress"]
+
+
+def test_a_hint_in_a_message_fits_the_field_in_percent(site, file):
+    assert "as 2% to take" in post(site, file, do="ran-out", weakened_to="370")[1]

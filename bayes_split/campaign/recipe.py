@@ -1,0 +1,60 @@
+"""The plain values, beyond its results, on which an analysis rests. An export carries them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bayes_split.batches.base import Batches
+from bayes_split.batches.choice import choose_batches
+from bayes_split.batches.cuts import UnsurveyedFlaws
+from bayes_split.campaign.state import State
+from bayes_split.campaign.surveys import as_survey
+from bayes_split.errors import InputError
+from bayes_split.families.registry import DEFAULT_FAMILY
+
+#: The settings of the strength model, and those of the batches, with their defaults.
+MODEL = {"alpha": 1e-3, "family": DEFAULT_FAMILY, "scatter": None, "priors": {}, "falling": False}
+LAB = {"weak": None, "machined": False, "cut_error": 0.0, "flaw_bias": None, "flaw_error": None}
+
+Values = dict[str, Any]
+
+
+def recipe_of(values: Mapping[str, Any], batches: Batches) -> Values:
+    """Return the values that differ from their defaults, with the survey's fingerprint."""
+    usual = MODEL | LAB | {"quantity": "stress", "lost": {}}
+    recipe = {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
+    recipe |= {name: values[name] for name in ("first_stress", "design", "unit") if name in values}
+    recipe |= {"flaw_curve": True} if isinstance(batches, UnsurveyedFlaws) else {}
+    survey = batches.survey
+    return recipe | ({"survey": survey.digest[:16], "weak": survey.weak} if survey else {})
+
+
+def campaign_recipe(state: State) -> Values:
+    changed = {"cut_error": state.cut_error, "lost": state.lost_at}
+    return recipe_of(vars(state.settings) | changed, state.batches)
+
+
+def merged(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Values:
+    """Return what the user gave, over what an export or a campaign says."""
+    values = {**stored, **{name: value for name, value in given.items() if value is not None}}
+    if values.get("family") != stored.get("family") and given.get("priors") is None:
+        values.pop("priors", None)  # they belong to the other family
+    return values
+
+
+def batches_of(values: Mapping[str, Any], stored: Mapping[str, Any]) -> Batches:
+    """Return the batches that the values describe, if the `stored` results can be from them."""
+    lab = {name: values.get(name, usual) for name, usual in LAB.items()}
+    source, weak = values.get("survey"), lab.pop("weak")
+    if "survey" in stored and source is stored["survey"]:
+        raise InputError(
+            "These results come from a test with a survey, and mean little without it. Give the "
+            "same --survey, or use the campaign's own file."
+        )
+    survey = as_survey(source, weak, lab["machined"], values.get("reading_column"))
+    if survey and "survey" in stored and not survey.matches(stored["survey"]):
+        raise InputError(
+            "That is not the survey that these results were tested with: its readings differ. "
+            "Check --survey and --reading-column."
+        )
+    batches = choose_batches(survey, **lab)
+    return UnsurveyedFlaws() if stored.get("flaw_curve") and not survey else batches

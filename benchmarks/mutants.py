@@ -1,0 +1,150 @@
+"""Do the tests notice a wrong formula? Each mutant is the source with one small change.
+
+    python benchmarks/mutants.py [COUNT [SEED]]
+
+It draws COUNT changes at random from the likelihood, the batches, the bounds and the classical
+formulas, adds the named ones below, and lists those that pass the tests of these modules.
+"""
+
+import ast
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+MODULES = [
+    *(f"batches/{name}.py" for name in ("trials", "model", "cuts", "copula", "unseen")),
+    *(f"batches/{name}.py" for name in ("screened", "machined", "survey")),
+    "inference/posterior.py",
+    "analysis/dixon_mood.py",
+    "comparison/mle.py",
+]
+#: The quickest first: a mutant's run ends at its first failure.
+TESTS = [
+    "tests/batches/test_formulas.py",
+    "tests/inference/test_bounds.py",
+    "tests/comparison/test_classical.py",
+    "tests/batches/test_offers.py",
+]
+#: Slips that would raise a bound: the file, the right text and the wrong one.
+NAMED = [
+    ("batches/cuts.py", "return unseen.LIKELY", "return {}"),
+    ("batches/machined.py", "(-self.error if above else self.error)", "(-self.error)"),
+    ("batches/cuts.py", "error=2 * self.error", "error=self.error"),
+    ("batches/machined.py", "slope = 1 / max(", "slope = 5 / max("),
+    ("batches/screened.py", "_tie(low, high, size)", "_tie(low, low + 1 / size, size)"),
+    ("analysis/dixon_mood.py", "1.62 * step", "1.0 * step"),
+    ("analysis/dixon_mood.py", "(factor if above else -factor)", "(-factor)"),
+    ("design/standard.py", "group.failures if settings.falling else", "group.failures if 0 else"),
+    ("inference/posterior.py", "confidence if self.model.safe_above else 1 -", "1 -"),
+]
+_SWAPS = {
+    **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult},
+    **{ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Gt: ast.LtE, ast.GtE: ast.Lt},
+    **{ast.Eq: ast.NotEq, ast.NotEq: ast.Eq, ast.And: ast.Or, ast.Or: ast.And},
+}
+_TWINS = {"min": "max", "minimum": "maximum", "any": "all", "exp": "expm1", "log": "log1p"}
+_TWINS |= {b: a for a, b in _TWINS.items()}
+
+
+@dataclass(frozen=True)
+class Mutant:
+    module: str
+    label: str
+    source: str
+
+
+def _changed(node: ast.AST) -> ast.AST | None:
+    """Return a wrong twin of an expression, if it has one."""
+    match node:
+        case ast.BinOp(left, op, right) if type(op) in _SWAPS:
+            return ast.BinOp(left, _SWAPS[type(op)](), right)
+        case ast.BoolOp(op, values):
+            return ast.BoolOp(_SWAPS[type(op)](), values)
+        case ast.Compare(left, [op, *more], others) if type(op) in _SWAPS:
+            return ast.Compare(left, [_SWAPS[type(op)](), *more], others)
+        case ast.UnaryOp(ast.USub() | ast.Not(), operand):
+            return operand
+        case ast.IfExp(test, body, orelse):
+            return ast.IfExp(test, orelse, body)
+        case ast.Attribute(value, name) if name in _TWINS:
+            return ast.Attribute(value, _TWINS[name])
+        case ast.Name(name) if name in ("min", "max"):
+            return ast.Name(_TWINS[name])
+        # A huge or tiny number only keeps a result finite, and doubling it changes no answer.
+        case ast.Constant(value) if type(value) in (int, float) and 1e-3 <= value < 100:
+            return ast.Constant(2 * value)
+    return None
+
+
+def _expressions(node: ast.AST) -> Iterator[ast.AST]:
+    """Yield everything but the wording of messages."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.JoinedStr | ast.Raise):
+            yield child
+            yield from _expressions(child)
+
+
+def _mutants(module: str) -> Iterator[Mutant]:
+    lines = (ROOT / "bayes_split" / module).read_bytes().splitlines(keepends=True)
+    source = b"".join(lines)
+    for node in _expressions(ast.parse(source)):
+        if (wrong := _changed(node)) is not None:
+            start = len(b"".join(lines[: node.lineno - 1])) + node.col_offset
+            end = len(b"".join(lines[: node.end_lineno - 1])) + node.end_col_offset
+            label = f"line {node.lineno}: {ast.unparse(node)} -> {ast.unparse(wrong)}"
+            text = source[:start] + f"({ast.unparse(wrong)})".encode() + source[end:]
+            yield Mutant(module, label, text.decode())
+
+
+def _named(module: str, right: str, wrong: str) -> Mutant:
+    source = (ROOT / "bayes_split" / module).read_text("utf-8")
+    if source.count(right) != 1:
+        raise SystemExit(f"{module} does not hold {right!r} once. Update NAMED.")
+    return Mutant(module, f"{right} -> {wrong}", source.replace(right, wrong))
+
+
+def _passes(mutant: Mutant | None) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("bayes_split", "tests"):
+            shutil.copytree(ROOT / name, Path(folder, name))
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        if mutant:
+            Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
+        command = [sys.executable, "-m", "pytest", "-xq", *TESTS]
+        try:
+            return not subprocess.run(
+                command, cwd=folder, capture_output=True, timeout=200
+            ).returncode
+        except subprocess.TimeoutExpired:
+            return False
+
+
+def main(count: int = 150, seed: int = 0) -> int:
+    if not _passes(None):
+        raise SystemExit("The tests fail with no change.")
+    every = [mutant for module in MODULES for mutant in _mutants(module)]
+    sets = {
+        "named": [_named(*one) for one in NAMED],
+        "random": random.Random(seed).sample(every, count),
+    }
+    caught = {}
+    for name, mutants in sets.items():
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            survivors = [one for one, passed in zip(mutants, pool.map(_passes, mutants)) if passed]
+        for one in survivors:
+            print(f"Survived: {one.module}, {one.label}")
+        caught[name] = 1 - len(survivors) / len(mutants)
+        print(f"Caught {caught[name]:.0%} of {len(mutants)} {name} mutants", flush=True)
+    return int(caught["named"] < 1 or caught["random"] < 0.9)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
