@@ -4,7 +4,8 @@ __version__ = "0.2.0"
 
 from bayes_split.campaign import Campaign, fit
 from bayes_split.errors import InputError
-from bayes_split.records import Estimate, Group, Step
+from bayes_split.estimate import Estimate
+from bayes_split.records import Group, Step
 from bayes_split.tables import read_trials
 
 __all__ = ["Campaign", "Estimate", "Group", "InputError", "Step", "fit", "read_trials"]

@@ -5,12 +5,21 @@ from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any, cast
 
+from bayes_split.messages import Message, message
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the value and, where it can, the fix."""
 
+    def __init__(self, *parts: Any) -> None:
+        super().__init__(*(message(part) if isinstance(part, str) else part for part in parts))
 
-class Doubt(InputError):
+    @property
+    def message(self) -> Message:
+        return self.args[0]
+
+
+class Ambiguity(InputError):
     """A table that can be read in several ways. Each choice is a label and the options for it."""
 
     def __init__(
@@ -25,14 +34,6 @@ class Doubt(InputError):
 
 class UsedUp(InputError):
     """There is no part left to test."""
-
-
-class Alarm(str):
-    """A warning that may overturn the answer, and so is shown before it."""
-
-
-def alarm(text: str) -> Alarm:
-    return Alarm(f"Check this first: {text}")
 
 
 def number(name: str, value: Any) -> float:
@@ -72,7 +73,7 @@ def valid_seed(value: Any) -> int:
     return whole("seed", value, most=2**64 - 1)
 
 
-def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+def one_of(name: object, value: Any, choices: Collection[str]) -> str:
     """Return `value` if it is among the choices."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")

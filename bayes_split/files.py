@@ -1,11 +1,13 @@
-"""Writing files whole or not at all."""
+"""Reading settings, and writing files whole or not at all."""
 
 import contextlib
 import os
 import shutil
 import threading
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from bayes_split.errors import InputError
 
@@ -42,3 +44,13 @@ def store(path: Path, content: bytes) -> None:
     with contextlib.suppress(OSError, InputError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, content)
+
+
+def read_toml(path: str | Path) -> dict[str, Any]:
+    """Return a TOML file's contents."""
+    try:
+        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Could not read {path}: {error.strerror}.") from error
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML in UTF-8: {error}.") from error

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum
 
-from bayes_split.records import Estimate, Group, Step
+from bayes_split.estimate import Estimate
+from bayes_split.records import Group, Step
 
 
 class Default(Enum):

@@ -49,3 +49,13 @@ def listed(items: Sequence[object], most: int = 12) -> str:
     """Write "a, b, c", or "a, b and 12 more"."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def printable(text: str) -> str:
+    """Keep control characters in a user's text from acting on the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def strength(quantity: str) -> str:
+    """Return the word for the amount of a quantity at which a specimen fails."""
+    return "strength" if quantity in ("stress", "load") else quantity

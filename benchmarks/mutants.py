@@ -20,11 +20,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 MODULES = [
-    *(f"batches/{name}.py" for name in ("trials", "model", "cuts", "copula", "unseen")),
+    *(f"batches/{name}.py" for name in ("cuts", "copula", "unseen")),
     *(f"batches/{name}.py" for name in ("screened", "machined", "survey")),
+    "model/likelihood.py",
+    "model/strength.py",
+    "question.py",
     "inference/posterior.py",
     "analysis/dixon_mood.py",
-    "comparison/mle.py",
+    "analysis/mle.py",
 ]
 #: The quickest first: a mutant's run ends at its first failure.
 TESTS = [
@@ -32,18 +35,27 @@ TESTS = [
     "tests/inference/test_bounds.py",
     "tests/comparison/test_classical.py",
     "tests/batches/test_offers.py",
+    "tests/comparison/test_references.py",
 ]
 #: Slips that would raise a bound: the file, the right text and the wrong one.
 NAMED = [
     ("batches/cuts.py", "return unseen.LIKELY", "return {}"),
-    ("batches/machined.py", "(-self.error if above else self.error)", "(-self.error)"),
+    ("batches/machined.py", "bias - safe_side", "bias + safe_side"),
     ("batches/cuts.py", "error=2 * self.error", "error=self.error"),
     ("batches/machined.py", "slope = 1 / max(", "slope = 5 / max("),
     ("batches/screened.py", "_tie(low, high, size)", "_tie(low, low + 1 / size, size)"),
     ("analysis/dixon_mood.py", "1.62 * step", "1.0 * step"),
-    ("analysis/dixon_mood.py", "(factor if above else -factor)", "(-factor)"),
-    ("design/standard.py", "group.failures if settings.falling else", "group.failures if 0 else"),
-    ("inference/posterior.py", "confidence if self.model.safe_above else 1 -", "1 -"),
+    ("analysis/dixon_mood.py", "question.safe_side * factor", "-factor"),
+    (
+        "design/standard/replay.py",
+        "group.failures if rises else",
+        "group.failures if 1 else",
+    ),
+    (
+        "inference/posterior.py",
+        "self.model.question.safe_point",
+        "1 - self.model.question.confidence",
+    ),
 ]
 _SWAPS = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult},

@@ -2,48 +2,44 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from bayes_split.analysis import cautions, checks, everyday
-from bayes_split.analysis.findings import about_batches, about_missing_parts
-from bayes_split.batches.trials import Trials
-from bayes_split.errors import InputError, between, whole
+from bayes_split.analysis.batch_findings import about_batches, about_missing_parts
+from bayes_split.analysis.checks import Checks
+from bayes_split.errors import InputError, whole
+from bayes_split.estimate import Estimate
 from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
-from bayes_split.records import Estimate, Group
+from bayes_split.model.likelihood import Trials
+from bayes_split.records import Group
 from bayes_split.sampling.diagnostics import Diagnostics
 
 
-def summarise(
-    posterior: Posterior, trials: Trials, level: float = 0.9, confidence: float = 0.95
-) -> Estimate:
+def summarise(posterior: Posterior, trials: Trials) -> Estimate:
     """Return a posterior's median, interval and bound, without the slower extras."""
-    level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
-    points = [0.5, (1 - level) / 2, (1 + level) / 2, 1 - confidence, confidence]
+    question = posterior.model.question
+    points = [*question.points, 1 - question.confidence, question.confidence]
     stress, low, high, bound, upper = posterior.allowable(points).tolist()
     return Estimate(
         stress=stress,
-        alpha=posterior.model.alpha,
         specimens=int(trials.specimens.sum()),
         failures=int(trials.failures.sum()),
         method="bayes",
         interval=(low, high),
         lower_bound=bound,
-        level=level,
-        confidence=confidence,
-        family=posterior.model.family.name,
         upper_bound=upper,
-        falling=posterior.model.falling,
+        family=posterior.model.family.name,
+        **vars(question),
     )
 
 
-def cautious_bound(posterior: Posterior, trials: Trials, confidence: float = 0.95) -> float:
+def cautious_bound(posterior: Posterior, trials: Trials) -> float:
     """Return the bound if what the batches assume is not so, or the plain one if that is safer."""
-    others = (fast.fit(one, trials.usable(one.batches)) for one in posterior.model.doubted())
-    safer = max if posterior.model.safe_above else min
-    return safer(one.bound(confidence) for one in (posterior, *others))
+    others = (fast.fit(one, trials.usable(one.batches)) for one in posterior.model.cautious_forms())
+    return posterior.model.question.safest(*(one.bound() for one in (posterior, *others)))
 
 
 class Analysis:
@@ -77,7 +73,7 @@ class Analysis:
         self._stages = [Trials.of(s).usable(history.model.batches) for s in evidence if s]
         self._trials = Trials.of(self._evidence).usable(history.model.batches)
         self.unit, self._standard = unit, standard or everyday.as_staircase(self.groups)
-        self._estimates: dict[tuple[float, float], Estimate] = {}
+        self._estimate, self._checks = cache(self._estimated), cache(self._checked)
 
     def _posterior(self, stages: int | None = None) -> Posterior:
         return self._history.posterior(self._stages[:stages])
@@ -94,18 +90,16 @@ class Analysis:
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
-        if (level, confidence) not in self._estimates:
-            self._estimates[level, confidence] = self._estimate(level, confidence)
-        return self._estimates[level, confidence]
+        return self._estimate(level, confidence)
 
-    def _estimate(self, level: float, confidence: float) -> Estimate:
-        posterior = self._posterior()
-        estimate = summarise(posterior, Trials.of(self._evidence), level, confidence)
+    def _estimated(self, level: float, confidence: float) -> Estimate:
+        posterior = self._posterior().asked(level=level, confidence=confidence)
+        estimate = summarise(posterior, Trials.of(self._evidence))
         own = about_batches(posterior, self._trials)
         assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
-        found = cautions.about_posterior(posterior, self._trials, confidence, self.unit)
+        found = cautions.about_posterior(posterior, self._trials, self.unit)
         lost = self._recipe.get("lost", {})
-        missing = about_missing_parts(posterior.model, self._trials, lost, confidence, self.unit)
+        missing = about_missing_parts(posterior.model, self._trials, lost, self.unit)
         variables = posterior.model.variables(posterior.law)
         del variables["allowable_stress"]
         estimate = replace(
@@ -116,27 +110,29 @@ class Analysis:
             parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
             warnings=(*self._warnings, *own.urgent, *missing, *own.warnings, *found),
             assumes=assumes,
-            cautious_bound=cautious_bound(posterior, self._trials, confidence) if assumes else None,
+            cautious_bound=cautious_bound(posterior, self._trials) if assumes else None,
             reading_quality=own.reading_quality,
             notes=own.notes,
         )
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
-        return everyday.with_ways_out(estimate, posterior, self._trials)
+        return everyday.with_remedies(estimate, posterior, self._trials)
 
     @property
     def diagnostics(self) -> Diagnostics:
         """The engine's effective sample size, R-hat, divergences and Pareto k."""
         return self._posterior().diagnostics
 
-    def checks(self, confidence: float = 0.95) -> checks.Checks:
+    def checks(self, confidence: float = 0.95) -> Checks:
         """Return the predictive checks, the sensitivities and the comparison of families."""
+        return self._checks(confidence)
+
+    def _checked(self, confidence: float) -> Checks:
         self._stage(None)
-        between("confidence", confidence, 0.5, 1)
-        posterior, trials = self._posterior(), self._trials
+        posterior, trials = self._posterior().asked(confidence=confidence), self._trials
         model = posterior.model
-        return checks.Checks(
+        return Checks(
             fit_p_value=checks.fit_p_value(posterior, trials),
             groups=checks.check_groups(posterior, trials),
             stages=[
@@ -144,11 +140,11 @@ class Analysis:
                 for i, stage in enumerate(self._stages)
                 if len(stage)
             ],
-            priors=checks.vary_priors(model, trials, confidence),
-            cuts=checks.vary_cuts(model, trials, confidence),
-            families=checks.compare_families(model, trials, confidence),
+            priors=checks.vary_priors(model, trials),
+            cuts=checks.vary_cuts(model, trials),
+            families=checks.compare_families(model, trials),
             batch_heading=model.batches.heading,
-            safe_above=model.safe_above,
+            safe_above=model.question.safe_side > 0,
         )
 
     def _idata(self, before: int, after: int, trials: Trials) -> Any:
@@ -170,7 +166,7 @@ class Analysis:
     def pymc_model(self, stage: int | None = None) -> Any:
         """Return a stage's `pm.Model`, by default the last, with the carried prior in place."""
         from bayes_split.inference.pymc_engine import carry
-        from bayes_split.inference.stage_model import build_stage_model
+        from bayes_split.model.stage import build_stage_model
 
         stage = self._stage(stage)
         carried = carry(self._posterior(stage - 1)) if stage > 1 else None

@@ -6,14 +6,15 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis import checks
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
-from bayes_split.errors import alarm
 from bayes_split.families.laws import Gpd
 from bayes_split.families.ops import Array
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.messages import Alarm, S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.wording import amount, percent
 
@@ -36,18 +37,13 @@ def mostly_prior(posterior: Posterior, trials: Trials) -> str | None:
         )
     return (
         "The answer is still mostly the prior: the results say little about the level or the "
-        "scatter of strength. Test more, or give a known scatter with --scatter."
+        f"scatter of strength. Test more, or give a known scatter with {S.scatter}."
     )
-
-
-def _inwards(model: StrengthModel) -> int:
-    """Return the sign of a move in stress from the tail in question towards the median."""
-    return -1 if model.safe_above else 1
 
 
 def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:
     """Return the share with the outcome that is rare in that tail."""
-    return -np.expm1(log_shares) if model.alpha > 0.5 else np.exp(log_shares)
+    return -np.expm1(log_shares) if model.question.upper else np.exp(log_shares)
 
 
 def extrapolated(posterior: Posterior, trials: Trials, unit: str) -> str | None:
@@ -59,16 +55,16 @@ def extrapolated(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     if not len(trials):
         return None
     model = posterior.model
-    rising = trials[np.argsort(_inwards(model) * trials.stress)]
+    rising = trials[np.argsort(-model.question.safe_side * trials.stress)]
     shares = np.median(_tail_shares(model, checks.draw_log_shares(posterior, rising, 200)), axis=1)
     reached = np.cumsum(rising.specimens * shares) >= 1
     reach = rising.stress[reached.argmax() if reached.any() else -1]
     share = float(posterior.quantile(posterior.shares(reach), 0.5))
-    if (1 - share if model.alpha > 0.5 else share) <= 5 * min(model.alpha, 1 - model.alpha):
+    if (1 - share if model.question.upper else share) <= 5 * model.question.rare:
         return None
-    way, side = ("up", "Above") if model.safe_above else ("down", "Below")
+    way, side = ("up", "Above") if model.question.safe_side > 0 else ("down", "Below")
     return (
-        f"The {'allowable stress' if model.alpha < 0.5 else 'answer'} is an extrapolation: the "
+        f"The {'answer' if model.question.upper else 'allowable stress'} is an extrapolation: the "
         f"tests see the tail only {way} to {amount(reach, unit)}, where about "
         f"{percent(share, 2 + (share > 0.9))} fail. {side} that it rests on the "
         f"{model.family.name} family, and a rare, different kind of part would not show."
@@ -112,22 +108,25 @@ def contradicted(posterior: Posterior, trials: Trials) -> str | None:
 def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     """Warn when the result furthest into the tail is out of line with all the others."""
     model = posterior.model
-    rare, depth = trials.swapped(model.alpha > 0.5).failures, _inwards(model) * trials.stress
+    rare, inwards = (
+        trials.swapped(model.question.upper).failures,
+        -model.question.safe_side * trials.stress,
+    )
     failed = np.flatnonzero(rare)
     if len(failed) < 2:
         return None
-    lowest = failed[depth[failed].argmin()]
+    lowest = failed[inwards[failed].argmin()]
     others = trials[np.arange(len(trials)) != lowest]
     if rare[lowest] > 2 or not others.mixed:
         return None
     without = fast.fit(posterior.model, others)
     # Judge it among all the specimens that could have failed this low, by the likelier laws.
-    below = trials[depth <= depth[lowest]]
+    below = trials[inwards <= inwards[lowest]]
     expected = below.specimens @ _tail_shares(model, checks.draw_log_shares(without, below, 200))
     if np.median(special.gammainc(rare[lowest], expected)) > 0.01:
         return None
     return (
-        f"The {'run-out' if model.alpha > 0.5 else 'failure'} at "
+        f"The {'run-out' if model.question.upper else 'failure'} at "
         f"{amount(trials.stress[lowest], unit)} is far out of line with the rest. "
         "It is included, and moves the answer from "
         f"{amount(float(without.allowable(0.5)))} to "
@@ -136,10 +135,10 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     )
 
 
-def flipped(trials: Trials, falling: bool = False) -> str | None:
+def flipped(trials: Trials, question: Question) -> str | None:
     """Warn when failures get rarer as stress rises: a rank trend test within each batch."""
     score = variance = 0.0
-    trials = trials.swapped(falling)
+    trials = trials.as_rising(question)
     for mark in np.unique(trials.marks):
         part = trials[trials.marks == mark]
         part = part[np.argsort(part.stress)]
@@ -149,11 +148,11 @@ def flipped(trials: Trials, falling: bool = False) -> str | None:
         variance += share * (1 - share) * (part.specimens @ ranks**2)
     if score >= -math.sqrt(variance):
         return None
-    if falling:
-        return "Failures get commoner as stress rises, which --falling denies. Leave it out."
+    if not question.rises:
+        return f"Failures get commoner as stress rises, which {S.falling} denies. Leave it out."
     return (
-        "Failures get rarer as stress rises. If they should, give --falling. If the outcome column "
-        "is flipped, --failure-value says which value means a failure."
+        f"Failures get rarer as stress rises. If they should, give {S.falling}. If the outcome "
+        f"column is flipped, {S.failure_value} says which value means a failure."
     )
 
 
@@ -169,33 +168,28 @@ def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
     totals, worst = terms.sum(axis=1), int(terms[0].argmax())
     if np.mean(totals[1:] >= totals[0]) >= 0.01:
         return None
-    return alarm(
-        f"the {law} law does not fit these results (chi-square {totals[0]:.0f} on "
+    return Alarm(
+        f"The {law} law does not fit these results (chi-square {totals[0]:.0f} on "
         f"{max(len(trials) - fitted, 1)} degrees of freedom): at {amount(trials.stress[worst])}, "
         f"{trials.failures[worst]} of {trials.specimens[worst]} failed where it expects "
         f"{amount(expected[worst], digits=2)}. Do not design to its figures."
     )
 
 
-def below_zero(posterior: Posterior, probability: float) -> str | None:
-    if (
-        posterior.model.safe_above
-        or posterior.allowable(probability) > 2e-9 * posterior.model.anchor
-    ):
+def below_zero(posterior: Posterior) -> str | None:
+    if posterior.model.question.safe_side > 0 or posterior.bound() > 2e-9 * posterior.model.anchor:
         return None
     return "The lower bound cannot be told from zero: these results support no design stress."
 
 
-def about_posterior(
-    posterior: Posterior, trials: Trials, confidence: float, unit: str
-) -> list[str]:
+def about_posterior(posterior: Posterior, trials: Trials, unit: str) -> list[str]:
     """Return every warning that applies, gravest first."""
     found = [
         sampler_warning(posterior.diagnostics),
         gpd_for_metal(posterior.model),
         contradicted(posterior, trials),
         lone_failure(posterior, trials, unit),
-        below_zero(posterior, 1 - confidence),
+        below_zero(posterior),
         mostly_prior(posterior, trials),
         extrapolated(posterior, trials, unit),
     ]

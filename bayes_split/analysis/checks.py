@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior, ScaledBeta
 from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.records import ORDINARY
+from bayes_split.model.likelihood import Trials, log_complement
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.weights import normalise, resample
 
@@ -104,9 +103,10 @@ def check_groups(posterior: Posterior, trials: Trials) -> list[CountCheck]:
     batches, replicates, found = posterior.model.batches, _replicates(posterior, trials)[1], []
     for rows in trials.pools(batches):
         stress, mark = float(trials.stress[rows[0]]), float(trials.marks[rows[0]])
-        cut = mark if mark != ORDINARY and batches.mark_name == "weakened_to" else None
         check = _count_check(trials[rows], replicates[rows].sum(axis=0))
-        found.append(replace(check, stress=stress, weakened_to=cut, batch=batches.label(mark)))
+        found.append(
+            replace(check, stress=stress, weakened_to=batches.cut(mark), batch=batches.label(mark))
+        )
     return found
 
 
@@ -134,9 +134,14 @@ def fit_p_value(posterior: Posterior, trials: Trials) -> float:
     return float(np.mean(deviance(replicates) >= deviance(seen)))
 
 
-def _variant(change: str, model: StrengthModel, trials: Trials, confidence: float) -> Variant:
-    points = fast.fit(model, trials).allowable([0.5, 1 - confidence, confidence])
-    return Variant(change, *points.tolist())
+def _figures(posterior: Posterior) -> list[float]:
+    confidence = posterior.model.question.confidence
+    return posterior.allowable([0.5, 1 - confidence, confidence]).tolist()
+
+
+def _variant(change: str, model: StrengthModel, trials: Trials) -> Variant:
+    points = _figures(fast.fit(model, trials))
+    return Variant(change, *points)
 
 
 def _other_priors(name: str, prior: Prior) -> dict[str, Prior]:
@@ -155,26 +160,26 @@ def _other_priors(name: str, prior: Prior) -> dict[str, Prior]:
     return {}
 
 
-def vary_priors(model: StrengthModel, trials: Trials, confidence: float) -> list[Variant]:
+def vary_priors(model: StrengthModel, trials: Trials) -> list[Variant]:
     """Return the answer as it stands, then with each prior changed in turn."""
     models = {"as set": model}
     for name, prior in model.priors[: len(model.family_names)]:
         for change, other in _other_priors(name, prior).items():
             models[change] = model.with_priors({name: other})
-    return [_variant(change, other, trials, confidence) for change, other in models.items()]
+    return [_variant(change, other, trials) for change, other in models.items()]
 
 
-def vary_cuts(model: StrengthModel, trials: Trials, confidence: float) -> list[Variant]:
+def vary_cuts(model: StrengthModel, trials: Trials) -> list[Variant]:
     """Return the answer as it stands, then if the batches came out otherwise than recorded."""
     others = model.batches.variants()
     if not others or not trials.marked.any():
         return []
-    variants = [_variant("as recorded", model, trials, confidence)]
+    variants = [_variant("as recorded", model, trials)]
     for change, batches in others.items():
         possible = trials.usable(batches)
         if left_out := len(trials) - len(possible):
             change += f" (leaving out {left_out} of the groups, tested above such a cut)"
-        variants.append(_variant(change, replace(model, batches=batches), possible, confidence))
+        variants.append(_variant(change, replace(model, batches=batches), possible))
     return variants
 
 
@@ -188,7 +193,7 @@ def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, fl
 
 
 def compare_families(
-    model: StrengthModel, trials: Trials, confidence: float, names: Sequence[str] = MAIN_FAMILIES
+    model: StrengthModel, trials: Trials, names: Sequence[str] = MAIN_FAMILIES
 ) -> list[FamilyFit]:
     """Fit each family, best supported first. `probability` gives them equal prior odds."""
     fits = [
@@ -199,7 +204,7 @@ def compare_families(
     for fit, log_evidence, probability in zip(
         fits, evidence.tolist(), normalise(evidence).tolist()
     ):
-        stress, bound, upper = fit.allowable([0.5, 1 - confidence, confidence]).tolist()
+        stress, bound, upper = _figures(fit)
         loo, error, k = specimen_loo(fit, trials)
         name, known_k = fit.model.family.name, k if np.isfinite(k) else None
         scores = log_evidence, probability, loo, error, known_k, probability < _RULED_OUT

@@ -8,10 +8,13 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis import cautions
-from bayes_split.batches.trials import Trials
-from bayes_split.errors import InputError, between
+from bayes_split.errors import InputError
+from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.ops import Array
-from bayes_split.records import Estimate, Group, bound_text, safe_above
+from bayes_split.messages import S
+from bayes_split.model.likelihood import Trials
+from bayes_split.question import Question
+from bayes_split.records import Group
 from bayes_split.wording import amount, percent
 
 #: Below this variance ratio the formula for sigma fails, and 0.53 steps stands in for it.
@@ -32,21 +35,22 @@ def _levels(stress: Array) -> tuple[Array, bool]:
     if min(plain, geometric) > 0.05:
         raise InputError(
             f"Dixon-Mood needs equal steps or equal ratios, but the steps run from "
-            f"{gaps[0].min():g} to {gaps[0].max():g}. Use --method mle or --method bayes."
+            f"{gaps[0].min():g} to {gaps[0].max():g}. Use {S.method} mle or {S.method} bayes."
         )
     return (np.log(stress), True) if geometric < plain - 1e-6 else (stress, False)
 
 
-def _sentence(found: dict[str, Any], alpha: float, above: bool, unit: str) -> str:
+def _sentence(found: dict[str, Any], question: Question, unit: str) -> str:
     spread = f"s.d. {amount(found['sd'], unit, 3)}"
     if found["geometric"]:
         spread = f"s.d. of its logarithm {amount(found['sd'], digits=3)}"
     text = f"Dixon-Mood: mean {amount(found['mean'], unit)}, {spread}"
     if found["limit"] is None:
         return text
+    sign = "+" if question.safe_side > 0 else "-"
     return (
-        f"{text}; ISO 12107 style limit for {percent(alpha, 6)} (mean {'+' if above else '-'} "
-        f"{found['k']:.2f} s): {bound_text(found['limit'], above, unit)}"
+        f"{text}; ISO 12107 style limit for {percent(question.alpha, 6)} (mean {sign} "
+        f"{found['k']:.2f} s): {question.bound_text(found['limit'], unit)}"
     )
 
 
@@ -63,8 +67,12 @@ def dixon_mood(
     On geometric steps it is the law of log strength. `classical` holds the limit mean - k s, on
     one degree of freedom less than that count.
     """
-    recorded, alpha = Trials.of(groups), between("alpha", alpha, 0, 1)
-    trials, above = recorded.swapped(falling), safe_above(alpha, falling)
+    return analyse_staircase(groups, Question(alpha, falling, confidence), unit)
+
+
+def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "") -> Estimate:
+    recorded = Trials.of(groups := list(groups))
+    trials = recorded.as_rising(question)
     if trials.marked.any() or not trials.mixed or len(trials) < 2:
         raise InputError(
             "Dixon-Mood needs failures and run-outs of ordinary specimens, at two stresses or more."
@@ -81,14 +89,17 @@ def dixon_mood(
     sigma = 1.62 * step * (ratio + 0.029) if ratio >= _LEAST_RATIO else 0.53 * step
 
     def beyond(factor: float) -> float:
-        level = mu + (factor if above else -factor) * sigma
+        level = mu + question.safe_side * factor * sigma
         return math.exp(min(level, 200)) if geometric else max(level, 0.0)
 
     warnings = [
         cautions.misfit(
-            recorded, special.ndtr((levels - mu) / (-sigma if falling else sigma)), 2, "normal"
+            recorded,
+            special.ndtr((levels - mu) / (sigma if question.rises else -sigma)),
+            2,
+            "normal",
         ),
-        cautions.flipped(recorded, falling),
+        cautions.flipped(recorded, question),
         "A staircase measures the median well and the scatter poorly: this is an extrapolation.",
     ]
     if ratio < _LEAST_RATIO:
@@ -100,12 +111,8 @@ def dixon_mood(
         warnings.append("The step is under half of sigma, outside Dixon-Mood's range.")
     if np.abs(trials.failures[:-1] - trials.runouts[1:]).max() > 1:
         warnings.append(NOT_A_SEQUENCE)
-    tail, freedom = min(alpha, 1 - alpha), int(counts.sum()) - 1
-    k = (
-        tolerance_factor(tail, between("confidence", confidence, 0.5, 1), freedom)
-        if freedom
-        else None
-    )
+    tail, freedom = question.rare, int(counts.sum()) - 1
+    k = tolerance_factor(tail, question.confidence, freedom) if freedom else None
     stress = beyond(-float(special.ndtri(tail)))
     classical: dict[str, Any] = {
         "method": "dixon-mood",
@@ -115,18 +122,15 @@ def dixon_mood(
     }
     classical |= {"stress": stress, "k": k, "limit": None if k is None else beyond(k)}
     own = {"median": beyond(0), "sigma_log": sigma} if geometric else {"mu": mu, "sigma": sigma}
-    return Estimate(
+    return estimate_of(
+        groups,
         stress,
-        alpha,
-        int(recorded.specimens.sum()),
-        int(recorded.failures.sum()),
-        "dixon-mood",
-        confidence=confidence,
+        method="dixon-mood",
+        **vars(question),
         family="lognormal" if geometric else "normal",
         unit=unit,
         parameters={**own, "step": step, "ratio": ratio},
         warnings=tuple(filter(None, warnings)),
-        notes=(_sentence(classical, alpha, above, unit),),
-        falling=falling,
+        notes=(_sentence(classical, question, unit),),
         classical=classical,
     )

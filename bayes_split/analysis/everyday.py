@@ -4,17 +4,18 @@ import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from bayes_split.analysis import cautions
-from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, dixon_mood
-from bayes_split.batches.trials import Trials
-from bayes_split.errors import Alarm, InputError
+from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
+from bayes_split.errors import InputError
+from bayes_split.estimate import Estimate
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.records import ORDINARY, Estimate, Group, bound_text
+from bayes_split.messages import Alarm, S
+from bayes_split.model.likelihood import Trials
+from bayes_split.records import ORDINARY, Group
 from bayes_split.sampling.weights import normalise, quantile, resample
 from bayes_split.wording import percent
 
@@ -33,7 +34,7 @@ _WHY = (
 
 def with_centre(estimate: Estimate, posterior: Posterior) -> Estimate:
     """Add the median strength, and its scatter: half the 16% to 84% range over the median."""
-    model, points = posterior.model, [0.5, (1 - estimate.level) / 2, (1 + estimate.level) / 2]
+    model, points = posterior.model, posterior.model.question.points
     low, middle, high = (
         model.stress(posterior.law.log_quantile(math.log(share))) for share in (0.1587, 0.5, 0.8413)
     )
@@ -49,12 +50,7 @@ def as_staircase(groups: Sequence[Group]) -> Standard:
 
     def analyse(ours: Estimate) -> Estimate | None:
         with contextlib.suppress(InputError):
-            question: dict[str, Any] = {
-                "confidence": ours.confidence,
-                "falling": ours.falling,
-                "unit": ours.unit,
-            }
-            found = dixon_mood(groups, alpha=ours.alpha, **question)
+            found = analyse_staircase(groups, ours._question, ours.unit)
             if NOT_A_SEQUENCE not in found.warnings and found.specimens >= 4:
                 return found
         return None
@@ -77,14 +73,14 @@ def with_standard(estimate: Estimate, standard: Estimate | None) -> Estimate:
     )
 
 
-def _more_specimens(posterior: Posterior, confidence: float) -> int | None:
+def _more_specimens(posterior: Posterior) -> int | None:
     """Return the fewest further specimens that would typically halve the gap to the bound.
 
     Each of 40 draws plays the truth, and is tested at its own 12% and 88% points, which a good
     design soon finds. The posterior is reweighted by the results.
     """
     model, rng = posterior.model, np.random.default_rng(0)
-    points = [0.5, confidence if model.safe_above else 1 - confidence]
+    points = [0.5, model.question.safe_point]
     shares, gaps = np.array([0.12, 0.88]), np.empty((40, len(_MORE)))
     for row, draw in zip(gaps, resample(posterior.weights, len(gaps))):
         stress = model.stress(
@@ -97,12 +93,12 @@ def _more_specimens(posterior: Posterior, confidence: float) -> int | None:
             each = np.array([count - count // 2, count // 2])
             seen = replace(tests, specimens=each, failures=failed[each - 1, [0, 1]])
             weights = normalise(posterior.log_weights + seen.log_likelihood_of(log_shares))
-            row[i] = np.ptp(quantile(posterior.depth, weights, points))
-    enough = np.median(gaps, axis=0) <= np.ptp(posterior.quantile(posterior.depth, points)) / 2
+            row[i] = np.ptp(quantile(posterior.log_point, weights, points))
+    enough = np.median(gaps, axis=0) <= np.ptp(posterior.quantile(posterior.log_point, points)) / 2
     return _MORE[int(enough.argmax())] if enough.any() else None
 
 
-def with_ways_out(estimate: Estimate, posterior: Posterior, trials: Trials) -> Estimate:
+def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> Estimate:
     """While the scatter is open, add what a known one or more specimens would do."""
     model, notes, bounds = posterior.model, list(estimate.notes), None
     if not trials.mixed or trials.marked.any() or estimate.scatter is None:
@@ -114,13 +110,13 @@ def with_ways_out(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
     scatters = [scatter for scatter in _SCATTERS if scatter > low / 1.5][:3]
     if model.scatter is None and model.family.spread_per_scatter is not None and scatters:
         fits = (fast.fit(model.rebuilt(model.family.name, s), trials) for s in scatters)
-        bounds = {f"{s:g}": fit.bound(estimate.confidence) for s, fit in zip(scatters, fits)}
+        bounds = {f"{s:g}": fit.bound() for s, fit in zip(scatters, fits)}
         figures = ", ".join(
-            f"{bound_text(bound, model.safe_above, estimate.unit)} for {percent(scatter)}"
+            f"{model.question.bound_text(bound, estimate.unit)} for {percent(scatter)}"
             for scatter, bound in zip(scatters, bounds.values())
         )
-        notes.append(f"If other tests tell you the scatter (--scatter), the bound is {figures}.")
-    more = _more_specimens(posterior, estimate.confidence)
+        notes.append(f"If other tests tell you the scatter ({S.scatter}), the bound is {figures}.")
+    more = _more_specimens(posterior)
     count = f"About {more}" if more else f"Over {_MORE[-1]}"
     notes.append(
         f"{count} more specimens, tested well above and below the median, would halve the gap "

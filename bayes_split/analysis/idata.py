@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from bayes_split import __version__
-from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials, log_complement
 from bayes_split.sampling import compat
 from bayes_split.sampling.diagnostics import CHAINS
 from bayes_split.sampling.weights import resample
@@ -52,7 +52,7 @@ def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, 
         "bayes_split_version": __version__,
         "engine": posterior.diagnostics.engine,
         "family": model.family.name,
-        "alpha": model.alpha,
+        "alpha": model.question.alpha,
         "unit": unit,
         "seed": str(seed),
     }

@@ -1,1 +1,1 @@
-"""The kinds of batch that a lab can test, and the one likelihood of their results."""
+"""The kinds of batch that a lab can test."""

@@ -17,15 +17,16 @@ from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Prior
+from bayes_split.messages import S
 from bayes_split.records import ORDINARY, Group, Part, Step
 from bayes_split.wording import amount
 
 #: The log of a share is held below this, so that 1 - share has a log.
 ALMOST_ALL = -1e-290
 _NEEDS = {
-    "weakened_to": "no --survey",
-    "reading": "--survey",
-    "flaw_size": "--survey and --machined",
+    "weakened_to": f"no {S.survey}",
+    "reading": S.survey,
+    "flaw_size": f"{S.survey} and {S.machined}",
 }
 
 
@@ -48,6 +49,9 @@ class Batches(ABC):
     #: Shares expected to fail, beyond the ladder's own, at which a batch may be worth testing.
     probes: ClassVar[tuple[float, ...]] = ()
 
+    #: Every mark is above this.
+    least_mark: ClassVar[float] = 0.0
+
     survey: Survey | None = field(default=None, kw_only=True)
 
     @property
@@ -68,10 +72,10 @@ class Batches(ABC):
         """Return what an answer takes on trust, given whether any result has a mark."""
 
     @abstractmethod
-    def doubted(self, above: bool) -> list[tuple["Batches", Mapping[str, Prior]]]:
+    def cautious_forms(self, safe_side: int) -> list[tuple["Batches", Mapping[str, Prior]]]:
         """Return each way in which that may fail: the batches, and the priors to add or change.
 
-        `above` says that the safe side is the higher stress.
+        `safe_side` is the question's.
         """
 
     def variants(self) -> Mapping[str, "Batches"]:
@@ -104,11 +108,15 @@ class Batches(ABC):
         """Return a mark in words. Groups with one stress and one label are shown together."""
         return "ordinary" if mark == ORDINARY else amount(mark, digits=6)
 
+    def cut(self, mark: float) -> float | None:
+        """Return the stress to which specimens with this mark were weakened, if any."""
+        return None
+
     def marks_of(self, step: Step) -> Array:
         """Return the marks of a step's specimens, each standing for an equal part of them."""
         return np.array([getattr(step, self.mark_name) or ORDINARY])
 
-    def owed(self, groups: Sequence[Group], alpha: float) -> Offer | None:
+    def required(self, groups: Sequence[Group], alpha: float) -> Offer | None:
         """Return specimens whose median strength must be seen before others are tested."""
         return None
 

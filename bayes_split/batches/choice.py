@@ -6,6 +6,7 @@ from bayes_split.batches.machined import FLAW_BIAS, FLAW_ERROR, Machined
 from bayes_split.batches.screened import Screened
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError, between, number
+from bayes_split.messages import S
 
 
 def choose_batches(
@@ -19,16 +20,16 @@ def choose_batches(
     if not 0 <= number("cut_error", cut_error) < 0.5:
         raise InputError(f"cut_error is a share below 0.5, such as 0.02 for 2%, not {cut_error:g}.")
     if not machined and (flaw_bias is not None or flaw_error is not None):
-        raise InputError("--flaw-bias and --flaw-error belong to --machined.")
+        raise InputError(f"{S.flaw_bias} and {S.flaw_error} belong to {S.machined}.")
     if survey is None:
         if machined:
             raise InputError(
-                "--machined needs a --survey of natural flaw sizes, one for each part: a flawed "
-                "specimen shows how weak such a part is, and only a survey shows how rare."
+                f"{S.machined} needs a {S.survey} of natural flaw sizes, one for each part: a "
+                "flawed specimen shows how weak such a part is, and only a survey shows how rare."
             )
         return UncertainCuts(error=max(float(cut_error), 1e-6)) if cut_error else ExactCuts()
     if cut_error:
-        raise InputError("A test with a --survey has no cuts, so leave out --cut-error.")
+        raise InputError(f"A test with a {S.survey} has no cuts, so leave out {S.cut_error}.")
     if not machined:
         return Screened(survey=survey)
     bias = FLAW_BIAS if flaw_bias is None else between("flaw_bias", flaw_bias, -2, 2)

@@ -12,6 +12,7 @@ from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Normal, Prior
+from bayes_split.messages import S
 from bayes_split.records import ORDINARY, Group
 from bayes_split.wording import percent
 
@@ -52,8 +53,8 @@ class ExactCuts(Batches):
             f"which machined flaws are not, and that no cut was {_TRIED_ERROR:.0%} off."
         )
 
-    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
-        return [(ExactCuts(1 - _TRIED_ERROR if above else 1 + _TRIED_ERROR), {})]
+    def cautious_forms(self, safe_side: int) -> list[tuple[Batches, Mapping[str, Prior]]]:
+        return [(ExactCuts(1 - safe_side * _TRIED_ERROR), {})]
 
     def variants(self) -> Mapping[str, Batches]:
         return {
@@ -72,8 +73,11 @@ class ExactCuts(Batches):
             raise InputError(
                 f"stress {group.stress:g} is not below weakened_to {cut:g}, where every specimen "
                 "cut exactly must fail. Check both values. If they are right, the cut was not "
-                f"exact: give --cut-error {_TRIED_ERROR} to take this result as evidence."
+                f"exact: give {S.cut_error(_TRIED_ERROR)} to take this result as evidence."
             )
+
+    def cut(self, mark: float) -> float | None:
+        return None if mark == ORDINARY else mark
 
     def anchors(self, stress: Array, marks: Array) -> tuple[Array, float]:
         return marks == ORDINARY, float(marks.max())
@@ -135,10 +139,13 @@ class UncertainCuts(ExactCuts):
             f"{f' or {_TRIED_ERROR:.0%}' * (2 * self.error < _TRIED_ERROR)}."
         )
 
-    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+    def cautious_forms(self, safe_side: int) -> list[tuple[Batches, Mapping[str, Prior]]]:
         wider = replace(self, error=2 * self.error)
         # To admit a small error must not earn more trust than to claim none.
-        return [(wider, wider.priors), *super().doubted(above) * (self.error < _TRIED_ERROR)]
+        return [
+            (wider, wider.priors),
+            *super().cautious_forms(safe_side) * (self.error < _TRIED_ERROR),
+        ]
 
     def variants(self) -> Mapping[str, Batches]:
         return {}
@@ -152,7 +159,7 @@ class UncertainCuts(ExactCuts):
             raise InputError(
                 f"stress {group.stress:g} is far above weakened_to {group._mark:g}, more than a "
                 f"cut error of {percent(self.error)} explains. Check both values, or give a larger "
-                "--cut-error."
+                f"{S.cut_error}."
             )
 
 
@@ -180,7 +187,7 @@ class UnsurveyedFlaws(ExactCuts):
             "are a few in a hundred at most."
         )
 
-    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+    def cautious_forms(self, safe_side: int) -> list[tuple[Batches, Mapping[str, Prior]]]:
         return [(self, unseen.COMMON)]
 
     def variants(self) -> Mapping[str, Batches]:

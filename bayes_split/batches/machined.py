@@ -18,6 +18,7 @@ from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Normal, Prior
+from bayes_split.messages import S
 from bayes_split.records import ORDINARY, Group
 from bayes_split.wording import amount_down, percent
 
@@ -48,7 +49,8 @@ class Machined(Batches):
     def __post_init__(self) -> None:
         if self.survey.weak != "high" or np.nanmin(self.survey.readings) < 0:
             raise InputError(
-                "--machined needs a survey of natural flaw sizes: none below zero, and --weak high."
+                f"{S.machined} needs a survey of natural flaw sizes: none below zero, and {S.weak} "
+                "high."
             )
 
     @property
@@ -106,15 +108,15 @@ class Machined(Batches):
             f"machined flaw leaves a part {ends[0]} to {ends[1]} than a natural one of its size."
         )
 
-    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
-        other = replace(self, bias=self.bias + (-self.error if above else self.error))
+    def cautious_forms(self, safe_side: int) -> list[tuple[Batches, Mapping[str, Prior]]]:
+        other = replace(self, bias=self.bias - safe_side * self.error)
         return [(other, {"flaw_shift": other.priors["flaw_shift"], **unseen.POSSIBLE})]
 
     def _offer(self, rank: float) -> Offer:
         size = float(amount_down(self.survey.at_rank(rank), digits=3))  # enough for a drawing
         return Offer(np.array([size or ORDINARY]), flaw_size=size or None)
 
-    def owed(self, groups: Sequence[Group], alpha: float) -> Offer | None:
+    def required(self, groups: Sequence[Group], alpha: float) -> Offer | None:
         """A flaw as rare as alpha is tested until it breaks specimens.
 
         If it only ever survives, the model may decide that flaws do not matter and stop asking.

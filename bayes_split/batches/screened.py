@@ -48,6 +48,7 @@ class Screened(Batches):
 
     mark_name = "reading"
     heading = "Reading"
+    least_mark = -math.inf
 
     survey: Survey = field(kw_only=True)
 
@@ -80,7 +81,7 @@ class Screened(Batches):
             "separate kind of weak part that the reading cannot see."
         )
 
-    def doubted(self, above: bool) -> list[tuple[Batches, Mapping[str, Prior]]]:
+    def cautious_forms(self, safe_side: int) -> list[tuple[Batches, Mapping[str, Prior]]]:
         return [(self, unseen.POSSIBLE)]
 
     def check(self, group: Group) -> None:

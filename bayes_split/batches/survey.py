@@ -12,6 +12,7 @@ import numpy as np
 
 from bayes_split.errors import InputError, number, one_of
 from bayes_split.families.ops import Array
+from bayes_split.messages import S
 from bayes_split.records import Part
 
 MOST_PARTS, LEAST_PARTS = 100_000, 10
@@ -41,7 +42,7 @@ class Survey:
         if len(self.ids) > MOST_PARTS:
             raise InputError(f"The survey has more than the limit of {MOST_PARTS:,} parts.")
         self.readings = np.array([_reading(*pair) for pair in zip(self.ids, readings, strict=True)])
-        self.weak, self.name = one_of("--weak", weak, ("low", "high")), name
+        self.weak, self.name = one_of(S.weak, weak, ("low", "high")), name
         self._sign = 1.0 if weak == "low" else -1.0
         self._places = {str(part): place for place, part in enumerate(self.ids)}
         self._sorted = np.sort(self._sign * self.readings[~np.isnan(self.readings)])

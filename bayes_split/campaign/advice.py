@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from bayes_split.analysis import cautions
-from bayes_split.analysis.findings import NO_SURVEY, about_batches
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
+from bayes_split.analysis.batch_findings import NO_SURVEY, about_batches
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
 from bayes_split.design.direct import direct_step
@@ -15,20 +13,23 @@ from bayes_split.design.settings import STANDARD
 from bayes_split.design.splitting import splitting_step
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.messages import S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.records import Group, Step
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sequential import remainder
 
 _POOR_AIM = (
     "The results so far show that this group was poorly aimed. If the rest are not on the rig "
-    "yet, ask for a new stress with --aim-again."
+    f"yet, ask for a new stress with {S.aim_again}."
 )
 
 
 def _fresh(state: State, posterior: Posterior) -> Step:
     settings = state.settings
     if settings.design in STANDARD:
-        from bayes_split.design.standard import standard_step
+        from bayes_split.design.standard.replay import standard_step
 
         return standard_step(settings, state.progress)
     if settings.survey:

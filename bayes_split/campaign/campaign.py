@@ -13,16 +13,18 @@ from bayes_split.campaign.advice import first_step, next_step, with_flaw, with_p
 from bayes_split.campaign.header import header_of, settings_of
 from bayes_split.campaign.journal import Entry, FileJournal, Journal, Unwritable
 from bayes_split.campaign.recipe import campaign_recipe
-from bayes_split.campaign.results import Parts, Said, checked, lost_ids, total
+from bayes_split.campaign.results import Parts, Reported, checked, lost_ids, total
 from bayes_split.campaign.state import State, advice_entry, stored
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.design.flaws import check_calibration
 from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings
 from bayes_split.errors import InputError, between, whole
+from bayes_split.estimate import Estimate
 from bayes_split.families.registry import BUILT_IN_FAMILIES, DEFAULT_FAMILY
 from bayes_split.inference.history import History
-from bayes_split.records import Estimate, Group, Step
+from bayes_split.messages import S
+from bayes_split.records import Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder
 from bayes_split.tables import TrialTable
 
@@ -191,7 +193,7 @@ class Campaign(Sequential):
     def _analysis(self, state: State, batches: Batches, warnings: Sequence[str] = ()) -> Analysis:
         stages, unit, own = state.progress.stages, self.settings.unit, None
         if self.settings.design in STANDARD:
-            from bayes_split.design.standard import own_analysis
+            from bayes_split.design.standard.replay import own_analysis
 
             own = own_analysis(self.settings, state.progress.groups)
         more = state.calibration, own, campaign_recipe(state)
@@ -211,7 +213,7 @@ class Campaign(Sequential):
         if state.precision is None or state.progress.left or not state.progress.stages:
             return False
         analysis = self._analysis(state, state.batches)
-        median, bound = analysis._posterior().allowable(0.5), analysis._posterior().bound(0.95)
+        median, bound = analysis._posterior().allowable(0.5), analysis._posterior().bound()
         unsure = cautions.mostly_prior(analysis._posterior(), analysis._trials)
         return bool(abs(bound / median - 1) <= state.precision) and not unsure
 
@@ -241,9 +243,8 @@ class Campaign(Sequential):
         try:
             noted = note and self._note(state, step, aim_again)
         except Unwritable as error:
-            cause = str(error).removesuffix(" Nothing was recorded.")
-            troubles.append(f"{cause} This advice is not saved: state all of it when you record.")
-        entries, analysis = self._journal.entries, self._analysis(state, state.steering)
+            troubles.append(f"{error.cause} This advice is not saved: state it when you record.")
+        entries, analysis = self._journal.entries, self._analysis(state, state.design_batches)
         step = with_prediction(step, analysis._posterior(), analysis._trials)
         if (flaws := state.flaw_curve) is not None:
             step = with_flaw(step, analysis._posterior(), flaws)
@@ -272,7 +273,7 @@ class Campaign(Sequential):
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
         state = self._state()
-        step = next_step(state, self._analysis(state, state.steering)._posterior(), aim_again)
+        step = next_step(state, self._analysis(state, state.design_batches)._posterior(), aim_again)
         if note:
             self._note(state, step)
         return step
@@ -280,7 +281,7 @@ class Campaign(Sequential):
     def _pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""
         last, since = state.advice
-        last = last or first_step(state, self._history(state.steering).model)
+        last = last or first_step(state, self._history(state.design_batches).model)
         return remainder(last, since, state.lost) or last
 
     def record(
@@ -318,17 +319,22 @@ class Campaign(Sequential):
         cut_error : float, optional
             Adopt this cut error first, as `allow_cut_error` does.
         """
-        said = Said(failures, specimens, stress, weakened_to, specimen_id, note, flaw_size)
-        said = replace(said, failed=failed, parts=parts, lost=lost)
-        return total(self._record(said, again, close_stage, cut_error))
+        reported = Reported(failures, specimens, stress, weakened_to, specimen_id, note, flaw_size)
+        reported = replace(reported, failed=failed, parts=parts, lost=lost)
+        return total(self._record(reported, again, close_stage, cut_error))
 
     def _record(
-        self, said: Said, again: bool, close_stage: bool, cut_error: float | None, **extra: Any
+        self,
+        reported: Reported,
+        again: bool,
+        close_stage: bool,
+        cut_error: float | None,
+        **extra: Any,
     ) -> list[Group]:
         extra |= {"closes_stage": True} if close_stage else {}
         with self._journal.locked():
             state = self._state()
-            groups, lost = said.groups(state, self._pending(state))
+            groups, lost = reported.groups(state, self._pending(state))
             return self._add(state, groups, again, {**extra, **lost}, cut_error)
 
     def record_table(
@@ -357,9 +363,11 @@ class Campaign(Sequential):
                 )
             lines, new = ([], list(groups)) if again else state.already_imported(groups)
             if lines and not (only_new and new):
-                hint = f"--only-new adds just the {len(new)} other rows; " if new else ""
+                hint = f"{S.only_new} adds just the {len(new)} other rows; " if new else ""
                 once = self.settings.screens
-                hint += "a part counts once" if once else "--again adds every row as a further test"
+                hint += (
+                    "a part counts once" if once else f"{S.again} adds every row as a further test"
+                )
                 raise InputError(
                     f"{source or 'This table'} repeats results already imported (entry "
                     f"{lines[0]}): {hint}."
@@ -426,7 +434,11 @@ class Campaign(Sequential):
         With a survey of natural flaws they are evidence like any other result. Without one, each
         step also gives a flaw size, and the answer then rests on the ordinary specimens alone.
         """
-        if self.settings.screens or self.settings.design in STANDARD or self.settings.falling:
+        if (
+            self.settings.screens
+            or self.settings.design in STANDARD
+            or not self.settings.question.rises
+        ):
             raise InputError("This campaign tests parts as they are: it has no use for flaws.")
         check_calibration(sizes, groups)
         sizes = [float(size) for size in sizes]

@@ -18,6 +18,7 @@ from typing import Any
 
 from bayes_split.campaign.locks import held
 from bayes_split.errors import InputError
+from bayes_split.messages import Message, S
 
 FORMAT = 2
 KIND = "bayes-split campaign"
@@ -28,6 +29,10 @@ Entry = dict[str, Any]
 
 class Unwritable(InputError):
     """The journal could not be added to, and is as it was."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause} Nothing was recorded.")
+        self.cause = cause
 
 
 def _checksum(entry: Entry) -> str:
@@ -125,7 +130,7 @@ class FileJournal(Journal):
     def __init__(self, path: Path) -> None:
         super().__init__([])
         self.path = path.absolute()
-        self._name = str(path)
+        self._name = S.file(path)
         if not path.is_file():
             raise InputError(f"{path} is not a file. Start a campaign with `bayes-split init`.")
         if not is_journal(path):
@@ -141,7 +146,7 @@ class FileJournal(Journal):
         try:
             path.touch(exist_ok=False)
         except FileExistsError:
-            raise InputError(f"{path} already exists, and is never overwritten.") from None
+            raise InputError(f"{S.file(path)} already exists, and is never overwritten.") from None
         except OSError as error:
             raise InputError(f"Could not create {path}: {error.strerror}.") from error
         try:
@@ -190,8 +195,10 @@ class FileJournal(Journal):
         self.warnings = []
         if torn.strip():
             self.warnings.append(
-                f"{self._name}, line {len(entries) + 1} is torn: a write was cut short, and it is "
-                "left out. Check the log, and enter that result again if it is missing."
+                Message(
+                    f"{self._name}, line {len(entries) + 1} is torn: a write was cut short, and it "
+                    "is left out. Check the log, and enter that result again if it is missing."
+                )
             )
 
     def _checked(self, line: bytes, number: int) -> Entry:
@@ -216,9 +223,7 @@ class FileJournal(Journal):
         except TimeoutError:
             raise InputError(f"{self._name} is busy in another process. Try again.") from None
         except OSError as error:
-            raise Unwritable(
-                f"Could not write to {self._name}: {error.strerror}. Nothing was recorded."
-            ) from error
+            raise Unwritable(f"Could not write to {self._name}: {error.strerror}.") from error
 
     def append(self, entry: Entry) -> None:
         whole, torn = self._content[: self._whole], self._content[self._whole :]

@@ -10,9 +10,12 @@ from bayes_split.campaign.state import State
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.errors import InputError
 from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.messages import S
+from bayes_split.question import LASTING, Question
 
 #: The settings of the strength model, and those of the batches, with their defaults.
-MODEL = {"alpha": 1e-3, "family": DEFAULT_FAMILY, "scatter": None, "priors": {}, "falling": False}
+MODEL = {name: getattr(Question, name) for name in LASTING}
+MODEL |= {"family": DEFAULT_FAMILY, "scatter": None, "priors": {}}
 LAB = {"weak": None, "machined": False, "cut_error": 0.0, "flaw_bias": None, "flaw_error": None}
 
 Values = dict[str, Any]
@@ -48,13 +51,13 @@ def batches_of(values: Mapping[str, Any], stored: Mapping[str, Any]) -> Batches:
     if "survey" in stored and source is stored["survey"]:
         raise InputError(
             "These results come from a test with a survey, and mean little without it. Give the "
-            "same --survey, or use the campaign's own file."
+            f"same {S.survey}, or use the campaign's own file."
         )
     survey = as_survey(source, weak, lab["machined"], values.get("reading_column"))
     if survey and "survey" in stored and not survey.matches(stored["survey"]):
         raise InputError(
             "That is not the survey that these results were tested with: its readings differ. "
-            "Check --survey and --reading-column."
+            f"Check {S.survey} and {S.reading_column}."
         )
     batches = choose_batches(survey, **lab)
     return UnsurveyedFlaws() if stored.get("flaw_curve") and not survey else batches

@@ -8,6 +8,7 @@ from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
 from bayes_split.design.settings import STANDARD
 from bayes_split.errors import InputError, whole
+from bayes_split.messages import S
 from bayes_split.records import Group, Part, Step
 from bayes_split.sequential import Cut, Default, result_of
 from bayes_split.wording import listed
@@ -27,7 +28,9 @@ def part_ids(survey: Survey, parts: Parts | None) -> list[str]:
 def lost_ids(state: State, parts: Parts, tested: Sequence[str] = ()) -> list[str]:
     """Return the ids of lost parts, none of which may have a result."""
     if (survey := _screening(state)) is None:
-        raise InputError("Only a screened campaign names parts. Use --specimens or --close-stage.")
+        raise InputError(
+            f"Only a screened campaign names parts. Use {S.specimens} or {S.close_stage}."
+        )
     ids, known = part_ids(survey, parts), {group.specimen_id for group in state.progress.groups}
     if both := [part for part in ids if part in known or part in tested]:
         raise InputError(f"{listed(both)} cannot be both lost and tested.")
@@ -39,7 +42,7 @@ def _screening(state: State) -> Survey | None:
 
 
 @dataclass(frozen=True)
-class Said:
+class Reported:
     """The arguments of `Campaign.record` that describe a result."""
 
     failures: int | None = None
@@ -72,7 +75,7 @@ class Said:
         if not tested:
             raise InputError("No part was tested, so there is no result to record.")
         if self.specimens not in (None, len(tested)):
-            raise InputError(f"Name the {self.specimens} parts that were tested, with --parts.")
+            raise InputError(f"Name the {self.specimens} parts that were tested, with {S.parts}.")
         step = step if self.stress is None else replace(step, stress=self.stress)
         groups = _screened(survey, step, tested, self.failed, self.failures)
         return [replace(group, note=self.note) for group in groups], {"lost": lost} if lost else {}
@@ -80,7 +83,9 @@ class Said:
     def _counted(self, state: State, step: Step) -> Group:
         named = (self.failed, self.parts, self.lost)
         if self.failures is None or any(parts is not None for parts in named):
-            raise InputError("This campaign names no parts: say how many failed, with --failures.")
+            raise InputError(
+                f"This campaign names no parts: say how many failed, with {S.failures}."
+            )
         group = result_of(step, self.failures, self.specimens, self.stress, self.weakened_to)
         size = step.flaw_size if isinstance(self.flaw_size, Default) else self.flaw_size or None
         # With a flaw curve and no survey the size is no evidence, so it is kept as a note.
@@ -90,7 +95,7 @@ class Said:
         size = None if state.flaw_curve else size
         if note != self.note and group.weakened_to is None:
             raise InputError(
-                "A specimen with a machined flaw is not ordinary: give its --weakened-to."
+                f"A specimen with a machined flaw is not ordinary: give its {S.weakened_to}."
             )
         return replace(group, specimen_id=self.specimen_id, note=note, flaw_size=size)
 
@@ -111,14 +116,15 @@ def _screened(
         broken = tested if failures else []
     elif failed is None:
         raise InputError(
-            "It matters which parts failed: name them, as in --failed ID,ID, or give --failed none."
+            f"It matters which parts failed: name them, as in {S.failed} ID,ID, or give {S.failed} "
+            "none."
         )
     elif failures not in (None, len(broken)):
         raise InputError(f"{failures} failures, but {len(broken)} parts are named as failed.")
     if strays := [part for part in broken if part not in tested]:
         raise InputError(
             f"{listed(strays)} failed, but the parts tested are taken to be {listed(tested)}. "
-            "Name all the parts tested at this stress with --parts."
+            f"Name all the parts tested at this stress with {S.parts}."
         )
     return [Group(step.stress, 1, int(part in broken), specimen_id=part) for part in tested]
 
@@ -129,7 +135,7 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
     known = {group.specimen_id for group in state.progress.groups} - {""}
     if survey:
         if not all(group.specimen_id for group in groups):
-            raise InputError("Each screened result needs its part's id. Name the --id-column.")
+            raise InputError(f"Each screened result needs its part's id. Name the {S.id_column}.")
         ids = part_ids(survey, (group.specimen_id for group in groups))
         groups = [replace(g, specimen_id=part, reading=None) for g, part in zip(groups, ids)]
     for group in groups:
@@ -141,10 +147,12 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
         if group.specimen_id in known and not again:
             raise InputError(
                 f"Specimen {group.specimen_id!r} is already recorded. "
-                "Use --again if this is another test."
+                f"Use {S.again} if this is another test."
             )
     settings = state.settings
-    if (settings.design in STANDARD or settings.falling) and any(g.weakened_to for g in groups):
+    if (settings.design in STANDARD or not settings.question.rises) and any(
+        g.weakened_to for g in groups
+    ):
         raise InputError("This campaign takes ordinary specimens only, with no weakened_to.")
     groups = list(map(state.batches.named, groups))
     for group in groups:
@@ -152,14 +160,12 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
     return groups
 
 
-def doubts(state: State, asked: Step, stress: float | None) -> list[str]:
+def slip_warnings(state: State, asked: Step, stress: float | None) -> list[str]:
     """Return warnings about an entry that is about to be made by hand."""
     last, since = state.advice
     complete = sum(group.specimens for group in since) >= (last or asked).specimens
     if stress is None and complete and not state.settings.screens:
-        return ["The last step was already complete. If this repeats an entry, run `undo`."]
+        return [f"The last step was already complete. If this repeats an entry, {S.undo}."]
     if stress is not None and not 2 / 3 < stress / asked.stress < 1.5:
-        return [
-            f"{stress:g} is far from the {asked.stress:g} recommended. If mistyped, run `undo`."
-        ]
+        return [f"{stress:g} is far from the {asked.stress:g} recommended. If mistyped, {S.undo}."]
     return []

@@ -102,7 +102,7 @@ class State:
         return adopted[-1]["cut_error"] if adopted else self.settings.cut_error
 
     @property
-    def steering(self) -> Batches:
+    def design_batches(self) -> Batches:
         """The batches as the design takes them."""
         adopted = self.cut_error != self.settings.cut_error
         return choose_batches(cut_error=self.cut_error) if adopted else self._first
@@ -119,7 +119,7 @@ class State:
     @property
     def batches(self) -> Batches:
         """The batches as the answer takes them."""
-        return UnsurveyedFlaws() if self.flaw_curve else self.steering
+        return UnsurveyedFlaws() if self.flaw_curve else self.design_batches
 
     @property
     def calibration(self) -> list[Group]:

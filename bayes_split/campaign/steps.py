@@ -9,6 +9,7 @@ from pathlib import Path
 from bayes_split import __version__
 from bayes_split.campaign.journal import Entry
 from bayes_split.files import store
+from bayes_split.messages import message
 from bayes_split.records import Step
 
 _NAME = "next.json"
@@ -19,7 +20,8 @@ def step_key(entries: list[Entry], engine: str, seed: int) -> str:
 
 
 def keep_step(folder: Path, key: str, step: Step) -> None:
-    text = json.dumps([key, asdict(step)])
+    templates = [message(warning).template for warning in step.warnings]
+    text = json.dumps([key, {**asdict(step), "warnings": templates}])
     store(folder / _NAME, f"{zlib.crc32(text.encode())} {text}".encode())
 
 

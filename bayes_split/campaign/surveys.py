@@ -6,6 +6,7 @@ from typing import Any
 
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError
+from bayes_split.messages import S
 from bayes_split.tables.surveys import SurveyTable, read_survey
 
 
@@ -15,14 +16,16 @@ def as_survey(
     """Return the survey in a mapping, a Series, a list, a file or what `read_survey` gave."""
     if source is None:
         if weak is not None or reading_column is not None:
-            raise InputError("--weak and --reading-column describe a survey: give --survey too.")
+            raise InputError(
+                f"{S.weak} and {S.reading_column} describe a survey: give {S.survey} too."
+            )
         return None
     if isinstance(source, Survey) and weak in (None, source.weak):
         return source
     if weak is None and not machined:
         raise InputError(
-            "Say which readings look weak: --weak low (as for stiffness or hardness) or "
-            "--weak high (as for the size of a flaw)."
+            f"Say which readings look weak: {S.weak} low (as for stiffness or hardness) or "
+            f"{S.weak} high (as for the size of a flaw)."
         )
     weak = weak or "high"
     if isinstance(source, str | Path):

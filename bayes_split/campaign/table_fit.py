@@ -11,13 +11,15 @@ from bayes_split.analysis import cautions
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
 from bayes_split.batches.cuts import ExactCuts
-from bayes_split.batches.model import TABLE_ANCHOR_PRIOR, StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.campaign.recipe import MODEL, Values, batches_of, merged, recipe_of
 from bayes_split.campaign.state import State
 from bayes_split.design.settings import anchor_prior
 from bayes_split.errors import InputError
 from bayes_split.inference.history import History
+from bayes_split.messages import S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
+from bayes_split.question import Question
 from bayes_split.records import Group
 from bayes_split.tables import TrialTable
 from bayes_split.tables.trials import read_results
@@ -107,21 +109,22 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     batches, warnings = batches_of(values, table.settings), list(table.warnings)
     groups = _named(table, batches)
     trials, own = Trials.of(groups), {name: values.get(name, MODEL[name]) for name in MODEL}
-    warnings += filter(None, [cautions.flipped(trials, own["falling"])])
-    if own["falling"] and (batches.survey or trials.marked.any()):
-        raise InputError("--falling is for ordinary specimens, with no survey and no cuts.")
+    question = Question.of(own)
+    warnings += filter(None, [cautions.flipped(trials, question)])
+    if not question.rises and (batches.survey or trials.marked.any()):
+        raise InputError(f"{S.falling} is for ordinary specimens, with no survey and no cuts.")
     unit = table.unit if given.get("unit") is None else given["unit"]
     if not same_unit(unit, table.unit):
         warnings.append(
-            f"The table is in {table.unit}. --unit only labels it {unit}: nothing is converted."
+            f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
         )
     if "first_stress" in values and table.unit == table.settings.get("unit"):
         anchor, share = values["first_stress"], anchor_prior(values.get("design", ""))
     else:
-        anchor, share = trials.swapped(own["falling"]).anchor(batches), TABLE_ANCHOR_PRIOR
+        anchor, share = trials.as_rising(question).anchor(batches), TABLE_ANCHOR_PRIOR
         values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
-    question = own["family"], anchor, own["alpha"], own["scatter"], own["priors"]
-    model = StrengthModel.build(*question, share, batches, own["falling"])
+    priors = own["scatter"], own["priors"], share
+    model = StrengthModel.build(own["family"], anchor, question, *priors, batches)
     history = History(model, values.get("engine", "pymc"), values.get("seed", 0))
     calibration, stages = _staged(groups, table.stages)
     recipe = recipe_of({**values, "quantity": table.quantity}, batches)

@@ -6,20 +6,16 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from bayes_split.analysis.findings import NO_SURVEY
-from bayes_split.batches.cuts import ExactCuts
+from bayes_split.analysis.batch_findings import NO_SURVEY
+from bayes_split.answer import Listing
 from bayes_split.campaign import Campaign
 from bayes_split.cli import options as o
-from bayes_split.cli.output import show, working
-from bayes_split.cli.subjects import read_told
+from bayes_split.cli.output import show, tell, working
 from bayes_split.design.flaws import fit_flaws
 from bayes_split.errors import InputError
-from bayes_split.reporting.listings import (
-    Listing,
-    with_unit,
-)
+from bayes_split.tables import read_trials
 from bayes_split.tables.vocabulary import read_heading, same_unit
-from bayes_split.wording import amount
+from bayes_split.wording import amount, heading
 
 
 @o.takes(reading=[o.TRIALS])
@@ -34,10 +30,8 @@ def flaws(
     as_json: o.Json = False,
 ) -> None:
     """Fit strength against flaw size, from pass/fail trials on flawed specimens."""
-    trials, target = (
-        read_told(table, reading, ExactCuts(), flaws=True),
-        campaign and Campaign.open(campaign),
-    )
+    trials, target = read_trials(table, flaws=True, **reading), campaign and Campaign.open(campaign)
+    tell(trials.summary)
     if target and not same_unit(trials.unit, target.settings.unit):
         raise InputError(
             f"{table} is in {trials.unit} but the campaign is in {target.settings.unit}."
@@ -66,7 +60,7 @@ def flaws(
     rows = [
         [amount(d, digits=3), amount(s), f"{amount(a)} to {amount(b)}"] for d, s, a, b in points
     ]
-    header = ["Flaw size", with_unit("Median strength", trials.unit), "90% interval"]
+    header = ["Flaw size", heading("Median strength", trials.unit), "90% interval"]
     note = f"`next` on {campaign} now also gives the flaw to machine." if campaign else ""
     if target and target.settings.machined:
         note = f"These trials now count as evidence in {campaign}."

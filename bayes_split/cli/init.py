@@ -4,13 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from bayes_split.analysis.cautions import gpd_for_metal
-from bayes_split.analysis.findings import small_survey
-from bayes_split.campaign import Campaign, read_model
 from bayes_split.cli import options as o
-from bayes_split.cli.output import show
-from bayes_split.cli.subjects import Flags, survey_told
+from bayes_split.cli.output import show, tell
 from bayes_split.errors import InputError
+from bayes_split.subjects.surveys import start_campaign
 from bayes_split.wording import counted, percent
 
 _RIG = o.Bundle(
@@ -52,32 +49,23 @@ def _levels(text: str) -> list[float]:
         raise InputError(f"--levels takes stresses such as 10,12.5,16, not {text!r}.") from None
 
 
-@o.takes(flags=[o.QUESTION, _DESIGN, _STANDARD, _RIG, o.LAB, o.MODEL], form=[o.SURVEY_FILE])
+@o.takes(flags=[o.QUESTION, _DESIGN, _STANDARD, _RIG, o.LAB, o.MODEL, o.SURVEY_FILE, o.RUNNING])
 def init(
     file: o.CampaignFile,
-    flags: Flags,
-    form: Flags,
+    flags: o.Flags,
     first_stress: Annotated[
         float | None, Option(help="Your guess at where a quarter fail.")
     ] = None,
     specimens: Annotated[int | None, Option(help="Specimens in each stage.  [default: 50]")] = None,
-    engine: o.Engine = None,
-    seed: o.Seed = None,
     as_json: o.Json = False,
 ) -> None:
     """Start a campaign in a new file."""
-    flags |= o.given(first_stress=first_stress, specimens=specimens, engine=engine, seed=seed)
-    chosen = (read_model(flags.pop("model")) if "model" in flags else {}) | flags
-    chosen |= {"levels": _levels(flags["levels"])} if "levels" in flags else {}
-    table = survey_told(chosen, form)
-    campaign = Campaign(**chosen, survey=table)
+    flags |= o.given(first_stress=first_stress, specimens=specimens)
+    flags |= {"levels": _levels(flags["levels"])} if "levels" in flags else {}
+    campaign, summaries, warnings = start_campaign(flags)
+    tell(*summaries)
     campaign.save(file)
     settings, survey = campaign.settings, campaign.settings.survey
-    warnings = [
-        *(table.warnings if table else ()),
-        *small_survey(survey, settings.alpha),
-        *filter(None, [gpd_for_metal(settings.model())]),
-    ]
     surveyed = survey and {"name": survey.name, "parts": len(survey.ids), "readings": len(survey)}
     show(
         as_json,

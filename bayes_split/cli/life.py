@@ -6,9 +6,13 @@ from typing import Annotated
 from typer import Option
 
 from bayes_split.cli import options as o
-from bayes_split.cli.output import PICTURES, check_target, init_flags, show, tell, working
-from bayes_split.cli.subjects import Flags
-from bayes_split.errors import between, positive
+from bayes_split.cli.output import (
+    PICTURES,
+    check_target,
+    init_flags,
+    show_subject,
+    working,
+)
 from bayes_split.files import write_whole
 
 _CURVES = o.Bundle(
@@ -27,13 +31,12 @@ _CURVES = o.Bundle(
 )
 
 
-@o.takes(model=[_CURVES], reading=[o.TRIALS])
+@o.takes(values=[_CURVES, o.TRIALS, o.RUNNING])
 def life(
     table: o.TableFile,
-    reading: Flags,
-    model: Flags,
+    values: o.Flags,
     cycles: Annotated[
-        float | None, Option(help="Give the strength at this life, in the table's unit.")
+        float | None, Option(help="The design life, in the table's unit.  [default: the longest]")
     ] = None,
     alpha: Annotated[float, Option(help="The share that fails by the lower curve.")] = 1e-3,
     plot: o.Plot = None,
@@ -41,46 +44,20 @@ def life(
         Path | None,
         Option("--output", "-o", help="Write a .html report, or the best curve's draws as .nc."),
     ] = None,
-    engine: o.Engine = None,
-    seed: o.Seed = None,
     as_json: o.Json = False,
 ) -> None:
     """Fit S-N curves to stress-life results, and give safe lives and strengths."""
-    from bayes_split.life import Paris, fit_curves, minimal_curve, read_lives
-    from bayes_split.life.fitting import CURVES
-    from bayes_split.reporting.life_summary import summarise_lives
+    from bayes_split.subjects.curves import Curves
 
     check_target(plot, PICTURES, table)
     check_target(output, (".html", ".htm", ".nc"), table)
-    between("alpha", alpha, 0, 0.5)
-    cycles = None if cycles is None else positive("cycles", cycles)
-    names = model.pop("curve", None)
-    long_life = model.pop("long_life", 1e6 if model.pop("minimal_curve", False) else None)
-    model |= {"paris": Paris.read(model["paris"])} if "paris" in model else {}
-    lives = read_lives(table, **reading)
-    tell(lives.summary)
-    if long_life is not None:
-        minimal_curve(lives, lives.stress, alpha, long_life)  # a refusal comes before the sampling
+    subject = Curves(table, values | o.given(alpha=alpha, cycles=cycles))
     with working():
-        chosen = list(CURVES) if "all" in (names or ()) else names
-        blend = fit_curves(lives, chosen, **model, **o.given(engine=engine, seed=seed))
-        summary = summarise_lives(blend, alpha, cycles, long_life)
-    if plot:
-        from bayes_split.life.plot import residual_plot, sn_plot
-        from bayes_split.plot_style import Figure, save
+        more = [f"\n{init_flags(**subject.data['init'], unit=subject.lives.unit)}"] * bool(cycles)
+        if output and output.suffix.lower() == ".nc":
+            from bayes_split.sampling.compat import write_netcdf
 
-        figure = Figure(figsize=(11, 4.2), layout="constrained")
-        left, right = figure.subplots(1, 2)
-        sn_plot(blend, left, alpha=alpha, long_life=long_life)
-        save(residual_plot(blend, right).figure, plot)
-    if output and output.suffix.lower() == ".nc":
-        from bayes_split.sampling.compat import write_netcdf
-
-        write_netcdf(blend.fits[0].idata, output)
-    elif output:
-        from bayes_split.reporting.life_report import life_report
-
-        write_whole(output, life_report(blend, summary, table.name).html())
-    start = [f"\n{init_flags(**summary.data['init'], unit=lives.unit)}"] if cycles else []
-    written = [f"Wrote {path}" for path in (plot, output) if path]
-    show(as_json, summary.data, *summary.answer, *summary.listings, *start, *written)
+            write_netcdf(subject.blend.fits[0].idata, output)
+        elif output:
+            write_whole(output, subject.report(table.name).html())
+    show_subject(subject, as_json, plot, *more, *[f"Wrote {output}"] * bool(output))

@@ -5,11 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
+from bayes_split.answer import Listing
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show, tell, working
-from bayes_split.cli.subjects import Flags
 from bayes_split.errors import InputError, one_of
-from bayes_split.reporting.listings import Listing
 from bayes_split.wording import amount, heading, listed
 
 _VERDICTS = {
@@ -21,7 +20,7 @@ _VERDICTS = {
 @o.takes(reading=[o.TRIALS])
 def life_test(
     table: o.TableFile,
-    reading: Flags,
+    reading: o.Flags,
     test: Annotated[str, Option(help="second-population or propagation.")] = "second-population",
     paris: Annotated[Path | None, Option(help="Paris constants in TOML, for propagation.")] = None,
     statistic: Annotated[
@@ -33,8 +32,8 @@ def life_test(
 ) -> None:
     """Test the lives at each stress for a second population, or for propagation alone."""
     from bayes_split.life import Paris
-    from bayes_split.life.data import read_specimens
-    from bayes_split.life.levels import by_level
+    from bayes_split.life.reading import read_specimens
+    from bayes_split.life_tests.levels import by_level
 
     verdicts = _VERDICTS[one_of("test", test, _VERDICTS)]
     if (test == "propagation") != (paris is not None):

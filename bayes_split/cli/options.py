@@ -23,6 +23,7 @@ Seed = Annotated[int | None, Option(help="The same seed gives the same answer.",
 Workers = Annotated[int | None, Option(help="Local processes.  [default: one a core]", **_RUNNING)]
 Level = Annotated[float, Option(help="Probability in the interval.")]
 Confidence = Annotated[float, Option(help="How sure the bound is.")]
+By = Annotated[str | None, Option(metavar="COLUMN", help="Fit each batch in it, side by side.")]
 Plot = Annotated[Path | None, Option(help="Draw a plot in this .png, .svg or .pdf file.")]
 
 
@@ -37,6 +38,14 @@ class Bundle:
         return Bundle(self.title, {**more, **self.options})
 
 
+Flags = dict[str, Any]
+RUNNING = Bundle(
+    "Running",
+    {
+        "engine": (str, "pymc (NUTS, the default) or fast."),
+        "seed": (int, "The same seed gives the same answer."),
+    },
+)
 QUESTION = Bundle(
     "Options",
     {
@@ -160,3 +169,7 @@ class Grouped(TyperCommand):
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)
+
+
+#: The flags of every command that analyses results.
+ANALYSES = takes(values=[QUESTION, MODEL, TRIALS, LAB, SECOND_FILE, RUNNING])

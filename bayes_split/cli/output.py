@@ -6,32 +6,24 @@ import math
 import shlex
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from bayes_split.answer import Answer, Listing
 from bayes_split.campaign.journal import is_journal
-from bayes_split.errors import Alarm, InputError
-from bayes_split.reporting.listings import Listing
-from bayes_split.wording import FIRST_USE, amount
+from bayes_split.errors import InputError
+from bayes_split.messages import Alarm
+from bayes_split.subjects.base import Subject
+from bayes_split.wording import FIRST_USE, amount, printable
 
 PICTURES = (".png", ".svg", ".pdf")
 _REMINDER_SECONDS = 20
 
 
-def _printable(text: str) -> str:
-    """Keep control characters in a user's text from acting on the terminal."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
-
-
-def tell(text: str) -> None:
-    print(_printable(text), file=sys.stderr)
-
-
-def warn(warnings: Iterable[str]) -> None:
-    sys.stdout.flush()
-    for warning in warnings:
-        tell(f"Warning: {warning}")
+def tell(*texts: str) -> None:
+    for text in texts:
+        print(printable(text), file=sys.stderr)
 
 
 def _finite(value: Any) -> Any:
@@ -43,27 +35,6 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _print_listing(listing: Listing) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for name in listing.header:
-        table.add_column(_printable(name), overflow="fold")
-    for row in listing.rows:
-        table.add_row(*map(_printable, row))
-    print(f"\n{listing.title}")
-    console = Console(
-        markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200
-    )
-    with console.capture() as captured:
-        console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    if listing.note:
-        print(listing.note)
-
-
 def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
     """Print `data` as JSON, or else the parts for a person; then the warnings in `data`.
 
@@ -72,13 +43,26 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
     warnings = data.get("warnings", ())
     alarms = [text for text in warnings if isinstance(text, Alarm) and not as_json]
     if as_json:
-        print(json.dumps(_finite(data), indent=2))
-    for part in () if as_json else (*(f"{text}\n" for text in alarms), *parts):
-        if isinstance(part, Listing):
-            _print_listing(part)
-        else:
-            print(_printable(str(part)), flush=True)
-    warn(text for text in warnings if text not in alarms)
+        print(json.dumps(_finite(data), indent=2), flush=True)
+    for part in () if as_json else (*(f"Check this first: {text}\n" for text in alarms), *parts):
+        width = None if sys.stdout.isatty() else 200
+        text = part.text(width) if isinstance(part, Listing | Answer) else str(part)
+        print(printable(text), flush=True)
+    tell(*(f"Warning: {text}" for text in warnings if text not in alarms))
+
+
+def show_subject(
+    subject: Subject, as_json: bool, plot: Path | None = None, *more: str, **keys: Any
+) -> None:
+    """Say how the files were read, work out the answer, and show it with any `more` lines."""
+    tell(*subject.summaries)
+    with working():
+        data, parts = subject.data, [subject.answer, *subject.details, *more]
+    if plot:
+        from bayes_split.plot_style import save
+
+        save(subject.figure(), plot)
+    show(as_json, data | keys, *parts, *([f"Wrote {plot}"] if plot else []))
 
 
 @contextlib.contextmanager

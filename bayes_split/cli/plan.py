@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
+from bayes_split.answer import Listing
 from bayes_split.cli import options as o
 from bayes_split.cli.output import progress_bar, show
-from bayes_split.reporting.listings import Listing
 from bayes_split.wording import percent
 
 

@@ -10,18 +10,20 @@ from typer import Option
 
 from bayes_split.analysis.cautions import flipped
 from bayes_split.batches.choice import choose_batches
-from bayes_split.batches.trials import Trials
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.results import Said, doubts
+from bayes_split.campaign.results import Reported, slip_warnings
 from bayes_split.cli import options as o
-from bayes_split.cli.output import show
-from bayes_split.cli.subjects import Flags, read_told
-from bayes_split.errors import InputError, alarm
+from bayes_split.cli.options import Flags
+from bayes_split.cli.output import show, tell
+from bayes_split.errors import InputError
+from bayes_split.messages import Alarm
+from bayes_split.model.likelihood import Trials
 from bayes_split.records import Group
 from bayes_split.reporting.entries import entry_text, results_text
 from bayes_split.reporting.listings import cut_text
 from bayes_split.sequential import Cut
 from bayes_split.tables import TrialTable
+from bayes_split.tables.trials import read_results
 from bayes_split.tables.vocabulary import same_unit
 from bayes_split.wording import amount
 
@@ -73,7 +75,8 @@ def _table(
     batches = state.batches if cut_error is None else choose_batches(cut_error=cut_error)
     if "flaw_size" in marks:
         reading = {"flaw_column": "none", **reading}
-    table = read_told(path, reading, batches)
+    table = read_results(path, batches, **reading)
+    tell(table.summary)
     if not same_unit(table.unit, unit):
         raise InputError(
             f"{path} is in {table.unit} but the campaign is in {unit}. Convert it first."
@@ -89,22 +92,22 @@ def _table(
     groups = [replace(group, **marks) for group in table] if marks else table.groups
     warnings = [
         *table.warnings,
-        *filter(None, [flipped(Trials.of(groups), state.settings.falling)]),
+        *filter(None, [flipped(Trials.of(groups), state.settings.question)]),
     ]
     far = np.median([group.stress for group in groups]) / campaign._pending(state).stress
     if not 1 / 3 < far < 3:
-        text = f"the stresses in {path} are {amount(far, digits=2)} times the campaign's."
-        warnings.append(alarm(f"{text} If they are in another unit, run `undo`."))
+        text = f"The stresses in {path} are {amount(far, digits=2)} times the campaign's."
+        warnings.append(Alarm(f"{text} If they are in another unit, run `undo`."))
     if (error := table.settings.get("cut_error", 0)) > (cut_error or state.cut_error):
-        text = f"the cuts in {path} were less sure than this campaign takes them to be."
-        warnings.append(alarm(f"{text} Record --cut-error {error:g} too."))
+        text = f"The cuts in {path} were less sure than this campaign takes them to be."
+        warnings.append(Alarm(f"{text} Record --cut-error {error:g} too."))
     return replace(table, groups=groups), warnings
 
 
-@o.takes(said=[_RESULT, _BATCH], reading=[o.TRIALS])
+@o.takes(told=[_RESULT, _BATCH], reading=[o.TRIALS])
 def record(
     file: o.CampaignFile,
-    said: Flags,
+    told: Flags,
     reading: Flags,
     specimen_id: Annotated[str, Option("--specimen-id", "--id", help="The specimen's name.")] = "",
     close_stage: Annotated[
@@ -118,15 +121,15 @@ def record(
     as_json: o.Json = False,
 ) -> None:
     """Record a result, or a table of them."""
-    campaign, cut_error = Campaign.open(file), said.pop("cut_error", None)
+    campaign, cut_error = Campaign.open(file), told.pop("cut_error", None)
     warnings, unit = campaign.file_warnings, campaign.settings.unit
     marks: Flags = {
-        name: _mark(name, said.pop(name)) for name in said.keys() & {"weakened_to", "flaw_size"}
+        name: _mark(name, told.pop(name)) for name in told.keys() & {"weakened_to", "flaw_size"}
     }
-    said |= {name: _ids(campaign, said[name]) for name in said.keys() & {"failed", "parts", "lost"}}
+    told |= {name: _ids(campaign, told[name]) for name in told.keys() & {"failed", "parts", "lost"}}
     groups: list[Group] = []
     if source is not None:
-        if any(value != "" for value in said.values()) or specimen_id or close_stage:
+        if any(value != "" for value in told.values()) or specimen_id or close_stage:
             raise InputError(
                 "--from takes the results from the table: give no other result with it."
             )
@@ -134,13 +137,15 @@ def record(
         repeats = {"again": again, "only_new": only_new}
         groups = campaign.record_table(table, source.name, cut_error=cut_error, **repeats)
         warnings += more
-    elif said.keys() & {"failures", "failed"} and not (reading or only_new):
-        result = Said(specimen_id=specimen_id, **(said | marks))
-        warnings += doubts(campaign._state(), campaign._pending(campaign._state()), result.stress)
+    elif told.keys() & {"failures", "failed"} and not (reading or only_new):
+        result = Reported(specimen_id=specimen_id, **(told | marks))
+        warnings += slip_warnings(
+            campaign._state(), campaign._pending(campaign._state()), result.stress
+        )
         groups = campaign._record(result, again, close_stage, cut_error)
-    elif list(said) == ["lost"] and cut_error is None and not (marks or reading):
-        campaign.lose(said["lost"])
-    elif cut_error is not None and not (said or marks or reading):
+    elif list(told) == ["lost"] and cut_error is None and not (marks or reading):
+        campaign.lose(told["lost"])
+    elif cut_error is not None and not (told or marks or reading):
         campaign.allow_cut_error(cut_error)
     else:
         asked = "--failed" if campaign.settings.screens else "--failures"

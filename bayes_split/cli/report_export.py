@@ -5,63 +5,47 @@ from typing import Annotated
 
 from typer import Option
 
-from bayes_split.campaign import Campaign
 from bayes_split.cli import options as o
-from bayes_split.cli.output import check_target, show, working
-from bayes_split.cli.subjects import ANALYSES, Flags, subject_of
+from bayes_split.cli.output import check_target, show, show_subject, tell, working
 from bayes_split.files import write_whole
 from bayes_split.reporting.exports import results_csv
+from bayes_split.subjects.results import Bayesian, results_of
 
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 
 
-@ANALYSES
+@o.ANALYSES
 def report(
     file: o.AnyFile,
     output: Output,
-    reading: Flags,
-    model: Flags,
-    lab: Flags,
+    values: o.Flags,
     title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
     level: o.Level = 0.9,
     confidence: o.Confidence = 0.95,
-    engine: o.Engine = None,
-    seed: o.Seed = None,
     as_json: o.Json = False,
 ) -> None:
     """Write one self-contained HTML report."""
-    from bayes_split.reporting.report import write_report
-
-    check_target(output, (".html", ".htm"), file, lab.get("survey"))
-    subject = subject_of(file, reading, model, lab, engine=engine, seed=seed)
+    check_target(output, (".html", ".htm"), file, values.get("survey"))
+    subject = results_of(file, values | o.given(level=level, confidence=confidence))
     with working():
-        write_report(subject, output, title=title or file.name, level=level, confidence=confidence)
-        estimate = subject.estimate(level, confidence)
-    show(as_json, {**estimate.to_dict(), "output": str(output)}, estimate, f"Wrote {output}")
+        write_whole(output, subject.report(title or file.name).html())
+    show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))
 
 
-@ANALYSES
-def export(
-    file: o.AnyFile,
-    output: Output,
-    reading: Flags,
-    model: Flags,
-    lab: Flags,
-    engine: o.Engine = None,
-    seed: o.Seed = None,
-    as_json: o.Json = False,
-) -> None:
+@o.ANALYSES
+def export(file: o.AnyFile, output: Output, values: o.Flags, as_json: o.Json = False) -> None:
     """Write the results as .csv, or the posterior as .nc for ArviZ."""
-    check_target(output, (".nc", ".csv"), file, lab.get("survey"))
-    subject = subject_of(file, reading, model, lab, engine=engine, seed=seed)
-    analysis = subject.analysis if isinstance(subject, Campaign) else subject
-    warnings = analysis._warnings
+    check_target(output, (".nc", ".csv"), file, values.get("survey"))
+    subject = results_of(file, values)
+    assert isinstance(subject, Bayesian)
+    tell(*subject.summaries)
+    warnings = subject.analysis._warnings
     if output.suffix.lower() == ".csv":
-        write_whole(output, results_csv(analysis))
+        write_whole(output, results_csv(subject.analysis))
     else:
         with working():
             from bayes_split.sampling.compat import write_netcdf
 
-            write_netcdf(analysis.idata, output)
-            warnings = analysis.estimate().warnings
+            write_netcdf(subject.analysis.idata, output)
+            warnings = subject.estimate.warnings
     show(as_json, {"output": str(output), "warnings": warnings}, f"Wrote {output}")

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from bayes_split.answer import Listing
 from bayes_split.cli import options as o
 from bayes_split.cli.output import progress_bar, show, tell
 from bayes_split.errors import InputError
 from bayes_split.files import draft_of
-from bayes_split.reporting.listings import Listing
 from bayes_split.tables.writing import write_csv
 
 _NOT_STORED = "The study stopped, and stored nothing of this. Mend it, and run it again to resume."

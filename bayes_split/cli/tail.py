@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from bayes_split.answer import Listing
 from bayes_split.cli import options as o
 from bayes_split.cli.output import PICTURES, check_target, init_flags, show, tell, working
-from bayes_split.reporting.listings import Listing, with_unit
 from bayes_split.tables import read_strengths
-from bayes_split.wording import amount, percent
+from bayes_split.wording import amount, heading, percent
 
 
 def _verdict(rejected: bool, p_value: float) -> str:
@@ -71,7 +71,7 @@ def tail(
     ]
     rows.append(["(peaks over threshold)", "", "", amount(found.peaks_over_threshold)])
     rows.append(["(de Valk)", "", "", amount(found.de_valk)])
-    header = ["Family", "Central fit", "Tail", with_unit(f"{percent(alpha)} point", read.unit)]
+    header = ["Family", "Central fit", "Tail", heading(f"{percent(alpha)} point", read.unit)]
     lines = [f"Tail at least as heavy as a Pareto's of index 1/4: p = {found.heavy_tail_p:.3f}"]
     if found.gpd_p:
         lines.append(

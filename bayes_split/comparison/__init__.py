@@ -1,14 +1,14 @@
 """The methods that labs and the literature use now, on the same records as the campaign."""
 
 from bayes_split.analysis.dixon_mood import dixon_mood
+from bayes_split.analysis.mle import fit_mle
 from bayes_split.comparison.crm import Crm, ExponentialCrm, TwoParameterCrm
-from bayes_split.comparison.de_valk import de_valk
-from bayes_split.comparison.langlie import Langlie
-from bayes_split.comparison.mle import fit_mle
-from bayes_split.comparison.neyer import Neyer
 from bayes_split.comparison.splitting import FrequentistSplitting, fit_backward
-from bayes_split.comparison.staircase import Staircase
-from bayes_split.comparison.three_pod import ThreePod
+from bayes_split.design.standard.langlie import Langlie
+from bayes_split.design.standard.neyer import Neyer
+from bayes_split.design.standard.staircase import Staircase
+from bayes_split.design.standard.three_pod import ThreePod
+from bayes_split.tails.de_valk import de_valk
 
 __all__ = [
     "Crm",

@@ -20,10 +20,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials, log_complement
 from bayes_split.comparison.safip import safip
 from bayes_split.families.ops import Array
+from bayes_split.model.likelihood import Trials, log_complement
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.climbing import with_gradient
 
 #: The distance from an observed share to a model's share.

@@ -8,14 +8,16 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis.analysis import summarise
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials, log_complement
-from bayes_split.comparison.base import Rival, estimate_of
+from bayes_split.design.rival import Rival
 from bayes_split.errors import InputError, between, one_of, positive, whole
+from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.ops import Array
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
-from bayes_split.records import Estimate, Step
+from bayes_split.model.likelihood import Trials, log_complement
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
+from bayes_split.records import Step
 from bayes_split.sampling.weights import normalise, quantile
 
 _INTERCEPT = 3.0
@@ -190,7 +192,7 @@ class TwoParameterCrm(Rival):
             whole("group_size", group_size, 1),
         )
         self._history = History(
-            StrengthModel.build(family, first_stress, alpha, scatter), "fast", 0
+            StrengthModel.build(family, first_stress, Question(alpha), scatter), "fast", 0
         )
 
     def _posterior(self) -> Posterior:

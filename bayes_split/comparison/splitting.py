@@ -6,8 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from bayes_split.analysis import cautions
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
+from bayes_split.analysis.mle import plain_trials
 from bayes_split.comparison.backward import (
     CRITERIA,
     SOLVERS,
@@ -15,10 +14,14 @@ from bayes_split.comparison.backward import (
     proportions,
     stagewise,
 )
-from bayes_split.comparison.base import Rival, estimate_of, plain_trials
+from bayes_split.design.rival import Rival
 from bayes_split.errors import InputError, between, one_of, positive, valid_seed, whole
+from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.ops import Array
-from bayes_split.records import Estimate, Group, Step
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
+from bayes_split.records import Group, Step
 
 
 def _ladder(groups: list[Group]) -> Trials:
@@ -71,7 +74,7 @@ class FrequentistSplitting(Rival):
         self._model = StrengthModel.build(
             one_of("family", family, ("gpd", "weibull")),
             first_stress,
-            between("alpha", alpha, 0, 0.5),
+            Question(between("alpha", alpha, 0, 0.5)),
         )
         self._start = self._model.prior_coordinates([0.5, 0.5])
         if start is not None:

@@ -24,9 +24,9 @@ def direct_step(settings: Settings, progress: Progress, posterior: Posterior) ->
     # Multiples of the golden ratio fill (0, 1) evenly, in no order: one strength from each draw.
     uniforms = np.arange(1, len(posterior.weights) + 1) * (math.sqrt(5) - 1) / 2 % 1
     strengths = posterior.law.log_quantile(np.log(uniforms))
-    shares = 1 - _SHARES if posterior.model.safe_above else _SHARES
+    shares = 1 - _SHARES if settings.question.safe_side > 0 else _SHARES
     candidates = posterior.model.stress(posterior.quantile(strengths, shares))
-    candidates = candidates.clip(*progress.search_range(settings.falling))
+    candidates = candidates.clip(*progress.search_range(settings.question.rises))
     stress = np.array([settings.on_rig(candidate) for candidate in candidates.tolist()])
     best = most_informative(posterior, stress, np.full(len(stress), np.inf), size)
     return Step(progress.stage, float(stress[best]), None, size)

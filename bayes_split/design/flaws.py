@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal
+from bayes_split.model.likelihood import Trials
 from bayes_split.records import ORDINARY, Group
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.regression import Regression

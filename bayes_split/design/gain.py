@@ -2,9 +2,9 @@
 
 Testing n specimens whose mean failure share is p removes, on average, at least
 
-    Cov(depth, p)^2 / (Var(p) + E[mean of share (1 - share)] / n)
+    Cov(point, p)^2 / (Var(p) + E[mean of share (1 - share)] / n)
 
-from the posterior variance of depth, the log allowable stress. For n = 1 that is exact.
+from the posterior variance of the point, in log stress. For n = 1 that is exact.
 """
 
 import numpy as np
@@ -18,16 +18,16 @@ def gains(
 ) -> tuple[Array, Array]:
     """Return each candidate's gain and its predicted share. `marks` has a row for each.
 
-    `trim` holds this share of depths in at each end, so that no test is spent on ruling out answers
+    `trim` holds this share of points in at each end, so that no test is spent on ruling out answers
     that lie outside the interval anyway.
     """
-    model, weights, depth = posterior.model, posterior.weights, posterior.depth
-    depth = depth.clip(*posterior.quantile(depth, [trim, 1 - trim])) if trim else depth
+    model, weights, point = posterior.model, posterior.weights, posterior.log_point
+    point = point.clip(*posterior.quantile(point, [trim, 1 - trim])) if trim else point
     marks = marks.reshape(len(stress), -1)
     columns = model.columns(np.repeat(stress, marks.shape[1]), marks.ravel())
     each = np.exp(model.log_shares(posterior.law, columns)).reshape(*marks.shape, -1)
     shares, noise = each.mean(axis=1), (each * (1 - each)).mean(axis=1) @ weights
-    covariance, mean = shares @ (weights * (depth - weights @ depth)), shares @ weights
+    covariance, mean = shares @ (weights * (point - weights @ point)), shares @ weights
     return covariance**2 / (shares**2 @ weights - mean**2 + noise / specimens + 1e-12), mean
 
 

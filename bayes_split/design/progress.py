@@ -40,7 +40,7 @@ class Progress:
         """The results of the stage to which the next specimen belongs."""
         return self.stages[-1] if self.left else []
 
-    def search_range(self, falling: bool = False) -> tuple[float, float]:
+    def search_range(self, rises: bool = True) -> tuple[float, float]:
         """Return the limits of the next stress while every specimen has had the same outcome.
 
         The search then moves towards the other outcome, at most doubling or halving the stress.
@@ -48,10 +48,10 @@ class Progress:
         """
         groups = self.groups
         shares = {g.failures / g.specimens if g.weakened_to is None else None for g in groups}
-        if shares == {int(falling)}:
+        if shares == {1 - rises}:
             highest = max(group.stress for group in groups)
             return highest, 2 * highest
-        if shares == {1 - falling}:
+        if shares == {int(rises)}:
             lowest = min(group.stress for group in groups)
             return lowest / 2, lowest
         return 0.0, math.inf

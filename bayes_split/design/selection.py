@@ -12,12 +12,12 @@ import numpy as np
 from scipy import special
 
 from bayes_split.batches.base import Offer
-from bayes_split.batches.trials import Trials
 from bayes_split.design.gain import gains
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials
 from bayes_split.records import Step
 
 #: The shares of a group that may be predicted to fail.
@@ -35,7 +35,7 @@ def _size(settings: Settings, progress: Progress) -> int:
 def _stresses(posterior: Posterior, highest_share: float) -> Array:
     """Return rising stresses, from well below the allowable one."""
     scores = np.linspace(
-        special.ndtri(posterior.model.alpha / 30), special.ndtri(highest_share), _GRID
+        special.ndtri(posterior.model.question.alpha / 30), special.ndtri(highest_share), _GRID
     )
     own = posterior.law.log_quantile(special.log_ndtr(scores)[:, None])
     return posterior.model.stress(np.median(own, axis=1))
@@ -64,8 +64,8 @@ def selection_step(
     rng = np.random.default_rng([settings.seed, len(used)])
     offers = posterior.model.batches.offers(used, size, law, rng)
     offer, wanted = offers[0], settings.first_stress
-    if law is not None and (owed := posterior.model.batches.owed(groups, settings.alpha)):
-        offer, wanted = owed, posterior.predictive_stress(0.5, owed.marks)
+    if law is not None and (required := posterior.model.batches.required(groups, settings.alpha)):
+        offer, wanted = required, posterior.predictive_stress(0.5, required.marks)
     elif groups:
         grid = _stresses(posterior, _HIGHEST_SHARE if mixed else 0.75)
         found = [_best(posterior, offer, grid, size) for offer in offers]

@@ -8,11 +8,13 @@ from typing import Any
 
 from bayes_split.batches.base import Batches
 from bayes_split.batches.choice import choose_batches
-from bayes_split.batches.model import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError, between, number, one_of, positive, valid_seed, whole
 from bayes_split.families.priors import Prior
 from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.messages import S, Setting
+from bayes_split.model.strength import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
+from bayes_split.question import Question
 
 #: The standard tests, and the settings that each starts from.
 STANDARD = {
@@ -77,7 +79,7 @@ class Settings:
         self._check_start()
         checked: dict[str, Any] = {
             "first_stress": positive("first_stress", self.first_stress),
-            "alpha": between("alpha", self.alpha, 0, 1),
+            "alpha": self.question.alpha,
             "specimens": whole("specimens", self.specimens, 1),
             "stages": whole("stages", self.stages, 1, MOST_STAGES),
             "unit": str(self.unit),
@@ -98,7 +100,7 @@ class Settings:
             checked["precision"] = between("precision", self.precision, 0, 1)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in ("textbook", "machined", "falling"):
+        for name in ("textbook", "machined"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
         if not isinstance(self.priors, dict):
@@ -112,10 +114,13 @@ class Settings:
         allowed = (*needed, "search") if self.design == "3pod" else needed
         for name in ("step", "low", "high", "sigma", "search"):
             if getattr(self, name) is not None and name not in allowed:
-                raise InputError(f"The {self.design} design takes no --{name}. Check --design.")
+                raise InputError(
+                    f"The {self.design} design takes no {Setting(name)}. Check {S.design}."
+                )
         missing = [name for name in needed if getattr(self, name) is None]
         if missing and not (missing == ["step"] and self.levels is not None):
-            raise InputError(f"The {self.design} design needs --{' and --'.join(missing)}.")
+            names = " and ".join(str(Setting(name)) for name in missing)
+            raise InputError(f"The {self.design} design needs {names}.")
         if self.low is not None and self.high is not None:
             if not 0 <= number("low", self.low) < number("high", self.high):
                 raise InputError(
@@ -125,25 +130,29 @@ class Settings:
                 object.__setattr__(self, "first_stress", (self.low + self.high) / 2)
         if self.first_stress is None:
             where = "half" if needed else "a quarter"
-            raise InputError(f"Give --first-stress: your guess at the stress where {where} fail.")
+            raise InputError(f"Give {S.first_stress}: your guess at the stress where {where} fail.")
 
     def _check_design(self) -> None:
         self.batches()
         if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
             raise InputError(
-                f"The {self.design} design tests ordinary specimens: it takes no --textbook, "
-                "--survey or --cut-error. Those need splitting, an --alpha below 0.5 and a rising "
-                "response."
+                f"The {self.design} design tests ordinary specimens: it takes no {S.textbook}, "
+                f"{S.survey} or {S.cut_error}. Those need splitting, an {S.alpha} below 0.5 and a "
+                "rising response."
             )
         if self.textbook and self.survey:
-            raise InputError("--textbook cuts at the last stress, so it takes no --survey.")
+            raise InputError(f"{S.textbook} cuts at the last stress, so it takes no {S.survey}.")
         if self.group_size is not None and self.design != "direct" and not self.survey:
-            raise InputError("group_size belongs to the direct design, or to one with a --survey.")
+            raise InputError(
+                f"group_size belongs to the direct design, or to one with a {S.survey}."
+            )
 
     def _check_rig(self) -> None:
         low, high = self.min_stress or 0.0, self.max_stress or math.inf
         if self.levels and (self.resolution or self.min_stress or self.max_stress):
-            raise InputError("--levels lists all that the rig can do: give no resolution or range.")
+            raise InputError(
+                f"{S.levels} lists all that the rig can do: give no resolution or range."
+            )
         if low >= high:
             raise InputError(f"min_stress {low:g} must be below max_stress {high:g}.")
         if not low <= self.first_stress <= high:
@@ -162,8 +171,13 @@ class Settings:
         least = min(gaps, default=self.resolution or 0.0)
         if self.step is not None and self.step < least * (1 - 1e-9):
             raise InputError(
-                f"The staircase's --step, {self.step:g}, is finer than the rig can set, {least:g}."
+                f"The staircase's {S.step}, {self.step:g}, is finer than the rig can set, "
+                f"{least:g}."
             )
+
+    @property
+    def question(self) -> Question:
+        return Question.of(vars(self))
 
     @property
     def screens(self) -> bool:
@@ -178,8 +192,8 @@ class Settings:
     def model(self, batches: Batches | None = None) -> StrengthModel:
         """Return the model, for other `batches` if the campaign has since changed them."""
         share = anchor_prior(self.design)
-        question = self.family, self.first_stress, self.alpha, self.scatter, self.priors
-        return StrengthModel.build(*question, share, batches or self.batches(), self.falling)
+        own = self.family, self.first_stress, self.question, self.scatter, self.priors
+        return StrengthModel.build(*own, share, batches or self.batches())
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -8,11 +8,11 @@ opens with pilots, and its cut is solved again from the updated posterior.
 
 import numpy as np
 
-from bayes_split.batches.trials import Trials
 from bayes_split.design.gain import most_informative
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials
 from bayes_split.records import Group, Step
 
 LEAST_SHARE, MOST_SHARE = 0.1, 0.5

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bayes_split.batches.model import StrengthModel
 from bayes_split.files import store
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.diagnostics import Diagnostics
 
 

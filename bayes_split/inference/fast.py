@@ -6,10 +6,10 @@ the first prior times all the likelihoods, so no error is carried from stage to 
 
 import numpy as np
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.sampling.importance import Cloud, prior_points, refine
 from bayes_split.sampling.weights import log_sum_exp

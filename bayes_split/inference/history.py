@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from bayes_split import __version__
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.errors import one_of, valid_seed
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import cache as disk
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.diagnostics import ENGINES
 
 #: An engine: (posterior so far, the trials behind it, new trials, generator) -> posterior.
@@ -40,8 +40,7 @@ def _versions() -> str:
 
 def _identity(model: StrengthModel) -> str:
     """Return text that changes whenever the model's draws could."""
-    text = f"{model.family.name} {model.anchor} {model.alpha} {model.priors} {model.batches}"
-    text += " falling" * model.falling
+    text = f"{model.family.name} {model.anchor} {model.question} {model.priors} {model.batches}"
     if model.family.name in BUILT_IN_FAMILIES:
         return text
     # A user's family may be edited under the same name, so its values stand for it.

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from bayes_split.batches.model import StrengthModel
 from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
+from bayes_split.model.strength import StrengthModel
 from bayes_split.records import ORDINARY
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.sampling.weights import normalise, quantile, resample
@@ -38,9 +39,9 @@ class Posterior:
         return self.model.law(self.coordinates)
 
     @cached_property
-    def depth(self) -> Array:
+    def log_point(self) -> Array:
         """Each draw's log(allowable stress / anchor)."""
-        return self.law.log_quantile(math.log(self.model.alpha))
+        return self.model.log_point(self.law)
 
     def thin(self, size: int = 1024) -> "Posterior":
         """Return fewer draws, equally weighted: enough to choose a stress by."""
@@ -52,11 +53,16 @@ class Posterior:
 
     def allowable(self, probability: Array) -> Array:
         """Return quantiles of the allowable stress."""
-        return self.model.stress(self.quantile(self.depth, probability))
+        return self.model.stress(self.quantile(self.log_point, probability))
 
-    def bound(self, confidence: float) -> float:
+    def asked(self, **changes: Any) -> "Posterior":
+        """Return the same draws, with another confidence or level."""
+        question = replace(self.model.question, **changes)
+        return replace(self, model=replace(self.model, question=question))
+
+    def bound(self) -> float:
         """Return the bound on the safe side."""
-        return float(self.allowable(confidence if self.model.safe_above else 1 - confidence))
+        return float(self.allowable(self.model.question.safe_point))
 
     def _shares_at(self, marks: Array) -> Callable[[float], Array]:
         """Return each draw's share that fails, over specimens with these marks, by log stress."""
@@ -85,7 +91,7 @@ class Posterior:
         @cache
         def excess(log_ratio: float) -> float:
             over = math.log(self.weights @ shares_at(log_ratio) + 1e-300) - math.log(share)
-            return -over if self.model.falling else over
+            return over if self.model.question.rises else -over
 
         # The middle half of the draws' own quantiles gives a start and a scale.
         low, high = self.quantile(self.law.log_quantile(math.log(share)), [0.25, 0.75])

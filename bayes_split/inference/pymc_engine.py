@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.inference.stage_model import build_stage_model, stage_data
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.stage import build_stage_model, stage_data
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat
 from bayes_split.sampling.compiling import COMPILING
 from bayes_split.sampling.diagnostics import CHAINS, Diagnostics
@@ -44,7 +44,7 @@ def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
     forms = tuple(
         (name, type(p), *p.value(np.array([0.0, 1.0])).tolist()) for name, p in model.priors
     )
-    key = (model.family, forms, type(model.batches), model.falling)
+    key = (model.family, forms, type(model.batches), model.question.rises)
     with COMPILING:
         if key not in _samplers:
             stage = build_stage_model(model, trials, None, named=False)
@@ -60,7 +60,7 @@ def _run(guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generat
 def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | None) -> Posterior:
     """Return the draws of `run` at the flat indices `kept`, with their diagnostics."""
     points = run.draws.reshape(len(run.draws), -1)[:, kept]
-    watched = np.vstack([points, model.law(points).log_quantile(np.log(model.alpha))])
+    watched = np.vstack([points, model.log_point(model.law(points))])
     ess, r_hat = compat.convergence(watched.reshape(len(watched), CHAINS, -1))
     return Posterior(
         model,

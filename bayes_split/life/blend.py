@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.errors import InputError, alarm, one_of
+from bayes_split.curves.lives import Lives
+from bayes_split.curves.paris import Paris
+from bayes_split.errors import InputError, one_of
 from bayes_split.families.ops import Array
-from bayes_split.life.data import Lives
 from bayes_split.life.fitting import CURVES, POINTS, Answers, LifeFit, fit_life
-from bayes_split.life.paris import Paris
+from bayes_split.messages import Alarm, S
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import bootstrap_weights
 from bayes_split.tables.trends import rise_p_value
@@ -23,8 +24,8 @@ from bayes_split.tables.trends import rise_p_value
 DEFAULT_CURVES = ("basquin", "knee", "random-limit")
 #: A curve with less weight than this is ruled out.
 LEAST_WEIGHT = 0.05
-_NO_FALL = alarm(
-    "the lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
+_NO_FALL = Alarm(
+    "The lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
     "step test, or are unlike series mixed?"
 )
 
@@ -60,10 +61,8 @@ class Blend(Answers):
         found = [
             text
             for fit in self.kept
-            for text in fit.warnings
             # A curve that misfits can only widen the interval while a sound one counts too.
-            if not sound or text.removeprefix(f"{fit.label}: ") not in fit._findings.misfits
-            if text not in fit._findings.strays or fit is self.kept[0]
+            for text in fit._warnings(misfits=not sound, strays=fit is self.kept[0])
         ]
         strays = (f._findings.strays for f in self.fits if f._findings.otherwise_sound)
         if (
@@ -96,7 +95,7 @@ def fit_curves(
         raise InputError("Name at least one curve.")
     if paris and "initiation-propagation" not in names:
         raise InputError(
-            "--paris sets the priors of --curve initiation-propagation: give that too."
+            f"{S.paris} sets the priors of {S.curve} initiation-propagation: give that too."
         )
     options: dict[str, Any] = {"engine": engine, "seed": seed, "paris": paris}
     law = scatter_law or "lognormal"

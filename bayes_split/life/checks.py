@@ -7,24 +7,29 @@ so the usual tests apply. Each test's median p-value over the draws decides.
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from scipy import special
 
+from bayes_split.curves.lives import Lives
 from bayes_split.errors import InputError
 from bayes_split.families.ops import Array
-from bayes_split.life.data import Lives
 from bayes_split.life.em import basquin_ml
 from bayes_split.wording import amount
-
-if TYPE_CHECKING:
-    from bayes_split.life.fitting import LifeFit
 
 #: The median of many p-values errs towards passing, so false alarms are well below these.
 _LEVEL, _STRAY_LEVEL = 0.025, 0.02
 _MOST_STRAYS = 3
 _MOST_BANDS = 8
+
+
+class Fitted(Protocol):
+    lives: Lives
+
+    def _log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array: ...
+
+    def _on(self, lives: Lives) -> "Fitted": ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Findings:
     otherwise_sound: bool
 
 
-def _survivals(fit: "LifeFit", lives: Lives) -> Array:
+def _survivals(fit: Fitted, lives: Lives) -> Array:
     return np.exp(fit._log_survival(lives.stress[:, None], lives.cycles[:, None], every=5))
 
 
@@ -44,7 +49,7 @@ def _scores(survival: Array) -> Array:
     return -special.ndtri(survival.clip(1e-15, 1 - 1e-15))
 
 
-def residuals(fit: "LifeFit") -> Array:
+def residuals(fit: Fitted) -> Array:
     """Return each life's normal score. A run-out's is the least that it can be."""
     return _scores(_survivals(fit, fit.lives).mean(axis=1))
 
@@ -100,14 +105,14 @@ def _by_scatter(lives: Lives, scores: Array, bands: list[Array]) -> str | None:
     )
 
 
-def _misfits(fit: "LifeFit") -> list[str]:
+def _misfits(fit: Fitted) -> list[str]:
     lives, survival = fit.lives, _survivals(fit, fit.lives)
     further = np.where(lives.failed[:, None], 1, np.random.default_rng(0).random(survival.shape))
     scores, bands = _scores(survival * further), _bands(lives.stress)
     return list(filter(None, [test(lives, scores, bands) for test in (_by_level, _by_scatter)]))
 
 
-def _chances(fit: "LifeFit", lives: Lives) -> Array:
+def _chances(fit: Fitted, lives: Lives) -> Array:
     """Return the two-sided chance of a result as far out as each."""
     survival = _survivals(fit, lives).mean(axis=1)
     return 2 * np.where(lives.failed, np.minimum(survival, 1 - survival), survival)
@@ -124,7 +129,7 @@ def _stray(lives: Lives, index: int, long: bool, others: Lives) -> str:
     )
 
 
-def examine(fit: "LifeFit") -> Findings:
+def examine(fit: Fitted) -> Findings:
     """Test the levels and the scatter, then judge the worst results by a fit without them."""
     rest, strays = fit, []
     for _ in range(_MOST_STRAYS):

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from bayes_split.curves.lives import Lives
+from bayes_split.curves.single import line_terms
 from bayes_split.errors import InputError, between, positive
 from bayes_split.families.ops import NUMPY, Array
-from bayes_split.life.curves import line_terms
-from bayes_split.life.data import Lives
+from bayes_split.messages import S
 
 _MOST_ROUNDS = 2000
 #: A mode may not shrink onto a few points, where the likelihood has no top.
@@ -138,7 +139,7 @@ def minimal_curve(
     if not (long.b < 0 and bottom < top and start < end):
         raise InputError(
             f"The two modes' lower lines cannot be joined at a life of {long_life:g}: they are "
-            "not a short mode at high stress and a long one below it. Try a larger --long-life."
+            f"not a short mode at high stress and a long one below it. Try a larger {S.long_life}."
         )
     above, below = short.b * np.maximum(x - top, 0), long.b * np.minimum(x - bottom, 0)
     return np.exp(np.interp(x, [bottom, top], [end, start]) + above + below)

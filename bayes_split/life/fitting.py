@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayes_split.curves.limits import Knee, RandomLimit
+from bayes_split.curves.lives import Lives
+from bayes_split.curves.mixtures import InitiationPropagation, TwoMode
+from bayes_split.curves.paris import Paris
+from bayes_split.curves.scatter import NORMAL, SCATTERS
+from bayes_split.curves.single import Basquin, Bastenaire, Curve, Stromeyer
 from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.ops import NUMPY, Array
 from bayes_split.families.priors import Prior
 from bayes_split.life import checks
-from bayes_split.life.curves import Basquin, Bastenaire, Curve, Stromeyer
-from bayes_split.life.data import Lives
-from bayes_split.life.limits import Knee, RandomLimit
-from bayes_split.life.mixtures import InitiationPropagation, TwoMode
-from bayes_split.life.paris import Paris
-from bayes_split.life.scatter import NORMAL, SCATTERS
 from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import loo_terms, loo_total
@@ -127,13 +127,13 @@ class LifeFit(Answers):
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the sampling, the curve, or single results."""
-        own = [sampler_warning(self.diagnostics), *self._findings.misfits]
+        return self._warnings(misfits=True, strays=True)
+
+    def _warnings(self, misfits: bool, strays: bool) -> list[str]:
+        own = [sampler_warning(self.diagnostics), *self._findings.misfits * misfits]
         caution = [f"{self.name} {self._curve.caution}"] if self._curve.caution else []
-        return [
-            *(f"{self.label}: {text}" for text in own if text),
-            *caution,
-            *self._findings.strays,
-        ]
+        labelled = (f"{self.label}: {text}" for text in own if text)
+        return [*labelled, *caution, *self._findings.strays * strays]
 
     @cached_property
     def _variables(self) -> dict[str, Array]:

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayes_split.curves.lives import Lives
 from bayes_split.families.ops import Array
 from bayes_split.life import checks
 from bayes_split.life.blend import Blend
-from bayes_split.life.data import Lives
 from bayes_split.life.em import basquin_ml, minimal_curve
 from bayes_split.life.fitting import Answers, LifeFit
 from bayes_split.plot_style import BLUE, GREEN, GREY, RED, literal, prepared, stress_axis

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
+from bayes_split.estimate import Estimate
 from bayes_split.plot_style import BLUE, RED, literal, prepared, stress_axis
-from bayes_split.records import Estimate
 from bayes_split.wording import percent
 
 
-def batch_plot(name: str, estimates: Mapping[str, Estimate], ax: Axes | None = None) -> Axes:
+def batch_plot(estimates: Mapping[str, Estimate], ax: Axes, name: str) -> Axes:
     """Plot each batch's median and its alpha point, with their intervals."""
     ax, first, shown = prepared(ax), next(iter(estimates.values())), []
     for place, one in enumerate(estimates.values()):

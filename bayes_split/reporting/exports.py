@@ -3,9 +3,9 @@
 import json
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.reporting.listings import with_unit
 from bayes_split.tables.exported import HEADING
 from bayes_split.tables.writing import csv_bytes
+from bayes_split.wording import heading
 
 _COLUMNS = ("specimens", "failures", "weakened_to", "specimen_id", "note")
 
@@ -22,4 +22,4 @@ def results_csv(analysis: Analysis) -> bytes:
         for number, stage in enumerate([analysis._calibration, *analysis._stage_groups])
         for group in stage
     )
-    return csv_bytes(["stage", with_unit("stress", analysis.unit), *names, *settings], rows)
+    return csv_bytes(["stage", "stress" + heading("", analysis.unit), *names, *settings], rows)

@@ -3,16 +3,16 @@
 import hashlib
 import json
 
+from bayes_split.answer import Listing
 from bayes_split.life.blend import Blend
 from bayes_split.life.plot import residual_plot, sn_plot
 from bayes_split.reporting.life_summary import LifeSummary
-from bayes_split.reporting.listings import Listing
 from bayes_split.reporting.page import Report, picture
-from bayes_split.wording import amount, counted, heading, percent
+from bayes_split.wording import amount, heading
 
 
 def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
-    lives, best, answer = blend.lives, blend.kept[0], list(summary.answer)
+    lives, best = blend.lives, blend.kept[0]
     results = list(zip(*(c.tolist() for c in (lives.stress, lives.cycles, lives.failed))))
     rows = [
         [str(row), amount(stress, digits=6), amount(cycles, digits=9), "failed" if k else "run-out"]
@@ -20,15 +20,9 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
     ]
     header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
     lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
-    strength = "strength" in summary.data
     return Report(
         title=f"S-N curve: {title}",
-        headline=answer.pop(1)
-        if strength
-        else f"Design to the low end of each interval under '{percent(lines['alpha'])} fail'",
-        answer=answer,
-        basis=f"{counted(len(rows), 'specimen')}, {counted(int(lives.failed.sum()), 'failure')}",
-        warnings=summary.data["warnings"],
+        answer=summary.estimate._answer,
         pictures=[
             picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
             picture(residual_plot, blend, "How far each life lies from the best curve."),

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from bayes_split.answer import Listing
+from bayes_split.curves.lives import Lives
 from bayes_split.errors import between
+from bayes_split.estimate import Estimate
 from bayes_split.families.ops import Array
 from bayes_split.life import basquin_ml, minimal_curve
 from bayes_split.life.blend import LEAST_WEIGHT, Blend
-from bayes_split.life.data import Lives
-from bayes_split.records import Estimate
-from bayes_split.reporting.listings import Listing, sampler_line
+from bayes_split.messages import S
+from bayes_split.reporting.listings import sampler_line
 from bayes_split.wording import amount, amount_down, heading, percent
 
 _BEYOND = "* is outside the range of lives tested, so it rests on the curve alone."
@@ -20,10 +22,10 @@ _BEYOND = "* is outside the range of lives tested, so it rests on the curve alon
 
 @dataclass(frozen=True)
 class LifeSummary:
-    """`data` is the JSON. `answer` holds the sentences that come first."""
+    """`data` is the JSON. `estimate` is the strength at the design life."""
 
     data: dict[str, Any]
-    answer: list[str]
+    estimate: Estimate
     listings: list[Listing]
 
 
@@ -112,40 +114,31 @@ def _narrow(blend: Blend) -> list[str]:
         return []
     return [
         f"This takes {blend.name} as true far into the tail; if it is not, the bounds can be "
-        "unsafe. Without --curve and --scatter-law they allow for several curves."
+        f"unsafe. Without {S.curve} and {S.scatter_law} they allow for several curves."
     ]
 
 
 def summarise_lives(
     blend: Blend, alpha: float = 1e-3, cycles: float | None = None, long_life: float | None = None
 ) -> LifeSummary:
-    """Return the lives at each level and, with `cycles`, the strength at that life."""
+    """Return the lives at each level, and the strength at `cycles` or else the longest life."""
     lives, alpha = blend.lives, between("alpha", alpha, 0, 0.5)
     (points, listing), (curves, listings) = _lives(blend, alpha, long_life), _curves(blend)
-    warnings, answer = [*lives.warnings, *blend.warnings], []
-    data: dict[str, Any] = {"best": blend.fits[0].name, "curves": curves, "lives": points}
-    data |= {"alpha": alpha, "long_life": long_life}
-    if cycles is not None:
-        law = blend.strength_at(cycles)
-        median, low = (blend.strength(cycles, share)[:, 0].tolist() for share in (0.5, alpha))
-        data["strength"] = {"median": median, "quantile": low, "lower_bound": low[1]}
-        data["init"] = {"first_stress": law.first_stress, "scatter": law.scatter}
-        warnings += law.warnings
-        estimate = Estimate(
-            low[0],
-            alpha,
-            0,
-            0,
-            "bayes",
-            (low[1], low[2]),
-            low[1],
-            unit=lives.unit,
-            quantity=lives.quantity,
-        )
-        life = f"{cycles:g} {lives.cycles_name}"
-        allowable, design = str(estimate).splitlines()
-        ends = " to ".join(map(amount, median[1:]))
-        middle = f"{amount(median[0], lives.unit)}, 90% interval {ends}"
-        answer = [f"{allowable}, at {life}", design, f"{estimate._median} at {life}: {middle}"]
-    data["notes"] = _narrow(blend)
-    return LifeSummary({**data, "warnings": warnings}, answer + data["notes"], [listing, *listings])
+    asked, cycles = cycles is not None, cycles or float(lives.cycles.max())
+    law, notes = blend.strength_at(cycles), _narrow(blend)
+    median, point = (blend.strength(cycles, share)[:, 0].tolist() for share in (0.5, alpha))
+    estimate = Estimate(
+        *(point[0], alpha, len(lives.failed), int(lives.failed.sum()), "bayes"),
+        interval=(point[1], point[2]),
+        lower_bound=point[1],
+        unit=lives.unit,
+        warnings=(*lives.warnings, *blend.warnings, *law.warnings * asked),
+        notes=(f"That is at {cycles:g} {lives.cycles_name}.", *notes),
+        median=tuple(median),
+        quantity=lives.quantity,
+    )
+    data = {"best": blend.fits[0].name, "curves": curves, "lives": points, "alpha": alpha}
+    data |= {"long_life": long_life, "notes": estimate.notes, "warnings": estimate.warnings}
+    data["strength"] = {"median": median, "quantile": point, "lower_bound": point[1]}
+    data["init"] = {"first_stress": law.first_stress, "scatter": law.scatter}
+    return LifeSummary(data, estimate, [listing, *listings])

@@ -1,30 +1,17 @@
 """Results and checks as rows of text, for the terminal and the report alike."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
+from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
-from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
+from bayes_split.answer import Listing
+from bayes_split.records import Group, Step
 from bayes_split.reporting.entries import entry_text
 from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.wording import amount, counted, heading, percent
+from bayes_split.wording import amount, amount_down, amount_up, counted, heading, percent
 
 _SURPRISING = 0.02
-
-
-@dataclass(frozen=True)
-class Listing:
-    """A titled table of text."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    note: str = ""
-
-
-def with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
 
 
 def cut_text(weakened_to: float | None) -> str:
@@ -57,7 +44,7 @@ def trials_listing(
 
     columns = {
         "Stage": [str(number) for number, stage in enumerate(stages, 1) for _ in stage],
-        with_unit("Weakened to", unit): marks("weakened_to"),
+        heading("Weakened to", unit): marks("weakened_to"),
         "Flaw size": marks("flaw_size"),
         heading(quantity, unit): marks("stress"),
         "Specimens": [str(group.specimens) for group in groups],
@@ -78,11 +65,15 @@ def _counts(check: CountCheck) -> list[str]:
 
 def _answer_header(checks: Checks, unit: str) -> list[str]:
     bound = "Upper bound" if checks.safe_above else "Lower bound"
-    return [with_unit("Estimate", unit), with_unit(bound, unit)]
+    return [heading("Estimate", unit), heading(bound, unit)]
 
 
 def _bound(one: Variant | FamilyFit, checks: Checks) -> float:
     return one.upper_bound if checks.safe_above else one.lower_bound
+
+
+def _bound_text(one: Variant | FamilyFit, checks: Checks) -> str:
+    return (amount_up if checks.safe_above else amount_down)(_bound(one, checks))
 
 
 def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) -> Listing:
@@ -91,16 +82,18 @@ def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) ->
         [
             one.change,
             f"{amount(one.stress)} ({one.stress / base.stress - 1:+.1%})",
-            f"{bound_text(_bound(one, checks), checks.safe_above)} "
-            f"({_bound(one, checks) / _bound(base, checks) - 1:+.1%})",
+            f"{_bound_text(one, checks)} ({_bound(one, checks) / _bound(base, checks) - 1:+.1%})",
         ]
         for one in variants[1:]
     ]
     return Listing(title, ["Change", *_answer_header(checks, unit)], rows)
 
 
-def check_listings(checks: Checks, unit: str, quantity: str = "stress") -> list[Listing]:
+def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing]:
     """Return a table for each kind of check that applies."""
+    if not len(analysis._trials):
+        return []
+    checks, unit, quantity = analysis.checks(confidence), analysis.unit, analysis._quantity
     counts = ["Failures", "Predicted (90%)", "Verdict"]
     listings = [
         Listing(
@@ -124,19 +117,14 @@ def check_listings(checks: Checks, unit: str, quantity: str = "stress") -> list[
         [
             fit.family,
             "ruled out" if fit.ruled_out else amount(fit.stress),
-            "" if fit.ruled_out else bound_text(_bound(fit, checks), checks.safe_above),
+            "" if fit.ruled_out else _bound_text(fit, checks),
             percent(round(fit.probability, 2)),
             f"{fit.loo:.1f} ± {fit.loo_se:.1f}"
             + "*" * (fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7),
         ]
         for fit in checks.families
     ]
-    header = [
-        "Family",
-        *_answer_header(checks, unit),
-        "Support",
-        "LOO score",
-    ]
+    header = ["Family", *_answer_header(checks, unit), "Support", "LOO score"]
     note = "Support is from the evidence, at equal odds. A higher LOO score is better"
     unsure = (
         "; * marks one with Pareto k over 0.7."
@@ -158,42 +146,6 @@ def sampler_line(diagnostics: Diagnostics) -> str:
     if diagnostics.refitted:
         return f"{text}; the carried prior was poor, so all results were fitted at once"
     return text if diagnostics.pareto_k is None else f"{text}, Pareto k {diagnostics.pareto_k:.2f}"
-
-
-def side_by_side(name: str, estimates: Mapping[str, Estimate]) -> Listing:
-    """Return one row for each batch."""
-
-    def span(values: Sequence[float] | None, write: Callable[[float], str]) -> str:
-        return "{} ({} to {})".format(*map(write, values)) if values else ""
-
-    first = next(iter(estimates.values()))
-    above = safe_above(first.alpha, first.falling)
-    assumed = list(dict.fromkeys(one.assumes for one in estimates.values() if one.assumes))
-    rows = [
-        [
-            value,
-            f"{one.failures} of {one.specimens}",
-            span(one.median, amount)
-            or "".join(amount(one.parameters[k]) for k in ("mu", "median") if k in one.parameters),
-            span(one.scatter, lambda share: percent(share, 2)),
-            span(one.interval and (one.stress, *one.interval), amount) or amount(one.stress),
-            "" if one._bound is None else bound_text(one._bound, above),
-            *(
-                []
-                if not assumed
-                else ["" if one.cautious_bound is None else bound_text(one.cautious_bound, above)]
-            ),
-        ]
-        for value, one in estimates.items()
-    ]
-    header = [name, "Failed", with_unit("Median", first.unit), "Scatter"]
-    header += [f"{percent(first.alpha, 6)} fail", f"{'Upper' if above else 'Lower'} bound"]
-    level, sure = percent(first.level, 6), percent(first.confidence, 6)
-    note = f"Each is fitted alone. Intervals are {level}; bounds are {sure} sure."
-    if assumed:
-        header.append("Cautious bound")
-        note += f" {' '.join(assumed)} If you cannot vouch for that, design to the cautious bound."
-    return Listing("Batches side by side", header, rows, note)
 
 
 def entries_listing(entries: Sequence[dict[str, Any]], unit: str) -> Listing:

@@ -4,7 +4,7 @@ import base64
 import io
 import platform
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from importlib import metadata
 from typing import Any
@@ -12,9 +12,9 @@ from typing import Any
 import jinja2
 
 from bayes_split import __version__
-from bayes_split.errors import Alarm
+from bayes_split.answer import Answer, Listing
 from bayes_split.plot_style import new_axes
-from bayes_split.reporting.listings import Listing
+from bayes_split.reporting.fields import in_fields
 
 MOST_ROWS = 1000
 
@@ -33,22 +33,18 @@ def picture(plot: Callable[..., Any], subject: Any, caption: str, **options: Any
     return Picture(base64.b64encode(buffer.getvalue()).decode(), caption)
 
 
-def _shortened(listing: Listing) -> Listing:
-    if len(listing.rows) <= MOST_ROWS:
-        return listing
-    note = f"The first {MOST_ROWS:,} of {len(listing.rows):,} rows. {listing.note}"
-    return replace(listing, rows=listing.rows[:MOST_ROWS], note=note)
+def equip(environment: jinja2.Environment) -> jinja2.Environment:
+    """Let templates use `answer.html`."""
+    own = jinja2.PackageLoader(__package__, ".")
+    environment.loader = jinja2.ChoiceLoader([*filter(None, [environment.loader]), own])
+    environment.filters["in_fields"], environment.globals["most_rows"] = in_fields, MOST_ROWS
+    return environment
 
 
 @dataclass(frozen=True)
 class Report:
-    """`headline` is the sentence to act on; `answer` holds those that explain it."""
-
     title: str
-    headline: str
-    answer: list[str]
-    basis: str
-    warnings: list[str]
+    answer: Answer
     pictures: list[Picture]
     results: list[Listing]
     assumptions: list[str]
@@ -61,12 +57,6 @@ class Report:
         libraries = [f"{n} {metadata.version(n)}" for n in ("pymc", "arviz", "nutpie", "numpy")]
         own = [f"bayes-split {__version__}", f"Python {platform.python_version()}"]
         stamps = {"Versions": ", ".join(own + libraries), "Written": date.today().isoformat()}
-        environment = jinja2.Environment(
-            loader=jinja2.PackageLoader(__package__, "."),
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-        )
-        environment.filters["shortened"] = _shortened
-        environment.tests["alarm"] = lambda text: isinstance(text, Alarm)
+        environment = equip(jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined))
         page = environment.get_template("report.html").render(vars(self), stamps=stamps)
         return page.encode(errors="replace")

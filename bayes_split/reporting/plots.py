@@ -11,13 +11,13 @@ from scipy import special
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.batches.trials import Trials
 from bayes_split.campaign.results import total
 from bayes_split.errors import InputError, one_of
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials
 from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
-from bayes_split.records import ORDINARY, bound_text
+from bayes_split.records import ORDINARY
 from bayes_split.wording import amount, amount_down, heading, percent
 
 __all__ = [
@@ -93,8 +93,8 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     an all-fire point it is the share that survives.
     """
     ax, posterior, trials = prepared(ax), analysis._posterior(), analysis._trials
-    model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound(0.95)
-    upper, alpha = model.alpha > 0.5, min(model.alpha, 1 - model.alpha)
+    model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound()
+    upper, alpha = model.question.upper, model.question.rare
     seen = np.r_[trials.stress, allowable]
     ends = np.r_[seen, np.clip(bound, seen.min() / 10, seen.max() * 10)]
     low, high = ends.min(), ends.max()
@@ -114,7 +114,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.axhline(alpha, color=GREY, linewidth=0.8)
     label = f"Estimate, {amount(allowable, analysis.unit)}"
     ax.plot(allowable, alpha, "D", color=RED, label=literal(label))
-    label = f"95% bound, {bound_text(bound, model.safe_above, analysis.unit)}"
+    label = f"95% bound, {model.question.bound_text(bound, analysis.unit)}"
     ax.axvline(bound, color=RED, linestyle="--", label=literal(label))
     stress_axis(ax, "x", analysis._quantity, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
@@ -130,7 +130,7 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
         raise InputError("Only a test with a survey has readings to plot.")
     ax, ranks = prepared(ax), special.ndtr(np.linspace(-3.3, 2.5, 30))
     marks = np.unique(survey.at_rank(ranks))
-    marks = marks[marks > 0] if posterior.model.batches.mark_name == "flaw_size" else marks
+    marks = marks[marks > posterior.model.batches.least_mark]
     shown = [_allowable_line(analysis, ax), *trials.stress]
     for share, style in ((0.9, ":"), (0.5, "-"), (0.1, "-.")):
         curve = [posterior.predictive_stress(share, mark) for mark in marks]
@@ -176,17 +176,17 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax, sure = prepared(ax), np.linspace(0.005, 0.995, 199)
     before, after = (analysis._posterior(stages).allowable(1 - sure) for stages in (0, None))
     model = analysis._history.model
-    sure = 1 - sure if model.safe_above else sure
+    sure = 1 - sure if model.question.safe_side > 0 else sure
     ax.plot(before, sure, color=GREY, linestyle="--", label="Prior")
     ax.plot(after, sure, color=BLUE, label="Posterior")
     low, high = min(before[130], after[189]), max(before[1], after[0])
-    high = min(high, max(before[68], after[9])) if model.safe_above else high
-    side = "least" if model.alpha > 0.5 else "most"
+    high = min(high, max(before[68], after[9])) if model.question.safe_side > 0 else high
+    side = "least" if model.question.upper else "most"
     stress_axis(
         ax, "x", analysis._quantity, analysis.unit, max(low, min(after[99], high / 1000)), high
     )
     ax.set(
-        ylabel=f"Probability that at {side} {percent(model.alpha, 6)} fail",
+        ylabel=f"Probability that at {side} {percent(model.question.alpha, 6)} fail",
         ylim=(0, 1.02),
     )
     ax.legend(fontsize=8)

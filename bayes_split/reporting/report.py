@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.answer import Listing
 from bayes_split.campaign import Campaign
 from bayes_split.errors import UsedUp
+from bayes_split.estimate import Estimate
 from bayes_split.files import write_whole
-from bayes_split.records import Estimate, Group, Step
+from bayes_split.records import Group, Step
 from bayes_split.reporting import listings, plots
-from bayes_split.reporting.listings import Listing
 from bayes_split.reporting.page import MOST_ROWS, Picture, Report, picture
-from bayes_split.wording import amount, counted
+from bayes_split.wording import amount, heading
 
 _MOST_OUTCOMES = 16
 
@@ -60,7 +61,7 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
         rows.append(
             [str(failures), amount(float(trial.analysis._posterior().allowable(0.5))), then]
         )
-    header = ["If this many fail", listings.with_unit("Estimate", unit), "Then"]
+    header = ["If this many fail", heading("Estimate", unit), "Then"]
     note = "A preview by the fast engine. Run next for the step to follow."
     note += " The weakest-looking parts are taken to fail first." * (step.parts is not None)
     return Listing("After the next group", header, rows, note)
@@ -85,35 +86,25 @@ def report_of(
             next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
             warnings = list(dict.fromkeys([*warnings, *step.warnings]))
         except UsedUp as error:
-            warnings.append(str(error))
+            warnings.append(error.message)
     trials, calibration = (
         listings.trials_listing(stages, unit, estimate.quantity)
         for stages in (analysis._stage_groups, [analysis._calibration])
     )
     tested, survey = bool(len(analysis._trials)), history.model.batches.survey
-    first, headline, *rest = str(estimate).splitlines()
     return Report(
-        title=f"{estimate._subject}: {title}" if title else estimate._subject,
-        headline=headline,
-        answer=[first, *rest],
-        basis=f"{counted(estimate.specimens, 'specimen')}, {counted(estimate.failures, 'failure')}",
-        warnings=warnings,
+        title=title or "Test report",
+        answer=replace(estimate._answer, warnings=warnings),
         pictures=pictures(analysis) if tested else [],
         results=[trials, replace(calibration, title="Flaw calibration")],
         assumptions=_assumptions(analysis, estimate),
-        checks=listings.check_listings(analysis.checks(confidence), unit, estimate.quantity)
-        if tested
-        else [],
+        checks=listings.check_listings(analysis, confidence),
         record={
             "Sampler": listings.sampler_line(analysis.diagnostics),
             "Engine and seed": f"{history.engine}, seed {history.seed}",
             "SHA-256 of the results": data_hash(analysis._evidence),
             **({"SHA-256 of the survey": survey.digest} if survey else {}),
-            **(
-                {"Settings": json.dumps(analysis._recipe, ensure_ascii=False)}
-                if analysis._recipe
-                else {}
-            ),
+            "Settings": json.dumps(analysis._recipe, ensure_ascii=False),
         },
         next_lines=next_lines,
         outcomes=outcomes,

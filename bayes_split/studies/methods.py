@@ -11,13 +11,14 @@ from scipy import optimize
 
 from bayes_split import comparison
 from bayes_split.analysis.analysis import cautious_bound, summarise
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.campaign import Campaign, fit
-from bayes_split.comparison.base import estimate_of
 from bayes_split.errors import InputError, one_of
+from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.registry import get_family
-from bayes_split.records import Estimate, Group
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
+from bayes_split.records import Group
 from bayes_split.studies.campaigns import (
     simulate_campaign,
     simulate_flaw_curve,
@@ -119,7 +120,7 @@ def _crm(
     lab: Lab, family: str = "pareto-weibull", true_skeleton: bool = False, **options: Any
 ) -> Estimate:
     """The skeleton is the truth itself, or the law at the centre of the campaign's prior."""
-    model = StrengthModel.build(family, lab.first_stress, lab.truth.alpha)
+    model = StrengthModel.build(family, lab.first_stress, Question(lab.truth.alpha))
     law = model.law(model.prior_coordinates(np.full(len(model.priors), 0.5)))
     skeleton = np.geomspace(lab.truth.alpha, 0.5, _CRM_LEVELS).tolist()
     levels = model.stress(law.log_quantile(np.log(skeleton)))

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from bayes_split.errors import InputError, whole
+from bayes_split.messages import S
 from bayes_split.studies.scores import to_dataset
 from bayes_split.studies.study import OUTPUTS, Study, run_replicates
 
@@ -35,7 +36,7 @@ def _executor(workers: int, scheduler: str | None) -> Iterator[futures.Executor 
             from distributed import Client
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask: install this package with its [dask] extra."
+                f"{S.scheduler} needs Dask: install this package with its [dask] extra."
             ) from None
         try:
             client = Client(scheduler, timeout=10, set_as_default=False)

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import __version__
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.families.ops import Array
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 from bayes_split.sampling.climbing import with_gradient
 from bayes_split.studies.study import OUTPUTS, Case, Study
 
@@ -86,7 +87,7 @@ def cramer_rao(case: Case, stages: int) -> float:
         return math.nan
     log_shares = math.log(truth.alpha) * np.arange(1, stages + 1) / stages
     stress = truth.law.ppf(np.exp(log_shares))
-    model = StrengthModel.build(str(truth.family), stress[0], truth.alpha)
+    model = StrengthModel.build(str(truth.family), stress[0], Question(truth.alpha))
     point = optimize.least_squares(
         lambda point: model.law(point).log_quantile(log_shares) - model.log_ratio(stress),
         model.prior_coordinates(np.full(len(model.priors), 0.5)),

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from bayes_split.campaign.model_file import read_toml
 from bayes_split.errors import InputError, one_of
+from bayes_split.files import read_toml
+from bayes_split.messages import S
 from bayes_split.studies.labs import Correlated, MeasuredParts
 from bayes_split.studies.methods import Method
 from bayes_split.studies.presets import LABS, PRESETS
@@ -25,7 +26,7 @@ def _within(name: str, folders: Sequence[Path]) -> Path:
     if not any(path.resolve().is_relative_to(folder.resolve()) for folder in folders):
         raise InputError(
             f"The table {name} is outside the study file's folder. If you trust the study, allow "
-            "its folder with --allow-folder."
+            f"its folder with {S.allow_folder}."
         )
     return path
 

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import replace
 
 from bayes_split.batches.base import Batches
+from bayes_split.messages import S, Setting
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices
 from bayes_split.tables.vocabulary import (
@@ -75,7 +76,7 @@ def find_stress(table: Table, name: str | None) -> int:
         and (only := _only_stimulus(table)) is not None
     ):
         name = table.handle(only)
-    column = table.need("stress", ["stress"], name, "--stress-column")
+    column = table.need("stress", ["stress"], name, S.stress_column)
     heading, rivals = table.names[column], []
     for i in table.free if name is None else ():
         role, unit = table.headings[i].role, table.headings[i].unit
@@ -93,16 +94,16 @@ def find_stress(table: Table, name: str | None) -> int:
         ):
             rivals.append(i)
     if rivals:
-        raise table.either("stress", sorted([column, *rivals]), "--stress-column")
+        raise table.either("stress", sorted([column, *rivals]), S.stress_column)
     return column
 
 
 def _find_mark(
-    table: Table, purpose: str, role: str, name: str | None, flag: str, ask: str
+    table: Table, purpose: str, role: str, name: str | None, flag: Setting, ask: str
 ) -> None:
     """Find a column that can raise the bound. A heading that only suggests it is not enough."""
     column = table.find(purpose, [role], name, flag)
-    if name is None and column is not None and table.headings[column].doubtful:
+    if name is None and column is not None and table.headings[column].guessed:
         if _numbers(table, column):
             raise table.confirm(column, ask, flag)
         del table.used[purpose]
@@ -111,12 +112,10 @@ def _find_mark(
 def find_marks(table: Table, chosen: Choices, batches: Batches) -> None:
     """Find the columns of cuts, ids, readings and machined flaws."""
     ask = "hold the stress that the specimens were weakened to"
-    _find_mark(
-        table, "weakened_to", "weakened_to", chosen.weakened_column, "--weakened-column", ask
-    )
+    _find_mark(table, "weakened_to", "weakened_to", chosen.weakened_column, S.weakened_column, ask)
     if (
         chosen.id_column is not None
-        and table.find("specimen id", [], chosen.id_column, "--id-column") is None
+        and table.find("specimen id", [], chosen.id_column, S.id_column) is None
     ):
         table.headings = [Heading(None) if h.role == "id" else h for h in table.headings]
     if batches.survey is None:
@@ -127,14 +126,14 @@ def find_marks(table: Table, chosen: Choices, batches: Batches) -> None:
             flaws or (own if table.has(own) else None),
             "hold the size of the machined flaw",
         )
-        _find_mark(table, "machined flaw", "flaw", named, "--flaw-column", ask)
+        _find_mark(table, "machined flaw", "flaw", named, S.flaw_column, ask)
         if "machined flaw" not in table.used:
-            table.need("machined flaw", [], None, "--flaw-column")
+            table.need("machined flaw", [], None, S.flaw_column)
     if batches.mark_name == "reading":
         known = (name for name in (own, "reading") if table.has(name))
         named = chosen.reading_column or next(known, None)
-        if table.find("reading", [], named, "--reading-column") is None and not chosen.id_column:
-            table.need("specimen id", ["id"], None, "--id-column")
+        if table.find("reading", [], named, S.reading_column) is None and not chosen.id_column:
+            table.need("specimen id", ["id"], None, S.id_column)
 
 
 def check_units(table: Table, batches: Batches) -> None:

@@ -28,7 +28,7 @@ def cuts_were_flaws(table: Table) -> bool:
     """Whether weakened specimens have a flaw size, in a column or in the note of an old export."""
     if "weakened_to" not in table.used:
         return False
-    sizes = [i for i in table.with_role(["flaw"]) if not table.headings[i].doubtful]
+    sizes = [i for i in table.with_role(["flaw"]) if not table.headings[i].guessed]
     cuts = table.numbers_or_nan(table.used["weakened_to"])
     noted = [
         bool(re.search(r"\(flaw size [^)]+\)$", text))

@@ -78,7 +78,7 @@ def check_size(rows: int = 0, cells: int = 0) -> None:
 
 
 def too_wide(row: int | str) -> InputError:
-    return InputError(f"row {row}: past the limit of {MOST_COLUMNS} columns.")
+    return InputError(f"row {row} is past the limit of {MOST_COLUMNS} columns.")
 
 
 def filled(rows: RawRows) -> list[Row]:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bayes_split.errors import alarm
 from bayes_split.families.ops import Array
+from bayes_split.messages import Alarm, S
 from bayes_split.tables import trends, vocabulary
 from bayes_split.tables.numbers import label
 from bayes_split.tables.table import Table
@@ -52,12 +52,12 @@ def warn_of_unlike_rows(table: Table, compare: Compare | None = None) -> None:
         example = shlex.quote(f"{table.handle(i)}={values[0]}")
         gap = f" Their strengths differ by about {percent(math.expm1(min(split.gap, 9)), 2)}."
         text = (
-            f"{table.path}: {name!r} has {len(values)} values "
+            f"{name!r} has {len(values)} values "
             f"({listed([value or 'blank' for value in values], 5)}), and unlike tests are pooled."
-            f"{gap * differ} Keep one kind with --where {example}."
+            f"{gap * differ} Keep one kind with {S.where} {example}."
         )
         sure = split.p_value < (0.2 if known else 0.05)
-        table.warnings.append(alarm(text) if differ and sure and split.gap > _MUCH else text)
+        table.warn(Alarm(text) if differ and sure and split.gap > _MUCH else text)
 
 
 def by_outcomes(stress: Array, specimens: Array, failures: Array) -> Compare:
@@ -105,4 +105,4 @@ def weigh_lost_rows(table: Table, column: int, shift: Callable[[Array], float] |
         if many or (shift and len(stress) and shift(stress) > _MUCH):
             why = f"That is {len(stress)} rows of {len(stress) + len(table.rows)}."
             why = why if many else "If they failed, the answer is much less safe than it looks."
-            table.warnings[table.warnings.index(text)] = alarm(f"{text} {why}")
+            table.warnings[table.warnings.index(text)] = Alarm(f"{text.template} {why}")

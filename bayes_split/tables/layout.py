@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.errors import InputError
+from bayes_split.messages import S
 from bayes_split.tables import vocabulary
 from bayes_split.tables.grid import Row, fault
 from bayes_split.tables.numbers import Cell, as_text, label, looks_numeric, read_number
@@ -63,14 +64,14 @@ def read_table(
 ) -> Table:
     """Read a text table or a workbook. `named` are column names that the user gave."""
     if decimal is not None and decimal not in _DECIMAL_MARKS:
-        raise InputError(f"--decimal is point or comma, not {decimal!r}.")
+        raise InputError(f"{S.decimal} is point or comma, not {decimal!r}.")
     source = read_source(Path(path), sheet, encoding)
     if not source.rows:
-        raise InputError(f"{path} is empty.")
+        raise InputError(f"{S.file(path)} is empty.")
     try:
         source = one_result_a_row(source)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{S.file(path)}: {error.message.template}") from None
     index = _header_index(source.rows, [name for name in named if name])
     rows = source.rows if index is None else source.rows[index + 1 :]
     names = [f"column {i + 1}" for i in range(max(len(cells) for _, cells in source.rows))]
@@ -84,12 +85,12 @@ def read_table(
         headings = [replace(h, unit=h.unit or unit.strip("-")) for h, unit in zip(headings, units)]
     mark = _DECIMAL_MARKS.get(decimal or "")
     table = Table(Path(path), form, source.separator, names, headings, rows, mark, source.looks)
-    table.warnings += [f"{path}: {warning}" for warning in source.warnings]
+    for warning in source.warnings:
+        table.warn(warning)
     above = [row for row in source.rows[: index or 0] if sum(map(looks_numeric, row[1])) > 1]
     if above:
-        numbers = [number for number, _ in above]
-        table.warnings.append(f"{path}: left out {row_list(numbers)} (above the header).")
-        table.lost[table.warnings[-1]] = [(n, cells + [""] * len(names)) for n, cells in above]
+        said = table.warn(f"left out {row_list([n for n, _ in above])} (above the header).")
+        table.lost[said] = [(n, cells + [""] * len(names)) for n, cells in above]
     _tidy(table)
     for condition in [where] if isinstance(where, str) else where or ():
         _select(table, condition)
@@ -146,8 +147,8 @@ def _select(table: Table, where: str) -> None:
     name, equals, wanted = where.partition("=")
     name, wanted = (whole[0], where[len(whole[0]) + 1 :]) if whole else (name, wanted)
     if not equals:
-        raise InputError(f"--where takes COLUMN=VALUE, not {where!r}.")
-    column = table.column_called(name, "--where")
+        raise InputError(f"{S.where} takes COLUMN=VALUE, not {where!r}.")
+    column = table.column_called(name, S.where)
     table.headings[column] = replace(table.headings[column], weak=True)
     table.form += f", rows with {table.names[column]} = {wanted.strip()}"
     table.selected_by.append(column)
@@ -169,5 +170,5 @@ def _select(table: Table, where: str) -> None:
 def column_values(path: str | Path, column: str, **form: Any) -> tuple[str, list[str]]:
     """Return a column's heading and its distinct values, each as `where` would select it."""
     table = read_table(path, [column], **form | {"voided": form.get("voided", "keep")})
-    index = table.column_called(column, "--by")
+    index = table.column_called(column, S.by)
     return table.names[index], table.distinct(index)

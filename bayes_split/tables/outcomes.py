@@ -1,6 +1,7 @@
 """Which specimens failed, from a column of words or flags."""
 
-from bayes_split.errors import Doubt
+from bayes_split.errors import Ambiguity
+from bayes_split.messages import S
 from bayes_split.tables.cell_words import (
     DASHES,
     EMPTY,
@@ -39,23 +40,23 @@ def _as_told(table: Table, column: int, values: list[str], failure_value: str) -
     )
     if lone_unknown or (len(kinds) > 1 and any(outcome_word(v) is not False for v in others)):
         raise table.error(
-            f"besides --failure-value {failure_value!r}, {table.names[column]!r} holds "
+            f"besides {S.failure_value} {failure_value!r}, {table.names[column]!r} holds "
             f"{', '.join(map(repr, others[:6]))}. List each value for a failure, with commas, "
             "and write all the run-outs one way."
         )
     return meaning
 
 
-def _ask(table: Table, column: int, values: list[str], value: str) -> Doubt:
+def _ask(table: Table, column: int, values: list[str], value: str) -> Ambiguity:
     name, handle = table.names[column], table.handle(column)
     sure = [one for one in values if len(one) > 1 and outcome_word(one) and not is_verdict(one)]
     lists = [",".join(dict.fromkeys([*sure, one])) for one in values[:12]]
     lists += [one for one in values[:12] if sure]
     if 2 < len(values) <= 6:  # perhaps one mark is a run-out, and the rest are kinds of failure
         lists += [",".join(other for other in values if other != one) for one in values]
-    return table.doubt(
+    return table.ask(
         f"does {value!r} under {name!r} mean a failure or a run-out? Say which with "
-        f"--outcome-column {handle!r} --failure-value VALUE.",
+        f"{S.outcome_column} {handle!r} {S.failure_value} VALUE.",
         f"Under {name!r}, what marks a failure?",
         {told: {"outcome_column": handle, "failure_value": told} for told in lists},
         table.rows[table.texts(column).index(value)][0],
@@ -124,9 +125,9 @@ def _gaps(table: Table, column: int, mark: str, failed: bool, told: bool) -> lis
     ):
         handle, value = table.handle(column), mark if failed else shown or "blank"
         other = "ran out" if failed else "failed"
-        raise table.doubt(
+        raise table.ask(
             f"{name!r} shows one outcome, {mark!r}, so {called} could be the other or an "
-            f"unfinished test. If those {other}, give --failure-value {value!r}; if not, remove "
+            f"unfinished test. If those {other}, give {S.failure_value} {value!r}; if not, remove "
             "the rows.",
             f"Under {name!r}, what does {called} mean?",
             {
@@ -136,9 +137,7 @@ def _gaps(table: Table, column: int, mark: str, failed: bool, told: bool) -> lis
             numbers[0],
         )
     outcome = "a run-out" if failed else "a failure"
-    table.warnings.append(
-        f"{table.path}: took {called} under {name!r} as {outcome} ({row_list(numbers)})."
-    )
+    table.warn(f"took {called} under {name!r} as {outcome} ({row_list(numbers)}).")
     return rows
 
 
@@ -185,7 +184,7 @@ def _tick_pair(table: Table, named: str | None, told: bool) -> tuple[int, int] |
     known = [table.headings[i].role for i in pair] == ["failures", "runouts"]
     if named is None or named.lower() == "none":
         return (pair[0], pair[1]) if known and named is None else None
-    column = table.column_called(named, "--outcome-column")
+    column = table.column_called(named, S.outcome_column)
     if known and column in pair:
         return pair[0], pair[1]
     ticked = [not is_blank(cell) for cell in table.cells(column)]

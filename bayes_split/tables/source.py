@@ -5,7 +5,8 @@ import itertools
 import zipfile
 from pathlib import Path
 
-from bayes_split.errors import Doubt, InputError
+from bayes_split.errors import Ambiguity, InputError
+from bayes_split.messages import S
 from bayes_split.tables.grid import MOST_BYTES, MOST_INFLATED_BYTES, Looks, Source, fault, filled
 from bayes_split.tables.numbers import clean, looks_numeric
 from bayes_split.tables.ods import ods_sheets
@@ -56,8 +57,8 @@ def _chosen(sheets: dict[str, Sheet], name: str | None) -> str:
             "it has several sheets" if names[0] in visible else "only hidden sheets hold numbers"
         )
     shown = {f"{own}{' (hidden)' * sheets[own].hidden}": {"sheet": own} for own in names}
-    message = f"{problem}. Name one with --sheet: {', '.join(shown)}."
-    raise Doubt(message, "Which sheet is it?", shown)
+    message = f"{problem}. Name one with {S.sheet}: {', '.join(shown)}."
+    raise Ambiguity(message, "Which sheet is it?", shown)
 
 
 def _workbook(content: bytes, named: str | None) -> Source:
@@ -83,15 +84,15 @@ def read_source(path: Path, sheet: str | None = None, encoding: str | None = Non
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Could not read {path}: {error.strerror}.") from error
+        raise InputError(f"Could not read {S.file(path)}: {error.strerror}.") from error
     if len(content) > MOST_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MOST_BYTES >> 20} MB.")
+        raise InputError(f"{S.file(path)} is larger than the limit of {MOST_BYTES >> 20} MB.")
     try:
         if content.startswith((_ZIP, _OLD_EXCEL)):
             return _workbook(content, sheet)
         if sheet is not None:
-            raise InputError("it is not a workbook, so leave out --sheet.")
+            raise InputError(f"it is not a workbook, so leave out {S.sheet}.")
         return read_text(content, encoding)
     except InputError as error:
-        error.args = (f"{path}{', ' if str(error).startswith('row') else ': '}{error}",)
+        error.args = (error.message.after(f"{S.file(path)}: "),)
         raise

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bayes_split.messages import S
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
@@ -37,11 +38,9 @@ def read_strengths(
     if column is None and len(table.names) == 1:
         column = "1"
         if roles.isdisjoint({"strength", "stress"}):
-            table.warnings.append(
-                f"{path}: took its only column, {table.names[0]!r}, as strengths."
-            )
+            table.warn(f"took its only column, {table.names[0]!r}, as strengths.")
     index = table.need(
-        "strength", ["strength" if "strength" in roles else "stress"], column, "--column"
+        "strength", ["strength" if "strength" in roles else "stress"], column, S.column
     )
     table.leave_out([is_blank(cell) for cell in table.cells(index)], "no value")
     table.leave_out(table.repeated(index), "merged with the value above")
@@ -52,5 +51,5 @@ def read_strengths(
         if not 0 < value < 1e100:
             raise table.error(f"a strength must be above zero and finite, not {value:g}.", number)
     warn_of_unlike_rows(table, lambda labels: split_of_values(np.array(values), labels))
-    summary = f"{table.summary()}. {len(values):,} values."
+    summary = table.summary(f"{len(values):,} values")
     return StrengthTable(values, table.headings[index].unit, summary, tuple(table.warnings))

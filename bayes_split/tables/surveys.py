@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from bayes_split.messages import S
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
@@ -29,7 +30,7 @@ def _reading_column(table: Table, name: str | None) -> int:
     numeric = [i for i in table.free if any(map(looks_numeric, table.cells(i)[:1000]))]
     if name is None and len(numeric) == 1:
         name = str(numeric[0] + 1)
-    return table.need("reading", [], name, "--reading-column")
+    return table.need("reading", [], name, S.reading_column)
 
 
 def _ids(table: Table, column: int | None) -> list[str]:
@@ -66,16 +67,16 @@ def read_survey(
     table = read_table(path, [reading_column, id_column], sheet, decimal, encoding, where, voided)
     reading = None if reading_column is None else _reading_column(table, reading_column)
     find = table.need if need_ids and (id_column or "").lower() != "none" else table.find
-    part = find("part id", ["id"], id_column, "--id-column")
+    part = find("part id", ["id"], id_column, S.id_column)
     reading = _reading_column(table, None) if reading is None else reading
     ids, readings = _ids(table, part), table.numbers(reading, blank=math.nan)
     if missing := [number for number, cells in table.rows if is_blank(cells[reading])]:
-        table.warnings.append(
-            f"{path}: no reading in {row_list(missing)}. Those parts are never advised. If they "
+        table.warn(
+            f"no reading in {row_list(missing)}. Those parts are never advised. If they "
             "lack one because they are unusual, the survey does not stand for all parts."
         )
     warn_of_unlike_rows(table)
-    summary = f"{table.summary()}. {len(ids) - len(missing):,} readings."
+    summary = table.summary(f"{len(ids) - len(missing):,} readings")
     id_name = "" if part is None else table.names[part]
     # The name keeps the unit, wherever the table had it, for results to be checked against.
     name, unit = table.names[reading], table.headings[reading].unit

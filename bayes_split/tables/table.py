@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bayes_split.errors import Doubt, InputError
+from bayes_split.errors import Ambiguity, InputError
+from bayes_split.messages import Message, S, Setting, message
 from bayes_split.tables import vocabulary
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.grid import Looks, Row, cell_name, fault
@@ -34,23 +35,27 @@ class Table:
     decimal: str | None
     looks: Looks = field(default_factory=Looks)
     used: dict[str, int] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     #: The columns by which the user has selected rows.
     selected_by: list[int] = field(default_factory=list)
     #: Rows that may hold results and were left out, after the warning that says so.
-    lost: dict[str, list[Row]] = field(default_factory=dict)
+    lost: dict[Message, list[Row]] = field(default_factory=dict)
+
+    def warn(self, text: str) -> Message:
+        self.warnings.append(message(text).after(f"{S.file(self.path)}: "))
+        return self.warnings[-1]
 
     def error(self, message: str, row: int | None = None) -> InputError:
-        return InputError(f"{self.path}{f', row {row}' if row else ''}: {message}")
+        return InputError(f"{S.file(self.path)}{f', row {row}' if row else ''}: {message}")
 
-    def doubt(
+    def ask(
         self,
         message: str,
         question: str,
         choices: Mapping[str, Mapping[str, Any]],
         row: int | None = None,
-    ) -> Doubt:
-        return Doubt(str(self.error(message, row)), question, choices)
+    ) -> Ambiguity:
+        return Ambiguity(self.error(message, row).message, question, choices)
 
     def handle(self, column: int) -> str:
         """Return what names a column in an option: its heading, or else its position."""
@@ -58,13 +63,14 @@ class Table:
         own = name and name.lower() != "none" and list(map(fold, self.names)).count(fold(name)) == 1
         return name if own else str(column + 1)
 
-    def which(self, message: str, purpose: str, columns: Sequence[int], flag: str) -> Doubt:
-        """Return the doubt that one of these columns settles."""
-        option = flag.lstrip("-").replace("-", "_")
-        choices = {f"{self.names[i]} (column {i + 1})": {option: self.handle(i)} for i in columns}
-        return self.doubt(message, f"Which column holds the {purpose}?", choices)
+    def which(self, message: str, purpose: str, columns: Sequence[int], flag: Setting) -> Ambiguity:
+        """Return the question that one of these columns settles."""
+        choices = {
+            f"{self.names[i]} (column {i + 1})": {flag.name: self.handle(i)} for i in columns
+        }
+        return self.ask(message, f"Which column holds the {purpose}?", choices)
 
-    def either(self, purpose: str, columns: Sequence[int], flag: str) -> Doubt:
+    def either(self, purpose: str, columns: Sequence[int], flag: Setting) -> Ambiguity:
         names = " or ".join(
             repr(self.names[i]) if self.handle(i) == self.names[i] else f"column {i + 1}"
             for i in columns
@@ -84,11 +90,9 @@ class Table:
         self.used[purpose] = self._sound(column)
         name = self.names[column]
         if any(column in run for run in self.looks.hidden_columns):
-            self.warnings.append(f"{self.path}: took the {purpose} from {name!r}, which is hidden.")
+            self.warn(f"took the {purpose} from {name!r}, which is hidden.")
         if any(isinstance(cell, Scaled) for cell in self.cells(column)):
-            self.warnings.append(
-                f"{self.path}: the format of {name!r} drops thousands. It is read as it is shown."
-            )
+            self.warn(f"the format of {name!r} drops thousands. It is read as it is shown.")
         return column
 
     def _sound(self, column: int) -> int:
@@ -99,7 +103,7 @@ class Table:
                 raise self.error(f"{where} {why}.", row)
         return column
 
-    def column_called(self, name: str, flag: str) -> int:
+    def column_called(self, name: str, flag: Setting) -> int:
         """Return a column by which to select rows. It stays free for another purpose."""
         found = self._by_name(name, flag)
         if len(found) > 1:
@@ -113,21 +117,23 @@ class Table:
             found.setdefault(label(text), text)
         return list(found.values())
 
-    def find(self, purpose: str, roles: Sequence[str], name: str | None, flag: str) -> int | None:
+    def find(
+        self, purpose: str, roles: Sequence[str], name: str | None, flag: Setting
+    ) -> int | None:
         """Return the column called `name`, or else the one whose heading has one of `roles`."""
         if name is not None and name.lower() == "none":
             return None
         found = self.with_role(roles) if name is None else self._by_name(name, flag)
-        sure = [i for i in found if not self.headings[i].doubtful]
+        sure = [i for i in found if not self.headings[i].guessed]
         if len(found := sure or found) > 1:
             raise self.either(purpose, found, flag)
         return self.use(purpose, found[0]) if found else None
 
-    def confirm(self, column: int, question: str, flag: str) -> Doubt:
-        """Return the doubt of whether a column is what its heading suggests."""
-        handle, option = self.handle(column), flag.lstrip("-").replace("-", "_")
+    def confirm(self, column: int, question: str, flag: Setting) -> Ambiguity:
+        """Return the question of whether a column is what its heading suggests."""
+        handle, option = self.handle(column), flag.name
         question = f"{self.names[column]!r} {question}?"
-        return self.doubt(
+        return self.ask(
             f"does {question} Say which with {flag} {handle!r} or {flag} none.",
             f"Does {question}",
             {"Yes": {option: handle}, "No": {option: "none"}},
@@ -137,7 +143,7 @@ class Table:
         """Whether a column that is still unused has this heading."""
         return bool(name) and fold(name or "") in (fold(self.names[i]) for i in self.free)
 
-    def need(self, purpose: str, roles: Sequence[str], name: str | None, flag: str) -> int:
+    def need(self, purpose: str, roles: Sequence[str], name: str | None, flag: Setting) -> int:
         column = self.find(purpose, roles, name, flag)
         if column is None:
             names = ", ".join(map(repr, self.names))
@@ -150,7 +156,7 @@ class Table:
         found = [i for i in self.free if self.headings[i].role in roles]
         return [i for i in found if not self.headings[i].weak] or found
 
-    def _by_name(self, name: str, flag: str) -> list[int]:
+    def _by_name(self, name: str, flag: Setting) -> list[int]:
         wanted = fold(name).strip()
         found = [i for i, own in enumerate(self.names) if fold(own) == wanted] or [
             i
@@ -172,9 +178,8 @@ class Table:
     def leave_out(self, marked: Sequence[bool], why: str, results: bool = False) -> None:
         """Drop the marked rows, and say so. If they may hold `results`, they are weighed later."""
         if gone := [row for row, mark in zip(self.rows, marked) if mark]:
-            numbers = [number for number, _ in gone]
-            self.warnings.append(f"{self.path}: left out {row_list(numbers)} ({why}).")
-            self.lost |= {self.warnings[-1]: gone} if results else {}
+            said = self.warn(f"left out {row_list([number for number, _ in gone])} ({why}).")
+            self.lost |= {said: gone} if results else {}
             self.rows = [row for row, mark in zip(self.rows, marked) if not mark]
 
     def _first_row(self, column: int, cell: Cell) -> int:
@@ -273,15 +278,17 @@ class Table:
         if self.separator == "," and not marks and "," not in str(cell):
             return reading.values["."]
         both = " or ".join(f"{value:g}" for value in sorted(reading.values.values()))
-        message = f"{cell!r} could be {both}. Say which with --decimal point or --decimal comma."
+        message = (
+            f"{cell!r} could be {both}. Say which with {S.decimal} point or {S.decimal} comma."
+        )
         choices = {
             f"{reading.values[mark]:g}": {"decimal": name}
             for mark, name in ((".", "point"), (",", "comma"))
         }
         question = f"Which number is {cell!r}?"
-        raise self.doubt(message, question, choices, self._first_row(column, cell))
+        raise self.ask(message, question, choices, self._first_row(column, cell))
 
-    def summary(self) -> str:
+    def summary(self, count: str) -> Message:
         """Say how the file was read."""
         parts = [
             f"{purpose} from {self.names[i]!r}{' (logarithms)' * bool(self.headings[i].base)}"
@@ -289,7 +296,8 @@ class Table:
         ]
         unused = [repr(n) for i, n in enumerate(self.names) if n and i not in self.used.values()]
         ignored = f"; ignored {', '.join(unused)}" if unused else ""
-        return f"Read {self.path} ({self.form}): {', '.join(parts)}{ignored}"
+        read = f"Read {S.file(self.path)} ({self.form})"
+        return Message(f"{read}: {', '.join(parts)}{ignored}. {count}.")
 
 
 def _sure_marks(readings: list[Reading]) -> set[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bayes_split.errors import positive
+from bayes_split.messages import S
 from bayes_split.tables.cell_words import DASHES, is_blank, plain
 from bayes_split.tables.numbers import Cell, looks_numeric
 from bayes_split.tables.outcomes import OUTCOME_ROLES, count_ticks, read_outcomes, written_outcomes
@@ -53,7 +54,7 @@ class _Tally:
         if pair := count_ticks(table, named, choices.failure_value is not None):
             (self.outcome, self.runouts), choices = pair, replace(choices, failure_value=None)
         else:
-            self.outcome = table.find("outcome", OUTCOME_ROLES, named, "--outcome-column")
+            self.outcome = table.find("outcome", OUTCOME_ROLES, named, S.outcome_column)
         if self.outcome is None and named is None and len(written := written_outcomes(table)) == 1:
             self.outcome = table.use("outcome", written[0])
         self.choices = choices
@@ -62,7 +63,7 @@ class _Tally:
         need_cycles = lives or choices.runout_cycles is not None
         self._settle_n(need_cycles)
         if need_cycles:
-            table.need("cycles", ["cycles"], choices.cycles_column, "--cycles-column")
+            table.need("cycles", ["cycles"], choices.cycles_column, S.cycles_column)
         if self.outcome is None and choices.runout_cycles is None:
             self._without_outcomes(lives)
         self.specimens = self._specimens()
@@ -80,8 +81,8 @@ class _Tally:
     def _without_outcomes(self, lives: bool) -> None:
         """Ask for them, unless these are lives and none looks like a test that was stopped."""
         table, named = self.table, self.choices.cycles_column
-        if not lives and table.find("cycles", ["cycles"], named, "--cycles-column") is None:
-            table.need("outcome", OUTCOME_ROLES, self.choices.outcome_column, "--outcome-column")
+        if not lives and table.find("cycles", ["cycles"], named, S.cycles_column) is None:
+            table.need("outcome", OUTCOME_ROLES, self.choices.outcome_column, S.outcome_column)
         column = table.used["cycles"]
         cycles = [life for life in table.numbers(column, True, math.nan) if life == life] or [0.0]
         longest = max(cycles)
@@ -89,7 +90,7 @@ class _Tally:
         marked = any(reading.over for reading in table.readings(column, True).values())
         if lives and (marked or not stopped or self.choices.outcome_column):
             taken = "without a > " * marked
-            table.warnings.append(f"{table.path}: with no outcome, each life {taken}is a failure.")
+            table.warn(f"with no outcome, each life {taken}is a failure.")
             return
         choices: dict[str, dict[str, Any]] = {
             f"A test that reached {longest:g} ran out": {"runout_cycles": longest}
@@ -99,9 +100,9 @@ class _Tally:
                 "outcome_column": table.handle(i)
             }
         choices |= {"Every specimen failed": {"outcome_column": "none"}} if lives else {}
-        raise table.doubt(
+        raise table.ask(
             "it has cycles but no outcome. Give the life that counts as a run-out with "
-            "--runout-cycles, or name the outcome with --outcome-column"
+            f"{S.runout_cycles}, or name the outcome with {S.outcome_column}"
             f"{' (none if all failed)' * lives}.",
             "Which specimens ran out?",
             choices,
@@ -117,11 +118,11 @@ class _Tally:
 
     def _specimens(self) -> int | None:
         table, named = self.table, self.choices.specimens_column
-        column = table.find("specimens", ("specimens", "count"), named, "--specimens-column")
+        column = table.find("specimens", ("specimens", "count"), named, S.specimens_column)
         if column is None or named is not None:
             return column
-        question = table.confirm(column, "count the specimens in each row", "--specimens-column")
-        if table.headings[column].doubtful and _values(table, column) - {1}:
+        question = table.confirm(column, "count the specimens in each row", S.specimens_column)
+        if table.headings[column].guessed and _values(table, column) - {1}:
             raise question
         if self.counts_failures:
             return column
@@ -220,9 +221,9 @@ class _Tally:
                     }
                     for i in table.free
                 }
-                raise table.doubt(
+                raise table.ask(
                     f"{name!r} holds {max(numbers):g}. If it is a count, name the specimens "
-                    "with --specimens-column; if it is a code, give --failure-value.",
+                    f"with {S.specimens_column}; if it is a code, give {S.failure_value}.",
                     f"What does {name!r} hold?",
                     choices | self._codes(outcome),
                     table.rows[numbers.index(max(numbers))][0],
@@ -234,10 +235,10 @@ class _Tally:
         if unclear and not told and self.runouts is None:
             handles = table.handle(outcome), table.handle(self.specimens)
             both = dict(zip(("outcome_column", "specimens_column"), handles))
-            raise table.doubt(
-                f"{name!r} could count each row's failures (say so with --outcome-column and "
-                "--specimens-column) or be the outcome of all its specimens (give "
-                "--failure-value).",
+            raise table.ask(
+                f"{name!r} could count each row's failures (say so with {S.outcome_column} and "
+                f"{S.specimens_column}) or be the outcome of all its specimens (give "
+                f"{S.failure_value}).",
                 f"What does {name!r} hold?",
                 {"It counts the failures": both, **self._codes(outcome)},
             )
@@ -257,16 +258,16 @@ class _Tally:
         # With no life given, the safe reading is that the test ended before the limit.
         lives = table.numbers(column, True, 0.0)
         if table.headings[column].base and limit < min(filter(None, lives), default=0):
-            raise table.error("--runout-cycles takes the cycles themselves, not their logarithm.")
+            raise table.error(
+                f"{S.runout_cycles} takes the cycles themselves, not their logarithm."
+            )
         failed = [life < limit and ended for life, ended in zip(lives, broke)]
         # As a life, a test that was stopped early still counts for what it showed.
         stopped = [life < limit and not (ended or self.lives) for life, ended in zip(lives, broke)]
-        table.leave_out(stopped, "not known to have reached --runout-cycles", results=True)
+        table.leave_out(stopped, f"not known to have reached {S.runout_cycles}", results=True)
         failed = [one for one, gone in zip(failed, stopped) if not gone]
         if max(lives) < limit:
-            table.warnings.append(
-                f"{table.path}: no row reaches {limit:g}. Is --runout-cycles in its unit?"
-            )
+            table.warn(f"no row reaches {limit:g}. Is {S.runout_cycles} in its unit?")
         return failed
 
     def warn_of_short_runouts(self, specimens: list[float], failures: list[float]) -> None:
@@ -274,15 +275,15 @@ class _Tally:
         table, named = self.table, self.choices.cycles_column
         columns = table.with_role(["cycles"]) if named is None else []
         if named is not None and named.lower() != "none":
-            columns = [table.column_called(named, "--cycles-column")]
+            columns = [table.column_called(named, S.cycles_column)]
         for column in columns:
             lives = table.numbers_or_nan(column)
             rows = list(zip(table.rows, lives, specimens, failures))
             latest = max((life for _, life, n, k in rows if k == n and life == life), default=0)
             if short := [number for (number, _), life, _, k in rows if not k and life < latest]:
-                table.warnings.append(
-                    f"{table.path}: some run-outs ({row_list(short)}) were stopped sooner than "
-                    "other specimens failed. Judge them all at one life with --runout-cycles."
+                table.warn(
+                    f"some run-outs ({row_list(short)}) were stopped sooner than "
+                    f"other specimens failed. Judge them all at one life with {S.runout_cycles}."
                 )
 
     def result(self) -> tuple[list[float], list[float]]:

@@ -5,7 +5,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from bayes_split.errors import Doubt, InputError
+from bayes_split.errors import Ambiguity, InputError
+from bayes_split.messages import S
 from bayes_split.tables.code_pages import CODE_PAGES, find_encoding
 from bayes_split.tables.grid import (
     MOST_COLUMNS,
@@ -29,8 +30,8 @@ def _decode(content: bytes, encoding: str) -> str:
         text = content.decode(encoding).rstrip("\0\x1a").lstrip("\ufeff")
     except (LookupError, ValueError):
         choices = {name: {"encoding": name} for name in ("utf-8", "utf-16", *CODE_PAGES)}
-        message = f"it is not text in {encoding}. Name its --encoding."
-        raise Doubt(message, "Which encoding is the text in?", choices) from None
+        message = f"it is not text in {encoding}. Name its {S.encoding}."
+        raise Ambiguity(message, "Which encoding is the text in?", choices) from None
     if "\0" in text:
         raise InputError("it is neither a text table nor a workbook.")
     check_size(max(text.count("\n"), text.count("\r") // 2) - SPARE_ROWS)
@@ -133,6 +134,6 @@ def read_text(content: bytes, encoding: str | None) -> Source:
     _check_limits(text, separator)
     rows = filled(_split(text, separator, strict=True))
     form = f"{encoding}{' at a guess' * guessed}, {_SEPARATORS.get(separator, 'one column')}"
-    warning = f"the encoding, {encoding}, is a guess. If letters look wrong, give --encoding."
+    warning = f"the encoding, {encoding}, is a guess. If letters look wrong, give {S.encoding}."
     warnings = (warning,) if guessed and encoding != CODE_PAGES[0] else ()
     return Source(_commented_header(comments, rows, separator) + rows, separator, form, warnings)

@@ -11,7 +11,8 @@ import numpy as np
 
 from bayes_split.batches.base import Batches
 from bayes_split.batches.choice import choose_batches
-from bayes_split.errors import InputError, alarm
+from bayes_split.errors import InputError
+from bayes_split.messages import Alarm, S
 from bayes_split.records import ORDINARY, Group
 from bayes_split.tables import influence, trends
 from bayes_split.tables.cell_words import UNKNOWN, plain
@@ -102,8 +103,8 @@ def _stresses(table: Table) -> list[float]:
     values = table.numbers(column)
     if len(values) < 2 or max(values) > 0:
         return values
-    table.warnings.append(
-        f"{table.path}: every value under {table.names[column]!r} is negative, as in compression. "
+    table.warn(
+        f"every value under {table.names[column]!r} is negative, as in compression. "
         "Their sizes are used, so the answer is a size too."
     )
     return [-value for value in values]
@@ -125,7 +126,7 @@ def _groups(
         try:
             groups.append(make(*values))
         except InputError as error:
-            raise table.error(str(error).replace("the two", "the two columns"), number) from None
+            raise table.error(error.message.template, number) from None
     if len({(group.stress, group._mark) for group in groups}) > MOST_LEVELS:
         raise table.error(f"more than the limit of {MOST_LEVELS:,} different stresses. Round them.")
     if not groups:
@@ -138,9 +139,9 @@ def _leave_out_controls(table: Table, counts: tuple[list[float], ...]) -> list[l
     zero = [stress == 0 for stress in table.numbers(table.used["stress"])]
     table.leave_out(zero, "a control at zero stress")
     if any(failures for failures, control in zip(counts[1], zero) if control):
-        table.warnings.append(
-            alarm(
-                f"{table.path}: some controls failed at zero stress. The model has no such "
+        table.warn(
+            Alarm(
+                "some controls failed at zero stress. The model has no such "
                 "failures, so no stress may be as safe as the answer says."
             )
         )
@@ -154,9 +155,9 @@ def _lives(table: Table, limit: float | None) -> list[float]:
     small = min(cycles) > 1 and max(cycles) < 10 and any(life % 1 for life in cycles)
     heading = table.headings[column]
     if small and not (heading.base or heading.unit or "mega" in heading.name.lower()):
-        table.warnings.append(
-            alarm(
-                f"{table.path}: every life under {heading.name!r} lies between 1 and 10. If they "
+        table.warn(
+            Alarm(
+                f"every life under {heading.name!r} lies between 1 and 10. If they "
                 "are logarithms, write log10 in that heading."
             )
         )
@@ -178,7 +179,7 @@ def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> 
         if trends.rise_p_value(stress[failed], cycles[failed]) < 0.01:
             if lives:
                 raise table.error(STEP_TEST)
-            table.warnings.append(alarm(f"{table.path}: {STEP_TEST}"))
+            table.warn(Alarm(f"{STEP_TEST}"))
     compared = ordinary and "settings" not in table.used
     influence.warn_of_unlike_rows(table, influence.either(*ways) if compared else None)
     shift = partial(trends.shift_if_failed, *results) if ordinary and not lives else None
@@ -257,7 +258,7 @@ def read_results(
         _find_exported_marks(table)
     else:
         find_marks(table, chosen, batches)
-    flaw = table.need("flaw size", ["flaw"], chosen.flaw_column, "--flaw-column") if flaws else None
+    flaw = table.need("flaw size", ["flaw"], chosen.flaw_column, S.flaw_column) if flaws else None
     counts = _leave_out_controls(table, tally(table, chosen, lives))
     for purpose in table.used.keys() & {"stress", "weakened_to", "reading", "machined flaw"}:
         table.learn_unit(table.used[purpose])
@@ -269,9 +270,7 @@ def read_results(
     cycles = _lives(table, chosen.runout_cycles) if lives else None
     _weigh_rows(table, groups, flaws, lives)
     specimens, failures = sum(g.specimens for g in groups), sum(g.failures for g in groups)
-    summary = (
-        f"{table.summary()}. {counted(specimens, 'specimen')}, {counted(failures, 'failure')}."
-    )
+    summary = table.summary(f"{counted(specimens, 'specimen')}, {counted(failures, 'failure')}")
     unit, stage = table.headings[stress].unit, table.used.get("stage")
     name = table.names[table.used["cycles"]] if lives else ""
     return TrialTable(

@@ -151,7 +151,7 @@ class Heading:
     #: The role gives way to any column that states it better.
     weak: bool = False
     #: The heading may mean something else, and the wrong guess would raise the bound.
-    doubtful: bool = False
+    guessed: bool = False
     #: For a column of logarithms, their base; NaN if it is not stated.
     base: float | None = None
     #: The heading without its unit.
@@ -175,7 +175,7 @@ def _cut(tokens: list[str]) -> Heading | None:
         return Heading("weakened_to")
     rest = set(tokens) - _CUTS - _ROLES["stress"] - _ROLES["strength"] - words("off to at")
     if _WEAKENED & set(tokens) or (_CUTS & set(tokens) and not rest):
-        return Heading("weakened_to", doubtful=True)
+        return Heading("weakened_to", guessed=True)
     return None
 
 
@@ -217,8 +217,8 @@ def _role(name: str, unit: str) -> Heading:
         return Heading("stimulus")  # of powder
     if roles[0] in ("specimens", "count"):
         known = _ROLES["specimens"] | _ROLES["count"] | _COUNTING | _FILLERS
-        return Heading(roles[0], doubtful=measured or not known.issuperset(tokens))
-    return Heading(roles[0], doubtful=roles[0] == "flaw" and _FLAWS.isdisjoint(tokens))
+        return Heading(roles[0], guessed=measured or not known.issuperset(tokens))
+    return Heading(roles[0], guessed=roles[0] == "flaw" and _FLAWS.isdisjoint(tokens))
 
 
 def read_heading(text: str) -> Heading:

@@ -1,6 +1,7 @@
 """Rows that the user cannot see, or has cancelled. Whether they count is never guessed."""
 
 from bayes_split.errors import one_of
+from bayes_split.messages import S
 from bayes_split.tables import cell_words
 from bayes_split.tables.numbers import as_text, looks_numeric
 from bayes_split.tables.table import Table, row_list
@@ -50,19 +51,19 @@ def _any_line_cancels(comment: str) -> bool:
 def settle_voided(table: Table, voided: str | None) -> None:
     """Leave out such rows if `voided` is "skip", count them if it is "keep", or else ask."""
     if voided is not None:
-        one_of("--voided", voided, ("skip", "keep"))
+        one_of(S.voided, voided, ("skip", "keep"))
     if not (reasons := _reasons(table)):
         return
     said = "; ".join(f"{row_list(sorted(rows))} ({why})" for why, rows in reasons.items())
     if voided is None:
-        raise table.doubt(
-            f"some rows may not be meant to count: {said}. Leave them out with --voided skip, or "
-            "count them with --voided keep.",
+        raise table.ask(
+            f"some rows may not be meant to count: {said}. Leave them out with {S.voided} skip, or "
+            f"count them with {S.voided} keep.",
             f"Do these count: {said}?",
             {"No, leave them out": {"voided": "skip"}, "Yes, count them": {"voided": "keep"}},
         )
     if voided == "keep":
-        table.warnings.append(f"{table.path}: counted {said}.")
+        table.warn(f"counted {said}.")
         return
     for why, rows in reasons.items():
         table.leave_out([number in rows for number, _ in table.rows], why, results=True)

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from bayes_split.errors import InputError, between, one_of, valid_seed, whole
 from bayes_split.families.ops import Array
+from bayes_split.messages import S
 from bayes_split.tails.estimators import ESTIMATORS, extreme_quantile
 from bayes_split.tails.nulls import NULLS
 
@@ -54,7 +55,7 @@ def tail_values(values: Array, k: int, upper: bool) -> Array:
     if len(np.unique(tail)) < 3:
         raise InputError(
             f"The {k + 1} most extreme values are nearly all tied, so they show no tail. "
-            "Raise --excesses, or measure more finely."
+            f"Raise {S.excesses}, or measure more finely."
         )
     return tail
 

@@ -12,12 +12,12 @@ from flask import abort, current_app
 from werkzeug.datastructures import FileStorage
 from werkzeug.utils import secure_filename
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.campaign.journal import is_journal
 from bayes_split.errors import InputError
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.files import write_whole
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.records import Group
 from bayes_split.tables.grid import MOST_BYTES
 from bayes_split.web.jobs import Jobs

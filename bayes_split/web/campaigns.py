@@ -15,18 +15,19 @@ from flask import Blueprint, redirect, render_template, request, send_file, url_
 from werkzeug.datastructures import MultiDict
 
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.results import Said, doubts
+from bayes_split.campaign.results import Reported, slip_warnings
 from bayes_split.errors import InputError, one_of, whole
 from bayes_split.records import Step
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.entries import entry_text
 from bayes_split.reporting.exports import results_csv
+from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.page import picture
 from bayes_split.reporting.report import report_of
 from bayes_split.web.bench import bench
+from bayes_split.web.forms import typed
 from bayes_split.web.jobs import Job
 from bayes_split.web.reports import report_page
-from bayes_split.web.words import typed
 
 pages = Blueprint("campaigns", __name__, url_prefix="/campaigns/<name>")
 
@@ -61,14 +62,7 @@ def _answer(campaign: Campaign) -> dict[str, Any]:
         wanted.append((plots.failure_curve, "The fitted share that fails, and the results."))
     if campaign.settings.survey and analysis._trials.marked.any():
         wanted.append((plots.readings, "Each result by its reading, with the fitted curves."))
-    first, headline, *rest = str(estimate).splitlines()
-    pictures = [picture(plot, analysis, caption) for plot, caption in wanted]
-    return {
-        "headline": headline,
-        "answer": [first, *rest],
-        "warnings": estimate.warnings,
-        "pictures": pictures,
-    }
+    return {"answer": estimate._answer, "pictures": [picture(p, analysis, c) for p, c in wanted]}
 
 
 def _report(campaign: Campaign) -> Any:
@@ -81,7 +75,7 @@ def _page(name: str, template: str = "campaign.html", **shown: Any) -> str:
     advice, groups = _job(campaign, _advice), state.progress.groups
     answer = _job(campaign, _answer) if groups and template == "campaign.html" else None
     if settings.engine == "pymc":
-        bench().warm_up(campaign._history(state.steering).model)
+        bench().warm_up(campaign._history(state.design_batches).model)
     advice.ended.wait(0.15)
     entries = [entry for entry in campaign._journal.entries[1:] if entry["type"] != "advice"]
     standing = [entry for entry in state.standing if entry["type"] != "advice"]
@@ -117,7 +111,7 @@ def order(name: str) -> str:
     return _page(name, "order.html")
 
 
-def _said(form: MultiDict[str, str], screens: bool) -> Said:
+def _reported(form: MultiDict[str, str], screens: bool) -> Reported:
     outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group"))
     stress = typed(form, "stress", "The stress")
     if stress is None:
@@ -126,18 +120,18 @@ def _said(form: MultiDict[str, str], screens: bool) -> Said:
     if screens and outcome == "group":
         marks = list(zip(form.getlist("parts"), form.getlist("outcomes")))
         failed = [part for part, mark in marks if mark == "failed"]
-        return Said(parts=[part for part, mark in marks if mark], failed=failed, **told)
+        return Reported(parts=[part for part, mark in marks if mark], failed=failed, **told)
     if screens:
         parts = [form.get("id", "")]
-        return Said(parts=parts, failed=parts if outcome == "failed" else [], **told)
+        return Reported(parts=parts, failed=parts if outcome == "failed" else [], **told)
     told["weakened_to"] = typed(form, "weakened_to", "The cut")
     told["flaw_size"] = typed(form, "flaw_size", "The flaw size")
     if outcome != "group":
-        return Said(int(outcome == "failed"), 1, specimen_id=form.get("id", "").strip(), **told)
+        return Reported(int(outcome == "failed"), 1, specimen_id=form.get("id", "").strip(), **told)
     counts = [typed(form, name, f"The count of {name}") for name in ("failures", "specimens")]
     if None in counts:
         raise InputError("Say how many were tested, and how many of them failed.")
-    return Said(whole("failures", counts[0]), whole("specimens", counts[1], 1), **told)
+    return Reported(whole("failures", counts[0]), whole("specimens", counts[1], 1), **told)
 
 
 def _change(campaign: Campaign, form: MultiDict[str, str]) -> None:
@@ -151,12 +145,12 @@ def _change(campaign: Campaign, form: MultiDict[str, str]) -> None:
     elif action == "lost":
         campaign.lose([form.get("id", "")])
     else:
-        said = _said(form, campaign.settings.screens)
+        reported = _reported(form, campaign.settings.screens)
         noted: dict[str, Any] = {"form": form.get("token", "")[:32]}
-        if found := doubts(state, campaign._pending(state), said.stress):
-            noted["doubts"] = found
+        if found := slip_warnings(state, campaign._pending(state), reported.stress):
+            noted["doubts"] = list(map(in_fields, found))
         cut_error = typed(form, "cut_error", "The cuts' error", 100)
-        campaign._record(said, "again" in form, False, cut_error, **noted)
+        campaign._record(reported, "again" in form, False, cut_error, **noted)
 
 
 @pages.post("")
@@ -172,7 +166,7 @@ def change(name: str) -> Any:
                 _change(campaign, form)
             line = lines[0] if lines else campaign._state().head
     except InputError as error:
-        stale = str(error) == _STALE
+        stale = error.message == _STALE
         kept: dict[str, Any] = {"unsaved": form} if stale else {"again": form}
         return _page(name, problem=error, **kept), 409 if stale else 400
     return redirect(url_for(".show", name=name, entry=line), 303)

@@ -35,7 +35,7 @@ class Job:
         try:
             self.result = self.work()
         except InputError as error:
-            self.error = str(error)
+            self.error = error.message
         except Exception as error:  # the page must say why, and the thread must live on
             self.error = f"{type(error).__name__}: {error}"
         self.ended.set()

@@ -12,12 +12,13 @@ import waitress
 from flask import Flask, Response, abort, render_template, request
 from werkzeug.exceptions import HTTPException
 
-from bayes_split.errors import Alarm, InputError, one_of, whole
+from bayes_split.errors import InputError, one_of, whole
+from bayes_split.reporting import fields
+from bayes_split.reporting.page import equip
 from bayes_split.sampling.diagnostics import ENGINES
 from bayes_split.tables.grid import MOST_BYTES
 from bayes_split.web import campaigns, starting, uploads
 from bayes_split.web.bench import Bench
-from bayes_split.web.words import plain
 
 _LOOPBACK = "127.0.0.1"
 _HEADERS = {
@@ -49,8 +50,7 @@ def create_app(bench: Bench, port: int, key: str) -> Flask:
     """Return the application. Every address starts with the key, so no cookie can leak it."""
     app = Flask(__name__, static_url_path=f"/{key}/static")
     app.config["MAX_CONTENT_LENGTH"], app.extensions["bench"] = MOST_BYTES + 2**16, bench
-    app.jinja_env.filters["plain"] = lambda text: plain(text, bench.folder)
-    app.jinja_env.tests["alarm"] = lambda text: isinstance(text, Alarm)
+    equip(app.jinja_env).globals["fields"] = fields
     for room in (uploads, starting, campaigns):
         app.register_blueprint(room.pages, url_prefix=f"/{key}{room.pages.url_prefix or ''}")
 
@@ -72,7 +72,7 @@ def create_app(bench: Bench, port: int, key: str) -> Flask:
             too_large = f"That file is larger than the limit of {MOST_BYTES >> 20} MB."
             text, status = too_large if error.code == 413 else error.name, error.code or 400
         elif isinstance(error, InputError):
-            text, status = str(error), 400
+            text, status = error.message, 400
         else:
             app.logger.exception("A request failed")
         return render_template("problem.html", text=text), status

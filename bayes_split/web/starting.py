@@ -6,28 +6,19 @@ from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 
-from bayes_split.campaign import Campaign
 from bayes_split.design.settings import STANDARD
-from bayes_split.errors import Doubt, InputError, one_of, whole
-from bayes_split.tables import read_survey
+from bayes_split.errors import Ambiguity, InputError, one_of, whole
+from bayes_split.reporting import fields
+from bayes_split.subjects.base import only
+from bayes_split.subjects.surveys import SURVEY_FORM, start_campaign
 from bayes_split.web.bench import bench
-from bayes_split.web.uploads import FORM, with_choice
-from bayes_split.web.words import share, typed
+from bayes_split.web.forms import typed, values_of
+from bayes_split.web.uploads import with_choice
 
 pages = Blueprint("starting", __name__)
 
 _LABS = ("direct", "screened", "machined", "cuts", *STANDARD)
-SURVEY_OPTIONS = (*FORM, "reading_column", "id_column")
-_LABELS = {
-    "first_stress": "The first stress",
-    "step": "The step",
-    "low": "The low end of the range",
-    "high": "The high end of the range",
-    "sigma": "The guess at the standard deviation",
-    "resolution": "The rig's smallest step",
-    "min_stress": "The rig's lowest stress",
-    "max_stress": "The rig's highest stress",
-}
+SURVEY_OPTIONS = (*SURVEY_FORM, "reading_column")
 
 
 def _budget(form: Mapping[str, str], lab: str) -> dict[str, Any]:
@@ -42,34 +33,26 @@ def _budget(form: Mapping[str, str], lab: str) -> dict[str, Any]:
     return {"specimens": total // stages, "stages": stages}
 
 
-def _campaign(form: Mapping[str, str]) -> tuple[Campaign, tuple[str, ...]]:
+def _values(form: Mapping[str, str]) -> dict[str, Any]:
     lab = one_of("kind of lab", form.get("lab"), _LABS)
     own = STANDARD.get(lab, ())
-    names = [*own, "resolution", "min_stress", "max_stress", *["first_stress"] * ("low" not in own)]
-    settings: dict[str, Any] = {name: typed(form, name, _LABELS[name]) for name in names}
+    names = [*own, *fields.RIG, "alpha", "scatter", "unit", *["first_stress"] * ("low" not in own)]
+    values = values_of(form, names) | _budget(form, lab) | {"engine": bench().engine}
     if "levels" in form:
         listed = re.split(r"[;\s]+|,\s", form["levels"].strip())
-        settings["levels"] = [typed({"level": text}, "level", "A level") for text in listed if text]
-    warnings: tuple[str, ...] = ()
-    if lab in ("screened", "machined"):
-        if "/" not in form.get("kept", ""):
-            raise InputError("Choose the survey: a table with one reading for each part.")
-        reading: dict[str, Any] = {name: form[name] for name in SURVEY_OPTIONS if name in form}
-        path = bench().upload(*form["kept"].split("/", 1))
-        survey = read_survey(path, need_ids=lab == "screened", **reading)
-        weak = "high" if lab == "machined" else form.get("weak")
-        if weak is None:
-            raise InputError("Say which readings look weak.")
-        settings |= {"survey": survey, "weak": weak, "machined": lab == "machined"}
-        warnings = survey.warnings
-    elif lab == "cuts":
-        exact = not typed(form, "cut_error", "The cuts' error")
-        settings["cut_error"] = 0.0 if exact else share(form, "cut_error", "The cuts' error")
-    else:
-        settings |= {"design": lab, "falling": "falling" in form}
-    settings |= {"alpha": share(form, "alpha", "The share that may fail") or 1e-3}
-    settings |= {"scatter": share(form, "scatter", "The scatter"), "unit": form.get("unit", "")}
-    return Campaign(**settings, **_budget(form, lab), engine=bench().engine), warnings
+        values["levels"] = [typed({"level": text}, "level", "A level") for text in listed if text]
+    if lab == "cuts":
+        return values | values_of(form, ["cut_error"])
+    if lab not in ("screened", "machined"):
+        return values | values_of(form, fields.ORDINARY) | {"design": lab}
+    if "/" not in form.get("kept", ""):
+        raise InputError("Choose the survey: a table with one reading for each part.")
+    values |= {"machined": True} if lab == "machined" else only(form, ["weak"])
+    return (
+        values
+        | only(form, SURVEY_OPTIONS)
+        | {"survey": bench().upload(*form["kept"].split("/", 1))}
+    )
 
 
 @pages.route("/start", methods=["GET", "POST"])
@@ -87,12 +70,14 @@ def start() -> Any:
             raise InputError(
                 "Give the campaign a short name of letters, digits, spaces and dashes."
             )
-        campaign, warnings = _campaign(form)
+        campaign, _, warnings = start_campaign(_values(form))
         campaign.save(bench().inside(f"{name}.jsonl"))
     except InputError as error:
-        kind = "doubt" if isinstance(error, Doubt) and error.choices else "problem"
+        kind = "ambiguity" if isinstance(error, Ambiguity) and error.choices else "problem"
         shown: dict[str, Any] = {kind: error, "settled": SURVEY_OPTIONS}
-        return render_template("start.html", form=form, **shown), 200 if kind == "doubt" else 400
+        return render_template(
+            "start.html", form=form, **shown
+        ), 200 if kind == "ambiguity" else 400
     if warnings:
         return render_template("started.html", name=f"{name}.jsonl", warnings=warnings)
     return redirect(url_for("campaigns.show", name=f"{name}.jsonl"), 303)

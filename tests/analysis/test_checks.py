@@ -5,8 +5,8 @@ from support import STAIRCASE_GROUPS, STEEL, run_campaign
 
 from bayes_split import Campaign, Group, fit
 from bayes_split.analysis import checks
-from bayes_split.batches.trials import Trials
 from bayes_split.inference import fast
+from bayes_split.model.likelihood import Trials
 from bayes_split.sampling.diagnostics import Diagnostics, sampler_warning
 
 

@@ -85,7 +85,7 @@ def test_a_real_staircase_gets_the_figures_that_a_lab_knows(shared):
     assert found.bound_by_scatter["0.05"] == pytest.approx(told.lower_bound, rel=0.02)
     assert found.lower_bound < min(found.bound_by_scatter.values())
     assert 5 <= found.more_specimens <= 40
-    assert len(str(found).splitlines()) <= 8
+    assert len(str(found).splitlines()) <= 14
     assert fit(exact(LAW), engine="fast").estimate().classical is None
 
 

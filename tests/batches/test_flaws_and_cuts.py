@@ -101,7 +101,7 @@ def test_the_design_spends_specimens_near_an_uncertain_cut():
 
 
 def test_a_family_that_is_ruled_out_shows_no_stress(finished):
-    rows = {row[0]: row[1:3] for row in check_listings(finished.analysis.checks(), "")[-1].rows}
+    rows = {row[0]: row[1:3] for row in check_listings(finished.analysis)[-1].rows}
     assert rows["gpd"] == ["ruled out", ""]
     assert float(rows["normal"][0]) == pytest.approx(338, abs=12)
 

@@ -10,14 +10,15 @@ from scipy import optimize, special, stats
 from bayes_split import Group, InputError
 from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.cuts import ExactCuts, UnsurveyedFlaws
-from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.survey import Survey
-from bayes_split.batches.trials import Trials
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 
 #: Lognormal strengths, with a quarter failing at 380.
 SIGMA = 0.44 / (special.ndtri(0.25) - special.ndtri(1e-3))
 LAW = stats.lognorm(SIGMA, scale=380 * math.exp(-SIGMA * special.ndtri(0.25)))
-COPULA = {"tau": 0.5, "gaussian_weight": 0.3, "missed": 0.2, "missed_trend": 0.4, "rank_error": 0.7}
+COPULA = {"tau": 0.6, "gaussian_weight": 0.3, "missed": 0.2, "missed_trend": 0.4, "rank_error": 0.7}
 UNSEEN = {"unseen_share": 0.02, "unseen_stretch": 3.0}
 READINGS = Survey(range(400), np.arange(400.0), "low")
 #: Flaw sizes with a Pareto tail of index 3.
@@ -25,7 +26,7 @@ SIZES = (np.arange(0.5, 900) / 900) ** (-1 / 3)
 
 
 def model_of(batches, **options):
-    return StrengthModel.build("lognormal", 380, batches=batches, **options)
+    return StrengthModel.build("lognormal", 380, Question(**options), batches=batches)
 
 
 def law_of(model, **values):
@@ -55,10 +56,10 @@ def by_rank(share, rank, log_error):
     """The share that fails at a rank: 1 - (1 - C(u | rank)) exp(-missed hazard)."""
     hazard, shift = -math.log1p(-share), COPULA["rank_error"] * log_error
     unseen = special.expit(special.logit(0.2) + 0.4 * math.log(0.05 / hazard))
-    u, z, rho = -math.expm1(-hazard * (1 - unseen)), special.ndtri(rank), math.sin(math.pi / 4)
+    u, z, rho = -math.expm1(-hazard * (1 - unseen)), special.ndtri(rank), math.sin(0.3 * math.pi)
     moved = z + shift * rank / stats.norm.pdf(z)
     gaussian = stats.norm.cdf(special.ndtri(u), rho * moved, math.sqrt(1 - rho**2))
-    clayton = (1 + (rank * math.exp(shift)) ** 2 * (u**-2 - 1)) ** -1.5
+    clayton = (1 + (rank * math.exp(shift)) ** 3 * (u**-3 - 1)) ** (-4 / 3)
     return 1 - (1 - 0.3 * gaussian - 0.7 * clayton) * math.exp(-hazard * unseen)
 
 
@@ -80,7 +81,7 @@ def test_the_likelihood_is_the_binomial_of_the_conditional_share():
 
 @pytest.mark.parametrize(("alpha", "factor"), [(1e-3, 1.02), (0.999, 0.98)])
 def test_exact_cuts_are_doubted_by_two_percent_on_the_unsafe_side(alpha, factor):
-    [doubted] = model_of(ExactCuts(), alpha=alpha).doubted()
+    [doubted] = model_of(ExactCuts(), alpha=alpha).cautious_forms()
     assert shares(doubted, [340], [360]) == pytest.approx(LAW.cdf(340) / LAW.cdf(360 * factor))
 
 
@@ -94,12 +95,12 @@ def test_uncertain_cuts_share_an_error_and_each_has_its_own():
     edge = 370 * math.exp(-0.0015 * math.log(2))
     assert shares(model, [370], [370]) == pytest.approx(LAW.cdf(edge) / LAW.cdf(370))
     assert (points(model, "cut_shift"), points(model, "cut_shift_6")) == ([0, 0.03], [0, 0.015])
-    [doubted] = model.doubted()
+    [doubted] = model.cautious_forms()
     assert (points(doubted, "cut_shift"), points(doubted, "cut_shift_1")) == ([0, 0.06], [0, 0.03])
 
 
 def test_a_small_cut_error_is_doubted_as_exact_cuts_are_too():
-    _, exact = model_of(choose_batches(cut_error=0.005)).doubted()
+    _, exact = model_of(choose_batches(cut_error=0.005)).cautious_forms()
     assert shares(exact, [340], [360]) == pytest.approx(LAW.cdf(340) / LAW.cdf(360 * 1.02))
 
 
@@ -145,7 +146,7 @@ def test_unsurveyed_flaws_add_a_second_cause():
         assert 380 * np.exp(law.log_quantile(math.log(share))) == pytest.approx(root, rel=2e-3)
     assert points(model, "unseen_share") == logit_points(0.01, 1.7)
     assert points(model, "unseen_stretch") == [2.5, 2.5 * math.exp(0.6)]
-    assert points(model.doubted()[0], "unseen_share") == logit_points(0.05, 1.5)
+    assert points(model.cautious_forms()[0], "unseen_share") == logit_points(0.05, 1.5)
 
 
 def test_a_screened_part_fails_by_its_rank():
@@ -154,7 +155,7 @@ def test_a_screened_part_fails_by_its_rank():
     assert shares(model, [320] * 5, [*places, np.inf], **COPULA) == pytest.approx(
         [*expected, LAW.cdf(320)]
     )
-    [doubted] = model.doubted()
+    [doubted] = model.cautious_forms()
     second = (two_causes(320) - LAW.cdf(320)) / LAW.sf(320)
     assert shares(doubted, [320], [7], **COPULA, **UNSEEN) == pytest.approx(
         1 - (1 - expected[1]) * (1 - second)
@@ -231,8 +232,8 @@ def test_a_flaws_rank_is_continuous_and_a_tie_is_as_common_as_all_its_parts():
 def test_a_machined_flaw_is_doubted_to_be_milder_and_not_the_only_cause(alpha, centre):
     model = model_of(flaws(flaw_bias=0.1, flaw_error=0.15), alpha=alpha)
     assert points(model, "flaw_shift") == [0.1, 0.25]
-    assert points(model.doubted()[0], "flaw_shift") == [centre, centre + 0.15]
-    assert "unseen_share" in model.doubted()[0].names
+    assert points(model.cautious_forms()[0], "flaw_shift") == [centre, centre + 0.15]
+    assert "unseen_share" in model.cautious_forms()[0].names
     assert points(model_of(flaws()), "flaw_shift") == [0.2, 0.4]
 
 
@@ -249,6 +250,8 @@ def test_a_surveys_ranks_and_readings_are_inverses():
     places, ranks = survey.unused(["k", "h"])
     assert (places[:2].tolist(), ranks[:2].tolist()) == ([3, 5], [0.1, 0.3])
     assert (survey.missing, survey.with_missing_weakest().ranks(np.array(10))[0]) == (2, 2 / 12)
+    with pytest.raises(InputError, match="Did you mean 'k'"):
+        survey.place("kk")
     assert survey.matches(survey.flipped().digest[:16])
 
 
@@ -269,5 +272,6 @@ def test_the_anchor_parts_failures_from_run_outs_despite_a_stray():
     trials = Trials.of([Group(s, 1, k) for s, k in results])
     assert (trials.anchor(ExactCuts()), trials.overlap) == (300, True)
     assert Trials.of([Group(300, 2, 1)]).overlap
+    assert Trials.of([Group(290, 2, 0), Group(300, 2, 2), Group(310, 2, 0)]).overlap
     assert not Trials.of([Group(300, 2, 0), Group(310, 2, 2)]).overlap
     assert not Trials.of([Group(300, 2, 0)]).mixed

@@ -8,9 +8,10 @@ import pytest
 from bayes_split import Group, InputError, Step
 from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.cuts import ExactCuts
-from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.survey import Survey
-from bayes_split.batches.trials import Trials
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 
 SCREENED = choose_batches(Survey(range(1000), np.arange(1000.0), "low"))
 MACHINED = choose_batches(Survey(range(2000), np.arange(2000.0, 0, -1), "high"), True)
@@ -73,8 +74,8 @@ def test_flaws_are_offered_at_their_ranks_and_never_larger():
 
 def test_a_flaw_as_rare_as_alpha_is_owed_until_it_has_broken_three():
     broken = [Group(1, 5, 2, flaw_size=1450), Group(1, 5, 5, flaw_size=1430), Group(1, 5, 5)]
-    assert MACHINED.owed(broken, 0.1).marks.tolist() == [1800]
-    assert MACHINED.owed([*broken, Group(1, 1, 1, flaw_size=1800)], 0.1) is None
+    assert MACHINED.required(broken, 0.1).marks.tolist() == [1800]
+    assert MACHINED.required([*broken, Group(1, 1, 1, flaw_size=1800)], 0.1) is None
 
 
 def test_a_flaw_twenty_times_the_largest_is_in_another_unit():
@@ -114,13 +115,17 @@ def test_a_model_explains_its_priors():
     _, share, spread = StrengthModel.build("lognormal", 380).describe("MPa")
     assert "at 380 MPa is about 25% (90% sure: 2.5% to 81%)" in share
     assert "to the 0.1% point is about 36% (90% sure: 5.1% to 98%)" in spread
-    assert "quartile" in StrengthModel.build("lognormal", 380, 0.99).describe()[2]
+    assert "quartile" in StrengthModel.build("lognormal", 380, Question(0.99)).describe()[2]
 
 
 def test_another_family_is_asked_the_same_question():
-    model = StrengthModel.build("normal", 380, 0.9, 0.1, {"share": {"median": 0.4}}, falling=True)
+    model = StrengthModel.build("normal", 380, Question(0.9, True), 0.1, {"share": {"median": 0.4}})
     other = model.with_family("lognormal")
-    assert (other.family.name, other.priors[0][1].median, other.falling) == ("lognormal", 0.4, True)
+    assert (other.family.name, other.priors[0][1].median, other.question.falling) == (
+        "lognormal",
+        0.4,
+        True,
+    )
     law = other.law(other.prior_coordinates(np.full((2, 1), 0.5)))
     found = other.variables(law)
     sigma = math.sqrt(math.log(1.01))

@@ -10,10 +10,10 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.screened import Screened
 from bayes_split.batches.survey import Survey
-from bayes_split.batches.trials import Trials
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.reporting.report import write_report
 from bayes_split.studies.presets import LABS
 

@@ -4,10 +4,10 @@ from scipy import stats
 from support import STAIRCASE_GROUPS, run_campaign, run_to_end, true_share
 
 from bayes_split import InputError
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.comparison import FrequentistSplitting, fit_backward
 from bayes_split.comparison.backward import CRITERIA, BackwardProblem, stagewise
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.studies import Reciprocal
 
 LAWS = {

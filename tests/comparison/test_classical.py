@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 from bayes_split import Campaign, Estimate, Group, InputError
 from bayes_split.analysis.dixon_mood import tolerance_factor
 from bayes_split.comparison import dixon_mood, fit_mle
-from bayes_split.design.standard import own_analysis
+from bayes_split.design.standard.replay import own_analysis
 
 #: Failures are the rarer outcome: 1, 3, 2, 1 at levels 0 to 3. So N = 7, A = 10 and B = 20.
 COUNTS = [(90, 1, 0), (100, 5, 1), (110, 5, 3), (120, 3, 2), (130, 1, 1)]
@@ -69,7 +69,13 @@ def test_dixon_mood_says_when_it_is_out_of_its_range(counts, words, sd):
 
 @pytest.mark.parametrize(
     "counts",
-    [[(100, 4, 2)], [(100, 4, 0), (110, 4, 0)], [(100, 2, 0), (110, 2, 1), (126, 2, 2)]],
+    [
+        [(100, 4, 2)],
+        [(100, 4, 0), (110, 4, 0)],
+        [(100, 2, 0), (110, 2, 1), (126, 2, 2)],
+        [(100, 2, 0), (110, 2, 1), (125, 2, 1), (145, 2, 2)],
+        [(100, 2, 0), (110, 2, 1, 130), (120, 2, 2)],
+    ],
 )
 def test_dixon_mood_refuses_what_is_no_staircase(counts):
     with pytest.raises(InputError, match="Dixon-Mood needs"):
@@ -118,3 +124,18 @@ def test_the_profile_bounds_are_where_the_likelihood_ratio_reaches_its_limit():
     roots = [np.sign(end - peak.x) * math.sqrt(2 * (profile(end) - peak.fun)) for end in ends]
     assert found.stress == pytest.approx(peak.x, rel=1e-4)
     assert roots == pytest.approx(special.ndtri([0.05, 0.1, 0.9, 0.95]), abs=2e-3)
+
+
+@pytest.mark.parametrize("upper", [False, True])
+@pytest.mark.parametrize(("share", "far"), [(0.001, True), (0.03, False)])
+def test_a_fit_by_likelihood_says_when_its_point_is_beyond_the_tests(upper, share, far):
+    groups = [Group(s, 100, round(100 * stats.norm.cdf(s, 100, 10))) for s in (87, 100, 113)]
+    found = fit_mle(groups, family="normal", alpha=abs(upper - share), bounds=False)
+    assert ["extrapolation" in text for text in found.warnings] == [True] * far
+
+
+def test_a_fit_by_likelihood_gives_no_bound_that_the_profile_does_not():
+    weak = [Group(s, 4, k) for s, k in ((50, 1), (100, 2), (150, 3))]
+    found = fit_mle(weak, family="normal")
+    assert (found.stress, found.lower_bound, len(found.warnings)) == (0, 0, 3)
+    assert fit_mle(weak, family="normal", alpha=0.999).upper_bound > 500

@@ -115,7 +115,7 @@ def test_the_direct_design_picks_the_least_expected_variance():
         outcomes = [
             posterior.weights * p for p in (posterior.shares(stress), 1 - posterior.shares(stress))
         ]
-        return sum(w.sum() * np.cov(posterior.depth, aweights=w, bias=True) for w in outcomes)
+        return sum(w.sum() * np.cov(posterior.log_point, aweights=w, bias=True) for w in outcomes)
 
     best = most_informative(posterior, stresses, np.full(13, np.inf), 1)
     assert best == np.argmin([expected_variance(stress) for stress in stresses])

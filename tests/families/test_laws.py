@@ -9,9 +9,9 @@ from scipy import integrate, special, stats
 from support import ROOT, STAIRCASE_GROUPS
 
 from bayes_split import InputError, fit
-from bayes_split.batches.model import StrengthModel
 from bayes_split.families.ops import NUMPY
 from bayes_split.families.registry import BUILT_IN_FAMILIES
+from bayes_split.model.strength import StrengthModel
 
 STRESSES = np.array([30.0, 200, 300, 380, 420])
 SCIPY = {

@@ -9,9 +9,10 @@ from support import STEEL
 
 from bayes_split import Group, fit
 from bayes_split.analysis.analysis import summarise
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 
 SIGMA, UNSURE = 0.1, 0.04
 SCORES = special.ndtri(np.arange(0.5, 4000) / 4000)
@@ -19,7 +20,7 @@ SCORES = special.ndtri(np.arange(0.5, 4000) / 4000)
 
 def known(alpha, falling):
     """Lognormal strengths of known scatter, whose log median is Normal(log 400, UNSURE)."""
-    model = StrengthModel.build("lognormal", 400, alpha, falling=falling)
+    model = StrengthModel.build("lognormal", 400, Question(alpha, falling, 0.9))
     spread = SIGMA * (special.ndtri(0.25) - special.ndtri(1e-3))
     # The points are twice as wide as the posterior, and weighted back to it.
     share = special.ndtr(2 * SCORES * UNSURE / SIGMA)
@@ -34,8 +35,8 @@ def known(alpha, falling):
 def test_the_bound_is_on_the_safe_side_and_the_prediction_is_wider(alpha, falling, safe_side):
     posterior, z = known(alpha, falling), special.ndtri(0.99)
     point = stats.lognorm(UNSURE, scale=400 * math.exp(safe_side * z * SIGMA))
-    assert posterior.bound(0.9) == pytest.approx(point.ppf(0.5 + 0.4 * safe_side), rel=2e-4)
-    found = summarise(posterior, Trials.of([Group(400, 5, 2)]), level=0.8, confidence=0.99)
+    assert posterior.bound() == pytest.approx(point.ppf(0.5 + 0.4 * safe_side), rel=2e-4)
+    found = summarise(posterior.asked(level=0.8, confidence=0.99), Trials.of([Group(400, 5, 2)]))
     assert (found.stress, *found.interval, found.lower_bound, found.upper_bound) == pytest.approx(
         point.ppf([0.5, 0.1, 0.9, 0.01, 0.99]), rel=2e-4
     )
@@ -44,7 +45,7 @@ def test_the_bound_is_on_the_safe_side_and_the_prediction_is_wider(alpha, fallin
     stress = 400 * math.exp(safe_side * z * math.hypot(SIGMA, UNSURE))
     assert posterior.predictive_stress(alpha) == pytest.approx(stress, rel=2e-4)
     assert posterior.predictive_share(stress) == pytest.approx(alpha, rel=1e-3)
-    assert posterior.thin(500).bound(0.9) == pytest.approx(posterior.bound(0.9), rel=1e-3)
+    assert posterior.thin(500).bound() == pytest.approx(posterior.bound(), rel=1e-3)
 
 
 def test_a_prediction_for_weakened_specimens_averages_over_their_cuts():
@@ -72,3 +73,9 @@ def test_a_stated_scatter_centres_the_prior_of_the_spread():
     prior = dict(StrengthModel.build("lognormal", 1, scatter=0.3).priors)["spread"]
     law = stats.lognorm(prior.median / (special.ndtri(0.25) - special.ndtri(1e-3)))
     assert (law.std() / law.mean(), prior.sd) == pytest.approx((0.3, 0.5), rel=3e-3)
+
+
+def test_a_share_that_no_stress_gives_ends_the_search():
+    posterior = known(0.01, False)
+    assert posterior.predictive_stress(1 - 1e-15) > 700
+    assert posterior.predictive_stress(1e-305) < 10

@@ -8,14 +8,15 @@ import pytest
 from scipy import stats
 from support import STEEL, near_rate, run_campaign
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.inference import fast
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 
 
 def ranks(campaigns, engine, family):
     """Return the truth's posterior ranks, and the same with the cuts forgotten."""
-    model, right, wrong = StrengthModel.build(family, 100, 0.01), [], []
+    model, right, wrong = StrengthModel.build(family, 100, Question(0.01)), [], []
     for seed in range(campaigns):
         truth = model.law(
             model.prior_coordinates(np.random.default_rng([1, seed]).random(len(model.priors)))
@@ -30,7 +31,9 @@ def ranks(campaigns, engine, family):
             model, Trials.of(replace(g, weakened_to=None) for g in campaign.groups)
         )
         for found, posterior in ((right, campaign.analysis._posterior()), (wrong, forgetful)):
-            found.append(posterior.weights @ (posterior.depth < truth.log_quantile(np.log(0.01))))
+            found.append(
+                posterior.weights @ (posterior.log_point < truth.log_quantile(np.log(0.01)))
+            )
     return right, wrong
 
 

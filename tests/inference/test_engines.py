@@ -12,10 +12,10 @@ from scipy import stats
 from support import STAIRCASE_GROUPS, STEEL, brute_force, modules_after, run_campaign
 
 from bayes_split import Campaign, Group, fit
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.inference import fast, pymc_engine
-from bayes_split.inference.stage_model import stage_data
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.stage import stage_data
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat, native
 from bayes_split.studies import Reciprocal
 

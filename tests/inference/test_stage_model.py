@@ -6,13 +6,14 @@ from scipy import special, stats
 from bayes_split import Group
 from bayes_split.batches.cuts import UncertainCuts, UnsurveyedFlaws
 from bayes_split.batches.machined import Machined
-from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.screened import Screened
 from bayes_split.batches.survey import Survey
-from bayes_split.batches.trials import Trials
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import fast
-from bayes_split.inference.stage_model import build_stage_model
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.stage import build_stage_model
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 from bayes_split.sampling.mixture import Mixture
 from bayes_split.sampling.tensor_ops import PYTENSOR
 
@@ -85,5 +86,5 @@ def test_pymc_and_numpy_agree_on_every_kind_of_batch(batches, groups):
 
 @pytest.mark.parametrize("falling", [False, True])
 def test_pymc_and_numpy_agree_on_an_all_fire_point(falling):
-    model = StrengthModel.build("pareto-weibull", 380, 0.999, falling=falling)
+    model = StrengthModel.build("pareto-weibull", 380, Question(0.999, falling))
     assert_same_density(model, TRIALS[:2])

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 from bayes_split import InputError, read_trials
-from bayes_split.errors import Doubt
+from bayes_split.errors import Ambiguity
 from bayes_split.life import basquin_ml, read_lives
 from bayes_split.tables import read_survey
 from bayes_split.tables.writing import as_typed, csv_bytes
@@ -127,7 +127,7 @@ def test_a_doubts_menu_leads_to_the_right_reading(table, text, counts):
         try:
             found = read_trials(table(text), **options).groups
             yield sum(g.specimens for g in found), sum(g.failures for g in found)
-        except Doubt as doubt:
+        except Ambiguity as doubt:
             for choice in doubt.choices.values() if depth < 3 else ():
                 yield from endings({**options, **choice}, depth + 1)
         except InputError:
@@ -211,8 +211,9 @@ def test_every_flag_in_a_message_exists(cli):
     known = " ".join(cli(command.name, "--help").out for command in app.registered_commands)
     source = " ".join(file.read_text("utf-8") for file in (ROOT / "bayes_split").rglob("*.py"))
     named = set(re.findall(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*(?![\w-])", source))
+    named |= {f"--{name.replace('_', '-')}" for name in re.findall(r"\bS\.([a-z_]+)", source)}
     assert len(named) > 30
-    assert named - set(re.findall(r"--[a-z-]+", known)) == {"--version"}
+    assert named - set(re.findall(r"--[a-z-]+", known)) == {"--version", "--file", "--undo"}
 
 
 @pytest.mark.parametrize("cell", ["#N/A", "#REF!", "#DIV/0!", "?", "tbd"])

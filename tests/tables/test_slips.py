@@ -8,8 +8,8 @@ import pytest
 from support import STAIRCASE
 
 from bayes_split import Group, InputError, read_trials
-from bayes_split.errors import Alarm
 from bayes_split.life import read_lives
+from bayes_split.messages import Alarm
 from bayes_split.tables import read_strengths
 
 FAILURES = [failed for _, failed in STAIRCASE]
@@ -64,7 +64,7 @@ def test_the_answer_names_the_tables_own_quantity(cli, table, tmp_path):
     path = table(written("Strain (%),failed"))
     printed = cli("report", path, "-o", "r.html", "--engine", "fast").out
     assert "Median strain" in printed
-    assert "<th>Strain (%)</th>" in (tmp_path / "r.html").read_text("utf-8")
+    assert ">Strain (%)</th>" in (tmp_path / "r.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -79,13 +79,13 @@ def test_a_dropped_french_workbook_gives_its_answer_and_report(page, address, tm
         }""",
         list((tmp_path / "essais.xlsx").read_bytes()),
     )
-    design = str(fit(STAIRCASE_GROUPS, unit="MPa", engine="fast").estimate()).splitlines()[1]
-    expect(page.locator(".headline")).to_have_text(design)
+    design = str(fit(STAIRCASE_GROUPS, unit="MPa", engine="fast").estimate()).splitlines()[0]
+    expect(page.locator(".verdict")).to_have_text(design)
     expect(page.locator("#understood")).to_contain_text("outcome from 'Résultat'")
     assert "--" not in page.locator("main").inner_text()
     usable(page)
     page.get_by_role("link", name="Open the report").click()
-    expect(page.locator(".design")).to_have_text(design)
+    expect(page.locator(".verdict")).to_have_text(design)
 
 
 def test_a_doubt_is_asked_with_a_menu(page, address, table):
@@ -122,8 +122,8 @@ def test_a_plain_campaign_through_pymc_with_undo_and_hostile_notes(page, tmp_pat
             with page.expect_navigation():
                 button.press("Enter")
         expect(page.locator(".next")).to_have_text("The campaign is done")
-        design = str(Campaign.open(tmp_path / "gear.jsonl").estimate()).splitlines()[1]
-        expect(page.locator(".headline")).to_have_text(design)
+        design = str(Campaign.open(tmp_path / "gear.jsonl").estimate()).splitlines()[0]
+        expect(page.locator(".verdict")).to_have_text(design)
         with page.expect_download() as download:
             page.get_by_role("link", name="Download the results").click()
         assert len(download.value.path().read_text("utf-8").splitlines()) == 6

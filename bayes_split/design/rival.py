@@ -1,30 +1,11 @@
-"""What the sequential comparison methods share."""
+"""What the standard tests and the other rival designs share."""
 
 from abc import abstractmethod
-from typing import Any
 
 from bayes_split.batches.cuts import ExactCuts
-from bayes_split.batches.trials import Trials
 from bayes_split.errors import InputError, between, whole
-from bayes_split.records import Estimate, Group, Step
+from bayes_split.records import Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder, result_of
-
-
-def plain_trials(groups: list[Group]) -> Trials:
-    """Return results on ordinary specimens or exact cuts, which is all that these methods know."""
-    for group in set(groups):
-        if group.reading is not None or group.flaw_size is not None:
-            raise InputError("Screened parts and machined flaws need --method bayes.")
-        ExactCuts().check(group)
-    return Trials.of(groups)
-
-
-def estimate_of(
-    groups: list[Group], stress: float, alpha: float, method: str, **more: Any
-) -> Estimate:
-    """Return an estimate with the counts of `groups` filled in."""
-    specimens, failures = sum(g.specimens for g in groups), sum(g.failures for g in groups)
-    return Estimate(float(stress), alpha, specimens, failures, method, **more)
 
 
 class Rival(Sequential):

@@ -5,7 +5,7 @@ sigma, and then picks each stress to maximise the determinant of the information
 guess, shrunk at each step, until results overlap, and under the ML fit afterwards.
 """
 
-from bayes_split.comparison.sensitivity import SensitivityTest, d_optimal, restrained_probit
+from bayes_split.design.standard.sensitivity import SensitivityTest, d_optimal, restrained_probit
 from bayes_split.errors import positive
 
 _SHRINK = 0.8

@@ -8,9 +8,9 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_split.batches.model import StrengthModel
-from bayes_split.batches.trials import Trials
 from bayes_split.families.ops import Array
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture, log_components
 from bayes_split.sampling.tensor_ops import PYTENSOR
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.campaign.model_file import read_toml
+from bayes_split.curves.lives import Lives
 from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.priors import LogNormal, Normal, Prior
-from bayes_split.life.data import Lives
+from bayes_split.files import read_toml
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 

@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
+from bayes_split.curves.lives import Lives
+from bayes_split.curves.scatter import NORMAL
+from bayes_split.curves.single import SIGMA, Basquin, Curve
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal, Normal, Prior
-from bayes_split.life.curves import SIGMA, Basquin, Curve
-from bayes_split.life.data import Lives
-from bayes_split.life.scatter import NORMAL
 
 #: The median limit over the lowest stress that broke a specimen, and the s.d. of its logarithm.
 _LIMIT, _LIMIT_SCATTER = LogNormal(0.8, 0.35), LogNormal(0.06, 0.8)

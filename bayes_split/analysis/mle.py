@@ -13,15 +13,17 @@ from scipy import optimize, special
 
 from bayes_split.analysis import cautions
 from bayes_split.batches.cuts import ExactCuts
-from bayes_split.batches.model import TABLE_ANCHOR_PRIOR, StrengthModel
-from bayes_split.batches.trials import Trials
-from bayes_split.comparison.base import estimate_of, plain_trials
-from bayes_split.errors import InputError, between
+from bayes_split.errors import InputError
+from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.base import Values
 from bayes_split.families.laws import Normal
 from bayes_split.families.ops import Array, Ops
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.records import Estimate, Group
+from bayes_split.messages import S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
+from bayes_split.question import Question
+from bayes_split.records import Group
 from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.importance import prior_points
 
@@ -36,11 +38,20 @@ class _FreeNormal(Normal):
         return super(Normal, self).slope(level, values, xp)
 
 
+def plain_trials(groups: list[Group]) -> Trials:
+    """Return results on ordinary specimens or exact cuts, which is all that these methods know."""
+    for group in set(groups):
+        if group.reading is not None or group.flaw_size is not None:
+            raise InputError(f"Screened parts and machined flaws need {S.method} bayes.")
+        ExactCuts().check(group)
+    return Trials.of(groups)
+
+
 def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: float) -> float:
     """Return the stress at which the signed root of the likelihood ratio equals `z`."""
     # A normal law's profile levels off towards zero stress, and rounding then takes over.
     floor = -5.0 if isinstance(model.family, Normal) else -math.inf
-    centre = float(model.law(best).log_quantile(math.log(model.alpha)))
+    centre = float(model.log_point(model.law(best)))
     if centre < floor and z < 0:
         return 0.0
     centre = max(centre, floor)
@@ -54,7 +65,7 @@ def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: fl
         moved = replace(model, anchor=float(model.stress(log_ratio)))
 
         def log_likelihood(rest: Array) -> Array:
-            share = np.full((1, rest.shape[1]), special.logit(model.alpha))
+            share = np.full((1, rest.shape[1]), special.logit(model.question.alpha))
             return trials.log_likelihood(moved, moved.law(np.vstack([share, rest])))
 
         return math.sqrt(max(2 * (peak - maximise(log_likelihood, starts)[1]), 0)) - abs(z)
@@ -88,18 +99,24 @@ def fit_mle(
     falling: bool = False,
 ) -> Estimate:
     """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
-    groups = list(groups)
+    return maximum_likelihood(
+        list(groups), Question(alpha, falling, confidence, level), family, bounds
+    )
+
+
+def maximum_likelihood(
+    groups: list[Group], question: Question, family: str = DEFAULT_FAMILY, bounds: bool = True
+) -> Estimate:
     trials = plain_trials(groups)
-    level, confidence = between("level", level, 0, 1), between("confidence", confidence, 0.5, 1)
-    if falling and trials.marked.any():
-        raise InputError("--falling is for ordinary specimens, with no cuts.")
-    if not _exists(trials.swapped(falling)):
+    if not question.rises and trials.marked.any():
+        raise InputError(f"{S.falling} is for ordinary specimens, with no cuts.")
+    if not _exists(trials.as_rising(question)):
         raise InputError(
             "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
-            "estimate does not exist. The Bayesian method still gives one: --method bayes."
+            f"estimate does not exist. The Bayesian method still gives one: {S.method} bayes."
         )
-    anchor = trials.swapped(falling).anchor(ExactCuts())
-    model = StrengthModel.build(family, anchor, alpha, share=TABLE_ANCHOR_PRIOR, falling=falling)
+    anchor = trials.as_rising(question).anchor(ExactCuts())
+    model = StrengthModel.build(family, anchor, question, share=TABLE_ANCHOR_PRIOR)
     if isinstance(model.family, Normal):
         model = replace(model, family=_FreeNormal())
     best, peak = maximise(
@@ -109,7 +126,7 @@ def fit_mle(
     values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
     stress = values.pop("allowable_stress")
     shares = np.exp(trials.log_shares(model, model.law(best[:, None]))[:, 0])
-    doubts = cautions.misfit(trials, shares, len(best), family), cautions.flipped(trials, falling)
+    doubts = cautions.misfit(trials, shares, len(best), family), cautions.flipped(trials, question)
     warnings = list(filter(None, doubts))
     if stress < 2e-9 * model.anchor:
         stress = 0.0
@@ -117,18 +134,18 @@ def fit_mle(
     if isinstance(model.family, Normal):
         values = {name: values[name] for name in ("mu", "sigma")}
     estimate = estimate_of(
-        groups, stress, alpha, "mle", family=family, parameters=values, falling=falling
+        groups, stress, method="mle", family=family, parameters=values, **vars(question)
     )
     if bounds:
-        edge, side = float(special.ndtri((1 + level) / 2)), float(special.ndtri(confidence))
+        edge, side = special.ndtri([question.points[2], question.confidence]).tolist()
         ends = {round(z, 9): 0.0 for z in (-edge, edge, -side, side)}
         ends = {z: _bound(model, trials, best, peak, z) if stress or z > 0 else 0.0 for z in ends}
         low, high, bound, upper = (ends[round(z, 9)] for z in (-edge, edge, -side, side))
         estimate = replace(estimate, interval=(low, high), lower_bound=bound, upper_bound=upper)
-        if bound == 0 and not model.safe_above:
+        if bound == 0 and question.safe_side < 0:
             warnings.append("The profile likelihood gives no lower bound above zero.")
-    rare = trials.stress[trials.swapped(alpha > 0.5).failures > 0]
+    rare = trials.stress[trials.swapped(question.upper).failures > 0]
     seen = np.exp(model.law(best).log_cdf(model.log_ratio(rare)))
-    if (1 - seen if alpha > 0.5 else seen).min() > 5 * min(alpha, 1 - alpha):
+    if (1 - seen if question.upper else seen).min() > 5 * question.rare:
         warnings.append(f"The answer is an extrapolation that rests on the {family} family.")
-    return replace(estimate, level=level, confidence=confidence, warnings=tuple(warnings))
+    return replace(estimate, warnings=tuple(warnings))

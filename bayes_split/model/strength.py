@@ -1,4 +1,4 @@
-"""A family tied to an anchor stress, with its priors, its batches and the share wanted."""
+"""A family tied to an anchor stress, with its priors, its batches and the question."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from bayes_split.families.base import Family, Law, Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior
 from bayes_split.families.registry import get_family
-from bayes_split.records import safe_above
+from bayes_split.question import Question
 from bayes_split.wording import amount, percent
 
 #: A campaign's first stress is the engineer's guess at the 25% point.
@@ -24,7 +24,7 @@ FIRST_STRESS_PRIOR = LogitStudent(float(special.expit(-1.1)), 1.2)
 #: A table's anchor is read off its results, so it gets a wider prior.
 TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
 _SCATTER_SD = 0.5
-_EXACT = ExactCuts()
+_EXACT, _USUAL = ExactCuts(), Question()
 
 PriorChanges = Mapping[str, Mapping[str, float]]
 
@@ -35,28 +35,24 @@ class StrengthModel:
 
     family: Family
     anchor: float
-    alpha: float
+    question: Question
     priors: tuple[tuple[str, Prior], ...]
     scatter: float | None = None
     batches: Batches = _EXACT
-    #: Whether fewer fail as the stress rises.
-    falling: bool = False
 
     @classmethod
     def build(
         cls,
         family: str,
         anchor: float,
-        alpha: float = 1e-3,
+        question: Question = _USUAL,
         scatter: float | None = None,
         changes: PriorChanges | None = None,
         share: Prior = FIRST_STRESS_PRIOR,
         batches: Batches = _EXACT,
-        falling: bool = False,
     ) -> "StrengthModel":
         """Return a named family under its default priors, as `scatter` and `changes` alter them."""
-        anchor, alpha = positive("stress", anchor), between("alpha", alpha, 0, 1)
-        chosen = get_family(family).for_upper_tail() if alpha > 0.5 else get_family(family)
+        chosen = get_family(family).for_upper_tail() if question.upper else get_family(family)
         priors = {"share": share, **chosen.priors, **batches.priors}
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
@@ -64,7 +60,9 @@ class StrengthModel:
                 priors["spread"] = LogNormal(chosen.spread_per_scatter * log_sd, _SCATTER_SD)
         for name, change in (changes or {}).items():
             priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
-        return cls(chosen, anchor, alpha, tuple(priors.items()), scatter, batches, falling)
+        return cls(
+            chosen, positive("stress", anchor), question, tuple(priors.items()), scatter, batches
+        )
 
     def with_family(self, name: str) -> "StrengthModel":
         """Return the same question, asked of another family."""
@@ -74,8 +72,8 @@ class StrengthModel:
 
     def rebuilt(self, family: str, scatter: float | None) -> "StrengthModel":
         """Return the same question, under a family's own priors and a stated scatter."""
-        question = self.anchor, self.alpha, scatter, None, self.priors[0][1]
-        other = self.build(family, *question, self.batches, self.falling)
+        share = self.priors[0][1]
+        other = self.build(family, self.anchor, self.question, scatter, None, share, self.batches)
         return other.with_priors({name: dict(self.priors)[name] for name in self.batches.priors})
 
     def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
@@ -87,19 +85,15 @@ class StrengthModel:
         batches = self.batches.after(marks)
         return self if batches is self.batches else replace(self, batches=batches)
 
-    def doubted(self) -> list["StrengthModel"]:
+    def cautious_forms(self) -> list["StrengthModel"]:
         """Return the model for each way in which what its batches assume may not be so."""
         own = {name: prior for name, prior in self.priors if name not in self.batches.priors}
         return [
             replace(self, batches=batches, priors=tuple(own.items()))
             .with_priors({name: dict(self.priors)[name] for name in batches.priors})
             .with_priors(priors)
-            for batches, priors in self.batches.doubted(self.safe_above)
+            for batches, priors in self.batches.cautious_forms(self.question.safe_side)
         ]
-
-    @property
-    def safe_above(self) -> bool:
-        return safe_above(self.alpha, self.falling)
 
     @property
     def family_names(self) -> list[str]:
@@ -126,7 +120,7 @@ class StrengthModel:
         level = self.family.score(-xp.softplus(-xp.minimum(coordinates[0], 300.0)), values, xp)
         kind = TwoCauses if "unseen_share" in values else Law
         slope = self.family.slope(level, values, xp)
-        return kind(self.family, values, level, -slope if self.falling else slope, xp)
+        return kind(self.family, values, level, slope if self.question.rises else -slope, xp)
 
     def columns(self, stress: Array, marks: Array) -> dict[str, Array]:
         """Return groups as the vectors that `log_shares` takes."""
@@ -157,12 +151,16 @@ class StrengthModel:
         """Map points of the unit cube to the prior."""
         return np.array([p.coordinate(row) for (_, p), row in zip(self.priors, uniforms)])
 
+    def log_point(self, law: Law) -> Array:
+        """Return log(stress / anchor) at the point that the question asks for."""
+        return law.log_quantile(math.log(self.question.alpha))
+
     def variables(self, law: Law) -> dict[str, Array]:
         """Return the allowable stress, the sampled values and the family's own parameters."""
-        depth = law.xp.clip(law.log_quantile(math.log(self.alpha)), -200.0, 200.0)
-        allowable = self.anchor * law.xp.exp(depth)
+        log_point = law.xp.clip(self.log_point(law), -200.0, 200.0)
+        allowable = self.anchor * law.xp.exp(log_point)
         own = self.family.parameters(law, self.anchor)
-        own = {name: abs(value) for name, value in own.items()} if self.falling else own
+        own = {name: abs(value) for name, value in own.items()} if not self.question.rises else own
         return {"allowable_stress": allowable, **law.values, **own}
 
     def describe(self, unit: str = "") -> list[str]:
@@ -176,7 +174,7 @@ class StrengthModel:
                 words = [percent(point, 2) for point in points]
             elif name == "spread":
                 subject = "the drop in stress from the 25% point to the 0.1% point"
-                if self.safe_above or self.falling:
+                if self.question.upper or not self.question.rises:
                     subject = "the gap in stress between a quartile and the 0.1% tail beyond it"
                 words = [percent(-math.expm1(-point), 2) for point in points]
             lines.append(

@@ -7,7 +7,7 @@ or to the upper limit after a run-out.
 
 import numpy as np
 
-from bayes_split.comparison.sensitivity import SensitivityTest
+from bayes_split.design.standard.sensitivity import SensitivityTest
 
 
 class Langlie(SensitivityTest):

@@ -6,12 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from bayes_split.curves.lives import Lives
+from bayes_split.curves.scatter import NORMAL
+from bayes_split.curves.single import SLOPE, Curve, line_terms
 from bayes_split.families.base import Values
 from bayes_split.families.ops import Array, Ops
 from bayes_split.families.priors import LogNormal, Normal, Prior
-from bayes_split.life.curves import SLOPE, Curve, line_terms
-from bayes_split.life.data import Lives
-from bayes_split.life.scatter import NORMAL
 
 _WEIGHT = {"short_logit": Normal(0.0, 1.5), "short_rise": LogNormal(8.0, 1.0)}
 #: Gauss-Legendre points on (0, 1) for the law of a sum of two lives.

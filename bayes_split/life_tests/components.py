@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from bayes_split.errors import InputError, one_of, valid_seed, whole
 from bayes_split.families.ops import Array
-from bayes_split.life.noise import checked_sample
+from bayes_split.life_tests.noise import checked_sample
 from bayes_split.tails.bootstrap import share_as_large
 
 _WEIGHTS = np.concatenate([[0.0], np.geomspace(0.004, 0.9, 19)])

@@ -12,11 +12,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from bayes_split.curves.lives import Lives
+from bayes_split.curves.scatter import NORMAL, Scatter
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal, Normal, Prior, ScaledBeta
-from bayes_split.life.data import Lives
-from bayes_split.life.scatter import NORMAL, Scatter
 
 LEVEL, SLOPE, SIGMA = Normal(0.0, 3.0), LogNormal(7.0, 1.0), LogNormal(0.5, 0.9)
 _LIMIT = ScaledBeta(1e-6, 1.0, 1.0, 1.0)

@@ -1,10 +1,11 @@
 """The staircase (up-and-down) test."""
 
 from bayes_split.analysis.dixon_mood import dixon_mood
-from bayes_split.comparison.base import Rival
-from bayes_split.comparison.mle import fit_mle
+from bayes_split.analysis.mle import fit_mle
+from bayes_split.design.rival import Rival
 from bayes_split.errors import one_of, positive
-from bayes_split.records import Estimate, Step
+from bayes_split.estimate import Estimate
+from bayes_split.records import Step
 
 
 class Staircase(Rival):

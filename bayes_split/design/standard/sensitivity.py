@@ -6,11 +6,12 @@ from abc import abstractmethod
 import numpy as np
 from scipy import special
 
-from bayes_split.comparison.base import Rival
-from bayes_split.comparison.mle import fit_mle
+from bayes_split.analysis.mle import fit_mle
+from bayes_split.design.rival import Rival
 from bayes_split.errors import InputError, number, one_of, positive
+from bayes_split.estimate import Estimate
 from bayes_split.families.ops import Array
-from bayes_split.records import Estimate, Step
+from bayes_split.records import Step
 
 
 def information(z: Array) -> Array:

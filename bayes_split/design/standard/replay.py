@@ -6,35 +6,41 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from bayes_split import comparison
 from bayes_split.analysis.everyday import Standard, as_staircase
-from bayes_split.comparison.base import Rival
+from bayes_split.analysis.mle import maximum_likelihood
 from bayes_split.design.progress import Progress
+from bayes_split.design.rival import Rival
 from bayes_split.design.settings import Settings
+from bayes_split.design.standard.langlie import Langlie
+from bayes_split.design.standard.neyer import Neyer
+from bayes_split.design.standard.staircase import Staircase
+from bayes_split.design.standard.three_pod import ThreePod
 from bayes_split.errors import InputError
-from bayes_split.records import Estimate, Group, Step, bound_text, safe_above
+from bayes_split.estimate import Estimate
+from bayes_split.records import Group, Step
 from bayes_split.wording import amount, percent
 
 
 def _replayed(settings: Settings, groups: Sequence[Group]) -> Rival:
-    """Return the test after these results. A falling response is a rising one of run-outs."""
-    alpha = 1 - settings.alpha if settings.falling else settings.alpha
+    """Return the test after these results. It seeks the outcome that rises with stress."""
+    rises = settings.question.rises
+    alpha = settings.alpha if rises else 1 - settings.alpha
     start: Any = settings.low, settings.high
     guided: Any = (*start, settings.sigma)
     budget: dict[str, Any] = {"specimens": settings.specimens * settings.stages, "alpha": alpha}
     test: Rival
     if settings.design == "staircase":
-        test = comparison.Staircase(settings.first_stress, settings.step or 1.0, **budget)
+        test = Staircase(settings.first_stress, settings.step or 1.0, **budget)
     elif settings.design == "langlie":
-        test = comparison.Langlie(*start, **budget)
+        test = Langlie(*start, **budget)
     elif settings.design == "neyer":
-        test = comparison.Neyer(*guided, **budget)
+        test = Neyer(*guided, **budget)
     else:
-        test = comparison.ThreePod(*guided, search=settings.search, **budget)
+        test = ThreePod(*guided, search=settings.search, **budget)
     test.budget = sys.maxsize  # the campaign decides when to stop
     for group in groups:
         test.recommend()
-        failures = group.specimens - group.failures if settings.falling else group.failures
+        failures = group.failures if rises else group.specimens - group.failures
         test.record(failures, specimens=group.specimens, stress=group.stress)
     return test
 
@@ -44,7 +50,10 @@ def standard_step(settings: Settings, progress: Progress) -> Step:
     groups = progress.groups
     wanted = _replayed(settings, groups).recommend().stress
     if settings.design == "staircase" and groups:
-        last, way = groups[-1].stress, -1 if bool(groups[-1].failures) != settings.falling else 1
+        last, way = (
+            groups[-1].stress,
+            -1 if bool(groups[-1].failures) == settings.question.rises else 1,
+        )
         # A staircase moves by one of the rig's steps at least.
         stuck = wanted != last == settings.on_rig(wanted) != settings.next_level(last, way)
         wanted = settings.next_level(last, way) if stuck or not settings.step else wanted
@@ -59,9 +68,8 @@ def own_analysis(settings: Settings, groups: Sequence[Group]) -> Standard:
         if settings.design == "staircase" and (found := as_staircase(groups)(ours)):
             return found
         alpha, unit, name = ours.alpha, ours.unit, settings.design.capitalize()
-        question: dict[str, Any] = {"confidence": ours.confidence, "falling": ours.falling}
         try:
-            found = comparison.fit_mle(groups, family="normal", alpha=alpha, **question)
+            found = maximum_likelihood(list(groups), ours._question, "normal")
         except InputError:
             note = f"The {name} test has no answer of its own until its results overlap."
             return replace(ours, notes=(note,)) if groups else None
@@ -74,7 +82,7 @@ def own_analysis(settings: Settings, groups: Sequence[Group]) -> Standard:
             "limit": limit,
         }
         bounded = 0 < limit < float("inf")
-        bound = bound_text(limit, safe_above(alpha, ours.falling), unit) if bounded else "none"
+        bound = ours._question.bound_text(limit, unit) if bounded else "none"
         note = (
             f"{name}, by normal maximum likelihood: mean {amount(mean, unit)}, s.d. "
             f"{amount(sd, unit, 3)}, {percent(alpha, 6)} point {amount(found.stress, unit)}; "

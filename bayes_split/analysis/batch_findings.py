@@ -10,25 +10,25 @@ import numpy as np
 from bayes_split.batches.base import Batches
 from bayes_split.batches.cuts import UncertainCuts, UnsurveyedFlaws
 from bayes_split.batches.machined import Machined
-from bayes_split.batches.model import StrengthModel
 from bayes_split.batches.screened import Screened
 from bayes_split.batches.survey import Survey
-from bayes_split.batches.trials import Trials
-from bayes_split.errors import alarm
 from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.records import Group, bound_text
+from bayes_split.messages import Alarm, S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.records import Group
 from bayes_split.wording import amount, counted, listed, percent
 
 NO_SURVEY = (
     "Machined flaws show how weak a flaw makes a part, not how rare such flaws are. Without a "
     "survey they cannot raise the bound, which rests on the ordinary specimens alone. Before you "
-    "machine any, measure the natural flaws of many parts and start a campaign with --survey and "
-    "--machined."
+    f"machine any, measure the natural flaws of many parts and start a campaign with {S.survey} "
+    f"and {S.machined}."
 )
-AS_IF_CUT = alarm(
-    "this figure holds only if the batches were exact cuts. They had machined flaws, so do not "
+AS_IF_CUT = Alarm(
+    "This figure holds only if the batches were exact cuts. They had machined flaws, so do not "
     "design to it."
 )
 
@@ -86,7 +86,7 @@ def small_survey(survey: Survey | None, alpha: float) -> tuple[str, ...]:
 
 
 def about_missing_parts(
-    model: StrengthModel, trials: Trials, lost: Mapping[str, float], confidence: float, unit: str
+    model: StrengthModel, trials: Trials, lost: Mapping[str, float], unit: str
 ) -> list[str]:
     """Say what parts without a reading, and lost ones, could do to the bound."""
     survey, worst = model.batches.survey, {}
@@ -101,27 +101,27 @@ def about_missing_parts(
         text = f"{counted(len(lost), 'part')} could not be tested ({names}). Had they failed"
         broken = (Group(s, 1, 1, reading=survey.reading(part)) for part, s in lost.items())
         worst[text] = model, trials + Trials.of(broken)
-    found, plain = [], fast.fit(model, trials).bound(confidence) if worst else 1.0
+    found, plain = [], fast.fit(model, trials).bound() if worst else 1.0
     for text, (other, results) in worst.items():
-        bound = fast.fit(other, results).bound(confidence)
+        bound = fast.fit(other, results).bound()
         change = bound / plain - 1
-        if change * (1 if model.safe_above else -1) < 0.005:
+        if change * model.question.safe_side < 0.005:
             found.append(f"{text}, the bound would be no worse.")
             continue
-        text += f", the bound would be {bound_text(bound, model.safe_above, unit)} ({change:+.0%})."
-        found.append(alarm(text) if abs(change) > 0.05 else text)
+        text += f", the bound would be {model.question.bound_text(bound, unit)} ({change:+.0%})."
+        found.append(Alarm(text) if abs(change) > 0.05 else text)
     return found
 
 
 @_about.register
 def _(batches: Machined, posterior: Posterior, trials: Trials) -> Findings:
-    warnings, notes = small_survey(batches.survey, posterior.model.alpha), ()
+    warnings, notes = small_survey(batches.survey, posterior.model.question.alpha), ()
     sizes, largest = trials.marks[trials.marked], float(batches.survey.at_rank(0.0))
     if (beyond := sizes[sizes > 1.1 * largest]).size:
         text = (
             f"Flaws up to {beyond.max():g} were machined, but the survey's largest is {largest:g}."
         )
-        far = alarm(f"{text} Are they in the same unit? If so, their rarity is a long guess.")
+        far = Alarm(f"{text} Are they in the same unit? If so, their rarity is a long guess.")
         near = f"{text} How rare they are is extrapolated, and the interval allows for that."
         warnings += (far if beyond.max() > 5 * largest else near,)
     if (tied := int(np.sum(batches.survey.readings == largest))) > 2:
@@ -150,9 +150,9 @@ def _flipped(batches: Screened, posterior: Posterior, trials: Trials) -> tuple[s
     if flipped - own < math.log(_FLIPPED_ODDS):
         return ()
     return (
-        f"Parts with {other.survey.weak} readings are the ones that fail, so --weak "
-        f"{batches.survey.weak} looks flipped. Use --weak {other.survey.weak}: `export` a "
-        "campaign's results, and `record --from` them into a new one.",
+        f"Parts with {other.survey.weak} readings are the ones that fail, so "
+        f"{S.weak(batches.survey.weak)} looks flipped. Put these results into a new campaign or "
+        f"fit, with {S.weak(other.survey.weak)}.",
     )
 
 
@@ -176,7 +176,7 @@ def _good_looking(survey: Survey, posterior: Posterior, trials: Trials) -> tuple
 @_about.register
 def _(batches: Screened, posterior: Posterior, trials: Trials) -> Findings:
     survey, few = batches.survey, posterior.thin(512)
-    warnings = small_survey(survey, posterior.model.alpha)
+    warnings = small_survey(survey, posterior.model.question.alpha)
     if not trials.mixed:
         return Findings(warnings=warnings)
     median, low, high = np.quantile(_quality(survey, few), _POINTS).tolist()

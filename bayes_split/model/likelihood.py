@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from bayes_split.batches.base import Batches
-from bayes_split.batches.model import StrengthModel
 from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
+from bayes_split.model.strength import StrengthModel
+from bayes_split.question import Question
 from bayes_split.records import Group
 
 #: Groups evaluated at once; it bounds memory on tables with very many stresses.
@@ -77,6 +78,9 @@ class Trials:
     def swapped(self, swap: bool = True) -> "Trials":
         """Return the results with failures and run-outs exchanged, if `swap`."""
         return replace(self, failures=self.runouts) if swap else self
+
+    def as_rising(self, question: Question) -> "Trials":
+        return self.swapped(not question.rises)
 
     def anchor(self, batches: Batches) -> float:
         """Return the stress that best parts failures from run-outs, whatever a stray result."""

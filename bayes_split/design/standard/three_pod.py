@@ -13,14 +13,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from bayes_split.comparison.sensitivity import (
+from bayes_split.design.standard.sensitivity import (
     SensitivityTest,
     d_optimal,
     information,
     restrained_probit,
 )
 from bayes_split.errors import positive, whole
-from bayes_split.records import Estimate
+from bayes_split.estimate import Estimate
 
 #: The walk starts with a 95% margin of three to five sigmas.
 _VARIANCES = (np.array([3, 5]) / special.ndtri(0.975)) ** 2

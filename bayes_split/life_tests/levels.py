@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from bayes_split.curves.paris import Paris
 from bayes_split.errors import InputError
 from bayes_split.families.ops import Array
-from bayes_split.life.components import ComponentTest
-from bayes_split.life.noise import propagation_test
-from bayes_split.life.paris import Paris
+from bayes_split.life_tests.components import ComponentTest
+from bayes_split.life_tests.noise import propagation_test
+from bayes_split.messages import S
 from bayes_split.wording import listed
 
 #: The lives that each test needs at a level.
@@ -69,7 +70,7 @@ def by_level(
         raise InputError(
             f"This test cannot take run-outs, and there are some in rows "
             f"{listed(row[stopped].astype(int).tolist())}. Leaving them out would shorten the "
-            "lives. Choose a stress level that has none, with --where COLUMN=VALUE."
+            f"lives. Choose a stress level that has none, with {S.where} COLUMN=VALUE."
         )
     found = []
     for level in levels[counts >= least][::-1].tolist():

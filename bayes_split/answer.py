@@ -1,0 +1,59 @@
+"""An answer as data, which the terminal, the page and the report each lay out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bayes_split.messages import Alarm
+from bayes_split.wording import amount, printable
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A titled table of text."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+
+    def text(self, width: int | None = 200) -> str:
+        """Lay it out in columns. With no `width`, they fit the terminal."""
+        from rich.console import Console
+        from rich.table import Table
+
+        table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 2))
+        for name in self.header:
+            table.add_column(printable(name), overflow="fold")
+        for row in self.rows:
+            table.add_row(*map(printable, row))
+        plain = {"markup": False, "emoji": False, "highlight": False, "force_jupyter": False}
+        console = Console(width=width, color_system=None, **plain)  # type: ignore[arg-type]
+        with console.capture() as captured:
+            console.print(table)
+        lines = [self.title, *map(str.rstrip, captured.get().splitlines()), self.note]
+        return "\n" + "\n".join(filter(None, lines))
+
+
+def figure(label: str, values: Sequence[float], unit: str) -> list[str]:
+    """Return a row of an answer's table, from an estimate and the ends of any interval."""
+    return [label, amount(values[0], unit), " to ".join(map(amount, values[1:]))]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`verdict` is the sentence to act on, and `table` holds the figures behind it."""
+
+    verdict: str
+    table: Listing
+    assumptions: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    #: What a row among other answers gives as this one's bounds, by their headings.
+    bounds: Sequence[tuple[str, str]] = ()
+
+    @property
+    def alarms(self) -> list[str]:
+        return [text for text in self.warnings if isinstance(text, Alarm)]
+
+    def text(self, width: int | None = 200) -> str:
+        return "\n".join([self.verdict, self.table.text(width), "", *self.assumptions, *self.notes])

@@ -1,0 +1,1 @@
+"""The standard tests. `bayes_split.comparison` exports them."""

@@ -1,0 +1,54 @@
+"""Stress-life results from a table."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayes_split.curves.lives import Lives
+from bayes_split.errors import InputError
+from bayes_split.families.ops import Array
+from bayes_split.messages import S
+from bayes_split.tables import TrialTable, read_trials
+
+MOST_SPECIMENS = 5000
+
+
+def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]:
+    """Return a table of lives, and its specimens' stress, cycles, outcome and row."""
+    table = read_trials(path, lives=True, **options)
+    if sum(group.specimens for group in table) > MOST_SPECIMENS:
+        raise InputError(f"{S.file(path)} has more than the limit of {MOST_SPECIMENS:,} lives.")
+    if any(
+        group.weakened_to is not None or 0 < group.failures < group.specimens for group in table
+    ):
+        raise InputError(
+            f"{S.file(path)}: each row must be ordinary specimens with one life and one outcome."
+        )
+    rows = [
+        (g.stress, n, g.failures, row)
+        for g, n, row in zip(table, table.cycles or [], table.rows or [])
+        for _ in range(g.specimens)
+    ]
+    for _, cycles, _, row in rows:
+        if not 0 < cycles < 1e100:
+            raise InputError(
+                f"{S.file(path)}, row {row}: a life must be above zero, not {cycles:g}."
+            )
+    return table, np.array(rows).T
+
+
+def read_lives(path: str | Path, **options: Any) -> Lives:
+    """Read a stress-life table. The options are those of `read_trials`."""
+    table, (stress, cycles, failed, row) = read_specimens(path, **options)
+    return Lives(
+        stress,
+        cycles,
+        failed,
+        table.unit,
+        table.cycles_name,
+        table.summary,
+        table.warnings,
+        row,
+        table.quantity,
+    )

@@ -1,0 +1,1 @@
+"""The thesis's tests of what governs life. `bayes_split.life` exports them."""

@@ -1,0 +1,1 @@
+"""The law of strength, the likelihood of results, and one stage as a PyMC model."""

@@ -1,0 +1,73 @@
+"""What each setting is called on the page and in a report, and how the page asks for it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from bayes_split.messages import Setting, message
+
+
+@dataclass(frozen=True)
+class Field:
+    """`kind` is "number", "percent", "text" or "tick"."""
+
+    label: str
+    kind: str = "number"
+    hint: str = ""
+
+
+#: How a table is read, beyond which column is which.
+READING = {
+    "failure_value": Field("Value that marks a failure", "text"),
+    "runout_cycles": Field("Life that counts as a run-out"),
+    "cut_error": Field("How far the cuts may be off", "percent", "0 takes them as exact."),
+    "sheet": Field("Sheet", "text"),
+    "decimal": Field("Decimal", "text", "point or comma"),
+    "voided": Field("Hidden or cancelled rows", "text", "skip or keep"),
+    "encoding": Field("Encoding", "text", "Such as cp1252"),
+}
+COLUMNS = {
+    "stress_column": Field("Stress", "text"),
+    "outcome_column": Field("Outcome, or count of failures", "text"),
+    "specimens_column": Field("Count of specimens", "text"),
+    "cycles_column": Field("Cycles", "text"),
+    "weakened_column": Field("Weakened to", "text"),
+    "id_column": Field("Specimen id", "text"),
+}
+RIG = {
+    "resolution": Field("Smallest step of stress"),
+    "min_stress": Field("Lowest stress"),
+    "max_stress": Field("Highest stress"),
+    "levels": Field("Or its only levels", "text", "With spaces between: 10 12.5 16"),
+}
+#: These serve ordinary specimens only.
+ORDINARY = {"falling": Field("Fewer fail as the stress rises", "tick")}
+FIELDS = {
+    **(READING | COLUMNS | RIG | ORDINARY),
+    "alpha": Field("Share that may fail", "percent", "50 gives the median."),
+    "scatter": Field("Known scatter", "percent", "Standard deviation over mean, from other tests."),
+    "unit": Field("Unit", "text", "Only a label."),
+    "cycles": Field("Design life", hint="In the table's unit of cycles."),
+    "where": Field("Keep only rows with", "text", "Such as batch=1"),
+    "by": Field("Side by side, by", "text", "The heading of a column, such as batch"),
+    "first_stress": Field("First stress", hint="Where a quarter may fail; for a staircase, half."),
+    "step": Field("Step", hint="About one standard deviation."),
+    "low": Field("Low", hint="A stress well below the median."),
+    "high": Field("High", hint="A stress well above it."),
+    "sigma": Field("Guess at the standard deviation"),
+    "weak": Field("Which readings look weak", "text"),
+    "again": Field("This is a further test of that specimen", "tick"),
+}
+
+
+def _as_field(setting: Setting) -> str:
+    if own := {"file": Path(setting.value).name, "undo": "press Undo"}.get(setting.name):
+        return own
+    field = FIELDS.get(setting.name, Field(setting.name.replace("_", " ").capitalize()))
+    if setting.value and field.kind == "percent":
+        return f"“{field.label}” as {100 * float(setting.value):g}%"
+    return f"“{field.label}” {setting.value}".rstrip()
+
+
+def in_fields(text: str) -> str:
+    """Word a message with each setting as its field."""
+    return message(text).worded(_as_field)

@@ -1,0 +1,108 @@
+"""One subject for each batch in a table, side by side."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from bayes_split.answer import Answer, Listing
+from bayes_split.campaign.journal import is_journal
+from bayes_split.errors import InputError
+from bayes_split.estimate import Estimate
+from bayes_split.messages import S, message
+from bayes_split.subjects.base import Subject, Values, only
+from bayes_split.tables.layout import FORM, column_values
+
+Reader = Callable[[Path, Values], Subject]
+_MOST = 30
+
+
+class SideBySide(Subject):
+    def __init__(self, read: Reader, file: Path, values: Values) -> None:
+        if is_journal(file):
+            raise InputError(f"{S.by} needs a table with that column, and this is a campaign.")
+        values, by = {k: v for k, v in values.items() if k != "by"}, values["by"]
+        self._name, labels = column_values(file, by, **only(values, FORM))
+        if len(labels) > _MOST:
+            raise InputError(f"{self._name!r} has {len(labels)} values; {S.by} takes {_MOST}.")
+        self._read: dict[str, Subject] = {}
+        self._refused: dict[str, InputError] = {}
+        for label in labels:
+            try:
+                where = [*values.get("where", ()), f"{by}={label}"]
+                self._read[label or "blank"] = read(file, {**values, "where": where})
+            except InputError as error:
+                self._refused[label or "blank"] = error
+        if not self._read:
+            raise next(iter(self._refused.values()))
+        self.summaries = [text for one in self._read.values() for text in one.summaries]
+
+    @cached_property
+    def _estimates(self) -> dict[str, Estimate]:
+        found = {}
+        for label, one in self._read.items():
+            try:
+                found[label] = one.estimate
+            except InputError as error:
+                self._refused[label] = error
+        if not found:
+            raise next(iter(self._refused.values()))
+        return found
+
+    @property
+    def estimate(self) -> Estimate:
+        return next(iter(self._estimates.values()))
+
+    def _once(self, texts: Callable[[Answer], Iterable[str]]) -> list[str]:
+        """Return each sentence once, after the batches that it is about unless it is all."""
+        about: dict[str, list[str]] = {}
+        for label, one in self._estimates.items():
+            for text in texts(one._answer):
+                about.setdefault(text, []).append(label)
+        return [
+            text
+            if own == list(self._read)
+            else message(text).after(f"{self._name} {', '.join(own)}: ")
+            for text, own in about.items()
+        ]
+
+    @property
+    def answer(self) -> Answer:
+        cells = {}
+        for label, one in self._estimates.items():
+            figures = {
+                name: f"{v} ({span})" if span else v for name, v, span in one._answer.table.rows
+            }
+            failed = f"{one.failures} of {one.specimens}"
+            cells[label] = {
+                self._name: label,
+                **dict(one._answer.bounds),
+                "Failed": failed,
+                **figures,
+            }
+        header = list(dict.fromkeys(name for own in cells.values() for name in own))
+        rows = [[own.get(name, "") for name in header] for own in cells.values()]
+        refused = [
+            e.message.after(f"{self._name} {k} has no answer: ") for k, e in self._refused.items()
+        ]
+        warnings = [*refused, *self._once(lambda answer: answer.warnings)]
+        verdict = f"Each {self._name} is fitted alone"
+        return Answer(
+            verdict, Listing("", header, rows), self._once(lambda a: a.assumptions), (), warnings
+        )
+
+    @property
+    def data(self) -> Values:
+        batches = [{"value": label, **self._read[label].data} for label in self._estimates]
+        return {"by": self._name, "batches": batches, "warnings": self.answer.warnings}
+
+    def figure(self) -> Any:
+        from bayes_split.plot_style import new_axes
+        from bayes_split.reporting.batch_plot import batch_plot
+
+        ax = new_axes(6.4, 1.8 + 0.5 * len(self._estimates))
+        return batch_plot(self._estimates, ax, name=self._name).figure
+
+
+def read_subject(read: Reader, file: Path, values: Values) -> Subject:
+    return SideBySide(read, file, values) if "by" in values else read(file, values)

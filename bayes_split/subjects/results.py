@@ -1,0 +1,138 @@
+"""Test results in a table or a campaign, by any method."""
+
+from dataclasses import asdict, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.batch_findings import AS_IF_CUT
+from bayes_split.answer import Listing
+from bayes_split.campaign import Campaign, read_model
+from bayes_split.campaign.journal import is_journal
+from bayes_split.campaign.recipe import LAB, MODEL, campaign_recipe, merged
+from bayes_split.campaign.table_fit import campaign_table, fit_table, read_for
+from bayes_split.errors import InputError, one_of
+from bayes_split.estimate import Estimate
+from bayes_split.question import LASTING, Question
+from bayes_split.reporting.listings import check_listings, sampler_line
+from bayes_split.subjects.base import READING, Subject, Values, only
+from bayes_split.subjects.surveys import take_survey
+from bayes_split.tables import TrialTable
+from bayes_split.wording import amount
+
+_OWN_MODEL = (*MODEL, "unit", "cut_error", "flaw_bias", "flaw_error")
+_ASKING = {"method", "level", "confidence", "checks", "engine", "seed"}
+#: The model's options that each classical method can honour.
+CLASSICAL = {
+    "mle": (*LASTING, "family", "unit"),
+    "dixon-mood": (*LASTING, "unit"),
+    "backward": ("alpha", "family", "unit"),
+}
+
+
+class Bayesian(Subject):
+    def __init__(self, source: Campaign | Analysis, values: Values) -> None:
+        self._source, self._checked = source, values.get("checks", False)
+        self.analysis = source.analysis if isinstance(source, Campaign) else source
+        self._question = Question.of(values)
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.analysis.estimate(self._question.level, self._question.confidence)
+
+    @property
+    def data(self) -> Values:
+        analysis, data = self.analysis, self.estimate.to_dict()
+        checked = self._checked and len(analysis._trials)
+        data["checks"] = asdict(analysis.checks(self._question.confidence)) if checked else None
+        data |= {"done": self._source.done} if isinstance(self._source, Campaign) else {}
+        return {**data, "diagnostics": asdict(analysis.diagnostics)}
+
+    @property
+    def details(self) -> list[str | Listing]:
+        running = isinstance(self._source, Campaign) and not self._source.done
+        checks = check_listings(self.analysis, self._question.confidence) if self._checked else []
+        sampler = sampler_line(self.analysis.diagnostics)
+        return ["The campaign is still running. " * running + sampler, *checks]
+
+    def figure(self) -> Any:
+        from bayes_split.plot_style import new_axes
+        from bayes_split.reporting.plots import failure_curve
+
+        return failure_curve(self.analysis, new_axes()).figure
+
+    def report(self, title: str) -> Any:
+        from bayes_split.reporting.report import report_of
+
+        return report_of(self._source, title, self._question.level, self._question.confidence)
+
+
+class Classical(Subject):
+    def __init__(self, table: TrialTable, given: Values) -> None:
+        self._table, self._given = table, given
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        from bayes_split.analysis.dixon_mood import analyse_staircase
+        from bayes_split.analysis.mle import maximum_likelihood
+        from bayes_split.comparison import fit_backward
+
+        table, given, method = self._table, self._given, self._given["method"]
+        values, unit = merged(table.settings, given), given.get("unit", table.unit)
+        question, family = Question.of(values), values.get("family", MODEL["family"])
+        if method == "mle":
+            found = maximum_likelihood(table.groups, question, family)
+        elif method == "backward":
+            family = family if "family" in given or family == "weibull" else "gpd"
+            found = fit_backward(table, family=family, **only(values, ("alpha", "seed")))
+        else:
+            found = analyse_staircase(table.groups, question, unit)
+        flawed = [AS_IF_CUT] if table.settings.get("flaw_curve") else []
+        warnings = (*flawed, *table.warnings, *found.warnings)
+        return replace(found, unit=unit, quantity=table.quantity, warnings=warnings)
+
+    @property
+    def details(self) -> list[str | Listing]:
+        own = ", ".join(f"{k} {amount(v, digits=5)}" for k, v in self.estimate.parameters.items())
+        return [f"{self.estimate.family}: {own}"]
+
+
+def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
+    """Return the results and how they were read. `values` then holds the survey itself."""
+    if is_journal(file):
+        if values.keys() - {*_OWN_MODEL, *_ASKING}:
+            raise InputError(
+                "A campaign holds its results and survey: leave out the table options."
+            )
+        state = (campaign := Campaign.open(file))._state()
+        values["survey"] = state.settings.survey
+        return campaign_table(state, campaign_recipe(state), campaign.file_warnings), []
+    survey = take_survey(values, "survey_")
+    table = read_for(file, values, **only(values, READING))
+    if survey is None:
+        return table, [table.summary]
+    warnings = (*survey.warnings, *table.warnings)
+    return replace(table, warnings=warnings), [survey.summary, table.summary]
+
+
+def results_of(file: Path, values: Values) -> Bayesian | Classical:
+    """Return a table's or a campaign's results. A campaign keeps its model unless given another."""
+    values = (only(read_model(values["model"]), _OWN_MODEL) if "model" in values else {}) | values
+    values.pop("model", None)
+    method = one_of("method", values.get("method", "bayes"), ("bayes", *CLASSICAL))
+    if method == "dixon-mood" and values.get("family") in ("normal", "lognormal"):
+        del values["family"]
+    if method == "bayes" and is_journal(file) and values.keys() <= _ASKING:
+        return Bayesian(Campaign.open(file, **only(values, ("engine", "seed"))), values)
+    own = [name for name in (*MODEL, *LAB, "survey") if values.get(name)]
+    if unusable := [name for name in own if name not in CLASSICAL.get(method, own)]:
+        raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
+    table, summaries = _table(file, values)
+    found = (
+        Bayesian(fit_table(table, values), values)
+        if method == "bayes"
+        else Classical(table, values)
+    )
+    found.summaries = summaries
+    return found
