@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bayes_split.messages import Alarm
-from bayes_split.wording import amount, printable
+from bayes_split.wording import amount, amount_down, amount_up, digits_for, printable
+
+#: An interval's end that is this many times off its estimate is not written as a number.
+ENDLESS = 1000
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,21 @@ class Listing:
         return "\n" + "\n".join(filter(None, lines))
 
 
-def figure(label: str, values: Sequence[float], unit: str) -> list[str]:
+def rounded(values: Sequence[float], unit: str = "") -> list[str]:
+    """Write an estimate and its interval's ends, which are rounded outwards as a bound is."""
+    (middle, low, high), sign = values, "%" * (unit == "%")
+    own = [digits_for(value, min(high, 10 * middle) - low) for value in values]
+    return [
+        amount(middle, unit, own[0]),
+        amount_down(low, sign, own[1]) if low > middle / ENDLESS else "near 0",
+        amount_up(high, sign, own[2]) if high < middle * ENDLESS else "no limit",
+    ]
+
+
+def figure(label: str, values: Sequence[float], unit: str = "") -> list[str]:
     """Return a row of an answer's table, from an estimate and the ends of any interval."""
-    return [label, amount(values[0], unit), " to ".join(map(amount, values[1:]))]
+    middle, *ends = rounded(values, unit) if len(values) > 1 else [amount(values[0], unit, 3)]
+    return [label, middle, " to ".join(ends)]
 
 
 @dataclass(frozen=True)
@@ -48,6 +63,8 @@ class Answer:
     assumptions: Sequence[str] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    #: What would help most, if the results are too few.
+    remedies: Sequence[str] = ()
     #: What a row among other answers gives as this one's bounds, by their headings.
     bounds: Sequence[tuple[str, str]] = ()
 
@@ -56,4 +73,5 @@ class Answer:
         return [text for text in self.warnings if isinstance(text, Alarm)]
 
     def text(self, width: int | None = 200) -> str:
-        return "\n".join([self.verdict, self.table.text(width), "", *self.assumptions, *self.notes])
+        top = [self.verdict, *self.remedies, self.table.text(width), ""]
+        return "\n".join([*top, *self.assumptions, *self.notes])

@@ -4,16 +4,19 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from bayes_split.answer import Answer, Listing, figure
-from bayes_split.messages import message
+from bayes_split.answer import ENDLESS, Answer, Listing, figure, rounded
+from bayes_split.messages import Alarm, message
 from bayes_split.question import Question
 from bayes_split.records import Group
-from bayes_split.wording import amount, counted, percent, strength
+from bayes_split.wording import amount, counted, life_text, percent, strength
+
+#: A bound further than this factor from its estimate reflects the prior more than the parts.
+_WIDEST = 2
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """The allowable stress and how sure it is. Printing it gives the sentence that reads it.
+    """The stress at which a share fails, and how sure that is. Printing it gives the verdict.
 
     Attributes
     ----------
@@ -50,6 +53,14 @@ class Estimate:
         Then also: about how many more would halve the gap between the estimate and the bound.
     quantity : str
         What the test varied, such as "strain" or "velocity".
+    remedies : tuple of str
+        While the answer is vague: what would help most.
+    bracketed : bool
+        False while every specimen has had the same outcome.
+    life, life_unit : float or None, str
+        The life that the answer is for, if it comes from lives; and the heading of those lives.
+    slope, fatigue_limit : (float, float, float) or None
+        Then also the S-N slope k and any median fatigue limit, each followed by its interval.
     """
 
     stress: float
@@ -78,13 +89,19 @@ class Estimate:
     bound_by_scatter: dict[str, float] | None = None
     more_specimens: int | None = None
     quantity: str = "stress"
+    remedies: tuple[str, ...] = ()
+    bracketed: bool = True
+    life: float | None = None
+    life_unit: str = "cycles"
+    slope: tuple[float, float, float] | None = None
+    fatigue_limit: tuple[float, float, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
         return asdict(self)
 
     def __post_init__(self) -> None:
-        for name in ("warnings", "notes"):
+        for name in ("warnings", "notes", "remedies"):
             object.__setattr__(self, name, tuple(map(message, getattr(self, name))))
 
     @property
@@ -96,42 +113,18 @@ class Estimate:
         """The bound on the safe side."""
         return self.upper_bound if self._question.safe_side > 0 else self.lower_bound
 
-    def _verdict(self) -> str:
-        sure, share = f"{percent(self.confidence, 6)} sure", percent(self.alpha, 6)
-        if self._bound in (None, math.inf):
-            return "This method gives no bound: do not design to this figure alone"
-        bound, above = (
-            self._question.bound_text(self._bound or 0, self.unit),
-            self._question.safe_side > 0,
-        )
-        if self.alpha == 0.5:
-            low, high = (
-                amount(end or 0, self.unit) for end in (self.lower_bound, self.upper_bound)
-            )
-            return f"{sure} that the median is above {low}, and as sure that it is below {high}"
-        if self.alpha < 0.5:
-            return f"Design to {bound}{' or more' * above}: {sure} that at most {share} fail there"
-        return (
-            f"Apply {bound} or {'more' if above else 'less'}: {sure} that at least {share} fail "
-            "there"
-        )
+    def _usable(self, bound: float | None) -> bool:
+        near = bound and self.stress / _WIDEST <= bound <= self.stress * _WIDEST
+        return bool(near) and self.bracketed
+
+    @property
+    def design_value(self) -> float | None:
+        """The bound on the safe side, or None if the results cannot support one."""
+        return self._bound if self._usable(self._bound) and self.alpha != 0.5 else None
 
     @property
     def _answer(self) -> Answer:
-        point, question = (self.stress, *(self.interval or ())), self._question
-        rows = [figure(f"{percent(self.alpha, 6)} point", point, self.unit)]
-        if self.median:
-            rows.append(figure(f"Median {strength(self.quantity)}", self.median, self.unit))
-        if self.scatter:
-            rows.append(figure("Scatter", [100 * value for value in self.scatter], "%"))
-        both = {"Bound": self._bound, "Cautious bound": self.cautious_bound}
-        bounds = [(name, question.bound_text(b, self.unit)) for name, b in both.items() if b]
-        assumed = [self.assumes] if self.assumes else []
-        if self.cautious_bound is not None:
-            assumed.append(f"If you cannot vouch for that, design to {bounds[-1][1]}.")
-        basis = f"From {counted(self.specimens, 'specimen')}, {counted(self.failures, 'failure')}."
-        table = Listing("", ["", "Estimate", f"{percent(self.level, 6)} interval"], rows)
-        return Answer(self._verdict(), table, assumed, [*self.notes, basis], self.warnings, bounds)
+        return _answer(self)
 
     def __str__(self) -> str:
         return self._answer.text()
@@ -143,3 +136,101 @@ def estimate_of(
     """Return an estimate with the counts of `groups` filled in."""
     specimens, failures = sum(g.specimens for g in groups), sum(g.failures for g in groups)
     return Estimate(float(stress), alpha, specimens, failures, method, **more)
+
+
+def _bound_text(e: Estimate, bound: float) -> str:
+    """Write a bound to the digits of its interval."""
+    low, high = e.interval or (e.stress, e.stress)
+    above = e._question.safe_side > 0
+    ends = rounded((e.stress, low, bound) if above else (e.stress, bound, high))
+    near = e.stress / ENDLESS < bound < e.stress * ENDLESS
+    return f"{ends[1 + above]}{'' if e.unit == '%' else ' '}{e.unit * near}".rstrip()
+
+
+def _why_none(e: Estimate) -> str:
+    if not e.specimens:
+        return "No design value yet: there is no result."
+    if not e.bracketed:
+        return f"No design value yet: every specimen {'failed' if e.failures else 'ran out'}."
+    if e._bound is None and e.classical:
+        return f"No design value: the limit below holds only if strength is exactly {e.family}."
+    if e._bound is None:
+        return "No design value: this method gives no bound."
+    start, tested = "Too few results for a design value", counted(e.specimens, "specimen")
+    if not (e.median and e.scatter and e.scatter[2] > 4 * e.scatter[1]):
+        return f"{start}: the {percent(e.alpha, 6)} point is unsure by over a factor of {_WIDEST}."
+    if e.median[2] < 1.5 * e.median[1]:
+        return f"{start}: {tested} fix the median, but not the scatter."
+    return f"{start}: {tested} fix neither the median nor the scatter."
+
+
+def _verdict(e: Estimate, point: list[str]) -> str:
+    life = f" for {life_text(e.life, e.life_unit)}" if e.life else ""
+    if e.alpha == 0.5 and e.bracketed:
+        interval = f": {percent(e.level, 6)} sure of {point[2]}" if point[2] else ""
+        return f"The median {strength(e.quantity)}{life} is {point[1]}{interval}"
+    if e.design_value is None:
+        return _why_none(e)
+    bound, above = _bound_text(e, e.design_value), e._question.safe_side > 0
+    sure, share = f"{percent(e.confidence, 6)} sure", percent(e.alpha, 6)
+    if e._question.upper:
+        return (
+            f"Apply {bound} or {'more' if above else 'less'}: {sure} that at least {share} respond"
+        )
+    return f"Design to {bound}{' or more' * above}{life}: {sure} that at most {share} fail there"
+
+
+def _standard_rows(e: Estimate) -> list[list[str]]:
+    """Return the figures of a standard test's own analysis."""
+    if not (own := e.classical):
+        return []
+    staircase = own["method"] == "dixon-mood"
+    name = "Dixon-Mood" if staircase else "Normal fit"
+    sd = percent(own["sd"], 2) if own.get("geometric") else amount(own["sd"], e.unit, 2)
+    rows = [[f"{name} mean", amount(own["mean"], e.unit, 3), ""], [f"{name} s.d.", sd, ""]]
+    if 0 < (own["limit"] or 0) < math.inf and e.alpha != 0.5:
+        label = "ISO 12107 style limit" if staircase else f"{name} bound"
+        rows.append([label, e._question.bound_text(own["limit"], e.unit, 3), ""])
+    walk = own.get("approach")
+    return rows + ([["3pod's last level", amount(walk, e.unit, 3), ""]] if walk else [])
+
+
+def _answer(e: Estimate) -> Answer:
+    median = f"Median {strength(e.quantity)}"
+    name = median if e.alpha == 0.5 else f"{percent(e.alpha, 6)} point"
+    point = figure(name, (e.stress, *(e.interval or ())), e.unit)
+    others = {
+        median: (e.median if e.alpha != 0.5 else None, e.unit),
+        "Scatter": (e.scatter and [100 * share for share in e.scatter], "%"),
+        "S-N slope k": (e.slope, ""),
+        "Median fatigue limit": (e.fatigue_limit, e.unit),
+    }
+    rows = [figure(label, values, unit) for label, (values, unit) in others.items() if values]
+    bounds, assumed = [], [e.assumes] if e.assumes else []
+    if e.design_value is not None or e.alpha == 0.5 or e._bound is None:
+        rows = [point, *rows, *_standard_rows(e)]
+    else:
+        label = f"{percent(e.confidence, 6)} bound, too wide to use"
+        rows = [*rows, *_standard_rows(e), point, [label, _bound_text(e, e._bound), ""]]
+    if e.alpha != 0.5:
+        bounds.append(("Design to", _bound_text(e, e.design_value) if e.design_value else "none"))
+    if e.cautious_bound is not None:
+        bounds.append(("Cautious bound", cautious := _bound_text(e, e.cautious_bound)))
+        rows.append([*bounds[-1], ""])
+        then = (
+            f"design to {cautious}" if e._usable(e.cautious_bound) else "there is no design value"
+        )
+        assumed += [f"If you cannot vouch for that, {then}."] * (e.design_value is not None)
+    basis = f"From {counted(e.specimens, 'specimen')}, {counted(e.failures, 'failure')}"
+    basis += (
+        f". Figures are for {life_text(e.life, e.life_unit)}."
+        if e.life and not e.design_value
+        else "."
+    )
+    table = Listing(
+        "", ["", "Estimate", f"{percent(e.level, 6)} interval" * bool(e.interval)], rows
+    )
+    remedies = e.remedies[:2] if e.design_value is None else ()
+    notes = [*e.notes, *e.remedies[: 2 * (not remedies)], basis]
+    warnings = sorted(dict.fromkeys(e.warnings), key=lambda text: not isinstance(text, Alarm))
+    return Answer(_verdict(e, point), table, assumed, notes, warnings, remedies, bounds)

@@ -33,6 +33,12 @@ def prepared(ax: Axes | None) -> Axes:
     return ax
 
 
+def legend(ax: Axes, columns: int = 3) -> None:
+    """Put the legend above the axes, where it hides no result."""
+    place: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "frameon": False}
+    ax.legend(fontsize=8, ncols=columns, columnspacing=1, **place)
+
+
 def literal(text: str) -> str:
     """Keep a user's text from being read as mathematics."""
     return text.replace("$", r"\$")

@@ -1,7 +1,9 @@
 """How numbers are written for people."""
 
 import math
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 FIRST_USE = "a model's first use on a computer compiles it, which takes a minute or two"
 
@@ -11,7 +13,23 @@ def amount(value: float, unit: str = "", digits: int = 4) -> str:
     text = f"{value:.{digits}g}"
     if "e+" in text and abs(value) < 1e12:
         text = f"{float(text):.0f}"
-    return f"{text} {unit}".rstrip()
+    elif "e-" in text and abs(value) > 1e-12:
+        text = f"{Decimal(text):f}"
+    return f"{text}{'' if unit == '%' else ' '}{unit}".rstrip()
+
+
+def digits_for(value: float, width: float) -> int:
+    """Return the digits that a figure deserves, when its interval is this wide."""
+    if not (0 < value < math.inf and 0 < width < math.inf):
+        return 3
+    return min(max(math.floor(math.log10(value)) - math.floor(math.log10(width)) + 2, 2), 6)
+
+
+def life_text(cycles: float, name: str = "cycles") -> str:
+    """Write a life. `name` heads its column, and is shown if it may hold a multiple."""
+    text = f"{cycles:,.0f}" if cycles >= 1000 else amount(cycles)
+    plain = re.fullmatch(r"(cycles?|life|nf?|to|failure|\W|_)+", name.lower())
+    return f"{text} cycles" if plain else f"{text} ({name})"
 
 
 def amount_down(value: float, unit: str = "", digits: int = 4) -> str:
@@ -32,7 +50,7 @@ def amount_up(value: float, unit: str = "", digits: int = 4) -> str:
 
 def percent(share: float, digits: int = 3) -> str:
     """Write a share as a percentage."""
-    return f"{amount(100 * share, digits=digits)}%"
+    return amount(100 * share, "%", digits)
 
 
 def heading(name: str, unit: str = "") -> str:

@@ -45,7 +45,7 @@ def run(command, folder):
 
 def forms(text):
     """Sampled figures differ a little between library versions, so only the words are compared."""
-    return set(re.sub(r"-?[\d.]+", "#", text).splitlines())
+    return {" ".join(line.split()) for line in re.sub(r"-?[\d.]+", "#", text).splitlines()}
 
 
 @pytest.mark.manual

@@ -1,6 +1,6 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from bayes_split.estimate import Estimate
 from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
+from bayes_split.messages import message
 from bayes_split.model.likelihood import Trials
 from bayes_split.records import Group
 from bayes_split.sampling.diagnostics import Diagnostics
@@ -61,7 +62,10 @@ class Analysis:
         calibration: Sequence[Group] = (),
         standard: everyday.Standard | None = None,
         recipe: Mapping[str, Any] | None = None,
+        fixed: Iterable[str] = (),
     ) -> None:
+        #: The settings that cannot now be changed, and so are no remedy.
+        self._fixed = set(fixed)
         self._recipe, self._calibration = dict(recipe or {}), list(calibration)
         self._quantity = self._recipe.get("quantity", "stress")
         self._history, self._warnings = history, tuple(warnings)
@@ -72,7 +76,7 @@ class Analysis:
         evidence = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
         self._stages = [Trials.of(s).usable(history.model.batches) for s in evidence if s]
         self._trials = Trials.of(self._evidence).usable(history.model.batches)
-        self.unit, self._standard = unit, standard or everyday.as_staircase(self.groups)
+        self.unit, self._standard = unit, standard or everyday.as_any_standard(self.groups)
         self._estimate, self._checks = cache(self._estimated), cache(self._checked)
 
     def _posterior(self, stages: int | None = None) -> Posterior:
@@ -98,6 +102,9 @@ class Analysis:
         own = about_batches(posterior, self._trials)
         assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
         found = cautions.about_posterior(posterior, self._trials, self.unit)
+        far = (
+            None if own.of_the_tail else cautions.beyond_results(posterior, self._trials, self.unit)
+        )
         lost = self._recipe.get("lost", {})
         missing = about_missing_parts(posterior.model, self._trials, lost, self.unit)
         variables = posterior.model.variables(posterior.law)
@@ -108,7 +115,15 @@ class Analysis:
             unit=self.unit,
             quantity=self._quantity,
             parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
-            warnings=(*self._warnings, *own.urgent, *missing, *own.warnings, *found),
+            warnings=(
+                *own.urgent,
+                *found,
+                *self._warnings,
+                *missing,
+                *own.warnings,
+                *filter(None, [far]),
+            ),
+            bracketed=self._trials.mixed,
             assumes=assumes,
             cautious_bound=cautious_bound(posterior, self._trials) if assumes else None,
             reading_quality=own.reading_quality,
@@ -117,7 +132,9 @@ class Analysis:
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
-        return everyday.with_remedies(estimate, posterior, self._trials)
+        estimate = everyday.with_remedies(estimate, posterior, self._trials)
+        possible = (text for text in estimate.remedies if not message(text).settings & self._fixed)
+        return replace(estimate, remedies=tuple(possible))
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -140,9 +157,9 @@ class Analysis:
                 for i, stage in enumerate(self._stages)
                 if len(stage)
             ],
-            priors=checks.vary_priors(model, trials),
-            cuts=checks.vary_cuts(model, trials),
-            families=checks.compare_families(model, trials),
+            priors=checks.vary_priors(posterior, trials),
+            cuts=checks.vary_cuts(posterior, trials),
+            families=checks.compare_families(posterior, trials),
             batch_heading=model.batches.heading,
             safe_above=model.question.safe_side > 0,
         )

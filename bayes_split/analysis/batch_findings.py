@@ -46,11 +46,18 @@ class Findings:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     reading_quality: tuple[float, float, float] | None = None
+    #: Whether a warning already says that the tail is not seen.
+    of_the_tail: bool = False
 
 
 def about_batches(posterior: Posterior, trials: Trials) -> Findings:
     """Return the findings of the posterior's kind of batch."""
-    return _about(posterior.model.batches, posterior, trials)
+    model = posterior.model
+    found, small = (
+        _about(model.batches, posterior, trials),
+        small_survey(model.batches.survey, model.question.alpha),
+    )
+    return replace(found, warnings=(*found.warnings, *small), of_the_tail=True) if small else found
 
 
 @singledispatch
@@ -71,7 +78,7 @@ def _(batches: UncertainCuts, posterior: Posterior, trials: Trials) -> Findings:
 
 @_about.register
 def _(batches: UnsurveyedFlaws, posterior: Posterior, trials: Trials) -> Findings:
-    return Findings(warnings=(NO_SURVEY,))
+    return Findings(warnings=(NO_SURVEY,), of_the_tail=True)
 
 
 def small_survey(survey: Survey | None, alpha: float) -> tuple[str, ...]:
@@ -115,7 +122,7 @@ def about_missing_parts(
 
 @_about.register
 def _(batches: Machined, posterior: Posterior, trials: Trials) -> Findings:
-    warnings, notes = small_survey(batches.survey, posterior.model.question.alpha), ()
+    warnings: tuple[str, ...] = ()
     sizes, largest = trials.marks[trials.marked], float(batches.survey.at_rank(0.0))
     if (beyond := sizes[sizes > 1.1 * largest]).size:
         text = (
@@ -131,7 +138,7 @@ def _(batches: Machined, posterior: Posterior, trials: Trials) -> Findings:
         )
     shift = _shift(posterior, "flaw_shift")
     note = f"Strength with a machined flaw differs from that with a natural one by {shift}."
-    return Findings(warnings=warnings, notes=(note,) if sizes.size else notes)
+    return Findings(warnings=warnings, notes=(note,) if sizes.size else ())
 
 
 def _quality(survey: Survey, posterior: Posterior) -> Array:
@@ -176,18 +183,17 @@ def _good_looking(survey: Survey, posterior: Posterior, trials: Trials) -> tuple
 @_about.register
 def _(batches: Screened, posterior: Posterior, trials: Trials) -> Findings:
     survey, few = batches.survey, posterior.thin(512)
-    warnings = small_survey(survey, posterior.model.question.alpha)
     if not trials.mixed:
-        return Findings(warnings=warnings)
+        return Findings()
     median, low, high = np.quantile(_quality(survey, few), _POINTS).tolist()
     note = (
         f"The reading puts {median:.0%} of the weakest tenth of parts in its weakest-looking tenth "
         f"(90% interval {low:.0%} to {high:.0%}); chance would give 10%."
     )
     if median >= _HELPFUL:
-        warnings += _good_looking(survey, few, trials)
+        warnings = _good_looking(survey, few, trials)
     else:
-        warnings += (
+        warnings = (
             "The reading does not help: it hardly tells weak parts from strong ones, so the answer "
             "is no better than one from ordinary specimens.",
         )

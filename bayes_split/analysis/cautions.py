@@ -24,21 +24,11 @@ _CONTRADICTION_ODDS = 20
 _LEAST_GPD_SPREAD = math.log(math.log(1e-3) / math.log(0.25))
 
 
-def mostly_prior(posterior: Posterior, trials: Trials) -> str | None:
-    """Warn while the level or the spread keeps over half of its prior variance."""
+def mostly_prior(posterior: Posterior, trials: Trials) -> bool:
+    """Whether the level or the spread keeps over half of its prior variance."""
     before = fast.prior(posterior.model).coordinates[:2].var(axis=1)
     after = np.cov(posterior.coordinates[:2], aweights=posterior.weights, bias=True).diagonal()
-    if trials.mixed and (after < before / 2).all():
-        return None
-    if trials.mixed and posterior.model.scatter is not None:
-        return (
-            "The answer is still mostly the prior, so it rests on the scatter that you stated. "
-            "Make sure of that figure, or test more."
-        )
-    return (
-        "The answer is still mostly the prior: the results say little about the level or the "
-        f"scatter of strength. Test more, or give a known scatter with {S.scatter}."
-    )
+    return not (trials.mixed and (after < before / 2).all())
 
 
 def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:
@@ -46,28 +36,46 @@ def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:
     return -np.expm1(log_shares) if model.question.upper else np.exp(log_shares)
 
 
-def extrapolated(posterior: Posterior, trials: Trials, unit: str) -> str | None:
-    """Warn if the tests stop well short of alpha.
+def _reach(posterior: Posterior, trials: Trials) -> tuple[float, float]:
+    """Return how far the tests see into the tail: a stress, and the share with the rare outcome.
 
-    They reach down to the lowest stress at or below which one failure was to be expected. A lone
-    run-out further down shows nothing about the tail, so it does not count.
+    That is the furthest stress by which one such outcome was to be expected. A lone run-out
+    further down shows nothing about the tail, so it does not count.
     """
-    if not len(trials):
-        return None
     model = posterior.model
     rising = trials[np.argsort(-model.question.safe_side * trials.stress)]
     shares = np.median(_tail_shares(model, checks.draw_log_shares(posterior, rising, 200)), axis=1)
     reached = np.cumsum(rising.specimens * shares) >= 1
-    reach = rising.stress[reached.argmax() if reached.any() else -1]
-    share = float(posterior.quantile(posterior.shares(reach), 0.5))
-    if (1 - share if model.question.upper else share) <= 5 * model.question.rare:
-        return None
-    way, side = ("up", "Above") if model.question.safe_side > 0 else ("down", "Below")
+    reach = float(rising.stress[reached.argmax() if reached.any() else -1])
+    return reach, abs(
+        model.question.upper - float(posterior.quantile(posterior.shares(reach), 0.5))
+    )
+
+
+def beyond_results(posterior: Posterior, trials: Trials, unit: str) -> str | None:
+    """Warn, once, of all that the answer takes from the prior and the family."""
+    question, unsure = posterior.model.question, mostly_prior(posterior, trials)
+    if not trials.mixed:
+        return "These figures are still mostly the prior."
+    (reach, share), name = _reach(posterior, trials), f"The {percent(question.alpha, 6)} point"
+    stated = " It rests on the scatter that you stated." * (
+        unsure and bool(posterior.model.scatter)
+    )
+    if share <= 5 * question.rare:
+        return f"{name} is still mostly the prior.{stated}" if unsure else None
+    seen = "the tests show only the middle of the scatter"
+    if share < 0.25:
+        way, outcome = (
+            "up" if question.safe_side > 0 else "down",
+            "survive" if question.upper else "fail",
+        )
+        seen = (
+            f"the tests see {way} to {amount(reach, unit, 3)}, where about {percent(share, 1)} "
+            f"{outcome}"
+        )
     return (
-        f"The {'answer' if model.question.upper else 'allowable stress'} is an extrapolation: the "
-        f"tests see the tail only {way} to {amount(reach, unit)}, where about "
-        f"{percent(share, 2 + (share > 0.9))} fail. {side} that it rests on the "
-        f"{model.family.name} family, and a rare, different kind of part would not show."
+        f"{name} is an extrapolation{', and still mostly the prior' * unsure}: {seen}.{stated} "
+        "A rare, different kind of part would not show: rule that out by other means."
     )
 
 
@@ -135,8 +143,8 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     )
 
 
-def flipped(trials: Trials, question: Question) -> str | None:
-    """Warn when failures get rarer as stress rises: a rank trend test within each batch."""
+def flipped(trials: Trials, question: Question, fixed: bool = False) -> str | None:
+    """Warn of a trend the wrong way, by ranks within each batch. A campaign's way is `fixed`."""
     score = variance = 0.0
     trials = trials.as_rising(question)
     for mark in np.unique(trials.marks):
@@ -148,12 +156,10 @@ def flipped(trials: Trials, question: Question) -> str | None:
         variance += share * (1 - share) * (part.specimens @ ranks**2)
     if score >= -math.sqrt(variance):
         return None
-    if not question.rises:
-        return f"Failures get commoner as stress rises, which {S.falling} denies. Leave it out."
-    return (
-        f"Failures get rarer as stress rises. If they should, give {S.falling}. If the outcome "
-        f"column is flipped, {S.failure_value} says which value means a failure."
-    )
+    text = f"Failures get {'rarer' if question.rises else 'commoner'} as stress rises."
+    if not fixed:
+        text += f" If they should, {'give' if question.rises else 'leave out'} {S.falling}."
+    return f"{text} If the outcomes are flipped, say which is a failure with {S.failure_value}."
 
 
 def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
@@ -176,21 +182,12 @@ def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
     )
 
 
-def below_zero(posterior: Posterior) -> str | None:
-    if posterior.model.question.safe_side > 0 or posterior.bound() > 2e-9 * posterior.model.anchor:
-        return None
-    return "The lower bound cannot be told from zero: these results support no design stress."
-
-
 def about_posterior(posterior: Posterior, trials: Trials, unit: str) -> list[str]:
-    """Return every warning that applies, gravest first."""
+    """Return the signs that the answer may be wrong, gravest first."""
     found = [
         sampler_warning(posterior.diagnostics),
         gpd_for_metal(posterior.model),
         contradicted(posterior, trials),
         lone_failure(posterior, trials, unit),
-        below_zero(posterior),
-        mostly_prior(posterior, trials),
-        extrapolated(posterior, trials, unit),
     ]
     return [text for text in found if text]

@@ -12,7 +12,7 @@ from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials, log_complement
-from bayes_split.model.strength import StrengthModel
+from bayes_split.model.strength import PRIOR_NAMES, StrengthModel
 from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.weights import normalise, resample
 
@@ -160,21 +160,22 @@ def _other_priors(name: str, prior: Prior) -> dict[str, Prior]:
     return {}
 
 
-def vary_priors(model: StrengthModel, trials: Trials) -> list[Variant]:
+def vary_priors(posterior: Posterior, trials: Trials) -> list[Variant]:
     """Return the answer as it stands, then with each prior changed in turn."""
-    models = {"as set": model}
+    model, models = posterior.model, {}
     for name, prior in model.priors[: len(model.family_names)]:
-        for change, other in _other_priors(name, prior).items():
+        for change, other in _other_priors(PRIOR_NAMES.get(name, name), prior).items():
             models[change] = model.with_priors({name: other})
-    return [_variant(change, other, trials) for change, other in models.items()]
+    others = (_variant(change, other, trials) for change, other in models.items())
+    return [Variant("as set", *_figures(posterior)), *others]
 
 
-def vary_cuts(model: StrengthModel, trials: Trials) -> list[Variant]:
+def vary_cuts(posterior: Posterior, trials: Trials) -> list[Variant]:
     """Return the answer as it stands, then if the batches came out otherwise than recorded."""
-    others = model.batches.variants()
+    model, others = posterior.model, posterior.model.batches.variants()
     if not others or not trials.marked.any():
         return []
-    variants = [_variant("as recorded", model, trials)]
+    variants = [Variant("as recorded", *_figures(posterior))]
     for change, batches in others.items():
         possible = trials.usable(batches)
         if left_out := len(trials) - len(possible):
@@ -193,9 +194,10 @@ def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, fl
 
 
 def compare_families(
-    model: StrengthModel, trials: Trials, names: Sequence[str] = MAIN_FAMILIES
+    posterior: Posterior, trials: Trials, names: Sequence[str] = MAIN_FAMILIES
 ) -> list[FamilyFit]:
     """Fit each family, best supported first. `probability` gives them equal prior odds."""
+    model = posterior.model
     fits = [
         fast.fit(model.with_family(n), trials) for n in dict.fromkeys([model.family.name, *names])
     ]
@@ -204,7 +206,7 @@ def compare_families(
     for fit, log_evidence, probability in zip(
         fits, evidence.tolist(), normalise(evidence).tolist()
     ):
-        stress, bound, upper = _figures(fit)
+        stress, bound, upper = _figures(posterior if fit is fits[0] else fit)
         loo, error, k = specimen_loo(fit, trials)
         name, known_k = fit.model.family.name, k if np.isfinite(k) else None
         scores = log_evidence, probability, loo, error, known_k, probability < _RULED_OUT

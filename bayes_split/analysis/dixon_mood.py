@@ -15,7 +15,6 @@ from bayes_split.messages import S
 from bayes_split.model.likelihood import Trials
 from bayes_split.question import Question
 from bayes_split.records import Group
-from bayes_split.wording import amount, percent
 
 #: Below this variance ratio the formula for sigma fails, and 0.53 steps stands in for it.
 _LEAST_RATIO = 0.3
@@ -38,20 +37,6 @@ def _levels(stress: Array) -> tuple[Array, bool]:
             f"{gaps[0].min():g} to {gaps[0].max():g}. Use {S.method} mle or {S.method} bayes."
         )
     return (np.log(stress), True) if geometric < plain - 1e-6 else (stress, False)
-
-
-def _sentence(found: dict[str, Any], question: Question, unit: str) -> str:
-    spread = f"s.d. {amount(found['sd'], unit, 3)}"
-    if found["geometric"]:
-        spread = f"s.d. of its logarithm {amount(found['sd'], digits=3)}"
-    text = f"Dixon-Mood: mean {amount(found['mean'], unit)}, {spread}"
-    if found["limit"] is None:
-        return text
-    sign = "+" if question.safe_side > 0 else "-"
-    return (
-        f"{text}; ISO 12107 style limit for {percent(question.alpha, 6)} (mean {sign} "
-        f"{found['k']:.2f} s): {question.bound_text(found['limit'], unit)}"
-    )
 
 
 def dixon_mood(
@@ -131,6 +116,5 @@ def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "
         unit=unit,
         parameters={**own, "step": step, "ratio": ratio},
         warnings=tuple(filter(None, warnings)),
-        notes=(_sentence(classical, question, unit),),
         classical=classical,
     )

@@ -11,6 +11,7 @@ from bayes_split.analysis import cautions
 from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
 from bayes_split.errors import InputError
 from bayes_split.estimate import Estimate
+from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import Alarm, S
@@ -27,8 +28,8 @@ _SCATTERS = (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)
 _VAGUE = 8
 _MORE = (5, 10, 15, 20, 30, 40, 60, 80, 120)
 _WHY = (
-    "The two differ because that analysis takes strength as exactly {family} far into the tail, "
-    "while ours allows for a heavier tail and a larger scatter."
+    "The standard's figure takes strength as exactly {family} far into the tail. Ours allows for a "
+    "heavier tail and a larger scatter."
 )
 
 
@@ -36,7 +37,7 @@ def with_centre(estimate: Estimate, posterior: Posterior) -> Estimate:
     """Add the median strength, and its scatter: half the 16% to 84% range over the median."""
     model, points = posterior.model, posterior.model.question.points
     low, middle, high = (
-        model.stress(posterior.law.log_quantile(math.log(share))) for share in (0.1587, 0.5, 0.8413)
+        model.stress(posterior.law.log_quantile(math.log(share))) for share in SCATTER_SHARES
     )
     median, scatter = (
         tuple(posterior.quantile(values, points).tolist())
@@ -54,6 +55,33 @@ def as_staircase(groups: Sequence[Group]) -> Standard:
             if NOT_A_SEQUENCE not in found.warnings and found.specimens >= 4:
                 return found
         return None
+
+    return analyse
+
+
+def as_normal(groups: Sequence[Group]) -> Standard:
+    """Return the normal fit by maximum likelihood that goes with a sensitivity test."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        from bayes_split.analysis.mle import maximum_likelihood  # SciPy's optimisers load slowly
+
+        try:
+            found = maximum_likelihood(list(groups), ours._question, "normal")
+        except InputError:
+            return None
+        law = {"mean": found.parameters["mu"], "sd": found.parameters["sigma"]}
+        own = {"method": "mle", **law, "stress": found.stress, "limit": found._bound or 0.0}
+        return replace(found, classical=own)
+
+    return analyse
+
+
+def as_any_standard(groups: Sequence[Group]) -> Standard:
+    """Return Dixon-Mood's analysis; or else the normal fit, for a vague all-fire point."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        vague = ours._question.upper and ours.design_value is None
+        return as_staircase(groups)(ours) or (as_normal(groups)(ours) if vague else None)
 
     return analyse
 
@@ -100,11 +128,17 @@ def _more_specimens(posterior: Posterior) -> int | None:
 
 def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> Estimate:
     """While the scatter is open, add what a known one or more specimens would do."""
-    model, notes, bounds = posterior.model, list(estimate.notes), None
-    if not trials.mixed or trials.marked.any() or estimate.scatter is None:
-        return estimate
+    model, bounds = posterior.model, None
+    remedies = list(estimate.remedies)
+    if not trials.mixed and len(trials):
+        way = "lower" if trials.as_rising(model.question).failures.any() else "higher"
+        return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
+    if trials.marked.any() or estimate.scatter is None:
+        plain = ("Test more specimens.",) * (estimate.design_value is None)
+        return replace(estimate, remedies=(*remedies, *plain))
     _, low, high = estimate.scatter
-    if high < _VAGUE * low and not cautions.mostly_prior(posterior, trials):
+    vague = high > _VAGUE * low or cautions.mostly_prior(posterior, trials)
+    if not vague and estimate._usable(estimate._bound):
         return estimate
     # A scatter that the results rule out would offer an unsafe bound.
     scatters = [scatter for scatter in _SCATTERS if scatter > low / 1.5][:3]
@@ -112,14 +146,16 @@ def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
         fits = (fast.fit(model.rebuilt(model.family.name, s), trials) for s in scatters)
         bounds = {f"{s:g}": fit.bound() for s, fit in zip(scatters, fits)}
         figures = ", ".join(
-            f"{model.question.bound_text(bound, estimate.unit)} for {percent(scatter)}"
+            f"{model.question.bound_text(bound, estimate.unit, 3)} for {percent(scatter)}"
             for scatter, bound in zip(scatters, bounds.values())
         )
-        notes.append(f"If other tests tell you the scatter ({S.scatter}), the bound is {figures}.")
+        remedies.append(
+            f"If other tests tell you the scatter ({S.scatter}), the bound is {figures}."
+        )
     more = _more_specimens(posterior)
     count = f"About {more}" if more else f"Over {_MORE[-1]}"
-    notes.append(
+    remedies.append(
         f"{count} more specimens, tested well above and below the median, would halve the gap "
         "between the estimate and the bound."
     )
-    return replace(estimate, notes=tuple(notes), bound_by_scatter=bounds, more_specimens=more)
+    return replace(estimate, remedies=tuple(remedies), bound_by_scatter=bounds, more_specimens=more)

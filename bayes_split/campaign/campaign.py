@@ -28,11 +28,6 @@ from bayes_split.records import Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder
 from bayes_split.tables import TrialTable
 
-_DIRECT_WARNING = (
-    "The direct design tests ordinary specimens only, so its answer is an extrapolation from the "
-    "middle of the strength law into its tail."
-)
-
 
 class Campaign(Sequential):
     """A sequence of pass/fail tests that closes in on the allowable stress.
@@ -196,7 +191,7 @@ class Campaign(Sequential):
             from bayes_split.design.standard.replay import own_analysis
 
             own = own_analysis(self.settings, state.progress.groups)
-        more = state.calibration, own, campaign_recipe(state)
+        more = state.calibration, own, campaign_recipe(state), vars(self.settings)
         return Analysis(self._history(batches), stages, unit, warnings, *more)
 
     @property
@@ -451,9 +446,7 @@ class Campaign(Sequential):
         """The results so far with their model: checks, each stage's draws and PyMC model."""
         state, warnings = self._state(), self.file_warnings
         if self._latest is None or self._latest[:2] != (len(self._replayed), warnings):
-            far = self.settings.design == "direct" and not 0.05 < self.settings.alpha < 0.95
-            own = [_DIRECT_WARNING] if far else []
-            analysis = self._analysis(state, state.batches, [*warnings, *own])
+            analysis = self._analysis(state, state.batches, warnings)
             self._latest = len(self._replayed), warnings, analysis
         return self._latest[2]
 

@@ -15,6 +15,7 @@ from bayes_split.errors import one_of, valid_seed
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.records import Step
 from bayes_split.reporting.listings import sampler_line
+from bayes_split.subjects.results import Bayesian
 from bayes_split.wording import amount
 
 _SURVEY = 2000
@@ -96,7 +97,7 @@ def demo(
     files = {"campaign": str(path), "report": str(report)}
     show(
         as_json,
-        {**estimate.to_dict(), "truth": truth, "diagnostics": vars(diagnostics), **files},
+        {**Bayesian(campaign, {}).data, "truth": truth, **files},
         f"\n{estimate}",
         f"The truth, which the campaign was not told: {amount(truth, unit)}",
         sampler_line(diagnostics),

@@ -13,7 +13,9 @@ from bayes_split.cli.output import (
     show_subject,
     working,
 )
+from bayes_split.errors import InputError
 from bayes_split.files import write_whole
+from bayes_split.subjects.batches import read_subject
 
 _CURVES = o.Bundle(
     "The curves",
@@ -39,6 +41,7 @@ def life(
         float | None, Option(help="The design life, in the table's unit.  [default: the longest]")
     ] = None,
     alpha: Annotated[float, Option(help="The share that fails by the lower curve.")] = 1e-3,
+    by: o.By = None,
     plot: o.Plot = None,
     output: Annotated[
         Path | None,
@@ -51,13 +54,20 @@ def life(
 
     check_target(plot, PICTURES, table)
     check_target(output, (".html", ".htm", ".nc"), table)
-    subject = Curves(table, values | o.given(alpha=alpha, cycles=cycles))
+    draws = output if output and output.suffix.lower() == ".nc" else None
+    if by and draws:
+        raise InputError("--by fits several curves: write each one's draws with --where instead.")
+    subject, more = (
+        read_subject(Curves, table, values | o.given(alpha=alpha, cycles=cycles, by=by)),
+        [],
+    )
     with working():
-        more = [f"\n{init_flags(**subject.data['init'], unit=subject.lives.unit)}"] * bool(cycles)
-        if output and output.suffix.lower() == ".nc":
+        if cycles and not by:
+            more.append(f"\n{init_flags(**subject.data['init'], unit=subject.estimate.unit)}")
+        if draws and isinstance(subject, Curves):
             from bayes_split.sampling.compat import write_netcdf
 
-            write_netcdf(subject.blend.fits[0].idata, output)
+            write_netcdf(subject.blend.fits[0].idata, draws)
         elif output:
             write_whole(output, subject.report(table.name).html())
     show_subject(subject, as_json, plot, *more, *[f"Wrote {output}"] * bool(output))

@@ -92,7 +92,7 @@ def _table(
     groups = [replace(group, **marks) for group in table] if marks else table.groups
     warnings = [
         *table.warnings,
-        *filter(None, [flipped(Trials.of(groups), state.settings.question)]),
+        *filter(None, [flipped(Trials.of(groups), state.settings.question, fixed=True)]),
     ]
     far = np.median([group.stress for group in groups]) / campaign._pending(state).stress
     if not 1 / 3 < far < 3:

@@ -9,6 +9,7 @@ from bayes_split.cli import options as o
 from bayes_split.cli.output import check_target, show, show_subject, tell, working
 from bayes_split.files import write_whole
 from bayes_split.reporting.exports import results_csv
+from bayes_split.subjects.batches import read_subject
 from bayes_split.subjects.results import Bayesian, results_of
 
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
@@ -20,13 +21,16 @@ def report(
     output: Output,
     values: o.Flags,
     title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
+    by: o.By = None,
     level: o.Level = 0.9,
     confidence: o.Confidence = 0.95,
     as_json: o.Json = False,
 ) -> None:
     """Write one self-contained HTML report."""
     check_target(output, (".html", ".htm"), file, values.get("survey"))
-    subject = results_of(file, values | o.given(level=level, confidence=confidence))
+    subject = read_subject(
+        results_of, file, values | o.given(by=by, level=level, confidence=confidence)
+    )
     with working():
         write_whole(output, subject.report(title or file.name).html())
     show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))

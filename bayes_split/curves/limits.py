@@ -26,6 +26,11 @@ class Knee(Basquin):
     """A part whose limit lies below the stress fails on a Basquin line. The others never fail."""
 
     name = "knee"
+    summary = "a line down to a fatigue limit, which differs from part to part"
+    key = (
+        "k is the slope, SD the median limit and ND the life at the knee. TN and TS are the 90% "
+        "point over the 10% point, in life and in the limit; sigma is the scatter of ln N."
+    )
     priors: ClassVar[Mapping[str, Prior]] = {
         **Basquin.priors,
         "limit": _LIMIT,
@@ -68,6 +73,8 @@ class RandomLimit(Curve):
     """
 
     name = "random-limit"
+    summary = "a curve that levels off at each part's own limit"
+    key = "ln N = b0 + b1 ln(S - limit), with scatter sigma; ln limit has mean m and s.d. s."
     priors: ClassVar[Mapping[str, Prior]] = {
         "level": Normal(-1.0, 3.0),
         "slope": LogNormal(6.0, 1.0),

@@ -22,6 +22,7 @@ class TwoMode(Curve):
     """Two Basquin lines. The share of short lives is logistic in stress, and rises with it."""
 
     name = "two-mode"
+    summary = "a short and a long mode of failure"
     priors: ClassVar[Mapping[str, Prior]] = {
         "level": Normal(-0.7, 2.0),
         "slope": SLOPE,
@@ -99,6 +100,7 @@ class InitiationPropagation(TwoMode):
     """
 
     name = "initiation-propagation"
+    summary = "the life to start a crack, plus the life to grow it"
     priors: ClassVar[Mapping[str, Prior]] = {**TwoMode.priors, "slope": LogNormal(3.5, 0.4)}
 
     def long_terms(self, values: Values, rows: Values, xp: Ops) -> tuple[Array, Array]:

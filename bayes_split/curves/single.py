@@ -34,6 +34,9 @@ class Curve(ABC):
     """A law of life at each stress."""
 
     name: ClassVar[str]
+    #: The curve in a few words, and what its parameters are.
+    summary: ClassVar[str]
+    key: ClassVar[str] = "sigma is the scatter of ln N."
     priors: ClassVar[Mapping[str, Prior]]
     #: What is known to be wrong with it, whatever the data.
     caution: ClassVar[str] = ""
@@ -83,6 +86,8 @@ class Basquin(_SingleMode):
     """log N = a + b log S."""
 
     name = "basquin"
+    summary = "a straight line in log stress and log life"
+    key = "ln N = a + b ln S, and sigma is the scatter of ln N."
     priors: ClassVar[Mapping[str, Prior]] = {"level": LEVEL, "slope": SLOPE, "sigma": SIGMA}
 
     def log_median(self, values: Values, rows: Values, xp: Ops) -> Array:
@@ -100,6 +105,7 @@ class Stromeyer(_SingleMode):
     """S = endurance_limit + (a / N)^b. `slope` is the log-log slope at the reference stress."""
 
     name = "stromeyer"
+    summary = "a curve that levels off at one limit for all parts"
     caution = (
         "gives all parts one endurance limit, so its lower curve is unsafe near that limit. Do not "
         "design to it: use the default curves."

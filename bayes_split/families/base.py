@@ -22,6 +22,8 @@ Values = Mapping[str, Array]
 
 #: The spread is log(stress at the first share / stress at the second).
 SPREAD_LOG_SHARES = (math.log(0.25), math.log(1e-3))
+#: The scatter is half the range between the outer two points, over the middle one.
+SCATTER_SHARES = (0.1587, 0.5, 0.8413)
 
 
 class Family(ABC):

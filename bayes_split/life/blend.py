@@ -55,6 +55,16 @@ class Blend(Answers):
         return np.array([median, ends[0].min(axis=0), ends[1].max(axis=0)])
 
     @property
+    def _fatigue_limit(self) -> tuple[float, float, float] | None:
+        """The median limit and its interval, if the results rule out every curve without one."""
+        if self.lives.failed.all() or not all("limit" in fit._few for fit in self.kept):
+            return None
+        stress, _, floor = self.lives.reference
+        return tuple(
+            self._points(lambda fit: fit._few["limit"][None] * floor * stress)[:, 0].tolist()
+        )
+
+    @property
     def warnings(self) -> list[str]:
         """The warnings of the curves that count, and any result that spoils a sound curve."""
         sound = [fit for fit in self.kept if not fit._findings.misfits]

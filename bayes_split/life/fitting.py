@@ -17,6 +17,7 @@ from bayes_split.curves.paris import Paris
 from bayes_split.curves.scatter import NORMAL, SCATTERS
 from bayes_split.curves.single import Basquin, Bastenaire, Curve, Stromeyer
 from bayes_split.errors import InputError, between, one_of, positive
+from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.families.ops import NUMPY, Array
 from bayes_split.families.priors import Prior
 from bayes_split.life import checks
@@ -26,7 +27,7 @@ from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.regression import Regression
 from bayes_split.tables.trends import rise_p_value
 from bayes_split.tables.trials import STEP_TEST
-from bayes_split.wording import amount
+from bayes_split.wording import amount, life_text
 
 CURVES: dict[str, type[Curve]] = {
     curve.name: curve
@@ -83,6 +84,28 @@ class Answers(ABC):
         column, share = _column("cycles", cycles), between("share", share, 0, 1)
         return self._points(lambda fit: fit._strength_draws(column, share))
 
+    def _scatter(self, cycles: float) -> tuple[float, float, float]:
+        """Return half the 16% to 84% range of strength over its median, and its interval."""
+
+        def ask(fit: "LifeFit") -> Array:
+            low, middle, high = (
+                fit._strength_draws(np.array([[cycles]]), p) for p in SCATTER_SHARES
+            )
+            return (high - low) / (2 * middle)
+
+        return tuple(self._points(ask)[:, 0].tolist())
+
+    @property
+    def _slope(self) -> tuple[float, float, float]:
+        """The median curve's k, from the shortest life to the usual one, and its interval."""
+        ends = np.array([[self.lives.cycles[self.lives.failed].min()], [self.lives.reference[1]]])
+
+        def ask(fit: "LifeFit") -> Array:
+            drop = -np.diff(np.log(fit._strength_draws(ends, 0.5)), axis=0)
+            return np.ptp(np.log(ends)) / drop.clip(1e-9)
+
+        return tuple(self._points(ask)[:, 0].tolist())
+
     def strength_at(self, cycles: float) -> StrengthAtLife:
         """Return the law of the stress that a specimen survives for `cycles`."""
         shares, lives = (0.1587, 0.25, 0.5, 0.8413), self.lives
@@ -95,9 +118,9 @@ class Answers(ABC):
             )
         if lives.beyond(cycles) or not lives.stress.min() <= median <= lives.stress.max():
             warnings.append(
-                f"The strength at {cycles:g} {lives.cycles_name} is an extrapolation: tests lasted "
-                f"from {lives.cycles.min():g} to {lives.cycles.max():g}, at {lives.stress.min():g} "
-                f"to {amount(lives.stress.max(), lives.unit)}."
+                f"The strength at {life_text(cycles, lives.cycles_name)} is an extrapolation: "
+                f"tests lasted from {lives.cycles.min():,.6g} to {lives.cycles.max():,.10g}, at "
+                f"{lives.stress.min():g} to {amount(lives.stress.max(), lives.unit)}."
             )
         return StrengthAtLife(first, median, math.log(high / low) / 2, warnings)
 

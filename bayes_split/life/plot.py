@@ -9,7 +9,7 @@ from bayes_split.life import checks
 from bayes_split.life.blend import Blend
 from bayes_split.life.em import basquin_ml, minimal_curve
 from bayes_split.life.fitting import Answers, LifeFit
-from bayes_split.plot_style import BLUE, GREEN, GREY, RED, literal, prepared, stress_axis
+from bayes_split.plot_style import BLUE, GREEN, GREY, RED, legend, literal, prepared, stress_axis
 from bayes_split.wording import percent
 
 
@@ -55,7 +55,7 @@ def sn_plot(
         xlabel=literal(f"Life ({lives.cycles_name})"),
     )
     stress_axis(ax, "y", lives.quantity, lives.unit, stress[0], stress[-1])
-    ax.legend(fontsize=8)
+    legend(ax)
     return ax
 
 
@@ -71,7 +71,6 @@ def residual_plot(fit: LifeFit | Blend, ax: Axes | None = None) -> Axes:
             ax.annotate(f" row {lives.row[i]}", (lives.stress[i], scores[i]), size=8)
     stress_axis(ax, "x", lives.quantity, lives.unit, lives.stress.min(), lives.stress.max())
     reach = max(3.6, 1.1 * np.abs(scores[lives.failed]).max())
-    ax.set(ylabel="Residual (normal score)", ylim=(-reach, reach))
-    ax.set_title(f"By {best.label}", size=10)
-    ax.legend(fontsize=8, ncols=3, loc="lower right")
+    ax.set(ylabel=f"Residual (normal score)\nby {best.label}", ylim=(-reach, reach))
+    legend(ax)
     return ax

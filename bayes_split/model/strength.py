@@ -26,6 +26,8 @@ TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
 
+#: What the priors are called for a reader.
+PRIOR_NAMES = {"share": "level", "spread": "scatter", "theta": "tail weight", "c": "tail index"}
 PriorChanges = Mapping[str, Mapping[str, float]]
 
 
@@ -168,10 +170,15 @@ class StrengthModel:
         lines = [f"Family {self.family.name}: {self.family.summary}."]
         for name, prior in self.priors[: len(self.family_names)]:
             points = prior.value(prior.coordinate(np.array([0.5, 0.05, 0.95])))
-            subject, words = name, [amount(point, digits=2) for point in points]
+            subject, words = (
+                f"the {PRIOR_NAMES.get(name, name)}",
+                [amount(point, digits=2) for point in points],
+            )
             if name == "share":
                 subject = f"the share that fails at {amount(self.anchor, unit, 6)}"
                 words = [percent(point, 2) for point in points]
+            elif name == "theta":
+                subject += " (0 is a light tail, 1 a power law)"
             elif name == "spread":
                 subject = "the drop in stress from the 25% point to the 0.1% point"
                 if self.question.upper or not self.question.rises:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 
 from bayes_split.estimate import Estimate
-from bayes_split.plot_style import BLUE, RED, literal, prepared, stress_axis
+from bayes_split.plot_style import BLUE, RED, legend, literal, prepared, stress_axis
 from bayes_split.wording import percent
 
 
@@ -34,5 +34,5 @@ def batch_plot(estimates: Mapping[str, Estimate], ax: Axes, name: str) -> Axes:
     )
     ax.set_yticks(range(len(estimates)), map(literal, estimates))
     ax.set(ylim=(len(estimates) - 0.5, -0.5), ylabel=literal(name))
-    ax.legend(fontsize=8, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    legend(ax)
     return ax

@@ -7,6 +7,7 @@ from bayes_split.answer import Listing
 from bayes_split.life.blend import Blend
 from bayes_split.life.plot import residual_plot, sn_plot
 from bayes_split.reporting.life_summary import LifeSummary
+from bayes_split.reporting.listings import sampler_line
 from bayes_split.reporting.page import Report, picture
 from bayes_split.wording import amount, heading
 
@@ -37,6 +38,7 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
         ],
         checks=summary.listings[1:],
         record={
+            "Sampler": sampler_line(best.diagnostics),
             "Engine and seed": f"{best.diagnostics.engine}, seed {best._seed}",
             "SHA-256 of the results": hashlib.sha256(json.dumps(results).encode()).hexdigest(),
         },

@@ -14,9 +14,11 @@ from bayes_split.families.ops import Array
 from bayes_split.life import basquin_ml, minimal_curve
 from bayes_split.life.blend import LEAST_WEIGHT, Blend
 from bayes_split.messages import S
-from bayes_split.reporting.listings import sampler_line
 from bayes_split.wording import amount, amount_down, heading, percent
 
+_WEIGHT = "A curve's weight is how well it predicts each life from all the others."
+_NO_LIMIT = "The results do not show that there is a fatigue limit."
+_MORE = f"Test more specimens near that life, or ask for a shorter one with {S.cycles}."
 _BEYOND = "* is outside the range of lives tested, so it rests on the curve alone."
 
 
@@ -32,7 +34,7 @@ class LifeSummary:
 def _life(lives: Lives, cycles: float, write: Any = amount) -> str:
     if cycles == math.inf:
         return "unlimited*"
-    return write(cycles, digits=3) + "*" * bool(lives.beyond(cycles))
+    return f"{float(write(cycles, digits=2)):,.10g}" + "*" * bool(lives.beyond(cycles))
 
 
 def _life_band(lives: Lives, median: float, low: float, high: float) -> str:
@@ -69,7 +71,7 @@ def _lives(
         rows.append([amount(level), *cells, *(_life(lives, own[name]) for name in rules)])
     title = f"Life in {lives.cycles_name}, with 90% intervals"
     return points, Listing(
-        title, header, rows, f"Design to the low end under '{header[2]}'. {_BEYOND}"
+        title, header, rows, f"A safe life is the low end under '{header[2]}'. {_BEYOND}"
     )
 
 
@@ -89,8 +91,8 @@ def _curves(blend: Blend) -> tuple[list[dict[str, Any]], list[Listing]]:
         )
         verdict = f"{weight:.0%}" if weight >= LEAST_WEIGHT else "ruled out"
         verdict += ", misfits" * bool(fit._findings.misfits)
-        rows.append([fit.label, verdict, f"{loo:.1f} ± {error:.1f}", sampler_line(fit.diagnostics)])
-    listings = [Listing("Curves", ["Curve", "Weight", "LOO score", "Sampler"], rows)]
+        rows.append([fit.label, verdict, fit._curve.summary])
+    listings = [Listing("Curves", ["Curve", "Weight", "Which is"], rows, _WEIGHT)]
     for fit in blend.kept:
         own = fit._curve.textbook(fit._few, blend.lives)
         # The sampled values are relative, and of no use beside the textbook's.
@@ -104,7 +106,7 @@ def _curves(blend: Blend) -> tuple[list[dict[str, Any]], list[Listing]]:
             for name in names
         ]
         header = ["Name", "Median (90% interval)", "Maximum likelihood"]
-        listings.append(Listing(f"Parameters of {fit.label}", header, rows))
+        listings.append(Listing(f"Parameters of {fit.label}", header, rows, fit._curve.key))
     return data, listings
 
 
@@ -133,7 +135,13 @@ def summarise_lives(
         lower_bound=point[1],
         unit=lives.unit,
         warnings=(*lives.warnings, *blend.warnings, *law.warnings * asked),
-        notes=(f"That is at {cycles:g} {lives.cycles_name}.", *notes),
+        notes=(*notes, *[_NO_LIMIT] * (blend._fatigue_limit is None)),
+        remedies=(_MORE,) * (point[1] < point[0] / 2),
+        life=cycles,
+        life_unit=lives.cycles_name,
+        scatter=blend._scatter(cycles),
+        slope=blend._slope,
+        fatigue_limit=blend._fatigue_limit,
         median=tuple(median),
         quantity=lives.quantity,
     )

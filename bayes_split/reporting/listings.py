@@ -5,11 +5,17 @@ from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
-from bayes_split.answer import Listing
+from bayes_split.answer import Listing, rounded
+from bayes_split.families.registry import get_family
 from bayes_split.records import Group, Step
 from bayes_split.reporting.entries import entry_text
 from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.wording import amount, amount_down, amount_up, counted, heading, percent
+from bayes_split.wording import (
+    amount,
+    counted,
+    heading,
+    percent,
+)
 
 _SURPRISING = 0.02
 
@@ -59,7 +65,10 @@ def trials_listing(
 
 def _counts(check: CountCheck) -> list[str]:
     low, high = check.expected_range
-    verdict = "surprising" if check.p_value < _SURPRISING else "as predicted"
+    verdict = "as predicted"
+    if not low <= check.failures <= high:
+        verdict = "many" if check.failures > high else "few"
+        verdict = f"{'surprisingly' if check.p_value < _SURPRISING else 'rather'} {verdict}"
     return [f"{check.failures} of {check.specimens}", f"{low} to {high}", verdict]
 
 
@@ -72,21 +81,19 @@ def _bound(one: Variant | FamilyFit, checks: Checks) -> float:
     return one.upper_bound if checks.safe_above else one.lower_bound
 
 
-def _bound_text(one: Variant | FamilyFit, checks: Checks) -> str:
-    return (amount_up if checks.safe_above else amount_down)(_bound(one, checks))
+def _figures(one: Variant | FamilyFit, checks: Checks) -> list[str]:
+    """Write the estimate and the bound as the answer does."""
+    estimate, *ends = rounded((one.stress, one.lower_bound, one.upper_bound))
+    return [estimate, ends[checks.safe_above]]
 
 
 def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) -> Listing:
-    base = variants[0]
+    base = _bound(variants[0], checks)
     rows = [
-        [
-            one.change,
-            f"{amount(one.stress)} ({one.stress / base.stress - 1:+.1%})",
-            f"{_bound_text(one, checks)} ({_bound(one, checks) / _bound(base, checks) - 1:+.1%})",
-        ]
-        for one in variants[1:]
+        [one.change, *_figures(one, checks), f"{_bound(one, checks) / base - 1:+.0%}" * bool(row)]
+        for row, one in enumerate(variants)
     ]
-    return Listing(title, ["Change", *_answer_header(checks, unit)], rows)
+    return Listing(title, ["", *_answer_header(checks, unit), "Change in the bound"], rows)
 
 
 def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing]:
@@ -95,12 +102,17 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
         return []
     checks, unit, quantity = analysis.checks(confidence), analysis.unit, analysis._quantity
     counts = ["Failures", "Predicted (90%)", "Verdict"]
+    first = int(not analysis._trials.marked.any())
     listings = [
         Listing(
             "Each group against the fitted model",
-            [checks.batch_heading, heading(quantity, unit), *counts],
-            [[c.batch, amount(c.stress or 0, digits=6), *_counts(c)] for c in checks.groups],
-            f"Over all groups p = {checks.fit_p_value:.2f}; below 0.01 the model does not fit.",
+            [checks.batch_heading, heading(quantity, unit), *counts][first:],
+            [
+                [c.batch, amount(c.stress or 0, digits=6), *_counts(c)][first:]
+                for c in checks.groups
+            ],
+            f"Chance alone would miss by this much {checks.fit_p_value:.0%} of the time. Below 1%, "
+            "the model does not fit.",
         )
     ]
     if len(checks.stages) > 1:
@@ -116,22 +128,15 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
     families = [
         [
             fit.family,
-            "ruled out" if fit.ruled_out else amount(fit.stress),
-            "" if fit.ruled_out else _bound_text(fit, checks),
+            *(["ruled out", ""] if fit.ruled_out else _figures(fit, checks)),
             percent(round(fit.probability, 2)),
-            f"{fit.loo:.1f} ± {fit.loo_se:.1f}"
-            + "*" * (fit.loo_pareto_k is None or fit.loo_pareto_k > 0.7),
+            get_family(fit.family).summary,
         ]
         for fit in checks.families
     ]
-    header = ["Family", *_answer_header(checks, unit), "Support", "LOO score"]
-    note = "Support is from the evidence, at equal odds. A higher LOO score is better"
-    unsure = (
-        "; * marks one with Pareto k over 0.7."
-        if any(row[-1].endswith("*") for row in families)
-        else "."
-    )
-    return [*listings, Listing("Families side by side", header, families, note + unsure)]
+    header = ["Family", *_answer_header(checks, unit), "Support", "Which assumes"]
+    note = "Support is each family's chance of being the right one, had all started equal."
+    return [*listings, Listing("If strength had another shape", header, families, note)]
 
 
 def sampler_line(diagnostics: Diagnostics) -> str:

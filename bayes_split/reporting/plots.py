@@ -16,7 +16,16 @@ from bayes_split.errors import InputError, one_of
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
-from bayes_split.plot_style import BLUE, GREY, RED, literal, prepared, share_axis, stress_axis
+from bayes_split.plot_style import (
+    BLUE,
+    GREY,
+    RED,
+    legend,
+    literal,
+    prepared,
+    share_axis,
+    stress_axis,
+)
 from bayes_split.records import ORDINARY
 from bayes_split.wording import amount, amount_down, heading, percent
 
@@ -36,7 +45,8 @@ _MOST_LABELS = 24
 
 def _allowable_line(analysis: Analysis, ax: Axes) -> float:
     stress = float(analysis._posterior().allowable(0.5))
-    ax.axhline(stress, color=RED, linestyle="--", label="Estimate")
+    label = f"{percent(analysis._history.model.question.alpha, 6)} point"
+    ax.axhline(stress, color=RED, linestyle="--", label=label)
     return stress
 
 
@@ -69,7 +79,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     )
     ax.set_xlabel("Group, in the order tested")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.legend(fontsize=8)
+    legend(ax)
     return ax
 
 
@@ -86,17 +96,20 @@ def _as_all_parts(posterior: Posterior, trials: Trials) -> Array:
     return stress, np.bincount(which, trials.specimens), seen.clip(max=1)
 
 
-def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
+def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
     """Plot the share that fails against stress, with its 90% band and the results.
 
     A weakened or screened group's share is scaled, by the fit, to what all parts would show. For
     an all-fire point it is the share that survives.
     """
-    ax, posterior, trials = prepared(ax), analysis._posterior(), analysis._trials
+    ax, trials = prepared(ax), analysis._trials
+    posterior = analysis._posterior().asked(confidence=confidence)
     model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound()
     upper, alpha = model.question.upper, model.question.rare
-    seen = np.r_[trials.stress, allowable]
-    ends = np.r_[seen, np.clip(bound, seen.min() / 10, seen.max() * 10)]
+    # However far off the answer lies, the tests keep a good part of the axis.
+    least, most = trials.stress.min(), trials.stress.max()
+    room = max(most / least, 1.05) ** 5
+    ends = np.clip([least, most, allowable, bound], least / room, most * room)
     low, high = ends.min(), ends.max()
     grid = np.geomspace(
         low * (low / high) ** 0.08 * 0.999, high * (high / low) ** 0.05 * 1.001, 120
@@ -112,13 +125,12 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None) -> Axes:
         at, label = tested[~some], "All failed" if upper else "No failure"
         ax.plot(at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label=label)
     ax.axhline(alpha, color=GREY, linewidth=0.8)
-    label = f"Estimate, {amount(allowable, analysis.unit)}"
-    ax.plot(allowable, alpha, "D", color=RED, label=literal(label))
-    label = f"95% bound, {model.question.bound_text(bound, analysis.unit)}"
-    ax.axvline(bound, color=RED, linestyle="--", label=literal(label))
+    ax.plot(allowable, alpha, "D", color=RED, label=f"{percent(model.question.alpha, 6)} point")
+    label = f"{percent(confidence, 6)} bound{'' if low <= bound <= high else ', off the plot'}"
+    ax.axvline(bound, color=RED, linestyle="--", label=label)
     stress_axis(ax, "x", analysis._quantity, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
-    ax.legend(fontsize=8)
+    legend(ax)
     return ax
 
 
@@ -148,12 +160,12 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
     if every.min() > 0 and every.max() > 15 * every.min():
         stress_axis(ax, "x", label, "", every.min(), every.max())
     ax.set_xlabel(literal(label))
-    ax.legend(fontsize=8, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    legend(ax)
     return ax
 
 
 def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the allowable stress and its 90% interval after each stage."""
+    """Plot the estimate and its 90% interval after each stage."""
     ax, stages = prepared(ax), np.arange(1, analysis._stage(None) + 1)
     low, median, high = np.array(
         [analysis._posterior(n).allowable(_POINTS) for n in stages.tolist()]
@@ -189,7 +201,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ylabel=f"Probability that at {side} {percent(model.question.alpha, 6)} fail",
         ylim=(0, 1.02),
     )
-    ax.legend(fontsize=8)
+    legend(ax)
     return ax
 
 
@@ -211,7 +223,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),
     )
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))
-    ax.legend(fontsize=8, ncols=2)
+    legend(ax)
     return ax
 
 

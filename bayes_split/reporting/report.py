@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ from bayes_split.analysis.analysis import Analysis
 from bayes_split.answer import Listing
 from bayes_split.campaign import Campaign
 from bayes_split.errors import UsedUp
-from bayes_split.estimate import Estimate
 from bayes_split.files import write_whole
 from bayes_split.records import Group, Step
 from bayes_split.reporting import listings, plots
@@ -30,16 +30,25 @@ def data_hash(groups: list[Group]) -> str:
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
-def pictures(analysis: Analysis) -> list[Picture]:
-    wanted = [(plots.failure_curve, "The fitted tail. Results are scaled to stand for all parts.")]
+def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) -> list[Picture]:
+    """Return the plots that suit these results; if `brief`, only those for the bench."""
+    if not len(analysis._trials):
+        return []
+    wanted: list[tuple[Any, str]] = [
+        (
+            partial(plots.failure_curve, confidence=confidence),
+            "The fitted tail. Results are scaled to stand for all parts.",
+        )
+    ]
     if analysis._history.model.batches.survey and analysis._trials.marked.any():
         wanted.insert(0, (plots.readings, "Each result by its reading, with the fitted curves."))
-    if len(analysis.groups) <= MOST_ROWS:
+    if len(analysis.groups) <= MOST_ROWS and not brief:
         wanted.append((plots.ladder, "What was tested, and how many failed."))
     if len(analysis._stages) > 1:
         wanted.append((plots.narrowing, "The answer after each stage."))
-    wanted.append((plots.prior_posterior, "What the tests added to the prior."))
-    wanted.append((plots.predictive_check, "Results against the fitted model's predictions."))
+    if not brief:
+        wanted.append((plots.prior_posterior, "What the tests added to the prior."))
+        wanted.append((plots.predictive_check, "Results against the fitted model's predictions."))
     return [picture(plot, analysis, caption) for plot, caption in wanted]
 
 
@@ -59,7 +68,11 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
         except UsedUp:
             then = "The survey is used up"
         rows.append(
-            [str(failures), amount(float(trial.analysis._posterior().allowable(0.5))), then]
+            [
+                str(failures),
+                amount(float(trial.analysis._posterior().allowable(0.5)), digits=3),
+                then,
+            ]
         )
     header = ["If this many fail", heading("Estimate", unit), "Then"]
     note = "A preview by the fast engine. Run next for the step to follow."
@@ -67,10 +80,8 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
     return Listing("After the next group", header, rows, note)
 
 
-def _assumptions(analysis: Analysis, estimate: Estimate) -> list[str]:
+def _assumptions(analysis: Analysis) -> list[str]:
     found = ["Specimens are independent, and stand for the parts in material, finish and loading."]
-    if estimate.assumes:
-        found.append(f"{estimate.assumes} The results cannot confirm that.")
     return found + analysis.describe_priors().splitlines()
 
 
@@ -79,25 +90,25 @@ def report_of(
 ) -> Report:
     analysis = subject.analysis if isinstance(subject, Campaign) else subject
     estimate, unit, history = analysis.estimate(level, confidence), analysis.unit, analysis._history
-    warnings, next_lines, outcomes = list(estimate.warnings), [], None
+    warnings, next_lines, outcomes = estimate.warnings, [], None
     if isinstance(subject, Campaign) and not subject.done:
         try:
             step = subject.recommend(note=False)
             next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
-            warnings = list(dict.fromkeys([*warnings, *step.warnings]))
+            next_lines += [text for text in step.warnings if text not in warnings]
         except UsedUp as error:
-            warnings.append(error.message)
+            next_lines = [error.message]
     trials, calibration = (
         listings.trials_listing(stages, unit, estimate.quantity)
         for stages in (analysis._stage_groups, [analysis._calibration])
     )
-    tested, survey = bool(len(analysis._trials)), history.model.batches.survey
+    survey = history.model.batches.survey
     return Report(
         title=title or "Test report",
-        answer=replace(estimate._answer, warnings=warnings),
-        pictures=pictures(analysis) if tested else [],
+        answer=estimate._answer,
+        pictures=pictures(analysis, confidence),
         results=[trials, replace(calibration, title="Flaw calibration")],
-        assumptions=_assumptions(analysis, estimate),
+        assumptions=_assumptions(analysis),
         checks=listings.check_listings(analysis, confidence),
         record={
             "Sampler": listings.sampler_line(analysis.diagnostics),

@@ -37,7 +37,8 @@ class Subject(ABC):
     @property
     def data(self) -> Values:
         """The JSON."""
-        return self.estimate.to_dict()
+        more = {"verdict": self.answer.verdict, "design_value": self.estimate.design_value}
+        return {**self.estimate.to_dict(), **more}
 
     @property
     def details(self) -> list[str | Listing]:

@@ -1,6 +1,7 @@
 """One subject for each batch in a table, side by side."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from bayes_split.estimate import Estimate
 from bayes_split.messages import S, message
 from bayes_split.subjects.base import Subject, Values, only
 from bayes_split.tables.layout import FORM, column_values
+from bayes_split.wording import life_text, percent
 
 Reader = Callable[[Path, Values], Subject]
 _MOST = 30
@@ -66,17 +68,30 @@ class SideBySide(Subject):
             for text, own in about.items()
         ]
 
+    def _verdict(self) -> str:
+        first, count = self.estimate, len(self._estimates) + len(self._refused)
+        if first.alpha == 0.5:
+            return f"The median for each {self._name}"
+        usable = sum(one.design_value is not None for one in self._estimates.values())
+        if not usable:
+            return f"No design value for any {self._name}: each has too few results."
+        return (
+            f"A design value for {usable} of {count} batches: {percent(first.confidence, 6)} sure "
+            f"of each, at its {percent(first.alpha, 6)} point"
+        )
+
     @property
     def answer(self) -> Answer:
         cells = {}
         for label, one in self._estimates.items():
-            figures = {
-                name: f"{v} ({span})" if span else v for name, v, span in one._answer.table.rows
-            }
+            figures = {name: f"{v} ({span})" for name, v, span in one._answer.table.rows if span}
+            figures = figures or {name: value for name, value, _ in one._answer.table.rows}
             failed = f"{one.failures} of {one.specimens}"
+            life = {"Life": life_text(one.life, one.life_unit)} if one.life else {}
             cells[label] = {
                 self._name: label,
                 **dict(one._answer.bounds),
+                **life,
                 "Failed": failed,
                 **figures,
             }
@@ -86,15 +101,28 @@ class SideBySide(Subject):
             e.message.after(f"{self._name} {k} has no answer: ") for k, e in self._refused.items()
         ]
         warnings = [*refused, *self._once(lambda answer: answer.warnings)]
-        verdict = f"Each {self._name} is fitted alone"
+        note = (
+            f"Each {self._name} is fitted alone. Intervals are {percent(self.estimate.level, 6)}."
+        )
+        verdict = self._verdict()
         return Answer(
-            verdict, Listing("", header, rows), self._once(lambda a: a.assumptions), (), warnings
+            verdict,
+            Listing("", header, rows, note),
+            self._once(lambda a: a.assumptions),
+            (),
+            warnings,
         )
 
     @property
     def data(self) -> Values:
+        answer = self.answer
         batches = [{"value": label, **self._read[label].data} for label in self._estimates]
-        return {"by": self._name, "batches": batches, "warnings": self.answer.warnings}
+        return {
+            "by": self._name,
+            "batches": batches,
+            "warnings": answer.warnings,
+            "verdict": answer.verdict,
+        }
 
     def figure(self) -> Any:
         from bayes_split.plot_style import new_axes
@@ -102,6 +130,27 @@ class SideBySide(Subject):
 
         ax = new_axes(6.4, 1.8 + 0.5 * len(self._estimates))
         return batch_plot(self._estimates, ax, name=self._name).figure
+
+    def report(self, title: str) -> Any:
+        from bayes_split.reporting.batch_plot import batch_plot
+        from bayes_split.reporting.page import Report, picture
+
+        each = {f"{self._name} {k}": self._read[k].report(title) for k in self._estimates}
+
+        def named(part: str) -> list[Listing]:
+            found = ((name, one) for name, own in each.items() for one in getattr(own, part))
+            return [replace(one, title=f"{name}: {one.title}") for name, one in found]
+
+        together = picture(batch_plot, self._estimates, "The batches.", name=self._name)
+        return Report(
+            title,
+            self.answer,
+            [together, *(replace(own.pictures[0], caption=name) for name, own in each.items())],
+            named("results"),
+            list(dict.fromkeys(text for own in each.values() for text in own.assumptions)),
+            named("checks"),
+            {f"{name}: {k}": v for name, own in each.items() for k, v in own.record.items()},
+        )
 
 
 def read_subject(read: Reader, file: Path, values: Values) -> Subject:

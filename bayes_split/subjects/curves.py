@@ -41,7 +41,7 @@ class Curves(Subject):
 
     @property
     def data(self) -> Values:
-        return self._summary.data
+        return super().data | self._summary.data
 
     @property
     def details(self) -> list[str | Listing]:

@@ -43,7 +43,7 @@ class Bayesian(Subject):
 
     @property
     def data(self) -> Values:
-        analysis, data = self.analysis, self.estimate.to_dict()
+        analysis, data = self.analysis, super().data
         checked = self._checked and len(analysis._trials)
         data["checks"] = asdict(analysis.checks(self._question.confidence)) if checked else None
         data |= {"done": self._source.done} if isinstance(self._source, Campaign) else {}
@@ -60,7 +60,7 @@ class Bayesian(Subject):
         from bayes_split.plot_style import new_axes
         from bayes_split.reporting.plots import failure_curve
 
-        return failure_curve(self.analysis, new_axes()).figure
+        return failure_curve(self.analysis, new_axes(), confidence=self._question.confidence).figure
 
     def report(self, title: str) -> Any:
         from bayes_split.reporting.report import report_of

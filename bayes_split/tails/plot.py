@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from bayes_split.plot_style import COLOURS, prepared, share_axis, stress_axis
+from bayes_split.plot_style import COLOURS, legend, prepared, share_axis, stress_axis
 from bayes_split.tails.survey import Survey, family_quantile
 
 
@@ -49,5 +49,5 @@ def tail_plot(
     shown = np.r_[outer, np.clip(marks, outer.min() / 5, outer.max() * 5)]
     stress_axis(ax, "x", "Strength", unit, shown.min(), shown.max())
     share_axis(ax, f"Share {'above' if upper else 'below'}", shares[0], 0.6)
-    ax.legend(fontsize=8)
+    legend(ax)
     return ax

@@ -18,12 +18,11 @@ from bayes_split.campaign import Campaign
 from bayes_split.campaign.results import Reported, slip_warnings
 from bayes_split.errors import InputError, one_of, whole
 from bayes_split.records import Step
-from bayes_split.reporting import listings, plots
+from bayes_split.reporting import listings
 from bayes_split.reporting.entries import entry_text
 from bayes_split.reporting.exports import results_csv
 from bayes_split.reporting.fields import in_fields
-from bayes_split.reporting.page import picture
-from bayes_split.reporting.report import report_of
+from bayes_split.reporting.report import pictures, report_of
 from bayes_split.web.bench import bench
 from bayes_split.web.forms import typed
 from bayes_split.web.jobs import Job
@@ -55,14 +54,10 @@ def _advice(campaign: Campaign) -> Step | None:
 
 
 def _answer(campaign: Campaign) -> dict[str, Any]:
-    analysis = campaign.analysis
-    estimate, wanted = analysis.estimate(), []
-    if len(analysis._trials):
-        wanted.append((plots.narrowing, "The answer after each stage."))
-        wanted.append((plots.failure_curve, "The fitted share that fails, and the results."))
-    if campaign.settings.survey and analysis._trials.marked.any():
-        wanted.append((plots.readings, "Each result by its reading, with the fitted curves."))
-    return {"answer": estimate._answer, "pictures": [picture(p, analysis, c) for p, c in wanted]}
+    return {
+        "answer": campaign.estimate()._answer,
+        "pictures": pictures(campaign.analysis, brief=True),
+    }
 
 
 def _report(campaign: Campaign) -> Any:

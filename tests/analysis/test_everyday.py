@@ -36,7 +36,7 @@ def test_any_share_is_found_and_bounded_on_its_safe_side(alpha, falling, tmp_pat
         (0.999, False): "or more: 95% sure that at least",
         (0.999, True): "or less",
     }
-    assert words.get((alpha, falling), "as sure that it is below")[:12] in str(found)
+    assert words.get((alpha, falling), "The median strength is 100")[:12] in str(found)
     assert not any("rarer" in warning for warning in found.warnings)
     if alpha > 0.5:
         write_report(analysis, tmp_path / "r.html")
@@ -85,7 +85,7 @@ def test_a_real_staircase_gets_the_figures_that_a_lab_knows(shared):
     assert found.bound_by_scatter["0.05"] == pytest.approx(told.lower_bound, rel=0.02)
     assert found.lower_bound < min(found.bound_by_scatter.values())
     assert 5 <= found.more_specimens <= 40
-    assert len(str(found).splitlines()) <= 14
+    assert found.design_value is None
     assert fit(exact(LAW), engine="fast").estimate().classical is None
 
 
@@ -199,15 +199,16 @@ def test_a_staircase_at_the_bench_follows_undo_and_gives_dixon_mood(cli, table):
             cli("record", "s", "--failures", outcome)
             if outcome != failed:
                 cli("undo", "s")
-    own = cli("fit", table(STAIRCASE_CSV), "--method", "dixon-mood").out.splitlines()[2]
-    assert own in cli("status", "s", "--no-checks").out
+    own = cli("fit", table(STAIRCASE_CSV), "--method", "dixon-mood").out.splitlines()[6]
+    assert own.split() in map(str.split, cli("status", "s", "--no-checks").out.splitlines())
+    assert own.startswith("ISO 12107")
 
 
 def test_a_3pod_campaign_gives_its_own_answer_too():
     campaign = Campaign(design="3pod", low=60, high=140, sigma=10, alpha=0.9, engine="fast")
     found = run_to_end(campaign, LAW, np.random.default_rng(0)).estimate()
     assert found.classical["approach"] == pytest.approx(LAW.ppf(0.9), abs=12)
-    assert "its last phase" in str(found)
+    assert "3pod's last level" in str(found)
 
 
 @pytest.mark.parametrize(

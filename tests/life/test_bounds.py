@@ -173,7 +173,10 @@ def test_the_command_gives_a_strength_words_for_infinity_and_a_report(cli, table
     printed = cli("life", file, *flags, "-o", "sn.html").out
     for text in (printed, page := (tmp_path / "sn.html").read_text("utf-8")):
         assert "unlimited*" in text
-        assert f"Design to {math.floor(10 * strength['lower_bound']) / 10:g}: 95% sure" in text
+        assert (
+            f"Design to {math.floor(strength['lower_bound'])} for 5,000,000 cycles: 95% sure"
+            in text
+        )
     assert (page.count("<img"), "<b>.csv" in page) == (2, False)
 
 

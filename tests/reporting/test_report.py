@@ -58,7 +58,9 @@ def test_a_running_report_has_the_next_step_its_outcomes_and_a_hash(running):
     assert "<script" not in page
     assert "<b>$" not in page
     assert (
-        page.index("Design to") < page.index("Stage 1: test 38") < page.index("If this many fail")
+        page.index("Too few results")
+        < page.index("Stage 1: test 38")
+        < page.index("If this many fail")
     )
     assert hashlib.sha256(b"[[380.0, null, 12, 3]]").hexdigest() in page
     assert b"<svg" in base64.b64decode(page.split("base64,")[1].split('"')[0])

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from bayes_split.analysis.everyday import Standard, as_staircase
-from bayes_split.analysis.mle import maximum_likelihood
+from bayes_split.analysis.everyday import Standard, as_normal, as_staircase
 from bayes_split.design.progress import Progress
 from bayes_split.design.rival import Rival
 from bayes_split.design.settings import Settings
@@ -15,10 +14,8 @@ from bayes_split.design.standard.langlie import Langlie
 from bayes_split.design.standard.neyer import Neyer
 from bayes_split.design.standard.staircase import Staircase
 from bayes_split.design.standard.three_pod import ThreePod
-from bayes_split.errors import InputError
 from bayes_split.estimate import Estimate
 from bayes_split.records import Group, Step
-from bayes_split.wording import amount, percent
 
 
 def _replayed(settings: Settings, groups: Sequence[Group]) -> Rival:
@@ -67,33 +64,15 @@ def own_analysis(settings: Settings, groups: Sequence[Group]) -> Standard:
     def analyse(ours: Estimate) -> Estimate | None:
         if settings.design == "staircase" and (found := as_staircase(groups)(ours)):
             return found
-        alpha, unit, name = ours.alpha, ours.unit, settings.design.capitalize()
-        try:
-            found = maximum_likelihood(list(groups), ours._question, "normal")
-        except InputError:
+        if (found := as_normal(groups)(ours)) is None:
+            name = settings.design.capitalize()
             note = f"The {name} test has no answer of its own until its results overlap."
-            return replace(ours, notes=(note,)) if groups else None
-        mean, sd, limit = found.parameters["mu"], found.parameters["sigma"], found._bound or 0.0
-        classical = {
-            "method": "mle",
-            "mean": mean,
-            "sd": sd,
-            "stress": found.stress,
-            "limit": limit,
-        }
-        bounded = 0 < limit < float("inf")
-        bound = ours._question.bound_text(limit, unit) if bounded else "none"
-        note = (
-            f"{name}, by normal maximum likelihood: mean {amount(mean, unit)}, s.d. "
-            f"{amount(sd, unit, 3)}, {percent(alpha, 6)} point {amount(found.stress, unit)}; "
-            f"likelihood-ratio bound {bound}"
-        )
+            return replace(ours, notes=(note,), warnings=()) if groups else None
+        classical = dict(found.classical or {})
         if settings.design == "3pod":
             with contextlib.suppress(KeyError):
-                classical["approach"] = walk = (
-                    _replayed(settings, groups).estimate().parameters["approach"]
-                )
-                note += f"; its last phase has reached {amount(walk, unit)}"
-        return replace(found, classical=classical, notes=(note,))
+                walked = _replayed(settings, groups).estimate()
+                classical["approach"] = walked.parameters["approach"]
+        return replace(found, classical=classical)
 
     return analyse
