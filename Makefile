@@ -33,9 +33,9 @@ benchmark: $(VENV)/.run
 	$(BIN)/python benchmarks/speed.py
 
 figures: $(VENV)/.run
-	for study in screened machined cuts rivals materials paper benchmarks/*.toml; do \
+	for study in lives strengths screened machined cuts rivals materials paper benchmarks/*.toml; do \
 	  $(BIN)/bayes-split study $$study --allow-folder ../shared || exit; done
-	for script in campaign_checks crm_targets tail_tests life_bounds life_tests; do $(BIN)/python benchmarks/$$script.py || exit; done
+	for script in campaign_checks crm_targets tail_tests life_bounds life_tests real_lives; do $(BIN)/python benchmarks/$$script.py || exit; done
 
 $(VENV)/.run: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from bayes_split.errors import InputError, between
+from bayes_split.errors import InputError, between, positive
+from bayes_split.messages import S
 from bayes_split.wording import amount_down, amount_up
 
 
@@ -17,10 +18,16 @@ class Question:
     #: The probability of the one-sided bound, and of the central interval.
     confidence: float = 0.95
     level: float = 0.9
+    #: The cycles that parts must last. With it, each specimen's own cycles are evidence.
+    life: float | None = None
 
     def __post_init__(self) -> None:
         for name, low in (("alpha", 0), ("confidence", 0.5), ("level", 0)):
             object.__setattr__(self, name, between(name, getattr(self, name), low, 1))
+        if self.life is not None:
+            object.__setattr__(self, "life", positive("life", self.life))
+            if self.falling:
+                raise InputError(f"Lives fall as stress rises, so {S.life} takes no {S.falling}.")
         if self.falling not in (True, False):
             raise InputError(f"falling must be true or false, not {self.falling!r}.")
 
@@ -70,4 +77,4 @@ class Question:
 
 
 #: The part of a question that a campaign is started with, and that an export carries.
-LASTING = ("alpha", "falling")
+LASTING = ("alpha", "falling", "life")

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from bayes_split.errors import InputError, number, positive, whole
 from bayes_split.messages import message
-from bayes_split.wording import amount, counted
+from bayes_split.wording import amount, counted, life_text
 
 #: A part's id, as its survey gives it.
 Part = str | int
@@ -30,6 +31,12 @@ class Group:
         A screened part's reading.
     flaw_size : float or None
         The size of the flaw machined into these specimens.
+    cycles : float or None
+        When they failed or were stopped. For a group with both outcomes, how long it was tested.
+    survived : float or None
+        A lower stress that they had already survived, in an earlier test or step.
+    is_strength : bool
+        Whether `stress` is where they broke under a rising load: see `measured`.
     """
 
     stress: float
@@ -40,6 +47,14 @@ class Group:
     note: str = ""
     reading: float | None = None
     flaw_size: float | None = None
+    cycles: float | None = None
+    survived: float | None = None
+    is_strength: bool = False
+
+    @classmethod
+    def measured(cls, strength: float, **more: Any) -> "Group":
+        """Return one specimen that broke at this stress. `more` are such as its `specimen_id`."""
+        return cls(positive("strength", strength), 1, 1, is_strength=True, **more)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stress", positive("stress", self.stress))
@@ -56,8 +71,17 @@ class Group:
         marked = [name for name in checks if getattr(self, name) is not None]
         if len(marked) > 1:
             raise InputError(f"A result has {marked[0]} or {marked[1]}, not both.")
-        for name in marked:
-            object.__setattr__(self, name, checks[name](name, getattr(self, name)))
+        for name in (*marked, "cycles", "survived"):
+            if getattr(self, name) is not None:
+                object.__setattr__(
+                    self, name, checks.get(name, positive)(name, getattr(self, name))
+                )
+        if self.survived is not None and self.survived >= self.stress:
+            raise InputError(
+                f"A retest at {self.stress:g} must be above the {self.survived:g} that it survived."
+            )
+        if self.is_strength and (self.failures < self.specimens or self.survived or self.cycles):
+            raise InputError("A measured strength is a failure, with no cycles or earlier step.")
 
     @property
     def _mark(self) -> float:
@@ -87,6 +111,10 @@ class Step:
     warnings : tuple of str
     parts : tuple or None
         In a screened campaign, the ids of the parts to test.
+    life : float or None
+        In a campaign with lives, the cycles at which to stop.
+    measured : bool
+        Load each specimen until it breaks. `stress` is then the strength to expect.
     """
 
     stage: int
@@ -100,6 +128,8 @@ class Step:
     flaw_interval: tuple[float, float] | None = None
     warnings: tuple[str, ...] = ()
     parts: tuple[Part, ...] | None = None
+    life: float | None = None
+    measured: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(map(message, self.warnings)))
@@ -116,4 +146,7 @@ class Step:
             size = amount(self.flaw_size, digits=6)
             what = f"{counted(self.specimens, 'specimen')} with a machined flaw of {size}"
         label = f"Stage {self.stage}{', pilot' if self.pilot else ''}"
-        return f"{label}: test {what} at {amount(self.stress, unit, 6)}"
+        if self.measured:
+            return f"{label}: load {what} to failure"
+        until = f", for up to {life_text(self.life)}" if self.life else ""
+        return f"{label}: test {what} at {amount(self.stress, unit, 6)}{until}"

@@ -7,14 +7,15 @@ formulas, adds the named ones below, and lists those that pass the tests of thes
 """
 
 import ast
+import importlib
+import multiprocessing
 import os
 import random
 import shutil
-import subprocess
+import signal
 import sys
 import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,9 @@ MODULES = [
     *(f"batches/{name}.py" for name in ("screened", "machined", "survey")),
     "model/likelihood.py",
     "model/strength.py",
+    "model/results.py",
+    "curves/two_slope.py",
+    "retests.py",
     "question.py",
     "inference/posterior.py",
     "analysis/dixon_mood.py",
@@ -32,10 +36,10 @@ MODULES = [
 #: The quickest first: a mutant's run ends at its first failure.
 TESTS = [
     "tests/batches/test_formulas.py",
-    "tests/inference/test_bounds.py",
-    "tests/comparison/test_classical.py",
     "tests/batches/test_offers.py",
-    "tests/comparison/test_references.py",
+    "tests/inference/test_bounds.py",
+    "tests/model/test_brackets.py",
+    "tests/comparison/test_classical.py",
 ]
 #: Slips that would raise a bound: the file, the right text and the wrong one.
 NAMED = [
@@ -44,6 +48,8 @@ NAMED = [
     ("batches/cuts.py", "error=2 * self.error", "error=self.error"),
     ("batches/machined.py", "slope = 1 / max(", "slope = 5 / max("),
     ("batches/screened.py", "_tie(low, high, size)", "_tie(low, low + 1 / size, size)"),
+    ("model/likelihood.py", "(block.specimens * block.from_new)", "(0 * block.from_new)"),
+    ("model/results.py", "1 / (1 + COAXING)", "1 + COAXING"),
     ("analysis/dixon_mood.py", "1.62 * step", "1.0 * step"),
     ("analysis/dixon_mood.py", "question.safe_side * factor", "-factor"),
     (
@@ -130,17 +136,23 @@ def _passes(mutant: Mutant | None) -> bool:
         shutil.copy(ROOT / "pyproject.toml", folder)
         if mutant:
             Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
-        command = [sys.executable, "-m", "pytest", "-xq", *TESTS]
-        try:
-            return not subprocess.run(
-                command, cwd=folder, capture_output=True, timeout=200
-            ).returncode
-        except subprocess.TimeoutExpired:
-            return False
+        os.chdir(folder)
+        sys.path.insert(0, folder)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)  # a mutant may loop for ever
+        signal.alarm(120)
+        return sys.modules["pytest"].main(["-xq", "--tb=no", "-k", "not pymc", *TESTS]) == 0
+
+
+def _passing(mutants: Sequence[Mutant | None]) -> list[bool]:
+    with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
+        return pool.map(_passes, mutants, chunksize=1)
 
 
 def main(count: int = 150, seed: int = 0) -> int:
-    if not _passes(None):
+    for name in ("scipy.stats", "scipy.optimize", "matplotlib", "hypothesis", "pytest", "typer"):
+        importlib.import_module(name)  # once, for all the forks
+    if not _passing([None])[0]:
         raise SystemExit("The tests fail with no change.")
     every = [mutant for module in MODULES for mutant in _mutants(module)]
     sets = {
@@ -149,8 +161,7 @@ def main(count: int = 150, seed: int = 0) -> int:
     }
     caught = {}
     for name, mutants in sets.items():
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            survivors = [one for one, passed in zip(mutants, pool.map(_passes, mutants)) if passed]
+        survivors = [one for one, passed in zip(mutants, _passing(mutants)) if passed]
         for one in survivors:
             print(f"Survived: {one.module}, {one.label}")
         caught[name] = 1 - len(survivors) / len(mutants)

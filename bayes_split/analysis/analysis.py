@@ -8,6 +8,7 @@ from typing import Any
 from bayes_split.analysis import cautions, checks, everyday
 from bayes_split.analysis.batch_findings import about_batches, about_missing_parts
 from bayes_split.analysis.checks import Checks
+from bayes_split.analysis.result_findings import with_findings
 from bayes_split.errors import InputError, whole
 from bayes_split.estimate import Estimate
 from bayes_split.inference import fast
@@ -15,7 +16,9 @@ from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import message
 from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import as_counts, evidence
 from bayes_split.records import Group
+from bayes_split.retests import counts, linked
 from bayes_split.sampling.diagnostics import Diagnostics
 
 
@@ -26,8 +29,8 @@ def summarise(posterior: Posterior, trials: Trials) -> Estimate:
     stress, low, high, bound, upper = posterior.allowable(points).tolist()
     return Estimate(
         stress=stress,
-        specimens=int(trials.specimens.sum()),
-        failures=int(trials.failures.sum()),
+        specimens=trials.totals[0],
+        failures=trials.totals[1],
         method="bayes",
         interval=(low, high),
         lower_bound=bound,
@@ -73,11 +76,14 @@ class Analysis:
         self.groups = [group for stage in stages for group in stage]
         # A flaw calibration is evidence in the first stage's model.
         self._evidence = [*calibration, *self.groups]
-        evidence = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
-        self._stages = [Trials.of(s).usable(history.model.batches) for s in evidence if s]
-        self._trials = Trials.of(self._evidence).usable(history.model.batches)
+        staged = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
+        self._stages, self._trials = evidence(staged, history.model)
         self.unit, self._standard = unit, standard or everyday.as_any_standard(self.groups)
         self._estimate, self._checks = cache(self._estimated), cache(self._checked)
+
+    @cached_property
+    def _counts(self) -> Trials:
+        return as_counts(self._trials, self._history.model)
 
     def _posterior(self, stages: int | None = None) -> Posterior:
         return self._history.posterior(self._stages[:stages])
@@ -98,7 +104,10 @@ class Analysis:
 
     def _estimated(self, level: float, confidence: float) -> Estimate:
         posterior = self._posterior().asked(level=level, confidence=confidence)
-        estimate = summarise(posterior, Trials.of(self._evidence))
+        estimate, rises = summarise(posterior, self._trials), posterior.model.question.rises
+        groups = linked(self._evidence) if rises else self._evidence
+        specimens, failures = counts(groups) if rises else Trials.of(groups).totals
+        failures = int(self._trials.failures.sum()) if estimate.life else failures
         own = about_batches(posterior, self._trials)
         assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
         found = cautions.about_posterior(posterior, self._trials, self.unit)
@@ -112,6 +121,9 @@ class Analysis:
         estimate = replace(
             estimate,
             predictive_stress=posterior.predictive_stress(estimate.alpha),
+            specimens=specimens,
+            failures=failures,
+            life_unit=self._recipe.get("life_unit", "cycles"),
             unit=self.unit,
             quantity=self._quantity,
             parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
@@ -131,6 +143,7 @@ class Analysis:
         )
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
+        estimate = with_findings(estimate, posterior, self._trials, groups)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
         estimate = everyday.with_remedies(estimate, posterior, self._trials)
         possible = (text for text in estimate.remedies if not message(text).settings & self._fixed)
@@ -150,12 +163,12 @@ class Analysis:
         posterior, trials = self._posterior().asked(confidence=confidence), self._trials
         model = posterior.model
         return Checks(
-            fit_p_value=checks.fit_p_value(posterior, trials),
-            groups=checks.check_groups(posterior, trials),
+            fit_p_value=checks.fit_p_value(posterior, self._counts),
+            groups=checks.check_groups(posterior, self._counts),
             stages=[
-                checks.check_stage(self._posterior(i), stage, i + 1)
+                checks.check_stage(self._posterior(i), counted, i + 1)
                 for i, stage in enumerate(self._stages)
-                if len(stage)
+                if len(counted := as_counts(stage, model))
             ],
             priors=checks.vary_priors(posterior, trials),
             cuts=checks.vary_cuts(posterior, trials),

@@ -147,7 +147,8 @@ def _quality(survey: Survey, posterior: Posterior) -> Array:
     model, points = posterior.model, posterior.coordinates.copy()
     points[0] = math.log(0.1 / 0.9)
     marks = survey.at_rank((np.arange(20) + 0.5) / 200)
-    return replace(posterior, coordinates=points).shares(model.anchor, marks)
+    there = posterior.asked(life=model.question.life and model.anchor_life)
+    return replace(there, coordinates=points).shares(model.anchor, marks)
 
 
 def _flipped(batches: Screened, posterior: Posterior, trials: Trials) -> tuple[str, ...]:
@@ -166,6 +167,7 @@ def _flipped(batches: Screened, posterior: Posterior, trials: Trials) -> tuple[s
 def _good_looking(survey: Survey, posterior: Posterior, trials: Trials) -> tuple[str, ...]:
     """Warn of failures in the better-looking half, at stresses where few parts fail at all."""
     failed = trials[trials.marked & (trials.failures > 0) & (survey.ranks(trials.marks)[0] >= 0.5)]
+    failed = failed[failed.cycles <= (posterior.model.question.life or 0)]
     odd = [
         f"reading {amount(mark)} at {amount(stress)}"
         for stress, mark in zip(failed.stress.tolist(), failed.marks.tolist())

@@ -13,6 +13,7 @@ from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import as_counts
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
 from bayes_split.sampling.diagnostics import sampler_warning
@@ -43,6 +44,7 @@ def _reach(posterior: Posterior, trials: Trials) -> tuple[float, float]:
     further down shows nothing about the tail, so it does not count.
     """
     model = posterior.model
+    trials = counts if len(counts := as_counts(trials, model)) else trials
     rising = trials[np.argsort(-model.question.safe_side * trials.stress)]
     shares = np.median(_tail_shares(model, checks.draw_log_shares(posterior, rising, 200)), axis=1)
     reached = np.cumsum(rising.specimens * shares) >= 1
@@ -105,7 +107,7 @@ def contradicted(posterior: Posterior, trials: Trials) -> str | None:
                 f"The results contradict the {name} family: they are {odds} times likelier under "
                 f"the {DEFAULT_FAMILY} family. Use that one."
             )
-    if checks.fit_p_value(posterior, trials) < 0.01:
+    if checks.fit_p_value(posterior, as_counts(trials, model)) < 0.01:
         return (
             f"The results contradict the {name} family: its predictions miss them by more than "
             "chance allows. Look for a wrong entry, a wrong cut or mixed batches."
@@ -121,7 +123,7 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
         -model.question.safe_side * trials.stress,
     )
     failed = np.flatnonzero(rare)
-    if len(failed) < 2:
+    if len(failed) < 2 or model.question.life or (model.question.upper and not trials.plain):
         return None
     lowest = failed[inwards[failed].argmin()]
     others = trials[np.arange(len(trials)) != lowest]
@@ -130,6 +132,9 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     without = fast.fit(posterior.model, others)
     # Judge it among all the specimens that could have failed this low, by the likelier laws.
     below = trials[inwards <= inwards[lowest]]
+    if trials.from_new[lowest]:  # any specimen could have broken there
+        there = np.full(len(trials), trials.stress[lowest])
+        below = Trials(there, trials.marks, trials.specimens, trials.failures)
     expected = below.specimens @ _tail_shares(model, checks.draw_log_shares(without, below, 200))
     if np.median(special.gammainc(rare[lowest], expected)) > 0.01:
         return None

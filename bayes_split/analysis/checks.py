@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior, ScaledBeta
 from bayes_split.families.registry import MAIN_FAMILIES
@@ -79,10 +80,13 @@ class Checks:
     safe_above: bool = False
 
 
+def _drawn(posterior: Posterior, size: int) -> Law:
+    return posterior.model.law(posterior.coordinates[:, resample(posterior.weights, size)])
+
+
 def draw_log_shares(posterior: Posterior, trials: Trials, size: int = _DRAWS) -> Array:
     """Return log shares (group, draw) for equally weighted draws."""
-    points = posterior.coordinates[:, resample(posterior.weights, size)]
-    return trials.log_shares(posterior.model, posterior.model.law(points))
+    return trials.log_shares(posterior.model, _drawn(posterior, size))
 
 
 def _replicates(posterior: Posterior, trials: Trials) -> tuple[Array, Array]:
@@ -118,6 +122,8 @@ def check_stage(before: Posterior, stage: Trials, number: int) -> CountCheck:
 
 def fit_p_value(posterior: Posterior, trials: Trials) -> float:
     """Return the posterior-predictive p-value of the deviance over all groups."""
+    if not len(trials):
+        return 1.0
     shares, replicates = _replicates(posterior, trials)
     pools = trials.pools(posterior.model.batches)
     counts = trials.specimens[:, None], trials.failures[:, None]
@@ -188,7 +194,8 @@ def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, fl
     """Return PSIS-LOO over specimens. Those alike in stress, cut and outcome are smoothed once."""
     log_shares = draw_log_shares(posterior, trials)
     counts = np.concatenate([trials.failures, trials.runouts])
-    rows = np.vstack([log_shares, log_complement(log_shares)])
+    reached = trials.log_reached(posterior.model, _drawn(posterior, _DRAWS))
+    rows = np.vstack([log_shares + reached, log_complement(log_shares) + reached])
     scores, worst = loo_terms(rows[counts > 0])
     return *loo_total(scores, counts[counts > 0]), worst
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis import cautions
+from bayes_split.analysis.outcomes import outcomes
 from bayes_split.errors import InputError
 from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.ops import Array
@@ -56,7 +57,8 @@ def dixon_mood(
 
 
 def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "") -> Estimate:
-    recorded = Trials.of(groups := list(groups))
+    groups, question = outcomes(list(groups), question)
+    recorded = Trials.of(groups)
     trials = recorded.as_rising(question)
     if trials.marked.any() or not trials.mixed or len(trials) < 2:
         raise InputError(

@@ -133,7 +133,7 @@ def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
     if not trials.mixed and len(trials):
         way = "lower" if trials.as_rising(model.question).failures.any() else "higher"
         return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
-    if trials.marked.any() or estimate.scatter is None:
+    if trials.marked.any() or estimate.scatter is None or not trials.plain:
         plain = ("Test more specimens.",) * (estimate.design_value is None)
         return replace(estimate, remedies=(*remedies, *plain))
     _, low, high = estimate.scatter

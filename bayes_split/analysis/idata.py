@@ -28,10 +28,14 @@ def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, 
     model, rng = posterior.model, np.random.default_rng(seed)
     index = _equal_draws(posterior, rng)
     points = posterior.coordinates[:, index]
-    log_shares = trials.log_shares(model, model.law(points.reshape(len(points), -1)))
-    log_shares = log_shares.T.reshape(*index.shape, len(trials))
+    law = model.law(points.reshape(len(points), -1))
+    log_shares, reached = (
+        term(model, law).T.reshape(*index.shape, len(trials))
+        for term in (trials.log_shares, trials.log_reached)
+    )
     ways = -np.log1p(trials.specimens) - special.betaln(trials.failures + 1, trials.runouts + 1)
     pointwise = ways + trials.failures * log_shares + trials.runouts * log_complement(log_shares)
+    pointwise += trials.specimens * reached
     stats = {name: values[index] for name, values in posterior.sample_stats.items()}
     constants = {
         "stress": trials.stress,
@@ -39,6 +43,9 @@ def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, 
         model.batches.mark_name: np.where(trials.marked, trials.marks, np.nan),
         "specimens": trials.specimens,
     }
+    for name in ("lower_stress", "lower_cycles", "cycles"):
+        if (column := getattr(trials, name)).any():
+            constants[name] = np.where(column > 0, column, np.nan)
     groups = {
         "posterior": model.variables(model.law(points)),
         "sample_stats": stats or {"importance_weight": posterior.weights[index]},

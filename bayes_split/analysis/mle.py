@@ -12,6 +12,7 @@ import numpy as np
 from scipy import optimize, special
 
 from bayes_split.analysis import cautions
+from bayes_split.analysis.outcomes import outcomes
 from bayes_split.batches.cuts import ExactCuts
 from bayes_split.errors import InputError
 from bayes_split.estimate import Estimate, estimate_of
@@ -107,6 +108,7 @@ def fit_mle(
 def maximum_likelihood(
     groups: list[Group], question: Question, family: str = DEFAULT_FAMILY, bounds: bool = True
 ) -> Estimate:
+    groups, question = outcomes(groups, question)
     trials = plain_trials(groups)
     if not question.rises and trials.marked.any():
         raise InputError(f"{S.falling} is for ordinary specimens, with no cuts.")

@@ -49,6 +49,8 @@ class Batches(ABC):
     #: Shares expected to fail, beyond the ladder's own, at which a batch may be worth testing.
     probes: ClassVar[tuple[float, ...]] = ()
 
+    #: Whether the specimens can be parts as they come, with no cut or machined flaw.
+    as_they_come: ClassVar[bool] = True
     #: Every mark is above this.
     least_mark: ClassVar[float] = 0.0
 

@@ -91,6 +91,7 @@ class UncertainCuts(ExactCuts):
     most specimens fail, show where it really lies.
     """
 
+    as_they_come = False
     probes: ClassVar[tuple[float, ...]] = (0.5, 0.7, 0.85)
 
     error: float = _TRIED_ERROR
@@ -170,6 +171,8 @@ class UnsurveyedFlaws(ExactCuts):
     They show how weak a flaw makes a part, not how rare it is, so they are no evidence about F.
     That leaves the ordinary specimens, and flawed parts that may be too rare for those to show.
     """
+
+    as_they_come = False
 
     @property
     def priors(self) -> Mapping[str, Prior]:

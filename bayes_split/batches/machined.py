@@ -41,6 +41,7 @@ class Machined(Batches):
 
     mark_name = "flaw_size"
     heading = "Flaw size"
+    as_they_come = False
 
     bias: float = FLAW_BIAS
     error: float = FLAW_ERROR

@@ -26,7 +26,7 @@ _POOR_AIM = (
 )
 
 
-def _fresh(state: State, posterior: Posterior) -> Step:
+def _designed(state: State, posterior: Posterior) -> Step:
     settings = state.settings
     if settings.design in STANDARD:
         from bayes_split.design.standard.replay import standard_step
@@ -36,6 +36,10 @@ def _fresh(state: State, posterior: Posterior) -> Step:
         return selection_step(settings, state.progress, posterior, state.lost)
     design = direct_step if settings.design == "direct" else splitting_step
     return design(settings, state.progress, posterior)
+
+
+def _fresh(state: State, posterior: Posterior) -> Step:
+    return state.of_its_kind(_designed(state, posterior))
 
 
 def first_step(state: State, model: StrengthModel) -> Step:
@@ -49,7 +53,7 @@ def under_way(state: State, model: StrengthModel) -> Step | None:
     if last is None and since:
         # The first group needs no asking: `record` defaults to it.
         first = first_step(state, model)
-        last = first if all(group.stress == first.stress for group in since) else None
+        last = first if first.measured or all(g.stress == first.stress for g in since) else None
     rest = last and remainder(last, since, state.lost)
     if rest is None or rest.stage != state.progress.stage:
         return None
@@ -67,11 +71,13 @@ def next_step(state: State, posterior: Posterior, aim_again: bool = False) -> St
     if not state.advice[1]:
         fresh = _fresh(state, posterior)  # the same step, with what the rig's limits did to it
         return fresh if replace(fresh, warnings=()) == rest else rest
+    if rest.measured:
+        return rest
     share = posterior.predictive_share(rest.stress, posterior.model.batches.marks_of(rest))
     failed = {group.failures / group.specimens for group in state.advice[1]}
     tested = sum(group.specimens for group in state.advice[1])
     poor = not 0.005 < share < 0.95 or (failed == {1} and tested >= 3 and share > 0.7)
-    return replace(rest, warnings=(_POOR_AIM,)) if poor else rest
+    return replace(rest, warnings=(_POOR_AIM,)) if poor and not rest.life else rest
 
 
 def with_prediction(step: Step, posterior: Posterior, trials: Trials) -> Step:
@@ -83,6 +89,8 @@ def with_prediction(step: Step, posterior: Posterior, trials: Trials) -> Step:
         cautions.gpd_for_metal(posterior.model),
         *about_batches(posterior, trials).urgent,
     ]
+    if step.measured:
+        return replace(step, warnings=(*step.warnings, *filter(None, found)))
     return replace(
         step,
         predicted_share=float(posterior.weights @ shares),

@@ -13,7 +13,15 @@ from bayes_split.campaign.advice import first_step, next_step, with_flaw, with_p
 from bayes_split.campaign.header import header_of, settings_of
 from bayes_split.campaign.journal import Entry, FileJournal, Journal, Unwritable
 from bayes_split.campaign.recipe import campaign_recipe
-from bayes_split.campaign.results import Parts, Reported, checked, lost_ids, total
+from bayes_split.campaign.results import (
+    Cycles,
+    Parts,
+    Reported,
+    Strengths,
+    checked,
+    lost_ids,
+    total,
+)
 from bayes_split.campaign.state import State, advice_entry, stored
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
 from bayes_split.campaign.surveys import as_survey
@@ -27,6 +35,7 @@ from bayes_split.messages import S
 from bayes_split.records import Group, Step
 from bayes_split.sequential import Cut, Default, Sequential, remainder
 from bayes_split.tables import TrialTable
+from bayes_split.tables.vocabulary import life_factor
 
 
 class Campaign(Sequential):
@@ -83,6 +92,10 @@ class Campaign(Sequential):
         deviation of strength, which Langlie's does not need.
     search : int, optional
         The specimens in 3pod's first two phases; by default half of them.
+    life : float, optional
+        The cycles that parts must last. Each specimen's own cycles are then evidence.
+    measured : bool
+        Each specimen is loaded until it breaks. `first_stress` is a guess at the strength.
     """
 
     def __init__(
@@ -119,6 +132,8 @@ class Campaign(Sequential):
         high: float | None = None,
         sigma: float | None = None,
         search: int | None = None,
+        life: float | None = None,
+        measured: bool = False,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         parts = as_survey(survey, weak, machined, given.pop("reading_column"))
@@ -295,6 +310,9 @@ class Campaign(Sequential):
         lost: Parts | None = None,
         flaw_size: Cut = Default.AS_RECOMMENDED,
         cut_error: float | None = None,
+        cycles: Cycles | None = None,
+        strengths: Strengths | None = None,
+        retest: bool = False,
     ) -> Group:
         """Add a result and return it as stored; for screened parts, return their total.
 
@@ -313,9 +331,16 @@ class Campaign(Sequential):
             never be tested.
         cut_error : float, optional
             Adopt this cut error first, as `allow_cut_error` does.
+        cycles : float or dict, optional
+            When the specimen failed or was stopped; for several screened parts, by their ids.
+        strengths : list or dict, optional
+            In a `measured` campaign, where each specimen broke; for screened parts, by their ids.
+        retest : bool
+            The specimen with this id ran out earlier, at a lower stress.
         """
         reported = Reported(failures, specimens, stress, weakened_to, specimen_id, note, flaw_size)
         reported = replace(reported, failed=failed, parts=parts, lost=lost)
+        reported = replace(reported, cycles=cycles, strengths=strengths, retest=retest)
         return total(self._record(reported, again, close_stage, cut_error))
 
     def _record(
@@ -347,6 +372,10 @@ class Campaign(Sequential):
         `again` says that they are further tests.
         """
         flawed = isinstance(groups, TrialTable) and groups.settings.get("flaw_curve")
+        if isinstance(groups, TrialTable) and (factor := life_factor(groups.cycles_name)) != 1:
+            groups = [
+                replace(group, cycles=group.cycles and factor * group.cycles) for group in groups
+            ]
         if not (groups := list(groups)):
             raise InputError("There is no result to record.")
         with self._journal.locked():
@@ -429,10 +458,13 @@ class Campaign(Sequential):
         With a survey of natural flaws they are evidence like any other result. Without one, each
         step also gives a flaw size, and the answer then rests on the ordinary specimens alone.
         """
+        own = self.settings
         if (
-            self.settings.screens
-            or self.settings.design in STANDARD
-            or not self.settings.question.rises
+            own.screens
+            or own.design in STANDARD
+            or own.life
+            or own.measured
+            or not own.question.rises
         ):
             raise InputError("This campaign tests parts as they are: it has no use for flaws.")
         check_calibration(sizes, groups)

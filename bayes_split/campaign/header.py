@@ -9,6 +9,7 @@ from bayes_split.design.settings import Settings
 _NAMES = [item.name for item in fields(Settings)]
 #: A campaign that needs no more than these stays in format 1, which every release opens.
 _FORMAT_1 = _NAMES[: _NAMES.index("seed") + 1]
+_FORMAT_2 = set(_NAMES[: _NAMES.index("search") + 1])
 
 
 def header_of(settings: Settings) -> Entry:
@@ -19,7 +20,7 @@ def header_of(settings: Settings) -> Entry:
         if (value := getattr(settings, item.name)) != item.default or item.name in _FORMAT_1
     }
     survey = kept.pop("survey", None)
-    version = 1 if len(kept) == len(_FORMAT_1) else FORMAT
+    version = 1 if len(kept) == len(_FORMAT_1) else 2 if kept.keys() <= _FORMAT_2 else FORMAT
     header = {"type": KIND, "format": version, "settings": kept}
     return header if survey is None else {**header, "survey": survey.stored()}
 

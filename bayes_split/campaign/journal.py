@@ -20,7 +20,7 @@ from bayes_split.campaign.locks import held
 from bayes_split.errors import InputError
 from bayes_split.messages import Message, S
 
-FORMAT = 2
+FORMAT = 3
 KIND = "bayes-split campaign"
 MOST_BYTES = 200 * 2**20
 
@@ -203,7 +203,7 @@ class FileJournal(Journal):
 
     def _checked(self, line: bytes, number: int) -> Entry:
         entry, where = _parse(line), f"{self._name}, line {number}"
-        if number == 1 and entry is not None and entry.get("format", 1) not in (1, FORMAT):
+        if number == 1 and entry is not None and entry.get("format", 1) not in range(1, FORMAT + 1):
             raise InputError(
                 f"{where}: format {entry['format']} is newer than this version of bayes-split "
                 f"reads ({FORMAT}). Upgrade it."

@@ -23,7 +23,7 @@ Values = dict[str, Any]
 
 def recipe_of(values: Mapping[str, Any], batches: Batches) -> Values:
     """Return the values that differ from their defaults, with the survey's fingerprint."""
-    usual = MODEL | LAB | {"quantity": "stress", "lost": {}}
+    usual = MODEL | LAB | {"quantity": "stress", "life_unit": "cycles", "lost": {}}
     recipe = {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
     recipe |= {name: values[name] for name in ("first_stress", "design", "unit") if name in values}
     recipe |= {"flaw_curve": True} if isinstance(batches, UnsurveyedFlaws) else {}

@@ -1,7 +1,8 @@
 """From what a lab says about a step to the groups that are stored."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from bayes_split.batches.survey import Survey
 from bayes_split.campaign.journal import Entry
@@ -9,11 +10,16 @@ from bayes_split.campaign.state import State
 from bayes_split.design.settings import STANDARD
 from bayes_split.errors import InputError, whole
 from bayes_split.messages import S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import check_results
 from bayes_split.records import Group, Part, Step
 from bayes_split.sequential import Cut, Default, result_of
 from bayes_split.wording import listed
 
 Parts = Iterable[Part] | Part
+#: One value, or one for each part by its id.
+Cycles = float | Mapping[Any, float]
+Strengths = Cycles | Iterable[float]
 
 
 def part_ids(survey: Survey, parts: Parts | None) -> list[str]:
@@ -55,9 +61,68 @@ class Reported:
     failed: Parts | None = None
     parts: Parts | None = None
     lost: Parts | None = None
+    cycles: Cycles | None = None
+    strengths: Strengths | None = None
+    retest: bool = False
 
     def groups(self, state: State, step: Step) -> tuple[list[Group], Entry]:
         """Return the results, and what the entry must note about lost parts."""
+        if self.strengths is not None:
+            return self._measured(state), {}
+        if state.settings.measured and (self.stress is None or self.failures or self.failed):
+            raise InputError(
+                f"This campaign measures strengths: give {S.strength}. For a specimen that did not "
+                f"break, give {S.failures(0)} and the {S.stress} that it reached."
+            )
+        if self.retest and not (self.specimen_id or self.parts):
+            raise InputError(f"Say which specimen was retested, with {S.id}.")
+        alone = self.retest or state.settings.measured or (self.cycles and self.failures == 1)
+        groups, lost = self._outcomes(state, replace(step, specimens=1) if alone else step)
+        if self.retest:
+            groups = [_retested(group, state) for group in groups]
+        return self._timed(groups, state.settings.life), lost
+
+    def _measured(self, state: State) -> list[Group]:
+        said = (self.failures, self.stress, self.failed, self.parts, self.lost, self.cycles)
+        if self.retest or any(value is not None for value in said):
+            raise InputError(
+                "A measured strength is the whole result: give only its id and a note."
+            )
+        given: Any = self.strengths
+        if hasattr(given, "items"):
+            pairs = list(given.items())
+        else:
+            pairs = [
+                (self.specimen_id, one)
+                for one in (given if isinstance(given, Iterable) else [given])
+            ]
+        if (
+            not pairs
+            or self.specimens not in (None, len(pairs))
+            or (self.specimen_id and pairs[1:])
+        ):
+            raise InputError("Give one strength for each specimen.")
+        return [Group.measured(one, specimen_id=name, note=self.note) for name, one in pairs]
+
+    def _timed(self, groups: list[Group], life: float | None) -> list[Group]:
+        """Give each result its cycles. A run-out with none has reached the design life."""
+        given: Any = self.cycles
+        if hasattr(given, "items"):
+            own = {str(part): cycles for part, cycles in given.items()}
+            if strays := list(own.keys() - {group.specimen_id for group in groups}):
+                raise InputError(f"{listed(strays)} has cycles, but is not among the parts tested.")
+        elif given is not None and any(g.failures for g in groups) and total(groups).specimens > 1:
+            raise InputError("A life belongs to one specimen: record them one at a time.")
+        else:
+            own = {group.specimen_id: given for group in groups}
+        usual = [life if group.failures < group.specimens else None for group in groups]
+        lives = [own.get(group.specimen_id) for group in groups]
+        return [
+            replace(g, cycles=other if n is None else n)
+            for g, n, other in zip(groups, lives, usual)
+        ]
+
+    def _outcomes(self, state: State, step: Step) -> tuple[list[Group], Entry]:
         if (survey := _screening(state)) is None:
             return [self._counted(state, step)], {}
         if not all(
@@ -100,11 +165,25 @@ class Reported:
         return replace(group, specimen_id=self.specimen_id, note=note, flaw_size=size)
 
 
+def _retested(group: Group, state: State) -> Group:
+    earlier = [one for one in state.progress.groups if one.specimen_id == group.specimen_id]
+    if group.specimens > 1 or not earlier or earlier[-1].specimens > 1:
+        raise InputError(
+            f"A retest is of one specimen that has its own run-out, and {group.specimen_id!r} has "
+            "none."
+        )
+    if (last := earlier[-1]).failures:
+        raise InputError(f"{group.specimen_id!r} has failed, so it cannot be retested.")
+    return replace(
+        group, survived=last.stress, weakened_to=last.weakened_to, flaw_size=last.flaw_size
+    )
+
+
 def total(groups: Sequence[Group]) -> Group:
     """Return results at one stress as one."""
     if len(groups) == 1:
         return groups[0]
-    return Group(groups[0].stress, len(groups), sum(group.failures for group in groups))
+    return Group(groups[0].stress, *Trials.of(groups).totals)
 
 
 def _screened(
@@ -136,24 +215,29 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
     if survey:
         if not all(group.specimen_id for group in groups):
             raise InputError(f"Each screened result needs its part's id. Name the {S.id_column}.")
-        ids = part_ids(survey, (group.specimen_id for group in groups))
+        part_ids(survey, (group.specimen_id for group in groups if not group.survived))
+        ids = [part_ids(survey, group.specimen_id)[0] for group in groups]
         groups = [replace(g, specimen_id=part, reading=None) for g, part in zip(groups, ids)]
-    for group in groups:
+    for group in (group for group in groups if not group.survived):
         if group.specimen_id in known and survey:
             raise InputError(
                 f"Part {group.specimen_id!r} is already recorded, and a part counts once. "
-                "To correct its result, undo that entry."
+                f"To correct its result, undo that entry; if it was tested higher, give {S.retest}."
             )
         if group.specimen_id in known and not again:
             raise InputError(
                 f"Specimen {group.specimen_id!r} is already recorded. "
-                f"Use {S.again} if this is another test."
+                f"Give {S.retest} if it ran out and was tested higher, or {S.again} for another "
+                "specimen."
             )
     settings = state.settings
     if (settings.design in STANDARD or not settings.question.rises) and any(
         g.weakened_to for g in groups
     ):
         raise InputError("This campaign takes ordinary specimens only, with no weakened_to.")
+    if not settings.measured and any(group.is_strength for group in groups):
+        raise InputError(f"This campaign is pass/fail. Strengths need one with {S.measured}.")
+    check_results(groups, settings.model(state.batches))
     groups = list(map(state.batches.named, groups))
     for group in groups:
         state.batches.check(group)
@@ -164,6 +248,8 @@ def slip_warnings(state: State, asked: Step, stress: float | None) -> list[str]:
     """Return warnings about an entry that is about to be made by hand."""
     last, since = state.advice
     complete = sum(group.specimens for group in since) >= (last or asked).specimens
+    if state.settings.measured:
+        return []
     if stress is None and complete and not state.settings.screens:
         return [f"The last step was already complete. If this repeats an entry, {S.undo}."]
     if stress is not None and not 2 / 3 < stress / asked.stress < 1.5:

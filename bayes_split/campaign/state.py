@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 from bayes_split.batches.base import Batches
@@ -23,7 +23,9 @@ _GROUP_FIELDS = tuple(item.name for item in fields(Group))
 def stored(group: Group) -> Entry:
     """Return a group as the journal holds it, without its empty fields."""
     return {
-        name: value for name in _GROUP_FIELDS if (value := getattr(group, name)) not in ("", None)
+        name: value
+        for name in _GROUP_FIELDS
+        if (value := getattr(group, name)) not in ("", None) and value is not False
     }
 
 
@@ -67,6 +69,10 @@ class State:
             results,
             self.head if entry["type"] == "advice" and "again" not in entry else entry["line"],
         )
+
+    def of_its_kind(self, step: Step) -> Step:
+        """Return a step that says how this campaign's specimens are tested."""
+        return replace(step, life=self.settings.life, measured=self.settings.measured)
 
     def of_type(self, kind: str) -> list[Entry]:
         return [entry for entry in self.standing if entry["type"] == kind]
@@ -145,7 +151,7 @@ class State:
         since: list[Group] = []
         for entry in reversed(self.standing):
             if entry["type"] == "advice":
-                return _step(entry), since
+                return self.of_its_kind(_step(entry)), since
             since = self.results.get(entry["line"], []) + since
         return None, since
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bayes_split.analysis import cautions
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
@@ -21,9 +23,10 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.question import Question
 from bayes_split.records import Group
+from bayes_split.retests import linked
 from bayes_split.tables import TrialTable
 from bayes_split.tables.trials import read_results
-from bayes_split.tables.vocabulary import same_unit
+from bayes_split.tables.vocabulary import life_factor, same_unit
 
 
 def fit(
@@ -44,12 +47,14 @@ def fit(
     flaw_error: float | None = None,
     cut_error: float | None = None,
     falling: bool | None = None,
+    life: float | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
     `results` is a file, what `read_trials` returns, or groups. The other arguments, and their
     defaults, are as for `Campaign`; an export brings its own. With a `survey`, each result has its
-    part's id or its reading; with `machined` too, its flaw size. Call `estimate()` on what comes
+    part's id or its reading; with `machined` too, its flaw size. `life` is in the unit of
+    the results' cycles. Call `estimate()` on what comes
     back.
     """
     given = {name: value for name, value in locals().items() if name != "results"}
@@ -61,6 +66,7 @@ def fit(
 
 def read_for(path: str | Path, given: Values, **reading: Any) -> TrialTable:
     """Read a table for the batches that `given` describes."""
+    reading["lives"] = given.get("life") is not None
     try:
         batches = batches_of(merged({}, given), {})
     except InputError:
@@ -88,7 +94,11 @@ def _named(results: Iterable[Group], batches: Batches) -> list[Group]:
         raise InputError("There is no result to fit.")
     for group in set(groups):
         batches.check(group)
-    parts = Counter(g.specimen_id for g in groups if g.reading is not None and g.specimen_id)
+    parts = Counter(
+        g.specimen_id
+        for g in linked(groups)
+        if g.reading is not None and g.specimen_id and not g.survived
+    )
     if parts and (part := parts.most_common(1)[0])[1] > 1:
         raise InputError(f"Part {part[0]!r} has {part[1]} results, and a part counts once.")
     return groups
@@ -103,6 +113,21 @@ def _staged(
     return stages.pop(0, []), list(stages.values())
 
 
+def _anchor(
+    groups: list[Group], question: Question, batches: Batches
+) -> tuple[float, float | None]:
+    """Return a stress in the midst of the results, and with lives the life that goes with it."""
+    trials = Trials.of(groups)
+    if question.life and (
+        timed := [(g.stress, g.cycles) for g in groups if g.failures and g.cycles]
+    ):
+        stress, life = np.exp(np.log(timed).mean(axis=0)).tolist()
+        return stress, life
+    if broke := [g.stress for g in groups if g.is_strength or (g.survived and g.failures)]:
+        return float(np.median(broke)), None
+    return trials.as_rising(question).anchor(batches), None
+
+
 def fit_table(table: TrialTable, given: Values) -> Analysis:
     """Analyse a table with the options of `fit`."""
     values = merged(table.settings, given)
@@ -110,7 +135,10 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     groups = _named(table, batches)
     trials, own = Trials.of(groups), {name: values.get(name, MODEL[name]) for name in MODEL}
     question = Question.of(own)
-    warnings += filter(None, [cautions.flipped(trials, question)])
+    if not (question.life or any(group.is_strength or group.survived for group in groups)):
+        warnings += filter(None, [cautions.flipped(trials, question)])
+    if question.life and not any(group.cycles for group in groups):
+        raise InputError(f"No result has its cycles, so leave out {S.life}.")
     if not question.rises and (batches.survey or trials.marked.any()):
         raise InputError(f"{S.falling} is for ordinary specimens, with no survey and no cuts.")
     unit = table.unit if given.get("unit") is None else given["unit"]
@@ -118,14 +146,34 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         warnings.append(
             f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
         )
-    if "first_stress" in values and table.unit == table.settings.get("unit"):
+    anchor_life = None
+    if (
+        "first_stress" in values
+        and question.life == table.settings.get("life")
+        and table.unit == table.settings.get("unit")
+    ):
         anchor, share = values["first_stress"], anchor_prior(values.get("design", ""))
     else:
-        anchor, share = trials.as_rising(question).anchor(batches), TABLE_ANCHOR_PRIOR
+        (anchor, anchor_life), share = _anchor(groups, question, batches), TABLE_ANCHOR_PRIOR
         values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
     priors = own["scatter"], own["priors"], share
-    model = StrengthModel.build(own["family"], anchor, question, *priors, batches)
+    model = StrengthModel.build(
+        own["family"],
+        anchor,
+        question,
+        *priors,
+        batches,
+        anchor_life,
+        life_factor(table.cycles_name),
+    )
     history = History(model, values.get("engine", "pymc"), values.get("seed", 0))
     calibration, stages = _staged(groups, table.stages)
-    recipe = recipe_of({**values, "quantity": table.quantity}, batches)
+    recipe = recipe_of(
+        {
+            **values,
+            "quantity": table.quantity,
+            "life_unit": table.cycles_name if life_factor(table.cycles_name) > 1 else "cycles",
+        },
+        batches,
+    )
     return Analysis(history, stages, unit, warnings, calibration, recipe=recipe)

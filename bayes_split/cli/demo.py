@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.records import Step
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.subjects.results import Bayesian
-from bayes_split.wording import amount
+from bayes_split.wording import amount, life_text
 
 _SURVEY = 2000
 _RIG = {"unit": "MPa", "resolution": 0.5}
@@ -59,8 +60,28 @@ def _pores(machined: bool, rng: np.random.Generator) -> Setting:
     return text, float(parts.ppf(1e-3)), {**settings, "machined": machined}, test
 
 
+def _lives(rng: np.random.Generator) -> Setting:
+    from bayes_split.studies.lives import LIVES
+
+    steel = LIVES["knee"]
+
+    def test(step: Step) -> dict[str, Any]:
+        group = steel.test(step.stress, rng)
+        return {"failures": group.failures, "cycles": float(f"{group.cycles:.3g}")}
+
+    settings = {"first_stress": 290, "specimens": 6, "life": steel.life, **_RIG}
+    return (
+        "Simulated steel, with a fatigue limit of about 300 MPa",
+        float(steel.ppf(1e-3)),
+        settings,
+        test,
+    )
+
+
 def demo(
-    lab: Annotated[str, Option(help="cuts (as in the papers), screened or machined.")] = "cuts",
+    lab: Annotated[
+        str, Option(help="cuts (as in the papers), lives, screened or machined.")
+    ] = "cuts",
     out: Annotated[Path, Option(metavar="DIR", help="Where to write.")] = Path("bayes-split-demo"),
     family: Annotated[
         str, Option(help="With cuts, gpd or weibull simulate the papers' settings.")
@@ -72,9 +93,10 @@ def demo(
     """Run a five-stage campaign in a simulated lab, and write its report."""
     from bayes_split.reporting.report import write_report
 
-    one_of("lab", lab, ("cuts", "screened", "machined"))
+    one_of("lab", lab, ("cuts", "lives", "screened", "machined"))
     rng = np.random.default_rng(valid_seed(seed or 0))
-    setting = _cuts(family, rng) if lab == "cuts" else _pores(lab == "machined", rng)
+    own: dict[str, Any] = {"cuts": partial(_cuts, family), "lives": _lives}
+    setting = own.get(lab, partial(_pores, lab == "machined"))(rng)
     description, truth, settings, test = setting
     campaign = Campaign(family=family, **settings, **o.given(engine=engine, seed=seed))
     unit = campaign.settings.unit
@@ -89,7 +111,9 @@ def demo(
     while not campaign.done:
         with working():
             step = campaign.recommend()
-        say(f"{step.describe(unit)}: {campaign.record(**test(step)).failures} failed")
+        result = campaign.record(**test(step))
+        after = f" after {life_text(result.cycles)}" if result.cycles and result.failures else ""
+        say(f"{step.describe(unit)}: {result.failures} failed{after}")
     report = path.with_name(path.stem.replace("campaign", "report") + ".html")
     with working("Writing the report"):
         estimate, diagnostics = campaign.estimate(), campaign.analysis.diagnostics

@@ -23,6 +23,7 @@ _DESIGN = o.Bundle(
     "The design",
     {
         "design": (str, "splitting, direct (ordinary specimens only), or a standard test."),
+        "measured": (bool, "Each specimen is loaded until it breaks."),
         "stages": (int, "Stages.  [default: 5]"),
         "group_size": (int, "Specimens at a time, in a direct or a screened campaign."),
         "precision": (float, "Finish early; see `finish`."),

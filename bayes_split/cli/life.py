@@ -23,7 +23,7 @@ _CURVES = o.Bundle(
         "curve": (
             list[str],
             "basquin, knee, random-limit, stromeyer, bastenaire, two-mode, initiation-propagation, "
-            "or all. Repeat it for several.  [default: the first three]",
+            "or all of those; or two-slope. Repeat it for several.  [default: the first three]",
         ),
         "scatter_law": (str, "How life scatters: lognormal or weibull.  [default: either]"),
         "paris": (Path, "Paris constants in TOML, as the prior of initiation-propagation."),

@@ -50,6 +50,7 @@ QUESTION = Bundle(
     "Options",
     {
         "alpha": (float, "The share that fails; 0.5 is the median.  [default: 0.001]"),
+        "life": (float, "The design life, in cycles. Each specimen's own life then counts."),
         "scatter": (float, "Known coefficient of variation, such as 0.05."),
         "unit": (str, "A label for stresses, such as MPa."),
     },
@@ -82,6 +83,10 @@ TRIALS = FILE.plus(
     id_column=(str, "Heading or position of the specimen's id."),
     cycles_column=(str, "Heading or position of the cycles."),
     runout_cycles=(float, "A life of this many cycles or more is a run-out."),
+)
+RESULTS = TRIALS.plus(
+    strength_column=(str, "Heading or position of the stress at which each specimen broke."),
+    step=(float, "Each specimen broke within this much above the last step that it survived."),
 )
 LAB = Bundle(
     "Screened parts, machined flaws and cuts",
@@ -172,4 +177,4 @@ class Grouped(TyperCommand):
 
 
 #: The flags of every command that analyses results.
-ANALYSES = takes(values=[QUESTION, MODEL, TRIALS, LAB, SECOND_FILE, RUNNING])
+ANALYSES = takes(values=[QUESTION, MODEL, RESULTS, LAB, SECOND_FILE, RUNNING])

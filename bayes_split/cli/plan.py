@@ -24,6 +24,10 @@ def plan(
     reading_quality: Annotated[
         float | None, Option(help="The reading's correlation with strength, from 0 to 1.")
     ] = None,
+    life: Annotated[
+        float | None, Option(help="Also plan with lives, for this design life.")
+    ] = None,
+    measured: Annotated[bool, Option("--measured", help="Also plan breaking strengths.")] = False,
     alpha: Annotated[float, Option(help="Share of parts that may fail.")] = 1e-3,
     law: Annotated[str, Option(help="lognormal, normal or weibull-strength.")] = "lognormal",
     replicates: Annotated[int, Option(help="Simulated campaigns for each figure.")] = 60,

@@ -33,6 +33,9 @@ _RESULT = o.Bundle(
         "failures": (int, "How many failed."),
         "specimens": (int, "How many were tested, if not as `next` said."),
         "stress": (float, "The stress applied, if not as `next` said."),
+        "cycles": (list[str], "When it failed or was stopped. For several parts, ID=CYCLES each."),
+        "strength": (list[str], "Where it broke. Repeat it for more; for parts, ID=STRENGTH."),
+        "retest": (bool, "The specimen with this --id ran out earlier, at a lower stress."),
         "note": (str, "Free text to keep with the result."),
     },
 )
@@ -68,6 +71,19 @@ def _ids(campaign: Campaign, texts: list[str]) -> list[str]:
     return ids
 
 
+def _numbers(flag: str, texts: list[str]) -> list[float] | dict[str, float]:
+    """Return values that are all plain, or all given as ID=VALUE."""
+    pairs = [text.rpartition("=")[::2] for text in texts]
+    try:
+        values = [float(value) for _, value in pairs]
+    except ValueError:
+        raise InputError(f"--{flag} takes one number each time, not {' '.join(texts)}.") from None
+    names = [name.strip() for name, _ in pairs]
+    if any(names) and (not all(names) or len(set(names)) < len(names)):
+        raise InputError(f"Give each --{flag} its own ID=, or none of them.")
+    return dict(zip(names, values)) if any(names) else values
+
+
 def _table(
     campaign: Campaign, path: Path, marks: Flags, reading: Flags, cut_error: float | None
 ) -> tuple[TrialTable, list[str]]:
@@ -75,7 +91,9 @@ def _table(
     batches = state.batches if cut_error is None else choose_batches(cut_error=cut_error)
     if "flaw_size" in marks:
         reading = {"flaw_column": "none", **reading}
-    table = read_results(path, batches, **reading)
+    table = read_results(
+        path, batches, measured=state.settings.measured, lives=bool(state.settings.life), **reading
+    )
     tell(table.summary)
     if not same_unit(table.unit, unit):
         raise InputError(
@@ -90,10 +108,9 @@ def _table(
             f"Give --weakened-to {cut_text(asked)} or --weakened-to none."
         )
     groups = [replace(group, **marks) for group in table] if marks else table.groups
-    warnings = [
-        *table.warnings,
-        *filter(None, [flipped(Trials.of(groups), state.settings.question, fixed=True)]),
-    ]
+    warnings = list(table.warnings)
+    if not (state.settings.life or any(g.is_strength or g.survived for g in groups)):
+        warnings += filter(None, [flipped(Trials.of(groups), state.settings.question, fixed=True)])
     far = np.median([group.stress for group in groups]) / campaign._pending(state).stress
     if not 1 / 3 < far < 3:
         text = f"The stresses in {path} are {amount(far, digits=2)} times the campaign's."
@@ -104,7 +121,7 @@ def _table(
     return replace(table, groups=groups), warnings
 
 
-@o.takes(told=[_RESULT, _BATCH], reading=[o.TRIALS])
+@o.takes(told=[_RESULT, _BATCH], reading=[o.RESULTS])
 def record(
     file: o.CampaignFile,
     told: Flags,
@@ -127,6 +144,13 @@ def record(
         name: _mark(name, told.pop(name)) for name in told.keys() & {"weakened_to", "flaw_size"}
     }
     told |= {name: _ids(campaign, told[name]) for name in told.keys() & {"failed", "parts", "lost"}}
+    if "strength" in told:
+        told["strengths"] = _numbers("strength", told.pop("strength"))
+    if "cycles" in told:
+        lives = _numbers("cycles", told["cycles"])
+        if isinstance(lives, list) and len(lives) > 1:
+            raise InputError("A life belongs to one specimen: record them one at a time.")
+        told["cycles"] = lives[0] if isinstance(lives, list) else lives
     groups: list[Group] = []
     if source is not None:
         if any(value != "" for value in told.values()) or specimen_id or close_stage:
@@ -137,7 +161,7 @@ def record(
         repeats = {"again": again, "only_new": only_new}
         groups = campaign.record_table(table, source.name, cut_error=cut_error, **repeats)
         warnings += more
-    elif told.keys() & {"failures", "failed"} and not (reading or only_new):
+    elif told.keys() & {"failures", "failed", "strengths"} and not (reading or only_new):
         result = Reported(specimen_id=specimen_id, **(told | marks))
         warnings += slip_warnings(
             campaign._state(), campaign._pending(campaign._state()), result.stress
@@ -149,6 +173,7 @@ def record(
         campaign.allow_cut_error(cut_error)
     else:
         asked = "--failed" if campaign.settings.screens else "--failures"
+        asked = "--strength" if campaign.settings.measured else asked
         raise InputError(f"Give either {asked}, or --from TABLE with any options for reading it.")
     text = (
         results_text(groups, unit) if groups else entry_text(campaign._state().standing[-1], unit)

@@ -80,7 +80,8 @@ def study(
         str,
         Argument(
             metavar="STUDY",
-            help="screened, machined, cuts, rivals, materials, ordinary, paper, or a TOML file.",
+            help="lives, strengths, screened, machined, cuts, rivals, materials, ordinary, paper, "
+            "or a TOML file.",
         ),
     ],
     replicates: Annotated[

@@ -14,7 +14,9 @@ import numpy as np
 
 from bayes_split.curves.lives import Lives
 from bayes_split.curves.scatter import NORMAL, Scatter
-from bayes_split.families.base import Values
+from bayes_split.curves.two_slope import LIFE_WIDTH, TwoSlope
+from bayes_split.families.base import Law, Values, log_between
+from bayes_split.families.laws import ParetoWeibull
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal, Normal, Prior, ScaledBeta
 
@@ -57,7 +59,7 @@ class Curve(ABC):
         failed, terms = rows["failed"], (self.log_survival, self.log_density)
         if xp is not NUMPY:
             return failed * terms[1](values, rows, xp) + (1 - failed) * terms[0](values, rows, xp)
-        found = np.empty((len(failed), len(values["sigma"])))
+        found = np.empty((len(failed), len(values["level"])))
         for outcome, term in enumerate(terms):
             if (own := failed.ravel() == outcome).any():
                 found[own] = term(values, {name: rows[name][own] for name in rows}, xp)
@@ -154,3 +156,32 @@ class Bastenaire(Stromeyer):
             "endurance_limit": limit * stress,
             "B": stress * (1 - limit) * (power / values["drop"]) ** (1 / power),
         }
+
+
+class TwoSlopeCurve(Curve):
+    """The curve of `curves.two_slope`, with the default family's law of strength."""
+
+    name = "two-slope"
+    summary = "a line that may flatten beyond a knee, as in a fit with a design life"
+    key = "slope_k is k. Beyond the knee, a share kept of the slope remains and scatter is wider."
+    _family = ParetoWeibull()
+    priors: ClassVar[Mapping[str, Prior]] = {
+        "level": Normal(0.0, 3.0),
+        **_family.priors,
+        **_family.priors_with_lives,
+    }
+
+    def _log_share(self, values: Values, rows: Values, xp: Ops, shift: float) -> Array:
+        slope = self._family.slope(values["level"], values, xp)
+        law = Law(self._family, values, values["level"], slope, xp)
+        exposure = TwoSlope(values, xp).exposure(xp.log(rows["stress"]), rows["log_life"] + shift)
+        return xp.minimum(law.log_cdf(exposure), -1e-250)
+
+    def log_density(self, values: Values, rows: Values, xp: Ops) -> Array:
+        lower, upper = (
+            self._log_share(values, rows, xp, side * LIFE_WIDTH / 2) for side in (-1, 1)
+        )
+        return log_between(lower, upper, xp) - math.log(LIFE_WIDTH)
+
+    def log_survival(self, values: Values, rows: Values, xp: Ops) -> Array:
+        return xp.log1mexp(self._log_share(values, rows, xp, 0.0))

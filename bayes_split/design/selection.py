@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from bayes_split.batches.base import Offer
-from bayes_split.design.gain import gains
+from bayes_split.design.gain import gains, measuring_gain
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.families.ops import Array
@@ -41,10 +41,14 @@ def _stresses(posterior: Posterior, highest_share: float) -> Array:
     return posterior.model.stress(np.median(own, axis=1))
 
 
+def _few_marks(offer: Offer) -> Array:
+    count = min(len(offer.marks), _MARKS)
+    return offer.marks[((np.arange(count) + 0.5) / count * len(offer.marks)).astype(int)]
+
+
 def _best(posterior: Posterior, offer: Offer, grid: Array, size: int) -> tuple[float, float]:
     """Return the gain and the stress of an offer's best predictive quantile."""
-    count = min(len(offer.marks), _MARKS)
-    marks = offer.marks[((np.arange(count) + 0.5) / count * len(offer.marks)).astype(int)]
+    marks = _few_marks(offer)
     gain, predicted = gains(posterior, grid, np.tile(marks, (len(grid), 1)), size, trim=0.02)
     logits = special.logit(np.maximum.accumulate(predicted).clip(1e-12, 1 - 1e-12))
     places = np.interp(special.logit(_SHARES), logits, np.arange(len(grid)))
@@ -58,12 +62,18 @@ def selection_step(
 ) -> Step:
     """Return the next group of a campaign with a survey. `lost` parts are never advised."""
     groups, size, posterior = progress.groups, _size(settings, progress), posterior.thin(_DRAWS)
-    mixed = Trials.of(groups).mixed
+    timed = settings.life and any(group.failures and group.cycles for group in groups)
+    mixed = Trials.of(groups).mixed or settings.measured or timed
     law = posterior.law if progress.stage > 1 and mixed else None
     used = [*lost, *(group.specimen_id for group in groups)]
     rng = np.random.default_rng([settings.seed, len(used)])
     offers = posterior.model.batches.offers(used, size, law, rng)
     offer, wanted = offers[0], settings.first_stress
+    if settings.measured:
+        grid = _stresses(posterior, _HIGHEST_SHARE)[1::2]
+        offer = max(offers, key=lambda one: measuring_gain(posterior, grid, _few_marks(one), size))
+        expected = posterior.predictive_stress(0.5, _few_marks(offer))
+        return Step(progress.stage, expected, None, len(offer.marks), parts=offer.parts)
     if law is not None and (required := posterior.model.batches.required(groups, settings.alpha)):
         offer, wanted = required, posterior.predictive_stress(0.5, required.marks)
     elif groups:

@@ -13,8 +13,10 @@ from bayes_split.errors import InputError, between, number, one_of, positive, va
 from bayes_split.families.priors import Prior
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.messages import S, Setting
+from bayes_split.model.results import check_results
 from bayes_split.model.strength import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.question import Question
+from bayes_split.records import Group
 
 #: The standard tests, and the settings that each starts from.
 STANDARD = {
@@ -74,6 +76,8 @@ class Settings:
     high: float | None = None
     sigma: float | None = None
     search: int | None = None
+    life: float | None = None
+    measured: bool = False
 
     def __post_init__(self) -> None:
         self._check_start()
@@ -83,6 +87,7 @@ class Settings:
             "specimens": whole("specimens", self.specimens, 1),
             "stages": whole("stages", self.stages, 1, MOST_STAGES),
             "unit": str(self.unit),
+            "life": self.question.life,
             "seed": valid_seed(self.seed),
         }
         for name in ("scatter", "resolution", "min_stress", "max_stress", "step", "sigma"):
@@ -96,11 +101,14 @@ class Settings:
         # Splitting climbs down the lower tail of a rising response, and can reach nothing else.
         if self.design == "splitting" and (checked["alpha"] >= 0.5 or self.falling):
             checked["design"] = "direct"
+        # Nor can a cut be made for lives or strengths.
+        if self.design == "splitting" and (self.life or self.measured) and not self.survey:
+            checked["design"] = "direct"
         if self.precision is not None:
             checked["precision"] = between("precision", self.precision, 0, 1)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in ("textbook", "machined"):
+        for name in ("textbook", "machined", "measured"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
         if not isinstance(self.priors, dict):
@@ -133,7 +141,9 @@ class Settings:
             raise InputError(f"Give {S.first_stress}: your guess at the stress where {where} fail.")
 
     def _check_design(self) -> None:
-        self.batches()
+        if self.measured and self.design in STANDARD:
+            raise InputError(f"A {self.design} test is pass/fail, so it takes no {S.measured}.")
+        check_results([Group.measured(1)] * self.measured, self.model())
         if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
             raise InputError(
                 f"The {self.design} design tests ordinary specimens: it takes no {S.textbook}, "

@@ -33,6 +33,8 @@ class Family(ABC):
     summary: ClassVar[str]
     #: The spread (or what stands for it) first, then any shapes.
     priors: ClassVar[Mapping[str, Prior]] = {"spread": LogNormal(0.44, 1.3)}
+    #: Those that differ when lives are evidence.
+    priors_with_lives: ClassVar[Mapping[str, Prior]] = {}
     #: The spread divided by the standard deviation of log strength; None if it has no such tie.
     spread_per_scatter: ClassVar[float | None] = 3.2
 
@@ -85,3 +87,8 @@ class Law:
         """Return log(s / anchor) at which a given share fails."""
         score = self.family.score(log_share, self.values, self.xp)
         return self.family.from_axis((score - self.level) / self.slope, self.xp)
+
+
+def log_between(lower: Array, upper: Array, xp: Ops) -> Array:
+    """Return the log of the difference of two shares, from their logs. It is never quite zero."""
+    return upper + xp.log1mexp(xp.minimum(lower - upper, -1e-100))

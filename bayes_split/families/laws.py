@@ -25,6 +25,8 @@ class ParetoWeibull(Family):
     name = "pareto-weibull"
     summary = "a tail that may be anything from light (Weibull in 1/strength) to a power law"
     priors: ClassVar[Mapping[str, Prior]] = {**Family.priors, "theta": ScaledBeta(0.05, 1.65)}
+    #: Lives pin the scatter, so the tail decides more; and they often scatter as a Weibull law.
+    priors_with_lives: ClassVar[Mapping[str, Prior]] = {"theta": ScaledBeta(0.05, 1.75)}
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
         return -xp.softplus_inverse(xp.exp(values["theta"] * xp.log(-log_share)))

@@ -41,6 +41,7 @@ def _versions() -> str:
 def _identity(model: StrengthModel) -> str:
     """Return text that changes whenever the model's draws could."""
     text = f"{model.family.name} {model.anchor} {model.question} {model.priors} {model.batches}"
+    text += f" {model.anchor_life}"
     if model.family.name in BUILT_IN_FAMILIES:
         return text
     # A user's family may be edited under the same name, so its values stand for it.

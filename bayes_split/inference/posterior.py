@@ -56,7 +56,7 @@ class Posterior:
         return self.model.stress(self.quantile(self.log_point, probability))
 
     def asked(self, **changes: Any) -> "Posterior":
-        """Return the same draws, with another confidence or level."""
+        """Return the same draws, with another confidence, level or life."""
         question = replace(self.model.question, **changes)
         return replace(self, model=replace(self.model, question=question))
 

@@ -14,7 +14,7 @@ from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.stage import build_stage_model, stage_data
+from bayes_split.model.stage import build_stage_model, group_data, stage_data
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat
 from bayes_split.sampling.compiling import COMPILING
@@ -39,12 +39,18 @@ def carry(previous: Posterior) -> Mixture:
 
 
 def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
-    """Return the model's sampler, compiling it if this is its first use. Any trials will do."""
+    """Return the model's sampler, compiling it on first use. Any trials of their kind will do."""
     # The priors' numbers are data, so only their kinds and ranges call for another compilation.
     forms = tuple(
         (name, type(p), *p.value(np.array([0.0, 1.0])).tolist()) for name, p in model.priors
     )
-    key = (model.family, forms, type(model.batches), model.question.rises)
+    key = (
+        model.family,
+        forms,
+        type(model.batches),
+        model.question.rises,
+        *group_data(model, trials),
+    )
     with COMPILING:
         if key not in _samplers:
             stage = build_stage_model(model, trials, None, named=False)

@@ -15,7 +15,7 @@ from bayes_split.curves.lives import Lives
 from bayes_split.curves.paris import Paris
 from bayes_split.errors import InputError, one_of
 from bayes_split.families.ops import Array
-from bayes_split.life.fitting import CURVES, POINTS, Answers, LifeFit, fit_life
+from bayes_split.life.fitting import CURVES_BY_NAME, POINTS, Answers, LifeFit, fit_life
 from bayes_split.messages import Alarm, S
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import bootstrap_weights
@@ -98,7 +98,7 @@ def fit_curves(
     of them and "basquin" again with Weibull scatter.
     """
     names = [
-        one_of("curve", name, CURVES)
+        one_of("curve", name, CURVES_BY_NAME)
         for name in dict.fromkeys(DEFAULT_CURVES if curves is None else curves)
     ]
     if not names:

@@ -15,7 +15,8 @@ from bayes_split.curves.lives import Lives
 from bayes_split.curves.mixtures import InitiationPropagation, TwoMode
 from bayes_split.curves.paris import Paris
 from bayes_split.curves.scatter import NORMAL, SCATTERS
-from bayes_split.curves.single import Basquin, Bastenaire, Curve, Stromeyer
+from bayes_split.curves.single import Basquin, Bastenaire, Curve, Stromeyer, TwoSlopeCurve
+from bayes_split.curves.two_slope import curve_priors
 from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.families.ops import NUMPY, Array
@@ -27,12 +28,15 @@ from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.regression import Regression
 from bayes_split.tables.trends import rise_p_value
 from bayes_split.tables.trials import STEP_TEST
+from bayes_split.tables.vocabulary import life_factor
 from bayes_split.wording import amount, life_text
 
 CURVES: dict[str, type[Curve]] = {
     curve.name: curve
     for curve in (Basquin, Knee, RandomLimit, Stromeyer, Bastenaire, TwoMode, InitiationPropagation)
 }
+#: Only when it is named, since it has its own law of scatter.
+CURVES_BY_NAME: dict[str, type[Curve]] = {**CURVES, TwoSlopeCurve.name: TwoSlopeCurve}
 POINTS = [0.5, 0.05, 0.95]
 _CURVE_DRAWS = 1000
 #: A life this far beyond the usual one, in log, counts as unlimited.
@@ -248,11 +252,15 @@ def fit_life(
     """
     if rise_p_value(lives.stress[lives.failed], lives.cycles[lives.failed]) < 0.01:
         raise InputError(f"In these results {STEP_TEST}")
-    chosen = CURVES[one_of("curve", curve, CURVES)](
+    chosen = CURVES_BY_NAME[one_of("curve", curve, CURVES_BY_NAME)](
         SCATTERS[one_of("scatter law", scatter_law, SCATTERS)]
     )
     summed = isinstance(chosen, InitiationPropagation)
     if summed and scatter_law != "lognormal":
         raise InputError(f"{curve} adds two lognormal lives, so it takes no other scatter law.")
     priors = {**chosen.priors, **(paris.priors(lives) if paris and summed else {})}
+    if isinstance(chosen, TwoSlopeCurve):
+        if scatter_law != "lognormal":
+            raise InputError(f"{curve} has its own law of scatter, so it takes no other.")
+        priors |= curve_priors(lives.reference[1] * life_factor(lives.cycles_name))
     return LifeFit(lives, chosen, priors, engine, seed)

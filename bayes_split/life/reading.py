@@ -1,5 +1,6 @@
 """Stress-life results from a table."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from bayes_split.errors import InputError
 from bayes_split.families.ops import Array
 from bayes_split.messages import S
 from bayes_split.tables import TrialTable, read_trials
+from bayes_split.tables.table import row_list
 
 MOST_SPECIMENS = 5000
 
@@ -28,6 +30,7 @@ def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]
     rows = [
         (g.stress, n, g.failures, row)
         for g, n, row in zip(table, table.cycles or [], table.rows or [])
+        if not g.survived
         for _ in range(g.specimens)
     ]
     for _, cycles, _, row in rows:
@@ -35,6 +38,9 @@ def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]
             raise InputError(
                 f"{S.file(path)}, row {row}: a life must be above zero, not {cycles:g}."
             )
+    if again := [row for group, row in zip(table, table.rows or []) if group.survived]:
+        text = f"Left out {row_list(again)}: a retested run-out's life is not a new specimen's."
+        table = replace(table, warnings=(*table.warnings, text))
     return table, np.array(rows).T
 
 

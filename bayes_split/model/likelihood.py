@@ -1,23 +1,45 @@
-"""Pass/fail results as arrays, and their one likelihood:
+"""Results as arrays, and their one likelihood.
 
-failures ~ Binomial(specimens, share(stress, mark))
+Every result brackets a strength. Let P be the share of a batch that fails a test. Then
+
+    failures ~ Binomial(specimens, (P(upper) - P(lower)) / (1 - P(lower)))
+
+among specimens that are known to have passed the lower test. Pass/fail results have none, which
+leaves the plain binomial. A measured strength or a life is a narrow bracket, and its specimen has
+also passed the lower end: no failure in Binomial(specimens, P(lower)).
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from bayes_split.batches.base import Batches
-from bayes_split.families.base import Law
-from bayes_split.families.ops import Array
+from bayes_split.batches.base import ALMOST_ALL, Batches
+from bayes_split.families.base import Law, Values, log_between
+from bayes_split.families.ops import NUMPY, Array
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
 from bayes_split.records import Group
 
 #: Groups evaluated at once; it bounds memory on tables with very many stresses.
 _BLOCK = 24
+#: Taken from a log share, this leaves none.
+_NEVER = 1000.0
+
+
+class Row(NamedTuple):
+    """One entry of `Trials`."""
+
+    stress: float
+    mark: float
+    specimens: int
+    failures: int
+    lower_stress: float = 0.0
+    lower_cycles: float = 0.0
+    cycles: float = 0.0
+    from_new: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -28,33 +50,57 @@ class Trials:
     marks: Array
     specimens: Array
     failures: Array
+    #: The stress and the cycles of each bracket's lower end, and the cycles of its upper end.
+    #: Zero stress means that it has none; zero cycles, the design life.
+    lower_stress: Array = None
+    lower_cycles: Array = None
+    cycles: Array = None
+    #: 1 where passing the lower end is part of this result, and not of an earlier one.
+    from_new: Array = None
+
+    def __post_init__(self) -> None:
+        for name in ("lower_stress", "lower_cycles", "cycles", "from_new"):
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, np.zeros(len(self.stress)))
 
     @classmethod
     def of(cls, groups: Iterable[Group]) -> "Trials":
-        """Pool groups that share a stress and a mark, highest stress first."""
-        pooled: dict[tuple[float, float], list[int]] = {}
-        for group in groups:
-            counts = pooled.setdefault((group.stress, group._mark), [0, 0])
-            counts[0] += group.specimens
-            counts[1] += group.failures
-        rows = [(*level, *counts) for level, counts in sorted(pooled.items(), reverse=True)]
-        stress, marks, specimens, failures = np.array(rows, dtype=float).reshape(-1, 4).T
-        return cls(stress, marks, specimens.astype(np.int64), failures.astype(np.int64))
+        """Return plain pass/fail results. `model.results` gives all that results tell."""
+        return cls.pooled(Row(g.stress, g._mark, g.specimens, g.failures) for g in groups)
+
+    @classmethod
+    def pooled(cls, rows: Iterable[Row]) -> "Trials":
+        """Pool the rows that are the same test, highest stress first."""
+        pooled: dict[tuple[float, ...], list[int]] = {}
+        for row in rows:
+            counts = pooled.setdefault((*row[:2], *row[4:]), [0, 0])
+            counts[0] += row.specimens
+            counts[1] += row.failures
+        table = [(*test, *counts) for test, counts in sorted(pooled.items(), reverse=True)]
+        stress, marks, *bracket, specimens, failures = np.array(table, float).reshape(-1, 8).T
+        return cls(stress, marks, specimens.astype(np.int64), failures.astype(np.int64), *bracket)
 
     def __len__(self) -> int:
         return len(self.stress)
 
     def __getitem__(self, index: Array) -> "Trials":
-        return Trials(
-            self.stress[index], self.marks[index], self.specimens[index], self.failures[index]
-        )
+        return Trials(*(column[index] for column in self.columns))
 
     def __add__(self, other: "Trials") -> "Trials":
         return Trials(*(np.concatenate(pair) for pair in zip(self.columns, other.columns)))
 
     @property
     def columns(self) -> tuple[Array, ...]:
-        return self.stress, self.marks, self.specimens, self.failures
+        return tuple(getattr(self, item.name) for item in fields(self))
+
+    @property
+    def totals(self) -> tuple[int, int]:
+        return int(self.specimens.sum()), int(self.failures.sum())
+
+    @property
+    def plain(self) -> bool:
+        """Whether these are pass/fail results and no more."""
+        return not (self.lower_stress.any() or self.cycles.any())
 
     @property
     def marked(self) -> Array:
@@ -66,8 +112,8 @@ class Trials:
 
     @property
     def mixed(self) -> bool:
-        """Whether there is both a failure and a run-out."""
-        return bool(self.failures.any() and self.runouts.any())
+        """Whether there is both a failure and a test that was passed."""
+        return bool(self.failures.any() and (self.runouts.any() or self.from_new.any()))
 
     @property
     def overlap(self) -> bool:
@@ -106,30 +152,65 @@ class Trials:
         return list(map(np.array, pools.values()))
 
     @cached_property
-    def _prepared(self) -> dict[tuple[Batches, float], dict[str, Array]]:
+    def _prepared(self) -> dict[tuple[object, ...], dict[str, Array]]:
         return {}
 
     @cached_property
     def _blocks(self) -> list["Trials"]:
         return [self[start : start + _BLOCK] for start in range(0, len(self), _BLOCK)]
 
+    def vectors(self, model: StrengthModel, brackets: bool = False) -> dict[str, Array]:
+        """Return what `log_terms` takes. With `brackets`, it has their vectors even if unused."""
+        lower, own = self.lower_stress > 0, np.arange(len(self))
+        ends = (
+            (self.stress, self.lower_stress),
+            (self.marks, self.marks),
+            (self.cycles, self.lower_cycles),
+        )
+        columns = model.columns(*(np.r_[upper, low[lower]] for upper, low in ends))
+        if not (brackets or lower.any()):
+            return columns
+        places = np.where(lower, len(self) + np.cumsum(lower) - 1, own)
+        return {**columns, "upper": own, "lower": places, "open": 1.0 - lower}
+
+    def _terms(self, model: StrengthModel, law: Law) -> tuple[Array, Array]:
+        key = model.batches, model.anchor, model.anchor_life, model.question.life
+        if key not in self._prepared:
+            self._prepared[key] = self.vectors(model)
+        return log_terms(model, law, self._prepared[key])
+
     def log_shares(self, model: StrengthModel, law: Law) -> Array:
         """Return the log share that fails: a row for each group, a column for each law."""
-        key = model.batches, model.anchor
-        if key not in self._prepared:
-            self._prepared[key] = model.columns(self.stress, self.marks)
-        return model.log_shares(law, self._prepared[key])
+        return self._terms(model, law)[0]
+
+    def log_reached(self, model: StrengthModel, law: Law) -> Array:
+        """Return the log share that passes each lower end, where that is part of the result."""
+        shares, lower = self._terms(model, law)
+        return 0 * shares if lower is None else self.from_new[:, None] * log_complement(lower)
 
     def log_likelihood(self, model: StrengthModel, law: Law) -> Array:
         """Return the log likelihood of each law, without the binomial coefficients."""
         total = np.zeros(np.size(law.level))
         for block in self._blocks:
-            total += block.log_likelihood_of(block.log_shares(model, law))
+            shares, lower = block._terms(model, law)
+            total += block.log_likelihood_of(shares)
+            if lower is not None:
+                total += (block.specimens * block.from_new) @ log_complement(lower)
         return total
 
     def log_likelihood_of(self, log_shares: Array) -> Array:
         """Return the log likelihood of each column of `log_shares`."""
         return self.failures @ log_shares + self.runouts @ log_complement(log_shares)
+
+
+def log_terms(model: StrengthModel, law: Law, vectors: Values) -> tuple[Array, Array]:
+    """Return each binomial's log share, and log P at the lower ends if there are any."""
+    xp, shares = law.xp, model.log_shares(law, vectors)
+    if "lower" not in vectors:
+        return shares, None
+    upper, lower = shares[vectors["upper"]], shares[vectors["lower"]]
+    start = lower - _NEVER * (vectors["open"][:, None] if xp is NUMPY else vectors["open"])
+    return xp.minimum(log_between(start, upper, xp) - xp.log1mexp(start), ALMOST_ALL), lower
 
 
 def log_complement(log_share: Array) -> Array:

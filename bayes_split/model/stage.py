@@ -9,7 +9,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_split.families.ops import Array
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Trials, log_terms
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture, log_components
 from bayes_split.sampling.tensor_ops import PYTENSOR
@@ -29,14 +29,18 @@ def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Arra
     }
 
 
-def _group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
+def group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
     counts = {"specimens": trials.specimens, "observed_failures": trials.failures}
-    return model.columns(trials.stress, trials.marks) | counts
+    vectors = trials.vectors(model, brackets=model.question.life is not None)
+    if "lower" in vectors:
+        counts["new_specimens"] = trials.specimens * trials.from_new.astype(np.int64)
+        counts["none_below"] = 0 * trials.specimens
+    return vectors | counts
 
 
 def stage_data(model: StrengthModel, trials: Trials, carried: Mixture | None) -> dict[str, Array]:
     """Return the values of the model's `pm.Data`. With nothing carried, the first prior holds."""
-    return _prior_data(model, carried) | _group_data(model, trials)
+    return _prior_data(model, carried) | group_data(model, trials)
 
 
 def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
@@ -83,11 +87,11 @@ def build_stage_model(
     """Return the model of `trials`; if `named`, with the allowable stress and the parameters."""
     with pm.Model(coords={"coordinate": model.names, "group": range(len(trials))}) as stage:
         prior = [pm.Data(k, v, shape=v.shape) for k, v in _prior_data(model, carried).items()]
-        data = {k: pm.Data(k, v) for k, v in _group_data(model, trials).items()}
+        data = {k: pm.Data(k, v) for k, v in group_data(model, trials).items()}
         law = model.law(_coordinates(model, prior), PYTENSOR)
         for name, value in model.variables(law).items() if named else ():
             pm.Deterministic(name, pt.as_tensor_variable(value))
-        log_share = model.log_shares(law, data)
+        log_share, lower = log_terms(model, law, data)
         pm.Binomial(
             "failures",
             n=data["specimens"],
@@ -96,4 +100,13 @@ def build_stage_model(
             shape=data["specimens"].shape,
             dims="group",
         )
+        if lower is not None:
+            pm.Binomial(
+                "failures_below_bracket",
+                n=data["new_specimens"],
+                logit_p=lower - pt.log1mexp(lower),
+                observed=data["none_below"],
+                shape=data["specimens"].shape,
+                dims="group",
+            )
     return stage

@@ -11,6 +11,7 @@ from scipy import special
 from bayes_split.batches.base import Batches
 from bayes_split.batches.cuts import ExactCuts
 from bayes_split.batches.unseen import TwoCauses, either
+from bayes_split.curves.two_slope import AtLife, curve_priors
 from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.base import Family, Law, Values
 from bayes_split.families.ops import NUMPY, Array, Ops
@@ -41,6 +42,9 @@ class StrengthModel:
     priors: tuple[tuple[str, Prior], ...]
     scatter: float | None = None
     batches: Batches = _EXACT
+    #: With lives: the life at which `share` holds, and the single cycles in one unit of life.
+    anchor_life: float = 1.0
+    life_factor: float = 1.0
 
     @classmethod
     def build(
@@ -52,10 +56,15 @@ class StrengthModel:
         changes: PriorChanges | None = None,
         share: Prior = FIRST_STRESS_PRIOR,
         batches: Batches = _EXACT,
+        anchor_life: float | None = None,
+        life_factor: float = 1.0,
     ) -> "StrengthModel":
         """Return a named family under its default priors, as `scatter` and `changes` alter them."""
         chosen = get_family(family).for_upper_tail() if question.upper else get_family(family)
         priors = {"share": share, **chosen.priors, **batches.priors}
+        anchor_life = anchor_life or question.life or 1.0
+        if question.life:
+            priors |= {**chosen.priors_with_lives, **curve_priors(anchor_life * life_factor)}
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
             if chosen.spread_per_scatter is not None:
@@ -63,7 +72,14 @@ class StrengthModel:
         for name, change in (changes or {}).items():
             priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
         return cls(
-            chosen, positive("stress", anchor), question, tuple(priors.items()), scatter, batches
+            chosen,
+            positive("stress", anchor),
+            question,
+            tuple(priors.items()),
+            scatter,
+            batches,
+            anchor_life,
+            life_factor,
         )
 
     def with_family(self, name: str) -> "StrengthModel":
@@ -74,9 +90,10 @@ class StrengthModel:
 
     def rebuilt(self, family: str, scatter: float | None) -> "StrengthModel":
         """Return the same question, under a family's own priors and a stated scatter."""
-        share = self.priors[0][1]
-        other = self.build(family, self.anchor, self.question, scatter, None, share, self.batches)
-        return other.with_priors({name: dict(self.priors)[name] for name in self.batches.priors})
+        other = self.build(family, self.anchor, self.question, scatter, None, self.priors[0][1])
+        own = other.priors[: len(other.family_names)]
+        priors = *own, *self.priors[len(self.family_names) :]
+        return replace(self, family=other.family, priors=priors, scatter=scatter)
 
     def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
         """Return the model with these priors changed or added."""
@@ -122,19 +139,37 @@ class StrengthModel:
         level = self.family.score(-xp.softplus(-xp.minimum(coordinates[0], 300.0)), values, xp)
         kind = TwoCauses if "unseen_share" in values else Law
         slope = self.family.slope(level, values, xp)
-        return kind(self.family, values, level, slope if self.question.rises else -slope, xp)
+        own = self.family, values, level, slope if self.question.rises else -slope, xp
+        if self.question.life is None:
+            return kind(*own)
+        log_life = math.log(self.question.life / self.anchor_life)
+        return AtLife(*own, of_exposure=kind(*own), log_life=log_life)
 
-    def columns(self, stress: Array, marks: Array) -> dict[str, Array]:
-        """Return groups as the vectors that `log_shares` takes."""
-        levels = np.unique(stress)
-        at = levels.searchsorted(stress)
+    def columns(self, stress: Array, marks: Array, cycles: Array = None) -> dict[str, Array]:
+        """Return tests as the vectors that `log_shares` takes. No cycles means the design life."""
+        at: Array
+        if self.question.life is None:
+            levels, lives = np.unique(stress), {}
+            at = levels.searchsorted(stress)
+        else:
+            cycles = np.zeros(len(stress)) if cycles is None else cycles
+            cycles = np.where(cycles > 0, cycles, self.question.life)
+            pairs, at = np.unique(np.c_[stress, cycles], axis=0, return_inverse=True)
+            levels, at, lives = (
+                pairs[:, 0],
+                at.ravel(),
+                {"log_lives": np.log(pairs[:, 1] / self.anchor_life)},
+            )
         own = self.batches.columns(marks, at, self.log_ratio)
-        return {"levels": self.log_ratio(levels), "at": at, **own}
+        return {"levels": self.log_ratio(levels), "at": at, **lives, **own}
 
     def log_shares(self, law: Law, columns: Values) -> Array:
-        """Return each group's log share that fails. In NumPy, each law gives a column."""
+        """Return each test's log share that fails. In NumPy, each law gives a column."""
         if law.xp is NUMPY:
             columns = {k: v[:, None] if v.dtype.kind == "f" else v for k, v in columns.items()}
+        if isinstance(law, AtLife):
+            levels = law.curve.exposure(columns["levels"], columns["log_lives"])
+            law, columns = law.of_exposure, {**columns, "levels": levels}
         if not isinstance(law, TwoCauses):
             return self.batches.log_shares(law, columns)
         unseen = law.log_unseen(columns["levels"])[columns["at"]]
@@ -161,7 +196,7 @@ class StrengthModel:
         """Return the allowable stress, the sampled values and the family's own parameters."""
         log_point = law.xp.clip(self.log_point(law), -200.0, 200.0)
         allowable = self.anchor * law.xp.exp(log_point)
-        own = self.family.parameters(law, self.anchor)
+        own = {} if self.question.life else self.family.parameters(law, self.anchor)
         own = {name: abs(value) for name, value in own.items()} if not self.question.rises else own
         return {"allowable_stress": allowable, **law.values, **own}
 
@@ -176,6 +211,7 @@ class StrengthModel:
             )
             if name == "share":
                 subject = f"the share that fails at {amount(self.anchor, unit, 6)}"
+                subject += f" by a life of {self.anchor_life:,.0f}" * bool(self.question.life)
                 words = [percent(point, 2) for point in points]
             elif name == "theta":
                 subject += " (0 is a light tail, 1 a power law)"
@@ -187,6 +223,13 @@ class StrengthModel:
             lines.append(
                 f"Before any test, {subject} is about {words[0]} "
                 f"(90% sure: {words[1]} to {words[2]})."
+            )
+        if self.question.life:
+            k = dict(self.priors)["slope_k"]
+            ends = [amount(end, digits=2) for end in k.value(k.coordinate(np.array([0.05, 0.95])))]
+            lines.append(
+                f"The S-N curve is a line of slope k (90% sure: {' to '.join(ends)}), which may "
+                "flatten beyond a knee, where the scatter may differ."
             )
         return lines
 

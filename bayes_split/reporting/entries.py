@@ -3,15 +3,20 @@
 from typing import Any
 
 from bayes_split.records import Group
-from bayes_split.wording import amount, counted, listed, percent
+from bayes_split.wording import amount, counted, life_text, listed, percent
 
 
 def results_text(groups: list[Group], unit: str) -> str:
     first = groups[0]
     failures, specimens = sum(g.failures for g in groups), sum(g.specimens for g in groups)
+    if all(group.is_strength for group in groups) and len(groups) <= 12:
+        values = (f"{g.specimen_id} {amount(g.stress, unit, 6)}".strip() for g in groups)
+        return f"{counted(specimens, 'strength')}: {', '.join(values)}"
     text = f"{counted(failures, 'failure')} among {counted(specimens, 'specimen')}"
     at = f"{text} at {amount(first.stress, unit, 6)}"
     at += f" ({first.specimen_id})" if len(groups) == 1 and first.specimen_id else ""
+    at += f" after {life_text(first.cycles)}" if len(groups) == 1 and first.cycles else ""
+    at += f", a retest after {amount(first.survived, unit, 6)}" if first.survived else ""
     if first.reading is not None and len(groups) == 1:
         return at
     if first.reading is not None and all(group.stress == first.stress for group in groups):

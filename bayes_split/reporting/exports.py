@@ -8,6 +8,8 @@ from bayes_split.tables.writing import csv_bytes
 from bayes_split.wording import heading
 
 _COLUMNS = ("specimens", "failures", "weakened_to", "specimen_id", "note")
+#: Columns that are written if any result has them, and their fields.
+_BRACKETS = {"cycles": "cycles", "survived_stress": "survived", "is_strength": "is_strength"}
 
 
 def results_csv(analysis: Analysis) -> bytes:
@@ -16,10 +18,15 @@ def results_csv(analysis: Analysis) -> bytes:
     Every row has the settings, so that no sorting or cutting of the table loses them.
     """
     names = list(dict.fromkeys([*_COLUMNS, analysis._history.model.batches.mark_name]))
+    more = {k: v for k, v in _BRACKETS.items() if any(getattr(g, v) for g in analysis.groups)}
     settings = {HEADING: json.dumps(analysis._recipe)} if analysis._recipe else {}
     rows = (
-        [number, group.stress, *(getattr(group, name) for name in names), *settings.values()]
+        [number, group.stress, *(getattr(group, name) for name in names)]
+        + [float(getattr(group, name) or 0) or None for name in more.values()]
+        + list(settings.values())
         for number, stage in enumerate([analysis._calibration, *analysis._stage_groups])
         for group in stage
     )
-    return csv_bytes(["stage", "stress" + heading("", analysis.unit), *names, *settings], rows)
+    return csv_bytes(
+        ["stage", "stress" + heading("", analysis.unit), *names, *more, *settings], rows
+    )

@@ -19,6 +19,7 @@ class Field:
 READING = {
     "failure_value": Field("Value that marks a failure", "text"),
     "runout_cycles": Field("Life that counts as a run-out"),
+    "step": Field("Size of a step", hint="If each specimen went up in steps until it broke."),
     "cut_error": Field("How far the cuts may be off", "percent", "0 takes them as exact."),
     "sheet": Field("Sheet", "text"),
     "decimal": Field("Decimal", "text", "point or comma"),
@@ -29,6 +30,7 @@ COLUMNS = {
     "stress_column": Field("Stress", "text"),
     "outcome_column": Field("Outcome, or count of failures", "text"),
     "specimens_column": Field("Count of specimens", "text"),
+    "strength_column": Field("Breaking strength", "text"),
     "cycles_column": Field("Cycles", "text"),
     "weakened_column": Field("Weakened to", "text"),
     "id_column": Field("Specimen id", "text"),
@@ -50,12 +52,15 @@ FIELDS = {
     "where": Field("Keep only rows with", "text", "Such as batch=1"),
     "by": Field("Side by side, by", "text", "The heading of a column, such as batch"),
     "first_stress": Field("First stress", hint="Where a quarter may fail; for a staircase, half."),
-    "step": Field("Step", hint="About one standard deviation."),
+    "life": Field("Design life", hint="The cycles that parts must last."),
+    "outcomes_only": Field("Ignore the lives", "tick"),
+    "measured": Field("Each specimen is loaded until it breaks", "tick"),
+    "retest": Field("This is a retest of a run-out", "tick"),
     "low": Field("Low", hint="A stress well below the median."),
     "high": Field("High", hint="A stress well above it."),
     "sigma": Field("Guess at the standard deviation"),
     "weak": Field("Which readings look weak", "text"),
-    "again": Field("This is a further test of that specimen", "tick"),
+    "again": Field("This is another specimen with that id", "tick"),
 }
 
 

@@ -15,6 +15,7 @@ from bayes_split.wording import (
     counted,
     heading,
     percent,
+    strength,
 )
 
 _SURPRISING = 0.02
@@ -44,6 +45,8 @@ def trials_listing(
     """Return the results in order, without the columns that say nothing."""
     groups = [group for stage in stages for group in stage]
 
+    measured = any(group.is_strength for group in groups)
+
     def marks(name: str) -> list[str]:
         values = [getattr(group, name) for group in groups]
         return [] if set(values) <= {None} else list(map(cut_text, values))
@@ -52,7 +55,9 @@ def trials_listing(
         "Stage": [str(number) for number, stage in enumerate(stages, 1) for _ in stage],
         heading("Weakened to", unit): marks("weakened_to"),
         "Flaw size": marks("flaw_size"),
-        heading(quantity, unit): marks("stress"),
+        heading(strength(quantity) if measured else quantity, unit): marks("stress"),
+        "Cycles": ["" if g.cycles is None else f"{g.cycles:,.10g}" for g in groups],
+        "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
         "Specimens": [str(group.specimens) for group in groups],
         "Failures": [str(group.failures) for group in groups],
         "Specimen id": [group.specimen_id for group in groups],

@@ -27,6 +27,7 @@ from bayes_split.plot_style import (
     stress_axis,
 )
 from bayes_split.records import ORDINARY
+from bayes_split.retests import continued, linked
 from bayes_split.wording import amount, amount_down, heading, percent
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "prior_posterior",
     "readings",
     "sampler",
+    "sn_curve",
 ]
 
 _POINTS = [0.05, 0.5, 0.95]
@@ -85,6 +87,8 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 def _as_all_parts(posterior: Posterior, trials: Trials) -> Array:
     """Return each stress tested, its specimens, and the share of all parts that it points to."""
+    if not len(trials):
+        return np.empty((3, 0))
     ordinary = replace(trials, marks=np.full(len(trials), ORDINARY))
     own, overall = (
         np.exp(np.median(checks.draw_log_shares(posterior, one, 200), axis=1))
@@ -94,6 +98,30 @@ def _as_all_parts(posterior: Posterior, trials: Trials) -> Array:
     exposure = np.bincount(which, trials.specimens * own / overall.clip(1e-300))
     seen = np.bincount(which, trials.failures) / exposure.clip(1e-300)
     return stress, np.bincount(which, trials.specimens), seen.clip(max=1)
+
+
+def _tested(analysis: Analysis, posterior: Posterior) -> Array:
+    """Return the points of a probability plot, with their specimens."""
+    counts = analysis._counts
+    if not analysis._trials.lower_stress.any() or posterior.model.question.life:
+        return _as_all_parts(
+            posterior, counts[np.isin(counts.cycles, [0, posterior.model.question.life or 0])]
+        )
+    if counts.marked.any():  # screened parts are no fair sample
+        return np.empty((3, 0))
+    # Kaplan and Meier's share, halfway up each of its steps for a measured strength.
+    rows = np.array(
+        [(g.stress, g.survived or 0, g.specimens, g.failures) for g in linked(analysis.groups)]
+    )
+    stress, since, specimens, failures = rows.T
+    since = since * continued(linked(analysis.groups))
+    levels = np.unique(stress[failures > 0])
+    failed = np.array([failures[stress == level].sum() for level in levels])
+    at_risk = np.array([specimens[(stress >= level) & (since < level)].sum() for level in levels])
+    lasting = np.cumprod(1 - failed / at_risk)
+    if any(group.is_strength for group in analysis.groups):
+        lasting = (lasting + np.r_[1, lasting[:-1]]) / 2
+    return levels, np.zeros(len(levels)), 1 - lasting
 
 
 def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
@@ -108,6 +136,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     upper, alpha = model.question.upper, model.question.rare
     # However far off the answer lies, the tests keep a good part of the axis.
     least, most = trials.stress.min(), trials.stress.max()
+    most = max(group.stress for group in analysis._evidence) if trials.from_new.any() else most
     room = max(most / least, 1.05) ** 5
     ends = np.clip([least, most, allowable, bound], least / room, most * room)
     low, high = ends.min(), ends.max()
@@ -117,9 +146,9 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     band = np.array([posterior.quantile(abs(upper - posterior.shares(s)), _POINTS) for s in grid]).T
     ax.fill_between(grid, band[0], band[2], color=BLUE, alpha=0.2, linewidth=0, label="90% band")
     ax.plot(grid, band[1], color=BLUE, label="Median")
-    (tested, specimens, shares), floor = _as_all_parts(posterior, trials), alpha / 20
+    (tested, specimens, shares), floor = _tested(analysis, posterior), alpha / 20
     shares = abs(upper - shares).round(12)
-    sizes, some = 12 + 40 * specimens / specimens.max(), shares > 0
+    sizes, some = 12 + 40 * specimens / specimens.max(initial=1), shares > 0
     ax.scatter(tested[some], shares[some], sizes[some], "black", label="Tested", zorder=3)
     if not some.all():
         at, label = tested[~some], "All failed" if upper else "No failure"
@@ -130,6 +159,44 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     ax.axvline(bound, color=RED, linestyle="--", label=label)
     stress_axis(ax, "x", analysis._quantity, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
+    legend(ax)
+    return ax
+
+
+def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
+    """Plot the lives, with the median curve and that for alpha, each in its 90% band."""
+    posterior = analysis._posterior().asked(confidence=confidence)
+    question, groups = posterior.model.question, [g for g in analysis.groups if g.cycles]
+    if question.life is None or not groups:
+        raise InputError("Only a test with lives and a design life has an S-N curve to plot.")
+    ax, few = prepared(ax), posterior.thin(1000)
+    stress, cycles, failed = np.array([(g.stress, g.cycles, g.failures > 0) for g in groups]).T
+    lives = np.geomspace(
+        min(cycles.min(), question.life) / 1.5, max(cycles.max(), question.life) * 1.5, 30
+    )
+    for share, colour, label in (
+        (0.5, BLUE, "Median"),
+        (question.alpha, RED, f"{percent(question.alpha, 6)} fail"),
+    ):
+        low, middle, high = np.array(
+            [few.asked(life=n, alpha=share).allowable(_POINTS) for n in lives]
+        ).T
+        ax.fill_between(lives, low, high, color=colour, alpha=0.2, linewidth=0)
+        ax.plot(lives, middle, color=colour, label=label)
+    for chosen, marker, fill, label in (
+        (failed > 0, "o", "black", "Failed"),
+        (failed == 0, ">", "white", "Ran out"),
+    ):
+        if chosen.any():
+            ax.plot(
+                cycles[chosen], stress[chosen], marker, color="black", mfc=fill, ms=4, label=label
+            )
+    ax.plot(
+        question.life, posterior.bound(), "D", color=RED, label=f"{percent(confidence, 6)} bound"
+    )
+    ax.set(xscale="log", xlabel=literal(f"Life ({analysis._recipe.get('life_unit', 'cycles')})"))
+    least = np.clip(posterior.bound(), stress.min() / 4, stress.min())
+    stress_axis(ax, "y", analysis._quantity, analysis.unit, least, max(stress.max(), 1.1 * least))
     legend(ax)
     return ax
 
@@ -148,6 +215,9 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
         curve = [posterior.predictive_stress(share, mark) for mark in marks]
         ax.plot(marks, curve, style, color=BLUE, label=f"{share:.0%} fail")
         shown += [min(curve), float(np.median(curve)) if share <= 0.5 else min(curve)]
+    if trials.from_new.any() and not posterior.model.question.life:
+        trials = Trials.of(group for group in analysis.groups if group.reading is not None)
+        shown += trials.stress.tolist()
     for counts, marker, fill, label in (
         (trials.runouts, "o", "none", "Ran out"),
         (trials.failures, "x", "black", "Failed"),
@@ -208,7 +278,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each group's share of failures against the 90% range that the fitted model predicts."""
     ax = prepared(ax)
-    found = checks.check_groups(analysis._posterior(), analysis._trials)
+    found = checks.check_groups(analysis._posterior(), analysis._counts)
     rows = np.array([(c.failures, *c.expected_range, c.specimens) for c in found], dtype=float)
     (seen, low, high), order = (rows[:, :3] / rows[:, 3:]).T, np.arange(len(found))
     ax.bar(

@@ -25,6 +25,7 @@ def data_hash(groups: list[Group]) -> str:
     rows = [
         [g.stress, g.weakened_to, g.specimens, g.failures]
         + [mark for mark in (g.reading, g.flaw_size) if mark is not None]
+        + [{k: v} for k in ("cycles", "survived", "is_strength") if (v := getattr(g, k))]
         for g in groups
     ]
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
@@ -40,14 +41,26 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
             "The fitted tail. Results are scaled to stand for all parts.",
         )
     ]
+    measured = any(group.is_strength for group in analysis.groups)
+    if measured:
+        wanted[0] = wanted[0][0], "The strengths, and the law that is fitted to their tail."
+    if analysis._trials.cycles.any():
+        wanted.insert(
+            0,
+            (
+                partial(plots.sn_curve, confidence=confidence),
+                "The lives, and the curves with 90% bands.",
+            ),
+        )
     if analysis._history.model.batches.survey and analysis._trials.marked.any():
         wanted.insert(0, (plots.readings, "Each result by its reading, with the fitted curves."))
-    if len(analysis.groups) <= MOST_ROWS and not brief:
+    if len(analysis.groups) <= MOST_ROWS and not (brief or measured):
         wanted.append((plots.ladder, "What was tested, and how many failed."))
     if len(analysis._stages) > 1:
         wanted.append((plots.narrowing, "The answer after each stage."))
     if not brief:
         wanted.append((plots.prior_posterior, "What the tests added to the prior."))
+    if not brief and len(analysis._counts):
         wanted.append((plots.predictive_check, "Results against the fitted model's predictions."))
     return [picture(plot, analysis, caption) for plot, caption in wanted]
 
@@ -94,7 +107,8 @@ def report_of(
     if isinstance(subject, Campaign) and not subject.done:
         try:
             step = subject.recommend(note=False)
-            next_lines, outcomes = listings.step_lines(step, unit), _outcomes(subject, step)
+            next_lines = listings.step_lines(step, unit)
+            outcomes = None if step.life or step.measured else _outcomes(subject, step)
             next_lines += [text for text in step.warnings if text not in warnings]
         except UsedUp as error:
             next_lines = [error.message]

@@ -1,5 +1,6 @@
 """Whole Bayesian campaigns in a simulated lab, by each route that a lab can take."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,12 @@ from bayes_split.studies.labs import Flawed, Surveyed
 _CALIBRATION_SIZES, _CALIBRATION_STRESSES = (0.0, 0.5, 1.5, 4.0), (0.94, 1.0, 1.06)
 
 
-def _start(lab: Lab, told_scatter: bool = False, **options: Any) -> Campaign:
+def start(lab: Lab, told_scatter: bool = False, **options: Any) -> Campaign:
     given = {"engine": "fast", "scatter": lab.scatter if told_scatter else None, **lab.ladder()}
     return Campaign(lab.first_stress, **{**given, **options})
 
 
-def _law(lab: Lab, kind: Any, needs: str) -> Any:
+def law_of(lab: Lab, kind: Any, needs: str) -> Any:
     if not isinstance(lab.truth.law, kind):
         raise InputError(f"This method needs {needs}, which the truth {lab.truth.name!r} lacks.")
     return lab.truth.law
@@ -28,7 +29,7 @@ def _law(lab: Lab, kind: Any, needs: str) -> Any:
 
 def simulate_campaign(lab: Lab, **options: Any) -> Campaign:
     """Test ordinary specimens, or ones cut as the truth says. By default the engine is fast."""
-    campaign = _start(lab, **options)
+    campaign = start(lab, **options)
     while not campaign.done:
         campaign.record(lab.test(campaign._advise()))
     return campaign
@@ -36,13 +37,26 @@ def simulate_campaign(lab: Lab, **options: Any) -> Campaign:
 
 def simulate_screening(lab: Lab, **options: Any) -> Campaign:
     """Survey new parts, and test those that the campaign names."""
-    law = _law(lab, Surveyed, "parts with a reading")
+    law = law_of(lab, Surveyed, "parts with a reading")
     strengths, readings = law.make(lab.truth.survey, lab.rng)
-    campaign = _start(lab, **{"survey": readings, "weak": law.weak, **options})
+    campaign = start(lab, **{"survey": readings, "weak": law.weak, **options})
     while not campaign.done:
         step = campaign._advise()
+        if step.measured:
+            campaign.record(strengths={part: strengths[part] for part in step.parts or ()})
+            continue
         campaign.record(failed=[p for p in step.parts or () if strengths[p] <= step.stress])
     return campaign
+
+
+def broken(lab: Lab, step: float | None = None) -> list[Group]:
+    """Break specimens at random: smoothly, or in steps of so many standard deviations."""
+    strengths = lab.truth.law.ppf(lab.rng.random(lab.specimens)).tolist()
+    if step is None:
+        return list(map(Group.measured, strengths))
+    size, offset = step * lab.scatter * lab.median, lab.rng.random()
+    last = [size * (math.ceil(value / size - offset) + offset) for value in strengths]
+    return [Group(s, 1, 1, survived=s - size if s > size else None) for s in last]
 
 
 def _failures(lab: Lab, size: float | None, count: int, stress: float) -> int:
@@ -51,8 +65,8 @@ def _failures(lab: Lab, size: float | None, count: int, stress: float) -> int:
 
 def simulate_machining(lab: Lab, **options: Any) -> Campaign:
     """Survey natural flaws, and machine the sizes that the campaign names."""
-    sizes = _law(lab, Flawed, "parts with flaws").make(lab.truth.survey, lab.rng)[1]
-    campaign = _start(lab, survey=sizes, machined=True, **options)
+    sizes = law_of(lab, Flawed, "parts with flaws").make(lab.truth.survey, lab.rng)[1]
+    campaign = start(lab, survey=sizes, machined=True, **options)
     while not campaign.done:
         step = campaign._advise()
         campaign.record(_failures(lab, step.flaw_size, step.specimens, step.stress))
@@ -61,7 +75,7 @@ def simulate_machining(lab: Lab, **options: Any) -> Campaign:
 
 def simulate_flaw_curve(lab: Lab, **options: Any) -> Campaign:
     """With no survey, calibrate a flaw curve on 36 more specimens and machine what it advises."""
-    law, campaign = _law(lab, Flawed, "parts with flaws"), _start(lab, **options)
+    law, campaign = law_of(lab, Flawed, "parts with flaws"), start(lab, **options)
     sizes, groups = [], []
     for size in law.threshold_size * np.array(_CALIBRATION_SIZES):
         median = float(np.median(law.machine(size, 201, lab.rng)))

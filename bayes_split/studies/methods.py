@@ -1,7 +1,7 @@
 """Each method as a study runs it: from one starting guess and a budget, to an estimate."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -20,12 +20,14 @@ from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
 from bayes_split.records import Group
 from bayes_split.studies.campaigns import (
+    broken,
     simulate_campaign,
     simulate_flaw_curve,
     simulate_machining,
     simulate_screening,
 )
 from bayes_split.studies.lab import Lab
+from bayes_split.studies.lives import fixed_test, simulate_lives
 
 _CRM_LEVELS = 10
 
@@ -43,11 +45,24 @@ def _analysed(lab: Lab, groups: list[Group], analysis: str, family: str | None) 
     """Return the answer of one analysis, whichever design gave the results."""
     chosen: dict[str, Any] = {"alpha": lab.truth.alpha, **({"family": family} if family else {})}
     if one_of("analysis", analysis, ("mle", "bayes", "dixon-mood")) == "bayes":
-        found = fit(groups, engine="fast", **chosen)
-        return summarise(found._posterior(), found._trials)
+        return _table(lab, groups, **chosen)
     if analysis == "mle":
         return comparison.fit_mle(groups, **chosen)
     return comparison.dixon_mood(groups, alpha=lab.truth.alpha)
+
+
+def _table(lab: Lab, groups: list[Group], **options: Any) -> Estimate:
+    found = fit(groups, **{"engine": "fast", "alpha": lab.truth.alpha, **options})
+    return summarise(found._posterior(), found._trials)
+
+
+def _fixed(lab: Lab, levels: Sequence[float] = (), lives: bool = True, **options: Any) -> Estimate:
+    groups = fixed_test(lab, levels)
+    return _table(lab, groups, life=lab.truth.law.life if lives else None, **options)
+
+
+def _measured(lab: Lab, step: float | None = None, **options: Any) -> Estimate:
+    return _table(lab, broken(lab, step), **options)
 
 
 def _pooled_mle(lab: Lab, **options: Any) -> Estimate:
@@ -148,13 +163,16 @@ def _de_valk(lab: Lab, **options: Any) -> Estimate:
     return Estimate(stress, lab.truth.alpha, lab.specimens, lab.specimens, "de-valk")
 
 
-#: The kinds that run a Bayesian campaign, and so have an engine.
+#: The kinds that are Bayesian, and so have an engine.
 CAMPAIGNS: dict[str, Callable[..., Estimate]] = {
     "bayes": partial(_bayes, simulate_campaign),
     "direct": partial(_bayes, simulate_campaign, design="direct"),
     "screened": partial(_bayes, simulate_screening),
     "machined": partial(_bayes, simulate_machining),
     "flaw-curve": partial(_bayes, simulate_flaw_curve),
+    "lives": partial(_bayes, simulate_lives),
+    "fixed": _fixed,
+    "measured": _measured,
     "mle": _pooled_mle,
 }
 KINDS: dict[str, Callable[..., Estimate]] = {

@@ -7,8 +7,9 @@ from typing import Any
 
 from scipy import optimize, special, stats
 
-from bayes_split.errors import InputError, between, number, one_of, whole
+from bayes_split.errors import InputError, between, number, one_of, positive, whole
 from bayes_split.studies.labs import Correlated
+from bayes_split.studies.lives import Knee
 from bayes_split.studies.methods import Method
 from bayes_split.studies.runner import run_study
 from bayes_split.studies.scores import score_rows
@@ -90,13 +91,16 @@ def plan(
     progress: Callable[[int, int], None] | None = None,
     survey_size: int | None = None,
     reading_quality: float | None = None,
+    life: float | None = None,
+    measured: bool = False,
 ) -> Plan:
     """Compare splitting and direct campaigns of `specimens` a stage, under the default priors.
 
     `scatter` is the coefficient of variation of the simulated strengths. With `precision`, also
     search for the smallest budget whose lower bound lies, on average, that close to the estimate.
     With `survey_size` (2,000 by default) or `reading_quality` (the reading's correlation with
-    strength, 0.8 by default), also compare screening.
+    strength, 0.8 by default), also compare screening. With `life`, also a campaign with lives, on a
+    metal with a knee at a tenth of that life. With `measured`, also breaking strengths.
     """
     truth = Truth(law, _law(law, between("scatter", scatter, 1e-4, 1)), alpha=alpha)
     wanted = None if precision is None else between("precision", precision, 0, 1)
@@ -109,10 +113,15 @@ def plan(
         size = whole("survey_size", 2000 if survey_size is None else survey_size, budget)
         truth = replace(truth, law=Correlated(truth.law, quality), survey=size)
         kinds["screened"] = "screened"
+    kinds |= {"measured": "measured"} if measured else {}
+    truths = dict.fromkeys(kinds, truth)
+    if life is not None:
+        knee = Knee(positive("life", life), math.sqrt(math.log1p(scatter**2)))
+        kinds["lives"], truths["lives"] = "lives", replace(truth, law=knee)
     for design, kind in kinds.items():
 
         def outlook(total: int, design: str = design, kind: str = kind) -> Outlook:
-            case = Case(truth, Method(kind, options={"engine": engine}), total)
+            case = Case(truths[design], Method(kind, options={"engine": engine}), total)
             study = Study([case], replicates, stages, seed)
             (row,) = score_rows(run_study(study, workers=workers, progress=progress))
             if row["failed"]:

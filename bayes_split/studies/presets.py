@@ -6,6 +6,7 @@ from typing import Any
 from scipy import stats
 
 from bayes_split.studies.labs import Correlated, Flawed
+from bayes_split.studies.lives import LIVES
 from bayes_split.studies.methods import Method
 from bayes_split.studies.study import Case, grid
 from bayes_split.studies.truths import Mixed, Reciprocal, Truth
@@ -193,7 +194,39 @@ def cuts() -> list[Case]:
     return grid(truths, methods, [250], 200)
 
 
+def lives() -> list[Case]:
+    """Two fixed fatigue tests, by their outcomes and by their lives; and a campaign with lives."""
+    truths, levels = [Truth(name, lab) for name, lab in LIVES.items()], {"levels": (380, 440, 500)}
+    return [
+        *grid(
+            truths,
+            [Method("outcomes", "fixed", {"lives": False}), Method("lives", "fixed")],
+            [20],
+            200,
+        ),
+        *grid(
+            truths,
+            [
+                Method("outcomes", "fixed", {**levels, "lives": False}),
+                Method("lives", "fixed", levels),
+            ],
+            [30],
+            200,
+        ),
+        *grid(truths, [Method("campaign", "lives", {"group_size": 2})], [30], 200),
+    ]
+
+
+def strengths() -> list[Case]:
+    """Measured strengths and step tests, beside the direct design."""
+    methods = [Method("measured"), Method("steps", "measured", {"step": 1})]
+    return [
+        *grid([STEEL, BRITTLE], methods, (15, 30, 100), 200),
+        *grid([STEEL, BRITTLE], [Method("direct")], [15], 200),
+    ]
+
+
 PRESETS = {
     preset.__name__: preset
-    for preset in (paper, materials, ordinary, rivals, screened, machined, cuts)
+    for preset in (paper, materials, ordinary, rivals, screened, machined, cuts, lives, strengths)
 }

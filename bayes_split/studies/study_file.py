@@ -13,6 +13,7 @@ from bayes_split.errors import InputError, one_of
 from bayes_split.files import read_toml
 from bayes_split.messages import S
 from bayes_split.studies.labs import Correlated, MeasuredParts
+from bayes_split.studies.lives import LIVES
 from bayes_split.studies.methods import Method
 from bayes_split.studies.presets import LABS, PRESETS
 from bayes_split.studies.study import Study, grid
@@ -52,7 +53,7 @@ def _law(entry: dict[str, Any], folders: Sequence[Path]) -> Any:
         strength, reading = np.array(both)[:, ~np.isnan(both[0])]
         return MeasuredParts(strength, reading, entry.pop("weak"))
     if "lab" in entry:
-        lab: Any = LABS[one_of("lab", entry.pop("lab"), LABS)]
+        lab: Any = (labs := LABS | LIVES)[one_of("lab", entry.pop("lab"), labs)]
         return replace(lab, milder=entry.pop("milder")) if "milder" in entry else lab
     name = entry.pop("law")
     if not isinstance(getattr(stats, name, None), stats.rv_continuous):

@@ -1,5 +1,6 @@
 """Test results in a table or a campaign, by any method."""
 
+import statistics
 from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
@@ -23,10 +24,11 @@ from bayes_split.wording import amount
 
 _OWN_MODEL = (*MODEL, "unit", "cut_error", "flaw_bias", "flaw_error")
 _ASKING = {"method", "level", "confidence", "checks", "engine", "seed"}
+_PASS_FAIL = set(LASTING) - {"life"}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
-    "mle": (*LASTING, "family", "unit"),
-    "dixon-mood": (*LASTING, "unit"),
+    "mle": (*_PASS_FAIL, "family", "unit"),
+    "dixon-mood": (*_PASS_FAIL, "unit"),
     "backward": ("alpha", "family", "unit"),
 }
 
@@ -58,9 +60,10 @@ class Bayesian(Subject):
 
     def figure(self) -> Any:
         from bayes_split.plot_style import new_axes
-        from bayes_split.reporting.plots import failure_curve
+        from bayes_split.reporting.plots import failure_curve, sn_curve
 
-        return failure_curve(self.analysis, new_axes(), confidence=self._question.confidence).figure
+        plot = sn_curve if self.analysis._trials.cycles.any() else failure_curve
+        return plot(self.analysis, new_axes(), confidence=self._question.confidence).figure
 
     def report(self, title: str) -> Any:
         from bayes_split.reporting.report import report_of
@@ -136,3 +139,17 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
     )
     found.summaries = summaries
     return found
+
+
+def with_any_lives(file: Path, values: Values) -> Bayesian | Classical:
+    """Return `results_of`, with lives if the table has them: by default, for its run-outs' life."""
+    plain = results_of(file, values)
+    groups = plain.analysis.groups if isinstance(plain, Bayesian) else []
+    if "life" in values or not any(group.failures and group.cycles for group in groups):
+        return plain
+    stopped = [group.cycles for group in groups if group.cycles and not group.failures]
+    life = statistics.median_high(stopped) if stopped else max(g.cycles or 0 for g in groups)
+    try:
+        return results_of(file, {**values, "life": life})
+    except InputError:  # such as cuts, which take no lives
+        return plain

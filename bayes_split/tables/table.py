@@ -36,6 +36,8 @@ class Table:
     looks: Looks = field(default_factory=Looks)
     used: dict[str, int] = field(default_factory=dict)
     warnings: list[Message] = field(default_factory=list)
+    #: What to call a purpose in the summary, if not by its own name.
+    purposes: dict[str, str] = field(default_factory=dict)
     #: The columns by which the user has selected rows.
     selected_by: list[int] = field(default_factory=list)
     #: Rows that may hold results and were left out, after the warning that says so.
@@ -148,6 +150,8 @@ class Table:
         if column is None:
             names = ", ".join(map(repr, self.names))
             message = f"found no {purpose} column among {names}. Name it with {flag}."
+            if purpose in ("stress", "outcome"):
+                message += f" If each specimen was loaded until it broke, give {S.strength_column}."
             raise self.which(message, purpose, self.free, flag)
         return column
 
@@ -291,7 +295,8 @@ class Table:
     def summary(self, count: str) -> Message:
         """Say how the file was read."""
         parts = [
-            f"{purpose} from {self.names[i]!r}{' (logarithms)' * bool(self.headings[i].base)}"
+            f"{self.purposes.get(purpose, purpose)} from {self.names[i]!r}"
+            + " (logarithms)" * bool(self.headings[i].base)
             for purpose, i in self.used.items()
         ]
         unused = [repr(n) for i, n in enumerate(self.names) if n and i not in self.used.values()]

@@ -31,6 +31,8 @@ class Choices:
     reading_column: str | None = None
     failure_value: str | None = None
     runout_cycles: float | None = None
+    strength_column: str | None = None
+    step: float | None = None
 
 
 def _filled(table: Table, column: int) -> list[Cell]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ from bayes_split.batches.choice import choose_batches
 from bayes_split.errors import InputError
 from bayes_split.messages import Alarm, S
 from bayes_split.records import ORDINARY, Group
-from bayes_split.tables import influence, trends
+from bayes_split.retests import counts, linked
+from bayes_split.tables import breaking, influence, trends
 from bayes_split.tables.cell_words import UNKNOWN, plain
 from bayes_split.tables.columns import check_units, find_marks, find_stress
 from bayes_split.tables.exported import cuts_were_flaws, stored_settings
@@ -22,14 +23,15 @@ from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
-from bayes_split.tables.vocabulary import quantity
+from bayes_split.tables.vocabulary import life_factor, quantity
 from bayes_split.tables.writing import as_typed
 from bayes_split.wording import counted
 
 MOST_LEVELS = 5000
 STEP_TEST = (
     "the lives rise with the load, as in a step test, where each specimen goes up through the "
-    "loads until it breaks. That is no S-N curve, and its last load is no single pass/fail test."
+    "loads until it breaks. That is no S-N curve, and its last load is no single pass/fail test. "
+    f"Fit it with {S.step}, the size of a step."
 )
 _USUAL_CASE = {"mpa": "MPa", "kn": "kN", "kv": "kV"}
 _ORDINARY = {"ordinary", "sound", "no", "non", "nein"}
@@ -100,7 +102,7 @@ def _optional(table: Table, column: int | None) -> list[float | None]:
 def _stresses(table: Table) -> list[float]:
     """Return each row's stress. In a test wholly in compression, that is its size."""
     column = table.used["stress"]
-    values = table.numbers(column)
+    values = table.numbers(column, over=bool(table.purposes))
     if len(values) < 2 or max(values) > 0:
         return values
     table.warn(
@@ -111,7 +113,7 @@ def _stresses(table: Table) -> list[float]:
 
 
 def _groups(
-    table: Table, counts: list[list[float]], check: Callable[[Group], Group]
+    table: Table, tallied: list[list[float]], check: Callable[[Group], Group]
 ) -> list[Group]:
     """Return a group for each row. `check` refuses one, or completes it."""
     cut = table.used.get("weakened_to")
@@ -120,7 +122,7 @@ def _groups(
     readings = _optional(table, table.used.get("reading"))
     flaws = [size or None for size in _unless_ordinary(table, table.used.get("machined flaw"))]
     columns = zip(
-        _stresses(table), *counts, _unless_ordinary(table, cut), names, notes, readings, flaws
+        _stresses(table), *tallied, _unless_ordinary(table, cut), names, notes, readings, flaws
     )
     for (number, _), values in zip(table.rows, columns):
         try:
@@ -134,27 +136,27 @@ def _groups(
     return groups
 
 
-def _leave_out_controls(table: Table, counts: tuple[list[float], ...]) -> list[list[float]]:
+def _leave_out_controls(table: Table, tallied: tuple[list[float], ...]) -> list[list[float]]:
     """Leave out the rows at zero stress, and return the counts of the others."""
-    zero = [stress == 0 for stress in table.numbers(table.used["stress"])]
+    zero = [stress == 0 for stress in table.numbers(table.used["stress"], bool(table.purposes))]
     table.leave_out(zero, "a control at zero stress")
-    if any(failures for failures, control in zip(counts[1], zero) if control):
+    if any(failures for failures, control in zip(tallied[1], zero) if control):
         table.warn(
             Alarm(
                 "some controls failed at zero stress. The model has no such "
                 "failures, so no stress may be as safe as the answer says."
             )
         )
-    return [[count for count, control in zip(column, zero) if not control] for column in counts]
+    return [[count for count, control in zip(column, zero) if not control] for column in tallied]
 
 
 def _lives(table: Table, limit: float | None) -> list[float]:
     """Return each row's cycles. A test that passed `limit` is known only to have reached it."""
     column = table.used["cycles"]
-    cycles = table.numbers(column, over=True)
+    cycles = table.numbers(column, over=True, blank=0.0)
     small = min(cycles) > 1 and max(cycles) < 10 and any(life % 1 for life in cycles)
     heading = table.headings[column]
-    if small and not (heading.base or heading.unit or "mega" in heading.name.lower()):
+    if small and not (heading.base or heading.unit or life_factor(table.names[column]) > 1):
         table.warn(
             Alarm(
                 f"every life under {heading.name!r} lies between 1 and 10. If they "
@@ -164,17 +166,43 @@ def _lives(table: Table, limit: float | None) -> list[float]:
     return [min(life, limit or math.inf) for life in cycles]
 
 
+def _logged_lives(table: Table, chosen: Choices) -> int | None:
+    """Return the column of lives that a pass/fail table has, if it surely has one."""
+    if "cycles" in table.used:
+        return table.used["cycles"]
+    if (name := chosen.cycles_column) is not None:
+        return None if name.lower() == "none" else table.column_called(name, S.cycles_column)
+    found = table.with_role(["cycles"])
+    sure = len(found) == 1 and not math.isnan(table.headings[found[0]].base or 0)
+    return found[0] if sure else None
+
+
+def _timed(groups: list[Group], cycles: list[float], limit: float | None) -> list[Group]:
+    """Give each result its cycles. Those of a group with both outcomes could mean anything."""
+    return [
+        replace(g, cycles=min(n, limit or n))
+        if 0 < n < 1e100 and g.failures in (0, g.specimens)
+        else g
+        for g, n in zip(groups, cycles)
+    ]
+
+
 def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> None:
     """Warn of rows that are unlike the others or were left out, and of a step test."""
     rows = [(g.stress, g.specimens, g.failures) for g in groups]
     stress, specimens, failures = results = np.array(rows, dtype=float).T
     ordinary = not flaws and all(group._mark == ORDINARY for group in groups)
+    if table.purposes:
+        influence.warn_of_unlike_rows(
+            table, partial(trends.split_of_values, stress) if ordinary else None
+        )
+        return influence.weigh_lost_rows(table, table.used["stress"], None)
     ways = [influence.by_outcomes(*results)]
     for column in (
         [table.used["cycles"]] if "cycles" in table.used else table.with_role(["cycles"])[:1]
     ):
         cycles = np.array(table.numbers_or_nan(column))
-        failed = (failures == specimens) & (cycles > 0)
+        failed = (failures == specimens) & (cycles > 0) & [not g.survived for g in groups]
         ways.append(influence.by_lives(stress, cycles, failed))
         if trends.rise_p_value(stress[failed], cycles[failed]) < 0.01:
             if lives:
@@ -192,9 +220,22 @@ def _find_exported_marks(table: Table) -> None:
         ("reading", "reading"),
         ("flaw_size", "machined flaw"),
         ("stage", "stage"),
+        ("cycles", "logged cycles"),
+        ("survived_stress", "survived"),
+        ("is_strength", "kind"),
     ):
         if name in table.names:
             table.use(purpose, table.names.index(name))
+
+
+def _with_exported_brackets(table: Table, groups: list[Group], timer: int | None) -> list[Group]:
+    columns = (
+        _optional(table, column) for column in (timer, *map(table.used.get, ("survived", "kind")))
+    )
+    return [
+        replace(group, cycles=cycles, survived=survived, is_strength=bool(kind))
+        for group, cycles, survived, kind in zip(groups, *columns)
+    ]
 
 
 def read_trials(
@@ -229,15 +270,25 @@ def read_trials(
     **choices
         `stress_column`, `outcome_column`, `specimens_column`, `weakened_column`, `cycles_column`,
         `flaw_column` and `id_column` (a heading, a position from 1, or "none"); `failure_value`;
-        `runout_cycles`.
+        `runout_cycles`; `strength_column` for breaking strengths, and `step` for last steps.
     """
-    form = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "where": where}
+    form: dict[str, Any] = {
+        "sheet": sheet,
+        "decimal": decimal,
+        "encoding": encoding,
+        "where": where,
+    }
     batches = choose_batches(cut_error=cut_error)
     return read_results(path, batches, flaws, lives, voided=voided, **form, **choices)
 
 
 def read_results(
-    path: str | Path, batches: Batches, flaws: bool = False, lives: bool = False, **choices: Any
+    path: str | Path,
+    batches: Batches,
+    flaws: bool = False,
+    lives: bool = False,
+    measured: bool = False,
+    **choices: Any,
 ) -> TrialTable:
     """Read results on these batches, with the options of `read_trials`."""
 
@@ -253,26 +304,45 @@ def read_results(
     if set(table.names) >= _GONOGO_HEADINGS:
         told = {name: value for name, value in choices.items() if value is not None}
         chosen = Choices(**{**_GONOGO, **told})
-    settings, stress = stored_settings(table), find_stress(table, chosen.stress_column)
+    settings = stored_settings(table)
+    strengths = (
+        None if settings or lives or flaws else breaking.find_strengths(table, chosen, measured)
+    )
+    if strengths is None and (
+        chosen.step is not None or (chosen.strength_column or "none") != "none"
+    ):
+        raise table.error(f"{S.strength_column} and {S.step} are for tests without lives or cuts.")
+    stress = find_stress(table, chosen.stress_column) if strengths is None else strengths
     if settings:
         _find_exported_marks(table)
     else:
         find_marks(table, chosen, batches)
     flaw = table.need("flaw size", ["flaw"], chosen.flaw_column, S.flaw_column) if flaws else None
-    counts = _leave_out_controls(table, tally(table, chosen, lives))
+    if "logged cycles" in table.used:
+        table.used["cycles" if lives else "life"] = table.used.pop("logged cycles")
+    own = lives and "cycles" not in table.used
+    tallied = _leave_out_controls(
+        table, tally(table, chosen, own) if strengths is None else breaking.broken(table, chosen)
+    )
     for purpose in table.used.keys() & {"stress", "weakened_to", "reading", "machined flaw"}:
         table.learn_unit(table.used[purpose])
     check_units(table, batches)
     # An export is checked against its own batches, by whatever takes it.
-    groups = _groups(table, counts, (lambda group: group) if settings else check)
+    groups = _groups(table, tallied, (lambda group: group) if settings else check)
     if (chosen.flaw_column or "").lower() != "none" and cuts_were_flaws(table):
         settings = {**settings, "flaw_curve": True}
     cycles = _lives(table, chosen.runout_cycles) if lives else None
+    timer = table.used.get("life", None if table.purposes else _logged_lives(table, chosen))
+    if timer is not None:
+        groups = _timed(groups, cycles or table.numbers_or_nan(timer), chosen.runout_cycles)
+    if strengths is not None:
+        groups = [breaking.as_broken(group, chosen.step) for group in groups]
+    groups = linked(_with_exported_brackets(table, groups, timer) if settings else groups)
     _weigh_rows(table, groups, flaws, lives)
-    specimens, failures = sum(g.specimens for g in groups), sum(g.failures for g in groups)
+    specimens, failures = counts(groups)
     summary = table.summary(f"{counted(specimens, 'specimen')}, {counted(failures, 'failure')}")
     unit, stage = table.headings[stress].unit, table.used.get("stage")
-    name = table.names[table.used["cycles"]] if lives else ""
+    name = "" if timer is None else "cycles" if table.headings[timer].base else table.names[timer]
     return TrialTable(
         groups,
         _USUAL_CASE.get(unit.lower(), unit),
@@ -281,7 +351,7 @@ def read_results(
         "weakened_to" in table.used,
         None if flaw is None else table.numbers(flaw),
         cycles,
-        "cycles" if lives and table.headings[table.used["cycles"]].base else name,
+        settings.get("life_unit", name),
         [number for number, _ in table.rows],
         settings.get("quantity") or quantity(table.headings[stress]),
         settings,

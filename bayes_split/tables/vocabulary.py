@@ -272,3 +272,17 @@ def same_unit(first: str, second: str) -> bool:
         for unit in (first, second)
     )
     return not a or not b or a == b
+
+
+def life_factor(heading: str) -> float:
+    """Return the single cycles in one unit of the lives under this heading."""
+    text = re.sub(r"[\s^]|\*\*", "", fold(heading))
+    if power := re.search(r"(?:[x×*(\[/]10|(?<![\d.])1?e\+?0?)([3-9])(?!\d)", text):
+        return 10.0 ** int(power[1])
+    if re.search(r"mega|million|mio|(?<![a-z])mcycle", text):
+        return 1e6
+    return (
+        1e3
+        if re.search(r"kilo|thousand|tsd|(?<![a-z])kc|[(\[]k[)\]]|[x×(]1,?000(?!\d|,)", text)
+        else 1.0
+    )

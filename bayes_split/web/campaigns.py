@@ -24,7 +24,7 @@ from bayes_split.reporting.exports import results_csv
 from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.report import pictures, report_of
 from bayes_split.web.bench import bench
-from bayes_split.web.forms import typed
+from bayes_split.web.forms import typed, typed_cycles
 from bayes_split.web.jobs import Job
 from bayes_split.web.reports import report_page
 
@@ -107,11 +107,14 @@ def order(name: str) -> str:
 
 
 def _reported(form: MultiDict[str, str], screens: bool) -> Reported:
-    outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group"))
+    outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group", "broke"))
     stress = typed(form, "stress", "The stress")
     if stress is None:
         raise InputError("Give the stress that was applied.")
-    told: dict[str, Any] = {"stress": stress, "note": form.get("note", "")}
+    told: dict[str, Any] = {"note": form.get("note", "")}
+    if outcome == "broke":
+        return Reported(strengths=stress, specimen_id=form.get("id", "").strip(), **told)
+    told |= {"stress": stress, "cycles": typed_cycles(form), "retest": "retest" in form}
     if screens and outcome == "group":
         marks = list(zip(form.getlist("parts"), form.getlist("outcomes")))
         failed = [part for part, mark in marks if mark == "failed"]

@@ -1,5 +1,6 @@
 """From a form's fields to plain values."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,6 +20,14 @@ def typed(form: Mapping[str, str], name: str, label: str, per: float = 1) -> flo
     if reading.ambiguous and "," in text:
         raise InputError(f"{label}: {text!r} could be two numbers. Write it with a point, or none.")
     return float(f"{next(iter(reading.values.values())) / per:.15g}")
+
+
+def typed_cycles(form: Mapping[str, str]) -> float | None:
+    """Return the field of cycles. They are whole, so 500.000 and 500,000 are half a million."""
+    text = form.get("cycles", "").strip()
+    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text):
+        return float(re.sub(r"\D", "", text))
+    return typed(form, "cycles", "The cycles")
 
 
 def values_of(form: Mapping[str, str], names: Iterable[str]) -> dict[str, Any]:

@@ -37,6 +37,9 @@ def _values(form: Mapping[str, str]) -> dict[str, Any]:
     lab = one_of("kind of lab", form.get("lab"), _LABS)
     own = STANDARD.get(lab, ())
     names = [*own, *fields.RIG, "alpha", "scatter", "unit", *["first_stress"] * ("low" not in own)]
+    names += ["life"] * (lab not in ("cuts", "machined")) + ["measured"] * (
+        lab in ("direct", "screened")
+    )
     values = values_of(form, names) | _budget(form, lab) | {"engine": bench().engine}
     if "levels" in form:
         listed = re.split(r"[;\s]+|,\s", form["levels"].strip())

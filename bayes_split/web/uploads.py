@@ -13,7 +13,7 @@ from bayes_split.reporting import fields
 from bayes_split.subjects.base import only
 from bayes_split.subjects.batches import read_subject
 from bayes_split.subjects.curves import Curves
-from bayes_split.subjects.results import results_of
+from bayes_split.subjects.results import results_of, with_any_lives
 from bayes_split.tables.layout import FORM, read_table
 from bayes_split.web.bench import bench
 from bayes_split.web.forms import values_of
@@ -49,8 +49,10 @@ def drop() -> Any:
 
 
 def _values(asked: Mapping[str, str]) -> dict[str, Any]:
-    own = ["cycles"] if asked.get("kind") == "life" else ["scatter", *fields.ORDINARY]
+    own = ["cycles"] if asked.get("kind") == "life" else ["scatter", "life", *fields.ORDINARY]
     values = {**values_of(asked, [*_READING, *own]), "engine": bench().engine}
+    if "outcomes_only" in asked:
+        values.pop("life", None)
     return values | ({"where": [values["where"]]} if "where" in values else {})
 
 
@@ -60,7 +62,13 @@ def _job(path: Path, asked: dict[str, str]) -> Job:
     if job := jobs.find(slot):
         return job
     subject = read_subject(
-        Curves if asked.get("kind") == "life" else results_of, path, _values(asked)
+        Curves
+        if asked.get("kind") == "life"
+        else results_of
+        if "outcomes_only" in asked
+        else with_any_lives,
+        path,
+        _values(asked),
     )
     return jobs.get(slot, tuple(subject.summaries), lambda: subject.report(path.name))
 

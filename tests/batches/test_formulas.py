@@ -252,6 +252,8 @@ def test_a_surveys_ranks_and_readings_are_inverses():
     assert (survey.missing, survey.with_missing_weakest().ranks(np.array(10))[0]) == (2, 2 / 12)
     with pytest.raises(InputError, match="Did you mean 'k'"):
         survey.place("kk")
+    with pytest.raises(InputError, match="1 to 10"):
+        survey.check_scale("reading", 31, 3)
     assert survey.matches(survey.flipped().digest[:16])
 
 
@@ -271,6 +273,7 @@ def test_the_anchor_parts_failures_from_run_outs_despite_a_stray():
     results = [(100, 1), (280, 0), (290, 0), (300, 0), (300, 1), (310, 1), (320, 1), (330, 1)]
     trials = Trials.of([Group(s, 1, k) for s, k in results])
     assert (trials.anchor(ExactCuts()), trials.overlap) == (300, True)
+    assert Trials.of([Group(s, 2, 1) for s in range(1, 6)]).anchor(ExactCuts()) == 3
     assert Trials.of([Group(300, 2, 1)]).overlap
     assert Trials.of([Group(290, 2, 0), Group(300, 2, 2), Group(310, 2, 0)]).overlap
     assert not Trials.of([Group(300, 2, 0), Group(310, 2, 2)]).overlap

@@ -10,7 +10,7 @@ from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.cuts import ExactCuts
 from bayes_split.batches.survey import Survey
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.strength import StrengthModel
+from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.question import Question
 
 SCREENED = choose_batches(Survey(range(1000), np.arange(1000.0), "low"))
@@ -131,3 +131,12 @@ def test_another_family_is_asked_the_same_question():
     sigma = math.sqrt(math.log(1.01))
     assert found["sigma_log"] == pytest.approx(sigma, rel=3e-3)
     assert found["allowable_stress"] == pytest.approx(380 * math.exp(-1.535 * sigma), rel=1e-3)
+
+
+def test_one_reading_that_differs_is_enough_and_ten_are_needed():
+    assert len(Survey(range(10), [3] * 9 + [4], "low")) == 10
+
+
+def test_a_table_has_a_wider_prior_at_its_anchor():
+    share = StrengthModel.build("lognormal", 380, share=TABLE_ANCHOR_PRIOR).describe()[1]
+    assert "about 50% (90% sure: 1.4% to 99%)" in share

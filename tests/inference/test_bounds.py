@@ -78,4 +78,4 @@ def test_a_stated_scatter_centres_the_prior_of_the_spread():
 def test_a_share_that_no_stress_gives_ends_the_search():
     posterior = known(0.01, False)
     assert posterior.predictive_stress(1 - 1e-15) > 700
-    assert posterior.predictive_stress(1e-305) < 10
+    assert posterior.predictive_stress(1e-305) < 1e-80

@@ -11,6 +11,7 @@ from bayes_split.batches.survey import Survey
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import evidence
 from bayes_split.model.stage import build_stage_model
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
@@ -88,3 +89,11 @@ def test_pymc_and_numpy_agree_on_every_kind_of_batch(batches, groups):
 def test_pymc_and_numpy_agree_on_an_all_fire_point(falling):
     model = StrengthModel.build("pareto-weibull", 380, Question(0.999, falling))
     assert_same_density(model, TRIALS[:2])
+
+
+@pytest.mark.parametrize("life", [None, 1e7])
+def test_brackets_have_the_same_density_in_both_libraries(life):
+    model = StrengthModel.build("pareto-weibull", 380, Question(life=life))
+    own = [Group(400, 1, 1, cycles=2e6), Group(350, 1, 0, cycles=4e6)]
+    own = own if life else [Group.measured(371), Group(400, 3, 1, survived=370)]
+    assert_same_density(model, evidence([[*own, Group(360, 4, 1)]], model)[1])

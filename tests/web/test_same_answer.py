@@ -31,6 +31,9 @@ TABLES = {
     "falling": (STAIRCASE_CSV.replace("failed", "survived"), "--falling", {"falling": "on"}),
     "pooled": (LOTS, "", {}),
     "by": (LOTS, "--by lot", {"by": "lot"}),
+    "lives": (LIVES, "--life 1e6 --where lot=A", {"life": "1e6", "where": "lot=A"}),
+    "strengths": ("strength\n" + "".join(f"{400 + 7 * i}\n" for i in range(9)), "", {}),
+    "steps": (STAIRCASE_CSV, "--step 12", {"step": "12"}),
     "curve": (LIVES, "--where lot=A", {"kind": "life", "where": "lot=A"}),
     "curves by": (LIVES, "--by lot", {"kind": "life", "by": "lot"}),
 }

@@ -198,3 +198,19 @@ def test_the_page_keeps_a_pair_at_its_stress_until_it_is_aimed_again(site):
 
 def test_a_hint_in_a_message_fits_the_field_in_percent(site, file):
     assert "as 2% to take" in post(site, file, do="ran-out", weakened_to="370")[1]
+
+
+def test_the_page_records_lives_strengths_and_retests(site):
+    lives, strengths = site[1] / "lives.jsonl", site[1] / "strengths.jsonl"
+    Campaign(380, life=1e7, engine="fast").save(lives)
+    Campaign(380, measured=True, engine="fast").save(strengths)
+    post(site, lives, do="ran-out", id="A", cycles="500.000")
+    again = {"head": 2, "token": "u", "id": "A", "stress": 450, "cycles": "2e5"}
+    assert 'name="retest"' in post(site, lives, **again)[1]
+    post(site, lives, **again, retest="on")
+    assert [(g.cycles, g.survived) for g in Campaign.open(lives).groups] == [
+        (5e5, None),
+        (2e5, 377.5),
+    ]
+    post(site, strengths, do="broke")
+    assert Campaign.open(strengths).groups[0].is_strength

@@ -1,0 +1,159 @@
+"""What lives, measured strengths and retests add to an answer."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayes_split.analysis import checks
+from bayes_split.curves.residuals import Tested, misfits
+from bayes_split.estimate import Estimate
+from bayes_split.families.base import SCATTER_SHARES
+from bayes_split.families.ops import Array
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
+from bayes_split.messages import Alarm, S
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import COAXING, broke_there, evidence, without_coaxing
+from bayes_split.records import ORDINARY, Group
+from bayes_split.retests import continued
+from bayes_split.wording import amount, counted, life_text, listed
+
+_NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
+_USE_LIVES = f"These results have lives. Give {S.life} to use them too: the bound is then sharper."
+#: From benchmarks/strengths.toml.
+_ON_REAL_STRENGTHS = (
+    "Real materials often have a longer weak tail than the model allows: on timber, bone and a "
+    "ceramic, such a 95% bound was safe only 70% to 87% of the time. Keep a margin."
+)
+_STRAY = 0.02
+
+
+def _more(estimate: Estimate, **texts: Sequence[str]) -> Estimate:
+    longer: dict[str, Any] = {name: (*getattr(estimate, name), *own) for name, own in texts.items()}
+    return replace(estimate, **longer)
+
+
+def _with_retests(estimate: Estimate, posterior: Posterior, groups: Sequence[Group]) -> Estimate:
+    again = [group for group, own in zip(groups, continued(groups)) if own]
+    names = list(dict.fromkeys(group.specimen_id for group in again if group.specimen_id))
+    which = f"{counted(len(again), 'retest')}{f' ({listed(names, 5)})' * bool(names)}"
+    if estimate.life:
+        return _more(estimate, notes=[f"Only first tests count for lives: left out {which}."])
+    model, stepped = posterior.model, len(again) < sum(bool(group.survived) for group in groups)
+    first = fast.fit(model, evidence([without_coaxing(groups)], model)[1]).bound()
+    bounds = (first, posterior.bound(), *filter(None, [estimate.cautious_bound]))
+    notes = [f"A retested specimen counts once: {which}."] * bool(again)
+    notes += [
+        "Each is taken to have survived the step before its last. The cautious bound allows for "
+        f"a gain of {COAXING:.0%} from the steps."
+    ] * stepped
+    assumes = " ".join(filter(None, [estimate.assumes, _NO_COAXING]))
+    estimate = replace(estimate, assumes=assumes, cautious_bound=model.question.safest(*bounds))
+    return _more(estimate, notes=notes)
+
+
+def _about_curve(posterior: Posterior, trials: Trials, estimate: Estimate) -> list[str]:
+    """Return the curve's misfits, and any life that is far out of line."""
+    lives = trials[(trials.from_new > 0) | (trials.failures == 0)]
+    if lives.from_new.sum() < 4:
+        return []
+    ends = replace(lives, lower_stress=None)
+    rows = np.repeat(np.arange(len(lives)), lives.specimens)[:5000]
+    survival = -np.expm1(checks.draw_log_shares(posterior, ends, 200))[rows]
+    tested = Tested(lives.stress[rows], lives.from_new[rows] > 0, estimate.unit)
+    found, middle = misfits(tested, survival), np.median(survival, axis=1)
+    chances = np.where(tested.failed, np.minimum(middle, 1 - middle), middle)
+    if 2 * len(rows) * chances.min() < _STRAY:
+        odd = rows[chances.argmin()]
+        life = life_text(float(amount(lives.cycles[odd], digits=2)), estimate.life_unit)
+        found.append(
+            f"The test of about {life} at {amount(lives.stress[odd], estimate.unit)} is far out of "
+            "line with the rest. It is included. Check the entry and the specimen."
+        )
+    return found
+
+
+def _slope(posterior: Posterior, lives: Array) -> tuple[float, float, float] | None:
+    """Return the median curve's k over the shorter half of these lives, and its interval."""
+    if len(lives) < 2:
+        return None
+    ends = lives.min(), max(np.median(lives), 1.1 * lives.min())
+    high, low = (posterior.asked(life=life, alpha=0.5).log_point for life in ends)
+    k = math.log(ends[1] / ends[0]) / (high - low).clip(1e-9)
+    return tuple(posterior.quantile(k, posterior.model.question.points).tolist())
+
+
+def _with_lives(
+    estimate: Estimate, posterior: Posterior, trials: Trials, groups: Sequence[Group]
+) -> Estimate:
+    life, name = estimate.life or 0.0, estimate.life_unit
+    cycles = [group.cycles for group in groups if group.cycles]
+    warnings: list[str] = []
+    if cycles and life < min(cycles) / 100:
+        tested = life_text(min(cycles), name)
+        warnings.append(Alarm(f"The life asked for is far below the shortest test, {tested}."))
+    elif cycles and not min(cycles) <= life <= 1.01 * max(cycles):
+        warnings.append(
+            "The design life is beyond the tests, which lasted from "
+            f"{life_text(min(cycles), name)} to {life_text(max(cycles), name)}. There the answer "
+            "rests on the curve's shape."
+        )
+    if (
+        cycles
+        and life * posterior.model.life_factor > 10
+        and max(cycles) * posterior.model.life_factor < 1000
+    ):
+        warnings.append(
+            "The lives are taken as single cycles. If they are thousands, head them so."
+        )
+    if blank := sum(g.specimens - g.failures for g in groups if not g.cycles and not g.survived):
+        text = f"{counted(blank, 'run-out')} had no cycles, and are taken to have reached the life."
+        warnings.append(Alarm(text))
+    warnings += _about_curve(posterior, trials, estimate)
+    slope = _slope(posterior, trials.cycles[trials.from_new > 0])
+    return replace(estimate, slope=slope, warnings=(*warnings, *estimate.warnings))
+
+
+def _with_strengths(estimate: Estimate, trials: Trials, groups: Sequence[Group]) -> Estimate:
+    """Take the median and the scatter from the values themselves, since the law is the tail's."""
+    end = "strongest" if estimate._question.upper else "weakest"
+    used = int(trials.failures[trials.lower_stress > 0].sum())
+    if not estimate._question.upper and estimate.alpha != 0.5 and not trials.marked.any():
+        estimate = _more(estimate, warnings=[_ON_REAL_STRENGTHS])
+    if used < sum(group.failures for group in groups if group.is_strength or group.survived):
+        note = (
+            f"The bound rests on the values of the {used} {end}; the others count as beyond them."
+        )
+        estimate = _more(estimate, notes=[note])
+    whole = all(g._mark == ORDINARY and g.is_strength for g in groups)
+    if not whole or estimate.alpha == 0.5 or used == estimate.specimens:
+        return estimate
+    values = np.repeat([g.stress for g in groups], [g.specimens for g in groups])
+    draws = np.random.default_rng(0).choice(
+        values, (min(1000, math.ceil(5e6 / len(values))), len(values))
+    )
+    low, middle, high = np.quantile(np.vstack([values, draws]), SCATTER_SHARES, axis=1)
+    median, scatter = (
+        tuple(np.r_[own[0], np.quantile(own[1:], estimate._question.points[1:])].tolist())
+        for own in (middle, (high - low) / (2 * middle))
+    )
+    return replace(estimate, median=median, scatter=scatter)
+
+
+def with_findings(
+    estimate: Estimate, posterior: Posterior, trials: Trials, groups: Sequence[Group]
+) -> Estimate:
+    """Add what each kind of result among these has to say. Retests must be linked."""
+    if any(group.survived for group in groups):
+        estimate = _with_retests(estimate, posterior, groups)
+    if not estimate.life and broke_there(groups):
+        return _with_strengths(estimate, trials, groups)
+    if estimate.life and len(trials):
+        return _with_lives(estimate, posterior, trials, groups)
+    usable = posterior.model.batches.as_they_come and not any(g.weakened_to for g in groups)
+    if usable and estimate._question.rises and any(g.cycles and g.failures for g in groups):
+        return _more(estimate, remedies=[_USE_LIVES])
+    return estimate
