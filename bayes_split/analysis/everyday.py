@@ -133,7 +133,7 @@ def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
     if not trials.mixed and len(trials):
         way = "lower" if trials.as_rising(model.question).failures.any() else "higher"
         return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
-    if trials.marked.any() or estimate.scatter is None or not trials.plain:
+    if trials.marked.any() or estimate.scatter is None:
         plain = ("Test more specimens.",) * (estimate.design_value is None)
         return replace(estimate, remedies=(*remedies, *plain))
     _, low, high = estimate.scatter
@@ -152,6 +152,12 @@ def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
         remedies.append(
             f"If other tests tell you the scatter ({S.scatter}), the bound is {figures}."
         )
+    if not trials.plain:
+        remedies.append(
+            "Test more "
+            f"specimens{', at stresses that break them near that life' * bool(estimate.life)}."
+        )
+        return replace(estimate, remedies=tuple(remedies), bound_by_scatter=bounds)
     more = _more_specimens(posterior)
     count = f"About {more}" if more else f"Over {_MORE[-1]}"
     remedies.append(

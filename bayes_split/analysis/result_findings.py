@@ -22,7 +22,7 @@ from bayes_split.retests import continued
 from bayes_split.wording import amount, counted, life_text, listed
 
 _NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
-_USE_LIVES = f"These results have lives. Give {S.life} to use them too: the bound is then sharper."
+_USE_LIVES = f"These results have lives. Give {S.life} to use them too, which usually helps most."
 #: From benchmarks/strengths.toml.
 _ON_REAL_STRENGTHS = (
     "Real materials often have a longer weak tail than the model allows: on timber, bone and a "
