@@ -1,6 +1,6 @@
 """The stress at which a small share of parts fails, from pass/fail tests."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 from bayes_split.campaign import Campaign, fit
 from bayes_split.errors import InputError

@@ -11,7 +11,7 @@ from bayes_split.records import Group
 def _one_specimen(own: Sequence[Group]) -> bool:
     """Whether results, by rising stress, can all be those of one specimen."""
     rising = all(a.stress < b.stress and not a.failures for a, b in itertools.pairwise(own))
-    return rising and all(group.specimens == 1 for group in own)
+    return rising and all(g.specimens == 1 and g._mark == own[0]._mark for g in own)
 
 
 def linked(groups: Sequence[Group]) -> list[Group]:

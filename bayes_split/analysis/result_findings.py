@@ -16,7 +16,7 @@ from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.results import COAXING, broke_there, evidence, without_coaxing
+from bayes_split.model.results import COAXING, broke_there, evidence, have_lives, without_coaxing
 from bayes_split.records import ORDINARY, Group
 from bayes_split.retests import continued
 from bayes_split.wording import amount, counted, life_text, listed
@@ -154,6 +154,6 @@ def with_findings(
     if estimate.life and len(trials):
         return _with_lives(estimate, posterior, trials, groups)
     usable = posterior.model.batches.as_they_come and not any(g.weakened_to for g in groups)
-    if usable and estimate._question.rises and any(g.cycles and g.failures for g in groups):
+    if usable and estimate._question.rises and any(have_lives(groups)):
         return _more(estimate, remedies=[_USE_LIVES])
     return estimate

@@ -227,8 +227,8 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
         if group.specimen_id in known and not again:
             raise InputError(
                 f"Specimen {group.specimen_id!r} is already recorded. "
-                f"Give {S.retest} if it ran out and was tested higher, or {S.again} for another "
-                "specimen."
+                f"Give {S.retest} if it ran out and was tested higher, or {S.again} to record "
+                "it anyway."
             )
     settings = state.settings
     if (settings.design in STANDARD or not settings.question.rises) and any(

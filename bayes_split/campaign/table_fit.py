@@ -4,6 +4,7 @@ import contextlib
 import itertools
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -135,6 +136,8 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     groups = _named(table, batches)
     trials, own = Trials.of(groups), {name: values.get(name, MODEL[name]) for name in MODEL}
     question = Question.of(own)
+    if not question.rises:  # there, a repeated id is no retest
+        groups = [replace(g, survived=None) if g.specimen_id else g for g in groups]
     if not (question.life or any(group.is_strength or group.survived for group in groups)):
         warnings += filter(None, [cautions.flipped(trials, question)])
     if question.life and not any(group.cycles for group in groups):

@@ -110,9 +110,19 @@ def _row(group: Group, again: bool = True) -> Row:
     return Row(*own, group.survived or 0.0, from_new=bool(group.survived) and not again)
 
 
-def _life_row(group: Group) -> Row:
+def have_lives(groups: Sequence[Group]) -> list[bool]:
+    """Return which results broke just at their cycles.
+
+    The cycles of several specimens, or those at which others ran out, may be only the length of
+    the test. It is safe to take them so.
+    """
+    stopped = {None, *(group.cycles for group in groups if group.failures < group.specimens)}
+    return [group.specimens == 1 and group.cycles not in stopped for group in groups]
+
+
+def _life_row(group: Group, exact: bool) -> Row:
     row, cycles = _row(group), group.cycles or 0.0
-    if not cycles or group.failures < group.specimens:
+    if not exact:
         return row._replace(cycles=cycles)
     lower, upper = (cycles * math.exp(side * LIFE_WIDTH / 2) for side in (-1, 1))
     return row._replace(lower_stress=group.stress, lower_cycles=lower, cycles=upper, from_new=1)
@@ -128,7 +138,9 @@ def evidence(
     rows: list[Row | None]
     if model.question.life:
         # A retest's life is not that of a new specimen.
-        rows = [None if group.survived else _life_row(group) for group in groups]
+        rows = [
+            None if g.survived else _life_row(g, own) for g, own in zip(groups, have_lives(groups))
+        ]
     elif broke_there(groups):
         rows = _tail_rows(groups, model)
     else:
@@ -162,9 +174,11 @@ def as_counts(trials: Trials, model: StrengthModel) -> Trials:
             model.question.life,
             np.quantile(stopped, 0.5, method="lower") if len(stopped) else np.inf,
         )
-        known = np.where(
-            trials.from_new, True, np.where(trials.failures, cycles == life, cycles >= life)
+        early, late = (
+            (trials.runouts == 0) & (cycles < life),
+            (trials.failures == 0) & (cycles > life),
         )
+        known = (trials.from_new > 0) | (cycles == life) | early | late
         failed = trials.failures * (np.where(trials.from_new, trials.lower_cycles, 0) < life)
         found = zip(trials.stress, trials.marks, trials.specimens, failed)
         return Trials.pooled(Row(*row, cycles=life) for row, own in zip(found, known) if own)

@@ -60,7 +60,7 @@ FIELDS = {
     "high": Field("High", hint="A stress well above it."),
     "sigma": Field("Guess at the standard deviation"),
     "weak": Field("Which readings look weak", "text"),
-    "again": Field("This is another specimen with that id", "tick"),
+    "again": Field("Record that id again anyway", "tick"),
 }
 
 

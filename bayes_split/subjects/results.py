@@ -15,6 +15,7 @@ from bayes_split.campaign.recipe import LAB, MODEL, campaign_recipe, merged
 from bayes_split.campaign.table_fit import campaign_table, fit_table, read_for
 from bayes_split.errors import InputError, one_of
 from bayes_split.estimate import Estimate
+from bayes_split.model.results import have_lives
 from bayes_split.question import LASTING, Question
 from bayes_split.reporting.listings import check_listings, sampler_line
 from bayes_split.subjects.base import READING, Subject, Values, only
@@ -145,7 +146,7 @@ def with_any_lives(file: Path, values: Values) -> Bayesian | Classical:
     """Return `results_of`, with lives if the table has them: by default, for its run-outs' life."""
     plain = results_of(file, values)
     groups = plain.analysis.groups if isinstance(plain, Bayesian) else []
-    if "life" in values or not any(group.failures and group.cycles for group in groups):
+    if "life" in values or not any(have_lives(groups)):
         return plain
     stopped = [group.cycles for group in groups if group.cycles and not group.failures]
     life = statistics.median_high(stopped) if stopped else max(g.cycles or 0 for g in groups)

@@ -29,6 +29,12 @@ def find_strengths(table: Table, chosen: Choices, expected: bool) -> int | None:
             or not table.with_role(["strength"])
         ):
             return None
+    outcomes = table.with_role(OUTCOME_ROLES) or written_outcomes(table)
+    if not named and chosen.step is None and outcomes and not table.with_role(["strength"]):
+        raise table.error(
+            "it looks like pass/fail results. If each specimen broke just at its stress, give "
+            f"{S.strength_column}."
+        )
     roles = ["strength" if table.with_role(["strength"]) else "stress"]
     name = named or chosen.stress_column or ("1" if len(table.names) == 1 else None)
     column = table.need("strength", roles, name, S.strength_column)

@@ -1,5 +1,6 @@
 """Pass/fail results from a table with one row for each specimen or each group."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -178,11 +179,8 @@ def _logged_lives(table: Table, chosen: Choices) -> int | None:
 
 
 def _timed(groups: list[Group], cycles: list[float], limit: float | None) -> list[Group]:
-    """Give each result its cycles. Those of a group with both outcomes could mean anything."""
     return [
-        replace(g, cycles=min(n, limit or n))
-        if 0 < n < 1e100 and g.failures in (0, g.specimens)
-        else g
+        replace(g, cycles=min(n, limit or n)) if 0 < n < 1e100 else g
         for g, n in zip(groups, cycles)
     ]
 
@@ -334,7 +332,9 @@ def read_results(
     cycles = _lives(table, chosen.runout_cycles) if lives else None
     timer = table.used.get("life", None if table.purposes else _logged_lives(table, chosen))
     if timer is not None:
-        groups = _timed(groups, cycles or table.numbers_or_nan(timer), chosen.runout_cycles)
+        with contextlib.suppress(InputError):  # lives that nobody asked for stop nothing
+            lasted = cycles or table.numbers(timer, over=True, blank=0.0)
+            groups = _timed(groups, lasted, chosen.runout_cycles)
     if strengths is not None:
         groups = [breaking.as_broken(group, chosen.step) for group in groups]
     groups = linked(_with_exported_brackets(table, groups, timer) if settings else groups)

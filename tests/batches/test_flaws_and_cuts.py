@@ -135,6 +135,8 @@ def test_the_demos_are_safe(cli, lab, least):
 @pytest.mark.parametrize(
     ("preset", "truth", "method"),
     [
+        ("lives", "knee", "campaign"),
+        ("strengths", "weibull", "measured"),
         ("screened", "rare", "screened"),
         ("machined", "rare", "machined"),
         ("machined", "pores", "flaw-curve"),

@@ -218,3 +218,15 @@ def test_format_3_opens_whole(tmp_path):
         Group.measured(498.5),
         Group(600, 1, 0),
     ]
+
+
+def test_pass_fail_results_never_pass_for_strengths(cli, table):
+    cli("init", "c", "--first-stress", 300, "--measured")
+    assert "looks like pass/fail" in cli("record", "c", "--from", table(lives_csv()), status=2).err
+    cli("record", "c", "--from", table("load\n310\n325\n"))
+    assert Campaign.open("c").groups == [Group.measured(310), Group.measured(325)]
+
+
+def test_a_falling_response_has_no_retests(cli, table):
+    path = table("id,gap,failed\nA,1,0\nA,2,1\nB,1,1\nC,3,0\n")
+    assert answer(cli, "fit", path, "--falling")["specimens"] == 4

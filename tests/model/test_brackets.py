@@ -132,12 +132,18 @@ def test_a_life_counts_by_its_density_and_a_stopped_test_by_its_survival():
         (Group(500, 1, 1, cycles=4e5), 0.01 * density),
         (Group(450, 1, 0, cycles=2e6), 1 - by_life(450, 2e6)),
         (Group(380, 1, 1), 0.25),
+        (Group(380, 2, 2, cycles=1e7), 0.25**2),
         (Group(400, 2, 1, cycles=3e7), by_life(400, 3e7) * (1 - by_life(400, 3e7))),
     ]:
         assert log_likelihood([group], model) == pytest.approx(math.log(term), abs=1e-4)
     assert log_likelihood(
         [Group(380, 1, 1), Group(500, 1, 1, cycles=9, survived=1)], model
     ) == pytest.approx(math.log(0.25))
+
+
+def test_a_failure_at_the_cycles_of_the_run_outs_came_at_any_time_before():
+    groups = [Group(380, 1, failed, cycles=1e7) for failed in (0, 1)]
+    assert log_likelihood(groups, model_of(1e7)) == pytest.approx(math.log(0.25 * 0.75))
 
 
 @pytest.mark.parametrize("life", [1e4, 3e6, 1e9])
