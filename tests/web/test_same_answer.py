@@ -74,6 +74,7 @@ def at_the_terminal(printed, end):
     return text.split()
 
 
+@pytest.mark.manual
 @pytest.mark.parametrize("kind", TABLES)
 def test_a_table(site, cli, kind, monkeypatch):
     (text, flags, fields), digest = TABLES[kind], kind.replace(" ", "")
