@@ -11,10 +11,13 @@ from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices
 
 
-def find_strengths(table: Table, chosen: Choices, expected: bool) -> int | None:
+def find_strengths(table: Table, chosen: Choices, expected: bool, barred: bool) -> int | None:
     """Return the column of strengths, if one is named or `expected`, or the table has only that."""
     named = chosen.strength_column
-    if (named or "").lower() == "none":
+    declined = (named or "").lower() == "none"
+    if (barred or declined) and (chosen.step is not None or (named and not declined)):
+        raise table.error(f"{S.strength_column} and {S.step} take no lives, flaws or export.")
+    if barred or declined:
         return None
     if named and chosen.stress_column:
         raise table.error(f"give {S.strength_column} or {S.stress_column}, not both.")

@@ -1,6 +1,5 @@
 """Pass/fail results from a table with one row for each specimen or each group."""
 
-import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -19,12 +18,13 @@ from bayes_split.retests import counts, linked
 from bayes_split.tables import breaking, influence, trends
 from bayes_split.tables.cell_words import UNKNOWN, plain
 from bayes_split.tables.columns import check_units, find_marks, find_stress
+from bayes_split.tables.cycles import with_cycles
 from bayes_split.tables.exported import cuts_were_flaws, stored_settings
 from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
-from bayes_split.tables.vocabulary import life_factor, quantity
+from bayes_split.tables.vocabulary import quantity
 from bayes_split.tables.writing import as_typed
 from bayes_split.wording import counted
 
@@ -151,40 +151,6 @@ def _leave_out_controls(table: Table, tallied: tuple[list[float], ...]) -> list[
     return [[count for count, control in zip(column, zero) if not control] for column in tallied]
 
 
-def _lives(table: Table, limit: float | None) -> list[float]:
-    """Return each row's cycles. A test that passed `limit` is known only to have reached it."""
-    column = table.used["cycles"]
-    cycles = table.numbers(column, over=True, blank=0.0)
-    small = min(cycles) > 1 and max(cycles) < 10 and any(life % 1 for life in cycles)
-    heading = table.headings[column]
-    if small and not (heading.base or heading.unit or life_factor(table.names[column]) > 1):
-        table.warn(
-            Alarm(
-                f"every life under {heading.name!r} lies between 1 and 10. If they "
-                "are logarithms, write log10 in that heading."
-            )
-        )
-    return [min(life, limit or math.inf) for life in cycles]
-
-
-def _logged_lives(table: Table, chosen: Choices) -> int | None:
-    """Return the column of lives that a pass/fail table has, if it surely has one."""
-    if "cycles" in table.used:
-        return table.used["cycles"]
-    if (name := chosen.cycles_column) is not None:
-        return None if name.lower() == "none" else table.column_called(name, S.cycles_column)
-    found = table.with_role(["cycles"])
-    sure = len(found) == 1 and not math.isnan(table.headings[found[0]].base or 0)
-    return found[0] if sure else None
-
-
-def _timed(groups: list[Group], cycles: list[float], limit: float | None) -> list[Group]:
-    return [
-        replace(g, cycles=min(n, limit or n)) if 0 < n < 1e100 else g
-        for g, n in zip(groups, cycles)
-    ]
-
-
 def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> None:
     """Warn of rows that are unlike the others or were left out, and of a step test."""
     rows = [(g.stress, g.specimens, g.failures) for g in groups]
@@ -212,13 +178,13 @@ def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> 
     influence.weigh_lost_rows(table, table.used["stress"], shift)
 
 
-def _find_exported_marks(table: Table) -> None:
+def _find_exported_marks(table: Table, lives: bool) -> None:
     for name, purpose in (
         ("weakened_to", "weakened_to"),
         ("reading", "reading"),
         ("flaw_size", "machined flaw"),
         ("stage", "stage"),
-        ("cycles", "logged cycles"),
+        ("cycles", "cycles" if lives else "life"),
         ("survived_stress", "survived"),
         ("is_strength", "kind"),
     ):
@@ -226,13 +192,11 @@ def _find_exported_marks(table: Table) -> None:
             table.use(purpose, table.names.index(name))
 
 
-def _with_exported_brackets(table: Table, groups: list[Group], timer: int | None) -> list[Group]:
-    columns = (
-        _optional(table, column) for column in (timer, *map(table.used.get, ("survived", "kind")))
-    )
+def _with_exported_brackets(table: Table, groups: list[Group]) -> list[Group]:
+    columns = (_optional(table, table.used.get(purpose)) for purpose in ("survived", "kind"))
     return [
-        replace(group, cycles=cycles, survived=survived, is_strength=bool(kind))
-        for group, cycles, survived, kind in zip(groups, *columns)
+        replace(group, survived=survived, is_strength=bool(kind))
+        for group, survived, kind in zip(groups, *columns)
     ]
 
 
@@ -303,25 +267,19 @@ def read_results(
         told = {name: value for name, value in choices.items() if value is not None}
         chosen = Choices(**{**_GONOGO, **told})
     settings = stored_settings(table)
-    strengths = (
-        None if settings or lives or flaws else breaking.find_strengths(table, chosen, measured)
-    )
-    if strengths is None and (
-        chosen.step is not None or (chosen.strength_column or "none") != "none"
-    ):
-        raise table.error(f"{S.strength_column} and {S.step} are for tests without lives or cuts.")
+    strengths = breaking.find_strengths(table, chosen, measured, bool(settings) or lives or flaws)
     stress = find_stress(table, chosen.stress_column) if strengths is None else strengths
     if settings:
-        _find_exported_marks(table)
+        _find_exported_marks(table, lives)
     else:
         find_marks(table, chosen, batches)
     flaw = table.need("flaw size", ["flaw"], chosen.flaw_column, S.flaw_column) if flaws else None
-    if "logged cycles" in table.used:
-        table.used["cycles" if lives else "life"] = table.used.pop("logged cycles")
-    own = lives and "cycles" not in table.used
-    tallied = _leave_out_controls(
-        table, tally(table, chosen, own) if strengths is None else breaking.broken(table, chosen)
+    counted_up = (
+        tally(table, chosen, lives and "cycles" not in table.used)
+        if strengths is None
+        else breaking.broken(table, chosen)
     )
+    tallied = _leave_out_controls(table, counted_up)
     for purpose in table.used.keys() & {"stress", "weakened_to", "reading", "machined flaw"}:
         table.learn_unit(table.used[purpose])
     check_units(table, batches)
@@ -329,20 +287,14 @@ def read_results(
     groups = _groups(table, tallied, (lambda group: group) if settings else check)
     if (chosen.flaw_column or "").lower() != "none" and cuts_were_flaws(table):
         settings = {**settings, "flaw_curve": True}
-    cycles = _lives(table, chosen.runout_cycles) if lives else None
-    timer = table.used.get("life", None if table.purposes else _logged_lives(table, chosen))
-    if timer is not None:
-        with contextlib.suppress(InputError):  # lives that nobody asked for stop nothing
-            lasted = cycles or table.numbers(timer, over=True, blank=0.0)
-            groups = _timed(groups, lasted, chosen.runout_cycles)
+    groups, cycles, name = with_cycles(table, groups, chosen, lives)
     if strengths is not None:
         groups = [breaking.as_broken(group, chosen.step) for group in groups]
-    groups = linked(_with_exported_brackets(table, groups, timer) if settings else groups)
+    groups = linked(_with_exported_brackets(table, groups) if settings else groups)
     _weigh_rows(table, groups, flaws, lives)
     specimens, failures = counts(groups)
     summary = table.summary(f"{counted(specimens, 'specimen')}, {counted(failures, 'failure')}")
     unit, stage = table.headings[stress].unit, table.used.get("stage")
-    name = "" if timer is None else "cycles" if table.headings[timer].base else table.names[timer]
     return TrialTable(
         groups,
         _USUAL_CASE.get(unit.lower(), unit),
