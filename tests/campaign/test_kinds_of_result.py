@@ -187,7 +187,7 @@ OLD = {
 }
 
 
-@pytest.mark.parametrize(("new", "old"), itertools.product(("life", "measured"), OLD))
+@pytest.mark.parametrize(("new", "old"), list(itertools.product(("life", "measured"), OLD)))
 def test_each_new_option_works_with_each_old_one_or_is_refused(new, old):
     settings = {new: 1e7 if new == "life" else True, "specimens": 2, "engine": "fast", **OLD[old]}
     if list(OLD).index(old) >= (5 if new == "life" else 4):
