@@ -40,6 +40,9 @@ TESTS = [
     "tests/inference/test_bounds.py",
     "tests/model/test_brackets.py",
     "tests/comparison/test_classical.py",
+    "tests/analysis/test_verdict.py",
+    "tests/comparison/test_references.py",
+    "tests/campaign/test_kinds_of_result.py",
 ]
 #: Slips that would raise a bound: the file, the right text and the wrong one.
 NAMED = [
@@ -138,7 +141,8 @@ def _passes(mutant: Mutant | None) -> bool:
             Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
         os.chdir(folder)
         sys.path.insert(0, folder)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        for stream in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         signal.signal(signal.SIGALRM, signal.default_int_handler)  # a mutant may loop for ever
         signal.alarm(120)
         return sys.modules["pytest"].main(["-xq", "--tb=no", "-k", "not pymc", *TESTS]) == 0

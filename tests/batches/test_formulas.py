@@ -99,6 +99,14 @@ def test_uncertain_cuts_share_an_error_and_each_has_its_own():
     assert (points(doubted, "cut_shift"), points(doubted, "cut_shift_1")) == ([0, 0.06], [0, 0.03])
 
 
+def test_the_seventh_cut_shares_the_error_of_the_first():
+    cuts = np.arange(380.0, 345, -5)
+    model = model_of(choose_batches(cut_error=0.03)).after(cuts)
+    errors = {f"cut_shift_{n}": n / 100 for n in range(1, 7)}
+    real = cuts * np.exp(np.array([1, 2, 3, 4, 5, 6, 1]) / 100)
+    assert shares(model, [320] * 7, cuts, **errors) == pytest.approx(LAW.cdf(320) / LAW.cdf(real))
+
+
 def test_a_small_cut_error_is_doubted_as_exact_cuts_are_too():
     _, exact = model_of(choose_batches(cut_error=0.005)).cautious_forms()
     assert shares(exact, [340], [360]) == pytest.approx(LAW.cdf(340) / LAW.cdf(360 * 1.02))
@@ -254,6 +262,7 @@ def test_a_surveys_ranks_and_readings_are_inverses():
         survey.place("kk")
     with pytest.raises(InputError, match="1 to 10"):
         survey.check_scale("reading", 31, 3)
+    assert survey.flipped().at_rank(0) == 1
     assert survey.matches(survey.flipped().digest[:16])
 
 

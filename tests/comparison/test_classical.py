@@ -139,3 +139,8 @@ def test_a_fit_by_likelihood_gives_no_bound_that_the_profile_does_not():
     found = fit_mle(weak, family="normal")
     assert (found.stress, found.lower_bound, len(found.warnings)) == (0, 0, 3)
     assert fit_mle(weak, family="normal", alpha=0.999).upper_bound > 500
+
+
+def test_weakened_specimens_need_no_overlap_for_a_fit_by_likelihood():
+    groups = [Group(385, 50, 12), Group(360, 50, 0, 385), Group(385, 5, 2)]
+    assert fit_mle(groups, family="lognormal", bounds=False).stress > 300

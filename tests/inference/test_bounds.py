@@ -79,3 +79,10 @@ def test_a_share_that_no_stress_gives_ends_the_search():
     posterior = known(0.01, False)
     assert posterior.predictive_stress(1 - 1e-15) > 700
     assert posterior.predictive_stress(1e-305) < 1e-80
+
+
+def test_a_bound_is_rounded_to_its_safe_side():
+    assert [Question(alpha).bound_text(338.55, digits=3) for alpha in (0.01, 0.99)] == [
+        "338",
+        "339",
+    ]

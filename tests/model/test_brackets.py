@@ -200,3 +200,36 @@ def test_the_engines_match_a_grid_on_strengths_steps_and_retests(engine):
     wanted = np.quantile(point, [0.05, 0.5, 0.95], weights=weights, method="inverted_cdf")
     found = np.log(analysis._posterior().allowable([0.05, 0.5, 0.95]))
     assert np.abs(found - wanted).max() < 0.15 * math.sqrt(np.cov(point, aweights=weights))
+
+
+def test_the_priors_of_the_curve_are_the_manuals():
+    priors = dict(StrengthModel.build("pareto-weibull", 1, Question(life=2e6)).priors)
+    found = [priors[name].numbers[:2] for name in ("slope_k", "knee", "kept", "wider")]
+    assert np.ravel(found) == pytest.approx([math.log(7), 1, 0, 1.8, -1, 1.8, 0, 0.6])
+    assert priors["theta"].high == 1.75
+
+
+def test_each_rows_terms_add_up_to_the_likelihood():
+    model = model_of()
+    trials = evidence([[Group.measured(350), Group(360, 1, 1)]], model)[1]
+    reached = trials.log_reached(model, law_of(model)).ravel()
+    assert reached == pytest.approx([0, LAW.logsf(350 * 0.9999)])
+    assert (trials.plain, trials.mixed) == (False, True)
+    plain = evidence([[Group(360, 1, 1)]], model)[1]
+    assert (plain.plain, plain.mixed, plain.log_reached(model, law_of(model))) == (True, False, 0)
+
+
+def test_lives_are_counted_at_the_life_of_the_run_outs():
+    groups = [
+        Group(400, 1, 1, cycles=1e5),
+        Group(350, 1, 1, cycles=1e6),
+        Group(300, 1, 0, cycles=4e6),
+    ]
+    found = as_counts(evidence([groups], model_of(1e7))[1], model_of(1e7))
+    assert (set(found.cycles), found.totals) == ({4e6}, (3, 2))
+
+
+@pytest.mark.parametrize(("values", "low", "high"), [([400] * 3, 396, 404), ([2, 2, 9], 1, 3)])
+def test_a_bracket_has_a_width_and_stays_above_zero(values, low, high):
+    trials = evidence([list(map(Group.measured, values))], model_of())[1]
+    assert (trials.lower_stress[-1], trials.stress[-1]) == (low, high)
