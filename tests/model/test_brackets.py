@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from bayes_split import Group, fit
+from bayes_split import Group, InputError, fit
 from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.survey import Survey
+from bayes_split.curves.two_slope import TwoSlope
+from bayes_split.families.ops import NUMPY
 from bayes_split.model.results import as_counts, evidence, without_coaxing
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
@@ -233,3 +235,29 @@ def test_lives_are_counted_at_the_life_of_the_run_outs():
 def test_a_bracket_has_a_width_and_stays_above_zero(values, low, high):
     trials = evidence([list(map(Group.measured, values))], model_of())[1]
     assert (trials.lower_stress[-1], trials.stress[-1]) == (low, high)
+
+
+@pytest.mark.parametrize("mark", ["weakened_to", "flaw_size"])
+def test_lives_take_no_cut_and_no_machined_flaw(mark):
+    with pytest.raises(InputError, match="ordinary or screened"):
+        log_likelihood([Group(300, 1, 1, cycles=1e5, **{mark: 400})], model_of(1e7))
+
+
+def test_specimens_that_outlast_the_rig_count_in_the_size_of_the_sample():
+    groups = [*map(Group.measured, range(301, 321)), Group(500, 10, 0)]
+    assert evidence([groups], model_of())[1].from_new.sum() == 12
+
+
+def test_counts_keep_plain_failures_and_long_run_outs():
+    groups = [Group(310, 1, 1, survived=300), Group(330, 1, 1, survived=310), Group(330, 2, 0)]
+    found = as_counts(evidence([[*groups, Group(400, 3, 3)]], model_of())[1], model_of())
+    assert (found.stress.tolist(), found.specimens.tolist()) == ([400, 330, 310], [3, 3, 4])
+    timed = evidence([[Group(300, 1, 0, cycles=5e7)]], model_of(1e7))[1]
+    assert as_counts(timed, model_of(1e7)).totals == (1, 0)
+
+
+def test_the_curve_passes_through_its_point_with_the_knee_anywhere():
+    values = {"slope_k": 6.0, "knee": -3.0, "kept": 0.2, "wider": 3.0}
+    curve = TwoSlope(values, NUMPY)
+    # Far beyond the knee only the second line counts.
+    assert curve.exposure(1.0, 20.0) == pytest.approx((1 + 0.2 * 20 / 6) / 3, abs=1e-3)
