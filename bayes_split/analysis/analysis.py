@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from bayes_split.analysis import cautions, checks, everyday
@@ -79,7 +79,8 @@ class Analysis:
         staged = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
         self._stages, self._trials = evidence(staged, history.model)
         self.unit, self._standard = unit, standard or everyday.as_any_standard(self.groups)
-        self._estimate, self._checks = cache(self._estimated), cache(self._checked)
+        self._estimates: dict[tuple[float, float], Estimate] = {}
+        self._checks: dict[float, Checks] = {}
 
     @cached_property
     def _counts(self) -> Trials:
@@ -100,7 +101,9 @@ class Analysis:
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
-        return self._estimate(level, confidence)
+        if (level, confidence) not in self._estimates:
+            self._estimates[level, confidence] = self._estimated(level, confidence)
+        return self._estimates[level, confidence]
 
     def _estimated(self, level: float, confidence: float) -> Estimate:
         posterior = self._posterior().asked(level=level, confidence=confidence)
@@ -156,7 +159,9 @@ class Analysis:
 
     def checks(self, confidence: float = 0.95) -> Checks:
         """Return the predictive checks, the sensitivities and the comparison of families."""
-        return self._checks(confidence)
+        if confidence not in self._checks:
+            self._checks[confidence] = self._checked(confidence)
+        return self._checks[confidence]
 
     def _checked(self, confidence: float) -> Checks:
         self._stage(None)

@@ -81,6 +81,13 @@ def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
     )
 
 
+def _binomial(name: str, specimens: Array, log_share: Array, failures: Array) -> None:
+    logit = log_share - pt.log1mexp(log_share)
+    pm.Binomial(
+        name, n=specimens, logit_p=logit, observed=failures, shape=specimens.shape, dims="group"
+    )
+
+
 def build_stage_model(
     model: StrengthModel, trials: Trials, carried: Mixture | None, named: bool = True
 ) -> pm.Model:
@@ -92,21 +99,7 @@ def build_stage_model(
         for name, value in model.variables(law).items() if named else ():
             pm.Deterministic(name, pt.as_tensor_variable(value))
         log_share, lower = log_terms(model, law, data)
-        pm.Binomial(
-            "failures",
-            n=data["specimens"],
-            logit_p=log_share - pt.log1mexp(log_share),
-            observed=data["observed_failures"],
-            shape=data["specimens"].shape,
-            dims="group",
-        )
+        _binomial("failures", data["specimens"], log_share, data["observed_failures"])
         if lower is not None:
-            pm.Binomial(
-                "failures_below_bracket",
-                n=data["new_specimens"],
-                logit_p=lower - pt.log1mexp(lower),
-                observed=data["none_below"],
-                shape=data["specimens"].shape,
-                dims="group",
-            )
+            _binomial("failures_below_bracket", data["new_specimens"], lower, data["none_below"])
     return stage
