@@ -1,7 +1,8 @@
 """What every method answers: figures, and the `Answer` that a person is shown."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from bayes_split.answer import ENDLESS, Answer, Listing, figure, rounded
@@ -61,6 +62,8 @@ class Estimate:
         The life that the answer is for, if it comes from lives; and the heading of those lives.
     slope, fatigue_limit : (float, float, float) or None
         Then also the S-N slope k and any median fatigue limit, each followed by its interval.
+    material : str or None
+        The kind of material whose priors were used.
     """
 
     stress: float
@@ -95,6 +98,7 @@ class Estimate:
     life_unit: str = "cycles"
     slope: tuple[float, float, float] | None = None
     fatigue_limit: tuple[float, float, float] | None = None
+    material: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -128,6 +132,19 @@ class Estimate:
 
     def __str__(self) -> str:
         return self._answer.text()
+
+
+def with_more(estimate: Estimate, **texts: Sequence[str]) -> Estimate:
+    """Return an estimate with these warnings, notes or remedies after its own."""
+    longer: dict[str, Any] = {name: (*getattr(estimate, name), *own) for name, own in texts.items()}
+    return replace(estimate, **longer)
+
+
+def also_assuming(estimate: Estimate, text: str, bound: float) -> Estimate:
+    """Return an estimate with one more assumption, without which the bound would be this."""
+    bounds = filter(None, (bound, estimate._bound, estimate.cautious_bound))
+    assumes = " ".join(filter(None, [estimate.assumes, text]))
+    return replace(estimate, assumes=assumes, cautious_bound=estimate._question.safest(*bounds))
 
 
 def estimate_of(
@@ -230,7 +247,7 @@ def _answer(e: Estimate) -> Answer:
     table = Listing(
         "", ["", "Estimate", f"{percent(e.level, 6)} interval" * bool(e.interval)], rows
     )
-    remedies = e.remedies[:2] if e.design_value is None else ()
+    remedies = e.remedies[:3] if e.design_value is None else ()
     notes = [*e.notes, *e.remedies[: 2 * (not remedies)], basis]
     warnings = sorted(dict.fromkeys(e.warnings), key=lambda text: not isinstance(text, Alarm))
     return Answer(_verdict(e, point), table, assumed, notes, warnings, remedies, bounds)

@@ -35,6 +35,7 @@ MODULES = [
 ]
 #: The quickest first: a mutant's run ends at its first failure.
 TESTS = [
+    "tests/families/test_laws.py",
     "tests/batches/test_formulas.py",
     "tests/batches/test_offers.py",
     "tests/inference/test_bounds.py",
@@ -43,6 +44,7 @@ TESTS = [
     "tests/analysis/test_verdict.py",
     "tests/comparison/test_references.py",
     "tests/campaign/test_kinds_of_result.py",
+    "tests/analysis/test_materials.py",
 ]
 #: Slips that would raise a bound: the file, the right text and the wrong one.
 NAMED = [
@@ -53,6 +55,10 @@ NAMED = [
     ("batches/screened.py", "_tie(low, high, size)", "_tie(low, low + 1 / size, size)"),
     ("model/likelihood.py", "(block.specimens * block.from_new)", "(0 * block.from_new)"),
     ("model/results.py", "1 / (1 + COAXING)", "1 + COAXING"),
+    ("families/laws.py", "over - (bend - 1) / 2", "over + (bend - 1) / 2"),
+    ("families/laws.py", "ScaledBeta(0.7, 5.0", "ScaledBeta(0.7, 1.5"),
+    ("families/materials.py", "LogNormal(spread, self", "LogNormal(spread / 2, self"),
+    ("analysis/material_findings.py", "(own) > LOG_ODDS", "(own) > 9 * LOG_ODDS"),
     ("analysis/dixon_mood.py", "1.62 * step", "1.0 * step"),
     ("analysis/dixon_mood.py", "question.safe_side * factor", "-factor"),
     (

@@ -82,7 +82,29 @@ def served(folder, *flags, command=COMMAND):
             server.kill()
 
 
-def _on_grid(family, anchor, logit, second, third):
+def bent_line(theta, bend):
+    """Return the manual's line for the default family, against -log F, and its inverse."""
+
+    def body(hazard):
+        return -np.log(np.expm1(hazard**theta))
+
+    corner = body(-math.log(0.1))
+    width = body(-math.log(0.15)) - corner
+
+    def line(hazard):
+        over = body(hazard) - corner
+        return over + (bend - 1) * (over - np.hypot(over, width)) / 2
+
+    def hazard_at(height):
+        """Take the root of the quadratic that the line gives."""
+        root = np.sqrt(height**2 + bend * width**2)
+        over = ((bend + 1) * height + (bend - 1) * root) / (2 * bend)
+        return np.logaddexp(0, -corner - over) ** (1 / theta)
+
+    return body, line, hazard_at
+
+
+def _on_grid(family, anchor, logit, second, third, fourth):
     """Return log F as a function of stress, the 0.1% point and the log prior, from the manual."""
     first = -np.log(special.expit(logit))
     quarter, tail = -math.log(0.25), -math.log(1e-3)
@@ -92,32 +114,29 @@ def _on_grid(family, anchor, logit, second, third):
         a = c / anchor / np.expm1(c * first)
         prior = prior + stats.norm.logpdf(second, math.log(0.7), 0.8)
         return lambda s: -np.log1p(c / (a * s)) / c, c / a / np.expm1(c * tail), prior
-    prior = prior + stats.norm.logpdf(second, math.log(0.44), 1.3)
     if family == "weibull":
+        prior = prior + stats.norm.logpdf(second, math.log(0.44), 1.3)
         shape = math.log(tail / quarter) / np.exp(second)
         return (
             lambda s: -first * (anchor / s) ** shape,
             anchor * (first / tail) ** (1 / shape),
             prior,
         )
-    theta = 0.05 + 1.6 * third
-
-    def link(hazard):
-        return np.log(np.expm1(hazard**theta))
-
-    g = np.exp(second) / (link(tail) - link(quarter))
+    body, line, hazard_at = bent_line(0.05 + 1.15 * third, 0.7 + 4.3 * fourth)
+    g, start = np.exp(second) / (body(quarter) - body(tail)), line(first)
     return (
-        lambda s: -(np.logaddexp(0, link(first) + np.log(anchor / s) / g) ** (1 / theta)),
-        anchor * np.exp(-g * (link(tail) - link(first))),
-        prior + stats.beta.logpdf(third, 2, 2),
+        lambda s: -hazard_at(start + np.log(s / anchor) / g),
+        anchor * np.exp(g * (line(tail) - start)),
+        prior + stats.norm.logpdf(second, math.log(0.28), 1.2) + stats.beta.logpdf(third, 2, 3),
     )
 
 
 def brute_force(family, anchor, groups):
     """Return the allowable stress's 5/50/95% points, its s.d. and the log evidence, on a grid."""
-    thirds = (np.arange(30) + 0.5) / 30 if family == "pareto-weibull" else [0.5]
-    axes = np.linspace(-5, 3, 161), np.linspace(-4.5, 2.5, 281)
-    grid = [axis.ravel() for axis in np.meshgrid(*axes, thirds)]
+    # Quasi-random points fill four dimensions far better than a lattice does.
+    ends = ([-3.5, -4.5], [1.5, -1]) if family == "pareto-weibull" else ([-5, -4.5], [3, 2.5])
+    cube = stats.qmc.Sobol(4, rng=0).random_base2(20 if family == "pareto-weibull" else 16)
+    grid = [*stats.qmc.scale(cube[:, :2], *ends).T, *cube[:, 2:].T]
     with np.errstate(all="ignore"):
         log_cdf, allowable, log_weights = _on_grid(family, anchor, *grid)
         for group in groups:
@@ -130,4 +149,8 @@ def brute_force(family, anchor, groups):
     weights = special.softmax(log_weights)
     points = np.quantile(allowable, [0.05, 0.5, 0.95], weights=weights, method="inverted_cdf")
     sd = math.sqrt(weights @ (allowable - weights @ allowable) ** 2)
-    return points, sd, special.logsumexp(log_weights) + math.log(0.05 * 0.025 / len(thirds))
+    return (
+        points,
+        sd,
+        special.logsumexp(log_weights) + math.log(np.ptp(ends, axis=0).prod() / len(cube)),
+    )

@@ -8,6 +8,7 @@ from typing import Any
 from bayes_split.analysis import cautions, checks, everyday
 from bayes_split.analysis.batch_findings import about_batches, about_missing_parts
 from bayes_split.analysis.checks import Checks
+from bayes_split.analysis.material_findings import about_priors
 from bayes_split.analysis.result_findings import with_findings
 from bayes_split.errors import InputError, whole
 from bayes_split.estimate import Estimate
@@ -67,8 +68,9 @@ class Analysis:
         recipe: Mapping[str, Any] | None = None,
         fixed: Iterable[str] = (),
     ) -> None:
-        #: The settings that cannot now be changed, and so are no remedy.
-        self._fixed = set(fixed)
+        #: The settings that cannot now be changed, and so are no remedy. Any results can be fitted
+        #: again with a material.
+        self._fixed = set(fixed) - {"material"}
         self._recipe, self._calibration = dict(recipe or {}), list(calibration)
         self._quantity = self._recipe.get("quantity", "stress")
         self._history, self._warnings = history, tuple(warnings)
@@ -146,6 +148,7 @@ class Analysis:
         )
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
+        estimate = about_priors(estimate, posterior, self._trials)
         estimate = with_findings(estimate, posterior, self._trials, groups)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
         estimate = everyday.with_remedies(estimate, posterior, self._trials)

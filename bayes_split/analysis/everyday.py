@@ -142,8 +142,9 @@ def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
         return estimate
     # A scatter that the results rule out would offer an unsafe bound.
     scatters = [scatter for scatter in _SCATTERS if scatter > low / 1.5][:3]
-    if model.scatter is None and model.family.spread_per_scatter is not None and scatters:
-        fits = (fast.fit(model.rebuilt(model.family.name, s), trials) for s in scatters)
+    stated = model.scatter is not None or "spread" in model.changes
+    if not stated and model.family.spread_per_scatter is not None and scatters:
+        fits = (fast.fit(model.restated(scatter=s), trials) for s in scatters)
         bounds = {f"{s:g}": fit.bound() for s, fit in zip(scatters, fits)}
         figures = ", ".join(
             f"{model.question.bound_text(bound, estimate.unit, 3)} for {percent(scatter)}"

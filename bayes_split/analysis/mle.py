@@ -19,7 +19,7 @@ from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.base import Values
 from bayes_split.families.laws import Normal
 from bayes_split.families.ops import Array, Ops
-from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.families.registry import DEFAULT_FAMILY, get_family
 from bayes_split.messages import S
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
@@ -118,7 +118,9 @@ def maximum_likelihood(
             f"estimate does not exist. The Bayesian method still gives one: {S.method} bayes."
         )
     anchor = trials.as_rising(question).anchor(ExactCuts())
-    model = StrengthModel.build(family, anchor, question, share=TABLE_ANCHOR_PRIOR)
+    # With no prior, results from the body cannot place a bend in the tail.
+    unbent = get_family(family).for_named(["theta"])
+    model = StrengthModel.build(unbent, anchor, question, share=TABLE_ANCHOR_PRIOR)
     if isinstance(model.family, Normal):
         model = replace(model, family=_FreeNormal())
     best, peak = maximise(

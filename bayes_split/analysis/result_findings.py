@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from bayes_split.analysis import checks
 from bayes_split.curves.residuals import Tested, misfits
-from bayes_split.estimate import Estimate
+from bayes_split.estimate import Estimate, also_assuming, with_more
 from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.families.ops import Array
 from bayes_split.inference import fast
@@ -23,17 +22,7 @@ from bayes_split.wording import amount, counted, life_text, listed
 
 _NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
 _USE_LIVES = f"These results have lives. Give {S.life} to use them too, which usually helps most."
-#: From benchmarks/strengths.toml.
-_ON_REAL_STRENGTHS = (
-    "Real materials often have a longer weak tail than the model allows: on timber, bone and a "
-    "ceramic, such a 95% bound was safe only 70% to 87% of the time. Keep a margin."
-)
 _STRAY = 0.02
-
-
-def _more(estimate: Estimate, **texts: Sequence[str]) -> Estimate:
-    longer: dict[str, Any] = {name: (*getattr(estimate, name), *own) for name, own in texts.items()}
-    return replace(estimate, **longer)
 
 
 def _with_retests(estimate: Estimate, posterior: Posterior, groups: Sequence[Group]) -> Estimate:
@@ -41,18 +30,15 @@ def _with_retests(estimate: Estimate, posterior: Posterior, groups: Sequence[Gro
     names = list(dict.fromkeys(group.specimen_id for group in again if group.specimen_id))
     which = f"{counted(len(again), 'retest')}{f' ({listed(names, 5)})' * bool(names)}"
     if estimate.life:
-        return _more(estimate, notes=[f"Only first tests count for lives: left out {which}."])
+        return with_more(estimate, notes=[f"Only first tests count for lives: left out {which}."])
     model, stepped = posterior.model, len(again) < sum(bool(group.survived) for group in groups)
     first = fast.fit(model, evidence([without_coaxing(groups)], model)[1]).bound()
-    bounds = (first, posterior.bound(), *filter(None, [estimate.cautious_bound]))
     notes = [f"A retested specimen counts once: {which}."] * bool(again)
     notes += [
         "Each is taken to have survived the step before its last. The cautious bound allows for "
         f"a gain of {COAXING:.0%} from the steps."
     ] * stepped
-    assumes = " ".join(filter(None, [estimate.assumes, _NO_COAXING]))
-    estimate = replace(estimate, assumes=assumes, cautious_bound=model.question.safest(*bounds))
-    return _more(estimate, notes=notes)
+    return with_more(also_assuming(estimate, _NO_COAXING, first), notes=notes)
 
 
 def _about_curve(posterior: Posterior, trials: Trials, estimate: Estimate) -> list[str]:
@@ -121,13 +107,11 @@ def _with_strengths(estimate: Estimate, trials: Trials, groups: Sequence[Group])
     """Take the median and the scatter from the values themselves, since the law is the tail's."""
     end = "strongest" if estimate._question.upper else "weakest"
     used = int(trials.failures[trials.lower_stress > 0].sum())
-    if not estimate._question.upper and estimate.alpha != 0.5 and not trials.marked.any():
-        estimate = _more(estimate, warnings=[_ON_REAL_STRENGTHS])
     if used < sum(group.failures for group in groups if group.is_strength or group.survived):
         note = (
             f"The bound rests on the values of the {used} {end}; the others count as beyond them."
         )
-        estimate = _more(estimate, notes=[note])
+        estimate = with_more(estimate, notes=[note])
     whole = all(g._mark == ORDINARY and g.is_strength for g in groups)
     if not whole or estimate.alpha == 0.5 or used == estimate.specimens:
         return estimate
@@ -155,5 +139,5 @@ def with_findings(
         return _with_lives(estimate, posterior, trials, groups)
     usable = posterior.model.batches.as_they_come and not any(g.weakened_to for g in groups)
     if usable and estimate._question.rises and any(have_lives(groups)):
-        return _more(estimate, remedies=[_USE_LIVES])
+        return with_more(estimate, remedies=[_USE_LIVES])
     return estimate

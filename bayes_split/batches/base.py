@@ -8,7 +8,7 @@ into the share, and brings whatever unknowns that needs. Nothing else knows the 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -28,6 +28,7 @@ _NEEDS = {
     "reading": S.survey,
     "flaw_size": f"{S.survey} and {S.machined}",
 }
+Standing = Literal["useful", "untried", "poor"]
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,10 @@ class Batches(ABC):
     def marks_of(self, step: Step) -> Array:
         """Return the marks of a step's specimens, each standing for an equal part of them."""
         return np.array([getattr(step, self.mark_name) or ORDINARY])
+
+    def standing(self, groups: Sequence[Group], law: Law, log_stress: Array) -> Standing:
+        """Return whether the marks have shown that they single out weak specimens."""
+        return "useful"
 
     def required(self, groups: Sequence[Group], alpha: float) -> Offer | None:
         """Return specimens whose median strength must be seen before others are tested."""

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from bayes_split.batches import copula, unseen
-from bayes_split.batches.base import Batches, Offer
+from bayes_split.batches.base import Batches, Offer, Standing
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError, UsedUp
 from bayes_split.families.base import Law, Values
@@ -22,6 +22,9 @@ from bayes_split.records import ORDINARY, Group, Step
 _BANDS = (0.0, 0.02, 0.08, 0.25, 0.5, 0.9, 1.0)
 #: A poor reading's extremes are mostly its own errors. Only a good one earns narrower bands there.
 _NARROW_BANDS, _GOOD_TAU = (0.0, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 1.0), 0.55
+#: Below this tau a reading is in doubt. Then so many parts among the weakest-looking share decide,
+#: at stresses where at least the last share of all parts fail.
+_LEAST_TAU, _TRIAL, _WEAK_LOOKING, _TELLING = 0.35, 8, 0.03, 0.03
 #: A flaw is known to weaken a part, but a reading may be useless. A prior that doubted this would
 #: put failures down to the reading, and take the other parts as safer than they are.
 _ANY_TAU = LogitNormal(0.33, 2.2, 0.001, 0.97)
@@ -114,6 +117,16 @@ class Screened(Batches):
 
     def marks_of(self, step: Step) -> Array:
         return self.survey.readings[[self.survey.place(part) for part in step.parts or ()]]
+
+    def standing(self, groups: Sequence[Group], law: Law, log_stress: Array) -> Standing:
+        if np.median(law.values["tau"] * (1 - law.values["missed"])) > _LEAST_TAU:
+            return "useful"
+        weak = self.survey.ranks(np.array([group._mark for group in groups]))[0] < _WEAK_LOOKING
+        telling = np.median(law.log_cdf(log_stress[:, None]), axis=1) > math.log(_TELLING)
+        # A small survey has too few such parts to try them.
+        enough = min(_TRIAL, _WEAK_LOOKING * len(self.survey) / 3)
+        spent = weak.sum() >= 3 * enough
+        return "poor" if spent or np.sum(weak & telling) >= enough else "untried"
 
     def offers(
         self, used: Sequence[str], size: int, law: Law | None, rng: np.random.Generator

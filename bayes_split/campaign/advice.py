@@ -8,6 +8,7 @@ from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
 from bayes_split.design.direct import direct_step
 from bayes_split.design.flaws import fit_flaws
+from bayes_split.design.search import tidied, why_so_far
 from bayes_split.design.selection import selection_step
 from bayes_split.design.settings import STANDARD
 from bayes_split.design.splitting import splitting_step
@@ -39,7 +40,12 @@ def _designed(state: State, posterior: Posterior) -> Step:
 
 
 def _fresh(state: State, posterior: Posterior) -> Step:
-    return state.of_its_kind(_designed(state, posterior))
+    settings, groups = state.settings, state.progress.groups
+    step = state.of_its_kind(_designed(state, posterior))
+    if settings.design in STANDARD:
+        return step
+    step = tidied(settings, groups, step, posterior)
+    return replace(step, warnings=(*step.warnings, *why_so_far(settings, groups, step)))
 
 
 def first_step(state: State, model: StrengthModel) -> Step:

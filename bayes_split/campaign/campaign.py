@@ -26,7 +26,7 @@ from bayes_split.campaign.state import State, advice_entry, stored
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.design.flaws import check_calibration
-from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings
+from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings, anchored
 from bayes_split.errors import InputError, between, whole
 from bayes_split.estimate import Estimate
 from bayes_split.families.registry import BUILT_IN_FAMILIES, DEFAULT_FAMILY
@@ -96,6 +96,8 @@ class Campaign(Sequential):
         The cycles that parts must last. Each specimen's own cycles are then evidence.
     measured : bool
         Each specimen is loaded until it breaks. `first_stress` is a guess at the strength.
+    material : {"metal", "composite"}, optional
+        Take the priors on scatter, tail and S-N slope that real series of that kind give.
     """
 
     def __init__(
@@ -134,6 +136,7 @@ class Campaign(Sequential):
         search: int | None = None,
         life: float | None = None,
         measured: bool = False,
+        material: str | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         parts = as_survey(survey, weak, machined, given.pop("reading_column"))
@@ -172,15 +175,16 @@ class Campaign(Sequential):
             settings.seed if seed is None else seed,
         )
         self._known, self._cache = State(settings), journal.path and Path(f"{journal.path}.cache")
-        self._histories: dict[Batches, History] = {}
+        self._histories: dict[object, History] = {}
         self._latest: tuple[int, list[str], Analysis] | None = None
         self._history(self._state().batches)
 
-    def _history(self, batches: Batches) -> History:
-        if batches not in self._histories:
-            model = self.settings.model(batches)
-            self._histories[batches] = History(model, self._engine, self._seed, self._cache)
-        return self._histories[batches]
+    def _history(self, batches: Batches, groups: Sequence[Group] = ()) -> History:
+        key = batches, anchored(self.settings.first_stress, self.settings.design, groups)
+        if key not in self._histories:
+            model = self.settings.model(batches, groups)
+            self._histories[key] = History(model, self._engine, self._seed, self._cache)
+        return self._histories[key]
 
     def _state(self) -> State:
         self._journal.refresh()
@@ -207,7 +211,9 @@ class Campaign(Sequential):
 
             own = own_analysis(self.settings, state.progress.groups)
         more = state.calibration, own, campaign_recipe(state), vars(self.settings)
-        return Analysis(self._history(batches), stages, unit, warnings, *more)
+        return Analysis(
+            self._history(batches, state.progress.groups), stages, unit, warnings, *more
+        )
 
     @property
     def groups(self) -> list[Group]:

@@ -8,7 +8,7 @@ from bayes_split.files import read_toml
 from bayes_split.question import LASTING
 
 _KEYS = {
-    "model": (*LASTING, "family", "scatter", "cut_error", "flaw_bias", "flaw_error"),
+    "model": (*LASTING, "family", "scatter", "material", "cut_error", "flaw_bias", "flaw_error"),
     "design": ("design", "specimens", "stages", "textbook", "group_size", "precision", "measured"),
     "test": ("step", "low", "high", "sigma", "search"),
     "rig": ("first_stress", "unit", "resolution", "min_stress", "max_stress", "levels"),

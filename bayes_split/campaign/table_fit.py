@@ -16,7 +16,7 @@ from bayes_split.batches.base import Batches
 from bayes_split.batches.cuts import ExactCuts
 from bayes_split.campaign.recipe import MODEL, Values, batches_of, merged, recipe_of
 from bayes_split.campaign.state import State
-from bayes_split.design.settings import anchor_prior
+from bayes_split.design.settings import anchored
 from bayes_split.errors import InputError
 from bayes_split.inference.history import History
 from bayes_split.messages import S
@@ -49,6 +49,7 @@ def fit(
     cut_error: float | None = None,
     falling: bool | None = None,
     life: float | None = None,
+    material: str | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
@@ -149,13 +150,14 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         warnings.append(
             f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
         )
-    anchor_life = None
+    anchor_life, (calibration, stages) = None, _staged(groups, table.stages)
+    tested = [group for stage in stages for group in stage]
     if (
         "first_stress" in values
         and question.life == table.settings.get("life")
         and table.unit == table.settings.get("unit")
     ):
-        anchor, share = values["first_stress"], anchor_prior(values.get("design", ""))
+        anchor, share = anchored(values["first_stress"], values.get("design", ""), tested)
     else:
         (anchor, anchor_life), share = _anchor(groups, question, batches), TABLE_ANCHOR_PRIOR
         values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
@@ -168,9 +170,9 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         batches,
         anchor_life,
         life_factor(table.cycles_name),
+        own["material"],
     )
     history = History(model, values.get("engine", "pymc"), values.get("seed", 0))
-    calibration, stages = _staged(groups, table.stages)
     recipe = recipe_of(
         {
             **values,

@@ -33,7 +33,7 @@ _CURVES = o.Bundle(
 )
 
 
-@o.takes(values=[_CURVES, o.TRIALS, o.RUNNING])
+@o.takes(values=[o.Bundle("Options", {"material": o.MATERIAL}), _CURVES, o.TRIALS, o.RUNNING])
 def life(
     table: o.TableFile,
     values: o.Flags,

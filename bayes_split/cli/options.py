@@ -46,11 +46,13 @@ RUNNING = Bundle(
         "seed": (int, "The same seed gives the same answer."),
     },
 )
+MATERIAL = (str, "metal or composite: priors from real fatigue tests.")
 QUESTION = Bundle(
     "Options",
     {
         "alpha": (float, "The share that fails; 0.5 is the median.  [default: 0.001]"),
         "life": (float, "The design life, in cycles. Each specimen's own life then counts."),
+        "material": MATERIAL,
         "scatter": (float, "Known coefficient of variation, such as 0.05."),
         "unit": (str, "A label for stresses, such as MPa."),
     },

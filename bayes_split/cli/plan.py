@@ -28,6 +28,7 @@ def plan(
         float | None, Option(help="Also plan with lives, for this design life.")
     ] = None,
     measured: Annotated[bool, Option("--measured", help="Also plan breaking strengths.")] = False,
+    material: Annotated[str | None, Option(help=o.MATERIAL[1])] = None,
     alpha: Annotated[float, Option(help="Share of parts that may fail.")] = 1e-3,
     law: Annotated[str, Option(help="lognormal, normal or weibull-strength.")] = "lognormal",
     replicates: Annotated[int, Option(help="Simulated campaigns for each figure.")] = 60,
@@ -55,7 +56,9 @@ def plan(
     title = f"On {law} strengths with a scatter of {percent(scatter)}, over {replicates} campaigns"
     header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
     note = "Precision is how far the 95% lower bound lies below the estimate, on average."
-    note += " Splitting assumes exact cuts."
+    note += " Splitting assumes exact cuts." + f" The priors are those for {material}." * bool(
+        material
+    )
     lines = [
         f"For a precision of {percent(precision or 0)}, {design} needs "
         + (

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bayes_split.families.base import Law, Values
+from bayes_split.families.materials import Material
 from bayes_split.families.ops import Array, Ops
 from bayes_split.families.priors import LogitNormal, LogNormal, Normal, Prior
 
@@ -24,10 +25,10 @@ _USUAL_KNEE = 2e6
 _SOFTNESS = 0.5
 
 
-def curve_priors(cycles: float) -> dict[str, Prior]:
+def curve_priors(cycles: float, material: Material | None = None) -> dict[str, Prior]:
     """Return the priors, for a curve whose point is at this many single cycles."""
     return {
-        "slope_k": LogNormal(7.0, 1.0),
+        "slope_k": material.slope_k if material else LogNormal(7.0, 1.0),
         "knee": Normal(math.log(_USUAL_KNEE / cycles), 1.8),
         "kept": LogitNormal(1 / (1 + math.e), 1.8),
         "wider": LogNormal(1.0, 0.6),

@@ -1,14 +1,17 @@
 """The direct design: ordinary specimens only, each stress chosen to sharpen the answer most."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from bayes_split.design.gain import most_informative
 from bayes_split.design.progress import Progress
+from bayes_split.design.search import plausible_range, search_range, search_way, wide_gap
 from bayes_split.design.settings import Settings
 from bayes_split.inference.posterior import Posterior
-from bayes_split.records import Step
+from bayes_split.model.results import have_lives
+from bayes_split.records import Group, Step
 
 #: The candidates are the stresses at which about these shares are predicted to fail.
 _SHARES = np.array([0.01, 0.02, 0.035, 0.06, 0.09, 0.13, 0.2, 0.3, 0.5, 0.7, 0.82, 0.9, 0.94, 0.97])
@@ -17,31 +20,45 @@ _SOONER = (3, 10, 30, 100)
 _REACH = 1.25
 
 
-def direct_step(settings: Settings, progress: Progress, posterior: Posterior) -> Step:
-    """Return the next group of a direct campaign."""
-    size = settings.group_size or math.ceil(settings.specimens / 12)
-    size = min(size, progress.left or settings.specimens)
-    posterior = posterior.thin()
-    if settings.measured:
-        size = min(settings.group_size or settings.specimens, progress.left or settings.specimens)
-        return Step(progress.stage, posterior.predictive_stress(0.5), None, size)
-    if not progress.stages:
-        return Step(1, settings.on_rig(settings.first_stress), None, size)
+def ordinary_stress(
+    settings: Settings, groups: Sequence[Group], posterior: Posterior, size: int
+) -> float:
+    """Return the plausible stress at which ordinary specimens would tell most."""
     # Multiples of the golden ratio fill (0, 1) evenly, in no order: one strength from each draw.
-    uniforms = np.arange(1, len(posterior.weights) + 1) * (math.sqrt(5) - 1) / 2 % 1
-    strengths = posterior.law.log_quantile(np.log(uniforms))
+    log_uniforms = np.log(np.arange(1, len(posterior.weights) + 1) * (math.sqrt(5) - 1) / 2 % 1)
     shares = 1 - _SHARES if settings.question.safe_side > 0 else _SHARES
-    candidates = posterior.model.stress(posterior.quantile(strengths, shares))
+    points = posterior.quantile(posterior.law.log_quantile(log_uniforms), shares)
+    low, high = plausible_range(settings, groups)
     if life := settings.life:
         # Higher stresses, where half would fail well before the design life, show the slope.
-        sooner = (
-            posterior.asked(life=life / n).law.log_quantile(np.log(uniforms)) for n in _SOONER
-        )
-        medians = [posterior.quantile(own, 0.5) for own in sooner]
-        candidates = np.r_[candidates, posterior.model.stress(np.array(medians))]
-        tested = [group.stress for group in progress.groups]
-        candidates = candidates.clip(min(tested) / _REACH, max(tested) * _REACH)
-    candidates = candidates.clip(*progress.search_range(settings.question.rises))
-    stress = np.array([settings.on_rig(candidate) for candidate in candidates.tolist()])
-    best = most_informative(posterior, stress, np.full(len(stress), np.inf), size)
-    return Step(progress.stage, float(stress[best]), None, size)
+        sooner = (posterior.asked(life=life / n).law.log_quantile(log_uniforms) for n in _SOONER)
+        points = np.r_[points, [posterior.quantile(own, 0.5) for own in sooner]]
+        tested = [group.stress for group in groups]
+        low = min(tested) / _REACH
+        high = min(tested) if search_way(settings, groups) else max(tested) * _REACH
+    candidates = posterior.model.stress(points).clip(low, high).tolist()
+    stress = np.array([settings.on_rig(candidate) for candidate in candidates])
+    return float(stress[most_informative(posterior, stress, np.full(len(stress), np.inf), size)])
+
+
+def direct_step(settings: Settings, progress: Progress, posterior: Posterior) -> Step:
+    """Return the next group of a direct campaign."""
+    groups, left = progress.groups, progress.left or settings.specimens
+    size = min(settings.group_size or math.ceil(settings.specimens / 12), left)
+    if settings.measured:
+        size = min(settings.group_size or settings.specimens, left)
+        return Step(progress.stage, posterior.thin().predictive_stress(0.5), None, size)
+    if not groups:
+        return Step(1, settings.on_rig(settings.first_stress), None, size)
+    way, timed = search_way(settings, groups), settings.life and any(have_lives(groups))
+    # One specimen at a time finds where the outcome changes with the fewest of them.
+    few = size if settings.group_size else 1
+    if not timed and (middle := wide_gap(settings, groups)):
+        return Step(progress.stage, middle, None, few)
+    if timed or not way:
+        stress = ordinary_stress(settings, groups, posterior.thin(), size)
+        return Step(progress.stage, stress, None, size)
+    last, wanted = search_range(settings, groups)[::way]
+    if way * ((stress := settings.on_rig(wanted)) - last) <= 0:
+        stress = settings.next_level(last, way)
+    return Step(progress.stage, stress, None, few, warnings=settings.beyond_rig(wanted, stress))

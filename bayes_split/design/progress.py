@@ -1,6 +1,5 @@
 """How far a campaign has come: its results, sorted into stages."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -39,22 +38,6 @@ class Progress:
     def current(self) -> list[Group]:
         """The results of the stage to which the next specimen belongs."""
         return self.stages[-1] if self.left else []
-
-    def search_range(self, rises: bool = True) -> tuple[float, float]:
-        """Return the limits of the next stress while every specimen has had the same outcome.
-
-        The search then moves towards the other outcome, at most doubling or halving the stress.
-        The posterior alone would soon ask for absurd ones.
-        """
-        groups = self.groups
-        shares = {g.failures / g.specimens if g.weakened_to is None else None for g in groups}
-        if shares == {1 - rises}:
-            highest = max(group.stress for group in groups)
-            return highest, 2 * highest
-        if shares == {int(rises)}:
-            lowest = min(group.stress for group in groups)
-            return lowest / 2, lowest
-        return 0.0, math.inf
 
     @property
     def stage(self) -> int:

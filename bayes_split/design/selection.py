@@ -3,6 +3,10 @@
 The first stage takes a fair sample. After it the batches offer a few choices, such as bands of rank
 or sizes of flaw. Each is tried at several posterior-predictive quantiles of its own strength, and
 the pair that is expected to sharpen the answer most is advised.
+
+A reading that is in doubt is tried on its weakest-looking parts. If it proves poor, the tests go
+back to fair samples: by such a reading the weakest parts may even look good, as dense timber has
+the knots.
 """
 
 import math
@@ -12,18 +16,23 @@ import numpy as np
 from scipy import special
 
 from bayes_split.batches.base import Offer
+from bayes_split.design.direct import ordinary_stress
 from bayes_split.design.gain import gains, measuring_gain
 from bayes_split.design.progress import Progress
+from bayes_split.design.search import search_range
 from bayes_split.design.settings import Settings
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import have_lives
 from bayes_split.records import Step
 
 #: The shares of a group that may be predicted to fail.
 _SHARES = np.array([0.015, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.62, 0.75])
 #: Stresses at which more of all parts fail speak of the tail only through the family: not advised.
 _HIGHEST_SHARE = 0.3
+#: The share of all parts that fail where a doubtful reading is put to the test.
+_TRIAL_SHARE = 0.08
 _DRAWS, _GRID, _MARKS = 512, 20, 3
 
 
@@ -62,25 +71,33 @@ def selection_step(
 ) -> Step:
     """Return the next group of a campaign with a survey. `lost` parts are never advised."""
     groups, size, posterior = progress.groups, _size(settings, progress), posterior.thin(_DRAWS)
-    timed = settings.life and any(group.failures and group.cycles for group in groups)
+    timed = settings.life and any(have_lives(groups))
     mixed = Trials.of(groups).mixed or settings.measured or timed
     law = posterior.law if progress.stage > 1 and mixed else None
+    model, standing = posterior.model, "useful"
+    if law is not None and not settings.measured:
+        log_stress = model.log_ratio(np.array([group.stress for group in groups]))
+        standing = model.batches.standing(groups, law, log_stress)
     used = [*lost, *(group.specimen_id for group in groups)]
     rng = np.random.default_rng([settings.seed, len(used)])
-    offers = posterior.model.batches.offers(used, size, law, rng)
+    offers = model.batches.offers(used, size, None if standing == "poor" else law, rng)
     offer, wanted = offers[0], settings.first_stress
     if settings.measured:
         grid = _stresses(posterior, _HIGHEST_SHARE)[1::2]
         offer = max(offers, key=lambda one: measuring_gain(posterior, grid, _few_marks(one), size))
         expected = posterior.predictive_stress(0.5, _few_marks(offer))
         return Step(progress.stage, expected, None, len(offer.marks), parts=offer.parts)
-    if law is not None and (required := posterior.model.batches.required(groups, settings.alpha)):
+    if law is not None and (required := model.batches.required(groups, settings.alpha)):
         offer, wanted = required, posterior.predictive_stress(0.5, required.marks)
+    elif standing == "untried":
+        wanted = float(posterior.asked(alpha=_TRIAL_SHARE).allowable(0.5))
+    elif mixed and (law is None or standing == "poor"):
+        wanted = ordinary_stress(settings, groups, posterior, size)
     elif groups:
         grid = _stresses(posterior, _HIGHEST_SHARE if mixed else 0.75)
         found = [_best(posterior, offer, grid, size) for offer in offers]
         offer, (_, wanted) = max(zip(offers, found), key=lambda pair: pair[1][0])
-        wanted = float(np.clip(wanted, *progress.search_range()))
+        wanted = float(np.clip(wanted, *search_range(settings, groups)))
     stress = settings.on_rig(wanted)
     return Step(
         progress.stage,

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,11 +27,24 @@ STANDARD = {
 }
 DESIGNS = ("splitting", "direct", *STANDARD)
 MOST_STAGES = 100
+#: A first stress is refuted if the search ends this factor from it.
+_REFUTED = 1.4
 
 
-def anchor_prior(design: str) -> Prior:
-    """A standard test starts from a guess at the median, and a rougher one than the others."""
-    return TABLE_ANCHOR_PRIOR if design in STANDARD else FIRST_STRESS_PRIOR
+def anchored(first_stress: float, design: str, groups: Sequence[Group] = ()) -> tuple[float, Prior]:
+    """Return the stress at which the prior on the level is set, and that prior.
+
+    A standard test starts from a rough guess at the median. A guess that a long search has refuted
+    gives way to where the search ended, or the model would put the distance down to scatter.
+    """
+    first = groups[0].failures / groups[0].specimens if groups else 0.5
+    search = list(itertools.takewhile(lambda g: g.failures == first * g.specimens, groups))
+    ended = first in (0, 1) and len(search) < len(groups) and groups[len(search)]
+    if ended and ended.weakened_to is None and len({group.stress for group in search}) >= 3:
+        found = math.sqrt(ended.stress * search[-1].stress)
+        if not first_stress / _REFUTED < found < first_stress * _REFUTED:
+            return found, TABLE_ANCHOR_PRIOR
+    return first_stress, TABLE_ANCHOR_PRIOR if design in STANDARD else FIRST_STRESS_PRIOR
 
 
 def _checked_levels(levels: Any) -> tuple[float, ...]:
@@ -78,6 +91,7 @@ class Settings:
     search: int | None = None
     life: float | None = None
     measured: bool = False
+    material: str | None = None
 
     def __post_init__(self) -> None:
         self._check_start()
@@ -199,11 +213,11 @@ class Settings:
             self.survey, self.machined, self.cut_error, self.flaw_bias, self.flaw_error
         )
 
-    def model(self, batches: Batches | None = None) -> StrengthModel:
-        """Return the model, for other `batches` if the campaign has since changed them."""
-        share = anchor_prior(self.design)
-        own = self.family, self.first_stress, self.question, self.scatter, self.priors
-        return StrengthModel.build(*own, share, batches or self.batches())
+    def model(self, batches: Batches | None = None, groups: Sequence[Group] = ()) -> StrengthModel:
+        """Return the model after these results, for other `batches` if they have been changed."""
+        anchor, share = anchored(self.first_stress, self.design, groups)
+        own = self.family, anchor, self.question, self.scatter, self.priors
+        return StrengthModel.build(*own, share, batches or self.batches(), material=self.material)
 
     @property
     def limits(self) -> tuple[float, float]:

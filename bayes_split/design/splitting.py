@@ -10,6 +10,7 @@ import numpy as np
 
 from bayes_split.design.gain import most_informative
 from bayes_split.design.progress import Progress
+from bayes_split.design.search import search_range
 from bayes_split.design.settings import Settings
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
@@ -116,7 +117,7 @@ def splitting_step(settings: Settings, progress: Progress, posterior: Posterior)
     if cut is not None and same_batch and posterior.model.batches.probes:
         wanted, size = _probe(settings, posterior, cut, wanted, progress.left)
         pilot = size < progress.left
-    wanted = float(np.clip(wanted, *progress.search_range()))
+    wanted = float(np.clip(wanted, *search_range(settings, progress.groups)))
     stress = settings.on_rig(wanted)
     if cut is not None and _too_high(posterior, stress, cut):
         stress = settings.next_level(cut, -1)

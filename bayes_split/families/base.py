@@ -11,7 +11,7 @@ unit-free and nearly independent after a stage of tests.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -33,8 +33,6 @@ class Family(ABC):
     summary: ClassVar[str]
     #: The spread (or what stands for it) first, then any shapes.
     priors: ClassVar[Mapping[str, Prior]] = {"spread": LogNormal(0.44, 1.3)}
-    #: Those that differ when lives are evidence.
-    priors_with_lives: ClassVar[Mapping[str, Prior]] = {}
     #: The spread divided by the standard deviation of log strength; None if it has no such tie.
     spread_per_scatter: ClassVar[float | None] = 3.2
 
@@ -51,6 +49,10 @@ class Family(ABC):
         upper, lower = (self.score(share, values, xp) for share in SPREAD_LOG_SHARES)
         return (upper - lower) / values["spread"]
 
+    def spread_for(self, log_sd: float, priors: Mapping[str, Prior]) -> float | None:
+        """Return the spread that goes with a standard deviation of log strength, if one does."""
+        return self.spread_per_scatter and self.spread_per_scatter * log_sd
+
     def to_axis(self, log_ratio: Array, xp: Ops) -> Array:
         """Return the position of log(s / anchor) along the paper's stress axis."""
         return log_ratio
@@ -61,6 +63,10 @@ class Family(ABC):
 
     def for_upper_tail(self) -> "Family":
         """Return the family to use when the share wanted is over a half."""
+        return self
+
+    def for_named(self, priors: Collection[str]) -> "Family":
+        """Return the family to use when the user sets these priors."""
         return self
 
     def parameters(self, law: "Law", anchor: float) -> dict[str, Array]:

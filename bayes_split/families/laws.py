@@ -1,22 +1,29 @@
 """The six main families. Clipping keeps values and gradients finite; it acts beyond e^-600."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from typing import ClassVar
 
 import numpy as np
 
-from bayes_split.families.base import SPREAD_LOG_SHARES, Family, Law, Values
-from bayes_split.families.ops import Array, Ops
+from bayes_split.families.base import SCATTER_SHARES, SPREAD_LOG_SHARES, Family, Law, Values
+from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogNormal, Prior, ScaledBeta
 
 _LIMIT = 600.0
 #: Below this log share, 1 - exp(-x) equals x to rounding.
 FAR_TAIL = -36.0
+#: The default family bends at the first share, over about the distance to the second.
+_CORNER_LOG_SHARES = (math.log(0.1), math.log(0.15))
 
 
 def _scale(law: Law, anchor: float) -> Array:
     """Return the stress at which the score is zero."""
     return anchor * law.xp.exp(law.xp.clip(-law.level / law.slope, -300.0, 300.0))
+
+
+def _body_score(log_share: Array, values: Values, xp: Ops) -> Array:
+    return -xp.softplus_inverse(xp.exp(values["theta"] * xp.log(-log_share)))
 
 
 class ParetoWeibull(Family):
@@ -25,25 +32,71 @@ class ParetoWeibull(Family):
     name = "pareto-weibull"
     summary = "a tail that may be anything from light (Weibull in 1/strength) to a power law"
     priors: ClassVar[Mapping[str, Prior]] = {**Family.priors, "theta": ScaledBeta(0.05, 1.65)}
-    #: Lives pin the scatter, so the tail decides more; and they often scatter as a Weibull law.
-    priors_with_lives: ClassVar[Mapping[str, Prior]] = {"theta": ScaledBeta(0.05, 1.75)}
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
-        return -xp.softplus_inverse(xp.exp(values["theta"] * xp.log(-log_share)))
+        return _body_score(log_share, values, xp)
 
     def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
         log_hazard = xp.log(xp.softplus(-xp.minimum(score, _LIMIT))) / values["theta"]
         return -xp.exp(xp.clip(log_hazard, -_LIMIT, _LIMIT))
 
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        upper, lower = (_body_score(share, values, xp) for share in SPREAD_LOG_SHARES)
+        return (upper - lower) / values["spread"]
+
     def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
         return {"g": 1 / law.slope}
 
     def for_upper_tail(self) -> Family:
-        return _MIRRORED
+        return _STRAIGHT_MIRRORED
 
 
-class _MirroredParetoWeibull(ParetoWeibull):
-    """The same law turned over, so that theta frees the upper tail instead of the lower."""
+class BentParetoWeibull(ParetoWeibull):
+    """The same body, whose weakest tenth lies `bend` times as far out as the body would put it.
+
+    Real weak tails part from their bodies so, and then run straight. A larger theta would hold
+    them too, but it goes on curving, which costs far more at 0.1%. The corner is a hyperbola, so
+    it has an inverse in closed form. `spread` is that of the body.
+    """
+
+    summary = "a body of any usual shape, and a weak tail that may be much longer than it suggests"
+    priors: ClassVar[Mapping[str, Prior]] = {
+        "spread": LogNormal(0.28, 1.2),
+        "theta": ScaledBeta(0.05, 1.2, 2.0, 3.0),
+        "bend": ScaledBeta(0.7, 5.0, 1.0, 1.0),
+    }
+
+    def _corner(self, values: Values, xp: Ops) -> tuple[Array, Array]:
+        """Return the body's score at the corner, and the square of the corner's width."""
+        at, beside = (_body_score(share, values, xp) for share in _CORNER_LOG_SHARES)
+        return at, (beside - at) ** 2
+
+    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
+        (corner, round_), bend = self._corner(values, xp), values["bend"]
+        over = super().score(log_share, values, xp) - corner
+        return corner + (bend + 1) / 2 * over - (bend - 1) / 2 * (over**2 + round_) ** 0.5
+
+    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
+        (corner, round_), bend = self._corner(values, xp), values["bend"]
+        over, half = score - corner, 0.5 / bend
+        over = (0.5 + half) * over + (0.5 - half) * (over**2 + bend * round_) ** 0.5
+        return super().log_share(corner + over, values, xp)
+
+    def spread_for(self, log_sd: float, priors: Mapping[str, Prior]) -> float:
+        usual = {"theta": priors["theta"].value(priors["theta"].coordinate(0.5))}
+        low, _, high = _body_score(np.log(SCATTER_SHARES), usual, NUMPY)
+        return float(log_sd * self.slope(0, {**usual, "spread": (high - low) / 2}, NUMPY))
+
+    def for_upper_tail(self) -> Family:
+        return _BENT_MIRRORED
+
+    def for_named(self, priors: Collection[str]) -> Family:
+        # A prior on theta or the spread is one on the whole tail, unless the bend is named too.
+        return _STRAIGHT if {"theta", "spread"} & {*priors} and "bend" not in priors else self
+
+
+class _Mirrored(ParetoWeibull):
+    """The same law turned over, so that its shapes free the upper tail instead of the lower."""
 
     summary = "an upper tail that may be anything from light (Weibull) to a power law"
 
@@ -53,11 +106,14 @@ class _MirroredParetoWeibull(ParetoWeibull):
     def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
         return xp.log1mexp(xp.maximum(super().log_share(-score, values, xp), -_LIMIT))
 
-    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
-        return ParetoWeibull().slope(level, values, xp)
+
+class _BentMirrored(_Mirrored, BentParetoWeibull):
+    summary = (
+        "a body of any usual shape, and an upper tail that may be much longer than it suggests"
+    )
 
 
-_MIRRORED = _MirroredParetoWeibull()
+_STRAIGHT, _STRAIGHT_MIRRORED, _BENT_MIRRORED = ParetoWeibull(), _Mirrored(), _BentMirrored()
 
 
 class Gpd(Family):

@@ -14,7 +14,7 @@ from bayes_split.families.base import Family
 PLUGIN_VARIABLE = "BAYES_SPLIT_FAMILIES"
 
 _MAIN = (
-    laws.ParetoWeibull,
+    laws.BentParetoWeibull,
     laws.Gpd,
     laws.InverseWeibull,
     laws.WeibullStrength,

@@ -12,7 +12,7 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.sampling.importance import Cloud, prior_points, refine
-from bayes_split.sampling.weights import log_sum_exp
+from bayes_split.sampling.weights import log_mean_exp
 
 
 def prior(model: StrengthModel) -> Posterior:
@@ -41,7 +41,7 @@ def fit(model: StrengthModel, trials: Trials, seed: int = 0) -> Posterior:
 
 def log_evidence(posterior: Posterior) -> float:
     """Return the log probability of the specimens' outcomes under the model."""
-    return float(log_sum_exp(posterior.log_weights) - np.log(len(posterior.log_weights)))
+    return log_mean_exp(posterior.log_weights)
 
 
 def centre(model: StrengthModel) -> Posterior:

@@ -91,12 +91,16 @@ def fit_curves(
     seed: int = 0,
     scatter_law: str | None = None,
     paris: Paris | None = None,
+    material: str | None = None,
 ) -> Blend:
     """Fit several curves, with the options of `fit_life`, and answer from them together.
 
     By default these are "basquin", "knee" and "random-limit" with lognormal scatter, and the best
-    of them and "basquin" again with Weibull scatter.
+    of them and "basquin" again with Weibull scatter. With a `material` it is "two-slope" alone,
+    under that material's priors, which did best on real specimens.
     """
+    if material is not None and curves is None:
+        curves = ["two-slope"]
     names = [
         one_of("curve", name, CURVES_BY_NAME)
         for name in dict.fromkeys(DEFAULT_CURVES if curves is None else curves)
@@ -108,6 +112,7 @@ def fit_curves(
             f"{S.paris} sets the priors of {S.curve} initiation-propagation: give that too."
         )
     options: dict[str, Any] = {"engine": engine, "seed": seed, "paris": paris}
+    options["material"] = material
     law = scatter_law or "lognormal"
     blend = Blend([fit_life(lives, name, scatter_law=law, **options) for name in names])
     if curves is not None or scatter_law is not None:

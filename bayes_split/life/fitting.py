@@ -16,12 +16,13 @@ from bayes_split.curves.mixtures import InitiationPropagation, TwoMode
 from bayes_split.curves.paris import Paris
 from bayes_split.curves.scatter import NORMAL, SCATTERS
 from bayes_split.curves.single import Basquin, Bastenaire, Curve, Stromeyer, TwoSlopeCurve
-from bayes_split.curves.two_slope import curve_priors
 from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.base import SCATTER_SHARES
+from bayes_split.families.materials import Material, get_material
 from bayes_split.families.ops import NUMPY, Array
 from bayes_split.families.priors import Prior
 from bayes_split.life import checks
+from bayes_split.messages import S
 from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import loo_terms, loo_total
@@ -133,8 +134,15 @@ class LifeFit(Answers):
     """The posterior of one curve. `fit_life` makes it."""
 
     def __init__(
-        self, lives: Lives, curve: Curve, priors: Mapping[str, Prior], engine: str, seed: int
+        self,
+        lives: Lives,
+        curve: Curve,
+        priors: Mapping[str, Prior],
+        engine: str,
+        seed: int,
+        material: Material | None = None,
     ) -> None:
+        self._material = material
         self.lives, self.name, self._curve, self._seed = lives, curve.name, curve, seed
         self.scatter_law = "lognormal" if curve.scatter is NORMAL else "weibull"
         self.label = self.name + " with Weibull scatter" * (self.scatter_law == "weibull")
@@ -244,17 +252,19 @@ def fit_life(
     seed: int = 0,
     scatter_law: str = "lognormal",
     paris: Paris | None = None,
+    material: str | None = None,
 ) -> LifeFit:
     """Fit one curve. For a bound to design to, use `fit_curves`, which does not rest on one.
 
     `scatter_law` is "lognormal" or "weibull". `paris` sets the priors of propagation life in
-    "initiation-propagation".
+    "initiation-propagation", and `material` those of "two-slope".
     """
     if rise_p_value(lives.stress[lives.failed], lives.cycles[lives.failed]) < 0.01:
         raise InputError(f"In these results {STEP_TEST}")
     chosen = CURVES_BY_NAME[one_of("curve", curve, CURVES_BY_NAME)](
         SCATTERS[one_of("scatter law", scatter_law, SCATTERS)]
     )
+    known = None if material is None else get_material(material)
     summed = isinstance(chosen, InitiationPropagation)
     if summed and scatter_law != "lognormal":
         raise InputError(f"{curve} adds two lognormal lives, so it takes no other scatter law.")
@@ -262,5 +272,7 @@ def fit_life(
     if isinstance(chosen, TwoSlopeCurve):
         if scatter_law != "lognormal":
             raise InputError(f"{curve} has its own law of scatter, so it takes no other.")
-        priors |= curve_priors(lives.reference[1] * life_factor(lives.cycles_name))
-    return LifeFit(lives, chosen, priors, engine, seed)
+        priors = chosen.priors_for(lives.reference[1] * life_factor(lives.cycles_name), known)
+    elif known:
+        raise InputError(f"{S.material} has its own curve and scatter, so leave out {S.curve}.")
+    return LifeFit(lives, chosen, priors, engine, seed, known)

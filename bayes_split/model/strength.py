@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,11 @@ from bayes_split.batches.unseen import TwoCauses, either
 from bayes_split.curves.two_slope import AtLife, curve_priors
 from bayes_split.errors import InputError, between, one_of, positive
 from bayes_split.families.base import Family, Law, Values
+from bayes_split.families.materials import Material, get_material
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior
 from bayes_split.families.registry import get_family
+from bayes_split.messages import S
 from bayes_split.question import Question
 from bayes_split.wording import amount, percent
 
@@ -26,9 +28,16 @@ FIRST_STRESS_PRIOR = LogitStudent(float(special.expit(-1.1)), 1.2)
 TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
+_STATED = ("anchor", "question", "scatter", "changes", "batches", "anchor_life", "life_factor")
 
 #: What the priors are called for a reader.
-PRIOR_NAMES = {"share": "level", "spread": "scatter", "theta": "tail weight", "c": "tail index"}
+PRIOR_NAMES = {
+    "share": "level",
+    "spread": "scatter",
+    "theta": "tail weight",
+    "bend": "tail stretch",
+    "c": "tail index",
+}
 PriorChanges = Mapping[str, Mapping[str, float]]
 
 
@@ -45,11 +54,13 @@ class StrengthModel:
     #: With lives: the life at which `share` holds, and the single cycles in one unit of life.
     anchor_life: float = 1.0
     life_factor: float = 1.0
+    material: Material | None = None
+    changes: PriorChanges = field(default_factory=dict, compare=False)
 
     @classmethod
     def build(
         cls,
-        family: str,
+        family: str | Family,
         anchor: float,
         question: Question = _USUAL,
         scatter: float | None = None,
@@ -58,42 +69,44 @@ class StrengthModel:
         batches: Batches = _EXACT,
         anchor_life: float | None = None,
         life_factor: float = 1.0,
+        material: str | None = None,
     ) -> "StrengthModel":
-        """Return a named family under its default priors, as `scatter` and `changes` alter them."""
-        chosen = get_family(family).for_upper_tail() if question.upper else get_family(family)
+        """Return a family under its own priors, which a material, a scatter and `changes` alter."""
+        chosen = get_family(family) if isinstance(family, str) else family
+        chosen = chosen.for_named(changes := changes or {})
+        chosen = chosen.for_upper_tail() if question.upper else chosen
         priors = {"share": share, **chosen.priors, **batches.priors}
         anchor_life = anchor_life or question.life or 1.0
+        known = None if material is None else get_material(material)
         if question.life:
-            priors |= {**chosen.priors_with_lives, **curve_priors(anchor_life * life_factor)}
+            priors |= curve_priors(anchor_life * life_factor, known)
+        if known:
+            if not question.rises:
+                raise InputError(f"{S.material} is for strengths, so it takes no {S.falling}.")
+            priors |= known.priors(chosen, not question.upper)
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
-            if chosen.spread_per_scatter is not None:
-                priors["spread"] = LogNormal(chosen.spread_per_scatter * log_sd, _SCATTER_SD)
-        for name, change in (changes or {}).items():
+            if spread := chosen.spread_for(log_sd, priors):
+                priors["spread"] = LogNormal(spread, _SCATTER_SD)
+        for name, change in changes.items():
             priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
-        return cls(
-            chosen,
-            positive("stress", anchor),
-            question,
-            tuple(priors.items()),
-            scatter,
-            batches,
-            anchor_life,
-            life_factor,
-        )
+        own = chosen, positive("stress", anchor), question, tuple(priors.items()), scatter, batches
+        return cls(*own, anchor_life, life_factor, known, changes)
+
+    def restated(self, **stated: Any) -> "StrengthModel":
+        """Return the model with other arguments of `build`."""
+        kept: dict[str, Any] = {name: getattr(self, name) for name in _STATED}
+        kept |= {"family": self.family.name, "share": self.priors[0][1]}
+        kept["material"] = self.material and self.material.name
+        return self.build(**kept | stated)
 
     def with_family(self, name: str) -> "StrengthModel":
-        """Return the same question, asked of another family."""
+        """Return the same question, under another family and its own priors."""
         if name == self.family.name:
             return self
-        return self.rebuilt(name, self.scatter)
-
-    def rebuilt(self, family: str, scatter: float | None) -> "StrengthModel":
-        """Return the same question, under a family's own priors and a stated scatter."""
-        other = self.build(family, self.anchor, self.question, scatter, None, self.priors[0][1])
-        own = other.priors[: len(other.family_names)]
-        priors = *own, *self.priors[len(self.family_names) :]
-        return replace(self, family=other.family, priors=priors, scatter=scatter)
+        changes = {key: own for key, own in self.changes.items() if key not in self.family.priors}
+        unfit: Any = {"material": None} if get_family(name).spread_per_scatter is None else {}
+        return self.restated(family=name, changes=changes, **unfit)
 
     def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
         """Return the model with these priors changed or added."""
@@ -203,6 +216,7 @@ class StrengthModel:
     def describe(self, unit: str = "") -> list[str]:
         """Return the family and each prior as a sentence."""
         lines = [f"Family {self.family.name}: {self.family.summary}."]
+        lines += [self.material.sentence] if self.material else []
         for name, prior in self.priors[: len(self.family_names)]:
             points = prior.value(prior.coordinate(np.array([0.5, 0.05, 0.95])))
             subject, words = (
@@ -215,10 +229,13 @@ class StrengthModel:
                 words = [percent(point, 2) for point in points]
             elif name == "theta":
                 subject += " (0 is a light tail, 1 a power law)"
+            elif name == "bend":
+                subject += " (how many times further out the last tenth lies than the body implies)"
             elif name == "spread":
                 subject = "the drop in stress from the 25% point to the 0.1% point"
                 if self.question.upper or not self.question.rises:
                     subject = "the gap in stress between a quartile and the 0.1% tail beyond it"
+                subject += ", if the tail is not stretched," * ("bend" in self.names)
                 words = [percent(-math.expm1(-point), 2) for point in points]
             lines.append(
                 f"Before any test, {subject} is about {words[0]} "

@@ -47,6 +47,7 @@ FIELDS = {
     **(READING | COLUMNS | RIG | ORDINARY),
     "alpha": Field("Share that may fail", "percent", "50 gives the median."),
     "scatter": Field("Known scatter", "percent", "Standard deviation over mean, from other tests."),
+    "material": Field("Material", "text"),
     "unit": Field("Unit", "text", "Only a label."),
     "cycles": Field("Design life", hint="In the table's unit of cycles."),
     "where": Field("Keep only rows with", "text", "Such as batch=1"),

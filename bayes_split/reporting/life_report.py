@@ -21,6 +21,11 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
     ]
     header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
     lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
+    curves = [
+        f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
+        "One of the curves fitted is close to the truth, even in its lowest tail. Each interval "
+        "spans those of all the curves that are not ruled out.",
+    ]
     return Report(
         title=f"S-N curve: {title}",
         answer=summary.estimate._answer,
@@ -31,9 +36,7 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
         results=[summary.listings[0], Listing("Specimens", header, rows)],
         assumptions=[
             "Specimens are independent, and stand for the parts in material, finish and loading.",
-            f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
-            "One of the curves fitted is close to the truth, even in its lowest tail. Each "
-            "interval spans those of all the curves that are not ruled out.",
+            *([best._material.sentence] if best._material else curves),
             "A run-out would have lasted at least as long as it was tested.",
         ],
         checks=summary.listings[1:],

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from bayes_split.analysis.material_findings import LOG_ODDS, NAME_IT, with_material
 from bayes_split.answer import Listing
 from bayes_split.curves.lives import Lives
 from bayes_split.errors import between
-from bayes_split.estimate import Estimate
+from bayes_split.estimate import Estimate, with_more
 from bayes_split.families.ops import Array
-from bayes_split.life import basquin_ml, minimal_curve
+from bayes_split.life import basquin_ml, fit_curves, fit_life, minimal_curve
 from bayes_split.life.blend import LEAST_WEIGHT, Blend
+from bayes_split.life.fitting import LifeFit
 from bayes_split.messages import S
 from bayes_split.wording import amount, amount_down, heading, percent
 
@@ -112,12 +114,24 @@ def _curves(blend: Blend) -> tuple[list[dict[str, Any]], list[Listing]]:
 
 def _narrow(blend: Blend) -> list[str]:
     """Say so when the intervals take the curve or the law of scatter on trust."""
-    if len({fit.scatter_law for fit in blend.fits}) > 1:
+    if len({fit.scatter_law for fit in blend.fits}) > 1 or blend.fits[0]._material:
         return []
     return [
         f"This takes {blend.name} as true far into the tail; if it is not, the bounds can be "
         f"unsafe. Without {S.curve} and {S.scatter_law} they allow for several curves."
     ]
+
+
+def _with_material(estimate: Estimate, fit: LifeFit, cycles: float) -> Estimate:
+    if fit._material is None:
+        return with_more(estimate, remedies=[NAME_IT] * (estimate.design_value is None))
+    free = fit_life(fit.lives, fit.name, engine="fast")
+
+    def without() -> float:
+        return float(fit_curves(fit.lives, engine="fast").strength(cycles, estimate.alpha)[1, 0])
+
+    against = free._draws.log_evidence - fit._draws.log_evidence > LOG_ODDS
+    return with_material(estimate, fit._material, against, without)
 
 
 def summarise_lives(
@@ -135,8 +149,10 @@ def summarise_lives(
         lower_bound=point[1],
         unit=lives.unit,
         warnings=(*lives.warnings, *blend.warnings, *law.warnings * asked),
-        notes=(*notes, *[_NO_LIMIT] * (blend._fatigue_limit is None)),
-        remedies=(_MORE,) * (point[1] < point[0] / 2),
+        notes=(
+            *notes,
+            *[_NO_LIMIT] * (blend._fatigue_limit is None and not blend.fits[0]._material),
+        ),
         life=cycles,
         life_unit=lives.cycles_name,
         scatter=blend._scatter(cycles),
@@ -145,6 +161,8 @@ def summarise_lives(
         median=tuple(median),
         quantity=lives.quantity,
     )
+    estimate = _with_material(estimate, blend.fits[0], cycles)
+    estimate = with_more(estimate, remedies=[_MORE] * (estimate.design_value is None))
     data = {"best": blend.fits[0].name, "curves": curves, "lives": points, "alpha": alpha}
     data |= {"long_life": long_life, "notes": estimate.notes, "warnings": estimate.warnings}
     data["strength"] = {"median": median, "quantile": point, "lower_bound": point[1]}

@@ -12,7 +12,7 @@ from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import Prior
 from bayes_split.sampling.diagnostics import CHAINS, ENGINES, Diagnostics
 from bayes_split.sampling.importance import Cloud, prior_points, refine
-from bayes_split.sampling.weights import normalise, resample
+from bayes_split.sampling.weights import log_mean_exp, normalise, resample
 
 _DRAWS = 1000
 #: Rows times draws evaluated at once.
@@ -27,6 +27,8 @@ class Draws:
     #: The same draws before their constraints, shape (d, n).
     coordinates: Array
     diagnostics: Diagnostics
+    #: The log probability of the data, by importance sampling.
+    log_evidence: float
     sample_stats: dict[str, Array] = field(default_factory=dict)
 
     @property
@@ -96,9 +98,10 @@ class Regression:
         for most in (points.shape[1], 4 * points.shape[1]):
             cloud = refine(cloud, self.log_posterior, rng, most)
         chosen = rng.permutation(resample(normalise(cloud.log_weights), CHAINS * _DRAWS))
+        evidence = log_mean_exp(cloud.log_weights)
         if engine == "fast":
             values = self.values(cloud.points[:, chosen.reshape(CHAINS, -1)])
-            return Draws(values, cloud.points[:, chosen], Diagnostics("fast", cloud.ess))
+            return Draws(values, cloud.points[:, chosen], Diagnostics("fast", cloud.ess), evidence)
         from bayes_split.sampling import compat, compiling, nuts
 
         # With few effective points the resample is too thin a guide; the proposal is not.
@@ -108,5 +111,9 @@ class Regression:
         run = sampler.sample(self.columns, guide, rng, _DRAWS, tune=500)
         diagnostics = Diagnostics("pymc", *compat.convergence(run.draws), run.divergences)
         return Draws(
-            self.values(run.draws), run.draws.reshape(len(points), -1), diagnostics, run.stats
+            self.values(run.draws),
+            run.draws.reshape(len(points), -1),
+            diagnostics,
+            evidence,
+            run.stats,
         )

@@ -43,3 +43,7 @@ def resample(weights: Array, size: int, offset: float | None = None) -> Array:
     """
     edges, offset = np.cumsum(weights), _offsets(size) if offset is None else offset
     return np.searchsorted(edges, (np.arange(size) + offset) / size * edges[-1])
+
+
+def log_mean_exp(log_weights: Array) -> float:
+    return float(log_sum_exp(log_weights) - np.log(len(log_weights)))

@@ -8,6 +8,7 @@ from typing import Any
 from scipy import optimize, special, stats
 
 from bayes_split.errors import InputError, between, number, one_of, positive, whole
+from bayes_split.families.materials import get_material
 from bayes_split.studies.labs import Correlated
 from bayes_split.studies.lives import Knee
 from bayes_split.studies.methods import Method
@@ -93,6 +94,7 @@ def plan(
     reading_quality: float | None = None,
     life: float | None = None,
     measured: bool = False,
+    material: str | None = None,
 ) -> Plan:
     """Compare splitting and direct campaigns of `specimens` a stage, under the default priors.
 
@@ -100,11 +102,13 @@ def plan(
     search for the smallest budget whose lower bound lies, on average, that close to the estimate.
     With `survey_size` (2,000 by default) or `reading_quality` (the reading's correlation with
     strength, 0.8 by default), also compare screening. With `life`, also a campaign with lives, on a
-    metal with a knee at a tenth of that life. With `measured`, also breaking strengths.
+    metal with a knee at a tenth of that life. With `measured`, also breaking strengths. With
+    `material`, all use its priors.
     """
     truth = Truth(law, _law(law, between("scatter", scatter, 1e-4, 1)), alpha=alpha)
     wanted = None if precision is None else between("precision", precision, 0, 1)
     budget = whole("specimens", specimens, 1) * whole("stages", stages, 1)
+    options = {"engine": engine} | ({"material": get_material(material).name} if material else {})
     outlooks, smallest, kinds = [], {}, dict(_KINDS)
     if survey_size is not None or reading_quality is not None:
         quality = 0.8 if reading_quality is None else number("reading_quality", reading_quality)
@@ -121,7 +125,7 @@ def plan(
     for design, kind in kinds.items():
 
         def outlook(total: int, design: str = design, kind: str = kind) -> Outlook:
-            case = Case(truths[design], Method(kind, options={"engine": engine}), total)
+            case = Case(truths[design], Method(kind, options=options), total)
             study = Study([case], replicates, stages, seed)
             (row,) = score_rows(run_study(study, workers=workers, progress=progress))
             if row["failed"]:

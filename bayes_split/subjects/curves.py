@@ -20,7 +20,7 @@ class Curves(Subject):
         self._cycles = positive("cycles", values["cycles"]) if "cycles" in values else None
         self._long_life = values.get("long_life", 1e6 if values.get("minimal_curve") else None)
         self._names = list(CURVES) if "all" in values.get("curve", ()) else values.get("curve")
-        self._options = only(values, ("scatter_law", "engine", "seed"))
+        self._options = only(values, ("scatter_law", "engine", "seed", "material"))
         self._options |= {"paris": Paris.read(values["paris"])} if "paris" in values else {}
         self.lives = read_lives(file, **only(values, READING))
         self.summaries = [self.lives.summary]

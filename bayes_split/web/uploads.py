@@ -22,7 +22,7 @@ from bayes_split.web.reports import report_page
 
 pages = Blueprint("uploads", __name__)
 
-_READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha")
+_READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha", "material")
 
 
 def with_choice(fields: Mapping[str, str]) -> dict[str, str]:
@@ -44,8 +44,8 @@ def home() -> str:
 @pages.post("/tables")
 def drop() -> Any:
     digest, name = bench().keep(request.files.get("table"))
-    kind = request.form.get("kind") or None
-    return redirect(url_for(".table", digest=digest, name=name, kind=kind), 303)
+    asked: Any = {key: request.form.get(key) or None for key in ("kind", "material")}
+    return redirect(url_for(".table", digest=digest, name=name, **asked), 303)
 
 
 def _values(asked: Mapping[str, str]) -> dict[str, Any]:

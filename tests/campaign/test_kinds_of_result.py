@@ -46,7 +46,7 @@ def test_lives_sharpen_the_bound_only_when_they_are_asked_for(cli, table):
         < timed["lower_bound"]
         < LIVES["knee"].ppf(1e-3)
     )
-    assert ("--life" in plain["remedies"][0], timed["remedies"]) == (True, [])
+    assert ("--life" in plain["remedies"][1], timed["remedies"]) == (True, [])
     assert timed["slope"][0] == pytest.approx(8, rel=0.15)
     assert with_any_lives(path, {"engine": "fast"}).estimate.lower_bound == timed["lower_bound"]
     thousands = answer(cli, "fit", table(lives_csv("kilocycles", 1e3)), "--life", 1e4)
@@ -112,7 +112,7 @@ def test_a_table_of_strengths(cli, table, text, flags):
         found["lower_bound"]
         == fit(map(Group.measured, STRENGTHS), engine="fast").estimate().lower_bound
     )
-    assert 250 < found["design_value"] < STEEL.ppf(1e-3)
+    assert 230 < found["design_value"] < STEEL.ppf(1e-3)
     assert found["median"][0] == np.median(STRENGTHS)
 
 

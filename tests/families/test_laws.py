@@ -6,11 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
-from support import ROOT, STAIRCASE_GROUPS
+from support import ROOT, STAIRCASE_GROUPS, bent_line
 
 from bayes_split import InputError, fit
+from bayes_split.families import LogNormal, ScaledBeta
 from bayes_split.families.ops import NUMPY
 from bayes_split.families.registry import BUILT_IN_FAMILIES
+from bayes_split.inference import fast
 from bayes_split.model.strength import StrengthModel
 
 STRESSES = np.array([30.0, 200, 300, 380, 420])
@@ -31,8 +33,8 @@ BENDS = {
 }
 
 
-def law_of(family, point=(-0.8, -1.2, 0.4, -0.3)):
-    model = StrengthModel.build(family, 380)
+def law_of(family, point=(-0.8, -1.2, 0.4, -0.3), changes=None):
+    model = StrengthModel.build(family, 380, changes=changes)
     law = model.law(np.array(point))
     return model, law, {name: float(value) for name, value in model.variables(law).items()}
 
@@ -48,14 +50,45 @@ def test_reported_parameters_give_the_same_law_in_scipy(family):
 
 
 @pytest.mark.parametrize("stress", [1e-6, 30, 380, 600])
-def test_default_family_matches_its_formula_far_into_the_tail(stress):
-    _, law, p = law_of("pareto-weibull")
+def test_a_named_theta_keeps_the_unbent_formula_far_into_the_tail(stress):
+    _, law, p = law_of("pareto-weibull", changes={"theta": {}})
     with mpmath.workdps(60):
         start = mpmath.log(mpmath.expm1((-mpmath.log(p["share"])) ** p["theta"]))
         expected = -(
             mpmath.log1p(mpmath.exp(start + math.log(380 / stress) / p["g"])) ** (1 / p["theta"])
         )
     assert law.log_cdf(math.log(stress / 380)) == pytest.approx(float(expected), rel=1e-10)
+
+
+@pytest.mark.parametrize("share", [1e-9, 1e-3, 0.1, 0.6])
+def test_the_default_family_matches_the_manuals_line(share):
+    _, law, p = law_of("pareto-weibull")
+    body, line, _ = bent_line(p["theta"], p["bend"])
+    expected = p["g"] * (line(-math.log(share)) - line(-math.log(p["share"])))
+    assert law.log_quantile(math.log(share)) == pytest.approx(expected)
+    assert p["spread"] == pytest.approx(p["g"] * (body(-math.log(0.25)) - body(-math.log(1e-3))))
+
+
+def test_the_far_tail_is_stretched_by_the_bend_and_the_body_is_not():
+    model, law, p = law_of("pareto-weibull")
+    unbent = model.law(np.array([-0.8, -1.2, 0.4, special.logit(0.3 / 4.3)]))
+    for shares, ratio in (((1e-8, 1e-6), p["bend"]), ((0.6, 0.9), 1)):
+        own, plain = (np.ptp(one.log_quantile(np.log(shares))) for one in (law, unbent))
+        assert own / plain == pytest.approx(ratio, rel=0.01)
+
+
+@pytest.mark.parametrize("named", ["theta", "spread"])
+def test_a_named_prior_on_the_tail_keeps_the_released_model(named):
+    priors = dict(StrengthModel.build("pareto-weibull", 1, changes={named: {}}).priors)
+    assert list(priors.values())[1:] == [LogNormal(0.44, 1.3), ScaledBeta(0.05, 1.65)]
+    assert "bend" in StrengthModel.build("pareto-weibull", 1, changes={named: {}, "bend": {}}).names
+
+
+@pytest.mark.parametrize("material", [None, "metal"])
+def test_a_stated_scatter_is_that_of_the_priors_central_law(material):
+    model = StrengthModel.build("pareto-weibull", 1, scatter=0.05, material=material)
+    law = fast.centre(model).law
+    assert np.ptp(law.log_quantile(np.log([0.25, 0.75]))) / 1.349 == pytest.approx(0.05, rel=0.1)
 
 
 @pytest.mark.parametrize("family", BENDS)
@@ -88,7 +121,7 @@ def test_quantile_inverts_the_law_and_coordinates_mean_what_they_say(
     if position > -20:  # the normal law's quantiles stop just above zero
         assert law.log_cdf(position) == pytest.approx(log_share, rel=1e-6)
     assert math.exp(law.log_cdf(0.0)) == pytest.approx(special.expit(logit))
-    if "spread" in parameters:
+    if "spread" in parameters and "bend" not in parameters:
         spread = law.log_quantile(math.log(0.25)) - law.log_quantile(math.log(1e-3))
         assert spread == pytest.approx(math.exp(second))
 

@@ -83,10 +83,10 @@ def test_the_demo_converges_and_its_answers_come_from_a_disposable_cache(cli, tm
 
 @pytest.mark.parametrize("engine", ["pymc", "fast"])
 def test_the_unit_changes_nothing(engine):
-    answers = []
+    answers, own = [], {"engine": engine, "stages": 2, "alpha": 0.05}
     for factor in (1, 1e6, 0.1450377):
         campaign = run_campaign(
-            stats.norm(400 * factor, 20 * factor), 380 * factor, engine=engine, stages=2, alpha=0.05
+            stats.norm(400 * factor, 20 * factor), 380 * factor, resolution=factor, **own
         )
         estimate = campaign.estimate()
         answers.append(
@@ -128,7 +128,7 @@ def test_idata_is_complete_for_the_campaign_and_each_stage(engine):
 def test_a_poor_carried_prior_leads_to_a_refit_on_all_results(finished):
     model, everything = finished.settings.model(), Trials.of(finished.groups)
     right = fast.fit(model, everything[:-1])
-    shifted = replace(right, coordinates=right.coordinates + np.array([[0.0], [0.5], [0.0]]))
+    shifted = replace(right, coordinates=right.coordinates + np.array([[0.0], [0.5], [0.0], [0.0]]))
     posterior = pymc_engine.update(
         shifted, everything[:-1], everything[-1:], np.random.default_rng(0)
     )
@@ -144,7 +144,7 @@ def test_both_ways_of_calling_nutpie_give_the_same_draws():
     assert "through_pointer" in sampler.bind.__qualname__
     original, runs = sampler.bind, []
     try:
-        for bind in (original, native.through_python(sampler.density, 3)):
+        for bind in (original, native.through_python(sampler.density, 4)):
             sampler.bind = bind
             guide = fast.fit(model, trials).thin().coordinates
             runs.append(

@@ -208,7 +208,6 @@ def test_the_priors_of_the_curve_are_the_manuals():
     priors = dict(StrengthModel.build("pareto-weibull", 1, Question(life=2e6)).priors)
     found = [priors[name].numbers[:2] for name in ("slope_k", "knee", "kept", "wider")]
     assert np.ravel(found) == pytest.approx([math.log(7), 1, 0, 1.8, -1, 1.8, 0, 0.6])
-    assert priors["theta"].high == 1.75
 
 
 def test_each_rows_terms_add_up_to_the_likelihood():

@@ -131,7 +131,8 @@ def test_the_field_cases(shared):
     folder = shared / "field-cases"
     merged, strict = (read_trials(folder / name) for name in ("merged-cuts.xlsx", "strict.xlsx"))
     assert merged.groups == strict.groups
-    assert fit(merged, engine="fast").estimate().lower_bound == pytest.approx(314, rel=0.02)
+    released = fit(merged, engine="fast", priors={"theta": {}})
+    assert released.estimate().lower_bound == pytest.approx(314, rel=0.02)
     assert read_trials(folder / "percent-format.xlsx").groups[0].stress == 0.35
     for name in ("unsaved-formulas.xlsx", "error-cuts.xlsx"):
         with pytest.raises(InputError, match="cell B3"):

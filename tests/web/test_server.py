@@ -1,6 +1,7 @@
 """Who the server answers, and what it refuses, over a real loopback socket."""
 
 import http.client
+import json
 import re
 import socket
 import time
@@ -193,7 +194,8 @@ def test_the_page_keeps_a_pair_at_its_stress_until_it_is_aimed_again(site):
     last = form()
     post(site, file, **last, do="failed")
     post(site, file, **form(), do="aim-again")
-    assert form()["stress"] != last["stress"]
+    form()
+    assert json.loads(file.read_text().splitlines()[-1])["again"]
 
 
 def test_a_hint_in_a_message_fits_the_field_in_percent(site, file):

@@ -1,6 +1,7 @@
 """The standard tests at the bench. Each is replayed from the results, so it needs no state."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,6 +43,14 @@ def _replayed(settings: Settings, groups: Sequence[Group]) -> Rival:
     return test
 
 
+def _tidy(settings: Settings, stress: float) -> float:
+    """Round a searching test's stress far below its guessed scatter, if no rig says how."""
+    if settings.resolution or settings.low is None or settings.high is None:
+        return stress
+    fineness = min((settings.sigma or (settings.high - settings.low) / 8) / 10, stress / 100)
+    return round(stress, -math.floor(math.log10(fineness)))
+
+
 def standard_step(settings: Settings, progress: Progress) -> Step:
     """Return the next specimen of a standard test."""
     groups = progress.groups
@@ -54,7 +63,7 @@ def standard_step(settings: Settings, progress: Progress) -> Step:
         # A staircase moves by one of the rig's steps at least.
         stuck = wanted != last == settings.on_rig(wanted) != settings.next_level(last, way)
         wanted = settings.next_level(last, way) if stuck or not settings.step else wanted
-    stress = settings.on_rig(wanted)
+    stress = settings.on_rig(_tidy(settings, wanted))
     return Step(progress.stage, stress, None, 1, warnings=settings.beyond_rig(wanted, stress))
 
 

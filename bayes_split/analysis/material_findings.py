@@ -1,0 +1,61 @@
+"""What a named material adds to an answer, and what the lack of one costs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from bayes_split.estimate import Estimate, also_assuming, with_more
+from bayes_split.families.materials import Material
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
+from bayes_split.messages import Alarm, S
+from bayes_split.model.likelihood import Trials
+
+#: Results disagree with a material if they are five times likelier without its priors.
+LOG_ODDS = math.log(5)
+NAME_IT = (
+    f"If the specimens are metal or a composite, fit these results with {S.material('metal')} or "
+    "composite: priors from real fatigue tests then make up for the few specimens."
+)
+#: From benchmarks/strengths.toml.
+_UNBENT = (
+    "The family or prior that you named leaves out the long weak tails of real materials. Without "
+    "them, a 95% bound on timber, bone and a ceramic was safe only 70% to 87% of the time."
+)
+
+
+def with_material(
+    estimate: Estimate, material: Material, against: bool, without: Callable[[], float]
+) -> Estimate:
+    """Name the material. If the results are `against` it, warn and give the bound `without` it."""
+    estimate = with_more(replace(estimate, material=material.name), notes=[material.sentence])
+    if not against:
+        return estimate
+    bound = without()
+    text = (
+        f"The results disagree with the priors for {material.name}: their scatter, tail or slope "
+        f"is unusual for one. Without {S.material} the bound is "
+        f"{estimate._question.bound_text(bound, estimate.unit, 3)}."
+    )
+    estimate = replace(estimate, warnings=(Alarm(text), *estimate.warnings))
+    return also_assuming(estimate, f"This assumes a usual {material.name}.", bound)
+
+
+def disagree(posterior: Posterior, trials: Trials) -> tuple[bool, Posterior]:
+    """Return whether the results disagree with the material, and the posterior without it."""
+    model = posterior.model
+    own, free = (fast.fit(one, trials) for one in (model, model.restated(material=None)))
+    return fast.log_evidence(free) - fast.log_evidence(own) > LOG_ODDS, free
+
+
+def about_priors(estimate: Estimate, posterior: Posterior, trials: Trials) -> Estimate:
+    """Add what the material, or the lack of one, and a named tail mean for the answer."""
+    model, question = posterior.model, posterior.model.question
+    weak_side = question.rises and question.alpha < 0.5
+    if weak_side and question.alpha < 0.1 and "bend" not in model.names and not trials.marked.any():
+        estimate = with_more(estimate, warnings=[_UNBENT] * trials.mixed)
+    if model.material is None:
+        helps = weak_side and model.family.spread_per_scatter and estimate.design_value is None
+        return with_more(estimate, remedies=[NAME_IT] * bool(helps))
+    against, free = disagree(posterior, trials)
+    return with_material(estimate, model.material, against, free.bound)
