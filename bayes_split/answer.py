@@ -67,11 +67,15 @@ class Answer:
     remedies: Sequence[str] = ()
     #: What a row among other answers gives as this one's bounds, by their headings.
     bounds: Sequence[tuple[str, str]] = ()
+    #: Which parts it is for, unless they are just like the specimens; and any further tables.
+    scope: str = ""
+    more: Sequence[Listing] = ()
 
     @property
     def alarms(self) -> list[str]:
         return [text for text in self.warnings if isinstance(text, Alarm)]
 
     def text(self, width: int | None = 200) -> str:
-        top = [self.verdict, *self.remedies, self.table.text(width), ""]
+        tables = (table.text(width) for table in (self.table, *self.more))
+        top = [self.verdict, *filter(None, [self.scope]), *self.remedies, *tables, ""]
         return "\n".join([*top, *self.assumptions, *self.notes])

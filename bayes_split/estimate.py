@@ -64,6 +64,14 @@ class Estimate:
         Then also the S-N slope k and any median fatigue limit, each followed by its interval.
     material : str or None
         The kind of material whose priors were used.
+    size_ratio, reject, lots
+        Which parts the answer is for. `median` and `scatter` stay those of the specimens.
+    reject_at : float or None
+        The weakest-looking reading that passes inspection.
+    lot_spread : (float, float, float) or None
+        The scatter between lots over that within one, and its interval.
+    by_lot : tuple of dict
+        Each lot's name and specimens, and its own `median`, `stress`, `interval` and `bound`.
     """
 
     stress: float
@@ -99,6 +107,12 @@ class Estimate:
     slope: tuple[float, float, float] | None = None
     fatigue_limit: tuple[float, float, float] | None = None
     material: str | None = None
+    size_ratio: float = 1.0
+    reject: float = 0.0
+    lots: bool = False
+    reject_at: float | None = None
+    lot_spread: tuple[float, float, float] | None = None
+    by_lot: tuple[dict[str, Any], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -197,10 +211,44 @@ def _verdict(e: Estimate, point: list[str]) -> str:
     return f"Design to {bound}{' or more' * above}{life}: {sure} that at most {share} fail there"
 
 
+def _basis_rows(e: Estimate, own: dict[str, Any]) -> list[list[str]]:
+    name = "ANOVA" if own["method"] == "anova" else "Normal"
+    values = {f"{name} A-basis (1%)": own["a_basis"], f"{name} B-basis (10%)": own["b_basis"]}
+    if (e.alpha, e.confidence) not in ((0.01, 0.95), (0.1, 0.95)):
+        values[f"{name} tolerance bound ({percent(e.alpha, 6)})"] = own["limit"]
+    # The handbooks round these to the nearest.
+    return [[k, amount(v, e.unit, 3) if v > 0 else "below zero", ""] for k, v in values.items()]
+
+
+def _scope(e: Estimate) -> str:
+    clauses = [
+        f"with {e.size_ratio:,g} times the specimens' stressed size" * (e.size_ratio > 1),
+        "from lots still to come" * e.lots,
+        f"that pass when up to {percent(e.reject, 6)} are rejected" * bool(e.reject),
+    ]
+    return f"This is for parts {', '.join(filter(None, clauses))}." * any(clauses)
+
+
+def _each_lot(e: Estimate) -> Listing:
+    rows = [
+        [
+            *(own["lot"], str(own["specimens"]), rounded(own["median"], e.unit)[0]),
+            rounded((own["stress"], *own["interval"]), e.unit)[0],
+            _bound_text(replace(e, stress=own["stress"], interval=own["interval"]), own["bound"]),
+        ]
+        for own in e.by_lot
+    ]
+    figures = f"{percent(e.alpha, 6)} point", f"{percent(e.confidence, 6)} bound"
+    title = "Each lot's own answer, sharpened by the others"
+    return Listing(title, ["Lot", "Specimens", "Median", *figures], rows)
+
+
 def _standard_rows(e: Estimate) -> list[list[str]]:
     """Return the figures of a standard test's own analysis."""
     if not (own := e.classical):
         return []
+    if "a_basis" in own:
+        return _basis_rows(e, own)
     staircase = own["method"] == "dixon-mood"
     name = "Dixon-Mood" if staircase else "Normal fit"
     sd = percent(own["sd"], 2) if own.get("geometric") else amount(own["sd"], e.unit, 2)
@@ -219,16 +267,20 @@ def _answer(e: Estimate) -> Answer:
     others = {
         median: (e.median if e.alpha != 0.5 else None, e.unit),
         "Scatter": (e.scatter and [100 * share for share in e.scatter], "%"),
+        "Scatter between lots, over that within": (e.lot_spread, ""),
         "S-N slope k": (e.slope, ""),
         "Median fatigue limit": (e.fatigue_limit, e.unit),
     }
     rows = [figure(label, values, unit) for label, (values, unit) in others.items() if values]
+    standard = _standard_rows(e)
+    for row in [*rows[: 1 + (e.alpha != 0.5)], *standard] if e.size_ratio > 1 or e.reject else ():
+        row[0] += ", as tested"
     bounds, assumed = [], [e.assumes] if e.assumes else []
     if e.design_value is not None or e.alpha == 0.5 or e._bound is None:
-        rows = [point, *rows, *_standard_rows(e)]
+        rows = [point, *rows, *standard]
     else:
         label = f"{percent(e.confidence, 6)} bound, too wide to use"
-        rows = [*rows, *_standard_rows(e), point, [label, _bound_text(e, e._bound), ""]]
+        rows = [*rows, *standard, point, [label, _bound_text(e, e._bound), ""]]
     if e.alpha != 0.5:
         bounds.append(("Design to", _bound_text(e, e.design_value) if e.design_value else "none"))
     if e.cautious_bound is not None:
@@ -250,4 +302,7 @@ def _answer(e: Estimate) -> Answer:
     remedies = e.remedies[:3] if e.design_value is None else ()
     notes = [*e.notes, *e.remedies[: 2 * (not remedies)], basis]
     warnings = sorted(dict.fromkeys(e.warnings), key=lambda text: not isinstance(text, Alarm))
-    return Answer(_verdict(e, point), table, assumed, notes, warnings, remedies, bounds)
+    more = [_each_lot(e)] * bool(e.by_lot)
+    return Answer(
+        _verdict(e, point), table, assumed, notes, warnings, remedies, bounds, _scope(e), more
+    )

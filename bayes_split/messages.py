@@ -52,8 +52,9 @@ class Message(str):
         return self
 
     @property
-    def settings(self) -> set[str]:
-        return {name for name, _ in _SETTING.findall(self.template)}
+    def settings(self) -> dict[str, str]:
+        """The settings that it names, each with any value that it gives them."""
+        return dict(_SETTING.findall(self.template))
 
     def worded(self, word: Callable[[Setting], str]) -> str:
         return _SETTING.sub(lambda found: word(Setting(*found.groups())), self.template)

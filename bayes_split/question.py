@@ -1,12 +1,18 @@
-"""What is asked of the results: the share, the direction of the response, and how sure to be."""
+"""What is asked of the results: the share, the direction, how sure to be, and of which parts."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from bayes_split.errors import InputError, between, positive
+from bayes_split.errors import InputError, between, number, positive
 from bayes_split.messages import S
 from bayes_split.wording import amount_down, amount_up
+
+
+def weakest_link(share: float, size_ratio: float) -> float:
+    """Return the share of specimens that fail where this share of larger parts do."""
+    return share if size_ratio == 1 else -math.expm1(math.log1p(-share) / size_ratio)
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,11 @@ class Question:
     level: float = 0.9
     #: The cycles that parts must last. With it, each specimen's own cycles are evidence.
     life: float | None = None
+    #: The parts in service: their stressed size over the specimens', the worst-looking share that
+    #: inspection rejects, and whether they come from lots that were not tested.
+    size_ratio: float = 1.0
+    reject: float = 0.0
+    lots: bool = False
 
     def __post_init__(self) -> None:
         for name, low in (("alpha", 0), ("confidence", 0.5), ("level", 0)):
@@ -30,6 +41,27 @@ class Question:
                 raise InputError(f"Lives fall as stress rises, so {S.life} takes no {S.falling}.")
         if self.falling not in (True, False):
             raise InputError(f"falling must be true or false, not {self.falling!r}.")
+        self._check_parts()
+
+    def _check_parts(self) -> None:
+        for name in ("size_ratio", "reject"):
+            object.__setattr__(self, name, number(name, getattr(self, name)))
+        object.__setattr__(self, "lots", bool(self.lots))
+        if not 1 <= self.size_ratio <= 1e9:
+            raise InputError(
+                f"{S.size_ratio} runs from 1 to 1e9, not {self.size_ratio:g}. To take smaller "
+                "parts as stronger would raise the bound on trust alone: design them to the "
+                "specimens'."
+            )
+        if not 0 <= self.reject <= 0.5:
+            raise InputError(
+                f"{S.reject} is a share up to 0.5, such as 0.05 for 5%, not {self.reject:g}."
+            )
+        if (self.size_ratio > 1 or self.reject) and (self.falling or self.upper):
+            raise InputError(
+                f"{S.size_ratio} and {S.reject} are about weak parts, so they take no {S.falling} "
+                f"and no {S.alpha} above 0.5."
+            )
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Question":
@@ -50,8 +82,18 @@ class Question:
 
     @property
     def rare(self) -> float:
-        """The share with the rarer outcome there."""
-        return min(self.alpha, 1 - self.alpha)
+        """The share of specimens with the rarer outcome there."""
+        return min(self.specimen_share, 1 - self.alpha)
+
+    @property
+    def specimen_share(self) -> float:
+        """The share of specimens that fail where `alpha` of parts do."""
+        return weakest_link(self.alpha, self.size_ratio)
+
+    @property
+    def as_tested(self) -> "Question":
+        """The same question about specimens like those tested, from a middling lot."""
+        return replace(self, size_ratio=1.0, reject=0.0, lots=False)
 
     @property
     def safe_side(self) -> int:
@@ -77,4 +119,4 @@ class Question:
 
 
 #: The part of a question that a campaign is started with, and that an export carries.
-LASTING = ("alpha", "falling", "life")
+LASTING = ("alpha", "falling", "life", "size_ratio", "reject")

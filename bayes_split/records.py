@@ -37,6 +37,8 @@ class Group:
         A lower stress that they had already survived, in an earlier test or step.
     is_strength : bool
         Whether `stress` is where they broke under a rising load: see `measured`.
+    lot : str
+        The lot, heat or batch that they came from.
     """
 
     stress: float
@@ -50,6 +52,7 @@ class Group:
     cycles: float | None = None
     survived: float | None = None
     is_strength: bool = False
+    lot: str = ""
 
     @classmethod
     def measured(cls, strength: float, **more: Any) -> "Group":
@@ -60,8 +63,8 @@ class Group:
         object.__setattr__(self, "stress", positive("stress", self.stress))
         object.__setattr__(self, "specimens", whole("specimens", self.specimens, 1))
         object.__setattr__(self, "failures", whole("failures", self.failures))
-        object.__setattr__(self, "specimen_id", str(self.specimen_id))
-        object.__setattr__(self, "note", str(self.note))
+        for name in ("specimen_id", "note", "lot"):
+            object.__setattr__(self, name, str(getattr(self, name)))
         if self.failures > self.specimens:
             raise InputError(
                 f"{self.failures} failures among {counted(self.specimens, 'specimen')}. "

@@ -26,6 +26,8 @@ MODULES = [
     "model/likelihood.py",
     "model/strength.py",
     "model/results.py",
+    "model/lots.py",
+    "model/parts.py",
     "curves/two_slope.py",
     "retests.py",
     "question.py",
@@ -44,6 +46,7 @@ TESTS = [
     "tests/analysis/test_verdict.py",
     "tests/comparison/test_references.py",
     "tests/campaign/test_kinds_of_result.py",
+    "tests/model/test_parts.py",
     "tests/analysis/test_materials.py",
 ]
 #: Slips that would raise a bound: the file, the right text and the wrong one.
@@ -59,6 +62,13 @@ NAMED = [
     ("families/laws.py", "ScaledBeta(0.7, 5.0", "ScaledBeta(0.7, 1.5"),
     ("families/materials.py", "LogNormal(spread, self", "LogNormal(spread / 2, self"),
     ("analysis/material_findings.py", "(own) > LOG_ODDS", "(own) > 9 * LOG_ODDS"),
+    ("question.py", "math.log1p(-share) / size_ratio", "math.log1p(-share) / size_ratio**0.5"),
+    ("model/parts.py", "question.size_ratio * xp", "1 * xp"),
+    ("model/parts.py", "law.level + spread * scores", "law.level + spread * scores / 2"),
+    ("model/lots.py", "- score**2 / 2", "- score**2"),
+    ("batches/screened.py", "np.diff(edges) / (1 - least)", "np.diff(edges)"),
+    ("batches/survey.py", "float(self.ranks(reading)[0])", "float(self.ranks(reading)[1])"),
+    ("analysis/basis.py", "(lot_k - all_k)", "(all_k - lot_k)"),
     ("analysis/dixon_mood.py", "1.62 * step", "1.0 * step"),
     ("analysis/dixon_mood.py", "question.safe_side * factor", "-factor"),
     (

@@ -64,8 +64,8 @@ METHODS: dict[str, Callable[..., Bounds]] = {
     "life": lambda rows, lives, material: by_life(rows, lives, None),
     "life-material": by_life,
 }
-#: `life` fits five curves, so it is scored on every third series.
-EVERY = {"life": 3}
+#: `life` fits five curves, so it is scored on every sixth series.
+EVERY = {"life": 6}
 
 
 def split(rows: pandas.DataFrame) -> tuple[pandas.DataFrame, pandas.DataFrame] | None:

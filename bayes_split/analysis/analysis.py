@@ -9,6 +9,7 @@ from bayes_split.analysis import cautions, checks, everyday
 from bayes_split.analysis.batch_findings import about_batches, about_missing_parts
 from bayes_split.analysis.checks import Checks
 from bayes_split.analysis.material_findings import about_priors
+from bayes_split.analysis.part_findings import with_parts
 from bayes_split.analysis.result_findings import with_findings
 from bayes_split.errors import InputError, whole
 from bayes_split.estimate import Estimate
@@ -125,7 +126,7 @@ class Analysis:
         del variables["allowable_stress"]
         estimate = replace(
             estimate,
-            predictive_stress=posterior.predictive_stress(estimate.alpha),
+            predictive_stress=posterior.predictive_point(),
             specimens=specimens,
             failures=failures,
             life_unit=self._recipe.get("life_unit", "cycles"),
@@ -149,10 +150,13 @@ class Analysis:
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
         estimate = about_priors(estimate, posterior, self._trials)
+        estimate = with_parts(estimate, posterior, self._trials, groups)
         estimate = with_findings(estimate, posterior, self._trials, groups)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
         estimate = everyday.with_remedies(estimate, posterior, self._trials)
-        possible = (text for text in estimate.remedies if not message(text).settings & self._fixed)
+        possible = (
+            text for text in estimate.remedies if self._fixed.isdisjoint(message(text).settings)
+        )
         return replace(estimate, remedies=tuple(possible))
 
     @property

@@ -55,7 +55,7 @@ def about_batches(posterior: Posterior, trials: Trials) -> Findings:
     model = posterior.model
     found, small = (
         _about(model.batches, posterior, trials),
-        small_survey(model.batches.survey, model.question.alpha),
+        small_survey(model.batches.survey, model.question.specimen_share),
     )
     return replace(found, warnings=(*found.warnings, *small), of_the_tail=True) if small else found
 

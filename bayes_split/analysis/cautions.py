@@ -134,7 +134,7 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     below = trials[inwards <= inwards[lowest]]
     if trials.from_new[lowest]:  # any specimen could have broken there
         there = np.full(len(trials), trials.stress[lowest])
-        below = Trials(there, trials.marks, trials.specimens, trials.failures)
+        below = Trials(there, trials.marks, trials.specimens, trials.failures, lots=trials.lots)
     expected = below.specimens @ _tail_shares(model, checks.draw_log_shares(without, below, 200))
     if np.median(special.gammainc(rare[lowest], expected)) > 0.01:
         return None

@@ -81,7 +81,7 @@ class Checks:
 
 
 def _drawn(posterior: Posterior, size: int) -> Law:
-    return posterior.model.law(posterior.coordinates[:, resample(posterior.weights, size)])
+    return posterior.drawn(resample(posterior.weights, size))
 
 
 def draw_log_shares(posterior: Posterior, trials: Trials, size: int = _DRAWS) -> Array:
@@ -192,9 +192,10 @@ def vary_cuts(posterior: Posterior, trials: Trials) -> list[Variant]:
 
 def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, float]:
     """Return PSIS-LOO over specimens. Those alike in stress, cut and outcome are smoothed once."""
-    log_shares = draw_log_shares(posterior, trials)
+    law = _drawn(posterior, _DRAWS)
+    log_shares = trials.log_shares(posterior.model, law)
     counts = np.concatenate([trials.failures, trials.runouts])
-    reached = trials.log_reached(posterior.model, _drawn(posterior, _DRAWS))
+    reached = trials.log_reached(posterior.model, law)
     rows = np.vstack([log_shares + reached, log_complement(log_shares) + reached])
     scores, worst = loo_terms(rows[counts > 0])
     return *loo_total(scores, counts[counts > 0]), worst

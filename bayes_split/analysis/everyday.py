@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis import cautions
+from bayes_split.analysis.basis import basis
 from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
 from bayes_split.errors import InputError
 from bayes_split.estimate import Estimate
@@ -51,7 +52,7 @@ def as_staircase(groups: Sequence[Group]) -> Standard:
 
     def analyse(ours: Estimate) -> Estimate | None:
         with contextlib.suppress(InputError):
-            found = analyse_staircase(groups, ours._question, ours.unit)
+            found = analyse_staircase(groups, ours._question.as_tested, ours.unit)
             if NOT_A_SEQUENCE not in found.warnings and found.specimens >= 4:
                 return found
         return None
@@ -66,7 +67,7 @@ def as_normal(groups: Sequence[Group]) -> Standard:
         from bayes_split.analysis.mle import maximum_likelihood  # SciPy's optimisers load slowly
 
         try:
-            found = maximum_likelihood(list(groups), ours._question, "normal")
+            found = maximum_likelihood(list(groups), ours._question.as_tested, "normal")
         except InputError:
             return None
         law = {"mean": found.parameters["mu"], "sd": found.parameters["sigma"]}
@@ -77,9 +78,11 @@ def as_normal(groups: Sequence[Group]) -> Standard:
 
 
 def as_any_standard(groups: Sequence[Group]) -> Standard:
-    """Return Dixon-Mood's analysis; or else the normal fit, for a vague all-fire point."""
+    """Return the basis of strengths, Dixon-Mood, or a normal fit for a vague all-fire point."""
 
     def analyse(ours: Estimate) -> Estimate | None:
+        if found := basis(groups, ours._question):
+            return found
         vague = ours._question.upper and ours.design_value is None
         return as_staircase(groups)(ours) or (as_normal(groups)(ours) if vague else None)
 
@@ -153,6 +156,9 @@ def with_remedies(estimate: Estimate, posterior: Posterior, trials: Trials) -> E
         remedies.append(
             f"If other tests tell you the scatter ({S.scatter}), the bound is {figures}."
         )
+    if estimate.lots:
+        remedies.append("Test more lots: a few specimens from each tell more than many from one.")
+        return replace(estimate, remedies=tuple(remedies), bound_by_scatter=bounds)
     if not trials.plain:
         remedies.append(
             "Test more "

@@ -27,8 +27,12 @@ def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, 
     """Return the posterior with its prior, and with predictions and likelihoods for `trials`."""
     model, rng = posterior.model, np.random.default_rng(seed)
     index = _equal_draws(posterior, rng)
-    points = posterior.coordinates[:, index]
-    law = model.law(points.reshape(len(points), -1))
+    law = posterior.drawn(index.ravel())
+
+    def variables(own: Posterior, places: Array) -> dict[str, Array]:
+        found = model.variables(model.law(own.coordinates[:, places.ravel()]))
+        return {name: np.reshape(values, places.shape) for name, values in found.items()}
+
     log_shares, reached = (
         term(model, law).T.reshape(*index.shape, len(trials))
         for term in (trials.log_shares, trials.log_reached)
@@ -43,13 +47,13 @@ def to_idata(posterior: Posterior, prior: Posterior, trials: Trials, unit: str, 
         model.batches.mark_name: np.where(trials.marked, trials.marks, np.nan),
         "specimens": trials.specimens,
     }
-    for name in ("lower_stress", "lower_cycles", "cycles"):
+    for name in ("lower_stress", "lower_cycles", "cycles", "lots"):
         if (column := getattr(trials, name)).any():
             constants[name] = np.where(column > 0, column, np.nan)
     groups = {
-        "posterior": model.variables(model.law(points)),
+        "posterior": variables(posterior, index),
         "sample_stats": stats or {"importance_weight": posterior.weights[index]},
-        "prior": model.variables(model.law(prior.coordinates[:, _equal_draws(prior, rng)])),
+        "prior": variables(prior, _equal_draws(prior, rng)),
         "posterior_predictive": {"failures": rng.binomial(trials.specimens, np.exp(log_shares))},
         "log_likelihood": {"failures": pointwise},
         "observed_data": {"failures": trials.failures},

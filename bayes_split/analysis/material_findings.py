@@ -22,6 +22,10 @@ _UNBENT = (
     "The family or prior that you named leaves out the long weak tails of real materials. Without "
     "them, a 95% bound on timber, bone and a ceramic was safe only 70% to 87% of the time."
 )
+_FEW = (
+    "So few specimens often miss a long weak tail: from 15 of a real ceramic, such a 95% bound was "
+    "safe only about 86% of the time."
+)
 
 
 def with_material(
@@ -52,8 +56,10 @@ def about_priors(estimate: Estimate, posterior: Posterior, trials: Trials) -> Es
     """Add what the material, or the lack of one, and a named tail mean for the answer."""
     model, question = posterior.model, posterior.model.question
     weak_side = question.rises and question.alpha < 0.5
-    if weak_side and question.alpha < 0.1 and "bend" not in model.names and not trials.marked.any():
-        estimate = with_more(estimate, warnings=[_UNBENT] * trials.mixed)
+    if weak_side and question.alpha < 0.1 and trials.mixed and not trials.marked.any():
+        few = model.material is None and estimate.design_value and estimate.specimens < 25
+        found = [_FEW] * bool(few) if "bend" in model.names else [_UNBENT]
+        estimate = with_more(estimate, warnings=found)
     if model.material is None:
         helps = weak_side and model.family.spread_per_scatter and estimate.design_value is None
         return with_more(estimate, remedies=[NAME_IT] * bool(helps))

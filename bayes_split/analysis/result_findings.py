@@ -67,7 +67,7 @@ def _slope(posterior: Posterior, lives: Array) -> tuple[float, float, float] | N
     if len(lives) < 2:
         return None
     ends = lives.min(), max(np.median(lives), 1.1 * lives.min())
-    high, low = (posterior.asked(life=life, alpha=0.5).log_point for life in ends)
+    high, low = (posterior.as_tested(life=life, alpha=0.5).log_point for life in ends)
     k = math.log(ends[1] / ends[0]) / (high - low).clip(1e-9)
     return tuple(posterior.quantile(k, posterior.model.question.points).tolist())
 
@@ -113,7 +113,7 @@ def _with_strengths(estimate: Estimate, trials: Trials, groups: Sequence[Group])
         )
         estimate = with_more(estimate, notes=[note])
     whole = all(g._mark == ORDINARY and g.is_strength for g in groups)
-    if not whole or estimate.alpha == 0.5 or used == estimate.specimens:
+    if not whole or estimate.lots or estimate.alpha == 0.5 or used == estimate.specimens:
         return estimate
     values = np.repeat([g.stress for g in groups], [g.specimens for g in groups])
     draws = np.random.default_rng(0).choice(

@@ -119,6 +119,12 @@ class Batches(ABC):
         """Return the marks of a step's specimens, each standing for an equal part of them."""
         return np.array([getattr(step, self.mark_name) or ORDINARY])
 
+    def passing(self, reject: float) -> Values:
+        """Return the columns of one group: the parts that pass when this share is rejected."""
+        raise InputError(
+            f"{S.reject} needs screened parts: a {S.survey} of readings, without {S.machined}."
+        )
+
     def standing(self, groups: Sequence[Group], law: Law, log_stress: Array) -> Standing:
         """Return whether the marks have shown that they single out weak specimens."""
         return "useful"
@@ -128,7 +134,12 @@ class Batches(ABC):
         return None
 
     def offers(
-        self, used: Sequence[str], size: int, law: Law | None, rng: np.random.Generator
+        self,
+        used: Sequence[str],
+        size: int,
+        law: Law | None,
+        rng: np.random.Generator,
+        reject: float = 0.0,
     ) -> list[Offer]:
         """Return the choices of `size` specimens; without posterior laws, a fair sample only."""
         return [Offer(np.array([ORDINARY]))]

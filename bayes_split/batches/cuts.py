@@ -84,6 +84,17 @@ class ExactCuts(Batches):
 
 
 @dataclass(frozen=True)
+class NoCuts(ExactCuts):
+    """Ordinary specimens alone, each of which may then have a law of its own."""
+
+    def columns(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
+        return {}
+
+    def log_shares(self, law: Law, columns: Values) -> Array:
+        return law.xp.minimum(law.log_cdf(columns["levels"])[columns["at"]], ALMOST_ALL)
+
+
+@dataclass(frozen=True)
 class UncertainCuts(ExactCuts):
     """A batch is really cut at u exp(shared + own), with a soft edge.
 

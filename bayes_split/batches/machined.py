@@ -127,7 +127,12 @@ class Machined(Batches):
         return offer if sum(group.failures for group in large) < _BROKEN else None
 
     def offers(
-        self, used: Sequence[str], size: int, law: Law | None, rng: np.random.Generator
+        self,
+        used: Sequence[str],
+        size: int,
+        law: Law | None,
+        rng: np.random.Generator,
+        reject: float = 0.0,
     ) -> list[Offer]:
         offers = super().offers(used, size, law, rng)
         if law is None:

@@ -30,6 +30,8 @@ _LEAST_TAU, _TRIAL, _WEAK_LOOKING, _TELLING = 0.35, 8, 0.03, 0.03
 _ANY_TAU = LogitNormal(0.33, 2.2, 0.001, 0.97)
 #: Tied parts are spread over points this far apart, in normal scores.
 _TIE_STEP = 0.2
+#: The parts that pass inspection are spread so, in normal scores: finely where they only just pass.
+_PASSING_STEPS = np.geomspace(0.03, 4, 16)
 #: A reading that is beyond the whole survey by this factor is in another unit.
 _FARTHEST = 3
 
@@ -118,6 +120,17 @@ class Screened(Batches):
     def marks_of(self, step: Step) -> Array:
         return self.survey.readings[[self.survey.place(part) for part in step.parts or ()]]
 
+    def passing(self, reject: float) -> Values:
+        size, least = len(self.survey), self.survey.rejected(reject)[1]
+        scores = special.ndtri(max(least, 0.5 / size)) + _PASSING_STEPS
+        edges = np.r_[least, special.ndtr(scores), 1]
+        first = np.zeros(len(edges) - 1, dtype=int)
+        return {
+            **copula.rank_columns(*copula.survey_ranks((edges[1:] + edges[:-1]) / 2, size)),
+            **{"tie_weight": np.diff(edges) / (1 - least), "tie_row": first, "tie_at": first},
+            **{"marked": np.ones(1), "at": first[:1]},
+        }
+
     def standing(self, groups: Sequence[Group], law: Law, log_stress: Array) -> Standing:
         if np.median(law.values["tau"] * (1 - law.values["missed"])) > _LEAST_TAU:
             return "useful"
@@ -129,7 +142,12 @@ class Screened(Batches):
         return "poor" if spent or np.sum(weak & telling) >= enough else "untried"
 
     def offers(
-        self, used: Sequence[str], size: int, law: Law | None, rng: np.random.Generator
+        self,
+        used: Sequence[str],
+        size: int,
+        law: Law | None,
+        rng: np.random.Generator,
+        reject: float = 0.0,
     ) -> list[Offer]:
         places, ranks = self.survey.unused(used)
         if not len(places):
@@ -138,6 +156,11 @@ class Screened(Batches):
         edges: Sequence[float] = (0.0, 1.0)
         if law is not None:
             edges = _NARROW_BANDS if np.median(law.values["tau"]) > _GOOD_TAU else _BANDS
+            if reject:  # the weakest parts in service are those that only just pass
+                band = self.survey.rejected(reject)[1] * np.array([1, 1.6])
+                edges = sorted(
+                    [*band, *(e for e in edges if not band[0] / 1.3 < e < band[1] * 1.3 or e == 1)]
+                )
         offers, offset = [], rng.random()
         for start, end in itertools.pairwise(ranks.searchsorted(edges).tolist()):
             # A band that is running out borrows from its neighbours.

@@ -139,6 +139,14 @@ class Survey:
         places = (np.asarray(ranks) * len(self)).astype(int).clip(0, len(self) - 1)
         return self._sign * self._sorted[places]
 
+    def rejected(self, share: float) -> tuple[float, float]:
+        """Return the weakest-looking reading that passes, and the share that is really rejected.
+
+        No reading parts tied ones, so they all pass.
+        """
+        reading = self.at_rank(share + 1e-12)
+        return float(reading), float(self.ranks(reading)[0])
+
     @cached_property
     def _order(self) -> Array:
         # Ties are shuffled, or a grade's parts would be taken in the order they were made.

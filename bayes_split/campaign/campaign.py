@@ -98,6 +98,10 @@ class Campaign(Sequential):
         Each specimen is loaded until it breaks. `first_stress` is a guess at the strength.
     material : {"metal", "composite"}, optional
         Take the priors on scatter, tail and S-N slope that real series of that kind give.
+    size_ratio : float
+        The parts have this many times the specimens' stressed volume, area or length.
+    reject : float
+        With a survey: the worst-looking share of parts that inspection will reject.
     """
 
     def __init__(
@@ -137,6 +141,8 @@ class Campaign(Sequential):
         life: float | None = None,
         measured: bool = False,
         material: str | None = None,
+        size_ratio: float = 1.0,
+        reject: float = 0.0,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         parts = as_survey(survey, weak, machined, given.pop("reading_column"))

@@ -15,7 +15,7 @@ from bayes_split.question import LASTING, Question
 
 #: The settings of the strength model, and those of the batches, with their defaults.
 MODEL = {name: getattr(Question, name) for name in LASTING}
-MODEL |= {"family": DEFAULT_FAMILY, "scatter": None, "priors": {}, "material": None}
+MODEL |= {"family": DEFAULT_FAMILY, "scatter": None, "priors": {}, "material": None, "lots": False}
 LAB = {"weak": None, "machined": False, "cut_error": 0.0, "flaw_bias": None, "flaw_error": None}
 
 Values = dict[str, Any]

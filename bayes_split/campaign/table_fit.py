@@ -21,7 +21,7 @@ from bayes_split.errors import InputError
 from bayes_split.inference.history import History
 from bayes_split.messages import S
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
+from bayes_split.model.strength import LOTS_ANCHOR_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.question import Question
 from bayes_split.records import Group
 from bayes_split.retests import linked
@@ -50,14 +50,17 @@ def fit(
     falling: bool | None = None,
     life: float | None = None,
     material: str | None = None,
+    size_ratio: float | None = None,
+    reject: float | None = None,
+    lots: bool | str | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
     `results` is a file, what `read_trials` returns, or groups. The other arguments, and their
     defaults, are as for `Campaign`; an export brings its own. With a `survey`, each result has its
-    part's id or its reading; with `machined` too, its flaw size. `life` is in the unit of
-    the results' cycles. Call `estimate()` on what comes
-    back.
+    part's id or its reading; with `machined` too, its flaw size. `life` is in the unit of the
+    results' cycles. `lots` asks about lots still to come, by each group's `lot`; for a file, it may
+    name the column. Call `estimate()` on what comes back.
     """
     given = {name: value for name, value in locals().items() if name != "results"}
     if isinstance(results, str | Path):
@@ -69,6 +72,7 @@ def fit(
 def read_for(path: str | Path, given: Values, **reading: Any) -> TrialTable:
     """Read a table for the batches that `given` describes."""
     reading["lives"] = given.get("life") is not None
+    reading["lots"] = given.get("lots")
     try:
         batches = batches_of(merged({}, given), {})
     except InputError:
@@ -150,7 +154,9 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         warnings.append(
             f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
         )
-    anchor_life, (calibration, stages) = None, _staged(groups, table.stages)
+    # A lot's level ties its results together, so they make one stage.
+    calibration, stages = _staged(groups, None if question.lots else table.stages)
+    anchor_life = None
     tested = [group for stage in stages for group in stage]
     if (
         "first_stress" in values
@@ -161,6 +167,7 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     else:
         (anchor, anchor_life), share = _anchor(groups, question, batches), TABLE_ANCHOR_PRIOR
         values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
+    share = LOTS_ANCHOR_PRIOR if question.lots else share
     priors = own["scatter"], own["priors"], share
     model = StrengthModel.build(
         own["family"],
@@ -176,6 +183,7 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     recipe = recipe_of(
         {
             **values,
+            "lots": question.lots,
             "quantity": table.quantity,
             "life_unit": table.cycles_name if life_factor(table.cycles_name) > 1 else "cycles",
         },

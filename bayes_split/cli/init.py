@@ -50,7 +50,9 @@ def _levels(text: str) -> list[float]:
         raise InputError(f"--levels takes stresses such as 10,12.5,16, not {text!r}.") from None
 
 
-@o.takes(flags=[o.QUESTION, _DESIGN, _STANDARD, _RIG, o.LAB, o.MODEL, o.SURVEY_FILE, o.RUNNING])
+@o.takes(
+    flags=[o.QUESTION, _DESIGN, _STANDARD, _RIG, o.LAB, o.PARTS, o.MODEL, o.SURVEY_FILE, o.RUNNING]
+)
 def init(
     file: o.CampaignFile,
     flags: o.Flags,

@@ -57,6 +57,14 @@ QUESTION = Bundle(
         "unit": (str, "A label for stresses, such as MPa."),
     },
 )
+PARTS = Bundle(
+    "The parts in service",
+    {
+        "size_ratio": (float, "Their stressed volume, area or length, over the specimens'."),
+        "reject": (float, "With a survey: the worst-looking share that inspection rejects."),
+    },
+)
+_LOTS = PARTS.plus(lots=(str, "Heading or position of the lot. The answer is for lots to come."))
 MODEL = Bundle(
     "The strength model",
     {
@@ -179,4 +187,4 @@ class Grouped(TyperCommand):
 
 
 #: The flags of every command that analyses results.
-ANALYSES = takes(values=[QUESTION, MODEL, RESULTS, LAB, SECOND_FILE, RUNNING])
+ANALYSES = takes(values=[QUESTION, _LOTS, MODEL, RESULTS, LAB, SECOND_FILE, RUNNING])

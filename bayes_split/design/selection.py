@@ -44,7 +44,9 @@ def _size(settings: Settings, progress: Progress) -> int:
 def _stresses(posterior: Posterior, highest_share: float) -> Array:
     """Return rising stresses, from well below the allowable one."""
     scores = np.linspace(
-        special.ndtri(posterior.model.question.alpha / 30), special.ndtri(highest_share), _GRID
+        special.ndtri(posterior.model.question.specimen_share / 30),
+        special.ndtri(highest_share),
+        _GRID,
     )
     own = posterior.law.log_quantile(special.log_ndtr(scores)[:, None])
     return posterior.model.stress(np.median(own, axis=1))
@@ -80,17 +82,21 @@ def selection_step(
         standing = model.batches.standing(groups, law, log_stress)
     used = [*lost, *(group.specimen_id for group in groups)]
     rng = np.random.default_rng([settings.seed, len(used)])
-    offers = model.batches.offers(used, size, None if standing == "poor" else law, rng)
+    offers = model.batches.offers(
+        used, size, None if standing == "poor" else law, rng, settings.reject
+    )
     offer, wanted = offers[0], settings.first_stress
     if settings.measured:
         grid = _stresses(posterior, _HIGHEST_SHARE)[1::2]
         offer = max(offers, key=lambda one: measuring_gain(posterior, grid, _few_marks(one), size))
         expected = posterior.predictive_stress(0.5, _few_marks(offer))
         return Step(progress.stage, expected, None, len(offer.marks), parts=offer.parts)
-    if law is not None and (required := model.batches.required(groups, settings.alpha)):
+    if law is not None and (
+        required := model.batches.required(groups, model.question.specimen_share)
+    ):
         offer, wanted = required, posterior.predictive_stress(0.5, required.marks)
     elif standing == "untried":
-        wanted = float(posterior.asked(alpha=_TRIAL_SHARE).allowable(0.5))
+        wanted = float(posterior.as_tested(alpha=_TRIAL_SHARE).allowable(0.5))
     elif mixed and (law is None or standing == "poor"):
         wanted = ordinary_stress(settings, groups, posterior, size)
     elif groups:

@@ -92,6 +92,8 @@ class Settings:
     life: float | None = None
     measured: bool = False
     material: str | None = None
+    size_ratio: float = 1.0
+    reject: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_start()
@@ -101,7 +103,7 @@ class Settings:
             "specimens": whole("specimens", self.specimens, 1),
             "stages": whole("stages", self.stages, 1, MOST_STAGES),
             "unit": str(self.unit),
-            "life": self.question.life,
+            **{name: getattr(self.question, name) for name in ("life", "size_ratio", "reject")},
             "seed": valid_seed(self.seed),
         }
         for name in ("scatter", "resolution", "min_stress", "max_stress", "step", "sigma"):

@@ -28,15 +28,17 @@ def stage_share(alpha: float, share_at_cut: float, stages_left: int) -> float:
 def _aim(settings: Settings, posterior: Posterior, cut: float | None, stage: int) -> float:
     """Return the stress that a stage on specimens with this cut should have."""
     at_cut = 1.0 if cut is None else float(posterior.quantile(posterior.shares(cut), 0.5))
-    share = stage_share(settings.alpha, at_cut, settings.stages - stage + 1)
+    share = stage_share(settings.question.specimen_share, at_cut, settings.stages - stage + 1)
     if stage > settings.stages:
-        share = stage_share(settings.alpha, 1.0, settings.stages)
+        share = stage_share(settings.question.specimen_share, 1.0, settings.stages)
     return max(posterior.predictive_stress(share, cut), (cut or 0) / 1000)
 
 
 def _weakest_rung(settings: Settings, posterior: Posterior) -> float | None:
     """Return the cut for a stage beyond the plan: the rung most worth testing again."""
-    shares = settings.alpha ** (np.arange(1, settings.stages + 1) / settings.stages)
+    shares = settings.question.specimen_share ** (
+        np.arange(1, settings.stages + 1) / settings.stages
+    )
     stress = np.array([posterior.predictive_stress(share) for share in shares])
     cuts = np.concatenate([[np.inf], stress[:-1]])
     best = most_informative(posterior, stress, cuts, settings.specimens)

@@ -15,9 +15,14 @@ from bayes_split.sampling.importance import Cloud, prior_points, refine
 from bayes_split.sampling.weights import log_mean_exp
 
 
+def _most(model: StrengthModel) -> int | None:
+    """Return any limit on the points. With lots, each costs ten times as much."""
+    return (2048 if len(model.priors) <= 5 else 4096) if model.question.lots else None
+
+
 def prior(model: StrengthModel) -> Posterior:
     """Return the first prior as equally weighted points."""
-    points = prior_points(model.priors)
+    points = prior_points(model.priors)[:, : _most(model)]
     size = points.shape[1]
     return Posterior(model, points, np.zeros(size), Diagnostics("fast", size))
 
@@ -30,8 +35,9 @@ def update(previous: Posterior, seen: Trials, new: Trials, rng: np.random.Genera
         return model.log_prior(points) + everything.log_likelihood(model, model.law(points))
 
     log_weights = previous.log_weights + new.log_likelihood(model, previous.law)
-    cloud = refine(Cloud.of(previous.coordinates, log_weights), log_target, rng)
-    return Posterior(model, cloud.points, cloud.log_weights, Diagnostics("fast", cloud.ess))
+    cloud = refine(Cloud.of(previous.coordinates, log_weights), log_target, rng, _most(model))
+    found = Posterior(model, cloud.points, cloud.log_weights, Diagnostics("fast", cloud.ess))
+    return found.given(everything)
 
 
 def fit(model: StrengthModel, trials: Trials, seed: int = 0) -> Posterior:

@@ -10,6 +10,7 @@ import numpy as np
 
 from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
+from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.records import ORDINARY
 from bayes_split.sampling.diagnostics import Diagnostics
@@ -29,6 +30,8 @@ class Posterior:
     log_weights: Array
     diagnostics: Diagnostics
     sample_stats: dict[str, Array] = field(default_factory=dict)
+    #: With lots, the results that place each one.
+    of_lots: Trials | None = None
 
     @cached_property
     def weights(self) -> Array:
@@ -46,7 +49,16 @@ class Posterior:
     def thin(self, size: int = 1024) -> "Posterior":
         """Return fewer draws, equally weighted: enough to choose a stress by."""
         points = self.coordinates[:, resample(self.weights, size)]
-        return Posterior(self.model, points, np.zeros(size), self.diagnostics)
+        return replace(self, coordinates=points, log_weights=np.zeros(size), sample_stats={})
+
+    def given(self, trials: Trials) -> "Posterior":
+        """Return the same draws, which know the lots of these results if they have any."""
+        return replace(self, of_lots=trials) if trials.lots.any() else self
+
+    def drawn(self, places: Array) -> Law:
+        """Return the laws of some draws, by which the results can be judged lot by lot."""
+        law = self.model.law(self.coordinates[:, places])
+        return law if self.of_lots is None else self.of_lots.with_lot_levels(self.model, law)
 
     def quantile(self, values: Array, probability: Array) -> Array:
         return quantile(values, self.weights, probability)
@@ -56,9 +68,13 @@ class Posterior:
         return self.model.stress(self.quantile(self.log_point, probability))
 
     def asked(self, **changes: Any) -> "Posterior":
-        """Return the same draws, with another confidence, level or life."""
+        """Return the same draws, with changes to the question."""
         question = replace(self.model.question, **changes)
         return replace(self, model=replace(self.model, question=question))
+
+    def as_tested(self, **changes: Any) -> "Posterior":
+        """Return the same draws, asked about specimens like those tested."""
+        return self.asked(**vars(self.model.question.as_tested) | changes)
 
     def bound(self) -> float:
         """Return the bound on the safe side."""
@@ -84,9 +100,22 @@ class Posterior:
 
     def predictive_stress(self, share: float, marks: Array = None) -> float:
         """Return the stress at which the next such specimen fails with probability `share`."""
-        from scipy import optimize  # slow to import, and not needed to record a result
+        return self._predictive_stress(share, self._shares_at(marks))
 
-        shares_at = self._shares_at(marks)
+    def part_shares(self, log_ratio: float) -> Array:
+        """Return each draw's share that fails, of the parts asked about."""
+        return np.exp(self.model.log_share_of_parts(self.law, log_ratio))
+
+    def predictive_point(self) -> float:
+        """Return the stress at which the next such part fails with probability alpha."""
+        question = self.model.question
+        plain = question == question.as_tested
+        return self._predictive_stress(
+            question.alpha, self._shares_at(None) if plain else self.part_shares
+        )
+
+    def _predictive_stress(self, share: float, shares_at: Callable[[float], Array]) -> float:
+        from scipy import optimize  # slow to import, and not needed to record a result
 
         @cache
         def excess(log_ratio: float) -> float:

@@ -79,7 +79,7 @@ def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | No
 
 def _exact(guide: Posterior, trials: Trials, rng: Generator) -> Posterior:
     run = _run(guide, trials, None, rng)
-    return _posterior(guide.model, run, np.arange(run.draws[0].size), None)
+    return _posterior(guide.model, run, np.arange(run.draws[0].size), None).given(trials)
 
 
 def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Posterior:

@@ -9,16 +9,18 @@ leaves the plain binomial. A measured strength or a life is a narrow bracket, an
 also passed the lower end: no failure in Binomial(specimens, P(lower)).
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from bayes_split.batches.base import ALMOST_ALL, Batches
 from bayes_split.families.base import Law, Values, log_between
 from bayes_split.families.ops import NUMPY, Array
+from bayes_split.model import lots
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
 from bayes_split.records import Group
@@ -40,6 +42,7 @@ class Row(NamedTuple):
     lower_cycles: float = 0.0
     cycles: float = 0.0
     from_new: float = 0.0
+    lot: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,11 @@ class Trials:
     cycles: Array = None
     #: 1 where passing the lower end is part of this result, and not of an earlier one.
     from_new: Array = None
+    #: Each group's lot, counted from 1. Zero where lots are not told apart.
+    lots: Array = None
 
     def __post_init__(self) -> None:
-        for name in ("lower_stress", "lower_cycles", "cycles", "from_new"):
+        for name in ("lower_stress", "lower_cycles", "cycles", "from_new", "lots"):
             if getattr(self, name) is None:
                 object.__setattr__(self, name, np.zeros(len(self.stress)))
 
@@ -77,7 +82,7 @@ class Trials:
             counts[0] += row.specimens
             counts[1] += row.failures
         table = [(*test, *counts) for test, counts in sorted(pooled.items(), reverse=True)]
-        stress, marks, *bracket, specimens, failures = np.array(table, float).reshape(-1, 8).T
+        stress, marks, *bracket, specimens, failures = np.array(table, float).reshape(-1, 9).T
         return cls(stress, marks, specimens.astype(np.int64), failures.astype(np.int64), *bracket)
 
     def __len__(self) -> int:
@@ -159,7 +164,9 @@ class Trials:
     def _blocks(self) -> list["Trials"]:
         return [self[start : start + _BLOCK] for start in range(0, len(self), _BLOCK)]
 
-    def vectors(self, model: StrengthModel, brackets: bool = False) -> dict[str, Array]:
+    def vectors(
+        self, model: StrengthModel, brackets: bool = False, apart: bool = False
+    ) -> dict[str, Array]:
         """Return what `log_terms` takes. With `brackets`, it has their vectors even if unused."""
         lower, own = self.lower_stress > 0, np.arange(len(self))
         ends = (
@@ -167,13 +174,65 @@ class Trials:
             (self.marks, self.marks),
             (self.cycles, self.lower_cycles),
         )
-        columns = model.columns(*(np.r_[upper, low[lower]] for upper, low in ends))
+        stress, marks, cycles = (np.r_[upper, low[lower]] for upper, low in ends)
+        columns = model.columns(stress, marks, cycles, apart)
         if not (brackets or lower.any()):
             return columns
         places = np.where(lower, len(self) + np.cumsum(lower) - 1, own)
         return {**columns, "upper": own, "lower": places, "open": 1.0 - lower}
 
+    @cached_property
+    def by_lot(self) -> dict[int, "Trials"]:
+        """Each lot's results, as those of one law."""
+        return {int(n): replace(self[self.lots == n], lots=None) for n in np.unique(self.lots)}
+
+    def cells(self, model: StrengthModel) -> dict[str, Array]:
+        """Return what `lots.nodes` takes, with a row for each lot and a column for each node."""
+        each = list(self.by_lot.values())
+        exact = [own.failures @ own.from_new for own in each]
+        sharp = min(exact) >= 2 and not (
+            self.marked.any() or self.cycles.any() or model.question.upper
+        )
+        steps, rows = lots.SHARP if sharp else lots.ROUGH, []
+        for own, known in zip(each, exact):
+            (size, failed), life = own.totals, model.question.life or model.anchor_life
+            lives = np.log(np.where(own.cycles > 0, own.cycles, life) / model.anchor_life)
+            share = (
+                failed / size * (1 - failed / size / 2) if known else (failed + 0.5) / (size + 1)
+            )
+            point = np.average([model.log_ratio(own.stress), lives], axis=1, weights=own.specimens)
+            count = 0.7 * known if sharp else size / (10 if own.marked.any() else 3)
+            rows.append([*point, np.log(share), count, steps[1] - steps[0]])
+        names = "log_stress", "log_life", "log_share", "count", "step"
+        found = {
+            name: np.outer(v, np.ones(len(steps))) for name, v in zip(names, np.transpose(rows))
+        }
+        return {**found, "node": np.tile(steps, (len(rows), 1))}
+
+    def lot_terms(self, model: StrengthModel, law: Law) -> Iterator[tuple[Array, Array]]:
+        """Yield each lot's possible levels and their log weights given its results: (node, law)."""
+        cells = self.cells(model)
+        for row, own in enumerate(self.by_lot.values()):
+            levels, log_weights = lots.nodes(law, {k: v[row, :, None] for k, v in cells.items()})
+            terms = [own.log_likelihood(model, lots.at_level(law, level)) for level in levels]
+            yield levels, log_weights + terms
+
+    def with_lot_levels(self, model: StrengthModel, law: Law) -> Law:
+        """Return laws that also hold each lot's expected level, given these results."""
+        found = {
+            f"level_of_lot_{lot}": (levels * special.softmax(log_weights, axis=0)).sum(axis=0)
+            for lot, (levels, log_weights) in zip(self.by_lot, self.lot_terms(model, law))
+        }
+        return replace(law, values={**law.values, **found})
+
     def _terms(self, model: StrengthModel, law: Law) -> tuple[Array, Array]:
+        if self.lots.any():
+            both = np.full((2, len(self), np.size(law.level)), -_NEVER)
+            for lot, own in self.by_lot.items():
+                there = lots.at_level(law, law.values.get(f"level_of_lot_{lot}", law.level))
+                for whole, term in zip(both, own._terms(model, there)):
+                    whole[self.lots == lot] = -_NEVER if term is None else term
+            return both[0], both[1]
         key = model.batches, model.anchor, model.anchor_life, model.question.life
         if key not in self._prepared:
             self._prepared[key] = self.vectors(model)
@@ -190,6 +249,8 @@ class Trials:
 
     def log_likelihood(self, model: StrengthModel, law: Law) -> Array:
         """Return the log likelihood of each law, without the binomial coefficients."""
+        if self.lots.any():
+            return sum(special.logsumexp(own, axis=0) for _, own in self.lot_terms(model, law))
         total = np.zeros(np.size(law.level))
         for block in self._blocks:
             shares, lower = block._terms(model, law)

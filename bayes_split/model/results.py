@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,15 +21,21 @@ from bayes_split.retests import continued, counts, linked
 _SIZES, _WEAK_END = (8, 15, 30, 100, 1000), (1.0, 0.6, 0.4, 0.25, 0.1)
 #: The gain from earlier steps that a cautious bound allows for, where no first test is known.
 COAXING = 0.1
+_MOST_LOTS = 60
 
 
 def check_results(groups: Sequence[Group], model: StrengthModel) -> None:
     """Refuse kinds of result that the model cannot take together."""
     question, measured = model.question, any(group.is_strength for group in groups)
     made = any(group.weakened_to or group.flaw_size for group in groups)
-    if (measured or question.life) and (made or not model.batches.as_they_come):
+    if (measured or question.life or question.lots) and (made or not model.batches.as_they_come):
         what = "Measured strengths" if measured else f"Lives ({S.life})"
+        what = f"Lots ({S.lots})" if question.lots else what
         raise InputError(f"{what} need ordinary or screened specimens, not cuts or machined flaws.")
+    if question.lots and (blank := sum(not group.lot for group in groups)):
+        raise InputError(f"{S.lots} needs the lot of every result, and {blank:,} have none.")
+    if question.lots and len(lot_names(groups)) > _MOST_LOTS:
+        raise InputError(f"{S.lots} takes {_MOST_LOTS} lots at most. Is it the right column?")
     if measured and question.life:
         raise InputError(f"A measured strength has no life, so leave out {S.life}.")
     if not question.rises and (measured or any(group.survived for group in groups)):
@@ -55,13 +61,13 @@ def broke_there(groups: Sequence[Group]) -> bool:
     return any(group.is_strength for group in groups) or 2 * stepped > counts(groups)[0]
 
 
-def _tail_edge(groups: Sequence[Group], model: StrengthModel, sign: int) -> float:
-    """Return the last strength that counts by its value, times `sign`."""
+def _tail_edge(groups: Sequence[Group], model: StrengthModel, sign: int, lots: int) -> float:
+    """Return the last strength that counts by its value, times `sign`, in one of so many lots."""
     question, again = model.question, continued(groups)
     retested = {(g.specimen_id, g.survived) for g, own in zip(groups, again) if own}
     ends = [g for g in groups if g.failures or (g.specimen_id, g.stress) not in retested]
     ends = [g for g in ends if g.is_strength or g.survived or not g.failures]
-    size = math.log(sum(group.specimens for group in ends))
+    size = math.log(lots * sum(group.specimens for group in ends))
     share = min(max(np.interp(size, np.log(_SIZES), _WEAK_END), 2.5 * question.rare), 1)
     values = sign * np.array([group.stress if group.failures else np.inf for group in ends])
     edge = np.quantile(values, share, weights=_weights(ends, model), method="inverted_cdf")
@@ -79,10 +85,10 @@ def _rounding(values: Array, edge: float) -> float:
     return float(gaps.min() if len(gaps) else abs(edge) / 50) / 2
 
 
-def _tail_rows(groups: Sequence[Group], model: StrengthModel) -> list[Row | None]:
+def _tail_rows(groups: Sequence[Group], model: StrengthModel, lots: int) -> list[Row | None]:
     """Return a bracket for each strength in the tail. The others are only known to be beyond it."""
     upper, rows = model.question.upper, list[Row | None]()
-    edge = _tail_edge(groups, model, sign := -1 if upper else 1)
+    edge = _tail_edge(groups, model, sign := -1 if upper else 1, lots)
     exact = [sign * g.stress for g in groups if g.is_strength for _ in range(g.specimens)]
     half = _rounding(np.sort(exact), edge)
 
@@ -128,6 +134,18 @@ def _life_row(group: Group, exact: bool) -> Row:
     return row._replace(lower_stress=group.stress, lower_cycles=lower, cycles=upper, from_new=1)
 
 
+def lot_names(groups: Sequence[Group]) -> list[str]:
+    """Return the lots in the order of their numbers."""
+    return list(dict.fromkeys(group.lot for group in groups))
+
+
+def _lots(groups: Sequence[Group], model: StrengthModel) -> list[Sequence[int]]:
+    """Return the places of each lot's results. Each has its own weak end."""
+    if not model.question.lots:
+        return [range(len(groups))]
+    return [[i for i, g in enumerate(groups) if g.lot == name] for name in lot_names(groups)]
+
+
 def evidence(
     stages: Sequence[Sequence[Group]], model: StrengthModel
 ) -> tuple[list[Trials], Trials]:
@@ -135,16 +153,20 @@ def evidence(
     groups = [group for stage in stages for group in stage]
     groups = linked(groups) if model.question.rises else groups
     check_results(groups, model)
-    rows: list[Row | None]
-    if model.question.life:
-        # A retest's life is not that of a new specimen.
-        rows = [
-            None if g.survived else _life_row(g, own) for g, own in zip(groups, have_lives(groups))
-        ]
-    elif broke_there(groups):
-        rows = _tail_rows(groups, model)
-    else:
-        rows = list(map(_row, groups, continued(groups)))
+    rows: list[Row | None] = [None] * len(groups)
+    exact, weak_end, each_lot = have_lives(groups), broke_there(groups), _lots(groups, model)
+    for lot, places in enumerate(each_lot, model.question.lots):
+        own = [groups[place] for place in places]
+        found: Iterable[Row | None]
+        if model.question.life:
+            # A retest's life is not that of a new specimen.
+            found = (None if g.survived else _life_row(g, exact[i]) for g, i in zip(own, places))
+        elif weak_end and any(g.is_strength or (g.survived and g.failures) for g in own):
+            found = _tail_rows(own, model, len(each_lot))
+        else:
+            found = map(_row, own, continued(own))
+        for place, row in zip(places, found):
+            rows[place] = row and row._replace(lot=lot)
     ends = np.cumsum([0, *map(len, stages)]).tolist()
     parts = [*(rows[start:end] for start, end in itertools.pairwise(ends) if end > start), rows]
     *each, whole = (Trials.pooled(filter(None, part)).usable(model.batches) for part in parts)
@@ -180,8 +202,10 @@ def as_counts(trials: Trials, model: StrengthModel) -> Trials:
         )
         known = (trials.from_new > 0) | (cycles == life) | early | late
         failed = trials.failures * (np.where(trials.from_new, trials.lower_cycles, 0) < life)
-        found = zip(trials.stress, trials.marks, trials.specimens, failed)
-        return Trials.pooled(Row(*row, cycles=life) for row, own in zip(found, known) if own)
+        found = zip(known, trials.lots, trials.stress, trials.marks, trials.specimens, failed)
+        return Trials.pooled(
+            Row(*row)._replace(cycles=life, lot=lot) for own, lot, *row in found if own
+        )
     if not trials.from_new.any():
         return trials
     tops = trials.stress[trials.from_new > 0]
@@ -194,5 +218,5 @@ def as_counts(trials: Trials, model: StrengthModel) -> Trials:
         for low, high in zip([0.0, *edges], edges):
             if (row.stress > low) if row.failures else (row.stress >= high):
                 failed = row.failures * (row.stress <= high)
-                rows.append(Row(high, row.mark, row.specimens, failed, low))
+                rows.append(Row(high, row.mark, row.specimens, failed, low, lot=row.lot))
     return Trials.pooled(rows)

@@ -7,8 +7,12 @@ that carries the last posterior forward. So one compiled model serves a whole ca
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.gradient import disconnected_grad
 
+from bayes_split.batches.base import ALMOST_ALL
+from bayes_split.families.base import Law, Values
 from bayes_split.families.ops import Array
+from bayes_split.model import lots
 from bayes_split.model.likelihood import Trials, log_terms
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture, log_components
@@ -29,9 +33,29 @@ def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Arra
     }
 
 
+def _by_cell(model: StrengthModel, trials: Trials) -> tuple[Trials, dict[str, Array]]:
+    """Return each lot's results once for each of its nodes, and vectors that tell them apart."""
+    cells = trials.cells(model)
+    count, each = cells["node"].shape
+    rows = [np.flatnonzero(trials.lots == lot) for lot in trials.by_lot for _ in range(each)]
+    repeated, cell = (
+        trials[np.concatenate(rows)],
+        np.repeat(np.arange(len(rows)), list(map(len, rows))),
+    )
+    return repeated, {
+        **{f"cell_{name}": column.ravel() for name, column in cells.items()},
+        "group_cell": cell,
+        "level_cell": np.r_[cell, cell[repeated.lower_stress > 0]],
+        "lots": np.arange(count),
+    }
+
+
 def group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
-    counts = {"specimens": trials.specimens, "observed_failures": trials.failures}
-    vectors = trials.vectors(model, brackets=model.question.life is not None)
+    cells: dict[str, Array] = {}
+    if apart := bool(trials.lots.any()):
+        trials, cells = _by_cell(model, trials)
+    counts = {"specimens": trials.specimens, "observed_failures": trials.failures, **cells}
+    vectors = trials.vectors(model, model.question.life is not None or apart, apart)
     if "lower" in vectors:
         counts["new_specimens"] = trials.specimens * trials.from_new.astype(np.int64)
         counts["none_below"] = 0 * trials.specimens
@@ -88,6 +112,20 @@ def _binomial(name: str, specimens: Array, log_share: Array, failures: Array) ->
     )
 
 
+def _lots_likelihood(model: StrengthModel, law: Law, data: Values) -> None:
+    """Add the same binomials, with each lot's level integrated out."""
+    cells = {name.removeprefix("cell_"): v for name, v in data.items() if name.startswith("cell_")}
+    levels, log_weights = lots.nodes(law, cells)
+    log_share, lower = log_terms(model, lots.at_level(law, levels[data["level_cell"]]), data)
+    failures = data["observed_failures"]
+    terms = failures * log_share + (data["specimens"] - failures) * pt.log1mexp(log_share)
+    terms = terms + data["new_specimens"] * pt.log1mexp(pt.minimum(lower, ALMOST_ALL))
+    each = log_weights + PYTENSOR.sum_by(terms, data["group_cell"], levels)
+    each = each.reshape((data["lots"].shape[0], -1))
+    most = disconnected_grad(each.max(axis=1))
+    pm.Potential("failures", (most + pt.log(pt.exp(each - most[:, None]).sum(axis=1))).sum())
+
+
 def build_stage_model(
     model: StrengthModel, trials: Trials, carried: Mixture | None, named: bool = True
 ) -> pm.Model:
@@ -98,6 +136,9 @@ def build_stage_model(
         law = model.law(_coordinates(model, prior), PYTENSOR)
         for name, value in model.variables(law).items() if named else ():
             pm.Deterministic(name, pt.as_tensor_variable(value))
+        if "lots" in data:
+            _lots_likelihood(model, law, data)
+            return stage
         log_share, lower = log_terms(model, law, data)
         _binomial("failures", data["specimens"], log_share, data["observed_failures"])
         if lower is not None:

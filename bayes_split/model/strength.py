@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from bayes_split.batches.base import Batches
-from bayes_split.batches.cuts import ExactCuts
+from bayes_split.batches.cuts import ExactCuts, NoCuts
 from bayes_split.batches.unseen import TwoCauses, either
 from bayes_split.curves.two_slope import AtLife, curve_priors
 from bayes_split.errors import InputError, between, one_of, positive
@@ -19,6 +19,7 @@ from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior
 from bayes_split.families.registry import get_family
 from bayes_split.messages import S
+from bayes_split.model import lots, parts
 from bayes_split.question import Question
 from bayes_split.wording import amount, percent
 
@@ -26,6 +27,8 @@ from bayes_split.wording import amount, percent
 FIRST_STRESS_PRIOR = LogitStudent(float(special.expit(-1.1)), 1.2)
 #: A table's anchor is read off its results, so it gets a wider prior.
 TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
+#: The lots tested may all lie far from the usual one.
+LOTS_ANCHOR_PRIOR = LogitStudent(0.5, 8.0)
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
 _STATED = ("anchor", "question", "scatter", "changes", "batches", "anchor_life", "life_factor")
@@ -80,6 +83,10 @@ class StrengthModel:
         known = None if material is None else get_material(material)
         if question.life:
             priors |= curve_priors(anchor_life * life_factor, known)
+        if question.reject:
+            batches.passing(question.reject)  # which most kinds refuse
+        if question.lots:
+            priors, batches = {**priors, **lots.PRIORS}, NoCuts() if batches == _EXACT else batches
         if known:
             if not question.rises:
                 raise InputError(f"{S.material} is for strengths, so it takes no {S.falling}.")
@@ -158,8 +165,13 @@ class StrengthModel:
         log_life = math.log(self.question.life / self.anchor_life)
         return AtLife(*own, of_exposure=kind(*own), log_life=log_life)
 
-    def columns(self, stress: Array, marks: Array, cycles: Array = None) -> dict[str, Array]:
-        """Return tests as the vectors that `log_shares` takes. No cycles means the design life."""
+    def columns(
+        self, stress: Array, marks: Array, cycles: Array = None, apart: bool = False
+    ) -> dict[str, Array]:
+        """Return tests as the vectors that `log_shares` takes. No cycles means the design life.
+
+        Equal tests share one of the "levels", unless they are kept `apart`.
+        """
         at: Array
         if self.question.life is None:
             levels, lives = np.unique(stress), {}
@@ -173,13 +185,17 @@ class StrengthModel:
                 at.ravel(),
                 {"log_lives": np.log(pairs[:, 1] / self.anchor_life)},
             )
+        if apart:
+            levels, lives = levels[at], {name: column[at] for name, column in lives.items()}
+            at = np.arange(len(at))
         own = self.batches.columns(marks, at, self.log_ratio)
         return {"levels": self.log_ratio(levels), "at": at, **lives, **own}
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         """Return each test's log share that fails. In NumPy, each law gives a column."""
         if law.xp is NUMPY:
-            columns = {k: v[:, None] if v.dtype.kind == "f" else v for k, v in columns.items()}
+            flat = (name for name, v in columns.items() if v.dtype.kind == "f" and v.ndim == 1)
+            columns = {**columns, **{name: columns[name][:, None] for name in flat}}
         if isinstance(law, AtLife):
             levels = law.curve.exposure(columns["levels"], columns["log_lives"])
             law, columns = law.of_exposure, {**columns, "levels": levels}
@@ -203,7 +219,21 @@ class StrengthModel:
 
     def log_point(self, law: Law) -> Array:
         """Return log(stress / anchor) at the point that the question asks for."""
-        return law.log_quantile(math.log(self.question.alpha))
+        return parts.log_point(self.question, self._log_passed, law)
+
+    def log_share_of_parts(self, law: Law, log_ratio: Array) -> Array:
+        """Return the log share of the parts asked about that fail."""
+        return parts.log_share(self.question, self._log_passed, law, log_ratio)
+
+    def _log_passed(self, law: Law, log_ratio: Array) -> Array:
+        if not (self.batches.survey and self.batches.survey.rejected(self.question.reject)[1]):
+            return law.log_cdf(log_ratio)
+        levels = (log_ratio + 0 * law.level)[None]
+        columns = {**self.batches.passing(self.question.reject), "levels": levels}
+        if isinstance(law, AtLife):
+            columns["log_lives"] = np.array([law.log_life])
+        found = self.log_shares(law, columns)[0]
+        return found.reshape(np.shape(law.level)) if law.xp is NUMPY else found
 
     def variables(self, law: Law) -> dict[str, Array]:
         """Return the allowable stress, the sampled values and the family's own parameters."""
@@ -240,6 +270,13 @@ class StrengthModel:
             lines.append(
                 f"Before any test, {subject} is about {words[0]} "
                 f"(90% sure: {words[1]} to {words[2]})."
+            )
+        if self.question.lots:
+            own = dict(self.priors)["lot_spread"]
+            ends = [amount(v, digits=2) for v in own.value(own.coordinate(np.array([0.05, 0.95])))]
+            lines.append(
+                "Lots share their scatter and shape. Before any test, their levels scatter "
+                f"{' to '.join(ends)} times as much as specimens within one (90% sure)."
             )
         if self.question.life:
             k = dict(self.priors)["slope_k"]

@@ -18,6 +18,7 @@ def results_csv(analysis: Analysis) -> bytes:
     Every row has the settings, so that no sorting or cutting of the table loses them.
     """
     names = list(dict.fromkeys([*_COLUMNS, analysis._history.model.batches.mark_name]))
+    names += ["lot"] * any(group.lot for group in analysis.groups)
     more = {k: v for k, v in _BRACKETS.items() if any(getattr(g, v) for g in analysis.groups)}
     settings = {HEADING: json.dumps(analysis._recipe)} if analysis._recipe else {}
     rows = (

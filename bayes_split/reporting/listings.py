@@ -60,6 +60,7 @@ def trials_listing(
         "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
         "Specimens": [str(group.specimens) for group in groups],
         "Failures": [str(group.failures) for group in groups],
+        "Lot": [group.lot for group in groups],
         "Specimen id": [group.specimen_id for group in groups],
         "Reading": marks("reading"),
         "Note": [group.note for group in groups],

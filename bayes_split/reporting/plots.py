@@ -133,7 +133,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     ax, trials = prepared(ax), analysis._trials
     posterior = analysis._posterior().asked(confidence=confidence)
     model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound()
-    upper, alpha = model.question.upper, model.question.rare
+    upper, alpha = model.question.upper, model.question.as_tested.rare
     # However far off the answer lies, the tests keep a good part of the axis.
     least, most = trials.stress.min(), trials.stress.max()
     most = max(group.stress for group in analysis._evidence) if trials.from_new.any() else most
@@ -143,7 +143,14 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     grid = np.geomspace(
         low * (low / high) ** 0.08 * 0.999, high * (high / low) ** 0.05 * 1.001, 120
     )
-    band = np.array([posterior.quantile(abs(upper - posterior.shares(s)), _POINTS) for s in grid]).T
+
+    def curve(own: Posterior) -> Array:
+        shares = (abs(upper - own.part_shares(x)) for x in model.log_ratio(grid))
+        return np.array([own.quantile(share, _POINTS) for share in shares]).T
+
+    band = curve(posterior.asked(size_ratio=1, reject=0))
+    if model.question.size_ratio > 1 or model.question.reject:
+        ax.plot(grid, curve(posterior.thin(200))[1], color=RED, label="Parts in service")
     ax.fill_between(grid, band[0], band[2], color=BLUE, alpha=0.2, linewidth=0, label="90% band")
     ax.plot(grid, band[1], color=BLUE, label="Median")
     (tested, specimens, shares), floor = _tested(analysis, posterior), alpha / 20
@@ -169,18 +176,16 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
     question, groups = posterior.model.question, [g for g in analysis.groups if g.cycles]
     if question.life is None or not groups:
         raise InputError("Only a test with lives and a design life has an S-N curve to plot.")
-    ax, few = prepared(ax), posterior.thin(1000)
+    ax, few = prepared(ax), posterior.thin(300 if question.reject else 1000)
     stress, cycles, failed = np.array([(g.stress, g.cycles, g.failures > 0) for g in groups]).T
     lives = np.geomspace(
         min(cycles.min(), question.life) / 1.5, max(cycles.max(), question.life) * 1.5, 30
     )
-    for share, colour, label in (
-        (0.5, BLUE, "Median"),
-        (question.alpha, RED, f"{percent(question.alpha, 6)} fail"),
+    for own, colour, label in (
+        (few.as_tested(alpha=0.5), BLUE, "Median"),
+        (few, RED, f"{percent(question.alpha, 6)} fail"),
     ):
-        low, middle, high = np.array(
-            [few.asked(life=n, alpha=share).allowable(_POINTS) for n in lives]
-        ).T
+        low, middle, high = np.array([own.asked(life=n).allowable(_POINTS) for n in lives]).T
         ax.fill_between(lives, low, high, color=colour, alpha=0.2, linewidth=0)
         ax.plot(lives, middle, color=colour, label=label)
     for chosen, marker, fill, label in (

@@ -15,6 +15,7 @@ from bayes_split.files import write_whole
 from bayes_split.records import Group, Step
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.page import MOST_ROWS, Picture, Report, picture
+from bayes_split.reporting.parts import inspection, lot_plot
 from bayes_split.wording import amount, heading
 
 _MOST_OUTCOMES = 16
@@ -25,7 +26,7 @@ def data_hash(groups: list[Group]) -> str:
     rows = [
         [g.stress, g.weakened_to, g.specimens, g.failures]
         + [mark for mark in (g.reading, g.flaw_size) if mark is not None]
-        + [{k: v} for k in ("cycles", "survived", "is_strength") if (v := getattr(g, k))]
+        + [{k: v} for k in ("cycles", "survived", "is_strength", "lot") if (v := getattr(g, k))]
         for g in groups
     ]
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
@@ -116,12 +117,13 @@ def report_of(
         listings.trials_listing(stages, unit, estimate.quantity)
         for stages in (analysis._stage_groups, [analysis._calibration])
     )
-    survey = history.model.batches.survey
+    survey, (gains, drawn) = history.model.batches.survey, inspection(analysis, confidence)
+    each = [picture(lot_plot, estimate, "Each lot, and lots to come.")] if estimate.lots else []
     return Report(
         title=title or "Test report",
         answer=estimate._answer,
-        pictures=pictures(analysis, confidence),
-        results=[trials, replace(calibration, title="Flaw calibration")],
+        pictures=[*each, *pictures(analysis, confidence), *drawn],
+        results=[*gains, trials, replace(calibration, title="Flaw calibration")],
         assumptions=_assumptions(analysis),
         checks=listings.check_listings(analysis, confidence),
         record={

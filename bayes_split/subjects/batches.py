@@ -111,6 +111,7 @@ class SideBySide(Subject):
             self._once(lambda a: a.assumptions),
             (),
             warnings,
+            scope=self.estimate._answer.scope,
         )
 
     @property

@@ -25,7 +25,7 @@ from bayes_split.wording import amount
 
 _OWN_MODEL = (*MODEL, "unit", "cut_error", "flaw_bias", "flaw_error")
 _ASKING = {"method", "level", "confidence", "checks", "engine", "seed"}
-_PASS_FAIL = set(LASTING) - {"life"}
+_PASS_FAIL = set(LASTING) - {"life", "size_ratio", "reject"}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
     "mle": (*_PASS_FAIL, "family", "unit"),
@@ -61,8 +61,12 @@ class Bayesian(Subject):
 
     def figure(self) -> Any:
         from bayes_split.plot_style import new_axes
+        from bayes_split.reporting.parts import lot_plot
         from bayes_split.reporting.plots import failure_curve, sn_curve
 
+        if self.estimate.lots:
+            ax = new_axes(6.4, 2.3 + 0.5 * len(self.estimate.by_lot))
+            return lot_plot(self.estimate, ax).figure
         plot = sn_curve if self.analysis._trials.cycles.any() else failure_curve
         return plot(self.analysis, new_axes(), confidence=self._question.confidence).figure
 
@@ -129,7 +133,11 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
         del values["family"]
     if method == "bayes" and is_journal(file) and values.keys() <= _ASKING:
         return Bayesian(Campaign.open(file, **only(values, ("engine", "seed"))), values)
-    own = [name for name in (*MODEL, *LAB, "survey") if values.get(name)]
+    own = [
+        name
+        for name in (*MODEL, *LAB, "survey")
+        if values.get(name) not in (None, MODEL.get(name), False, {})
+    ]
     if unusable := [name for name in own if name not in CLASSICAL.get(method, own)]:
         raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
     table, summaries = _table(file, values)

@@ -37,6 +37,9 @@ def start_campaign(values: Values) -> tuple[Campaign, list[str], list[str]]:
     values.pop("model", None)
     table = take_survey(values)
     settings = (campaign := Campaign(**values)).settings
-    found = [*small_survey(settings.survey, settings.alpha), gpd_for_metal(settings.model())]
+    found = [
+        *small_survey(settings.survey, settings.question.specimen_share),
+        gpd_for_metal(settings.model()),
+    ]
     read = ([table.summary], table.warnings) if table else ([], ())
     return campaign, read[0], [*read[1], *filter(None, found)]

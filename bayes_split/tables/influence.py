@@ -56,6 +56,11 @@ def warn_of_unlike_rows(table: Table, compare: Compare | None = None) -> None:
             f"({listed([value or 'blank' for value in values], 5)}), and unlike tests are pooled."
             f"{gap * differ} Keep one kind with {S.where} {example}."
         )
+        if "lot" not in table.used and (vocabulary.names_lots(name) or not known):
+            text += (
+                " If they are lots of one material, fit with "
+                f"{S.lots(shlex.quote(table.handle(i)))}."
+            )
         sure = split.p_value < (0.2 if known else 0.05)
         table.warn(Alarm(text) if differ and sure and split.gap > _MUCH else text)
 

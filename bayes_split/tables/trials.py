@@ -22,6 +22,7 @@ from bayes_split.tables.cycles import with_cycles
 from bayes_split.tables.exported import cuts_were_flaws, stored_settings
 from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
+from bayes_split.tables.lots import find_lots, with_lots
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
 from bayes_split.tables.vocabulary import quantity
@@ -211,6 +212,7 @@ def read_trials(
     where: str | list[str] | None = None,
     cut_error: float = 0.0,
     voided: str | None = None,
+    lots: bool | str | None = None,
     **choices: Any,
 ) -> TrialTable:
     """Read pass/fail results from a text table or a workbook.
@@ -229,6 +231,8 @@ def read_trials(
         Above zero, a run-out at or above its cut is a result, not a slip.
     voided : {"skip", "keep"}, optional
         What to do with rows that are hidden, struck through or marked as void.
+    lots : bool or str, optional
+        Also read each row's lot: from this column, or from the one that is headed as such.
     **choices
         `stress_column`, `outcome_column`, `specimens_column`, `weakened_column`, `cycles_column`,
         `flaw_column` and `id_column` (a heading, a position from 1, or "none"); `failure_value`;
@@ -241,7 +245,7 @@ def read_trials(
         "where": where,
     }
     batches = choose_batches(cut_error=cut_error)
-    return read_results(path, batches, flaws, lives, voided=voided, **form, **choices)
+    return read_results(path, batches, flaws, lives, voided=voided, lots=lots, **form, **choices)
 
 
 def read_results(
@@ -250,6 +254,7 @@ def read_results(
     flaws: bool = False,
     lives: bool = False,
     measured: bool = False,
+    lots: bool | str | None = None,
     **choices: Any,
 ) -> TrialTable:
     """Read results on these batches, with the options of `read_trials`."""
@@ -267,6 +272,7 @@ def read_results(
         told = {name: value for name, value in choices.items() if value is not None}
         chosen = Choices(**{**_GONOGO, **told})
     settings = stored_settings(table)
+    find_lots(table, lots or (bool(settings) and "lot" in table.names and "lot"))
     strengths = breaking.find_strengths(table, chosen, measured, bool(settings) or lives or flaws)
     stress = find_stress(table, chosen.stress_column) if strengths is None else strengths
     if settings:
@@ -290,6 +296,7 @@ def read_results(
     groups, cycles, name = with_cycles(table, groups, chosen, lives)
     if strengths is not None:
         groups = [breaking.as_broken(group, chosen.step) for group in groups]
+    groups = with_lots(table, groups)
     groups = linked(_with_exported_brackets(table, groups) if settings else groups)
     _weigh_rows(table, groups, flaws, lives)
     specimens, failures = counts(groups)

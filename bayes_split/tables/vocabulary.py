@@ -116,6 +116,7 @@ _SIDE_STRESS = words(
     "moyen minimale statique mittlere statische exit"
 )
 _INDEX = words("level niveau laststufe lastniveau lasthorizont step index no nr number code")
+_LOTS = words("lot batch heat melt coulee los schmelze")
 _CONDITIONS = words(
     "ratio rapport verhaltnis spannungsverhaltnis lastverhaltnis temperature temp temperatur "
     "pruftemperatur batch lot heat melt coulee los schmelze material materials materiau matiere "
@@ -258,6 +259,12 @@ def sets_apart(heading: str) -> bool:
     tokens = tokens_of(heading)
     alone = tokens in (["r"], ["r", "value"], ["r", "wert"], ["kt"], ["charge"])
     return alone or bool(re.search("°[CF]|℃", heading)) or not _CONDITIONS.isdisjoint(tokens)
+
+
+def names_lots(heading: str) -> bool:
+    """Whether a heading names lots of one material."""
+    tokens = tokens_of(heading)
+    return tokens == ["charge"] or not (_LOTS.isdisjoint(tokens) or "treatment" in tokens)
 
 
 def is_aftermath(heading: str) -> bool:

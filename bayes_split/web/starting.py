@@ -36,7 +36,8 @@ def _budget(form: Mapping[str, str], lab: str) -> dict[str, Any]:
 def _values(form: Mapping[str, str]) -> dict[str, Any]:
     lab = one_of("kind of lab", form.get("lab"), _LABS)
     own = STANDARD.get(lab, ())
-    names = [*own, *fields.RIG, "alpha", "scatter", "unit", "material"]
+    names = [*own, *fields.RIG, "alpha", "scatter", "unit", "material", "size_ratio"]
+    names += ["reject"] * (lab == "screened")
     names += [*["first_stress"] * ("low" not in own)]
     names += ["life"] * (lab not in ("cuts", "machined")) + ["measured"] * (
         lab in ("direct", "screened")

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 
 from bayes_split.errors import Ambiguity, InputError
+from bayes_split.messages import message
 from bayes_split.reporting import fields
 from bayes_split.subjects.base import only
 from bayes_split.subjects.batches import read_subject
@@ -23,6 +25,7 @@ from bayes_split.web.reports import report_page
 pages = Blueprint("uploads", __name__)
 
 _READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha", "material")
+_OF_STRENGTH = ("scatter", "life", "size_ratio", "lots", *fields.ORDINARY)
 
 
 def with_choice(fields: Mapping[str, str]) -> dict[str, str]:
@@ -49,7 +52,7 @@ def drop() -> Any:
 
 
 def _values(asked: Mapping[str, str]) -> dict[str, Any]:
-    own = ["cycles"] if asked.get("kind") == "life" else ["scatter", "life", *fields.ORDINARY]
+    own = ["cycles"] if asked.get("kind") == "life" else _OF_STRENGTH
     values = {**values_of(asked, [*_READING, *own]), "engine": bench().engine}
     if "outcomes_only" in asked:
         values.pop("life", None)
@@ -94,6 +97,9 @@ def table(digest: str, name: str) -> Any:
         shown["job"].ended.wait(0.3)
     except InputError as error:
         shown["ambiguity" if isinstance(error, Ambiguity) and error.choices else "problem"] = error
+    if "job" in shown and (report := shown["job"].result) and asked.get("kind") != "life":
+        offered = (message(text).settings.get("lots") for text in report.answer.warnings)
+        shown["lots"] = [shlex.split(name)[0] for name in dict.fromkeys(offered) if name]
     waiting = "job" in shown and shown["job"].pending
     return render_template("table.html", **shown, columns={} if waiting else _columns(path, asked))
 

@@ -11,12 +11,13 @@ import pytest
 from scipy import stats
 from support import STAIRCASE_GROUPS, STEEL, brute_force, modules_after, run_campaign
 
-from bayes_split import Campaign, Group, fit
+from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.inference import fast, pymc_engine
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.stage import stage_data
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat, native
+from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.studies import Reciprocal
 
 TRUTHS = {
@@ -211,3 +212,14 @@ def test_the_engines_agree_on_the_other_families(family):
     np.testing.assert_allclose(
         [slow.stress, *slow.interval], [quick.stress, *quick.interval], atol=0.06 * width
     )
+
+
+@pytest.mark.slow
+def test_real_lots_run_through_nuts_without_a_warning_and_agree_with_the_fast_engine(shared):
+    path = shared / "materials" / "composite_lots.csv"
+    table = read_trials(path, where="form=1", lots="batch", strength_column="strength_ksi")
+    slow, quick = (fit(table, alpha=0.01, lots=True, engine=e) for e in ("pymc", "fast"))
+    assert sampler_warning(slow.diagnostics) is None
+    points = [one._posterior().allowable([0.05, 0.5]) for one in (slow, quick)]
+    assert np.abs(np.log(points[0] / points[1])).max() < 0.3 * slow._posterior().log_point.std()
+    assert slow.idata["posterior"]["lot_spread"].shape == slow.idata["posterior"]["bend"].shape

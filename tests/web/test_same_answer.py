@@ -30,6 +30,8 @@ TABLES = {
     "median": (STAIRCASE_CSV, "--alpha 0.5", {"alpha": "50"}),
     "falling": (STAIRCASE_CSV.replace("failed", "survived"), "--falling", {"falling": "on"}),
     "pooled": (LOTS, "", {}),
+    "metal": (STAIRCASE_CSV, "--material metal", {"material": "metal"}),
+    "parts": (LOTS, "--lots lot --size-ratio 9", {"lots": "lot", "size_ratio": "9"}),
     "by": (LOTS, "--by lot", {"by": "lot"}),
     "lives": (LIVES, "--life 1e6 --where lot=A", {"life": "1e6", "where": "lot=A"}),
     "strengths": ("strength\n" + "".join(f"{400 + 7 * i}\n" for i in range(9)), "", {}),
@@ -43,7 +45,7 @@ CAMPAIGNS = {
     "cut error": {"cut_error": 0.02},
     "direct": {"design": "direct"},
     "neyer": {"design": "neyer", "low": 350, "high": 450, "sigma": 20},
-    "screened": {"survey": SIZES, "weak": "high"},
+    "screened": {"survey": SIZES, "weak": "high", "reject": 0.05, "material": "metal"},
     "machined": {"survey": SIZES, "machined": True},
 }
 

@@ -1,5 +1,6 @@
 """Who the server answers, and what it refuses, over a real loopback socket."""
 
+import html
 import http.client
 import json
 import re
@@ -170,6 +171,24 @@ def test_lives_get_their_curve_and_report(site):
     assert "S-N curve: t.csv" in finished(site, f"{path}/report?kind=life&cycles=2e5")
 
 
+def test_the_page_asks_whether_pooled_rows_are_lots(site):
+    rows = "".join(f"{lot},{400 + 30 * lot + 7 * i}\n" for lot in (1, 2) for i in range(4))
+    address = upload(site, f"Heat no,strength\n{rows}".encode())[2]["Location"]
+    pooled = finished(site, address.removeprefix(site[0].path) + "?material=metal")
+    link = html.unescape(re.search(r'href="([^"]*)">Yes: answer for lots to come', pooled)[1])
+    page = finished(site, link.removeprefix(site[0].path))
+    assert "from lots still to come" in page
+    assert "taken as metal" in page
+    assert "Yes: answer" not in page
+
+
+def test_the_start_form_takes_the_material_and_the_parts(site):
+    form = {"name": "big", "lab": "direct", "specimens": 20, "first_stress": 380}
+    ask(site, "start", urlencode({**form, "material": "metal", "size_ratio": 20}), FORM)
+    settings = Campaign.open(site[1] / "big.jsonl").settings
+    assert (settings.material, settings.size_ratio) == ("metal", 20)
+
+
 def test_a_port_in_use_is_a_clear_error(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert (
@@ -180,7 +199,7 @@ def test_a_port_in_use_is_a_clear_error(cli):
 
 def test_the_page_keeps_a_pair_at_its_stress_until_it_is_aimed_again(site):
     file, applied = site[1] / "pairs.jsonl", []
-    Campaign(380, design="direct", specimens=8, stages=1, group_size=2, engine="fast").save(file)
+    Campaign(380, design="direct", specimens=12, stages=1, group_size=2, engine="fast").save(file)
 
     def form():
         page = finished(site, f"campaigns/{file.name}")
