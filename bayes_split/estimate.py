@@ -1,6 +1,5 @@
 """What every method answers: figures, and the `Answer` that a person is shown."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -9,7 +8,8 @@ from bayes_split.answer import ENDLESS, Answer, Listing, figure, rounded
 from bayes_split.messages import Alarm, message
 from bayes_split.question import Question
 from bayes_split.records import Group
-from bayes_split.wording import amount, counted, life_text, percent, strength
+from bayes_split.standard_rows import standard_rows
+from bayes_split.wording import counted, life_text, percent, strength
 
 #: A bound further than this factor from its estimate reflects the prior more than the parts.
 _WIDEST = 2
@@ -211,15 +211,6 @@ def _verdict(e: Estimate, point: list[str]) -> str:
     return f"Design to {bound}{' or more' * above}{life}: {sure} that at most {share} fail there"
 
 
-def _basis_rows(e: Estimate, own: dict[str, Any]) -> list[list[str]]:
-    name = "ANOVA" if own["method"] == "anova" else "Normal"
-    values = {f"{name} A-basis (1%)": own["a_basis"], f"{name} B-basis (10%)": own["b_basis"]}
-    if (e.alpha, e.confidence) not in ((0.01, 0.95), (0.1, 0.95)):
-        values[f"{name} tolerance bound ({percent(e.alpha, 6)})"] = own["limit"]
-    # The handbooks round these to the nearest.
-    return [[k, amount(v, e.unit, 3) if v > 0 else "below zero", ""] for k, v in values.items()]
-
-
 def _scope(e: Estimate) -> str:
     clauses = [
         f"with {e.size_ratio:,g} times the specimens' stressed size" * (e.size_ratio > 1),
@@ -243,23 +234,6 @@ def _each_lot(e: Estimate) -> Listing:
     return Listing(title, ["Lot", "Specimens", "Median", *figures], rows)
 
 
-def _standard_rows(e: Estimate) -> list[list[str]]:
-    """Return the figures of a standard test's own analysis."""
-    if not (own := e.classical):
-        return []
-    if "a_basis" in own:
-        return _basis_rows(e, own)
-    staircase = own["method"] == "dixon-mood"
-    name = "Dixon-Mood" if staircase else "Normal fit"
-    sd = percent(own["sd"], 2) if own.get("geometric") else amount(own["sd"], e.unit, 2)
-    rows = [[f"{name} mean", amount(own["mean"], e.unit, 3), ""], [f"{name} s.d.", sd, ""]]
-    if 0 < (own["limit"] or 0) < math.inf and e.alpha != 0.5:
-        label = "ISO 12107 style limit" if staircase else f"{name} bound"
-        rows.append([label, e._question.bound_text(own["limit"], e.unit, 3), ""])
-    walk = own.get("approach")
-    return rows + ([["3pod's last level", amount(walk, e.unit, 3), ""]] if walk else [])
-
-
 def _answer(e: Estimate) -> Answer:
     median = f"Median {strength(e.quantity)}"
     name = median if e.alpha == 0.5 else f"{percent(e.alpha, 6)} point"
@@ -272,7 +246,7 @@ def _answer(e: Estimate) -> Answer:
         "Median fatigue limit": (e.fatigue_limit, e.unit),
     }
     rows = [figure(label, values, unit) for label, (values, unit) in others.items() if values]
-    standard = _standard_rows(e)
+    standard = standard_rows(e.classical, e._question, e.unit) if e.classical else []
     for row in [*rows[: 1 + (e.alpha != 0.5)], *standard] if e.size_ratio > 1 or e.reject else ():
         row[0] += ", as tested"
     bounds, assumed = [], [e.assumes] if e.assumes else []

@@ -32,6 +32,11 @@ _WHY = (
     "The standard's figure takes strength as exactly {family} far into the tail. Ours allows for a "
     "heavier tail and a larger scatter."
 )
+_WHY_ANOVA = (
+    "The ANOVA basis takes strength as normal and assumes nothing of the spread between lots, so "
+    "from few lots it is very low. Ours takes that spread as probably under three times that "
+    "within."
+)
 
 
 def with_centre(estimate: Estimate, posterior: Posterior) -> Estimate:
@@ -97,6 +102,8 @@ def with_standard(estimate: Estimate, standard: Estimate | None) -> Estimate:
         if standard.classical and estimate.alpha != 0.5
         else []
     )
+    if standard.classical and standard.classical["method"] == "anova":
+        why = [_WHY_ANOVA]
     if any(isinstance(text, Alarm) for text in standard.warnings) and standard.classical:
         why = [f"The {standard.family} law does not fit these results: do not use that figure."]
     return replace(

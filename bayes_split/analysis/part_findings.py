@@ -18,7 +18,7 @@ from bayes_split.model.results import evidence, lot_names
 from bayes_split.records import Group
 from bayes_split.retests import counts
 from bayes_split.sampling.weights import resample
-from bayes_split.wording import amount, percent
+from bayes_split.wording import amount, amount_down, amount_up, digits_for, listed, percent
 
 _ONE_LOT = Alarm(
     "One lot cannot show how much lots differ, so that spread is only the prior's. Test three or "
@@ -27,7 +27,7 @@ _ONE_LOT = Alarm(
 #: These two are from benchmarks/parts.py.
 _FEW_LOTS = (
     "So few lots show their spread poorly. Where it was twice the scatter within a lot, a 95% "
-    "bound from three was safe 88% of the time."
+    "bound from three or five was safe under 90% of the time."
 )
 _ON_FIBRES = (
     "The weakest link may understate the effect of size: on real carbon fibres, a bound scaled "
@@ -48,8 +48,12 @@ def _with_size(estimate: Estimate, posterior: Posterior) -> Estimate:
 
 
 def rule(survey: Survey, reject: float) -> str:
-    """Return the readings that are rejected, in words."""
-    return f"{'below' if survey.weak == 'low' else 'above'} {survey.rejected(reject)[0]:.10g}"
+    """Return the readings that are rejected, in words. Rounding rejects no fewer."""
+    reading = survey.rejected(reject)[0]
+    digits = max(digits_for(abs(reading), float(np.nanstd(survey.readings)) / 10), 4)
+    if survey.weak == "low":
+        return f"below {amount_up(reading, digits=digits)}"
+    return f"above {amount_down(reading, digits=digits)}"
 
 
 def _with_inspection(estimate: Estimate, posterior: Posterior, survey: Survey) -> Estimate:
@@ -113,7 +117,10 @@ def with_parts(
             f"Pooled, the bound would be {question.bound_text(pooled, estimate.unit, 3)}: that "
             "takes the differences between lots for scatter, and gives them a long tail too."
         )
-    warnings = [_ONE_LOT if len(each) == 1 else _FEW_LOTS] * (len(each) < 5)
+    warnings = [_ONE_LOT if len(each) == 1 else _FEW_LOTS] * (len(each) < 10)
+    lone = [repr(own["lot"]) for own in each if own["specimens"] == 1]
+    if 0 < 2 * len(lone) < len(each):
+        warnings.append(f"Only one specimen is from lot {listed(lone, 5)}. Is that mistyped?")
     return with_more(estimate, notes=notes, warnings=warnings)
 
 
@@ -126,12 +133,11 @@ def bounds_by_rejection(posterior: Posterior, trials: Trials) -> list[tuple[floa
         return []
     wanted = sorted({*_REJECTED, model.question.reject})
     shares = dict.fromkeys(model.batches.survey.rejected(share)[1] for share in wanted)
-    doubted = [fast.fit(one, trials).thin(1000) for one in model.cautious_forms()]
-    found, few = [], posterior.thin(2000)
+    fits = [posterior, *(fast.fit(one, trials) for one in model.cautious_forms())]
+    found, few = [], [one.thin(1500) for one in fits]
     for share in shares:
-        # The row that the answer is for must repeat its bound exactly.
+        # The row that the answer is for must repeat its bounds exactly.
         own = share == model.batches.survey.rejected(model.question.reject)[1]
-        bounds = [posterior.bound() if own else few.asked(reject=share).bound()]
-        bounds += [one.asked(reject=share).bound() for one in doubted]
+        bounds = [one.bound() for one in (fits if own else (f.asked(reject=share) for f in few))]
         found.append((share, bounds[0], min(bounds)))
     return found

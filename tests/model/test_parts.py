@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -183,6 +184,12 @@ def test_each_lots_own_answer_is_drawn_towards_the_others():
     assert found.lower_bound < max(own["bound"] for own in found.by_lot)
 
 
+def test_a_lot_of_one_is_queried_in_case_it_is_a_slip():
+    slipped = [replace(BROKEN[0], lot="Aa"), *BROKEN[1:]]
+    found = fit(slipped, lots=True, family="lognormal", engine="fast").estimate()
+    assert any("'Aa'. Is that mistyped" in text for text in found.warnings)
+
+
 def test_one_lot_says_that_it_cannot_show_the_spread():
     alone, told = (fit(BROKEN[:5], lots=own, engine="fast").estimate() for own in (False, True))
     assert any(isinstance(text, Alarm) and "One lot" in text for text in told.warnings)
@@ -241,7 +248,8 @@ def test_a_campaign_for_larger_parts_aims_deeper_and_says_so(tmp_path):
 def test_inspection_gives_the_reading_and_every_screened_report_prices_it(screened):
     found, survey = screened.estimate(), screened.settings.survey
     assert np.mean(survey.readings < found.reject_at) == 0.05
-    assert f"is below {found.reject_at:.10g}" in str(found)
+    stated = float(re.search(r"is below (\S+),", str(found))[1])
+    assert stated == pytest.approx(found.reject_at, abs=1e-3)
     listing = report_of(screened).results[0]
     bounds = [float(row[2]) for row in listing.rows]
     assert [row[0] for row in listing.rows] == ["0%", "1%", "2%", "5%", "10%", "20%"]
