@@ -25,9 +25,9 @@ _ONE_LOT = Alarm(
     "more."
 )
 #: These two are from benchmarks/parts.py.
-_FEW_LOTS = (
-    "So few lots show their spread poorly. Where it was twice the scatter within a lot, a 95% "
-    "bound from three or five was safe under 90% of the time."
+_WIDE_LOTS = (
+    "The lots may differ far more than specimens within one do. Where they differed twice as much, "
+    "such a 95% bound was safe only 83% to 88% of the time. Keep a margin."
 )
 _ON_FIBRES = (
     "The weakest link may understate the effect of size: on real carbon fibres, a bound scaled "
@@ -117,7 +117,7 @@ def with_parts(
             f"Pooled, the bound would be {question.bound_text(pooled, estimate.unit, 3)}: that "
             "takes the differences between lots for scatter, and gives them a long tail too."
         )
-    warnings = [_ONE_LOT if len(each) == 1 else _FEW_LOTS] * (len(each) < 10)
+    warnings: list[str] = [_ONE_LOT] if len(each) == 1 else [_WIDE_LOTS] * bool(spread[2] > 2)
     lone = [repr(own["lot"]) for own in each if own["specimens"] == 1]
     if 0 < 2 * len(lone) < len(each):
         warnings.append(f"Only one specimen is from lot {listed(lone, 5)}. Is that mistyped?")
