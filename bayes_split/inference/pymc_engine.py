@@ -18,7 +18,7 @@ from bayes_split.model.stage import build_stage_model, group_data, stage_data
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat
 from bayes_split.sampling.compiling import COMPILING
-from bayes_split.sampling.diagnostics import CHAINS, Diagnostics
+from bayes_split.sampling.diagnostics import CHAINS, DRAWS, Diagnostics
 from bayes_split.sampling.mixture import Mixture
 from bayes_split.sampling.nuts import Run, Sampler
 from bayes_split.sampling.weights import effective_size, normalise, resample
@@ -27,6 +27,9 @@ from bayes_split.sampling.weights import effective_size, normalise, resample
 _WORST_PARETO_K = 0.5
 #: The share of corrected draws that must count. No mixture is as close in many dimensions.
 _LEAST_EFFICIENCY, _LEAST_IN_MANY, _MANY = 0.6, 0.4, 6
+#: Deep in the tail, the spread and the bend trade off along a curved ridge, where NUTS mixes
+#: slowly. A model that is quick to sample is then run again, this many times longer.
+_ENOUGH, _LONGER = 1100, 4
 
 _samplers: dict[object, Sampler] = {}
 
@@ -58,9 +61,11 @@ def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
     return _samplers[key]
 
 
-def _run(guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator) -> Run:
+def _run(
+    guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator, draws: int
+) -> Run:
     model, points = guide.model, guide.coordinates[:, resample(guide.weights, 512)]
-    return sampler_for(model, trials).sample(stage_data(model, trials, carried), points, rng)
+    return sampler_for(model, trials).sample(stage_data(model, trials, carried), points, rng, draws)
 
 
 def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | None) -> Posterior:
@@ -77,27 +82,35 @@ def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | No
     )
 
 
-def _exact(guide: Posterior, trials: Trials, rng: Generator) -> Posterior:
-    run = _run(guide, trials, None, rng)
+def _exact(guide: Posterior, trials: Trials, rng: Generator, draws: int) -> Posterior:
+    run = _run(guide, trials, None, rng, draws)
     return _posterior(guide.model, run, np.arange(run.draws[0].size), None).given(trials)
 
 
 def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Posterior:
     """Return the posterior after `new`, given the posterior after `seen`."""
     # The fast engine only tells NUTS where to start and how to scale its steps.
-    model = previous.model.after(new.marks)
-    guide = fast.fit(model, seen + new)
-    if not len(seen):
-        return _exact(guide, new, rng)
-    carried = carry(previous)
-    run = _run(guide, new, carried, rng)
+    guide = fast.fit(previous.model.after(new.marks), seen + new)
+    carried = carry(previous) if len(seen) else None
+    found = _sampled(guide, carried, seen, new, rng, DRAWS)
+    if found.diagnostics.ess >= _ENOUGH or len(guide.coordinates) >= _MANY:
+        return found
+    return _sampled(guide, carried, seen, new, rng, _LONGER * DRAWS)
+
+
+def _sampled(
+    guide: Posterior, carried: Mixture | None, seen: Trials, new: Trials, rng: Generator, draws: int
+) -> Posterior:
+    if carried is None:
+        return _exact(guide, new, rng, draws)
+    model, run = guide.model, _run(guide, new, carried, rng, draws)
     points = run.draws.reshape(len(run.draws), -1)
     exact = model.log_prior(points) + seen.log_likelihood(model, model.law(points))
     log_weights, pareto_k = compat.smooth_weights(exact - carried.log_density(points))
     efficiency = effective_size(normalise(log_weights)) / len(log_weights)
     least = _LEAST_IN_MANY if len(points) >= _MANY else _LEAST_EFFICIENCY
     if pareto_k > _WORST_PARETO_K or efficiency < least or run.divergences:
-        refit = _exact(guide, seen + new, rng)
+        refit = _exact(guide, seen + new, rng, draws)
         known_k = pareto_k if np.isfinite(pareto_k) else None
         return replace(
             refit, diagnostics=replace(refit.diagnostics, pareto_k=known_k, refitted=True)
