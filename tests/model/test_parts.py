@@ -211,6 +211,26 @@ def test_lots_serve_every_kind_of_result_without_false_alarms(groups, options):
     assert not [text for text in found.warnings if "contradict" in text or "out of line" in text]
 
 
+def test_lots_and_inspection_go_through_a_screened_fit_together():
+    readings, rng = dict(enumerate(SURVEY.readings[::10])), np.random.default_rng(0)
+    groups = [
+        Group(
+            385,
+            1,
+            int(400 * level + 20 * readings[part] + rng.normal(0, 5) < 385),
+            None,
+            part,
+            lot=lot,
+        )
+        for start, (lot, level) in enumerate(LEVELS.items())
+        for part in range(start, 200, 30)
+    ]
+    options = {"survey": readings, "weak": "low", "alpha": 0.01, "scatter": 0.05, "engine": "fast"}
+    few = fit(groups, lots=True, reject=0.1, **options)._posterior().thin(100)
+    assert few.bound() > few.asked(reject=0).bound()
+    assert few.allowable(0.5) < few.asked(lots=False).allowable(0.5)
+
+
 def test_lots_survive_an_export_and_are_read_as_labs_write_them(cli, table):
     rows = "".join(
         f"{g.lot.lower() if i % 2 else g.lot},{g.stress}\n" for i, g in enumerate(BROKEN)
