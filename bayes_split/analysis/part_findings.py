@@ -127,17 +127,17 @@ def with_parts(
 def bounds_by_rejection(posterior: Posterior, trials: Trials) -> list[tuple[float, float, float]]:
     """Return shares that a screening lab could reject, each with its bound and its cautious one."""
     model = posterior.model
-    if model.batches.survey is None or not model.batches.as_they_come or not trials.mixed:
-        return []
-    if model.question.upper:
+    survey = model.batches.survey
+    if survey is None or not model.batches.as_they_come or not trials.mixed or model.question.upper:
         return []
     wanted = sorted({*_REJECTED, model.question.reject})
-    shares = dict.fromkeys(model.batches.survey.rejected(share)[1] for share in wanted)
+    shares = dict.fromkeys(survey.rejected(share)[1] for share in wanted)
+    asked = survey.rejected(model.question.reject)[1]
     fits = [posterior, *(fast.fit(one, trials) for one in model.cautious_forms())]
     found, few = [], [one.thin(1500) for one in fits]
     for share in shares:
         # The row that the answer is for must repeat its bounds exactly.
-        own = share == model.batches.survey.rejected(model.question.reject)[1]
+        own = share == asked
         bounds = [one.bound() for one in (fits if own else (f.asked(reject=share) for f in few))]
         found.append((share, bounds[0], min(bounds)))
     return found

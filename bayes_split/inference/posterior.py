@@ -108,11 +108,7 @@ class Posterior:
 
     def predictive_point(self) -> float:
         """Return the stress at which the next such part fails with probability alpha."""
-        question = self.model.question
-        plain = question == question.as_tested
-        return self._predictive_stress(
-            question.alpha, self._shares_at(None) if plain else self.part_shares
-        )
+        return self._predictive_stress(self.model.question.alpha, self.part_shares)
 
     def _predictive_stress(self, share: float, shares_at: Callable[[float], Array]) -> float:
         from scipy import optimize  # slow to import, and not needed to record a result
