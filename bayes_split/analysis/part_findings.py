@@ -110,7 +110,8 @@ def with_parts(
     estimate = replace(estimate, lot_spread=tuple(spread.tolist()), by_lot=each)
     notes = ["The lots tested must stand for those to come. The scatter is that within a lot."]
     question = posterior.model.question
-    model = posterior.model.restated(question=replace(question, lots=False))
+    changes = {k: own for k, own in posterior.model.changes.items() if k not in lots.PRIORS}
+    model = posterior.model.restated(question=replace(question, lots=False), changes=changes)
     pooled = fast.fit(model, evidence([groups], model)[1]).bound()
     if question.safest(pooled, posterior.bound()) == pooled:
         notes.append(

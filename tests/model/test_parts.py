@@ -201,6 +201,7 @@ def test_one_lot_says_that_it_cannot_show_the_spread():
     [
         (STAIRS, {"size_ratio": 10, "material": "metal"}),
         (STAIRS, {"alpha": 0.99, "family": "lognormal"}),
+        (BROKEN, {"priors": {"lot_spread": {"median": 1.5}}}),
         (TIMED, {"life": 1e7, "scatter": 0.06}),
         ([replace(g, is_strength=False, survived=g.stress - 15) for g in BROKEN], {"alpha": 0.5}),
     ],
