@@ -18,6 +18,8 @@ class Listing:
     header: list[str]
     rows: list[list[str]]
     note: str = ""
+    #: The rows that no longer count.
+    struck: frozenset[int] = frozenset()
 
     def text(self, width: int | None = 200) -> str:
         """Lay it out in columns. With no `width`, they fit the terminal."""

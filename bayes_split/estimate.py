@@ -9,7 +9,7 @@ from bayes_split.messages import Alarm, message
 from bayes_split.question import Question
 from bayes_split.records import Group
 from bayes_split.standard_rows import standard_rows
-from bayes_split.wording import counted, life_text, percent, strength
+from bayes_split.wording import counted, life_text, percent, strength, tested
 
 #: A bound further than this factor from its estimate reflects the prior more than the parts.
 _WIDEST = 2
@@ -264,7 +264,7 @@ def _answer(e: Estimate) -> Answer:
             f"design to {cautious}" if e._usable(e.cautious_bound) else "there is no design value"
         )
         assumed += [f"If you cannot vouch for that, {then}."] * (e.design_value is not None)
-    basis = f"From {counted(e.specimens, 'specimen')}, {counted(e.failures, 'failure')}"
+    basis = f"From {tested(e.specimens, e.failures)}"
     basis += (
         f". Figures are for {life_text(e.life, e.life_unit)}."
         if e.life and not e.design_value

@@ -10,9 +10,10 @@ from bayes_split.records import Group, Step
 
 
 class Default(Enum):
-    """Marks an argument left to the recommendation, where None already means ordinary specimens."""
+    """Marks an argument that is left out, where None already means ordinary specimens."""
 
     AS_RECOMMENDED = "as recommended"
+    AS_RECORDED = "as recorded"
 
 
 Cut = float | None | Default

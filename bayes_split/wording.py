@@ -77,3 +77,7 @@ def printable(text: str) -> str:
 def strength(quantity: str) -> str:
     """Return the word for the amount of a quantity at which a specimen fails."""
     return "strength" if quantity in ("stress", "load") else quantity
+
+
+def tested(specimens: int, failures: int) -> str:
+    return f"{counted(specimens, 'specimen')}, {counted(failures, 'failure')}"

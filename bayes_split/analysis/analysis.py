@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from bayes_split.analysis import cautions, checks, everyday
-from bayes_split.analysis.batch_findings import about_batches, about_missing_parts
+from bayes_split.analysis.batch_findings import about_batches
 from bayes_split.analysis.checks import Checks
 from bayes_split.analysis.material_findings import about_priors
+from bayes_split.analysis.missing import about_missing_results
 from bayes_split.analysis.part_findings import with_parts
 from bayes_split.analysis.result_findings import with_findings
 from bayes_split.errors import InputError, whole
@@ -120,8 +121,9 @@ class Analysis:
         far = (
             None if own.of_the_tail else cautions.beyond_results(posterior, self._trials, self.unit)
         )
-        lost = self._recipe.get("lost", {})
-        missing = about_missing_parts(posterior.model, self._trials, lost, self.unit)
+        missing = about_missing_results(
+            posterior.model, self._evidence, self._trials, self._recipe, self.unit
+        )
         variables = posterior.model.variables(posterior.law)
         del variables["allowable_stress"]
         estimate = replace(

@@ -1,7 +1,6 @@
 """What each kind of batch has to say about an answer, beyond what it assumes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import singledispatch
 
@@ -17,9 +16,7 @@ from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.strength import StrengthModel
-from bayes_split.records import Group
-from bayes_split.wording import amount, counted, listed, percent
+from bayes_split.wording import amount, listed, percent
 
 NO_SURVEY = (
     "Machined flaws show how weak a flaw makes a part, not how rare such flaws are. Without a "
@@ -90,34 +87,6 @@ def small_survey(survey: Survey | None, alpha: float) -> tuple[str, ...]:
         f"{percent(alpha)}, so the answer is an extrapolation and a rare kind of weak part may be "
         f"missing. Survey {math.ceil(2 / alpha):,} or more.",
     )
-
-
-def about_missing_parts(
-    model: StrengthModel, trials: Trials, lost: Mapping[str, float], unit: str
-) -> list[str]:
-    """Say what parts without a reading, and lost ones, could do to the bound."""
-    survey, worst = model.batches.survey, {}
-    if survey and survey.missing:
-        text = (
-            f"{counted(survey.missing, 'part')} of the survey had no reading. If they look weakest"
-        )
-        batches = replace(model.batches, survey=survey.with_missing_weakest())
-        worst[text] = replace(model, batches=batches), trials
-    if survey and lost:
-        names = listed(list(lost), 5)
-        text = f"{counted(len(lost), 'part')} could not be tested ({names}). Had they failed"
-        broken = (Group(s, 1, 1, reading=survey.reading(part)) for part, s in lost.items())
-        worst[text] = model, trials + Trials.of(broken)
-    found, plain = [], fast.fit(model, trials).bound() if worst else 1.0
-    for text, (other, results) in worst.items():
-        bound = fast.fit(other, results).bound()
-        change = bound / plain - 1
-        if change * model.question.safe_side < 0.005:
-            found.append(f"{text}, the bound would be no worse.")
-            continue
-        text += f", the bound would be {model.question.bound_text(bound, unit)} ({change:+.0%})."
-        found.append(Alarm(text) if abs(change) > 0.05 else text)
-    return found
 
 
 @_about.register

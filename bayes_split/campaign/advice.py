@@ -8,7 +8,7 @@ from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
 from bayes_split.design.direct import direct_step
 from bayes_split.design.flaws import fit_flaws
-from bayes_split.design.search import tidied, why_so_far
+from bayes_split.design.search import search_way, tidied, why_so_far
 from bayes_split.design.selection import selection_step
 from bayes_split.design.settings import STANDARD
 from bayes_split.design.splitting import splitting_step
@@ -24,6 +24,11 @@ from bayes_split.sequential import remainder
 _POOR_AIM = (
     "The results so far show that this group was poorly aimed. If the rest are not on the rig "
     f"yet, ask for a new stress with {S.aim_again}."
+)
+
+_CORRECTED = (
+    "A result was corrected after this advice was given. If its specimens are not on the rig yet, "
+    f"ask for a new stress with {S.aim_again}."
 )
 
 
@@ -69,6 +74,17 @@ def under_way(state: State, model: StrengthModel) -> Step | None:
     )
 
 
+def needs_sampling(state: State, model: StrengthModel, aim_again: bool) -> bool:
+    """Whether the posterior chooses the next step. If not, the fast engine gives its prediction."""
+    settings = state.settings
+    if settings.design in STANDARD:
+        return False
+    if not aim_again and under_way(state, model):
+        return not state.advice[1] and (state.advised or {}).get("engine") != "fast"
+    by_outcomes = settings.design == "direct" and not (settings.life or settings.measured)
+    return not (by_outcomes and search_way(settings, state.progress.groups))
+
+
 def next_step(state: State, posterior: Posterior, aim_again: bool = False) -> Step:
     """Return the rest of the group that is under way, or else the design's next group."""
     rest = None if aim_again else under_way(state, posterior.model)
@@ -76,7 +92,11 @@ def next_step(state: State, posterior: Posterior, aim_again: bool = False) -> St
         return _fresh(state, posterior)
     if not state.advice[1]:
         fresh = _fresh(state, posterior)  # the same step, with what the rig's limits did to it
-        return fresh if replace(fresh, warnings=()) == rest else rest
+        if replace(fresh, warnings=()) == rest:
+            return fresh
+        since = state.standing[state.standing.index(state.advised) :] if state.advised else []
+        corrected = any(entry["type"] == "correction" for entry in since)
+        return replace(rest, warnings=(_CORRECTED,) * corrected)
     if rest.measured:
         return rest
     share = posterior.predictive_share(rest.stress, posterior.model.batches.marks_of(rest))

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis import cautions
-from bayes_split.analysis.analysis import Analysis
-from bayes_split.batches.base import Batches
-from bayes_split.campaign.advice import first_step, next_step, with_flaw, with_prediction
-from bayes_split.campaign.header import header_of, settings_of
-from bayes_split.campaign.journal import Entry, FileJournal, Journal, Unwritable
-from bayes_split.campaign.recipe import campaign_recipe
+from bayes_split.campaign import corrections
+from bayes_split.campaign.book import Book
+from bayes_split.campaign.header import header_of
+from bayes_split.campaign.journal import Entry, FileJournal, Journal
+from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.results import (
     Cycles,
     Parts,
@@ -20,25 +19,24 @@ from bayes_split.campaign.results import (
     Strengths,
     checked,
     lost_ids,
-    total,
+    summed,
 )
-from bayes_split.campaign.state import State, advice_entry, stored
-from bayes_split.campaign.steps import keep_step, kept_step, step_key
+from bayes_split.campaign.state import State
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.design.flaws import check_calibration
-from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings, anchored
+from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings, dealt
+from bayes_split.details import checked_details
 from bayes_split.errors import InputError, between, whole
 from bayes_split.estimate import Estimate
-from bayes_split.families.registry import BUILT_IN_FAMILIES, DEFAULT_FAMILY
-from bayes_split.inference.history import History
+from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.messages import S
 from bayes_split.records import Group, Step
-from bayes_split.sequential import Cut, Default, Sequential, remainder
+from bayes_split.sequential import Cut, Default, Sequential
 from bayes_split.tables import TrialTable
 from bayes_split.tables.vocabulary import life_factor
 
 
-class Campaign(Sequential):
+class Campaign(Book, Sequential):
     """A sequence of pass/fail tests that closes in on the allowable stress.
 
     Parameters
@@ -102,6 +100,8 @@ class Campaign(Sequential):
         The parts have this many times the specimens' stressed volume, area or length.
     reject : float
         With a survey: the worst-looking share of parts that inspection will reject.
+    total : int, optional
+        The specimens in all, in place of `specimens`. They are dealt evenly into the stages.
     """
 
     def __init__(
@@ -143,12 +143,12 @@ class Campaign(Sequential):
         material: str | None = None,
         size_ratio: float = 1.0,
         reject: float = 0.0,
+        total: int | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         parts = as_survey(survey, weak, machined, given.pop("reading_column"))
         given |= {"priors": deepcopy(priors or {}), "survey": parts, "weak": parts and parts.weak}
-        usual = (30, 1) if design in tuple(STANDARD) else (Settings.specimens, Settings.stages)
-        given |= {name: n for name, n in zip(("specimens", "stages"), usual) if given[name] is None}
+        given |= dealt(design, specimens, stages, total)
         settings = Settings(**given)
         settings.check_new()
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
@@ -167,59 +167,9 @@ class Campaign(Sequential):
         journal = FileJournal.create(Path(path), self._journal.entries)
         self._attach(journal, self._engine, self._seed, self.settings)
 
-    def _attach(
-        self,
-        journal: Journal,
-        engine: str | None = None,
-        seed: int | None = None,
-        settings: Settings | None = None,
-    ) -> None:
-        self._journal, self._replayed = journal, journal.entries[:1]
-        self.settings = settings = settings or settings_of(journal.entries[0])
-        self._engine, self._seed = (
-            engine or settings.engine,
-            settings.seed if seed is None else seed,
-        )
-        self._known, self._cache = State(settings), journal.path and Path(f"{journal.path}.cache")
-        self._histories: dict[object, History] = {}
-        self._latest: tuple[int, list[str], Analysis] | None = None
-        self._history(self._state().batches)
-
-    def _history(self, batches: Batches, groups: Sequence[Group] = ()) -> History:
-        key = batches, anchored(self.settings.first_stress, self.settings.design, groups)
-        if key not in self._histories:
-            model = self.settings.model(batches, groups)
-            self._histories[key] = History(model, self._engine, self._seed, self._cache)
-        return self._histories[key]
-
-    def _state(self) -> State:
-        self._journal.refresh()
-        entries = self._journal.entries
-        if entries[: len(self._replayed)] != self._replayed:
-            raise InputError(f"{self._journal.path} was replaced while open. Open it again.")
-        for entry in entries[len(self._replayed) :]:
-            try:
-                self._known = self._known.apply(entry)
-            except (InputError, KeyError, TypeError) as error:
-                where = f"{self._journal.path}, line {entry['line']}"
-                raise InputError(f"{where} cannot be read: {error}") from error
-            self._replayed.append(entry)
-        return self._known
-
     def _append(self, entry: Entry) -> None:
         with self._journal.locked():
             self._journal.append(entry)
-
-    def _analysis(self, state: State, batches: Batches, warnings: Sequence[str] = ()) -> Analysis:
-        stages, unit, own = state.progress.stages, self.settings.unit, None
-        if self.settings.design in STANDARD:
-            from bayes_split.design.standard.replay import own_analysis
-
-            own = own_analysis(self.settings, state.progress.groups)
-        more = state.calibration, own, campaign_recipe(state), vars(self.settings)
-        return Analysis(
-            self._history(batches, state.progress.groups), stages, unit, warnings, *more
-        )
 
     @property
     def groups(self) -> list[Group]:
@@ -228,21 +178,17 @@ class Campaign(Sequential):
 
     @property
     def done(self) -> bool:
-        """Whether every stage is over, or the precision asked for is reached."""
+        """Whether every stage is over, or the campaign was finished early."""
         state = self._state()
-        if state.progress.stage > state.total_stages:
+        if state.progress.stage > state.total_stages or state.stopped:
             return True
-        if state.precision is None or state.progress.left or not state.progress.stages:
+        if state.precision is None or state.progress.left or not state.progress.groups:
             return False
-        analysis = self._analysis(state, state.batches)
+        # One engine decides, so that the commands, the page and the report agree.
+        analysis = self._analysis(state, state.batches, engine="fast")
         median, bound = analysis._posterior().allowable(0.5), analysis._posterior().bound()
         unsure = cautions.mostly_prior(analysis._posterior(), analysis._trials)
         return bool(abs(bound / median - 1) <= state.precision) and not unsure
-
-    @property
-    def file_warnings(self) -> list[str]:
-        """What was found wrong with the file and worked around, such as a torn last line."""
-        return list(self._journal.warnings)
 
     def preview(self) -> "Campaign":
         """Return a copy in memory, on the fast engine, on which to try outcomes."""
@@ -260,51 +206,9 @@ class Campaign(Sequential):
         """
         if not aim_again and (kept := self._kept()) is not None:
             return kept
-        troubles, step = self.file_warnings, self._advise(False, aim_again)
-        state, noted = self._known, False
-        try:
-            noted = note and self._note(state, step, aim_again)
-        except Unwritable as error:
-            troubles.append(f"{error.cause} This advice is not saved: state it when you record.")
-        entries, analysis = self._journal.entries, self._analysis(state, state.design_batches)
-        step = with_prediction(step, analysis._posterior(), analysis._trials)
-        if (flaws := state.flaw_curve) is not None:
-            step = with_flaw(step, analysis._posterior(), flaws)
-        if noted and self._cache and not troubles:
-            keep_step(self._cache, step_key(entries, self._engine, self._seed), step)
-        return replace(step, warnings=(*troubles, *step.warnings))
-
-    def _kept(self) -> Step | None:
-        """Return the last advice, if nothing has changed since. A user's family may have."""
-        self._journal.refresh()
-        if not self._cache or self.file_warnings or self.settings.family not in BUILT_IN_FAMILIES:
-            return None
-        return kept_step(self._cache, step_key(self._journal.entries, self._engine, self._seed))
-
-    def _note(self, state: State, step: Step, again: bool = False) -> bool:
-        """Note the advice for `record`, unless another result came in while it was worked out."""
-        if state.pending is not None and advice_entry(state.pending) == advice_entry(step):
-            return True
-        with self._journal.locked():
-            if current := self._state().head == state.head:
-                self._journal.append(advice_entry(step) | ({"again": True} if again else {}))
-        return current
-
-    def _advise(self, note: bool = True, aim_again: bool = False) -> Step:
-        """Work out the next step, and note it so that `record` knows what was asked."""
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
-        state = self._state()
-        step = next_step(state, self._analysis(state, state.design_batches)._posterior(), aim_again)
-        if note:
-            self._note(state, step)
-        return step
-
-    def _pending(self, state: State) -> Step:
-        """Return the step from which a result takes what it does not state."""
-        last, since = state.advice
-        last = last or first_step(state, self._history(state.design_batches).model)
-        return remainder(last, since, state.lost) or last
+        return self._advised(note, aim_again)
 
     def record(
         self,
@@ -353,7 +257,7 @@ class Campaign(Sequential):
         reported = Reported(failures, specimens, stress, weakened_to, specimen_id, note, flaw_size)
         reported = replace(reported, failed=failed, parts=parts, lost=lost)
         reported = replace(reported, cycles=cycles, strengths=strengths, retest=retest)
-        return total(self._record(reported, again, close_stage, cut_error))
+        return summed(self._record(reported, again, close_stage, cut_error))
 
     def _record(
         self,
@@ -361,9 +265,8 @@ class Campaign(Sequential):
         again: bool,
         close_stage: bool,
         cut_error: float | None,
-        **extra: Any,
     ) -> list[Group]:
-        extra |= {"closes_stage": True} if close_stage else {}
+        extra = {"closes_stage": True} if close_stage else {}
         with self._journal.locked():
             state = self._state()
             groups, lost = reported.groups(state, self._pending(state))
@@ -436,14 +339,63 @@ class Campaign(Sequential):
         with self._journal.locked():
             self._journal.append({"type": "lost", "lost": lost_ids(self._state(), parts)})
 
-    def _log(self) -> list[Entry]:
-        """Return every entry but the advice, each with whether it was `undone`."""
-        standing = {entry["line"] for entry in self._state().standing}
-        return [
-            {**entry, "undone": entry["type"] != "undo" and entry["line"] not in standing}
-            for entry in self._journal.entries[1:]
-            if entry["type"] != "advice"
-        ]
+    def correct(
+        self,
+        specimen_id: str | int | None = None,
+        *,
+        reason: str,
+        entry: int | str | None = None,
+        void: bool = False,
+        failures: int | None = None,
+        specimens: int | None = None,
+        stress: float | None = None,
+        strength: float | None = None,
+        cycles: Cut = Default.AS_RECORDED,
+        weakened_to: Cut = Default.AS_RECORDED,
+        flaw_size: Cut = Default.AS_RECORDED,
+        new_id: str | None = None,
+        note: str | None = None,
+    ) -> Group | None:
+        """Change what is given of one result and return it, or `void` it. Later results stand.
+
+        Parameters
+        ----------
+        specimen_id, entry
+            Which result: by its id, or by its entry in the log, such as 7. A row of an entry with
+            several is "7.2", and `void` takes them all. Correcting a voided result restores it.
+        reason : str
+            Why. The journal and the report keep it, with the result as it was.
+        cycles, weakened_to, flaw_size : float or None
+            None takes the value away.
+        """
+        plain = {"failures": failures, "specimens": specimens, "stress": stress, "note": note}
+        plain |= {"strength": strength, "specimen_id": new_id}
+        marks = {"cycles": cycles, "weakened_to": weakened_to, "flaw_size": flaw_size}
+        changes: Entry = {name: value for name, value in plain.items() if value is not None}
+        changes |= {name: value for name, value in marks.items() if not isinstance(value, Default)}
+        with self._journal.locked():
+            found = corrections.find(state := self._state(), specimen_id, entry)
+            self._journal.append(
+                mended := corrections.correction(state, found, changes, void, reason)
+            )
+        return None if void else Group(**mended["changes"][0]["now"])
+
+    @property
+    def details(self) -> dict[str, str]:
+        """What was tested, how and by whom, as the report states it."""
+        return self._state().details
+
+    def set_details(self, **details: str | None) -> None:
+        """Change the details that are named; None or "" clears one. They change no figure.
+
+        They are `material`, `lot`, `specimen`, `loading`, `stress_ratio`, `runout_life`, `rig`,
+        `standard` and `tested_by`.
+        """
+        given = checked_details(details)
+        with self._journal.locked():
+            known = self.details
+            if changed := {k: text for k, text in given.items() if text != known.get(k, "")}:
+                self._journal.append({"type": "details", "details": changed})
 
     def undo(self) -> dict[str, Any]:
         """Take back the last entry and return it. The undo is itself an entry."""
@@ -463,6 +415,10 @@ class Campaign(Sequential):
         """Set the precision at which to finish early. None runs every stage."""
         precision = None if precision is None else between("precision", precision, 0, 1)
         self._append({"type": "precision", "precision": precision})
+
+    def finish(self) -> None:
+        """End the campaign with the results that it has. `finish_at` or `extend` opens it again."""
+        self._append({"type": "precision", "precision": self._state().precision, "now": True})
 
     def calibrate_flaws(self, sizes: Sequence[float], groups: Sequence[Group]) -> None:
         """Store trials on flawed specimens, in place of any stored before.
@@ -484,15 +440,6 @@ class Campaign(Sequential):
         for size, group in zip(sizes, groups) if self.settings.machined else ():
             self._state().batches.check(replace(group, flaw_size=size or None))
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
-
-    @property
-    def analysis(self) -> Analysis:
-        """The results so far with their model: checks, each stage's draws and PyMC model."""
-        state, warnings = self._state(), self.file_warnings
-        if self._latest is None or self._latest[:2] != (len(self._replayed), warnings):
-            analysis = self._analysis(state, state.batches, warnings)
-            self._latest = len(self._replayed), warnings, analysis
-        return self._latest[2]
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""

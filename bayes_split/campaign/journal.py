@@ -104,6 +104,8 @@ class Journal:
     def __init__(self, entries: list[Entry]) -> None:
         self.entries = entries
         self.warnings: list[str] = []
+        #: Further keys for the entries that are appended.
+        self.tag: Entry = {}
 
     @staticmethod
     def stamped(entry: Entry, number: int) -> Entry:
@@ -119,7 +121,7 @@ class Journal:
 
     def append(self, entry: Entry) -> None:
         """Add an entry. Call it inside `locked`."""
-        self.entries = [*self.entries, self.stamped(entry, len(self.entries) + 1)]
+        self.entries = [*self.entries, self.stamped(entry | self.tag, len(self.entries) + 1)]
 
 
 class FileJournal(Journal):
@@ -227,7 +229,7 @@ class FileJournal(Journal):
 
     def append(self, entry: Entry) -> None:
         whole, torn = self._content[: self._whole], self._content[self._whole :]
-        line = _encode(self.stamped(entry, len(self.entries) + 1))
+        line = _encode(self.stamped(entry | self.tag, len(self.entries) + 1))
         if len(whole) + len(line) > MOST_BYTES:
             raise InputError(f"That would take {self._name} past {MOST_BYTES >> 20} MB.")
         if torn.strip():

@@ -1,11 +1,13 @@
 """The plain values, beyond its results, on which an analysis rests. An export carries them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from bayes_split.batches.base import Batches
 from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.cuts import UnsurveyedFlaws
+from bayes_split.campaign.ledger import stored as as_stored
 from bayes_split.campaign.state import State
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.errors import InputError
@@ -23,7 +25,9 @@ Values = dict[str, Any]
 
 def recipe_of(values: Mapping[str, Any], batches: Batches) -> Values:
     """Return the values that differ from their defaults, with the survey's fingerprint."""
-    usual = MODEL | LAB | {"quantity": "stress", "life_unit": "cycles", "lost": {}}
+    usual = (
+        MODEL | LAB | {"quantity": "stress", "life_unit": "cycles", "lost": {}, "void_failures": []}
+    )
     recipe = {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
     recipe |= {name: values[name] for name in ("first_stress", "design", "unit") if name in values}
     recipe |= {"flaw_curve": True} if isinstance(batches, UnsurveyedFlaws) else {}
@@ -33,6 +37,9 @@ def recipe_of(values: Mapping[str, Any], batches: Batches) -> Values:
 
 def campaign_recipe(state: State) -> Values:
     changed = {"cut_error": state.cut_error, "lost": state.lost_at}
+    changed["void_failures"] = [
+        as_stored(replace(group, note="")) for group in state.voided_failures
+    ]
     return recipe_of(vars(state.settings) | changed, state.batches)
 
 

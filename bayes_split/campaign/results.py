@@ -111,7 +111,7 @@ class Reported:
             own = {str(part): cycles for part, cycles in given.items()}
             if strays := list(own.keys() - {group.specimen_id for group in groups}):
                 raise InputError(f"{listed(strays)} has cycles, but is not among the parts tested.")
-        elif given is not None and any(g.failures for g in groups) and total(groups).specimens > 1:
+        elif given is not None and any(g.failures for g in groups) and summed(groups).specimens > 1:
             raise InputError("A life belongs to one specimen: record them one at a time.")
         else:
             own = {group.specimen_id: given for group in groups}
@@ -179,7 +179,7 @@ def _retested(group: Group, state: State) -> Group:
     )
 
 
-def total(groups: Sequence[Group]) -> Group:
+def summed(groups: Sequence[Group]) -> Group:
     """Return results at one stress as one."""
     if len(groups) == 1:
         return groups[0]
@@ -208,29 +208,15 @@ def _screened(
     return [Group(step.stress, 1, int(part in broken), specimen_id=part) for part in tested]
 
 
-def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
-    """Return results as they are to be stored, or refuse them all."""
-    survey = _screening(state)
-    known = {group.specimen_id for group in state.progress.groups} - {""}
+def fit_to_store(state: State, groups: Sequence[Group]) -> list[Group]:
+    """Return results as they are to be stored, unless this campaign cannot have given one."""
+    settings, survey = state.settings, _screening(state)
     if survey:
         if not all(group.specimen_id for group in groups):
             raise InputError(f"Each screened result needs its part's id. Name the {S.id_column}.")
         part_ids(survey, (group.specimen_id for group in groups if not group.survived))
         ids = [part_ids(survey, group.specimen_id)[0] for group in groups]
         groups = [replace(g, specimen_id=part, reading=None) for g, part in zip(groups, ids)]
-    for group in (group for group in groups if not group.survived):
-        if group.specimen_id in known and survey:
-            raise InputError(
-                f"Part {group.specimen_id!r} is already recorded, and a part counts once. "
-                f"To correct its result, undo that entry; if it was tested higher, give {S.retest}."
-            )
-        if group.specimen_id in known and not again:
-            raise InputError(
-                f"Specimen {group.specimen_id!r} is already recorded. "
-                f"Give {S.retest} if it ran out and was tested higher, or {S.again} to record "
-                "it anyway."
-            )
-    settings = state.settings
     if (settings.design in STANDARD or not settings.question.rises) and any(
         g.weakened_to for g in groups
     ):
@@ -244,14 +230,20 @@ def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
     return groups
 
 
-def slip_warnings(state: State, asked: Step, stress: float | None) -> list[str]:
-    """Return warnings about an entry that is about to be made by hand."""
-    last, since = state.advice
-    complete = sum(group.specimens for group in since) >= (last or asked).specimens
-    if state.settings.measured:
-        return []
-    if stress is None and complete and not state.settings.screens:
-        return [f"The last step was already complete. If this repeats an entry, {S.undo}."]
-    if stress is not None and not 2 / 3 < stress / asked.stress < 1.5:
-        return [f"{stress:g} is far from the {asked.stress:g} recommended. If mistyped, {S.undo}."]
-    return []
+def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
+    """Return `fit_to_store`, unless a specimen has its result already."""
+    groups = fit_to_store(state, groups)
+    known = {group.specimen_id for group in state.progress.groups} - {""}
+    for group in (g for g in groups if g.specimen_id in known and not g.survived):
+        if _screening(state):
+            raise InputError(
+                f"Part {group.specimen_id!r} is already recorded, and a part counts once. "
+                f"If that result is wrong, correct it; if it was tested higher, give {S.retest}."
+            )
+        if not again:
+            raise InputError(
+                f"Specimen {group.specimen_id!r} is already recorded. "
+                f"Give {S.retest} if it ran out and was tested higher, or {S.again} to record "
+                "it anyway."
+            )
+    return groups

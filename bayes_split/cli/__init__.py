@@ -10,6 +10,7 @@ import typer
 
 from bayes_split import __version__
 from bayes_split.cli import (
+    correct,
     demo,
     extend_finish,
     fit,
@@ -41,7 +42,7 @@ app = typer.Typer(
 def _root(
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Find the stress at which only a small share of parts fail, from pass/fail tests.
+    """Find the stress at which only a small share of parts fail, from test results.
 
     Try `bayes-split demo`, or `bayes-split serve` for a page in your browser.
     A campaign is `init`, then `next` and `record` in turn, then `report`.
@@ -58,6 +59,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "next": next_step,
     "record": record.record,
     "undo": undo_log.undo,
+    "correct": correct.correct,
+    "details": correct.details,
     "log": undo_log.log,
     "extend": extend_finish.extend,
     "finish": extend_finish.finish,

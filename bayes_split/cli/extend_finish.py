@@ -7,6 +7,7 @@ from typer import Option
 from bayes_split.campaign import Campaign
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show
+from bayes_split.errors import InputError
 from bayes_split.reporting.entries import entry_text
 
 
@@ -25,16 +26,22 @@ def extend(
 
 def finish(
     file: o.CampaignFile,
-    precision: Annotated[float, Option(help="Such as 0.03 for 3%; 0 runs every stage.")],
+    precision: Annotated[
+        float | None, Option(help="Such as 0.03 for 3%; 0 runs every stage.")
+    ] = None,
+    now: Annotated[bool, Option("--now", help="Or end it with the results that it has.")] = False,
     as_json: o.Json = False,
 ) -> None:
-    """Finish after any stage that brings the lower bound this close to the estimate."""
+    """Finish after any stage that brings the lower bound this close to the estimate, or now."""
+    if now == (precision is not None):
+        raise InputError("Give either --precision or --now.")
     campaign = Campaign.open(file)
     warnings = campaign.file_warnings
-    campaign.finish_at(precision or None)
-    text = entry_text({"type": "precision", "precision": precision}, "")
-    show(
-        as_json,
-        {"precision": precision or None, "warnings": warnings},
-        f"The campaign will {text}.",
-    )
+    if now:
+        campaign.finish()
+    else:
+        campaign.finish_at(precision or None)
+    state = campaign._state()
+    text = f"The campaign will {entry_text(state.of_type('precision')[-1], '')}."
+    data = {"precision": state.precision, "warnings": warnings}
+    show(as_json, data, "The campaign is finished." if now else text)

@@ -60,21 +60,24 @@ def init(
         float | None, Option(help="Your guess at where a quarter fail.")
     ] = None,
     specimens: Annotated[int | None, Option(help="Specimens in each stage.  [default: 50]")] = None,
+    total: Annotated[int | None, Option(help="Or the specimens in all: any number.")] = None,
+    details: o.Details = None,
     as_json: o.Json = False,
 ) -> None:
     """Start a campaign in a new file."""
-    flags |= o.given(first_stress=first_stress, specimens=specimens)
+    flags |= o.given(first_stress=first_stress, specimens=specimens, total=total)
     flags |= {"levels": _levels(flags["levels"])} if "levels" in flags else {}
     campaign, summaries, warnings = start_campaign(flags)
     tell(*summaries)
+    campaign.set_details(**o.details_of(details))
     campaign.save(file)
     settings, survey = campaign.settings, campaign.settings.survey
     surveyed = survey and {"name": survey.name, "parts": len(survey.ids), "readings": len(survey)}
     show(
         as_json,
         {**vars(settings), "survey": surveyed, "warnings": warnings},
-        f"Started {file}: {counted(settings.stages, 'stage')} of "
-        f"{counted(settings.specimens, 'specimen')}, by the {settings.design} design, "
+        f"Started {file}: {counted(settings.budget(settings.stages), 'specimen')} in "
+        f"{counted(settings.stages, 'stage')}, by the {settings.design} design, "
         f"for the stress at which {percent(settings.alpha, 6)} fail.",
         campaign.analysis.describe_priors(),
     )

@@ -47,6 +47,7 @@ def life(
         Path | None,
         Option("--output", "-o", help="Write a .html report, or the best curve's draws as .nc."),
     ] = None,
+    details: o.Details = None,
     as_json: o.Json = False,
 ) -> None:
     """Fit S-N curves to stress-life results, and give safe lives and strengths."""
@@ -55,6 +56,8 @@ def life(
     check_target(plot, PICTURES, table)
     check_target(output, (".html", ".htm", ".nc"), table)
     draws = output if output and output.suffix.lower() == ".nc" else None
+    if (texts := o.details_of(details)) and (draws or not output):
+        raise InputError("--detail is for a report: give -o with a .html file too.")
     if by and draws:
         raise InputError("--by fits several curves: write each one's draws with --where instead.")
     subject, more = (
@@ -69,5 +72,5 @@ def life(
 
             write_netcdf(subject.blend.fits[0].idata, draws)
         elif output:
-            write_whole(output, subject.report(table.name).html())
+            write_whole(output, subject.report(table.name).html(texts))
     show_subject(subject, as_json, plot, *more, *[f"Wrote {output}"] * bool(output))

@@ -10,7 +10,11 @@ from typing import Annotated, Any
 from typer import Argument, Option
 from typer.core import TyperCommand
 
+from bayes_split.details import checked_details
+from bayes_split.errors import InputError
 from bayes_split.families.registry import MAIN_FAMILIES
+from bayes_split.messages import Setting
+from bayes_split.tables.numbers import read_cycles
 
 _RUNNING: dict[str, Any] = {"rich_help_panel": "Running"}
 
@@ -25,6 +29,17 @@ Level = Annotated[float, Option(help="Probability in the interval.")]
 Confidence = Annotated[float, Option(help="How sure the bound is.")]
 By = Annotated[str | None, Option(metavar="COLUMN", help="Fit each batch in it, side by side.")]
 Plot = Annotated[Path | None, Option(help="Draw a plot in this .png, .svg or .pdf file.")]
+
+
+Details = Annotated[
+    list[str] | None,
+    Option("--detail", metavar="NAME=TEXT", help="For the report, such as lot=12: see `details`."),
+]
+
+
+def cycles(text: str) -> float:
+    """Read a count of cycles, in which 500.000 is half a million."""
+    return read_cycles(text) or float(text)
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,7 @@ QUESTION = Bundle(
     "Options",
     {
         "alpha": (float, "The share that fails; 0.5 is the median.  [default: 0.001]"),
-        "life": (float, "The design life, in cycles. Each specimen's own life then counts."),
+        "life": (cycles, "The design life, in cycles. Each specimen's own life then counts."),
         "material": MATERIAL,
         "scatter": (float, "Known coefficient of variation, such as 0.05."),
         "unit": (str, "A label for stresses, such as MPa."),
@@ -123,13 +138,28 @@ SECOND_FILE = Bundle(
 )
 
 
+def number_or_none(name: str, text: str, read: Callable[[str], float] = float) -> float | None:
+    try:
+        return None if text.lower() in ("none", "ordinary") else read(text)
+    except ValueError:
+        raise InputError(f"{Setting(name)} takes a number or none, not {text!r}.") from None
+
+
+def details_of(texts: list[str] | None) -> dict[str, str]:
+    """Return the details in flags of the form NAME=TEXT."""
+    if bare := [text for text in texts or () if "=" not in text]:
+        raise InputError(f"--detail takes NAME=TEXT, such as lot=12, not {bare[0]!r}.")
+    return checked_details(dict(text.split("=", 1) for text in texts or ()))
+
+
 def given(**options: Any) -> dict[str, Any]:
     """Return the options that the user set."""
     return {name: value for name, value in options.items() if value is not None and value != []}
 
 
 def _parameter(name: str, kind: Any, text: str, title: str) -> inspect.Parameter:
-    option = Option(f"--{name.replace('_', '-')}", help=text, rich_help_panel=title)
+    parser, kind = (cycles, float) if kind is cycles else (None, kind)
+    option = Option(f"--{name.replace('_', '-')}", help=text, rich_help_panel=title, parser=parser)
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,

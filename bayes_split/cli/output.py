@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import typer
+
 from bayes_split.answer import Answer, Listing
 from bayes_split.campaign.journal import is_journal
 from bayes_split.errors import InputError
-from bayes_split.messages import Alarm
+from bayes_split.messages import Alarm, Message, S
 from bayes_split.subjects.base import Subject
 from bayes_split.wording import FIRST_USE, amount, printable
 
@@ -49,6 +51,15 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
         text = part.text(width) if isinstance(part, Listing | Answer) else str(part)
         print(printable(text), flush=True)
     tell(*(f"Warning: {text}" for text in warnings if text not in alarms))
+
+
+def confirmed(doubts: list[str], as_json: bool) -> list[str]:
+    """Ask a person whether to save an odd entry. A program is not asked, and gets warnings."""
+    if as_json or not (doubts and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        return [Message(f"{text} If that is a slip, {S.undo}.") for text in doubts]
+    if not typer.confirm(printable(f"{' '.join(doubts)} Save it anyway?")):
+        raise InputError("Nothing was recorded.")
+    return []
 
 
 def show_subject(

@@ -5,10 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from bayes_split.answer import Listing
 from bayes_split.cli import options as o
 from bayes_split.cli.output import progress_bar, show
-from bayes_split.wording import percent
 
 
 def plan(
@@ -40,34 +38,8 @@ def plan(
     """Say what precision a budget buys, with exact cuts, with screened parts and with neither."""
     chosen = {name: value for name, value in o.given(**locals()).items() if name != "as_json"}
     from bayes_split.studies import planning
+    from bayes_split.subjects.plans import plan_text
 
     with progress_bar("Simulating") as progress:
         found = planning.plan(**chosen, progress=progress)
-    rows = [
-        [
-            one.design,
-            str(one.specimens),
-            percent(one.precision, 2),
-            percent(one.rmse, 2),
-            f"{one.safe:.0%}",
-        ]
-        for one in found.outlooks
-    ]
-    title = f"On {law} strengths with a scatter of {percent(scatter)}, over {replicates} campaigns"
-    header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
-    note = "Precision is how far the 95% lower bound lies below the estimate, on average."
-    note += " Splitting assumes exact cuts." + f" The priors are those for {material}." * bool(
-        material
-    )
-    lines = [
-        f"For a precision of {percent(precision or 0)}, {design} needs "
-        + (
-            f"about {one.specimens} specimens."
-            if one
-            else f"over {planning.MOST_SPECIMENS} specimens, or all that the survey has."
-            if design == "screened"
-            else f"over {planning.MOST_SPECIMENS} specimens."
-        )
-        for design, one in found.smallest.items()
-    ]
-    show(as_json, asdict(found), Listing(title, header, rows, note), *lines)
+    show(as_json, asdict(found), *plan_text(found, chosen))

@@ -21,6 +21,7 @@ def report(
     output: Output,
     values: o.Flags,
     title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
+    details: o.Details = None,
     by: o.By = None,
     level: o.Level = 0.9,
     confidence: o.Confidence = 0.95,
@@ -28,11 +29,12 @@ def report(
 ) -> None:
     """Write one self-contained HTML report."""
     check_target(output, (".html", ".htm"), file, values.get("survey"))
+    texts = o.details_of(details)
     subject = read_subject(
         results_of, file, values | o.given(by=by, level=level, confidence=confidence)
     )
     with working():
-        write_whole(output, subject.report(title or file.name).html())
+        write_whole(output, subject.report(title or file.name).html(texts))
     show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))
 
 

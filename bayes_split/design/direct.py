@@ -43,7 +43,7 @@ def ordinary_stress(
 
 def direct_step(settings: Settings, progress: Progress, posterior: Posterior) -> Step:
     """Return the next group of a direct campaign."""
-    groups, left = progress.groups, progress.left or settings.specimens
+    groups, left = progress.groups, progress.room
     size = min(settings.group_size or math.ceil(settings.specimens / 12), left)
     if settings.measured:
         size = min(settings.group_size or settings.specimens, left)

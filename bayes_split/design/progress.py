@@ -1,6 +1,5 @@
 """How far a campaign has come: its results, sorted into stages."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bayes_split.records import Group
@@ -8,27 +7,13 @@ from bayes_split.records import Group
 
 @dataclass(frozen=True)
 class Progress:
-    """The stages that have results. Only the last can be open."""
+    """The stages that have begun. Only the last can be open."""
 
     stages: list[list[Group]]
     #: Specimens still to test in the last stage; 0 once it is over.
     left: int
-
-    @classmethod
-    def of(cls, results: Iterable[Group | None], specimens: int, most_stages: int) -> "Progress":
-        """Deal results into stages. None closes a stage early; the last stage takes any excess."""
-        stages: list[list[Group]] = []
-        left = 0
-        for group in results:
-            if group is None:
-                left = 0
-                continue
-            if left == 0 and len(stages) < most_stages:
-                stages.append([])
-                left = specimens
-            stages[-1].append(group)
-            left = max(left - group.specimens, 0)
-        return cls(stages, left)
+    #: The specimens planned for the stage to which the next specimen belongs.
+    size: int
 
     @property
     def groups(self) -> list[Group]:
@@ -36,10 +21,15 @@ class Progress:
 
     @property
     def current(self) -> list[Group]:
-        """The results of the stage to which the next specimen belongs."""
+        """The results of that stage."""
         return self.stages[-1] if self.left else []
 
     @property
     def stage(self) -> int:
-        """The number of that stage."""
+        """Its number."""
         return len(self.stages) + (self.left == 0)
+
+    @property
+    def room(self) -> int:
+        """The specimens that it still takes."""
+        return self.left or self.size

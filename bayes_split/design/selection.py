@@ -38,7 +38,7 @@ _DRAWS, _GRID, _MARKS = 512, 20, 3
 
 def _size(settings: Settings, progress: Progress) -> int:
     usual = min(math.ceil(settings.specimens / 2), max(10, math.ceil(settings.specimens / 5)))
-    return min(settings.group_size or usual, progress.left or settings.specimens)
+    return min(settings.group_size or usual, progress.room)
 
 
 def _stresses(posterior: Posterior, highest_share: float) -> Array:

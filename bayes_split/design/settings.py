@@ -47,6 +47,22 @@ def anchored(first_stress: float, design: str, groups: Sequence[Group] = ()) -> 
     return first_stress, TABLE_ANCHOR_PRIOR if design in STANDARD else FIRST_STRESS_PRIOR
 
 
+def dealt(
+    design: str, specimens: int | None, stages: int | None, total: int | None
+) -> dict[str, Any]:
+    """Return the settings of a budget, from whichever of them were given."""
+    usual = (30, 1) if design in tuple(STANDARD) else (Settings.specimens, Settings.stages)
+    if total is None:
+        pairs = zip(("specimens", "stages"), (specimens, stages), usual)
+        return {name: default if own is None else own for name, own, default in pairs}
+    if specimens is not None:
+        raise InputError(f"Give {S.total} or {S.specimens}, which is for each stage: not both.")
+    total = whole("total", total, 1)
+    stages = min(usual[1], total) if stages is None else whole("stages", stages, 1, total)
+    uneven = total if total % stages else None
+    return {"specimens": math.ceil(total / stages), "stages": stages, "total": uneven}
+
+
 def _checked_levels(levels: Any) -> tuple[float, ...]:
     given = () if isinstance(levels, str) or not isinstance(levels, Iterable) else levels
     found = tuple(sorted({positive("a level", level) for level in given}))
@@ -94,6 +110,8 @@ class Settings:
     material: str | None = None
     size_ratio: float = 1.0
     reject: float = 0.0
+    #: The specimens in all, if the stages cannot be equal. `specimens` is then the largest.
+    total: int | None = None
 
     def __post_init__(self) -> None:
         self._check_start()
@@ -200,6 +218,15 @@ class Settings:
                 f"The staircase's {S.step}, {self.step:g}, is finer than the rig can set, "
                 f"{least:g}."
             )
+
+    def stage_size(self, stage: int) -> int:
+        """Return the specimens planned for a stage. Any that are one short come last."""
+        short = self.total is not None and self.total % self.stages < stage <= self.stages
+        return self.specimens - short
+
+    def budget(self, stages: int) -> int:
+        """Return the specimens planned for so many stages."""
+        return sum(map(self.stage_size, range(1, stages + 1)))
 
     @property
     def question(self) -> Question:

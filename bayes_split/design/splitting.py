@@ -46,7 +46,7 @@ def _weakest_rung(settings: Settings, posterior: Posterior) -> float | None:
 
 
 def _new_cut(settings: Settings, progress: Progress, posterior: Posterior) -> float | None:
-    trials, last = Trials.of(progress.groups), progress.stages[-1][-1]
+    trials, last = Trials.of(progress.groups), progress.groups[-1]
     if not trials.marked.any() and not trials.overlap:
         return None
     if progress.stage > settings.stages:
@@ -73,8 +73,8 @@ def _size(settings: Settings, progress: Progress) -> tuple[int, bool]:
 
     Pilots of a quarter of the stage go on until one stress has shown both outcomes.
     """
-    left = progress.left or settings.specimens
-    quarter, tested = max(round(settings.specimens / 4), 1), settings.specimens - left
+    left = progress.room
+    quarter, tested = max(round(settings.specimens / 4), 1), progress.size - left
     trials = Trials.of(progress.current)
     aimed = tested >= quarter and ((trials.failures > 0) & (trials.runouts > 0)).any()
     size = quarter - tested if tested < quarter else quarter
@@ -108,7 +108,7 @@ def _too_high(posterior: Posterior, stress: float, cut: float | None) -> bool:
 def splitting_step(settings: Settings, progress: Progress, posterior: Posterior) -> Step:
     """Return the next group of a splitting campaign."""
     size, pilot = _size(settings, progress)
-    if not progress.stages:
+    if not progress.groups:
         return Step(1, settings.on_rig(settings.first_stress), None, size, pilot)
     current, posterior = progress.current, posterior.thin()
     if current and settings.textbook:

@@ -1,47 +1,93 @@
-"""A journal's entries in words."""
+"""A journal's entries in the words of the bench."""
 
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
+from bayes_split.details import DETAILS
 from bayes_split.records import Group
 from bayes_split.wording import amount, counted, life_text, listed, percent
 
 
-def results_text(groups: list[Group], unit: str) -> str:
-    first = groups[0]
+def local_time(entry: Mapping[str, Any]) -> datetime:
+    return datetime.fromisoformat(entry["time"]).astimezone()
+
+
+def outcome(failures: int, specimens: int) -> str:
+    """Write "failed", "ran out", "3 of 12 failed" or "all 12 ran out"."""
+    word = "failed" if failures else "ran out"
+    if specimens == 1:
+        return word
+    return f"{f'{failures:,} of' if 0 < failures < specimens else 'all'} {specimens:,} {word}"
+
+
+def result_text(group: Group, unit: str) -> str:
+    """Write "G20 failed at 430 MPa"."""
+    text = "broke" if group.is_strength else outcome(group.failures, group.specimens)
+    if group.specimens == 1:
+        text = f"{group.specimen_id or 'one specimen'} {text}"
+    text += f" at {amount(group.stress, unit, 6)}"
+    text += f" after {life_text(group.cycles)}" if group.cycles else ""
+    text += f" ({group.specimen_id})" if group.specimens > 1 and group.specimen_id else ""
+    text += f", a retest after {amount(group.survived, unit, 6)}" if group.survived else ""
+    text += f", with a flaw of {amount(group.flaw_size, digits=6)}" if group.flaw_size else ""
+    return text + (
+        f", weakened to {amount(group.weakened_to, unit, 6)}" if group.weakened_to else ""
+    )
+
+
+def results_text(groups: Sequence[Group], unit: str) -> str:
+    if len(groups) == 1:
+        return result_text(groups[0], unit)
     failures, specimens = sum(g.failures for g in groups), sum(g.specimens for g in groups)
-    if all(group.is_strength for group in groups) and len(groups) <= 12:
-        values = (f"{g.specimen_id} {amount(g.stress, unit, 6)}".strip() for g in groups)
-        return f"{counted(specimens, 'strength')}: {', '.join(values)}"
-    text = f"{counted(failures, 'failure')} among {counted(specimens, 'specimen')}"
-    at = f"{text} at {amount(first.stress, unit, 6)}"
-    at += f" ({first.specimen_id})" if len(groups) == 1 and first.specimen_id else ""
-    at += f" after {life_text(first.cycles)}" if len(groups) == 1 and first.cycles else ""
-    at += f", a retest after {amount(first.survived, unit, 6)}" if first.survived else ""
-    if first.reading is not None and len(groups) == 1:
-        return at
-    if first.reading is not None and all(group.stress == first.stress for group in groups):
-        broken = [group.specimen_id for group in groups if group.failures]
-        return f"{at}: {listed(broken)} failed" if broken else at
-    if len(groups) > 1:
-        return f"{text} in {len(groups):,} rows"
-    if first.flaw_size is not None:
-        return f"{at}, with a flaw of {amount(first.flaw_size, digits=6)}"
-    cut = first.weakened_to
-    return f"{at}, {'ordinary' if cut is None else f'weakened to {amount(cut, unit, 6)}'}"
+    if all(group.is_strength for group in groups):
+        values = [f"{g.specimen_id} {amount(g.stress, unit, 6)}".strip() for g in groups]
+        return f"{counted(specimens, 'strength')}: {listed(values)}"
+    text = outcome(failures, specimens)
+    if len({group.stress for group in groups}) > 1:
+        return f"{text}, in {len(groups):,} rows"
+    broken = [group.specimen_id for group in groups if group.failures and group.specimen_id]
+    return f"{text} at {amount(groups[0].stress, unit, 6)}" + f": {listed(broken)}" * bool(broken)
 
 
-def entry_text(entry: dict[str, Any], unit: str) -> str:
+def _change_text(change: Mapping[str, Any], unit: str) -> str:
+    was, now = (change[name] and Group(**change[name]) for name in ("was", "now"))
+    if not was:
+        return f"restored: {result_text(now, unit)}"
+    old, new = result_text(was, unit), result_text(now, unit)
+    noted = f"; its note was “{was.note}”" * (was.note != now.note and bool(was.note))
+    return f"corrected to: {new}" + f" (was: {old})" * (old != new) + noted
+
+
+def _correction_text(changes: Sequence[Mapping[str, Any]], unit: str) -> str:
+    if changes[0]["now"]:
+        return "; ".join(_change_text(change, unit) for change in changes)
+    return f"voided: {results_text([Group(**change['was']) for change in changes], unit)}"
+
+
+def entry_text(entry: Mapping[str, Any], unit: str) -> str:
     match entry:
         case {"type": "results"}:
             text = results_text([Group(**group) for group in entry["groups"]], unit)
             text += f", from {entry['source']}" if entry.get("source") else ""
             return text + (f"; {listed(entry['lost'])} lost" if entry.get("lost") else "")
+        case {"type": "correction", "changes": changes}:
+            what = f"entry {changes[0]['entry']} {_correction_text(changes, unit)}"
+            return f"{what}. Reason: {entry['reason']}"
+        case {"type": "details", "details": changed}:
+            labels = (DETAILS.get(name, [name])[0].lower() for name in changed)
+            return "details: " + "; ".join(
+                f"{label} {f'“{text}”' if text else 'cleared'}"
+                for label, text in zip(labels, changed.values())
+            )
         case {"type": "lost"}:
             return f"{listed(entry['lost'])} lost"
         case {"type": "cut_error"}:
             return f"a cut error of {percent(entry['cut_error'])}"
         case {"type": "extend"}:
             return counted(entry["stages"], "more stage")
+        case {"type": "precision", "now": True}:
+            return "finish now"
         case {"type": "precision", "precision": wanted}:
             return f"finish at a precision of {percent(wanted)}" if wanted else "run every stage"
         case {"type": "undo"}:

@@ -8,7 +8,7 @@ from bayes_split.messages import Setting, message
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is "number", "percent", "text" or "tick"."""
+    """`kind` is "number", "cycles", "percent", "text" or "tick"."""
 
     label: str
     kind: str = "number"
@@ -18,7 +18,7 @@ class Field:
 #: How a table is read, beyond which column is which.
 READING = {
     "failure_value": Field("Value that marks a failure", "text"),
-    "runout_cycles": Field("Life that counts as a run-out"),
+    "runout_cycles": Field("Life that counts as a run-out", "cycles"),
     "step": Field("Size of a step", hint="If each specimen went up in steps until it broke."),
     "cut_error": Field("How far the cuts may be off", "percent", "0 takes them as exact."),
     "sheet": Field("Sheet", "text"),
@@ -36,9 +36,9 @@ COLUMNS = {
     "id_column": Field("Specimen id", "text"),
 }
 RIG = {
-    "resolution": Field("Smallest step of stress"),
     "min_stress": Field("Lowest stress"),
     "max_stress": Field("Highest stress"),
+    "resolution": Field("Smallest step of stress"),
     "levels": Field("Or its only levels", "text", "With spaces between: 10 12.5 16"),
 }
 #: These serve ordinary specimens only.
@@ -49,14 +49,14 @@ FIELDS = {
     "scatter": Field("Known scatter", "percent", "Standard deviation over mean, from other tests."),
     "size_ratio": Field("Size of the parts", hint="Their stressed volume over the specimens'."),
     "reject": Field("Share rejected", "percent", "The worst-looking, by the same reading."),
-    "lots": Field("Lots", "text", "The heading of their column, for an answer about lots to come."),
+    "lots": Field("Lots", "text", "For an answer about lots still to come."),
     "material": Field("Material", "text"),
     "unit": Field("Unit", "text", "Only a label."),
-    "cycles": Field("Design life", hint="In the table's unit of cycles."),
+    "cycles": Field("Design life", "cycles", "In the table's unit of cycles."),
     "where": Field("Keep only rows with", "text", "Such as batch=1"),
-    "by": Field("Side by side, by", "text", "The heading of a column, such as batch"),
+    "by": Field("Side by side, by", "text", "Each batch gets its own answer."),
     "first_stress": Field("First stress", hint="Where a quarter may fail; for a staircase, half."),
-    "life": Field("Design life", hint="The cycles that parts must last."),
+    "life": Field("Design life", "cycles", "The cycles that parts must last."),
     "outcomes_only": Field("Ignore the lives", "tick"),
     "measured": Field("Each specimen is loaded until it breaks", "tick"),
     "retest": Field("This is a retest of a run-out", "tick"),
@@ -64,7 +64,15 @@ FIELDS = {
     "high": Field("High", hint="A stress well above it."),
     "sigma": Field("Guess at the standard deviation"),
     "weak": Field("Which readings look weak", "text"),
-    "again": Field("Record that id again anyway", "tick"),
+    "again": Field("Record it again anyway", "tick"),
+    "family": Field("Family", "text", "The shape assumed for the law of strength."),
+    "confidence": Field("Confidence", "percent", "How sure the bound is."),
+    "precision": Field("Precision", "percent", "How far the bound may lie below the estimate."),
+    "total": Field("Specimens in all", hint="How many can you test?"),
+    "survey_size": Field("Parts that you could screen"),
+    "reading_quality": Field(
+        "Quality of the reading", hint="Its correlation with strength, 0 to 1."
+    ),
 }
 
 

@@ -8,8 +8,9 @@ from bayes_split.life.blend import Blend
 from bayes_split.life.plot import residual_plot, sn_plot
 from bayes_split.reporting.life_summary import LifeSummary
 from bayes_split.reporting.listings import sampler_line
-from bayes_split.reporting.page import Report, picture
-from bayes_split.wording import amount, heading
+from bayes_split.reporting.page import RESULTS_HASH, Report, picture
+from bayes_split.reporting.record import Record
+from bayes_split.wording import amount, heading, tested
 
 
 def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
@@ -20,6 +21,7 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
         for row, (stress, cycles, k) in zip(lives.row, results)
     ]
     header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
+    facts = {"Results": tested(len(rows), int(lives.failed.sum()))}
     lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
     curves = [
         f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
@@ -33,16 +35,17 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
             picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
             picture(residual_plot, blend, "How far each life lies from the best curve."),
         ],
-        results=[summary.listings[0], Listing("Specimens", header, rows)],
+        record=Record([Listing("Specimens", header, rows)], facts),
+        results=summary.listings[:1],
         assumptions=[
             "Specimens are independent, and stand for the parts in material, finish and loading.",
             *([best._material.sentence] if best._material else curves),
             "A run-out would have lasted at least as long as it was tested.",
         ],
         checks=summary.listings[1:],
-        record={
+        stamps={
             "Sampler": sampler_line(best.diagnostics),
             "Engine and seed": f"{best.diagnostics.engine}, seed {best._seed}",
-            "SHA-256 of the results": hashlib.sha256(json.dumps(results).encode()).hexdigest(),
+            RESULTS_HASH: hashlib.sha256(json.dumps(results).encode()).hexdigest(),
         },
     )

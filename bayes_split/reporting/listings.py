@@ -1,21 +1,16 @@
 """Results and checks as rows of text, for the terminal and the report alike."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
 from bayes_split.answer import Listing, rounded
 from bayes_split.families.registry import get_family
-from bayes_split.records import Group, Step
-from bayes_split.reporting.entries import entry_text
+from bayes_split.records import Step
 from bayes_split.sampling.diagnostics import Diagnostics
 from bayes_split.wording import (
     amount,
     counted,
     heading,
     percent,
-    strength,
 )
 
 _SURPRISING = 0.02
@@ -37,36 +32,6 @@ def step_lines(step: Step, unit: str) -> list[str]:
         size, low, high = (amount(v, digits=3) for v in (step.flaw_size, *step.flaw_interval))
         lines.append(f"Machine flaws of size {size} (90% interval {low} to {high})")
     return lines
-
-
-def trials_listing(
-    stages: Sequence[Sequence[Group]], unit: str, quantity: str = "stress"
-) -> Listing:
-    """Return the results in order, without the columns that say nothing."""
-    groups = [group for stage in stages for group in stage]
-
-    measured = any(group.is_strength for group in groups)
-
-    def marks(name: str) -> list[str]:
-        values = [getattr(group, name) for group in groups]
-        return [] if set(values) <= {None} else list(map(cut_text, values))
-
-    columns = {
-        "Stage": [str(number) for number, stage in enumerate(stages, 1) for _ in stage],
-        heading("Weakened to", unit): marks("weakened_to"),
-        "Flaw size": marks("flaw_size"),
-        heading(strength(quantity) if measured else quantity, unit): marks("stress"),
-        "Cycles": ["" if g.cycles is None else f"{g.cycles:,.10g}" for g in groups],
-        "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
-        "Specimens": [str(group.specimens) for group in groups],
-        "Failures": [str(group.failures) for group in groups],
-        "Lot": [group.lot for group in groups],
-        "Specimen id": [group.specimen_id for group in groups],
-        "Reading": marks("reading"),
-        "Note": [group.note for group in groups],
-    }
-    kept = {name: cells for name, cells in columns.items() if any(cells)}
-    return Listing("Trials", list(kept), list(map(list, zip(*kept.values()))))
 
 
 def _counts(check: CountCheck) -> list[str]:
@@ -157,15 +122,3 @@ def sampler_line(diagnostics: Diagnostics) -> str:
     if diagnostics.refitted:
         return f"{text}; the carried prior was poor, so all results were fitted at once"
     return text if diagnostics.pareto_k is None else f"{text}, Pareto k {diagnostics.pareto_k:.2f}"
-
-
-def entries_listing(entries: Sequence[dict[str, Any]], unit: str) -> Listing:
-    rows = [
-        [
-            str(e["line"]),
-            e["time"][:16].replace("T", " "),
-            entry_text(e, unit) + " (undone)" * e["undone"],
-        ]
-        for e in entries
-    ]
-    return Listing("Entries", ["Entry", "Time (UTC)", "What"], rows)

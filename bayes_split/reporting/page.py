@@ -3,7 +3,7 @@
 import base64
 import io
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from importlib import metadata
@@ -13,10 +13,13 @@ import jinja2
 
 from bayes_split import __version__
 from bayes_split.answer import Answer, Listing
+from bayes_split.details import labelled
 from bayes_split.plot_style import new_axes
 from bayes_split.reporting.fields import in_fields
+from bayes_split.reporting.record import Record
 
-MOST_ROWS = 1000
+MOST_ROWS = 20_000
+RESULTS_HASH = "SHA-256 of the results"
 
 
 @dataclass(frozen=True)
@@ -43,20 +46,33 @@ def equip(environment: jinja2.Environment) -> jinja2.Environment:
 
 @dataclass(frozen=True)
 class Report:
+    """The `record` and the answer are signed. The statistics follow them."""
+
     title: str
     answer: Answer
+    record: Record
     pictures: list[Picture]
     results: list[Listing]
     assumptions: list[str]
     checks: list[Listing]
-    record: dict[str, str]
+    #: What it takes to make the report again.
+    stamps: dict[str, str]
     next_lines: list[str] = field(default_factory=list)
     outcomes: Listing | None = None
 
-    def html(self) -> bytes:
+    def html(self, details: Mapping[str, str] | None = None) -> bytes:
+        """Return the file, with any `details` over those of its record."""
         libraries = [f"{n} {metadata.version(n)}" for n in ("pymc", "arviz", "nutpie", "numpy")]
         own = [f"bayes-split {__version__}", f"Python {platform.python_version()}"]
-        stamps = {"Versions": ", ".join(own + libraries), "Written": date.today().isoformat()}
+        facts = labelled({**self.record.details, **(details or {})}) | self.record.facts
+        # Each page's foot ties it to the signed one.
+        digests = [text for name, text in self.stamps.items() if name.endswith(RESULTS_HASH)]
         environment = equip(jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined))
-        page = environment.get_template("report.html").render(vars(self), stamps=stamps)
+        page = environment.get_template("report.html").render(
+            vars(self),
+            facts=facts,
+            written=date.today().isoformat(),
+            digest=digests[0][:12],
+            stamps=self.stamps | {"Versions": ", ".join(own + libraries)},
+        )
         return page.encode(errors="replace")

@@ -11,7 +11,7 @@ from scipy import special
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.campaign.results import total
+from bayes_split.campaign.results import summed
 from bayes_split.errors import InputError, one_of
 from bayes_split.families.ops import Array
 from bayes_split.inference.posterior import Posterior
@@ -56,7 +56,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each group's stress and outcome in the order tested, under its cut."""
     # Parts tested together are one group, whatever their readings.
     runs = itertools.groupby(analysis.groups, lambda g: (g.stress, g.reading is None and id(g)))
-    ax, groups = prepared(ax), [total(list(run)) for _, run in runs]
+    ax, groups = prepared(ax), [summed(list(run)) for _, run in runs]
     order = np.arange(1, len(groups) + 1)
     stress, share = np.array([(g.stress, g.failures / g.specimens) for g in groups]).T
     cuts = np.array([group.weakened_to or np.nan for group in groups])

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,15 +11,17 @@ from typing import Any
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.answer import Listing
 from bayes_split.campaign import Campaign
+from bayes_split.details import checked_details
 from bayes_split.errors import UsedUp
 from bayes_split.files import write_whole
 from bayes_split.records import Group, Step
 from bayes_split.reporting import listings, plots
-from bayes_split.reporting.page import MOST_ROWS, Picture, Report, picture
+from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
+from bayes_split.reporting.record import campaign_record, specimens_listing, table_record
 from bayes_split.wording import amount, heading
 
-_MOST_OUTCOMES = 16
+_MOST_OUTCOMES, _MOST_RUNGS = 16, 1000
 
 
 def data_hash(groups: list[Group]) -> str:
@@ -55,7 +58,7 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
         )
     if analysis._history.model.batches.survey and analysis._trials.marked.any():
         wanted.insert(0, (plots.readings, "Each result by its reading, with the fitted curves."))
-    if len(analysis.groups) <= MOST_ROWS and not (brief or measured):
+    if len(analysis.groups) <= _MOST_RUNGS and not (brief or measured):
         wanted.append((plots.ladder, "What was tested, and how many failed."))
     if len(analysis._stages) > 1:
         wanted.append((plots.narrowing, "The answer after each stage."))
@@ -89,7 +92,7 @@ def _outcomes(campaign: Campaign, step: Step) -> Listing:
             ]
         )
     header = ["If this many fail", heading("Estimate", unit), "Then"]
-    note = "A preview by the fast engine. Run next for the step to follow."
+    note = "A preview by the fast engine."
     note += " The weakest-looking parts are taken to fail first." * (step.parts is not None)
     return Listing("After the next group", header, rows, note)
 
@@ -113,23 +116,23 @@ def report_of(
             next_lines += [text for text in step.warnings if text not in warnings]
         except UsedUp as error:
             next_lines = [error.message]
-    trials, calibration = (
-        listings.trials_listing(stages, unit, estimate.quantity)
-        for stages in (analysis._stage_groups, [analysis._calibration])
-    )
+    calibration = specimens_listing([analysis._calibration], unit, estimate.quantity)
     survey, (gains, drawn) = history.model.batches.survey, inspection(analysis, confidence)
     each = [picture(lot_plot, estimate, "Each lot, and lots to come.")] if estimate.lots else []
     return Report(
-        title=title or "Test report",
+        title=title,
         answer=estimate._answer,
+        record=campaign_record(subject)
+        if isinstance(subject, Campaign)
+        else table_record(analysis._stage_groups, unit, estimate.quantity, survey),
         pictures=[*each, *pictures(analysis, confidence), *drawn],
-        results=[*gains, trials, replace(calibration, title="Flaw calibration")],
+        results=[replace(calibration, title="Flaw calibration"), *gains],
         assumptions=_assumptions(analysis),
         checks=listings.check_listings(analysis, confidence),
-        record={
+        stamps={
             "Sampler": listings.sampler_line(analysis.diagnostics),
             "Engine and seed": f"{history.engine}, seed {history.seed}",
-            "SHA-256 of the results": data_hash(analysis._evidence),
+            RESULTS_HASH: data_hash(analysis._evidence),
             **({"SHA-256 of the survey": survey.digest} if survey else {}),
             "Settings": json.dumps(analysis._recipe, ensure_ascii=False),
         },
@@ -145,6 +148,11 @@ def write_report(
     title: str = "",
     level: float = 0.9,
     confidence: float = 0.95,
+    details: Mapping[str, str] | None = None,
 ) -> None:
-    """Write the report of a campaign, or of what `fit` returned."""
-    write_whole(path, report_of(subject, title, level, confidence).html())
+    """Write the report of a campaign, or of what `fit` returned.
+
+    `details` are as for `Campaign.set_details`, and go over a campaign's own.
+    """
+    details = checked_details(details or {})
+    write_whole(path, report_of(subject, title, level, confidence).html(details))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -135,22 +136,27 @@ class SideBySide(Subject):
     def report(self, title: str) -> Any:
         from bayes_split.reporting.batch_plot import batch_plot
         from bayes_split.reporting.page import Report, picture
+        from bayes_split.reporting.record import Record
 
         each = {f"{self._name} {k}": self._read[k].report(title) for k in self._estimates}
 
         def named(part: str) -> list[Listing]:
-            found = ((name, one) for name, own in each.items() for one in getattr(own, part))
+            found = ((name, one) for name, own in each.items() for one in attrgetter(part)(own))
             return [replace(one, title=f"{name}: {one.title}") for name, one in found]
 
         together = picture(batch_plot, self._estimates, "The batches.", name=self._name)
         return Report(
             title,
             self.answer,
+            Record(
+                named("record.listings"),
+                {k: own.record.facts["Results"] for k, own in each.items()},
+            ),
             [together, *(replace(own.pictures[0], caption=name) for name, own in each.items())],
             named("results"),
             list(dict.fromkeys(text for own in each.values() for text in own.assumptions)),
             named("checks"),
-            {f"{name}: {k}": v for name, own in each.items() for k, v in own.record.items()},
+            {f"{name}: {k}": v for name, own in each.items() for k, v in own.stamps.items()},
         )
 
 

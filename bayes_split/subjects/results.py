@@ -18,6 +18,7 @@ from bayes_split.estimate import Estimate
 from bayes_split.model.results import have_lives
 from bayes_split.question import LASTING, Question
 from bayes_split.reporting.listings import check_listings, sampler_line
+from bayes_split.reporting.record import campaign_record
 from bayes_split.subjects.base import READING, Subject, Values, only
 from bayes_split.subjects.surveys import take_survey
 from bayes_split.tables import TrialTable
@@ -35,6 +36,9 @@ CLASSICAL = {
 
 
 class Bayesian(Subject):
+    #: The campaign whose results are analysed under another model, if any.
+    refitted: Campaign | None = None
+
     def __init__(self, source: Campaign | Analysis, values: Values) -> None:
         self._source, self._checked = source, values.get("checks", False)
         self.analysis = source.analysis if isinstance(source, Campaign) else source
@@ -73,7 +77,8 @@ class Bayesian(Subject):
     def report(self, title: str) -> Any:
         from bayes_split.reporting.report import report_of
 
-        return report_of(self._source, title, self._question.level, self._question.confidence)
+        report = report_of(self._source, title, self._question.level, self._question.confidence)
+        return replace(report, record=campaign_record(self.refitted)) if self.refitted else report
 
 
 class Classical(Subject):
@@ -147,6 +152,8 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
         else Classical(table, values)
     )
     found.summaries = summaries
+    if isinstance(found, Bayesian) and is_journal(file):
+        found.refitted = Campaign.open(file)
     return found
 
 

@@ -33,7 +33,8 @@ def take_survey(values: Values, prefix: str = "") -> SurveyTable | None:
 
 def start_campaign(values: Values) -> tuple[Campaign, list[str], list[str]]:
     """Return a new campaign, how any survey was read, and warnings."""
-    values = (read_model(values["model"]) if "model" in values else {}) | values
+    filed = read_model(values["model"]) if "model" in values else {}
+    values = {k: v for k, v in filed.items() if k != "specimens" or "total" not in values} | values
     values.pop("model", None)
     table = take_survey(values)
     settings = (campaign := Campaign(**values)).settings

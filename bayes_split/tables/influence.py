@@ -49,18 +49,15 @@ def warn_of_unlike_rows(table: Table, compare: Compare | None = None) -> None:
         differ = split.p_value < (0.2 if split.gap > 3 * _MUCH else 0.05)
         if not (known or differ):
             continue
-        example = shlex.quote(f"{table.handle(i)}={values[0]}")
+        own, example = map(shlex.quote, (table.handle(i), f"{table.handle(i)}={values[0]}"))
         gap = f" Their strengths differ by about {percent(math.expm1(min(split.gap, 9)), 2)}."
         text = (
             f"{name!r} has {len(values)} values "
             f"({listed([value or 'blank' for value in values], 5)}), and unlike tests are pooled."
-            f"{gap * differ} Keep one kind with {S.where} {example}."
+            f"{gap * differ} Keep one kind with {S.where} {example}, or fit each with {S.by(own)}."
         )
         if "lot" not in table.used and (vocabulary.names_lots(name) or not known):
-            text += (
-                " If they are lots of one material, fit with "
-                f"{S.lots(shlex.quote(table.handle(i)))}."
-            )
+            text += f" If they are lots of one material, fit with {S.lots(own)}."
         sure = split.p_value < (0.2 if known else 0.05)
         table.warn(Alarm(text) if differ and sure and split.gap > _MUCH else text)
 

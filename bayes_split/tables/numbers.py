@@ -93,3 +93,12 @@ def label(text: str) -> str | Decimal:
         return fold(text)
     # A float would confuse long serial numbers.
     return Decimal(text if text.isdecimal() else repr(max(reading.values.values())))
+
+
+def read_cycles(text: str) -> float | None:
+    """Return cycles that were typed with marks between thousands, such as 500.000 or 1,000,000.
+
+    Cycles are whole, so such a mark is never a decimal one.
+    """
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", text.strip())
+    return float(re.sub(r"\D", "", text)) if grouped else None

@@ -27,7 +27,7 @@ from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
 from bayes_split.tables.vocabulary import quantity
 from bayes_split.tables.writing import as_typed
-from bayes_split.wording import counted
+from bayes_split.wording import tested
 
 MOST_LEVELS = 5000
 STEP_TEST = (
@@ -299,8 +299,7 @@ def read_results(
     groups = with_lots(table, groups)
     groups = linked(_with_exported_brackets(table, groups) if settings else groups)
     _weigh_rows(table, groups, flaws, lives)
-    specimens, failures = counts(groups)
-    summary = table.summary(f"{counted(specimens, 'specimen')}, {counted(failures, 'failure')}")
+    summary = table.summary(tested(*counts(groups)))
     unit, stage = table.headings[stress].unit, table.used.get("stage")
     return TrialTable(
         groups,

@@ -2,9 +2,9 @@
 
 import contextlib
 import hashlib
-import importlib
 import re
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,17 +12,14 @@ from flask import abort, current_app
 from werkzeug.datastructures import FileStorage
 from werkzeug.utils import secure_filename
 
+from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import is_journal
 from bayes_split.errors import InputError
-from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.files import write_whole
-from bayes_split.model.likelihood import Trials
-from bayes_split.model.strength import StrengthModel
-from bayes_split.records import Group
 from bayes_split.tables.grid import MOST_BYTES
 from bayes_split.web.jobs import Jobs
 
-_UPLOADS = "uploads"
+_UPLOADS, _MOST_OPEN = "uploads", 8
 
 
 @dataclass
@@ -32,6 +29,8 @@ class Bench:
     folder: Path
     engine: str
     jobs: Jobs = field(default_factory=Jobs)
+    _open: dict[str, Campaign] = field(default_factory=dict)
+    _turns: dict[str, threading.Lock] = field(default_factory=dict)
 
     def inside(self, *names: str) -> Path:
         """Return a path in the folder. A name with a separator, or a link out of it, is 404."""
@@ -72,25 +71,25 @@ class Bench:
         write_whole(path, content)
         return digest, path.name
 
-    def warm_up(self, model: StrengthModel | None = None) -> None:
-        """Compile a model's sampler before a result needs it: by default, the usual model's."""
+    @contextlib.contextmanager
+    def campaign(self, name: str) -> Iterator[Campaign]:
+        """Hold a campaign for one request. It is on the fast engine, and remembers its stages."""
+        path = self.journal(name)
+        with self._turns.setdefault(name, threading.Lock()):
+            campaign = self._open.pop(name, None)
+            try:
+                if campaign:
+                    campaign._state()
+            except InputError:  # it may have been replaced, and be sound
+                campaign = None
+            self._open[name] = campaign = campaign or Campaign.open(path, engine="fast")
+            for old in list(self._open)[:-_MOST_OPEN]:
+                self._open.pop(old, None)
+            yield campaign
 
-        def compile_it() -> None:
-            from bayes_split.inference.pymc_engine import sampler_for
-
-            # A failure here comes again, and is shown, when the sampler is needed.
-            with contextlib.suppress(Exception):
-                usual = model or StrengthModel.build(DEFAULT_FAMILY, 1.0)
-                sampler_for(usual, Trials.of([Group(usual.anchor, 2, 1)]))
-
-        def load() -> None:
-            # Threads that import the same libraries at once can see them half made.
-            for name in ("sampling.compat", "inference.pymc_engine"):
-                importlib.import_module(f"bayes_split.{name}")
-            threading.Thread(target=compile_it, daemon=True).start()
-
-        if model is not None or self.engine == "pymc":
-            self.jobs.get(("warm-up", model and (type(model.batches), model.family)), 0, load)
+    def mark(self, *parts: object) -> str:
+        """Return a name under which the browser keeps what was typed for something here."""
+        return hashlib.sha256(repr((self.folder, parts)).encode()).hexdigest()[:16]
 
 
 def bench() -> Bench:

@@ -1,178 +1,127 @@
-"""Run a campaign: the next test, its result, and the answer so far.
+"""Show a campaign: the next test, the answer so far and its history.
 
-Each form states the whole result, and the `head` of the journal that it was drawn for. Under the
-journal's lock, a form for an older head is refused, so nothing lands twice or on the wrong step.
+The advice comes from the fast engine, within the request, and is noted so that it stands.
 """
 
 import io
 import secrets
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import replace
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, request, send_file, url_for
-from werkzeug.datastructures import MultiDict
+from flask import Blueprint, render_template, request, send_file, url_for
 
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.results import Reported, slip_warnings
-from bayes_split.errors import InputError, one_of, whole
-from bayes_split.records import Step
-from bayes_split.reporting import listings
+from bayes_split.details import labelled
+from bayes_split.errors import InputError
+from bayes_split.messages import message
 from bayes_split.reporting.entries import entry_text
 from bayes_split.reporting.exports import results_csv
-from bayes_split.reporting.fields import in_fields
-from bayes_split.reporting.report import pictures, report_of
+from bayes_split.reporting.listings import step_lines
+from bayes_split.reporting.record import entries_listing, history_listing
+from bayes_split.web import work
+from bayes_split.web.answers import answering, report_page
 from bayes_split.web.bench import bench
-from bayes_split.web.forms import typed, typed_cycles
+from bayes_split.web.forms import values_of
+from bayes_split.web.home import progress_text
 from bayes_split.web.jobs import Job
-from bayes_split.web.reports import report_page
 
 pages = Blueprint("campaigns", __name__, url_prefix="/campaigns/<name>")
-
-_STALE = (
-    "The campaign has changed since that page was shown, in another tab or from the command line, "
-    "so nothing was changed. Look at the history below, and enter it again if it is missing."
-)
+_MOST_TOKENS = 200
 
 
-@lru_cache(maxsize=8)
-def _at_work(path: Path, started: str, inode: int) -> Campaign:
-    """Return the jobs' own copy of a campaign, which remembers its stages' posteriors."""
-    return Campaign.open(path)
+def asked() -> dict[str, Any]:
+    """Return the other question that the address asks of the same results, if any."""
+    names = ("confidence", "family", "material")
+    return {name: request.args[name] for name in names if request.args.get(name)}
 
 
-def _job(campaign: Campaign, work: Callable[[Campaign], Any]) -> Job:
-    path, first = Path(str(campaign._journal.path)), campaign._journal.entries[0]
-    same = path, first["time"], path.stat().st_ino
-    version = same, campaign._state().head
-    return bench().jobs.get((path, work), version, lambda: work(_at_work(*same)))
+def _job(campaign: Campaign, function: Callable[..., Any], engine: str) -> Job:
+    path, values = Path(str(campaign._journal.path)), values_of(asked(), asked())
+    version = campaign._journal.entries[campaign._state().head - 1], path.stat().st_ino
+    return Job(path.name, repr(version), (function, (path, values | {"engine": engine})))
 
 
-def _advice(campaign: Campaign) -> Step | None:
-    return None if campaign.done else campaign.recommend()
-
-
-def _answer(campaign: Campaign) -> dict[str, Any]:
-    return {
-        "answer": campaign.estimate()._answer,
-        "pictures": pictures(campaign.analysis, brief=True),
-    }
-
-
-def _report(campaign: Campaign) -> Any:
-    return report_of(campaign, Path(str(campaign._journal.path)).stem)
-
-
-def _page(name: str, template: str = "campaign.html", **shown: Any) -> str:
-    campaign = Campaign.open(bench().journal(name))
-    state, settings = campaign._state(), campaign.settings
-    advice, groups = _job(campaign, _advice), state.progress.groups
-    answer = _job(campaign, _answer) if groups and template == "campaign.html" else None
-    if settings.engine == "pymc":
-        bench().warm_up(campaign._history(state.design_batches).model)
-    advice.ended.wait(0.15)
-    entries = [entry for entry in campaign._journal.entries[1:] if entry["type"] != "advice"]
-    standing = [entry for entry in state.standing if entry["type"] != "advice"]
-    just = [e for e in entries if str(e["line"]) == request.args.get("entry")]
+def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
+    """Return a page whose forms are for the campaign as it now stands."""
+    entries = campaign._journal.entries
     return render_template(
         template,
         name=name,
-        settings=settings,
-        head=state.head,
-        begun=bool(state.advice[1]),
+        here=url_for("campaigns.show", name=name, **asked()),
+        asked=asked(),
+        settings=campaign.settings,
+        head=campaign._state().head,
         token=secrets.token_hex(8),
-        advice=advice,
-        lines=listings.step_lines(advice.result, settings.unit) if advice.result else [],
-        answer=answer,
-        tested=sum(group.specimens for group in groups),
-        planned=settings.specimens * state.total_stages,
-        acknowledged=[(e, entry_text(e, settings.unit)) for e in just],
-        doubts=[text for entry in just for text in entry.get("doubts", ())],
-        last=entry_text(standing[-1], settings.unit) if standing else None,
-        trials=listings.trials_listing(state.progress.stages, settings.unit),
-        entries=listings.entries_listing(campaign._log(), settings.unit),
+        tokens=[entry["form"] for entry in entries if "form" in entry][-_MOST_TOKENS:],
+        mark=bench().mark(name, entries[0]["time"]),
+        progress=progress_text(campaign),
+        **shown,
+    )
+
+
+def _advice(campaign: Campaign) -> dict[str, Any]:
+    """Return the next step. If there can be none, a result may still be recorded."""
+    try:
+        step = None if campaign.done else campaign.recommend()
+    except InputError as error:
+        blank = replace(campaign._pending(campaign._state()), specimens=1, warnings=())
+        return {"step": blank, "lines": [], "no_advice": error.message}
+    return {"step": step, "lines": step_lines(step, campaign.settings.unit) if step else []}
+
+
+def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
+    shown, state = shown | _advice(campaign), campaign._state()
+    unit, log, found = campaign.settings.unit, campaign._log(), None
+    if state.progress.groups:
+        try:
+            jobs = partial(_job, campaign, work.campaign_views)
+            found = answering("campaign", (name, *asked().items()), jobs, campaign.settings.engine)
+        except InputError as error:
+            shown.setdefault("problem", error)
+    hints = map(message, shown["step"].warnings if shown["step"] else ())
+    standing = [entry for entry in log if not entry["undone"] and entry["type"] != "undo"]
+    just = [entry for entry in log if str(entry["line"]) == request.args.get("entry")]
+    undone = [log_entry for e in just for log_entry in log if log_entry["line"] == e.get("undoes")]
+    return page(
+        campaign,
+        name,
+        "campaign.html",
+        found=found,
+        state=state,
+        may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
+        saved=[entry_text(entry, unit) for entry in just if not (undone or entry["undone"])],
+        taken_back=[entry_text(entry, unit) for entry in undone],
+        last=entry_text(standing[-1], unit) if standing else None,
+        history=history_listing(state),
+        entries=entries_listing(log, unit),
         **shown,
     )
 
 
 @pages.get("")
 def show(name: str) -> str:
-    return _page(name)
+    with bench().campaign(name) as campaign:
+        return bench_page(campaign, name)
 
 
 @pages.get("/order")
 def order(name: str) -> str:
-    return _page(name, "order.html")
-
-
-def _reported(form: MultiDict[str, str], screens: bool) -> Reported:
-    outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group", "broke"))
-    stress = typed(form, "stress", "The stress")
-    if stress is None:
-        raise InputError("Give the stress that was applied.")
-    told: dict[str, Any] = {"note": form.get("note", "")}
-    if outcome == "broke":
-        return Reported(strengths=stress, specimen_id=form.get("id", "").strip(), **told)
-    told |= {"stress": stress, "cycles": typed_cycles(form), "retest": "retest" in form}
-    if screens and outcome == "group":
-        marks = list(zip(form.getlist("parts"), form.getlist("outcomes")))
-        failed = [part for part, mark in marks if mark == "failed"]
-        return Reported(parts=[part for part, mark in marks if mark], failed=failed, **told)
-    if screens:
-        parts = [form.get("id", "")]
-        return Reported(parts=parts, failed=parts if outcome == "failed" else [], **told)
-    told["weakened_to"] = typed(form, "weakened_to", "The cut")
-    told["flaw_size"] = typed(form, "flaw_size", "The flaw size")
-    if outcome != "group":
-        return Reported(int(outcome == "failed"), 1, specimen_id=form.get("id", "").strip(), **told)
-    counts = [typed(form, name, f"The count of {name}") for name in ("failures", "specimens")]
-    if None in counts:
-        raise InputError("Say how many were tested, and how many of them failed.")
-    return Reported(whole("failures", counts[0]), whole("specimens", counts[1], 1), **told)
-
-
-def _change(campaign: Campaign, form: MultiDict[str, str]) -> None:
-    action, state = form.get("do"), campaign._state()
-    if action == "undo":
-        campaign.undo()
-    elif action == "extend":
-        campaign.extend()
-    elif action == "aim-again":
-        campaign.recommend(aim_again=True)
-    elif action == "lost":
-        campaign.lose([form.get("id", "")])
-    else:
-        reported = _reported(form, campaign.settings.screens)
-        noted: dict[str, Any] = {"form": form.get("token", "")[:32]}
-        if found := slip_warnings(state, campaign._pending(state), reported.stress):
-            noted["doubts"] = list(map(in_fields, found))
-        cut_error = typed(form, "cut_error", "The cuts' error", 100)
-        campaign._record(reported, "again" in form, False, cut_error, **noted)
-
-
-@pages.post("")
-def change(name: str) -> Any:
-    campaign, form = Campaign.open(bench().journal(name)), request.form
-    try:
-        with campaign._journal.locked():
-            token, entries = form.get("token"), campaign._journal.entries
-            lines = [entry["line"] for entry in entries if token and entry.get("form") == token]
-            if not lines and form.get("head") != str(campaign._state().head):
-                raise InputError(_STALE)
-            if not lines:
-                _change(campaign, form)
-            line = lines[0] if lines else campaign._state().head
-    except InputError as error:
-        stale = error.message == _STALE
-        kept: dict[str, Any] = {"unsaved": form} if stale else {"again": form}
-        return _page(name, problem=error, **kept), 409 if stale else 400
-    return redirect(url_for(".show", name=name, entry=line), 303)
+    with bench().campaign(name) as campaign:
+        shown = _advice(campaign) | {"details": labelled(campaign.details), "today": date.today()}
+        return page(campaign, name, "order.html", **shown)
 
 
 @pages.get("/report")
 def report(name: str) -> Any:
-    return report_page(_job(Campaign.open(bench().journal(name)), _report), name)
+    with bench().campaign(name) as campaign:
+        job = _job(campaign, work.campaign_report, campaign.settings.engine)
+    return report_page(
+        bench().jobs.get("long campaign", (name, "report", *asked().items()), job), name
+    )
 
 
 @pages.get("/results.csv")

@@ -1,12 +1,13 @@
 """From a form's fields to plain values."""
 
-import re
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from bayes_split.details import DETAILS, checked_details
 from bayes_split.errors import InputError
 from bayes_split.reporting.fields import FIELDS
-from bayes_split.tables.numbers import clean, read_number
+from bayes_split.tables.numbers import clean, read_cycles, read_number
 
 
 def typed(form: Mapping[str, str], name: str, label: str, per: float = 1) -> float | None:
@@ -22,12 +23,8 @@ def typed(form: Mapping[str, str], name: str, label: str, per: float = 1) -> flo
     return float(f"{next(iter(reading.values.values())) / per:.15g}")
 
 
-def typed_cycles(form: Mapping[str, str]) -> float | None:
-    """Return the field of cycles. They are whole, so 500.000 and 500,000 are half a million."""
-    text = form.get("cycles", "").strip()
-    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text):
-        return float(re.sub(r"\D", "", text))
-    return typed(form, "cycles", "The cycles")
+def typed_cycles(form: Mapping[str, str], name: str, label: str) -> float | None:
+    return read_cycles(form.get(name, "")) or typed(form, name, label)
 
 
 def values_of(form: Mapping[str, str], names: Iterable[str]) -> dict[str, Any]:
@@ -37,8 +34,28 @@ def values_of(form: Mapping[str, str], names: Iterable[str]) -> dict[str, Any]:
         label, kind = FIELDS[name].label, FIELDS[name].kind
         if kind in ("text", "tick"):
             values[name] = kind == "tick" or form[name]
-            continue
-        values[name] = typed(form, name, label, 100 if kind == "percent" else 1)
+        elif kind == "cycles":
+            values[name] = typed_cycles(form, name, label)
+        else:
+            values[name] = typed(form, name, label, 100 if kind == "percent" else 1)
         if kind == "percent" and not 0 <= values[name] < 1:
             raise InputError(f"{label} must lie between 0 and 100%, not {form[name]}.")
     return values
+
+
+def details_of(form: Mapping[str, str]) -> dict[str, str]:
+    """Return the details that a form has fields for."""
+    return checked_details(
+        {name: form[key] for name in DETAILS if (key := f"about_{name}") in form}
+    )
+
+
+def with_choice(fields: Mapping[str, str]) -> dict[str, str]:
+    """Return a form's filled fields, with those of the menu's `choice` among them."""
+    found = {name: value for name, value in fields.items() if value and name != "choice"}
+    try:
+        return found | {
+            name: str(value) for name, value in json.loads(fields.get("choice", "{}")).items()
+        }
+    except (ValueError, AttributeError):
+        raise InputError("That is not one of the choices.") from None

@@ -1,25 +1,45 @@
-"""Long work, done in turn by one thread, while requests are answered at once."""
+"""Long work, which waits its turn in a lane while requests are answered at once.
 
-import queue
+Each lane has its own processes, so a table's fit never holds up a campaign, nor PyMC the fast
+engine.
+"""
+
+import secrets
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-from bayes_split.errors import InputError
+from bayes_split.web.workers import Work, Worker
 
-_MOST_KEPT = 40
+#: Each lane's processes, and how readily they give way to others.
+_LANES = {
+    "campaign": (1, 3),
+    "table": (2, 3),
+    "verdicts": (1, 15),
+    "long campaign": (1, 12),
+    "long table": (1, 19),
+    "plan": (1, 19),
+}
+_MOST_KEPT = 60
 
 
-@dataclass
+@dataclass(eq=False)
 class Job:
-    """Work for one version of something, such as a campaign's advice after its last entry."""
+    """Work for one version of something, such as a campaign's answer after its last entry."""
 
+    title: str
     version: Hashable
-    work: Callable[[], Any]
+    work: Work
+    #: The last of its results so far, and how many there have been.
     result: Any = None
+    steps: int = 0
     error: str = ""
+    cancelled: bool = False
+    wanted: bool = True
+    worker: Worker | None = None
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
     ended: threading.Event = field(default_factory=threading.Event)
     began: float = field(default_factory=time.monotonic)
 
@@ -31,14 +51,14 @@ class Job:
     def seconds(self) -> int:
         return int(time.monotonic() - self.began)
 
-    def run(self) -> None:
-        try:
-            self.result = self.work()
-        except InputError as error:
-            self.error = error.message
-        except Exception as error:  # the page must say why, and the thread must live on
-            self.error = f"{type(error).__name__}: {error}"
-        self.ended.set()
+    @property
+    def state(self) -> str:
+        """Text that changes whenever what is shown of it should."""
+        return f"{self.id}.{self.steps}.{self.pending}.{bool(self.worker)}"
+
+    def take(self, result: Any) -> bool:
+        self.result, self.steps = result, self.steps + 1
+        return self.wanted
 
 
 class Jobs:
@@ -46,30 +66,61 @@ class Jobs:
 
     def __init__(self) -> None:
         self._slots: dict[Hashable, Job] = {}
-        self._waiting: queue.SimpleQueue[tuple[Hashable, Job]] = queue.SimpleQueue()
+        self._turns = {lane: threading.Semaphore(size) for lane, (size, _) in _LANES.items()}
+        self._idle: dict[str, list[Worker]] = {lane: [] for lane in _LANES}
         self._lock = threading.Lock()
-        threading.Thread(target=self._work, daemon=True).start()
 
-    def _work(self) -> None:
-        while True:
-            slot, job = self._waiting.get()
-            if self._slots.get(slot) is job:
-                job.run()
+    def warm_up(self, lane: str) -> None:
+        """Start a lane's first process before it is needed."""
+        self._idle[lane].append(Worker(_LANES[lane][1]))
 
-    def find(self, slot: Hashable) -> Job | None:
-        """Return a slot's job, whatever its version."""
-        job = self._slots.get(slot)
-        return job and self.get(slot, job.version, job.work)
+    def _run(self, lane: str, job: Job) -> None:
+        try:
+            with self._turns[lane]:
+                with self._lock:
+                    if not job.wanted:
+                        return
+                    idle = self._idle[lane]
+                    idle[:] = [worker for worker in idle if worker.process.is_alive()]
+                    worker = job.worker = idle.pop() if idle else Worker(_LANES[lane][1])
+                error = worker.run(job.work, job.take)
+                with self._lock:
+                    job.worker, job.error = None, "" if job.cancelled else error
+                    idle += [] if job.cancelled else [worker]
+        except OSError as error:
+            job.error = f"Could not start the work: {error}."
+        finally:
+            job.ended.set()
 
-    def get(self, slot: Hashable, version: Hashable, work: Callable[[], Any]) -> Job:
-        """Return the job for this version, starting it if it is new."""
+    def get(self, lane: str, slot: Hashable, job: Job) -> Job:
+        """Return the slot's job of the same version, or else start this one."""
         with self._lock:
-            job = self._slots.get(slot)
-            if job is None or job.version != version:
-                job = self._slots[slot] = Job(version, work)
-                self._waiting.put((slot, job))
-            elif job.error:
-                del self._slots[slot]  # it is shown once; a reload then tries again
-            for old in [own for own, done in self._slots.items() if not done.pending][:-_MOST_KEPT]:
-                del self._slots[old]
+            old = self._slots.pop((lane, slot), None)
+            if old and old.version == job.version:
+                job = old
+            else:
+                if old:
+                    old.wanted = False
+                threading.Thread(target=self._run, args=(lane, job), daemon=True).start()
+            self._slots[lane, slot] = job
+            for key in [key for key, done in self._slots.items() if not done.pending][:-_MOST_KEPT]:
+                del self._slots[key]
         return job
+
+    @property
+    def running(self) -> list[Job]:
+        with self._lock:
+            return [job for job in self._slots.values() if job.pending and job.title]
+
+    def cancel(self, id_: str) -> None:
+        with self._lock:
+            for job in (job for job in self._slots.values() if job.id == id_ and job.pending):
+                job.cancelled, job.wanted = True, False
+                if job.worker:
+                    job.worker.process.kill()
+                job.ended.set()
+
+    def forget(self, id_: str) -> None:
+        """Let a job that has ended be run again."""
+        with self._lock:
+            self._slots = {k: job for k, job in self._slots.items() if job.pending or job.id != id_}

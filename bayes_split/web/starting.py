@@ -7,42 +7,34 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 
 from bayes_split.design.settings import STANDARD
-from bayes_split.errors import Ambiguity, InputError, one_of, whole
+from bayes_split.errors import InputError, one_of, whole
 from bayes_split.reporting import fields
 from bayes_split.subjects.base import only
 from bayes_split.subjects.surveys import SURVEY_FORM, start_campaign
+from bayes_split.tables.glimpse import first_rows
 from bayes_split.web.bench import bench
-from bayes_split.web.forms import typed, values_of
-from bayes_split.web.uploads import with_choice
+from bayes_split.web.forms import details_of, typed, values_of, with_choice
 
 pages = Blueprint("starting", __name__)
 
 _LABS = ("direct", "screened", "machined", "cuts", *STANDARD)
+_PLANNED = ("total", "alpha", "material", "life", "measured")
 SURVEY_OPTIONS = (*SURVEY_FORM, "reading_column")
-
-
-def _budget(form: Mapping[str, str], lab: str) -> dict[str, Any]:
-    """Deal the specimens into about five equal stages; a standard test has one."""
-    total = whole(
-        "The number of specimens", typed(form, "specimens", "The number of specimens") or 0, 1
-    )
-    stages = 1 if lab in STANDARD else next((n for n in (5, 4, 6, 3) if total % n == 0), 0)
-    if not stages:
-        near = 5 * (total // 5 or 1)
-        raise InputError(f"{total} specimens do not divide into 3 to 6 equal stages. Try {near}.")
-    return {"specimens": total // stages, "stages": stages}
 
 
 def _values(form: Mapping[str, str]) -> dict[str, Any]:
     lab = one_of("kind of lab", form.get("lab"), _LABS)
     own = STANDARD.get(lab, ())
-    names = [*own, *fields.RIG, "alpha", "scatter", "unit", "material", "size_ratio"]
+    names = [*own, *fields.RIG, "alpha", "scatter", "unit", "material", "size_ratio", "family"]
     names += ["reject"] * (lab == "screened")
     names += [*["first_stress"] * ("low" not in own)]
     names += ["life"] * (lab not in ("cuts", "machined")) + ["measured"] * (
         lab in ("direct", "screened")
     )
-    values = values_of(form, names) | _budget(form, lab) | {"engine": bench().engine}
+    values = values_of(form, names) | {"engine": bench().engine}
+    values["total"] = whole(
+        "The number of specimens", values_of(form, ["total"]).get("total", 0), 1
+    )
     if "levels" in form:
         listed = re.split(r"[;\s]+|,\s", form["levels"].strip())
         values["levels"] = [typed({"level": text}, "level", "A level") for text in listed if text]
@@ -64,7 +56,7 @@ def _values(form: Mapping[str, str]) -> dict[str, Any]:
 def start() -> Any:
     if request.method == "GET":
         usual = {"lab": "direct", "alpha": "0.1", "unit": "MPa", "cut_error": "2"}
-        return render_template("start.html", form=usual)
+        return render_template("start.html", form=usual | only(request.args, _PLANNED))
     form = with_choice(request.form)
     try:
         if request.files.get("survey"):
@@ -76,13 +68,14 @@ def start() -> Any:
                 "Give the campaign a short name of letters, digits, spaces and dashes."
             )
         campaign, _, warnings = start_campaign(_values(form))
+        campaign.set_details(**details_of(form))
         campaign.save(bench().inside(f"{name}.jsonl"))
     except InputError as error:
-        kind = "ambiguity" if isinstance(error, Ambiguity) and error.choices else "problem"
-        shown: dict[str, Any] = {kind: error, "settled": SURVEY_OPTIONS}
-        return render_template(
-            "start.html", form=form, **shown
-        ), 200 if kind == "ambiguity" else 400
+        shown: dict[str, Any] = {"problem": error, "settled": SURVEY_OPTIONS}
+        if asking := bool(getattr(error, "choices", None)):
+            survey = bench().upload(*form["kept"].split("/", 1))
+            shown["rows"] = first_rows(survey, **only(form, ("sheet", "encoding")))
+        return render_template("start.html", form=form, **shown), 200 if asking else 400
     if warnings:
         return render_template("started.html", name=f"{name}.jsonl", warnings=warnings)
     return redirect(url_for("campaigns.show", name=f"{name}.jsonl"), 303)

@@ -1,110 +1,94 @@
-"""The first page, and the answer to a spreadsheet that is dropped on it."""
+"""The answer to a spreadsheet that is dropped on the first page."""
 
 import contextlib
 import json
 import shlex
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 
-from bayes_split.errors import Ambiguity, InputError
+from bayes_split.answer import Answer
+from bayes_split.details import checked_details
+from bayes_split.errors import InputError
+from bayes_split.files import write_whole
 from bayes_split.messages import message
 from bayes_split.reporting import fields
-from bayes_split.subjects.base import only
-from bayes_split.subjects.batches import read_subject
-from bayes_split.subjects.curves import Curves
-from bayes_split.subjects.results import results_of, with_any_lives
-from bayes_split.tables.layout import FORM, read_table
+from bayes_split.web import work
+from bayes_split.web.answers import answering, report_page
 from bayes_split.web.bench import bench
-from bayes_split.web.forms import values_of
+from bayes_split.web.forms import details_of, values_of, with_choice
 from bayes_split.web.jobs import Job
-from bayes_split.web.reports import report_page
 
-pages = Blueprint("uploads", __name__)
-
+pages = Blueprint("uploads", __name__, url_prefix="/tables")
 _READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha", "material")
-_OF_STRENGTH = ("scatter", "life", "size_ratio", "lots", *fields.ORDINARY)
+_OF_STRENGTH = ("scatter", "life", "size_ratio", "lots", "family", "confidence", *fields.ORDINARY)
+_KNOWN = {*_READING, *_OF_STRENGTH, "cycles", "kind", "outcomes_only"}
 
 
-def with_choice(fields: Mapping[str, str]) -> dict[str, str]:
-    """Return a form's filled fields, with those of the menu's `choice` among them."""
-    found = {name: value for name, value in fields.items() if value and name != "choice"}
-    try:
-        return found | {
-            name: str(value) for name, value in json.loads(fields.get("choice", "{}")).items()
-        }
-    except (ValueError, AttributeError):
-        raise InputError("That is not one of the choices.") from None
-
-
-@pages.get("/")
-def home() -> str:
-    return render_template("home.html", names=[path.name for path in bench().journals()])
-
-
-@pages.post("/tables")
+@pages.post("")
 def drop() -> Any:
     digest, name = bench().keep(request.files.get("table"))
     asked: Any = {key: request.form.get(key) or None for key in ("kind", "material")}
     return redirect(url_for(".table", digest=digest, name=name, **asked), 303)
 
 
-def _values(asked: Mapping[str, str]) -> dict[str, Any]:
-    own = ["cycles"] if asked.get("kind") == "life" else _OF_STRENGTH
-    values = {**values_of(asked, [*_READING, *own]), "engine": bench().engine}
+def _asked() -> dict[str, str]:
+    return {key: value for key, value in with_choice(request.args).items() if key in _KNOWN}
+
+
+def _job(path: Path, asked: Mapping[str, str], engine: str) -> Job:
+    curve = asked.get("kind") == "life"
+    values = values_of(asked, [*_READING, *(["cycles"] if curve else _OF_STRENGTH)])
+    values |= {"engine": engine} | ({"where": [values["where"]]} if "where" in values else {})
     if "outcomes_only" in asked:
         values.pop("life", None)
-    return values | ({"where": [values["where"]]} if "where" in values else {})
+    reader = "curve" if curve else "outcomes" if "outcomes_only" in asked else "any"
+    return Job(path.name, None, (work.table_views, (path, reader, values)))
 
 
-def _job(path: Path, asked: dict[str, str]) -> Job:
-    """Return a table's job, whose version says how it was read. It is read only once."""
-    slot, jobs = (path, *sorted(asked.items())), bench().jobs
-    if job := jobs.find(slot):
-        return job
-    subject = read_subject(
-        Curves
-        if asked.get("kind") == "life"
-        else results_of
-        if "outcomes_only" in asked
-        else with_any_lives,
-        path,
-        _values(asked),
-    )
-    return jobs.get(slot, tuple(subject.summaries), lambda: subject.report(path.name))
+def _details_file(digest: str) -> Path:
+    return bench().inside("uploads", digest, ".details.json")  # no upload's name starts so
 
 
-def _columns(path: Path, asked: Mapping[str, str]) -> dict[str, str]:
-    with contextlib.suppress(InputError):
-        found = read_table(path, **only(asked, set(FORM) - {"where"}))
-        return {found.handle(i): name or f"column {i + 1}" for i, name in enumerate(found.names)}
+def _details(digest: str) -> dict[str, str]:
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        return checked_details(json.loads(_details_file(digest).read_bytes()))
     return {}
 
 
-@pages.get("/tables/<digest>/<name>")
+def _pooled(answer: Answer | None) -> dict[str, bool]:
+    """Return the columns that the warnings would split by, and whether each may name lots."""
+    named = [message(text).settings for text in answer.warnings] if answer else []
+    return {shlex.split(own["by"])[0]: "lots" in own for own in named if own.get("by")}
+
+
+@pages.get("/<digest>/<name>")
 def table(digest: str, name: str) -> Any:
-    path, asked = bench().upload(digest, name), with_choice(request.args)
-    asked = {
-        key: value
-        for key, value in asked.items()
-        if key not in ("digest", "name") and key[:1].isalpha()
-    }
+    path, asked = bench().upload(digest, name), _asked()
     shown: dict[str, Any] = {"digest": digest, "name": name, "asked": asked}
     try:
-        shown["job"] = _job(path, asked)
-        shown["job"].ended.wait(0.3)
+        slot = path, *sorted(asked.items())
+        found = answering("table", slot, partial(_job, path, asked), bench().engine)
+        shown |= {"found": found, "view": found.view, "pooled": _pooled(found.view.answer)}
     except InputError as error:
-        shown["ambiguity" if isinstance(error, Ambiguity) and error.choices else "problem"] = error
-    if "job" in shown and (report := shown["job"].result) and asked.get("kind") != "life":
-        offered = (message(text).settings.get("lots") for text in report.answer.warnings)
-        shown["lots"] = [shlex.split(name)[0] for name in dict.fromkeys(offered) if name]
-    waiting = "job" in shown and shown["job"].pending
-    return render_template("table.html", **shown, columns={} if waiting else _columns(path, asked))
+        shown |= {"found": None, "view": work.View(problem=error)}
+    return render_template("table.html", **shown, details=_details(digest))
 
 
-@pages.get("/tables/<digest>/<name>/report")
+@pages.post("/<digest>/<name>")
+def describe(digest: str, name: str) -> Any:
+    bench().upload(digest, name)
+    write_whole(_details_file(digest), json.dumps(details_of(request.form)).encode())
+    asked: Any = _asked()
+    return redirect(url_for(".table", digest=digest, name=name, saved=1, **asked), 303)
+
+
+@pages.get("/<digest>/<name>/report")
 def report(digest: str, name: str) -> Any:
-    asked = {key: value for key, value in with_choice(request.args).items() if key != "download"}
-    return report_page(_job(bench().upload(digest, name), asked), name)
+    path, asked, engine = bench().upload(digest, name), _asked(), bench().engine
+    lane, slot = "table" if engine == "fast" else "long table", (path, *sorted(asked.items()))
+    job = bench().jobs.get(lane, slot, _job(path, asked, engine))
+    return report_page(job, name, _details(digest))

@@ -109,7 +109,7 @@ def test_a_calibration_is_hashed_and_exported(cli):
         cli("export", name, "-o", "out.csv")
         again = fit("out.csv", survey=SIZES, engine="fast")
         assert again.estimate().lower_bound == campaign.estimate().lower_bound
-        hashes.add(report_of(campaign).record["SHA-256 of the results"])
+        hashes.add(report_of(campaign).stamps["SHA-256 of the results"])
     assert len(hashes) == 2
 
 

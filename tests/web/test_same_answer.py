@@ -64,7 +64,7 @@ def fetch(address):
 
 def on_a_page(page):
     start = page.index("Check this" if "Check this" in page else '<p class="verdict"')
-    part = re.split(r'<div class="pictures">|<h2>', page[start:])[0]
+    part = re.split(r'<div class="(?:pictures|signed)">|<p class="actions">', page[start:])[0]
     return html.unescape(re.sub(r"<[^>]*>", " ", part)).replace("Warning.", "").split()
 
 

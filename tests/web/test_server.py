@@ -11,9 +11,9 @@ from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import pytest
-from support import STAIRCASE_CSV, served
+from support import STAIRCASE_CSV, STAIRCASE_GROUPS, served
 
-from bayes_split import Campaign
+from bayes_split import Campaign, Group
 from bayes_split.tables.grid import MOST_BYTES
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -46,11 +46,11 @@ def finished(site, path):
     raise AssertionError("the job never ended")
 
 
-def upload(site, content, name="t.csv"):
+def upload(site, content, name="t.csv", to="tables"):
     head = f'--b\r\nContent-Disposition: form-data; name="table"; filename="{name}"\r\n\r\n'
     return ask(
         site,
-        "tables",
+        to,
         head.encode() + content + b"\r\n--b--\r\n",
         {"Content-Type": "multipart/form-data; boundary=b"},
     )
@@ -125,7 +125,7 @@ def test_no_other_file_is_reached(site, path):
 
 def test_nothing_is_written_outside_the_folder(site):
     assert upload(site, STAIRCASE_CSV.encode(), "../../../escaped.csv")[0] == 303
-    fields = {"lab": "direct", "name": "../escaped", "first_stress": 380, "specimens": 20}
+    fields = {"lab": "direct", "name": "../escaped", "first_stress": 380, "total": 20}
     assert ask(site, "start", urlencode(fields), FORM)[0] == 400
     assert {path.name for path in site[1].parent.iterdir()} == {"bench", "outside.jsonl"}
 
@@ -175,18 +175,20 @@ def test_the_page_asks_whether_pooled_rows_are_lots(site):
     rows = "".join(f"{lot},{400 + 30 * lot + 7 * i}\n" for lot in (1, 2) for i in range(4))
     address = upload(site, f"Heat no,strength\n{rows}".encode())[2]["Location"]
     pooled = finished(site, address.removeprefix(site[0].path) + "?material=metal")
-    link = html.unescape(re.search(r'href="([^"]*)">Yes: answer for lots to come', pooled)[1])
+    link = html.unescape(re.search(r'href="([^"]*)">Answer for lots to come', pooled)[1])
     page = finished(site, link.removeprefix(site[0].path))
     assert "from lots still to come" in page
     assert "taken as metal" in page
-    assert "Yes: answer" not in page
+    assert "Answer for lots" not in page
+    link = html.unescape(re.search(r'href="([^"]*)">Show them side by side', pooled)[1])
+    assert "Each Heat no is fitted alone" in finished(site, link.removeprefix(site[0].path))
 
 
 def test_the_start_form_takes_the_material_and_the_parts(site):
-    form = {"name": "big", "lab": "direct", "specimens": 20, "first_stress": 380}
+    form = {"name": "big", "lab": "direct", "total": 23, "first_stress": 380}
     ask(site, "start", urlencode({**form, "material": "metal", "size_ratio": 20}), FORM)
     settings = Campaign.open(site[1] / "big.jsonl").settings
-    assert (settings.material, settings.size_ratio) == ("metal", 20)
+    assert (settings.material, settings.size_ratio, settings.budget(5)) == ("metal", 20, 23)
 
 
 def test_a_port_in_use_is_a_clear_error(cli):
@@ -235,3 +237,76 @@ def test_the_page_records_lives_strengths_and_retests(site):
     ]
     post(site, strengths, do="broke")
     assert Campaign.open(strengths).groups[0].is_strength
+
+
+def test_an_odd_stress_is_saved_only_when_it_is_confirmed(site):
+    Campaign(500, max_stress=600, unit="MPa", engine="fast").save(file := site[1] / "rig.jsonl")
+    for stress, doubt in ((4000, "above the rig&#39;s highest"), (50, "far from the 500 MPa")):
+        status, text, _ = post(site, file, stress=stress, id="G4")
+        assert (status, doubt in text, Campaign.open(file).groups) == (422, True, [])
+    done = post(site, file, stress=50, id="G4", confirmed="yes")[2]["Location"]
+    assert "Saved:</b> G4 failed at 50 MPa" in ask(site, done, key="")[1]
+
+
+def test_the_form_needs_no_pymc_and_its_advice_stands_for_the_commands(site, cli):
+    Campaign(380, specimens=4).save(file := site[1] / "sampled.jsonl")
+    Campaign.open(file).record_table([Group(380, 2, 1), Group(370, 2, 1), Group(360, 1, 0, 375)])
+    page = ask(site, f"campaigns/{file.name}")[1]
+    job = re.search(r'action="([^"]*/jobs/\w+)"', page)[1]
+    assert (
+        ask(site, job, urlencode({"do": "cancel", "back": "//lab.example"}), FORM, "")[2][
+            "Location"
+        ]
+        == site[0].path
+    )
+    shown = float(re.search(r'name="stress"[^>]*? value="([^"]*)"', page)[1])
+    step = json.loads(cli("next", file, "--json").out)
+    assert (step["stress"], list(Path(f"{file}.cache").glob("*.npz"))) == (shown, [])
+
+
+def test_a_sheet_is_shown_before_it_is_recorded_and_only_once(site, file):
+    def preview(text):
+        where = upload(site, text.encode(), to=f"campaigns/{file.name}/sheets")[2]["Location"]
+        return where, ask(site, where, key="")[1]
+
+    where, page = preview(STAIRCASE_CSV)
+    assert ("12 specimens, 6 failures" in page, Campaign.open(file).groups) == (True, [])
+    ask(site, where, urlencode({"head": 1, "token": "a"}), FORM, "")
+    where, page = preview(STAIRCASE_CSV + "240,0\n")
+    assert "Record the 1 new row" in page
+    assert ask(site, where, urlencode({"head": 2, "token": "b"}), FORM, "")[0] == 400
+    ask(site, where, urlencode({"head": 2, "token": "b", "do": "only-new"}), FORM, "")
+    assert len(Campaign.open(file).groups) == 13
+
+
+def test_a_question_about_a_file_shows_its_first_rows(site):
+    where = upload(site, b"dose,result\n4,S\n5,<D>\n4,<D>\n3,S\n")[2]["Location"]
+    page = finished(site, where.removeprefix(site[0].path))
+    assert ("what marks a failure" in page, "<td>5</td><td>&lt;D&gt;</td>" in page) == (True, True)
+
+
+def test_a_dropped_table_keeps_its_details_and_takes_a_family_and_a_confidence(site):
+    where = upload(site, STAIRCASE_CSV.encode(), "d.csv")[2]["Location"].removeprefix(site[0].path)
+    ask(site, where, urlencode({"about_lot": "<i>K9"}), FORM)
+    page = finished(site, f"{where}/report?family=lognormal&confidence=90&material=metal")
+    assert all(text in page for text in ("<dd>&lt;i&gt;K9", "Family lognormal", "90% sure that"))
+
+
+def test_the_list_gives_progress_and_verdicts_and_a_campaign_can_finish_early(site):
+    campaign = Campaign(260, design="direct", total=23, material="metal", engine="fast")
+    campaign.record_table(STAIRCASE_GROUPS)
+    campaign.save(file := site[1] / "listed.jsonl")
+    post(site, file, do="finish", head=2)
+    item = finished(site, "").partition("listed.jsonl</a>")[2].partition("</li>")[0]
+    assert "12 of 23 tested, finished" in item
+    assert campaign.estimate()._answer.verdict in item
+    post(site, file, do="precision", precision="2", head=3, token="u")
+    assert (campaign.done, campaign._state().precision) == (False, 0.02)
+
+
+@pytest.mark.manual
+def test_a_plan_on_the_page_is_that_of_the_command(site, cli):
+    page = finished(site, "plan?scatter=5&total=10&alpha=10")
+    said = cli("plan", "--specimens", 2, "--alpha", 0.1, "--workers", 1).out.splitlines()
+    cells = next(row.split()[-3:] for row in said if row.startswith("direct"))
+    assert "".join(f"<td>{cell}</td>" for cell in cells) in page

@@ -25,7 +25,7 @@ def _replayed(settings: Settings, groups: Sequence[Group]) -> Rival:
     alpha = settings.alpha if rises else 1 - settings.alpha
     start: Any = settings.low, settings.high
     guided: Any = (*start, settings.sigma)
-    budget: dict[str, Any] = {"specimens": settings.specimens * settings.stages, "alpha": alpha}
+    budget: dict[str, Any] = {"specimens": settings.budget(settings.stages), "alpha": alpha}
     test: Rival
     if settings.design == "staircase":
         test = Staircase(settings.first_stress, settings.step or 1.0, **budget)

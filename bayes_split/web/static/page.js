@@ -1,6 +1,11 @@
-"use strict";
+import * as drafts from "./drafts.js";
 
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const parsed = (text) => new DOMParser().parseFromString(text, "text/html");
+const banner = document.getElementById("offline");
+let busy = false;
+let unsure = false;
+let timer;
 
 // Show only the fields that belong to the choice made: data-when="name=value,value".
 function showRelevant() {
@@ -10,74 +15,144 @@ function showRelevant() {
   }
 }
 
-// The second click of a double click may land on the next page, so its buttons wait a moment.
-function settle(root) {
-  const buttons = all("form[method=post] button:enabled", root);
-  buttons.forEach((button) => (button.disabled = true));
-  setTimeout(() => buttons.forEach((button) => (button.disabled = false)), 500);
+// The second click of a double click may land on the next form, so its buttons wait a moment.
+function settle() {
+  const buttons = all("form[method=post] button[name]");
+  buttons.forEach((button) => button.setAttribute("aria-disabled", "true"));
+  setTimeout(() => buttons.forEach((button) => button.removeAttribute("aria-disabled")), 500);
 }
 
-// Ask for the page again, and take only the sections that were waiting, so no typing is lost.
+// A server that was started again has another key, so to this page it is gone.
+async function ask(address, options) {
+  const response = await fetch(address, options);
+  if (response.status === 403) throw new Error("another server");
+  return response;
+}
+
+function lost(fate) {
+  if (fate) banner.querySelector("span").textContent = fate;
+  banner.hidden = false;
+}
+
+// Take only the parts of the page whose state has changed, so that no typing is lost.
+function update(page) {
+  for (const part of all("[data-state]")) {
+    const fresh = page.getElementById(part.id);
+    if (!fresh) continue;
+    if (fresh.dataset.state === part.dataset.state) {
+      const clocks = all("[data-clock]", fresh);
+      all("[data-clock]", part).forEach((clock, i) => (clock.textContent = clocks[i]?.textContent));
+    } else {
+      part.replaceWith(fresh);
+      drafts.restore(fresh);
+    }
+  }
+  showRelevant();
+}
+
 async function poll() {
-  const waiting = all("section").filter((section) => section.querySelector("[data-pending]"));
-  if (!waiting.length) return;
-  const address = document.querySelector("[data-address]")?.dataset.address ?? location.href;
+  const main = document.querySelector("main");
   try {
-    const response = await fetch(address);
-    if (response.status === 403) throw new Error("another server");
-    if (response.status === 200 && "wholePage" in waiting[0].dataset) {
-      waiting[0].textContent = "The report is ready.";
-      return location.reload();
-    }
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    const head = (root) => root.querySelector("[name=head]")?.value;
-    // If the campaign has moved on, the history and the count beside the advice are old too.
-    if (head(document) && head(page) !== head(document) && waiting[0].id === "next") {
-      return location.assign(address);
-    }
-    for (const section of waiting) {
-      const fresh = page.getElementById(section.id) ?? page.querySelector("main");
-      const clock = (root) => root.querySelector("[data-pending] span");
-      if (clock(fresh) && !fresh.querySelector("[data-pending] small") === !section.querySelector("[data-pending] small")) {
-        clock(section).textContent = clock(fresh).textContent;
-      } else {
-        section.replaceChildren(...fresh.childNodes);
-        settle(section);
+    if (!main.querySelector("[data-pending]") || unsure) {
+      await ask(banner.dataset.alive);
+      if (unsure) return location.assign(address());
+    } else {
+      const response = await ask(address());
+      if (response.status === 200 && main.querySelector("[data-whole-page]")) {
+        main.querySelector("[data-whole-page]").textContent = "The report is ready.";
+        return location.reload();
       }
+      const page = parsed(await response.text());
+      if (main.isConnected) update(page);
     }
-    showRelevant();
-    document.getElementById("offline").hidden = true;
-    setTimeout(poll, 300);
+    banner.hidden = true;
+    banner.querySelector("span").textContent = "";
   } catch {
-    document.getElementById("offline").hidden = false;
-    setTimeout(poll, 3000);
+    lost();
   }
+  schedule();
 }
 
-document.addEventListener("submit", (event) => {
-  if (event.target.dataset.sent) event.preventDefault();
-  event.target.dataset.sent = "yes";
-  setTimeout(() => delete event.target.dataset.sent, 2000);
+const address = () => document.querySelector("[data-address]")?.dataset.address ?? location.href;
+
+// Ask often while there is nothing to read, and seldom once there is.
+function schedule() {
+  const pending = banner.hidden && document.querySelector("[data-pending]");
+  clearTimeout(timer);
+  timer = setTimeout(poll, !pending ? 3000 : document.querySelector(".verdict") ? 700 : 200);
+}
+
+function begin() {
+  drafts.restore(document);
+  showRelevant();
+  if (document.getElementById("saved")) settle();
+  schedule();
+}
+
+// Show the page that a form gave, with the keyboard where it was.
+function show(page, form, button) {
+  document.querySelector("main").replaceWith(page.querySelector("main"));
+  document.title = page.title;
+  begin();
+  const same = all("button").find((own) => own.form?.getAttribute("id") === form.getAttribute("id") && own.value === button?.value);
+  const target = document.querySelector("[autofocus], [data-focus]") ?? same ?? document.querySelector("#next .main");
+  target?.focus();
+}
+
+async function send(form, button) {
+  const body = new FormData(form, button);
+  let response;
+  let fate = "Nothing was saved.";
+  drafts.sending(form, body.get("token"));
+  try {
+    await ask(banner.dataset.alive);
+    fate = "It is not known whether that was saved: the campaign's page will say.";
+    response = await ask(form.getAttribute("action"), { method: "POST", body });
+    response.page = parsed(await response.text());
+  } catch {
+    unsure = fate !== "Nothing was saved.";
+    return lost(fate);
+  }
+  banner.hidden = true;
+  if (response.redirected || response.page.getElementById("started")) drafts.forget(form);
+  else drafts.sending(form, null);
+  const elsewhere = new URL(response.url).pathname !== location.pathname;
+  if (response.redirected && (elsewhere || !response.page.querySelector("main"))) return location.assign(response.url);
+  show(response.page, form, button);
+  history.replaceState(null, "", response.redirected ? response.url : location.href);
+}
+
+document.addEventListener("submit", async (event) => {
+  if (event.target.method !== "post") return;
+  event.preventDefault();
+  if (busy || event.submitter?.hasAttribute("aria-disabled")) return;
+  busy = true;
+  try {
+    await send(event.target, event.submitter);
+  } finally {
+    busy = false;
+  }
 });
-document.addEventListener("change", showRelevant);
+// A key that is held down must not record a result again and again.
+document.addEventListener("keydown", (event) => {
+  if (event.repeat && event.key === "Enter") event.preventDefault();
+});
+document.addEventListener("input", (event) => drafts.keep(event.target));
+document.addEventListener("change", ({ target }) => {
+  showRelevant();
+  if (target.form?.matches("#drop") && target.files?.length) target.form.requestSubmit();
+});
 document.addEventListener("click", (event) => event.target.matches("[data-print]") && print());
-
-const drop = document.getElementById("drop");
-if (drop) {
-  const chooser = drop.elements.table;
-  chooser.addEventListener("change", () => chooser.files.length && drop.requestSubmit());
-  for (const name of ["dragover", "dragleave", "drop"]) {
-    document.addEventListener(name, (event) => {
-      event.preventDefault();
-      document.body.classList.toggle("dragging", name === "dragover");
-      if (name === "drop" && event.dataTransfer.files.length) {
-        chooser.files = event.dataTransfer.files;
-        drop.requestSubmit();
-      }
-    });
-  }
+for (const name of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(name, (event) => {
+    const form = document.getElementById("drop");
+    if (!form) return;
+    event.preventDefault();
+    document.body.classList.toggle("dragging", name === "dragover");
+    if (name === "drop" && event.dataTransfer.files.length) {
+      form.elements.table.files = event.dataTransfer.files;
+      form.requestSubmit();
+    }
+  });
 }
-
-if (document.getElementById("saved")) settle(document);
-showRelevant();
-poll();
+begin();

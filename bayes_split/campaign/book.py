@@ -1,0 +1,149 @@
+"""An open journal: the state replayed from it, the analysis of that state, and its advice."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.batches.base import Batches
+from bayes_split.campaign import advice
+from bayes_split.campaign.header import settings_of
+from bayes_split.campaign.journal import Entry, Journal, Unwritable
+from bayes_split.campaign.recipe import campaign_recipe
+from bayes_split.campaign.state import State, advice_entry
+from bayes_split.campaign.steps import keep_step, kept_step, step_key
+from bayes_split.design.settings import STANDARD, Settings, anchored
+from bayes_split.errors import InputError
+from bayes_split.families.registry import BUILT_IN_FAMILIES
+from bayes_split.inference.history import History
+from bayes_split.records import Group, Step
+from bayes_split.sequential import remainder
+
+
+class Book:
+    """What a `Campaign` reads from its journal. It writes nothing but advice."""
+
+    def _attach(
+        self,
+        journal: Journal,
+        engine: str | None = None,
+        seed: int | None = None,
+        settings: Settings | None = None,
+    ) -> None:
+        self._journal, self._replayed = journal, journal.entries[:1]
+        self.settings = settings = settings or settings_of(journal.entries[0])
+        self._engine = engine or settings.engine
+        self._seed = settings.seed if seed is None else seed
+        self._known, self._cache = State(settings), journal.path and Path(f"{journal.path}.cache")
+        self._histories: dict[object, History] = {}
+        self._latest: tuple[int, list[str], Analysis] | None = None
+        self._history(self._state().batches)
+
+    def _history(self, batches: Batches, groups: Sequence[Group] = (), engine: str = "") -> History:
+        engine = engine or self._engine
+        key = batches, anchored(self.settings.first_stress, self.settings.design, groups), engine
+        if key not in self._histories:
+            model = self.settings.model(batches, groups)
+            self._histories[key] = History(model, engine, self._seed, self._cache)
+        return self._histories[key]
+
+    def _state(self) -> State:
+        self._journal.refresh()
+        entries = self._journal.entries
+        if entries[: len(self._replayed)] != self._replayed:
+            raise InputError(f"{self._journal.path} was replaced while open. Open it again.")
+        for entry in entries[len(self._replayed) :]:
+            try:
+                self._known = self._known.apply(entry)
+            except (InputError, KeyError, TypeError) as error:
+                where = f"{self._journal.path}, line {entry['line']}"
+                raise InputError(f"{where} cannot be read: {error}") from error
+            self._replayed.append(entry)
+        return self._known
+
+    def _log(self) -> list[Entry]:
+        """Return every entry but the advice, each with whether it was `undone`."""
+        standing = {entry["line"] for entry in self._state().standing}
+        return [
+            {**entry, "undone": entry["type"] != "undo" and entry["line"] not in standing}
+            for entry in self._journal.entries[1:]
+            if entry["type"] != "advice"
+        ]
+
+    @property
+    def file_warnings(self) -> list[str]:
+        """What was found wrong with the file and worked around, such as a torn last line."""
+        return list(self._journal.warnings)
+
+    def _analysis(
+        self, state: State, batches: Batches, warnings: Sequence[str] = (), engine: str = ""
+    ) -> Analysis:
+        progress, own = state.progress, None
+        if self.settings.design in STANDARD:
+            from bayes_split.design.standard.replay import own_analysis
+
+            own = own_analysis(self.settings, progress.groups)
+        history = self._history(batches, progress.groups, engine)
+        more = state.calibration, own, campaign_recipe(state), vars(self.settings)
+        return Analysis(history, progress.stages, self.settings.unit, warnings, *more)
+
+    @property
+    def analysis(self) -> Analysis:
+        """The results so far with their model: checks, each stage's draws and PyMC model."""
+        state, warnings = self._state(), self.file_warnings
+        if self._latest is None or self._latest[:2] != (len(self._replayed), warnings):
+            analysis = self._analysis(state, state.batches, warnings)
+            self._latest = len(self._replayed), warnings, analysis
+        return self._latest[2]
+
+    def _pending(self, state: State) -> Step:
+        """Return the step from which a result takes what it does not state."""
+        last, since = state.advice
+        last = last or advice.first_step(state, self._history(state.design_batches).model)
+        return remainder(last, since, state.lost) or last
+
+    def _kept(self) -> Step | None:
+        """Return the last advice, if nothing has changed since. A user's family may have."""
+        self._journal.refresh()
+        if not self._cache or self.file_warnings or self.settings.family not in BUILT_IN_FAMILIES:
+            return None
+        return kept_step(self._cache, step_key(self._journal.entries, self._engine, self._seed))
+
+    def _note(self, state: State, step: Step, again: bool = False, engine: str = "") -> bool:
+        """Note the advice for `record`, unless another result came in while it was worked out."""
+        if state.pending is not None and advice_entry(state.pending) == advice_entry(step):
+            return True
+        more: Entry = {"again": True} if again else {}
+        more |= {"engine": engine} if engine not in ("", self.settings.engine) else {}
+        with self._journal.locked():
+            if current := self._state().head == state.head:
+                self._journal.append(advice_entry(step) | more)
+        return current
+
+    def _advise(self) -> Step:
+        """Note the next step and return it bare, which is all that a simulated lab needs."""
+        state = self._state()
+        step = advice.next_step(state, self._analysis(state, state.design_batches)._posterior())
+        self._note(state, step)
+        return step
+
+    def _advised(self, note: bool, aim_again: bool) -> Step:
+        """Work out the next step, with its prediction."""
+        state, troubles, noted = self._state(), self.file_warnings, False
+        model = self._history(state.design_batches).model
+        engine = self._engine if advice.needs_sampling(state, model, aim_again) else "fast"
+        analysis = self._analysis(state, state.design_batches, engine=engine)
+        step = advice.next_step(state, posterior := analysis._posterior(), aim_again)
+        try:
+            noted = note and self._note(state, step, aim_again, engine)
+        except Unwritable as error:
+            troubles.append(f"{error.cause} This advice is not saved: state it when you record.")
+        entries, step = (
+            self._journal.entries,
+            advice.with_prediction(step, posterior, analysis._trials),
+        )
+        if (flaws := state.flaw_curve) is not None:
+            step = advice.with_flaw(step, posterior, flaws)
+        if noted and self._cache and not troubles:
+            keep_step(self._cache, step_key(entries, self._engine, self._seed), step)
+        return replace(step, warnings=(*troubles, *step.warnings))

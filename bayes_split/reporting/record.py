@@ -1,0 +1,138 @@
+"""The test record: what was tested and by whom, each specimen, and what was changed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from bayes_split.answer import Listing
+from bayes_split.batches.survey import Survey
+from bayes_split.campaign import Campaign
+from bayes_split.campaign.journal import Entry
+from bayes_split.campaign.ledger import Result
+from bayes_split.campaign.state import State
+from bayes_split.records import Group
+from bayes_split.reporting.entries import entry_text, local_time, outcome
+from bayes_split.reporting.listings import cut_text
+from bayes_split.retests import counts
+from bayes_split.wording import counted, heading, listed, strength, tested
+
+
+@dataclass(frozen=True)
+class Record:
+    """`facts` stand beside the `details` on a report's first page."""
+
+    listings: list[Listing] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
+    details: Mapping[str, str] = field(default_factory=dict)
+
+
+def specimens_listing(
+    stages: Sequence[Sequence[Group]],
+    unit: str,
+    quantity: str = "stress",
+    results: Sequence[Result] = (),
+) -> Listing:
+    """Return the groups in order, without the columns that say nothing.
+
+    A campaign's `results` give each group its entry, its date and any change.
+    """
+    groups = [group for stage in stages for group in stage]
+    measured = any(group.is_strength for group in groups)
+
+    def marks(name: str) -> list[str]:
+        values = [getattr(group, name) for group in groups]
+        return [] if set(values) <= {None} else list(map(cut_text, values))
+
+    numbers = [str(number) for number, stage in enumerate(stages, 1) for _ in stage]
+    columns = {
+        "Entry": [result.label for result in results],
+        "No.": [] if results else [str(number + 1) for number in range(len(groups))],
+        "Recorded": [local_time(result.entry).date().isoformat() for result in results],
+        "Stage": numbers if len(stages) > 1 else [],
+        "Specimen": [group.specimen_id for group in groups],
+        "Lot": [group.lot for group in groups],
+        "Reading": marks("reading"),
+        heading("Weakened to", unit): marks("weakened_to"),
+        "Flaw size": marks("flaw_size"),
+        heading(strength(quantity) if measured else quantity, unit): marks("stress"),
+        "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
+        "Outcome": [_outcome(group, measured) for group in groups],
+        "Cycles": ["" if g.cycles is None else f"{g.cycles:,.12g}" for g in groups],
+        "Note": [group.note for group in groups],
+        "Changed": list(map(_changed, results)),
+    }
+    kept = {name: cells for name, cells in columns.items() if any(cells)}
+    struck = frozenset(row for row, result in enumerate(results) if result.void)
+    return Listing("Specimens", list(kept), list(map(list, zip(*kept.values()))), struck=struck)
+
+
+def _outcome(group: Group, measured: bool) -> str:
+    if measured and group.specimens == 1:
+        return "broke" if group.failures else "did not break"
+    return outcome(group.failures, group.specimens)
+
+
+def _changed(result: Result) -> str:
+    if result.correction is None:
+        return ""
+    return f"{'VOID' if result.void else 'corrected'}: {result.correction['reason']}"
+
+
+def history_listing(state: State, quantity: str = "stress") -> Listing:
+    """Return every result of a campaign, the voided ones too."""
+    stages = [[result.group for result in stage] for stage in state.ledger.stages]
+    return specimens_listing(stages, state.settings.unit, quantity, state.results)
+
+
+def entries_listing(entries: Sequence[Entry], unit: str, title: str = "Entries") -> Listing:
+    rows = [
+        [
+            str(e["line"]),
+            f"{local_time(e):%Y-%m-%d %H:%M %Z}",
+            entry_text(e, unit) + " (undone)" * e["undone"],
+        ]
+        for e in entries
+    ]
+    struck = frozenset(row for row, entry in enumerate(entries) if entry["undone"])
+    return Listing(title, ["Entry", "Time", "What"], rows, struck=struck)
+
+
+def _facts(groups: Sequence[Group], survey: Survey | None) -> dict[str, str]:
+    facts = {"Results": tested(*counts(groups))}
+    if survey is not None:
+        facts["Survey"] = counted(len(survey.ids), "part") + f", by {survey.name}" * bool(
+            survey.name
+        )
+        facts["Survey"] += f"; {survey.missing:,} without a reading" * bool(survey.missing)
+    return facts
+
+
+def table_record(
+    stages: Sequence[Sequence[Group]], unit: str, quantity: str, survey: Survey | None
+) -> Record:
+    groups = [group for stage in stages for group in stage]
+    return Record([specimens_listing(stages, unit, quantity)], _facts(groups, survey))
+
+
+def campaign_record(campaign: Campaign) -> Record:
+    state, settings, log = campaign._state(), campaign.settings, campaign._log()
+    facts = _facts(state.progress.groups, settings.survey)
+    if days := sorted({local_time(result.entry).date().isoformat() for result in state.results}):
+        facts["Recorded"] = " to ".join(dict.fromkeys((days[0], days[-1])))
+    planned = counted(settings.budget(state.total_stages), "specimen")
+    kind = (
+        "screened" if settings.screens else "machined-flaw" if settings.survey else settings.design
+    )
+    ended = "finished early" if state.progress.stage <= state.total_stages else "finished"
+    facts["Campaign"] = f"{planned} planned, by the {kind} design; "
+    facts["Campaign"] += ended if campaign.done else "still running"
+    tallies = {
+        "corrected": sum(bool(result.correction) and not result.void for result in state.results),
+        "voided": sum(result.void for result in state.results),
+        "undone": sum(entry["undone"] for entry in log),
+    }
+    facts["Changes"] = ", ".join(f"{n} {word}" for word, n in tallies.items() if n) or "none"
+    facts |= {"Lost parts": listed(state.lost)} if state.lost else {}
+    changes = [e for e in log if e["undone"] or e["type"] == "correction" or e.get("lost")]
+    title = "Corrections, undone entries and lost parts"
+    listings = [history_listing(state), entries_listing(changes, settings.unit, title)]
+    return Record(listings, facts, state.details)
