@@ -1,11 +1,11 @@
 """Time bayes_split against the PyMC code that a user would write, in the same run.
 
-The baseline builds a new model on all the data and calls a default `pm.sample` for each update,
-with the same chains and draws. The plain one has three plain priors and the formulas written out;
-the other has the product's own parameters. The first run of each is not counted, so that both
-find PyTensor's disk cache warm.
+A baseline builds a new model on all the data and calls a default `pm.sample` for each update, with
+the same chains and draws, plain priors and the formulas written out. The plain one has the three
+unknowns of an unbent tail; the bent one is the model that the product samples. The first run of
+each is not counted, so that both find PyTensor's disk cache warm.
 
-Usage, on Linux: speed.py [updates] [commands] [surveys] [limits] [studies]
+Usage, on Linux: speed.py [updates] [surveys] [page] [commands] [limits] [studies]
 """
 
 import json
@@ -31,7 +31,7 @@ from bayes_split import Campaign, Group, InputError, read_trials
 STEEL = stats.norm(400, 20)
 
 
-def plain_update(groups: list[Group]) -> None:
+def baseline_update(groups: list[Group], bent: bool) -> None:
     import pymc as pm
 
     from bayes_split.sampling.diagnostics import CHAINS, DRAWS
@@ -41,32 +41,17 @@ def plain_update(groups: list[Group]) -> None:
     specimens, failures = np.array([(g.specimens, g.failures) for g in groups]).T
     with pm.Model():
         level, slope = pm.Normal("level", 1, 1.5), pm.LogNormal("slope", 3, 1)
-        hazard = pm.math.log1pexp(level + slope * x) ** (1 / pm.Uniform("theta", 0.05, 1.65))
+        theta, depth = pm.Uniform("theta", 0.05, 1.2 if bent else 1.65), level + slope * x
+        if bent:
+            corner, beside = (
+                pm.math.log(pm.math.exp((-np.log(p)) ** theta) - 1) for p in (0.1, 0.15)
+            )
+            over, bend = depth - corner, pm.Uniform("bend", 0.7, 5)
+            root = pm.math.sqrt(over**2 + bend * (beside - corner) ** 2)
+            depth = corner + ((bend + 1) * over - (bend - 1) * root) / (2 * bend)
+        hazard = pm.math.log1pexp(depth) ** (1 / theta)
         share = pm.math.exp(weakened * hazard[:, 1] - hazard[:, 0])
         pm.Binomial("y", specimens, share, observed=failures)
-        pm.sample(DRAWS, chains=CHAINS, progressbar=False, random_seed=0)
-
-
-def baseline_update(groups: list[Group]) -> None:
-    import pymc as pm
-
-    from bayes_split.sampling.diagnostics import CHAINS, DRAWS
-
-    x = np.log(380 / np.array([[g.stress, g.weakened_to or g.stress] for g in groups]))
-    weakened = np.array([g.weakened_to is not None for g in groups])
-    with pm.Model():
-        first = pm.math.log1pexp(-pm.StudentT("logit_share", nu=4, mu=-1.1, sigma=1.2))
-        spread = pm.LogNormal("spread", np.log(0.44), 1.3)
-        theta = 0.05 + 1.6 * pm.Beta("theta", 2, 2)
-
-        def link(hazard: Any) -> Any:
-            return pm.math.log(pm.math.exp(hazard**theta) - 1)
-
-        slope = (link(-np.log(1e-3)) - link(-np.log(0.25))) / spread
-        hazard = pm.math.log1pexp(link(first) + slope * pm.Data("x", x)) ** (1 / theta)
-        share = pm.math.exp(pm.Data("weakened", weakened) * hazard[:, 1] - hazard[:, 0])
-        specimens, failures = np.array([(g.specimens, g.failures) for g in groups]).T
-        pm.Binomial("y", pm.Data("n", specimens), share, observed=pm.Data("k", failures))
         pm.sample(DRAWS, chains=CHAINS, progressbar=False, random_seed=0)
 
 
@@ -94,23 +79,28 @@ def campaign_updates(engine: str, seed: int = 0, path: str | None = None) -> lis
     return times
 
 
-def baseline_updates(name: str, path: str, first: int, last: int | None = None) -> list[float]:
+def baseline_updates(bent: bool, path: str, first: int) -> list[float]:
     groups = Campaign.open(path).groups
-    return [timed(globals()[name], groups[: n + 1]) for n in range(len(groups))[first:last]]
+    return [timed(baseline_update, groups[: n + 1], bent) for n in range(len(groups))[first:]]
 
 
-def screened_updates(engine: str, size: int) -> list[float]:
+def survey_updates(engine: str, size: int = 2000, machined: bool = False) -> list[float]:
+    """Return the time for each advice after the first stage, on castings with pores."""
     from bayes_split.studies.presets import LABS
 
-    strengths, readings = LABS["tight"].make(size, np.random.default_rng(0))
-    campaign, times = Campaign(386, survey=readings, weak="low", specimens=20, engine=engine), []
+    lab, rng, times = LABS["pores"], np.random.default_rng(0), []
+    strengths, sizes = lab.make(size, rng)
+    campaign = Campaign(385, survey=sizes, weak="high", machined=machined, total=100, engine=engine)
     while not campaign.done:
         start, step = time.perf_counter(), campaign.recommend()
         times.append(time.perf_counter() - start)
-        campaign.record(
-            failed=[part for part in step.parts or () if strengths[part] <= step.stress]
-        )
-    return times
+        if step.parts is None:
+            campaign.record(
+                int(sum(lab.machine(step.flaw_size, step.specimens, rng) <= step.stress))
+            )
+        else:
+            campaign.record(failed=[part for part in step.parts if strengths[part] <= step.stress])
+    return times[3:]
 
 
 def least_ess(path: str) -> float:
@@ -148,9 +138,9 @@ def updates(folder: Path) -> None:
     print(
         f"An update takes {ours:.3f} s, with ESS {least_ess(file):.0f} or more, in {memory:.0f} MB"
     )
-    for name in ("plain_update", "baseline_update"):
-        base = statistics.median(in_new_process("baseline_updates", name, file, -6)[1][1:])
-        print(f"  {name}: {base:.2f} s, {base / ours:.1f}x", flush=True)
+    for name, bent in (("plain", False), ("bent", True)):
+        base = statistics.median(in_new_process("baseline_updates", bent, file, -5)[1][1:])
+        print(f"  {name} baseline: {base:.2f} s, {base / ours:.1f}x (target 25x)", flush=True)
 
 
 def commands(folder: Path) -> None:
@@ -175,15 +165,23 @@ def commands(folder: Path) -> None:
 
 def surveys(folder: Path) -> None:
     for engine in ("pymc", "fast"):
-        plain = statistics.median(campaign_updates(engine)[1:])
-        usual, large, largest = (
-            statistics.median(screened_updates(engine, size)[2:]) for size in (2000, 10**4, 10**5)
-        )
+        screened, machined = (survey_updates(engine, machined=own) for own in (False, True))
+        usual, slowest = statistics.median(screened), max(machined)
         print(
-            f"{engine}: a screened update takes {usual:.2f} s, {usual / plain:.1f}x a plain one "
-            f"(target 3x); 100,000 parts take {largest / large:.2f}x 10,000 (target 2x)",
+            f"{engine}: a screened update takes {usual:.2f} s, and a machined one "
+            f"{statistics.median(machined) / usual:.1f}x that (target 3x), "
+            f"or {slowest:.1f} s at most",
             flush=True,
         )
+    large, largest = (statistics.median(survey_updates("fast", size)) for size in (10**4, 10**5))
+    print(f"A survey of 100,000 parts takes {largest / large:.2f}x one of 10,000 (target 2x)")
+
+
+def page(folder: Path) -> None:
+    import page_speed
+
+    page_speed.first_numbers(folder)
+    page_speed.next_forms(folder)
 
 
 def limits(folder: Path) -> None:
@@ -233,6 +231,6 @@ if __name__ == "__main__" and sys.argv[1:2] and sys.argv[1].startswith("["):
     print(json.dumps([result, int(peak) / 1024]))
 elif __name__ == "__main__":
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores")
-    for part in sys.argv[1:] or ("updates", "commands", "surveys", "limits", "studies"):
+    for part in sys.argv[1:] or ("updates", "surveys", "page", "commands", "limits", "studies"):
         with tempfile.TemporaryDirectory() as temporary:
             globals()[part](Path(temporary))

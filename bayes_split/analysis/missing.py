@@ -32,7 +32,8 @@ def about_missing_results(
         worst[text] = replace(model, batches=batches), trials
     if survey and lost:
         names = listed(list(lost), 5)
-        text = f"{counted(len(lost), 'part')} could not be tested ({names}). Had they failed"
+        text = f"{counted(len(lost), 'part')} could not be tested ({names}). "
+        text += f"Had {'it' if len(lost) == 1 else 'they'} failed"
         broken = (Group(s, 1, 1, reading=survey.reading(part)) for part, s in lost.items())
         worst[text] = model, trials + Trials.of(broken)
     if trials.mixed and (voided := [Group(**own) for own in recipe.get("void_failures", ())]):

@@ -36,6 +36,9 @@ class Ops:
     where: Callable[..., Array] = np.where
     #: (values, rising rows, like): sums in the shape of `like`
     sum_by: Callable[..., Array] = _sum_by
+    join: Callable[..., Array] = lambda parts: np.concatenate(parts, axis=-1)
+    #: (vector, rows): their product
+    times: Callable[..., Array] = np.matmul
 
     def softplus_inverse(self, x: Array) -> Array:
         """Return log(exp(x) - 1) without overflow."""

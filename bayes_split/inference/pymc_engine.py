@@ -5,7 +5,9 @@ add up over the stages, so the new draws are importance-corrected to the exact p
 prior times every likelihood. If that correction is poor, all the results are fitted at once.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -17,28 +19,34 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.stage import build_stage_model, group_data, stage_data
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat
+from bayes_split.sampling.carried import MANY, Carried
 from bayes_split.sampling.compiling import COMPILING
-from bayes_split.sampling.diagnostics import CHAINS, DRAWS, Diagnostics
-from bayes_split.sampling.mixture import Mixture
+from bayes_split.sampling.diagnostics import CHAINS, DRAWS, Diagnostics, sampler_warning
 from bayes_split.sampling.nuts import Run, Sampler
 from bayes_split.sampling.weights import effective_size, normalise, resample
 
 #: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
 _WORST_PARETO_K = 0.5
 #: The share of corrected draws that must count. No mixture is as close in many dimensions.
-_LEAST_EFFICIENCY, _LEAST_IN_MANY, _MANY = 0.6, 0.4, 6
-#: Deep in the tail, the spread and the bend trade off along a curved ridge, where NUTS mixes
-#: slowly. A model that is quick to sample is then run again, this many times longer.
-_ENOUGH, _LONGER = 1100, 4
+_LEAST_EFFICIENCY, _LEAST_IN_MANY = 0.6, 0.4
+#: A run with fewer effective draws is made again, this many times longer, if it is a quick one.
+_ENOUGH, _LONGER = 1100, 3
+#: Two samples agree if their quantiles are within so many standard errors.
+_AGREEMENT, _POINTS = 4.0, np.array([0.05, 0.5, 0.95])
 
 _samplers: dict[object, Sampler] = {}
 
 
-def carry(previous: Posterior) -> Mixture:
+@dataclass(frozen=True)
+class _Effort:
+    draws: int
+    #: Whether divergences call for shorter steps.
+    patient: bool = True
+
+
+def carry(previous: Posterior) -> Carried:
     """Return the prior that a posterior hands to the next stage."""
-    return Mixture.fit(
-        previous.coordinates, previous.weights, care=1 + (len(previous.coordinates) >= _MANY)
-    )
+    return Carried.fit(previous.coordinates, previous.weights)
 
 
 def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
@@ -62,17 +70,21 @@ def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
 
 
 def _run(
-    guide: Posterior, trials: Trials, carried: Mixture | None, rng: Generator, draws: int
+    guide: Posterior, trials: Trials, carried: Carried | None, rng: Generator, effort: _Effort
 ) -> Run:
-    model, points = guide.model, guide.coordinates[:, resample(guide.weights, 512)]
-    return sampler_for(model, trials).sample(stage_data(model, trials, carried), points, rng, draws)
+    model, points = guide.model, guide.coordinates[:, resample(guide.weights, 2048)]
+    data = stage_data(model, trials, carried)
+    return sampler_for(model, trials).sample(data, points, rng, **vars(effort))
+
+
+def _watched(model: StrengthModel, points: Array) -> Array:
+    return np.vstack([points, model.log_point(model.law(points))])
 
 
 def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | None) -> Posterior:
     """Return the draws of `run` at the flat indices `kept`, with their diagnostics."""
     points = run.draws.reshape(len(run.draws), -1)[:, kept]
-    watched = np.vstack([points, model.log_point(model.law(points))])
-    ess, r_hat = compat.convergence(watched.reshape(len(watched), CHAINS, -1))
+    ess, r_hat = compat.convergence(_watched(model, points).reshape(len(points) + 1, CHAINS, -1))
     return Posterior(
         model,
         points,
@@ -82,39 +94,64 @@ def _posterior(model: StrengthModel, run: Run, kept: Array, pareto_k: float | No
     )
 
 
-def _exact(guide: Posterior, trials: Trials, rng: Generator, draws: int) -> Posterior:
-    run = _run(guide, trials, None, rng, draws)
+def _exact(guide: Posterior, trials: Trials, rng: Generator, effort: _Effort) -> Posterior:
+    run = _run(guide, trials, None, rng, effort)
     return _posterior(guide.model, run, np.arange(run.draws[0].size), None).given(trials)
+
+
+def agree(found: Posterior, guide: Posterior) -> bool:
+    """Whether two good samples put the middle and both tails of every unknown in the same place."""
+    if sampler_warning(guide.diagnostics):
+        return False
+    own, other = (_watched(one.model, one.coordinates) for one in (found, guide))
+    shares = [
+        found.weights @ (x[:, None] <= guide.quantile(y, _POINTS)) for x, y in zip(own, other)
+    ]
+    variance = _POINTS * (1 - _POINTS) * (1 / found.diagnostics.ess + 1 / guide.diagnostics.ess)
+    return bool((np.abs(shares - _POINTS) < _AGREEMENT * np.sqrt(variance)).all())
+
+
+def _with(posterior: Posterior, **findings: Any) -> Posterior:
+    return replace(posterior, diagnostics=replace(posterior.diagnostics, **findings))
 
 
 def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Posterior:
     """Return the posterior after `new`, given the posterior after `seen`."""
-    # The fast engine only tells NUTS where to start and how to scale its steps.
+    # The fast engine tells NUTS where to start and how to shape its steps.
     guide = fast.fit(previous.model.after(new.marks), seen + new)
-    carried = carry(previous) if len(seen) else None
-    found = _sampled(guide, carried, seen, new, rng, DRAWS)
-    if found.diagnostics.ess >= _ENOUGH or len(guide.coordinates) >= _MANY:
-        return found
-    return _sampled(guide, carried, seen, new, rng, _LONGER * DRAWS)
+    sampled = partial(_sampled, guide, carry(previous) if len(seen) else None, seen, new, rng)
+    if len(guide.coordinates) < MANY:
+        found = sampled(_Effort(DRAWS))
+        return found if found.diagnostics.ess >= _ENOUGH else sampled(_Effort(_LONGER * DRAWS))
+    # A group that all failed or all ran out can wall the posterior in. Trajectories diverge at such
+    # a wall however short their steps, and harm nothing. The guide shows whether that is all it is.
+    for effort in (_Effort(3 * DRAWS // 2, patient=False), _Effort(2 * DRAWS)):
+        found = sampled(effort)
+        found = _with(found, confirmed=bool(found.diagnostics.divergences) and agree(found, guide))
+        if not sampler_warning(found.diagnostics):
+            break
+    return found
 
 
 def _sampled(
-    guide: Posterior, carried: Mixture | None, seen: Trials, new: Trials, rng: Generator, draws: int
+    guide: Posterior,
+    carried: Carried | None,
+    seen: Trials,
+    new: Trials,
+    rng: Generator,
+    effort: _Effort,
 ) -> Posterior:
     if carried is None:
-        return _exact(guide, new, rng, draws)
-    model, run = guide.model, _run(guide, new, carried, rng, draws)
+        return _exact(guide, new, rng, effort)
+    model, run = guide.model, _run(guide, new, carried, rng, effort)
     points = run.draws.reshape(len(run.draws), -1)
     exact = model.log_prior(points) + seen.log_likelihood(model, model.law(points))
     log_weights, pareto_k = compat.smooth_weights(exact - carried.log_density(points))
     efficiency = effective_size(normalise(log_weights)) / len(log_weights)
-    least = _LEAST_IN_MANY if len(points) >= _MANY else _LEAST_EFFICIENCY
-    if pareto_k > _WORST_PARETO_K or efficiency < least or run.divergences:
-        refit = _exact(guide, seen + new, rng, draws)
-        known_k = pareto_k if np.isfinite(pareto_k) else None
-        return replace(
-            refit, diagnostics=replace(refit.diagnostics, pareto_k=known_k, refitted=True)
-        )
+    least = _LEAST_IN_MANY if len(points) >= MANY else _LEAST_EFFICIENCY
+    if pareto_k > _WORST_PARETO_K or efficiency < least or (run.divergences and effort.patient):
+        refit = _exact(guide, seen + new, rng, effort)
+        return _with(refit, pareto_k=pareto_k if np.isfinite(pareto_k) else None, refitted=True)
     # Resampling each chain in order keeps R-hat and the effective size meaningful.
     chains = log_weights.reshape(CHAINS, -1)
     kept = [

@@ -15,13 +15,14 @@ from bayes_split.families.ops import Array
 from bayes_split.model import lots
 from bayes_split.model.likelihood import Trials, log_terms
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture, log_components
+from bayes_split.sampling.carried import COMPONENTS, Carried, bent_back, straightened
+from bayes_split.sampling.mixture import FREEDOM, log_components
 from bayes_split.sampling.tensor_ops import PYTENSOR
 
 
-def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Array]:
-    size = len(model.priors)
-    mixture = carried or Mixture(np.ones(1), np.zeros((1, size)), np.eye(size)[None])
+def _prior_data(model: StrengthModel, carried: Carried | None) -> dict[str, Array]:
+    own = carried or Carried.none(len(model.priors))
+    mixture = own.mixture
     # Components are repeated to a fixed number: a fixed shape compiles much sooner.
     slots = np.arange(COMPONENTS) % len(mixture.weights)
     return {
@@ -30,6 +31,7 @@ def _prior_data(model: StrengthModel, carried: Mixture | None) -> dict[str, Arra
         "prior_log_heights": (mixture.log_heights - np.log(np.bincount(slots)))[slots],
         "prior_means": mixture.means[slots],
         "prior_whiteners": mixture.whiteners[slots],
+        "prior_shear": own.shear,
     }
 
 
@@ -62,7 +64,7 @@ def group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
     return vectors | counts
 
 
-def stage_data(model: StrengthModel, trials: Trials, carried: Mixture | None) -> dict[str, Array]:
+def stage_data(model: StrengthModel, trials: Trials, carried: Carried | None) -> dict[str, Array]:
     """Return the values of the model's `pm.Data`. With nothing carried, the first prior holds."""
     return _prior_data(model, carried) | group_data(model, trials)
 
@@ -71,14 +73,15 @@ def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
     size = len(model.priors)
 
     def logp(value: Array, *given: Array) -> Array:
-        carried, first, heights, means, whiteners = given
-        distances = ((whiteners * (value - means)[:, None, :]).sum(axis=2) ** 2).sum(axis=1)
+        carried, first, heights, means, whiteners, shear = given
+        straight = straightened(value, shear, PYTENSOR)
+        distances = ((whiteners * (straight - means)[:, None, :]).sum(axis=2) ** 2).sum(axis=1)
         # Student tails fall slowly enough for the plain sum not to underflow.
         mixture = pt.log(pt.exp(log_components(heights, distances, size, pt.log1p)).sum())
         return carried * mixture + (1 - carried) * model.log_prior(value, PYTENSOR, first)
 
     def random(*given: Array, rng: np.random.Generator, **options: Array) -> Array:
-        carried, _, heights, means, whiteners = given
+        carried, _, heights, means, whiteners, shear = given
         shape = tuple(() if options["size"] is None else options["size"])
         if not carried.any():
             return np.moveaxis(model.prior_coordinates(rng.random((size, *shape))), 0, -1)
@@ -87,12 +90,13 @@ def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
         chosen = rng.choice(len(weights), size=shape, p=weights / weights.sum())
         radius = np.sqrt(rng.chisquare(FREEDOM, (*shape, 1, 1)) / FREEDOM)
         standard = rng.standard_normal((*shape, size, 1)) / radius
-        return means.reshape(-1, size)[chosen] + (factors[chosen] @ standard)[..., 0]
+        straight = means.reshape(-1, size)[chosen] + (factors[chosen] @ standard)[..., 0]
+        return bent_back(straight, shear.reshape(-1, size))
 
     def start(_variable: Array, _size: Array, *given: Array) -> Array:
-        carried, _, heights, means, _ = given
+        carried, *_, shear = given
         centre = model.prior_coordinates(np.full(size, 0.5))
-        return pt.switch(carried, means[pt.argmax(heights)], centre)
+        return pt.switch(carried, shear[0], centre)
 
     return pm.CustomDist(
         "coordinates",
@@ -100,7 +104,7 @@ def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
         logp=logp,
         random=random,
         support_point=start,
-        signature="(),(d,n),(k),(k,d),(k,d,d)->(d)",
+        signature="(),(d,n),(k),(k,d),(k,d,d),(r,d)->(d)",
         dims="coordinate",
     )
 
@@ -127,7 +131,7 @@ def _lots_likelihood(model: StrengthModel, law: Law, data: Values) -> None:
 
 
 def build_stage_model(
-    model: StrengthModel, trials: Trials, carried: Mixture | None, named: bool = True
+    model: StrengthModel, trials: Trials, carried: Carried | None, named: bool = True
 ) -> pm.Model:
     """Return the model of `trials`; if `named`, with the allowable stress and the parameters."""
     with pm.Model(coords={"coordinate": model.names, "group": range(len(trials))}) as stage:

@@ -119,6 +119,7 @@ def sampler_line(diagnostics: Diagnostics) -> str:
         f"R-hat {diagnostics.r_hat:.3f}, "
         f"bulk ESS {diagnostics.ess:.0f}"
     )
+    text += ", and the fast engine's draws agree" * diagnostics.confirmed
     if diagnostics.refitted:
         return f"{text}; the carried prior was poor, so all results were fitted at once"
     return text if diagnostics.pareto_k is None else f"{text}, Pareto k {diagnostics.pareto_k:.2f}"

@@ -46,8 +46,6 @@ def specimens_listing(
     columns = {
         "Entry": [result.label for result in results],
         "No.": [] if results else [str(number + 1) for number in range(len(groups))],
-        "Recorded": [local_time(result.entry).date().isoformat() for result in results],
-        "Stage": numbers if len(stages) > 1 else [],
         "Specimen": [group.specimen_id for group in groups],
         "Lot": [group.lot for group in groups],
         "Reading": marks("reading"),
@@ -57,6 +55,8 @@ def specimens_listing(
         "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
         "Outcome": [_outcome(group, measured) for group in groups],
         "Cycles": ["" if g.cycles is None else f"{g.cycles:,.12g}" for g in groups],
+        "Recorded": [local_time(result.entry).date().isoformat() for result in results],
+        "Stage": numbers if len(stages) > 1 else [],
         "Note": [group.note for group in groups],
         "Changed": list(map(_changed, results)),
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from bayes_split.wording import counted
 
 ENGINES = ("pymc", "fast")
-CHAINS, DRAWS = 4, 1500
+CHAINS, DRAWS = 4, 1000
 _WORST_R_HAT, _LEAST_ESS = 1.01, 400
 
 
@@ -21,12 +21,14 @@ class Diagnostics:
     pareto_k: float | None = None
     #: Whether that step was poor, so that all the results were fitted at once instead.
     refitted: bool = False
+    #: Whether, despite divergences, the draws agree with the fast engine's, which uses no gradient.
+    confirmed: bool = False
 
 
 def sampler_warning(diagnostics: Diagnostics) -> str | None:
     """Return a warning if the draws cannot be trusted."""
     faults = []
-    if diagnostics.divergences:
+    if diagnostics.divergences and not diagnostics.confirmed:
         faults.append(counted(diagnostics.divergences, "divergence"))
     if diagnostics.r_hat is not None and not diagnostics.r_hat <= _WORST_R_HAT:
         faults.append(f"R-hat {diagnostics.r_hat:.3f}, above {_WORST_R_HAT}")

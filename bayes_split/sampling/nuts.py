@@ -17,12 +17,14 @@ from bayes_split.families.ops import Array
 from bayes_split.sampling import native
 from bayes_split.sampling.compiling import compile_once
 from bayes_split.sampling.diagnostics import CHAINS, DRAWS
+from bayes_split.sampling.frame import BLOCKS, fit_frame, place
+from bayes_split.sampling.tensor_ops import PYTENSOR
 
 _GRAIN = 2.0**20
 #: Whitened, a healthy trajectory is far shorter. One this long has met a kink in the density.
 _DEEPEST = 8
 #: Tried in turn until a run has no divergence and no stuck chain.
-_TARGET_ACCEPTS = (0.85, 0.97, 0.995)
+_TARGET_ACCEPTS = (0.8, 0.96, 0.995)
 #: ArviZ's name for each of nutpie's statistics.
 _STATS = {
     "diverging": "diverging",
@@ -81,7 +83,7 @@ class Sampler:
     """Samples a model whose free variables are unconstrained scalars or vectors.
 
     Each `pm.Data` must have a fixed shape or be a vector.
-    NUTS moves in whitened coordinates: position = centre + factor @ white. That halves its steps.
+    NUTS moves in the white coordinates of a `frame`, which is data too.
     """
 
     def __init__(self, model: pm.Model, sizes: list[int]) -> None:
@@ -90,10 +92,11 @@ class Sampler:
         columns = [data for data in model.data_vars if None in data.type.shape]
         self._names, self._vectors = [data.name for data in fixed + columns], len(columns)
         white, packed = pt.dvector("white"), pt.dvector("packed")
-        frame = pt.tensor(dtype="float64", shape=(size + 1, size))
+        frame = pt.tensor(dtype="float64", shape=(1 + BLOCKS * size, size))
         inputs = _unpacked(packed, [frame, *fixed], columns)
-        frame = inputs.pop(frame)
-        position = frame[0] + (frame[1:] * white).sum(axis=1)
+        position, log_jacobian = place(
+            inputs.pop(frame), pt.specify_shape(white, size), size, PYTENSOR
+        )
         for value, length, stop in zip(model.value_vars, sizes, np.cumsum(sizes)):
             part = position[stop - length : stop] if value.ndim else position[stop - 1]
             inputs[value] = value.type.filter_variable(part)
@@ -104,18 +107,18 @@ class Sampler:
             # Rounded, so that the order of a sum cannot change the draws that a seed gives.
             return pt.floor(both * _GRAIN + 0.5) / _GRAIN
 
-        graph = graph_replace(model.logp(), inputs, strict=False)
+        graph = graph_replace(model.logp(), inputs, strict=False) + log_jacobian
         data = {variable.name: variable.get_value() for variable in model.data_vars}
-        example = [np.zeros(size), self.pack(data, np.zeros(size), np.eye(size))]
+        example = [np.zeros(size), self.pack(data, np.zeros((1 + BLOCKS * size, size)))]
         self.density = compile_once([white, packed], graph, with_gradient, example)
         try:
             self.bind = native.through_pointer(self.density, size)
         except (AttributeError, ImportError, TypeError, ValueError):
             self.bind = native.through_python(self.density, size)
 
-    def pack(self, data: Mapping[str, Array], centre: Array, factor: Array) -> Array:
+    def pack(self, data: Mapping[str, Array], frame: Array) -> Array:
         """Return the vector of data that the compiled density takes."""
-        parts = [np.zeros(self._vectors + 2), centre, factor, *(data[name] for name in self._names)]
+        parts = [np.zeros(self._vectors + 2), frame, *(data[name] for name in self._names)]
         packed = np.concatenate([np.ravel(part) for part in parts], dtype=float)
         edges = np.cumsum(list(map(np.size, parts)))[-self._vectors - 1 :]
         packed[: self._vectors + 2] = len(packed), *edges
@@ -127,16 +130,17 @@ class Sampler:
         guide: Array,
         rng: np.random.Generator,
         draws: int = DRAWS,
-        tune: int = 200,
+        tune: int = 150,
+        patient: bool = True,
     ) -> Run:
-        """Run the chains. `guide` (d, n) is a rough sample: it sets the frame and the starts."""
-        centre, factor = guide.mean(axis=1), np.linalg.cholesky(np.cov(guide))
-        starts = np.linalg.solve(factor, guide - centre[:, None]).T
-        model = self.bind(
-            self.pack(data, centre, factor), lambda seed: starts[seed % len(starts)].copy()
-        )
+        """Run the chains. `guide` (d, n) is a rough sample: it sets the frame and the starts.
+
+        If `patient`, a run with faults is made again with shorter steps.
+        """
+        frame, starts = fit_frame(guide)
+        model = self.bind(self.pack(data, frame), lambda seed: starts[seed % len(starts)].copy())
         runs = []
-        for target in _TARGET_ACCEPTS:
+        for target in _TARGET_ACCEPTS[: None if patient else 1]:
             # Left to block, nutpie answers Ctrl-C with a part of the draws.
             trace = nutpie.sample(
                 model,
@@ -153,8 +157,9 @@ class Sampler:
             ).wait()
             chains, records = trace.get_arrow_trace()
             stats = {ours: _column(records, theirs, draws) for ours, theirs in _STATS.items()}
-            white = _column(chains, "position", draws * len(centre)).reshape(CHAINS, draws, -1)
-            position = centre + white @ factor.T
+            white = _column(chains, "position", draws * len(guide)).reshape(CHAINS, draws, -1)
+            position, log_jacobian = place(frame, white, len(guide))
+            stats["lp"] = stats["lp"] - log_jacobian
             runs.append(Run(np.moveaxis(position, -1, 0), stats))
             if not any(runs[-1].faults):
                 break

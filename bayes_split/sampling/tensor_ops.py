@@ -65,5 +65,8 @@ PYTENSOR = Ops(
     ndtr=_ndtr,
     log_ndtr=_log_ndtr,
     ndtri_exp=_ndtri_exp,
+    join=pt.concatenate,
+    # For so few numbers, compiled code is quicker without BLAS.
+    times=lambda vector, rows: (vector[:, None] * rows).sum(axis=0),
     sum_by=lambda values, rows, like: pt.inc_subtensor(pt.zeros_like(like)[rows], values),
 )

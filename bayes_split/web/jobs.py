@@ -13,14 +13,14 @@ from typing import Any
 
 from bayes_split.web.workers import Work, Worker
 
-#: Each lane's processes, and how readily they give way to others.
+#: Each lane's processes, and how readily they give way. More would starve them on a busy computer.
 _LANES = {
-    "campaign": (1, 3),
-    "table": (2, 3),
-    "verdicts": (1, 15),
-    "long campaign": (1, 12),
-    "long table": (1, 19),
-    "plan": (1, 19),
+    "campaign": (1, 1),
+    "table": (2, 1),
+    "verdicts": (1, 6),
+    "long campaign": (1, 5),
+    "long table": (1, 6),
+    "plan": (1, 6),
 }
 _MOST_KEPT = 60
 

@@ -138,7 +138,7 @@ def test_a_table_must_match_the_campaign(started, table):
 def test_likely_slips_are_recorded_with_a_warning(started):
     assert not started("record", "c", "--failures", 1).err
     assert "already complete" in started("record", "c", "--failures", 1).err
-    assert "3800 is far from" in started("record", "c", "--failures", 1, "--stress", 3800).err
+    assert "3800 MPa is far" in started("record", "c", "--failures", 1, "--stress", 3800).err
 
 
 def test_exported_text_stays_text_and_reads_back(started, tmp_path):

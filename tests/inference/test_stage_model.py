@@ -15,6 +15,7 @@ from bayes_split.model.results import evidence
 from bayes_split.model.stage import build_stage_model
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
+from bayes_split.sampling.carried import Carried
 from bayes_split.sampling.mixture import Mixture
 from bayes_split.sampling.tensor_ops import PYTENSOR
 
@@ -36,21 +37,21 @@ def test_pymc_and_numpy_give_the_same_density(family):
     assert_same_density(StrengthModel.build(family, 380), TRIALS)
 
 
-def test_the_carried_prior_is_the_mixture():
+def test_the_carried_prior_is_the_sheared_mixture():
     model = StrengthModel.build("gpd", 380)
     factors = np.array([[[1.0, 0], [0.5, 0.4]], [[0.3, 0], [-0.2, 0.7]]])
-    mixture, point = (
-        Mixture(np.array([0.3, 0.7]), np.array([[0.0, 1], [-1, 0]]), factors),
-        np.array([-0.4, 0.3]),
-    )
+    mixture = Mixture(np.array([0.3, 0.7]), np.array([[0.0, 1], [-1, 0]]), factors)
+    shear = np.array([[0.1, 0], [2, 1], [0, 0.2], [0, 0.5], [0, 0], [0, -0.3], [0, 0]])
+    carried, point, even = Carried(mixture, shear), np.array([-0.4, 0.3]), np.sqrt(1.5)
+    straight = [-0.4, 0.3 - 0.2 + 0.5 / even + 0.3 * even]
     parts = zip(mixture.weights, mixture.means, factors)
     expected = np.log(
-        sum(w * stats.multivariate_t(m, f @ f.T, df=8).pdf(point) for w, m, f in parts)
+        sum(w * stats.multivariate_t(m, f @ f.T, df=8).pdf(straight) for w, m, f in parts)
     )
-    stage = build_stage_model(model, TRIALS, mixture)
+    stage = build_stage_model(model, TRIALS, carried)
     log_density = stage.compile_logp(stage["coordinates"], mode="FAST_COMPILE")
     assert log_density({"coordinates": point}) == pytest.approx(expected)
-    assert mixture.log_density(point[:, None]) == pytest.approx(expected)
+    assert carried.log_density(point[:, None]) == pytest.approx(expected)
 
 
 def test_the_normal_functions_hold_far_into_both_tails():

@@ -271,7 +271,7 @@ def test_inspection_gives_the_reading_and_every_screened_report_prices_it(screen
     assert np.mean(survey.readings < found.reject_at) == 0.05
     stated = float(re.search(r"is below (\S+),", str(found))[1])
     assert stated == pytest.approx(found.reject_at, abs=1e-3)
-    listing = report_of(screened).results[0]
+    listing = report_of(screened).results[-1]
     bounds = [float(row[2]) for row in listing.rows]
     assert [row[0] for row in listing.rows] == ["0%", "1%", "2%", "5%", "10%", "20%"]
     assert bounds == sorted(bounds)

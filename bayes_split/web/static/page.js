@@ -102,18 +102,19 @@ function show(page, form, button) {
 async function send(form, button) {
   const body = new FormData(form, button);
   let response;
-  let fate = "Nothing was saved.";
+  let sent = false;
   drafts.sending(form, body.get("token"));
   try {
     await ask(banner.dataset.alive);
-    fate = "It is not known whether that was saved: the campaign's page will say.";
+    sent = true;
     response = await ask(form.getAttribute("action"), { method: "POST", body });
     response.page = parsed(await response.text());
   } catch {
-    unsure = fate !== "Nothing was saved.";
-    return lost(fate);
+    unsure ||= sent;
+    return lost(unsure ? "It is not known whether your last entry was saved: its page will say." : "Your last entry was not saved.");
   }
   banner.hidden = true;
+  unsure = false;
   if (response.redirected || response.page.getElementById("started")) drafts.forget(form);
   else drafts.sending(form, null);
   const elsewhere = new URL(response.url).pathname !== location.pathname;
