@@ -13,7 +13,10 @@ def serve(
     folder: Annotated[
         Path, Argument(metavar="[FOLDER]", help="Where campaigns and uploads are kept.")
     ] = Path(),
-    port: Annotated[int, Option(help="The port on this computer; 0 takes a free one.")] = 0,
+    port: Annotated[
+        int,
+        Option(help="The port on this computer; 0 takes the folder's usual one, if it is free."),
+    ] = 0,
     browser: Annotated[bool, Option(help="Open the page.")] = True,
     engine: o.Engine = None,
 ) -> None:

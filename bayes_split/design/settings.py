@@ -55,10 +55,10 @@ def dealt(
     if total is None:
         pairs = zip(("specimens", "stages"), (specimens, stages), usual)
         return {name: default if own is None else own for name, own, default in pairs}
-    if specimens is not None:
-        raise InputError(f"Give {S.total} or {S.specimens}, which is for each stage: not both.")
     total = whole("total", total, 1)
     stages = min(usual[1], total) if stages is None else whole("stages", stages, 1, total)
+    if specimens not in (None, math.ceil(total / stages)):
+        raise InputError(f"Give {S.total} or {S.specimens}, which is for each stage: not both.")
     uneven = total if total % stages else None
     return {"specimens": math.ceil(total / stages), "stages": stages, "total": uneven}
 

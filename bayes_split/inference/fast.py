@@ -11,7 +11,7 @@ from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.sampling.importance import Cloud, prior_points, refine
+from bayes_split.sampling.importance import Cloud, along_ridges, prior_points, refine
 from bayes_split.sampling.weights import log_mean_exp
 
 
@@ -27,8 +27,10 @@ def prior(model: StrengthModel) -> Posterior:
     return Posterior(model, points, np.zeros(size), Diagnostics("fast", size))
 
 
-def update(previous: Posterior, seen: Trials, new: Trials, rng: np.random.Generator) -> Posterior:
-    """Return the posterior after `new`, given the posterior after `seen`."""
+def update(
+    previous: Posterior, seen: Trials, new: Trials, rng: np.random.Generator, careful: bool = False
+) -> Posterior:
+    """Return the posterior after `new`, given that after `seen`. A `careful` one takes longer."""
     model, everything = previous.model.after(new.marks), seen + new
 
     def log_target(points: Array) -> Array:
@@ -36,13 +38,14 @@ def update(previous: Posterior, seen: Trials, new: Trials, rng: np.random.Genera
 
     log_weights = previous.log_weights + new.log_likelihood(model, previous.law)
     cloud = refine(Cloud.of(previous.coordinates, log_weights), log_target, rng, _most(model))
+    cloud = along_ridges(cloud, log_target, rng, _most(model)) if careful else cloud
     found = Posterior(model, cloud.points, cloud.log_weights, Diagnostics("fast", cloud.ess))
     return found.given(everything)
 
 
-def fit(model: StrengthModel, trials: Trials, seed: int = 0) -> Posterior:
+def fit(model: StrengthModel, trials: Trials, seed: int = 0, careful: bool = False) -> Posterior:
     """Return the posterior after all of `trials`."""
-    return update(prior(model), trials[:0], trials, np.random.default_rng(seed))
+    return update(prior(model), trials[:0], trials, np.random.default_rng(seed), careful)
 
 
 def log_evidence(posterior: Posterior) -> float:

@@ -118,14 +118,15 @@ def _with(posterior: Posterior, **findings: Any) -> Posterior:
 def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Posterior:
     """Return the posterior after `new`, given the posterior after `seen`."""
     # The fast engine tells NUTS where to start and how to shape its steps.
-    guide = fast.fit(previous.model.after(new.marks), seen + new)
+    guide = fast.fit(previous.model.after(new.marks), seen + new, careful=True)
     sampled = partial(_sampled, guide, carry(previous) if len(seen) else None, seen, new, rng)
     if len(guide.coordinates) < MANY:
         found = sampled(_Effort(DRAWS))
         return found if found.diagnostics.ess >= _ENOUGH else sampled(_Effort(_LONGER * DRAWS))
     # A group that all failed or all ran out can wall the posterior in. Trajectories diverge at such
     # a wall however short their steps, and harm nothing. The guide shows whether that is all it is.
-    for effort in (_Effort(3 * DRAWS // 2, patient=False), _Effort(2 * DRAWS)):
+    # Any second try is longer, and only a third takes shorter steps, which cost ten times as much.
+    for effort in (_Effort(3 * DRAWS // 2, False), _Effort(3 * DRAWS, False), _Effort(2 * DRAWS)):
         found = sampled(effort)
         found = _with(found, confirmed=bool(found.diagnostics.divergences) and agree(found, guide))
         if not sampler_warning(found.diagnostics):

@@ -66,3 +66,7 @@ class Carried:
 
     def log_density(self, points: Array) -> Array:
         return self.mixture.log_density(straightened(points.T, self.shear).T)
+
+    def place(self, standard: Array) -> Array:
+        """Turn standard Student points (d, n) into its own."""
+        return bent_back(self.mixture.place(standard).T, self.shear).T

@@ -14,6 +14,7 @@ from scipy import special
 
 from bayes_split.families.ops import Array
 from bayes_split.families.priors import Prior
+from bayes_split.sampling.carried import Carried
 from bayes_split.sampling.mixture import COMPONENTS, FREEDOM, Mixture
 from bayes_split.sampling.weights import effective_size, normalise
 
@@ -71,6 +72,32 @@ def _flattened(log_weights: Array) -> Array:
     return weights
 
 
+def _drawn(
+    proposal: Mixture | Carried,
+    log_target: Callable[[Array], Array],
+    rng: np.random.Generator,
+    size: int,
+    most: int | None,
+) -> Cloud:
+    # Student points are spherical, so a random rotation re-draws them at no cost.
+    rotation = np.linalg.qr(rng.standard_normal((size, size)))[0]
+    points = proposal.place(rotation @ _student_points(size)[:, :most])
+    return Cloud.of(points, log_target(points) - proposal.log_density(points))
+
+
+def along_ridges(
+    cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Generator, most: int | None
+) -> Cloud:
+    """Draw a thin cloud again from sheared proposals, which reach further along a curved ridge."""
+    for _ in range(_MOST_MIXTURE_ROUNDS):
+        if cloud.ess >= _ENOUGH or cloud.efficiency >= _KEEP:
+            break
+        proposal = Carried.fit(cloud.points, normalise(cloud.log_weights))
+        fresh = _drawn(proposal, log_target, rng, len(cloud.points), most)
+        cloud = max(cloud, fresh, key=lambda candidate: candidate.ess)
+    return cloud
+
+
 def refine(
     cloud: Cloud,
     log_target: Callable[[Array], Array],
@@ -93,9 +120,6 @@ def refine(
         mixture_rounds += close
         components = COMPONENTS if close or round_ >= 10 else 1
         proposal = Mixture.fit(cloud.points, _flattened(cloud.log_weights), components)
-        # Student points are spherical, so a random rotation re-draws them at no cost.
-        rotation = np.linalg.qr(rng.standard_normal((size, size)))[0]
-        points = proposal.place(rotation @ _student_points(size)[:, :most])
-        cloud = Cloud.of(points, log_target(points) - proposal.log_density(points))
+        cloud = _drawn(proposal, log_target, rng, size, most)
         best = max(best, cloud, key=lambda candidate: candidate.ess)
     return best

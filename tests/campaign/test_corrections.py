@@ -215,7 +215,8 @@ def test_any_number_of_specimens_is_tested_exactly(total, settings):
 
 def test_a_total_takes_no_specimens_and_an_even_one_needs_no_new_format():
     with pytest.raises(InputError, match="not both"):
-        Campaign(380, total=23, specimens=5)
+        Campaign(380, total=23, specimens=23)
+    assert Campaign(**vars(own := Campaign(380, total=23).settings)).settings == own
     assert Campaign(380, total=20)._journal.entries[0]["format"] == 1
 
 

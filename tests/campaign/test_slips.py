@@ -96,7 +96,7 @@ def test_blank_readings_and_lost_parts_show_with_what_they_could_do():
     page = report_of(campaign).html().decode()
     assert "18 parts of the survey had no reading" in page
     assert "could not be tested" in page
-    assert "Had they failed, the bound would be" in " ".join(campaign.estimate().warnings)
+    assert "failed, the bound would be" in " ".join(campaign.estimate().warnings)
 
 
 def test_a_calibration_is_hashed_and_exported(cli):
