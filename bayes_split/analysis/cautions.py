@@ -16,7 +16,7 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import as_counts
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
-from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.sampling.diagnostics import sampler_warning, thin_bound
 from bayes_split.wording import amount, percent
 
 #: Odds for the default family at which another counts as contradicted.
@@ -191,6 +191,7 @@ def about_posterior(posterior: Posterior, trials: Trials, unit: str) -> list[str
     """Return the signs that the answer may be wrong, gravest first."""
     found = [
         sampler_warning(posterior.diagnostics),
+        thin_bound(posterior.diagnostics, posterior.model.question.confidence),
         gpd_for_metal(posterior.model),
         contradicted(posterior, trials),
         lone_failure(posterior, trials, unit),

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from bayes_split.wording import counted
+from bayes_split.wording import counted, percent
 
 ENGINES = ("pymc", "fast")
 CHAINS, DRAWS = 4, 1000
 _WORST_R_HAT, _LEAST_ESS = 1.01, 400
+#: With fewer effective draws beyond a bound, its true risk is unsure by over a third.
+_LEAST_BEYOND = 8
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,13 @@ def sampler_warning(diagnostics: Diagnostics) -> str | None:
     if not faults:
         return None
     return f"The sampler did not converge well ({'; '.join(faults)}): its figures may be off."
+
+
+def thin_bound(diagnostics: Diagnostics, confidence: float) -> str | None:
+    """Return a warning if too few draws lie beyond a bound to place it."""
+    if diagnostics.ess * (1 - confidence) >= _LEAST_BEYOND or diagnostics.ess < _LEAST_ESS:
+        return None
+    return (
+        f"The {percent(confidence, 6)} bound is rough, and may be on the unsafe side: fewer than "
+        f"{_LEAST_BEYOND} of the sampler's draws lie beyond it. Ask for a lower confidence."
+    )

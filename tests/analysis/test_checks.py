@@ -22,6 +22,11 @@ def test_a_sound_campaign_has_no_warning(finished):
     assert finished.estimate().warnings == ()
 
 
+def test_a_bound_with_too_few_draws_beyond_it_says_so(finished):
+    assert says(finished.estimate(confidence=0.9999), "The 99.99% bound is rough")
+    assert not says(finished.estimate(confidence=0.99), "rough")
+
+
 def test_a_short_staircase_is_mostly_prior_and_extrapolated():
     result = estimate(STAIRCASE_GROUPS)
     assert says(result, "mostly the prior")
