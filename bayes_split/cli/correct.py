@@ -1,5 +1,6 @@
 """`correct` and `details`: put the record right."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
@@ -45,8 +46,9 @@ def correct(
 ) -> None:
     """Correct or void any result. Later results stand, and nothing is erased."""
     campaign = Campaign.open(file)
+    cycles = partial(o.cycles, life=campaign.settings.life)
     for name in right.keys() & {"cycles", "weakened_to", "flaw_size"}:
-        right[name] = o.number_or_none(name, right[name], o.cycles if name == "cycles" else float)
+        right[name] = o.number_or_none(name, right[name], cycles if name == "cycles" else float)
     old = find(state := campaign._state(), specimen_id, entry)[0].group
     odd = odd_correction(state, old, right.get("stress", right.get("strength")))
     warnings = [*campaign.file_warnings, *confirmed(odd, as_json)]

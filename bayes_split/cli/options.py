@@ -37,9 +37,9 @@ Details = Annotated[
 ]
 
 
-def cycles(text: str) -> float:
+def cycles(text: str, life: float | None = None) -> float:
     """Read a count of cycles, in which 500.000 is half a million."""
-    return read_cycles(text) or float(text)
+    return read_cycles(text, life) or float(text)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """`record`: add results to a campaign."""
 
 import csv
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -53,11 +55,13 @@ def _ids(campaign: Campaign, texts: list[str]) -> list[str]:
     return ids
 
 
-def _numbers(flag: str, texts: list[str]) -> list[float] | dict[str, float]:
+def _numbers(
+    flag: str, texts: list[str], read: Callable[[str], float] = float
+) -> list[float] | dict[str, float]:
     """Return values that are all plain, or all given as ID=VALUE."""
     pairs = [text.rpartition("=")[::2] for text in texts]
     try:
-        values = [(o.cycles if flag == "cycles" else float)(value) for _, value in pairs]
+        values = [read(value) for _, value in pairs]
     except ValueError:
         raise InputError(f"--{flag} takes one number each time, not {' '.join(texts)}.") from None
     names = [name.strip() for name, _ in pairs]
@@ -93,7 +97,7 @@ def record(
     if "strength" in told:
         told["strengths"] = _numbers("strength", told.pop("strength"))
     if "cycles" in told:
-        lives = _numbers("cycles", told["cycles"])
+        lives = _numbers("cycles", told["cycles"], partial(o.cycles, life=campaign.settings.life))
         if isinstance(lives, list) and len(lives) > 1:
             raise InputError("A life belongs to one specimen: record them one at a time.")
         told["cycles"] = lives[0] if isinstance(lives, list) else lives

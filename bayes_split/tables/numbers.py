@@ -95,10 +95,13 @@ def label(text: str) -> str | Decimal:
     return Decimal(text if text.isdecimal() else repr(max(reading.values.values())))
 
 
-def read_cycles(text: str) -> float | None:
+def read_cycles(text: str, life: float | None = None) -> float | None:
     """Return cycles that were typed with marks between thousands, such as 500.000 or 1,000,000.
 
-    Cycles are whole, so such a mark is never a decimal one.
+    Cycles are whole, so such a mark is never a decimal one. But a design `life` under 1000 shows
+    that lives are kept in thousands or millions, and then 2.345 is what it seems.
     """
-    grouped = re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", text.strip())
-    return float(re.sub(r"\D", "", text)) if grouped else None
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*", text.strip())
+    if not grouped or (life is not None and life < 1000):
+        return None
+    return float(re.sub(r"\D", "", text))

@@ -71,7 +71,7 @@ def guarded(
     return redirect(url_for("campaigns.show", name=name, entry=line, **asked()), 303)
 
 
-def _reported(form: Form, screens: bool) -> Reported:
+def _reported(form: Form, screens: bool, life: float | None) -> Reported:
     outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group", "broke"))
     stress = typed(form, "stress", "The stress")
     if stress is None:
@@ -79,7 +79,7 @@ def _reported(form: Form, screens: bool) -> Reported:
     told: dict[str, Any] = {"note": form.get("note", "")}
     if outcome == "broke":
         return Reported(strengths=stress, specimen_id=form.get("id", "").strip(), **told)
-    cycles = typed_cycles(form, "cycles", "The cycles")
+    cycles = typed_cycles(form, "cycles", "The cycles", life)
     told |= {"stress": stress, "cycles": cycles, "retest": "retest" in form}
     if screens and outcome == "group":
         marks = list(zip(form.getlist("parts"), form.getlist("outcomes")))
@@ -99,7 +99,10 @@ def _reported(form: Form, screens: bool) -> Reported:
 
 
 def _record(campaign: Campaign, form: Form) -> None:
-    state, reported = campaign._state(), _reported(form, campaign.settings.screens)
+    state, reported = (
+        campaign._state(),
+        _reported(form, campaign.settings.screens, campaign.settings.life),
+    )
     step = campaign._pending(state)
     what = results_text(reported.groups(state, step)[0], campaign.settings.unit)
     confirm(campaign, form, slips(state, step, reported), what)

@@ -9,6 +9,7 @@ from bayes_split.campaign import Campaign
 from bayes_split.campaign.corrections import find
 from bayes_split.campaign.ledger import Result
 from bayes_split.campaign.slips import odd_correction
+from bayes_split.design.settings import Settings
 from bayes_split.errors import InputError
 from bayes_split.reporting.entries import local_time, result_text
 from bayes_split.web.bench import bench
@@ -37,18 +38,18 @@ def _fields(result: Result) -> dict[str, str]:
     return texts | {"new_id": result.group.specimen_id, "note": result.group.note}
 
 
-def _changes(result: Result, form: Form, measured: bool) -> dict[str, Any]:
+def _changes(result: Result, form: Form, settings: Settings) -> dict[str, Any]:
     """Return the fields that were changed."""
     changes: dict[str, Any] = {}
     for name, text in _fields(result).items():
         if form.get(name, text).split() == text.split():
             continue
-        read = typed_cycles if name == "cycles" else typed
+        read = partial(typed_cycles, life=settings.life) if name == "cycles" else typed
         label = (_NEEDED | _OPTIONAL).get(name)
         changes[name] = read(form, name, label) if label else form[name].strip()
         if name in _NEEDED and changes[name] is None:
             raise InputError(f"{label} cannot be empty.")
-    if measured and changes.get("failures") == 1:
+    if settings.measured and changes.get("failures") == 1:
         del changes["failures"]
         changes["strength"] = changes.pop("stress", result.group.stress)
     return changes
@@ -59,7 +60,7 @@ def _correct(label: str, campaign: Campaign, form: Form) -> None:
     if form.get("do") == "void":
         campaign.correct(entry=label, reason=reason, void=True)
         return
-    changes = _changes(result, form, campaign.settings.measured)
+    changes = _changes(result, form, campaign.settings)
     stress = changes.get("stress", changes.get("strength"))
     confirm(
         campaign, form, odd_correction(campaign._state(), result.group, stress), "the correction"

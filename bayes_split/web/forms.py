@@ -23,8 +23,10 @@ def typed(form: Mapping[str, str], name: str, label: str, per: float = 1) -> flo
     return float(f"{next(iter(reading.values.values())) / per:.15g}")
 
 
-def typed_cycles(form: Mapping[str, str], name: str, label: str) -> float | None:
-    return read_cycles(form.get(name, "")) or typed(form, name, label)
+def typed_cycles(
+    form: Mapping[str, str], name: str, label: str, life: float | None = None
+) -> float | None:
+    return read_cycles(form.get(name, ""), life) or typed(form, name, label)
 
 
 def values_of(form: Mapping[str, str], names: Iterable[str]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from support import ROOT, STAIRCASE, STAIRCASE_CSV, STEEL, run_to_end
 from bayes_split import Campaign, InputError, fit
 from bayes_split.cli import output
 from bayes_split.reporting.report import report_of
+from bayes_split.web.forms import typed_cycles
 
 FAST = {"engine": "fast", "unit": "MPa"}
 SURVEY = {"survey": {f"P{i}": i for i in range(40)}, "weak": "low"}
@@ -248,6 +249,17 @@ def test_a_program_is_warned_instead_and_marks_between_thousands_are_read(cli):
     assert "far from" in cli("correct", "c", "--entry", 2, "--stress", 40, "--reason", "x").err
     campaign = Campaign.open("c")
     assert (campaign.settings.life, campaign.groups[0].cycles) == (5e5, 1.2e5)
+
+
+def test_decimals_in_a_life_never_multiply_it(cli):
+    cli("init", "millions", "--first-stress", 500, "--life", 10)
+    cli("record", "millions", "--failures", 1, "--stress", 500, "--cycles", "2.345")
+    assert Campaign.open("millions").groups[0].cycles == 2.345
+    cli("correct", "millions", "--entry", 2, "--cycles", "2.125", "--reason", "x")
+    assert Campaign.open("millions").groups[0].cycles == 2.125
+    assert typed_cycles({"n": "2.345"}, "n", "Cycles", life=10) == 2.345
+    for text in ("500,000.000", "500.000,000", "500 000", "500.000"):
+        assert typed_cycles({"n": text}, "n", "Cycles", life=1e7) == 5e5
 
 
 def test_advice_that_needs_no_sampling_gets_none(monkeypatch):
