@@ -131,16 +131,20 @@ def python(*arguments: object) -> float:
 
 
 def updates(folder: Path) -> None:
-    file = str(folder / "campaign")
+    """Alternate campaigns and their baselines, so that a slow spell cannot decide the ratio."""
     in_new_process("campaign_updates", "pymc", 0, str(folder / "warm-up"))
-    _, times, memory = in_new_process("campaign_updates", "pymc", 0, file)
-    ours = statistics.median(times[1:])
-    print(
-        f"An update takes {ours:.3f} s, with ESS {least_ess(file):.0f} or more, in {memory:.0f} MB"
-    )
-    for name, bent in (("plain", False), ("bent", True)):
-        base = statistics.median(in_new_process("baseline_updates", bent, file, -5)[1][1:])
-        print(f"  {name} baseline: {base:.2f} s, {base / ours:.1f}x (target 25x)", flush=True)
+    ratios: dict[str, list[float]] = {"plain": [], "bent": []}
+    for seed in range(3):
+        file = str(folder / f"campaign-{seed}")
+        _, times, memory = in_new_process("campaign_updates", "pymc", seed, file)
+        ours, ess = statistics.median(times[1:]), least_ess(file)
+        print(f"An update takes {ours:.3f} s, with ESS {ess:.0f} or more, in {memory:.0f} MB")
+        for name, found in ratios.items():
+            times = in_new_process("baseline_updates", name == "bent", file, -4)[1]
+            found.append(statistics.median(times[1:]) / ours)
+    for name, found in ratios.items():
+        least, middle, most = sorted(found)
+        print(f"  {name} baseline: {middle:.1f}x, from {least:.1f} to {most:.1f} (target 25x)")
 
 
 def commands(folder: Path) -> None:
