@@ -122,6 +122,8 @@ def test_options_that_do_not_go_together(settings, words):
 
 
 @pytest.mark.parametrize(("lab", "least"), [("screened", 0.75), ("machined", 0.5)])
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_demos_are_safe(cli, lab, least):
     found = json.loads(cli("demo", "--lab", lab, "--engine", "fast", "--json").out)
     # The lab's parts, made by brute force, say where 0.1% fail.

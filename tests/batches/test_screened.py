@@ -118,6 +118,8 @@ def test_the_engines_match_an_independent_integral(engine):
     )
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_answer_states_its_assumption_and_the_readings_worth(tight, tmp_path):
     estimate = tight.estimate()
     assert len({group.specimen_id for group in tight.groups}) == 100

@@ -104,6 +104,8 @@ def test_the_knee_matches_pylife(shared):
     )
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_default_bound_is_safe_on_a_knee_and_not_far_off():
     truth, default = 290 * math.exp(0.05 * stats.norm.ppf(1e-3)), []
     for seed in range(16):
@@ -113,6 +115,8 @@ def test_the_default_bound_is_safe_on_a_knee_and_not_far_off():
     assert np.median(default) > 0.8
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_bent_curve_does_not_crowd_out_a_line_with_weibull_scatter():
     stress, covered = np.resize([420.0, 380, 340, 310, 290], 60), 0
     for seed in range(8):

@@ -105,6 +105,8 @@ def test_the_numbers_depend_neither_on_workers_nor_on_interruptions(tmp_path):
     assert not np.isin(other["stress"].sel(method_name="de-valk"), expected["stress"]).any()
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_dask_cluster_survives_the_loss_of_a_worker():
     study = replace(QUICK, replicates=600)
     options = {
@@ -168,6 +170,8 @@ def test_a_wrong_study_file_is_named(table, old, new, message):
         load_study(table(STUDY_FILE.replace(old, new), "mine.toml"))
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_ctrl_c_stops_a_study_cleanly(tmp_path):
     command = [*COMMAND, "study", "paper", "--out", tmp_path, "--workers", "2"]
     with subprocess.Popen(
@@ -184,6 +188,8 @@ def test_ctrl_c_stops_a_study_cleanly(tmp_path):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_planner_finds_a_budget_that_meets_the_precision():
     found = plan(0.05, specimens=4, stages=3, alpha=0.02, precision=0.2, replicates=6, workers=1)
     assert [outlook.design for outlook in found.outlooks] == ["splitting", "direct"]

@@ -92,6 +92,8 @@ def test_a_table(site, cli, kind, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", CAMPAIGNS)
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_campaign(site, cli, kind):
     campaign = Campaign(385, specimens=12, stages=2, engine="fast", **CAMPAIGNS[kind])
     campaign.save(path := site[1] / kind.replace(" ", ""))

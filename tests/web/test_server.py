@@ -162,6 +162,8 @@ def test_a_refused_result_keeps_what_was_typed(site, file):
     assert (status, "9 failures among 4" in text, 'value="keep me"' in text) == (400, True, True)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_lives_get_their_curve_and_report(site):
     rows = "".join(
         f"{s},{round(2e5 * (s / 350) ** -8 * f)}\n" for s in (400, 350, 300) for f in (0.8, 1, 1.3)
@@ -171,6 +173,8 @@ def test_lives_get_their_curve_and_report(site):
     assert "S-N curve: t.csv" in finished(site, f"{path}/report?kind=life&cycles=2e5")
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_page_asks_whether_pooled_rows_are_lots(site):
     rows = "".join(f"{lot},{400 + 30 * lot + 7 * i}\n" for lot in (1, 2) for i in range(4))
     address = upload(site, f"Heat no,strength\n{rows}".encode())[2]["Location"]
@@ -199,6 +203,8 @@ def test_a_port_in_use_is_a_clear_error(cli):
         )
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_page_keeps_a_pair_at_its_stress_until_it_is_aimed_again(site):
     file, applied = site[1] / "pairs.jsonl", []
     Campaign(380, design="direct", specimens=12, stages=1, group_size=2, engine="fast").save(file)
@@ -292,6 +298,8 @@ def test_a_dropped_table_keeps_its_details_and_takes_a_family_and_a_confidence(s
     assert all(text in page for text in ("<dd>&lt;i&gt;K9", "Family lognormal", "90% sure that"))
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_list_gives_progress_and_verdicts_and_a_campaign_can_finish_early(site):
     campaign = Campaign(260, design="direct", total=23, material="metal", engine="fast")
     campaign.record_table(STAIRCASE_GROUPS)
