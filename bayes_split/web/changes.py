@@ -13,6 +13,7 @@ from werkzeug.datastructures import MultiDict
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.results import Reported
 from bayes_split.campaign.slips import slips
+from bayes_split.design.settings import Settings
 from bayes_split.errors import InputError, one_of, whole
 from bayes_split.reporting.entries import results_text
 from bayes_split.web.bench import bench
@@ -71,7 +72,7 @@ def guarded(
     return redirect(url_for("campaigns.show", name=name, entry=line, **asked()), 303)
 
 
-def _reported(form: Form, screens: bool, life: float | None) -> Reported:
+def _reported(form: Form, settings: Settings) -> Reported:
     outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group", "broke"))
     stress = typed(form, "stress", "The stress")
     if stress is None:
@@ -79,13 +80,13 @@ def _reported(form: Form, screens: bool, life: float | None) -> Reported:
     told: dict[str, Any] = {"note": form.get("note", "")}
     if outcome == "broke":
         return Reported(strengths=stress, specimen_id=form.get("id", "").strip(), **told)
-    cycles = typed_cycles(form, "cycles", "The cycles", life)
+    cycles = typed_cycles(form, "cycles", "The cycles", settings.life)
     told |= {"stress": stress, "cycles": cycles, "retest": "retest" in form}
-    if screens and outcome == "group":
+    if settings.screens and outcome == "group":
         marks = list(zip(form.getlist("parts"), form.getlist("outcomes")))
         failed = [part for part, mark in marks if mark == "failed"]
         return Reported(parts=[part for part, mark in marks if mark], failed=failed, **told)
-    if screens:
+    if settings.screens:
         parts = [form.get("id", "")]
         return Reported(parts=parts, failed=parts if outcome == "failed" else [], **told)
     told["weakened_to"] = typed(form, "weakened_to", "The cut")
@@ -99,10 +100,7 @@ def _reported(form: Form, screens: bool, life: float | None) -> Reported:
 
 
 def _record(campaign: Campaign, form: Form) -> None:
-    state, reported = (
-        campaign._state(),
-        _reported(form, campaign.settings.screens, campaign.settings.life),
-    )
+    state, reported = campaign._state(), _reported(form, campaign.settings)
     step = campaign._pending(state)
     what = results_text(reported.groups(state, step)[0], campaign.settings.unit)
     confirm(campaign, form, slips(state, step, reported), what)
