@@ -18,7 +18,7 @@ class Listing:
     header: list[str]
     rows: list[list[str]]
     note: str = ""
-    #: The rows that no longer count.
+    #: The rows that are struck through, such as voided results.
     struck: frozenset[int] = frozenset()
 
     def text(self, width: int | None = 200) -> str:

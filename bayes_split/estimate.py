@@ -190,9 +190,10 @@ def _why_none(e: Estimate) -> str:
     start, tested = "Too few results for a design value", counted(e.specimens, "specimen")
     if not (e.median and e.scatter and e.scatter[2] > 4 * e.scatter[1]):
         return f"{start}: the {percent(e.alpha, 6)} point is unsure by over a factor of {_WIDEST}."
+    fix = "fixes" if e.specimens == 1 else "fix"
     if e.median[2] < 1.5 * e.median[1]:
-        return f"{start}: {tested} fix the median, but not the scatter."
-    return f"{start}: {tested} fix neither the median nor the scatter."
+        return f"{start}: {tested} {fix} the median, but not the scatter."
+    return f"{start}: {tested} {fix} neither the median nor the scatter."
 
 
 def _verdict(e: Estimate, point: list[str]) -> str:
