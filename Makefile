@@ -35,7 +35,7 @@ benchmark: $(VENV)/.run
 figures: $(VENV)/.run
 	for study in lives strengths screened machined cuts rivals materials paper benchmarks/*.toml; do \
 	  $(BIN)/bayes-split study $$study --allow-folder ../shared || exit; done
-	for script in advice campaign_checks crm_targets tail_tests life_bounds life_tests real_lives learn_materials scorecard parts; do $(BIN)/python benchmarks/$$script.py || exit; done
+	for script in advice campaign_checks crm_targets tail_tests life_bounds life_tests real_lives learn_materials scorecard parts false_alarms; do $(BIN)/python benchmarks/$$script.py || exit; done
 
 $(VENV)/.run: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bayes_split.messages import Alarm
-from bayes_split.wording import amount, amount_down, amount_up, digits_for, printable
+from bayes_split.wording import amount, amount_down, amount_up, digits_for, one_line
 
 #: An interval's end that is this many times off its estimate is not written as a number.
 ENDLESS = 1000
@@ -28,9 +28,9 @@ class Listing:
 
         table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 2))
         for name in self.header:
-            table.add_column(printable(name), overflow="fold")
+            table.add_column(one_line(name), overflow="fold")
         for row in self.rows:
-            table.add_row(*map(printable, row))
+            table.add_row(*map(one_line, row))
         plain = {"markup": False, "emoji": False, "highlight": False, "force_jupyter": False}
         console = Console(width=width, color_system=None, **plain)  # type: ignore[arg-type]
         with console.capture() as captured:

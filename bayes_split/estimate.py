@@ -9,7 +9,7 @@ from bayes_split.messages import Alarm, message
 from bayes_split.question import Question
 from bayes_split.records import Group
 from bayes_split.standard_rows import standard_rows
-from bayes_split.wording import counted, life_text, percent, strength, tested
+from bayes_split.wording import counted, life_text, one_line, percent, strength, tested
 
 #: A bound further than this factor from its estimate reflects the prior more than the parts.
 _WIDEST = 2
@@ -175,7 +175,8 @@ def _bound_text(e: Estimate, bound: float) -> str:
     above = e._question.safe_side > 0
     ends = rounded((e.stress, low, bound) if above else (e.stress, bound, high))
     near = e.stress / ENDLESS < bound < e.stress * ENDLESS
-    return f"{ends[1 + above]}{'' if e.unit == '%' else ' '}{e.unit * near}".rstrip()
+    unit = one_line(e.unit) if near else ""
+    return f"{ends[1 + above]}{'' if unit == '%' else ' '}{unit}".rstrip()
 
 
 def _why_none(e: Estimate) -> str:

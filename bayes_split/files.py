@@ -27,6 +27,8 @@ def draft_of(target: str | Path) -> Iterator[Path]:
         draft.replace(path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
+        if isinstance(error, PermissionError) and path.is_file():  # as Windows says of an open file
+            cause += " (if it is open in another program, close it there)"
         raise InputError(f"Could not write {target}: {cause}. It is as it was.") from error
     finally:
         with contextlib.suppress(OSError):

@@ -1,7 +1,7 @@
 """The records that every method shares: a result, and a step to test."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from bayes_split.errors import InputError, number, positive, whole
@@ -38,7 +38,9 @@ class Group:
     is_strength : bool
         Whether `stress` is where they broke under a rising load: see `measured`.
     lot : str
-        The lot, heat or batch that they came from.
+        The lot, heat or batch that they came from. A specimen is its lot and its id.
+    date : str
+        When they were tested, as the lab's sheet gives it. It is no part of the result.
     """
 
     stress: float
@@ -53,6 +55,7 @@ class Group:
     survived: float | None = None
     is_strength: bool = False
     lot: str = ""
+    date: str = field(default="", compare=False)
 
     @classmethod
     def measured(cls, strength: float, **more: Any) -> "Group":
@@ -63,7 +66,7 @@ class Group:
         object.__setattr__(self, "stress", positive("stress", self.stress))
         object.__setattr__(self, "specimens", whole("specimens", self.specimens, 1))
         object.__setattr__(self, "failures", whole("failures", self.failures))
-        for name in ("specimen_id", "note", "lot"):
+        for name in ("specimen_id", "note", "lot", "date"):
             object.__setattr__(self, name, str(getattr(self, name)))
         if self.failures > self.specimens:
             raise InputError(

@@ -15,7 +15,7 @@ def amount(value: float, unit: str = "", digits: int = 4) -> str:
         text = f"{float(text):.0f}"
     elif "e-" in text and abs(value) > 1e-12:
         text = f"{Decimal(text):f}"
-    return f"{text}{'' if unit == '%' else ' '}{unit}".rstrip()
+    return f"{text}{'' if unit == '%' else ' '}{one_line(unit)}".rstrip()
 
 
 def digits_for(value: float, width: float) -> int:
@@ -72,6 +72,18 @@ def listed(items: Sequence[object], most: int = 12) -> str:
 def printable(text: str) -> str:
     """Keep control characters in a user's text from acting on the terminal."""
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def one_line(text: str) -> str:
+    """Keep a user's text from starting a line that looks like ours."""
+    return printable(text).replace("\n", " ")
+
+
+def quoted(argument: str) -> str:
+    """Write a command's argument in double quotes if it needs any, as cmd.exe takes no others."""
+    if re.fullmatch(r"[\w@+=:,./-]+", argument):
+        return argument
+    return '"' + argument.replace('"', r"\"") + '"'
 
 
 def strength(quantity: str) -> str:

@@ -29,7 +29,7 @@ MODULES = [
     "model/lots.py",
     "model/parts.py",
     "curves/two_slope.py",
-    "retests.py",
+    "specimens.py",
     "question.py",
     "inference/posterior.py",
     "analysis/dixon_mood.py",

@@ -1,6 +1,8 @@
 """A lab's own computer: shared folders, locked-down homes, damaged caches, other systems."""
 
 import fcntl
+import io
+import mimetypes
 import os
 import shutil
 import subprocess
@@ -12,11 +14,16 @@ from pathlib import Path
 import pytest
 import xarray
 from support import STAIRCASE_CSV
+from werkzeug.datastructures import FileStorage
 
 from bayes_split import Campaign, InputError
 from bayes_split import cli as commands
 from bayes_split.campaign import journal, locks
+from bayes_split.cli import output
 from bayes_split.files import draft_of
+from bayes_split.sampling import machine
+from bayes_split.web.bench import Bench
+from bayes_split.web.server import create_app
 
 #: Runs a command once on a copy, to load what it needs, and then as someone without root's rights.
 AS_COLLEAGUE = """
@@ -176,3 +183,65 @@ def test_advice_is_kept_only_while_nothing_changes(tmp_path):
     assert Campaign.open(file, seed=1)._kept() is None
     Campaign.open(file).record(20)
     assert Campaign.open(file).recommend().stage == 2
+
+
+def test_the_script_is_served_as_one_whatever_the_registry_says(tmp_path):
+    mimetypes.add_type("text/plain", ".js")
+    client = create_app(Bench(tmp_path, "fast"), 80, "key").test_client()
+    assert client.get("/key/static/page.js").mimetype == "text/javascript"
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [
+        ("試験.xlsx", "試験.xlsx"),
+        ("C:\\lab\\a?.csv", "a_.csv"),
+        ("nul.csv", "_nul.csv"),
+        ("..", "table"),
+    ],
+)
+def test_an_upload_keeps_its_name_in_any_script(tmp_path, given, kept):
+    assert Bench(tmp_path, "fast").keep(FileStorage(io.BytesIO(b"1"), given))[1] == kept
+
+
+def test_suggested_commands_have_no_single_quotes(cli, table):
+    rows = "".join(f"{300 + i},{i % 2},heat {i // 6}\n" for i in range(12))
+    said = cli("fit", table("stress,failed,heat no\n" + rows), "--engine", "fast")
+    assert '--where "heat no=heat 0", or fit each with --by "heat no"' in said.out + said.err
+
+
+def test_a_users_text_cannot_steer_the_terminal_or_forge_a_line(cli):
+    printed = [cli("init", "c", "--first-stress", 300, "--unit", "\x1b[2JMPa", "--engine", "fast")]
+    printed += [cli("record", "c", "--failures", 1), cli("status", "c"), cli("log", "c")]
+    printed.append(cli("correct", "c", "--entry", 2, "--void", "--reason", "x\nDesign to 999"))
+    printed.append(cli("record", "c", "--failures", 1, "--retest", "--id", "\x1b[2J", status=2))
+    text = "".join(one.out + one.err for one in printed)
+    assert ("\x1b" in text, "\nDesign to 999" in text) == (False, False)
+
+
+def test_only_work_that_has_loaded_the_compiler_says_that_it_compiles(monkeypatch):
+    monkeypatch.delitem(sys.modules, "pytensor", raising=False)
+    assert "compiles" not in output._doing("Sampling")
+    monkeypatch.setitem(sys.modules, "pytensor", types.ModuleType("pytensor"))
+    assert "compiles" in output._doing("Sampling")
+
+
+def test_a_report_that_is_open_elsewhere_says_so(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    (report := tmp_path / "r.html").write_text("old")
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match="open in another program"), draft_of(report) as draft:
+        draft.write_text("new")
+
+
+def test_on_windows_it_is_the_local_folder_that_pytensor_must_be_able_to_write(
+    tmp_path, monkeypatch
+):
+    (blocked := tmp_path / "file").touch()
+    monkeypatch.setattr(machine, "sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setenv("PYTENSOR_FLAGS", "")
+    monkeypatch.setenv("LOCALAPPDATA", str(blocked))
+    machine.prepare()
+    assert "base_compiledir" in os.environ["PYTENSOR_FLAGS"]

@@ -20,9 +20,10 @@ from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import message
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import as_counts, evidence
+from bayes_split.plausibility import Results, doubts
 from bayes_split.records import Group
-from bayes_split.retests import counts, linked
 from bayes_split.sampling.diagnostics import Diagnostics
+from bayes_split.specimens import counts, guessed_failures, linked
 
 
 def summarise(posterior: Posterior, trials: Trials) -> Estimate:
@@ -69,6 +70,7 @@ class Analysis:
         standard: everyday.Standard | None = None,
         recipe: Mapping[str, Any] | None = None,
         fixed: Iterable[str] = (),
+        places: Sequence[str] = (),
     ) -> None:
         #: The settings that cannot now be changed, and so are no remedy. Any results can be fitted
         #: again with a material.
@@ -80,6 +82,8 @@ class Analysis:
         self.groups = [group for stage in stages for group in stage]
         # A flaw calibration is evidence in the first stage's model.
         self._evidence = [*calibration, *self.groups]
+        #: Where each piece of evidence is to be found, as "row 7" or "entry 3".
+        self._places = [*["the calibration"] * len(calibration), *places] if places else []
         staged = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
         self._stages, self._trials = evidence(staged, history.model)
         self.unit, self._standard = unit, standard or everyday.as_any_standard(self.groups)
@@ -117,7 +121,9 @@ class Analysis:
         failures = int(self._trials.failures.sum()) if estimate.life else failures
         own = about_batches(posterior, self._trials)
         assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
-        found = cautions.about_posterior(posterior, self._trials, self.unit)
+        life_unit = self._recipe.get("life_unit", "cycles")
+        results = Results(groups, posterior.model.question, self.unit, life_unit, self._places)
+        found = cautions.about_posterior(posterior, self._trials, results)
         far = (
             None if own.of_the_tail else cautions.beyond_results(posterior, self._trials, self.unit)
         )
@@ -131,11 +137,13 @@ class Analysis:
             predictive_stress=posterior.predictive_point(),
             specimens=specimens,
             failures=failures,
-            life_unit=self._recipe.get("life_unit", "cycles"),
+            life_unit=life_unit,
             unit=self.unit,
             quantity=self._quantity,
             parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
             warnings=(
+                *doubts(results),
+                *(guessed_failures(self._evidence) if estimate.life else ()),
                 *own.urgent,
                 *found,
                 *self._warnings,
@@ -151,9 +159,9 @@ class Analysis:
         )
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
-        estimate = about_priors(estimate, posterior, self._trials)
+        estimate = about_priors(estimate, posterior, self._trials, groups)
         estimate = with_parts(estimate, posterior, self._trials, groups)
-        estimate = with_findings(estimate, posterior, self._trials, groups)
+        estimate = with_findings(estimate, posterior, self._trials, results)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
         estimate = everyday.with_remedies(estimate, posterior, self._trials)
         possible = (

@@ -11,11 +11,11 @@ from bayes_split.families.ops import Array
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm, S
+from bayes_split.messages import Alarm
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import as_counts
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
+from bayes_split.plausibility import Results
 from bayes_split.sampling.diagnostics import sampler_warning, thin_bound
 from bayes_split.wording import amount, percent
 
@@ -115,7 +115,7 @@ def contradicted(posterior: Posterior, trials: Trials) -> str | None:
     return None
 
 
-def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
+def lone_failure(posterior: Posterior, trials: Trials, results: Results) -> str | None:
     """Warn when the result furthest into the tail is out of line with all the others."""
     model = posterior.model
     rare, inwards = (
@@ -138,33 +138,20 @@ def lone_failure(posterior: Posterior, trials: Trials, unit: str) -> str | None:
     expected = below.specimens @ _tail_shares(model, checks.draw_log_shares(without, below, 200))
     if np.median(special.gammainc(rare[lowest], expected)) > 0.01:
         return None
+    # A measured strength's row in `trials` is a bracket, so the result is looked up again.
+    upper, unit = model.question.upper, results.unit
+    index, group = min(
+        ((i, g) for i, g in enumerate(results.groups) if g.failures != upper * g.specimens),
+        key=lambda pair: abs(pair[1].stress - trials.stress[lowest]),
+    )
     return (
-        f"The {'run-out' if model.question.upper else 'failure'} at "
-        f"{amount(trials.stress[lowest], unit)} is far out of line with the rest. "
+        f"The {'run-out' if upper else 'failure'} at "
+        f"{amount(group.stress, unit, 6)}{results.where(index)} is far out of line with the rest. "
         "It is included, and moves the answer from "
         f"{amount(float(without.allowable(0.5)))} to "
         f"{amount(float(posterior.allowable(0.5)), unit)}"
         ". Check the entry and the specimen."
     )
-
-
-def flipped(trials: Trials, question: Question, fixed: bool = False) -> str | None:
-    """Warn of a trend the wrong way, by ranks within each batch. A campaign's way is `fixed`."""
-    score = variance = 0.0
-    trials = trials.as_rising(question)
-    for mark in np.unique(trials.marks):
-        part = trials[trials.marks == mark]
-        part = part[np.argsort(part.stress)]
-        ranks = np.cumsum(part.specimens) - part.specimens / 2 - part.specimens.sum() / 2
-        share = part.failures.sum() / part.specimens.sum()
-        score += ranks @ part.failures
-        variance += share * (1 - share) * (part.specimens @ ranks**2)
-    if score >= -math.sqrt(variance):
-        return None
-    text = f"Failures get {'rarer' if question.rises else 'commoner'} as stress rises."
-    if not fixed:
-        text += f" If they should, {'give' if question.rises else 'leave out'} {S.falling}."
-    return f"{text} If the outcomes are flipped, say which is a failure with {S.failure_value}."
 
 
 def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
@@ -187,13 +174,13 @@ def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
     )
 
 
-def about_posterior(posterior: Posterior, trials: Trials, unit: str) -> list[str]:
+def about_posterior(posterior: Posterior, trials: Trials, results: Results) -> list[str]:
     """Return the signs that the answer may be wrong, gravest first."""
     found = [
         sampler_warning(posterior.diagnostics),
         thin_bound(posterior.diagnostics, posterior.model.question.confidence),
         gpd_for_metal(posterior.model),
         contradicted(posterior, trials),
-        lone_failure(posterior, trials, unit),
+        lone_failure(posterior, trials, results),
     ]
     return [text for text in found if text]

@@ -14,6 +14,7 @@ from bayes_split.estimate import Estimate, estimate_of
 from bayes_split.families.ops import Array
 from bayes_split.messages import S
 from bayes_split.model.likelihood import Trials
+from bayes_split.plausibility import Results, reversed_outcomes
 from bayes_split.question import Question
 from bayes_split.records import Group
 
@@ -38,6 +39,15 @@ def _levels(stress: Array) -> tuple[Array, bool]:
             f"{gaps[0].min():g} to {gaps[0].max():g}. Use {S.method} mle or {S.method} bayes."
         )
     return (np.log(stress), True) if geometric < plain - 1e-6 else (stress, False)
+
+
+def _doubts_about_sigma(ratio: float, steps: float) -> list[str]:
+    if ratio < _LEAST_RATIO:
+        return [
+            f"Dixon-Mood's validity ratio is {ratio:.2f}, below {_LEAST_RATIO}: its s.d. is not "
+            "measured but set to 0.53 steps, so do not design to a limit made from it."
+        ]
+    return ["The step is under half of sigma, outside Dixon-Mood's range."] if steps > 2 else []
 
 
 def dixon_mood(
@@ -86,26 +96,24 @@ def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "
             2,
             "normal",
         ),
-        cautions.flipped(recorded, question),
+        reversed_outcomes(Results(groups, question)),
         "A staircase measures the median well and the scatter poorly: this is an extrapolation.",
     ]
-    if ratio < _LEAST_RATIO:
-        warnings.append(
-            f"Dixon-Mood's validity ratio is {ratio:.2f}, below {_LEAST_RATIO}: sigma is not "
-            "measured, and is set to 0.53 steps."
-        )
-    if sigma > 2 * step:
-        warnings.append("The step is under half of sigma, outside Dixon-Mood's range.")
+    doubts = _doubts_about_sigma(ratio, sigma / step)
+    warnings += doubts
     if np.abs(trials.failures[:-1] - trials.runouts[1:]).max() > 1:
         warnings.append(NOT_A_SEQUENCE)
     tail, freedom = question.rare, int(counts.sum()) - 1
-    k = tolerance_factor(tail, question.confidence, freedom) if freedom else None
+    # With the counted outcome at one level, nothing at all is known of sigma.
+    measured = freedom and len(trials) > 2 and np.count_nonzero(counts) > 1
+    k = tolerance_factor(tail, question.confidence, freedom) if measured else None
     stress = beyond(-float(special.ndtri(tail)))
     classical: dict[str, Any] = {
         "method": "dixon-mood",
         "mean": beyond(0),
         "sd": sigma,
         "geometric": geometric,
+        "doubts": doubts,
     }
     classical |= {"stress": stress, "k": k, "limit": None if k is None else beyond(k)}
     own = {"median": beyond(0), "sigma_log": sigma} if geometric else {"mu": mu, "sigma": sigma}

@@ -106,9 +106,9 @@ def with_standard(estimate: Estimate, standard: Estimate | None) -> Estimate:
         why = [_WHY_ANOVA]
     if any(isinstance(text, Alarm) for text in standard.warnings) and standard.classical:
         why = [f"The {standard.family} law does not fit these results: do not use that figure."]
-    return replace(
-        estimate, classical=standard.classical, notes=(*estimate.notes, *standard.notes, *why)
-    )
+    doubts = (standard.classical or {}).get("doubts", ())
+    notes = (*estimate.notes, *standard.notes, *doubts, *why)
+    return replace(estimate, classical=standard.classical, notes=notes)
 
 
 def _more_specimens(posterior: Posterior) -> int | None:

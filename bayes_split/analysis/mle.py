@@ -23,6 +23,7 @@ from bayes_split.families.registry import DEFAULT_FAMILY, get_family
 from bayes_split.messages import S
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
+from bayes_split.plausibility import Results, reversed_outcomes
 from bayes_split.question import Question
 from bayes_split.records import Group
 from bayes_split.sampling.climbing import maximise
@@ -130,7 +131,10 @@ def maximum_likelihood(
     values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
     stress = values.pop("allowable_stress")
     shares = np.exp(trials.log_shares(model, model.law(best[:, None]))[:, 0])
-    doubts = cautions.misfit(trials, shares, len(best), family), cautions.flipped(trials, question)
+    doubts = (
+        cautions.misfit(trials, shares, len(best), family),
+        reversed_outcomes(Results(groups, question)),
+    )
     warnings = list(filter(None, doubts))
     if stress < 2e-9 * model.anchor:
         stress = 0.0

@@ -6,7 +6,7 @@ from bayes_split.errors import InputError
 from bayes_split.messages import S
 from bayes_split.question import Question
 from bayes_split.records import Group
-from bayes_split.retests import first_tests
+from bayes_split.specimens import first_tests
 
 
 def outcomes(groups: list[Group], question: Question) -> tuple[list[Group], Question]:

@@ -16,8 +16,8 @@ from bayes_split.model import lots
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import evidence, lot_names
 from bayes_split.records import Group
-from bayes_split.retests import counts
 from bayes_split.sampling.weights import resample
+from bayes_split.specimens import counts
 from bayes_split.wording import amount, amount_down, amount_up, digits_for, listed, percent
 
 _ONE_LOT = Alarm(

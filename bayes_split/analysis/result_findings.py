@@ -16,8 +16,9 @@ from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import COAXING, broke_there, evidence, have_lives, without_coaxing
+from bayes_split.plausibility import Results, doubts, stray_lives
 from bayes_split.records import ORDINARY, Group
-from bayes_split.retests import continued
+from bayes_split.specimens import continued
 from bayes_split.wording import amount, counted, life_text, listed
 
 _NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
@@ -41,7 +42,7 @@ def _with_retests(estimate: Estimate, posterior: Posterior, groups: Sequence[Gro
     return with_more(also_assuming(estimate, _NO_COAXING, first), notes=notes)
 
 
-def _about_curve(posterior: Posterior, trials: Trials, estimate: Estimate) -> list[str]:
+def _about_curve(posterior: Posterior, trials: Trials, results: Results) -> list[str]:
     """Return the curve's misfits, and any life that is far out of line."""
     lives = trials[(trials.from_new > 0) | (trials.failures == 0)]
     if lives.from_new.sum() < 4:
@@ -49,16 +50,18 @@ def _about_curve(posterior: Posterior, trials: Trials, estimate: Estimate) -> li
     ends = replace(lives, lower_stress=None)
     rows = np.repeat(np.arange(len(lives)), lives.specimens)[:5000]
     survival = -np.expm1(checks.draw_log_shares(posterior, ends, 200))[rows]
-    tested = Tested(lives.stress[rows], lives.from_new[rows] > 0, estimate.unit)
+    tested = Tested(lives.stress[rows], lives.from_new[rows] > 0, results.unit)
     found, middle = misfits(tested, survival), np.median(survival, axis=1)
     chances = np.where(tested.failed, np.minimum(middle, 1 - middle), middle)
     if 2 * len(rows) * chances.min() < _STRAY:
         odd = rows[chances.argmin()]
-        life = life_text(float(amount(lives.cycles[odd], digits=2)), estimate.life_unit)
-        found.append(
-            f"The test of about {life} at {amount(lives.stress[odd], estimate.unit)} is far out of "
-            "line with the rest. It is included. Check the entry and the specimen."
-        )
+        there = [i for i in results.timed if results.groups[i].stress == lives.stress[odd]]
+        off = {i: abs((results.groups[i].cycles or 0) - lives.cycles[odd]) for i in there}
+        if off and (index := min(off, key=off.__getitem__)) not in stray_lives(results):
+            found.append(
+                f"The test of {results.lives_text([index])} is far out of line with the rest. It "
+                "is included. Check the entry and the specimen."
+            )
     return found
 
 
@@ -72,16 +75,26 @@ def _slope(posterior: Posterior, lives: Array) -> tuple[float, float, float] | N
     return tuple(posterior.quantile(k, posterior.model.question.points).tolist())
 
 
+def above_every_test(estimate: Estimate, results: Results) -> list[str]:
+    """Return an alarm for a design value that no test reached, unless another gives the cause."""
+    value, highest_stress = estimate.design_value, max(group.stress for group in results.groups)
+    if estimate._question.upper or value is None or value <= highest_stress or doubts(results):
+        return []
+    return [
+        Alarm(
+            f"The design value is above every {estimate.quantity} tested, the highest of which is "
+            f"{amount(highest_stress, estimate.unit)}. Check the design life and its unit."
+        )
+    ]
+
+
 def _with_lives(
-    estimate: Estimate, posterior: Posterior, trials: Trials, groups: Sequence[Group]
+    estimate: Estimate, posterior: Posterior, trials: Trials, results: Results
 ) -> Estimate:
-    life, name = estimate.life or 0.0, estimate.life_unit
+    life, name, groups = estimate.life or 0.0, estimate.life_unit, results.groups
     cycles = [group.cycles for group in groups if group.cycles]
-    warnings: list[str] = []
-    if cycles and life < min(cycles) / 100:
-        tested = life_text(min(cycles), name)
-        warnings.append(Alarm(f"The life asked for is far below the shortest test, {tested}."))
-    elif cycles and not min(cycles) <= life <= 1.01 * max(cycles):
+    warnings = above_every_test(estimate, results)
+    if cycles and not min(cycles) <= life <= 1.01 * max(cycles):
         warnings.append(
             "The design life is beyond the tests, which lasted from "
             f"{life_text(min(cycles), name)} to {life_text(max(cycles), name)}. There the answer "
@@ -98,9 +111,18 @@ def _with_lives(
     if blank := sum(g.specimens - g.failures for g in groups if not g.cycles and not g.survived):
         text = f"{counted(blank, 'run-out')} had no cycles, and are taken to have reached the life."
         warnings.append(Alarm(text))
-    warnings += _about_curve(posterior, trials, estimate)
+    warnings += _about_curve(posterior, trials, results)
     slope = _slope(posterior, trials.cycles[trials.from_new > 0])
     return replace(estimate, slope=slope, warnings=(*warnings, *estimate.warnings))
+
+
+def _unrounded(values: Array) -> Array:
+    """Spread tied values evenly over the interval that they were rounded from."""
+    levels, ties = np.unique(values, return_counts=True)
+    if len(levels) in (1, len(values)):
+        return values
+    within = np.concatenate([(np.arange(count) + 0.5) / count - 0.5 for count in ties])
+    return np.repeat(levels, ties) + np.diff(levels).min() * within
 
 
 def _with_strengths(estimate: Estimate, trials: Trials, groups: Sequence[Group]) -> Estimate:
@@ -115,7 +137,7 @@ def _with_strengths(estimate: Estimate, trials: Trials, groups: Sequence[Group])
     whole = all(g._mark == ORDINARY and g.is_strength for g in groups)
     if not whole or estimate.lots or estimate.alpha == 0.5 or used == estimate.specimens:
         return estimate
-    values = np.repeat([g.stress for g in groups], [g.specimens for g in groups])
+    values = _unrounded(np.repeat([g.stress for g in groups], [g.specimens for g in groups]))
     draws = np.random.default_rng(0).choice(
         values, (min(1000, math.ceil(5e6 / len(values))), len(values))
     )
@@ -128,15 +150,16 @@ def _with_strengths(estimate: Estimate, trials: Trials, groups: Sequence[Group])
 
 
 def with_findings(
-    estimate: Estimate, posterior: Posterior, trials: Trials, groups: Sequence[Group]
+    estimate: Estimate, posterior: Posterior, trials: Trials, results: Results
 ) -> Estimate:
     """Add what each kind of result among these has to say. Retests must be linked."""
+    groups = results.groups
     if any(group.survived for group in groups):
         estimate = _with_retests(estimate, posterior, groups)
     if not estimate.life and broke_there(groups):
         return _with_strengths(estimate, trials, groups)
     if estimate.life and len(trials):
-        return _with_lives(estimate, posterior, trials, groups)
+        return _with_lives(estimate, posterior, trials, results)
     usable = posterior.model.batches.as_they_come and not any(g.weakened_to for g in groups)
     if usable and estimate._question.rises and any(have_lives(groups)):
         return with_more(estimate, remedies=[_USE_LIVES])

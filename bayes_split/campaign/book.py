@@ -1,6 +1,8 @@
 """An open journal: the state replayed from it, the analysis of that state, and its advice."""
 
-from collections.abc import Sequence
+import random
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +10,8 @@ from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
 from bayes_split.campaign import advice
 from bayes_split.campaign.header import settings_of
-from bayes_split.campaign.journal import Entry, Journal, Unwritable
+from bayes_split.campaign.journal import Entry, Journal, Overtaken, Unwritable
+from bayes_split.campaign.possible import check_record
 from bayes_split.campaign.recipe import campaign_recipe
 from bayes_split.campaign.state import State, advice_entry
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
@@ -19,9 +22,15 @@ from bayes_split.inference.history import History
 from bayes_split.records import Group, Step
 from bayes_split.sequential import remainder
 
+_TRIES = 30
+_PARTLY_SAVED = (
+    "Another computer wrote to the campaign at the same moment, and only part of this change was "
+    "saved. Look at the log, and enter the rest again."
+)
+
 
 class Book:
-    """What a `Campaign` reads from its journal. It writes nothing but advice."""
+    """What a `Campaign` reads from its journal, and the one way in which it writes to it."""
 
     def _attach(
         self,
@@ -61,6 +70,31 @@ class Book:
             self._replayed.append(entry)
         return self._known
 
+    def _write(
+        self, entries_for: Callable[[State], list[Entry]], again: bool = False
+    ) -> list[Entry]:
+        """Add the entries that the latest state calls for, if the record is then still possible.
+
+        `again` lets an id stand for more than one specimen. Return the entries.
+        """
+        for tries_left in reversed(range(_TRIES)):
+            with self._journal.locked():
+                entries, written = entries_for(state := self._state()), 0
+                if any(entry["type"] in ("results", "correction", "lost") for entry in entries):
+                    check_record(state, state.after(entries), again)
+                try:
+                    for entry in entries:
+                        self._journal.append(entry)
+                        written += 1
+                    break
+                except Overtaken as error:
+                    if written:
+                        raise InputError(_PARTLY_SAVED) from error
+                    if not tries_left:
+                        raise
+            time.sleep(random.SystemRandom().uniform(0, 0.05))
+        return entries
+
     def _log(self) -> list[Entry]:
         """Return every entry but the advice, each with whether it was `undone`."""
         standing = {entry["line"] for entry in self._state().standing}
@@ -85,7 +119,7 @@ class Book:
             own = own_analysis(self.settings, progress.groups)
         history = self._history(batches, progress.groups, engine)
         more = state.calibration, own, campaign_recipe(state), vars(self.settings)
-        return Analysis(history, progress.stages, self.settings.unit, warnings, *more)
+        return Analysis(history, progress.stages, self.settings.unit, warnings, *more, state.places)
 
     @property
     def analysis(self) -> Analysis:
@@ -115,10 +149,9 @@ class Book:
             return True
         more: Entry = {"again": True} if again else {}
         more |= {"engine": engine} if engine not in ("", self.settings.engine) else {}
-        with self._journal.locked():
-            if current := self._state().head == state.head:
-                self._journal.append(advice_entry(step) | more)
-        return current
+        return bool(
+            self._write(lambda now: [advice_entry(step) | more] if now.head == state.head else [])
+        )
 
     def _advise(self) -> Step:
         """Note the next step and return it bare, which is all that a simulated lab needs."""

@@ -10,14 +10,16 @@ from bayes_split.analysis import cautions
 from bayes_split.campaign import corrections
 from bayes_split.campaign.book import Book
 from bayes_split.campaign.header import header_of
+from bayes_split.campaign.imports import Import
 from bayes_split.campaign.journal import Entry, FileJournal, Journal
-from bayes_split.campaign.ledger import stored
+from bayes_split.campaign.ledger import groups_in, stored
 from bayes_split.campaign.results import (
     Cycles,
     Parts,
     Reported,
     Strengths,
-    checked,
+    check_ids,
+    fit_to_store,
     lost_ids,
     summed,
 )
@@ -29,11 +31,9 @@ from bayes_split.details import checked_details
 from bayes_split.errors import InputError, between, whole
 from bayes_split.estimate import Estimate
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.messages import S
 from bayes_split.records import Group, Step
 from bayes_split.sequential import Cut, Default, Sequential
 from bayes_split.tables import TrialTable
-from bayes_split.tables.vocabulary import life_factor
 
 
 class Campaign(Book, Sequential):
@@ -168,8 +168,7 @@ class Campaign(Book, Sequential):
         self._attach(journal, self._engine, self._seed, self.settings)
 
     def _append(self, entry: Entry) -> None:
-        with self._journal.locked():
-            self._journal.append(entry)
+        self._write(lambda _: [entry])
 
     @property
     def groups(self) -> list[Group]:
@@ -229,6 +228,7 @@ class Campaign(Book, Sequential):
         cycles: Cycles | None = None,
         strengths: Strengths | None = None,
         retest: bool = False,
+        lot: str = "",
     ) -> Group:
         """Add a result and return it as stored; for screened parts, return their total.
 
@@ -243,8 +243,8 @@ class Campaign(Book, Sequential):
         again : bool
             Accept a `specimen_id` that is already recorded.
         failed, parts, lost : list of ids
-            In a screened campaign: the parts that failed, all the parts tested, and any that can
-            never be tested.
+            In a screened campaign: the parts that failed, all the parts tested, and any that could
+            not be tested.
         cut_error : float, optional
             Adopt this cut error first, as `allow_cut_error` does.
         cycles : float or dict, optional
@@ -252,11 +252,26 @@ class Campaign(Book, Sequential):
         strengths : list or dict, optional
             In a `measured` campaign, where each specimen broke; for screened parts, by their ids.
         retest : bool
-            The specimen with this id ran out earlier, at a lower stress.
+            The specimen with this id ran out earlier, at a lower stress. It uses up no specimen.
+        lot : str
+            The lot that it came from. Each lot may number its specimens anew.
         """
-        reported = Reported(failures, specimens, stress, weakened_to, specimen_id, note, flaw_size)
-        reported = replace(reported, failed=failed, parts=parts, lost=lost)
-        reported = replace(reported, cycles=cycles, strengths=strengths, retest=retest)
+        reported = Reported(
+            failures=failures,
+            specimens=specimens,
+            stress=stress,
+            weakened_to=weakened_to,
+            specimen_id=specimen_id,
+            note=note,
+            flaw_size=flaw_size,
+            failed=failed,
+            parts=parts,
+            lost=lost,
+            cycles=cycles,
+            strengths=strengths,
+            retest=retest,
+            lot=lot,
+        )
         return summed(self._record(reported, again, close_stage, cut_error))
 
     def _record(
@@ -266,11 +281,15 @@ class Campaign(Book, Sequential):
         close_stage: bool,
         cut_error: float | None,
     ) -> list[Group]:
-        extra = {"closes_stage": True} if close_stage else {}
-        with self._journal.locked():
-            state = self._state()
-            groups, lost = reported.groups(state, self._pending(state))
-            return self._add(state, groups, again, {**extra, **lost}, cut_error)
+        def entries_for(state: State) -> list[Entry]:
+            adopted = self._adopting(cut_error)
+            groups, losses = reported.groups(state, self._pending(state))
+            groups = fit_to_store(state.after(adopted), groups)
+            check_ids(state, groups, again)
+            entry = {"type": "results", "groups": list(map(stored, groups)), **losses}
+            return [*adopted, entry | {"closes_stage": True} if close_stage else entry]
+
+        return groups_in(self._write(entries_for, again))
 
     def record_table(
         self,
@@ -280,64 +299,50 @@ class Campaign(Book, Sequential):
         again: bool = False,
         only_new: bool = False,
         cut_error: float | None = None,
+        changed: str | None = None,
     ) -> list[Group]:
-        """Add many results as one entry, and return those added.
+        """Add a table's new results as one entry, and return those added.
 
-        Rows that repeat an earlier import are refused, unless `only_new` leaves them out or
-        `again` says that they are further tests.
+        Each row is set beside the record, and one that its id shows to be there is left out.
+
+        Parameters
+        ----------
+        only_new : bool
+            Also leave out rows that repeat recorded results with no id to prove it.
+        again : bool
+            Every row is a further test.
+        changed : {"correct", "skip", "new"}, optional
+            What to do with rows that differ from recorded results.
         """
-        flawed = isinstance(groups, TrialTable) and groups.settings.get("flaw_curve")
-        if isinstance(groups, TrialTable) and (factor := life_factor(groups.cycles_name)) != 1:
-            groups = [
-                replace(group, cycles=group.cycles and factor * group.cycles) for group in groups
-            ]
-        if not (groups := list(groups)):
-            raise InputError("There is no result to record.")
-        with self._journal.locked():
-            state = self._state()
-            if flawed and not state.flaw_curve:
-                raise InputError(
-                    f"{source or 'This table'} holds specimens weakened by machined flaws, which "
-                    "this campaign would take for exact cuts. Give it their flaw curve first."
-                )
-            lines, new = ([], list(groups)) if again else state.already_imported(groups)
-            if lines and not (only_new and new):
-                hint = f"{S.only_new} adds just the {len(new)} other rows; " if new else ""
-                once = self.settings.screens
-                hint += (
-                    "a part counts once" if once else f"{S.again} adds every row as a further test"
-                )
-                raise InputError(
-                    f"{source or 'This table'} repeats results already imported (entry "
-                    f"{lines[0]}): {hint}."
-                )
-            return self._add(state, new, again, {"source": str(source)}, cut_error)
+        sheet = groups if isinstance(groups, TrialTable) else list(groups)
+        return groups_in(self._import(Import(sheet, source, again, only_new, changed), cut_error))
 
-    def _add(
-        self, state: State, groups: list[Group], again: bool, extra: Entry, cut_error: float | None
-    ) -> list[Group]:
-        adopted = [] if cut_error is None else [self._cut_error_entry(cut_error)]
-        for entry in adopted:
-            state = state.apply({**entry, "line": 0})
-        groups = checked(state, groups, again)
-        for entry in [*adopted, {"type": "results", "groups": list(map(stored, groups)), **extra}]:
-            self._journal.append(entry)
-        return groups
+    def _import(self, sheet: Import, cut_error: float | None) -> list[Entry]:
+        def entries_for(state: State) -> list[Entry]:
+            adopted = self._adopting(cut_error)
+            return [*adopted, *sheet.entries(state.after(adopted))]
 
-    def _cut_error_entry(self, cut_error: float) -> Entry:
+        return self._write(entries_for, sheet.again)
+
+    def _adopting(self, cut_error: float | None) -> list[Entry]:
+        """Return the entry that adopts a cut error, if one is given."""
+        if cut_error is None:
+            return []
         batches = replace(self.settings, cut_error=cut_error).batches()
         for group in self.groups:
             batches.check(group)
-        return {"type": "cut_error", "cut_error": float(cut_error)}
+        return [{"type": "cut_error", "cut_error": float(cut_error)}]
 
     def allow_cut_error(self, cut_error: float) -> None:
         """Take every cut, made or to come, as uncertain by this share, such as 0.02."""
-        self._append(self._cut_error_entry(cut_error))
+        self._write(lambda _: self._adopting(cut_error))
 
-    def lose(self, parts: Parts) -> None:
-        """Note screened parts that can never be tested, so that they are not advised again."""
-        with self._journal.locked():
-            self._journal.append({"type": "lost", "lost": lost_ids(self._state(), parts)})
+    def lose(self, parts: Parts, *, note: str = "") -> None:
+        """Note screened parts that cannot be tested, and why, so that they are not advised again.
+
+        A part that turns up is found again by recording its result.
+        """
+        self._write(lambda state: [{"type": "lost", "lost": lost_ids(state, parts), "note": note}])
 
     def correct(
         self,
@@ -355,6 +360,7 @@ class Campaign(Book, Sequential):
         flaw_size: Cut = Default.AS_RECORDED,
         new_id: str | None = None,
         note: str | None = None,
+        lot: str | None = None,
     ) -> Group | None:
         """Change what is given of one result and return it, or `void` it. Later results stand.
 
@@ -363,22 +369,21 @@ class Campaign(Book, Sequential):
         specimen_id, entry
             Which result: by its id, or by its entry in the log, such as 7. A row of an entry with
             several is "7.2", and `void` takes them all. Correcting a voided result restores it.
+            A lost part's id and note can be corrected too, and the loss voided.
         reason : str
             Why. The journal and the report keep it, with the result as it was.
         cycles, weakened_to, flaw_size : float or None
             None takes the value away.
         """
         plain = {"failures": failures, "specimens": specimens, "stress": stress, "note": note}
-        plain |= {"strength": strength, "specimen_id": new_id}
+        plain |= {"strength": strength, "new_id": new_id, "lot": lot}
         marks = {"cycles": cycles, "weakened_to": weakened_to, "flaw_size": flaw_size}
         changes: Entry = {name: value for name, value in plain.items() if value is not None}
         changes |= {name: value for name, value in marks.items() if not isinstance(value, Default)}
-        with self._journal.locked():
-            found = corrections.find(state := self._state(), specimen_id, entry)
-            self._journal.append(
-                mended := corrections.correction(state, found, changes, void, reason)
-            )
-        return None if void else Group(**mended["changes"][0]["now"])
+        (made,) = self._write(
+            lambda state: [corrections.correction(state, specimen_id, entry, changes, void, reason)]
+        )
+        return None if void or not made["changes"] else Group(**made["changes"][0]["now"])
 
     @property
     def details(self) -> dict[str, str]:
@@ -392,19 +397,24 @@ class Campaign(Book, Sequential):
         `standard` and `tested_by`.
         """
         given = checked_details(details)
-        with self._journal.locked():
-            known = self.details
-            if changed := {k: text for k, text in given.items() if text != known.get(k, "")}:
-                self._journal.append({"type": "details", "details": changed})
+
+        def entries_for(state: State) -> list[Entry]:
+            changed = {k: text for k, text in given.items() if text != state.details.get(k, "")}
+            return [{"type": "details", "details": changed}] if changed else []
+
+        self._write(entries_for)
 
     def undo(self) -> dict[str, Any]:
         """Take back the last entry and return it. The undo is itself an entry."""
-        with self._journal.locked():
-            entries = [entry for entry in self._state().standing if entry["type"] != "advice"]
+
+        def entries_for(state: State) -> list[Entry]:
+            entries = [entry for entry in state.standing if entry["type"] != "advice"]
             if not entries:
                 raise InputError("There is nothing to undo.")
-            self._journal.append({"type": "undo", "undoes": entries[-1]["line"]})
-        return dict(entries[-1])
+            return [{"type": "undo", "undoes": entries[-1]["line"]}]
+
+        (undo,) = self._write(entries_for)
+        return dict(self._journal.entries[undo["undoes"] - 1])
 
     def extend(self, stages: int = 1) -> None:
         """Add stages. In splitting, each repeats the rung that then sharpens the answer most."""

@@ -1,40 +1,47 @@
 """From what a lab says was wrong with a result to the entry that mends it. Nothing is erased."""
 
-from collections.abc import Mapping
+import itertools
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import Result, stored
-from bayes_split.campaign.results import fit_to_store
+from bayes_split.campaign.ledger import Loss, Result, stored
+from bayes_split.campaign.results import fit_to_store, lost_ids
 from bayes_split.campaign.state import State
 from bayes_split.errors import InputError
 from bayes_split.messages import S
 from bayes_split.records import Group
+from bayes_split.specimens import Specimen
 from bayes_split.wording import listed
 
 Changes = Mapping[str, Any]
 #: A result and its new form, which is None if it is voided.
 Mending = tuple[Result, Group | None]
+Recorded = Result | Loss
+_OF_THE_SPECIMEN = ("lot", "weakened_to", "flaw_size")
 
 
-def find(state: State, specimen_id: str | int | None, entry: int | str | None) -> list[Result]:
-    """Return the results with this id, in this entry, or both. There is at least one."""
+def find(state: State, specimen_id: str | int | None, entry: int | str | None) -> list[Recorded]:
+    """Return the results and losses with this id, in this entry, or both. There is at least one."""
     if specimen_id in (None, "") and entry is None:
         raise InputError(f"Say which result, with {S.id} or {S.entry}. The log lists them.")
     if not isinstance(entry, int | str | None):
         raise InputError(f'entry is a number such as 7, or text such as "7.2", not {entry!r}.')
-    found, wanted = state.results, str(entry).strip()
+    found: list[Recorded] = [*state.results, *state.losses]
+    wanted = str(entry).strip()
     if entry is not None:
         found = [one for one in found if wanted in (str(one.place[0]), "{}.{}".format(*one.place))]
         if not found:
             raise InputError(f"Entry {wanted} holds no result that stands. The log lists them.")
     if specimen_id not in (None, ""):
-        found = [one for one in found if one.group.specimen_id == str(specimen_id).strip()]
+        found = [one for one in found if one.specimen_id == str(specimen_id).strip()]
         if not found:
-            where = f" in entry {wanted}" * (entry is not None)
+            where = "" if entry is None else f" in entry {wanted}"
             raise InputError(f"There is no result for {specimen_id!r}{where}. The log lists them.")
-    return [one for one in found if not one.void] or found
+    standing = [one for one in found if not one.void] or found
+    return [one for one in standing if isinstance(one, Result)] or standing
 
 
 def _changed(state: State, old: Group, changes: Changes) -> Group:
@@ -57,45 +64,80 @@ def _changed(state: State, old: Group, changes: Changes) -> Group:
     return new
 
 
-def _retests(others: list[Result], result: Result, new: Group | None) -> list[Mending]:
-    """Return what must change among the `others` with a run-out that was tested again."""
-    old = result.group
-    own = [one for one in others if one.group.specimen_id == old.specimen_id != ""]
-    if new and new.survived and new.specimen_id != old.specimen_id:
-        raise InputError("A retest keeps its specimen's id. Void it, and record it again.")
-    later = [o for o in own if o.group.survived == old.stress and o.place > result.place]
-    if later and not result.void:
-        if new is None or new.failures or new.specimen_id != old.specimen_id:
-            raise InputError(
-                f"{old.specimen_id!r} was retested after that run-out, in entry {later[0].label}. "
-                "Void the retest first."
-            )
-        kept: Changes = {"weakened_to": new.weakened_to, "flaw_size": new.flaw_size}
-        pairs = ((one, replace(one.group, survived=new.stress, **kept)) for one in later)
-        return [(one, group) for one, group in pairs if group != one.group]
-    return []
-
-
 def _mended(state: State, result: Result, changes: Changes) -> Group:
     old = result.group
     (new,) = fit_to_store(state, [_changed(state, old, changes)])
-    if new == old and not result.void:
+    if stored(new) == stored(old) and not result.void:
         raise InputError(f"That changes nothing. Give what is right, or {S.void} the result.")
-    taken = {one.group.specimen_id for one in state.results if not one.void} - {""}
-    fresh = new.specimen_id != old.specimen_id or (result.void and not new.survived)
-    if fresh and new.specimen_id in taken:
-        raise InputError(f"{new.specimen_id!r} has another result. Correct or void that one first.")
-    if new.specimen_id in state.lost:
-        raise InputError(f"{new.specimen_id} cannot be both lost and tested.")
+    others = (one for one in state.results if not one.void and one is not result)
+    joins = Specimen.of(new) != Specimen.of(old) or result.void
+    taken = {Specimen.of(one.group) for one in others if not one.retest}
+    if joins and not result.retest and new.specimen_id and Specimen.of(new) in taken:
+        raise InputError(f"{Specimen.of(new)} has another result. Correct or void that one first.")
     if state.settings.screens and new.specimens > 1:
         raise InputError("A screened result is for one part.")
     return new
 
 
+def _with_retests(state: State, mendings: Sequence[Mending]) -> list[Mending]:
+    """Add what follows for retests: each takes its lot, its mark and what it survived anew."""
+    changed = {result.place: (result, new) for result, new in mendings}
+    specimens = defaultdict(list)
+    for result in state.results:
+        group = changed.get(result.place, (result, None if result.void else result.group))[1]
+        if group and group.specimen_id == result.specimen_id != "":
+            specimens[Specimen.of(result.group)].append((result, group))
+    for history in specimens.values():
+        history.sort(key=lambda pair: pair[1].stress)
+        first = history[0][1]
+        shared: Changes = {name: getattr(first, name) for name in _OF_THE_SPECIMEN}
+        for (_, before), (result, group) in itertools.pairwise(history):
+            if group.survived and not before.failures and before.stress < group.stress:
+                new = replace(group, survived=before.stress, **shared)
+                if new != group:
+                    changed[result.place] = result, new
+    return list(changed.values())
+
+
+def _row(item: Recorded, was: Entry, now: Entry | None) -> Entry:
+    return {"entry": item.place[0], "row": item.row, "was": None if item.void else was, "now": now}
+
+
+def mending_entry(state: State, mendings: Sequence[Mending], reason: str) -> Entry:
+    """Return the entry that gives results their new forms."""
+    rows = [
+        _row(result, stored(result.group), stored(new) if new else None)
+        for result, new in _with_retests(state, mendings)
+    ]
+    return {"type": "correction", "changes": rows, "reason": reason}
+
+
+def _loss_row(state: State, loss: Loss, changes: Changes, void: bool) -> Entry:
+    if changes.keys() - {"specimen_id", "note"}:
+        raise InputError(
+            f"A loss has only its part and its note. If {loss.specimen_id} was tested after all, "
+            "just record its result."
+        )
+    was = {"specimen_id": loss.specimen_id, "note": loss.note}
+    now = {**was, **changes}
+    if "specimen_id" in changes:
+        (now["specimen_id"],) = lost_ids(state, changes["specimen_id"])
+    if now == was and not (void or loss.void):
+        raise InputError(f"That changes nothing. Give what is right, or {S.void} the loss.")
+    return _row(loss, was, None if void else now)
+
+
 def correction(
-    state: State, found: list[Result], changes: Changes, void: bool, reason: str
+    state: State,
+    specimen_id: str | int | None,
+    label: int | str | None,
+    changes: Changes,
+    void: bool,
+    reason: str,
 ) -> Entry:
-    """Return the entry that changes one result, or voids several."""
+    """Return the entry that changes one result or loss, or voids those of one entry."""
+    found = find(state, specimen_id, label)
+    changes = {"specimen_id" if name == "new_id" else name: new for name, new in changes.items()}
     if not isinstance(reason, str) or not reason.strip():
         raise InputError(f"Say why, with {S.reason}. The report will show it.")
     if void and changes:
@@ -105,15 +147,8 @@ def correction(
         raise InputError(f"That could be the result in entry {labels}. Say which, with {S.entry}.")
     if void and found[0].void:
         raise InputError("That result is already void.")
-    new, places = None if void else _mended(state, found[0], changes), {one.place for one in found}
-    others = [one for one in state.results if not one.void and one.place not in places]
-    pairs = [pair for one in found for pair in ((one, new), *_retests(others, one, new))]
-    rows = [
-        {
-            **dict(zip(("entry", "row"), one.place)),
-            "was": None if one.void else stored(one.group),
-            "now": group and stored(group),
-        }
-        for one, group in pairs
-    ]
-    return {"type": "correction", "changes": rows, "reason": reason.strip()}
+    results = [one for one in found if isinstance(one, Result)]
+    mendings = [(one, None if void else _mended(state, one, changes)) for one in results]
+    entry = mending_entry(state, mendings, reason.strip())
+    losses = [_loss_row(state, one, changes, void) for one in found if isinstance(one, Loss)]
+    return entry | {"losses": losses} if losses else entry

@@ -3,6 +3,10 @@
 An entry is on disk before `append` returns. Each line carries its own number and a checksum, so
 that an edit, a missing line or disk damage is refused instead of read. A last line without its end
 was never acknowledged: it is reported, and moved to FILE.torn by the next write.
+
+Locks do not reach between the clients of some shared disks, so a write does not rely on its lock.
+It only adds to the end. Of two lines with one number the first stands, and the writer of the second
+learns so before it reports success. Dead bytes are overwritten with spaces, never cut off.
 """
 
 import contextlib
@@ -23,6 +27,8 @@ from bayes_split.messages import Message, S
 FORMAT = 3
 KIND = "bayes-split campaign"
 MOST_BYTES = 200 * 2**20
+#: Ends a torn line, so that readers pass over it.
+_TORN_END = b" (torn)"
 
 Entry = dict[str, Any]
 
@@ -33,6 +39,10 @@ class Unwritable(InputError):
     def __init__(self, cause: str) -> None:
         super().__init__(f"{cause} Nothing was recorded.")
         self.cause = cause
+
+
+class Overtaken(InputError):
+    """Another writer added an entry first, so this one was not recorded."""
 
 
 def _checksum(entry: Entry) -> str:
@@ -74,17 +84,30 @@ def _sync_folder(path: Path) -> None:
             os.close(descriptor)
 
 
-def _write(path: Path, mode: str, content: bytes, keep: int | None = None) -> None:
-    """Add `content` after the first `keep` bytes and sync it. On failure, take it off again."""
-    with open(path, mode, buffering=0) as file:
-        end = file.seek(0, os.SEEK_END) if keep is None else file.truncate(file.seek(keep))
+def _blank(path: Path, start: int, end: int) -> None:
+    """Overwrite dead bytes with spaces. Readers pass over them even if this fails."""
+    with contextlib.suppress(OSError), open(path, "r+b", buffering=0) as file:
+        file.seek(start)
+        file.write(b" " * (end - start))
+        _sync(file.fileno())
+
+
+def _add_to_end(path: Path, content: bytes) -> int:
+    """Add and sync `content`, and return where it starts. On failure, take it off again."""
+    with open(path, "ab", buffering=0) as file:
+        written = 0
         try:
-            while content:
-                content = content[file.write(content) :]
+            while written < len(content):
+                written += file.write(content[written:])
             _sync(file.fileno())
         except BaseException:
-            file.truncate(end)
+            end = file.tell()
+            if written and os.fstat(file.fileno()).st_size == end:
+                file.truncate(end - written)
+            elif written:
+                _blank(path, end - written, end)
             raise
+        return file.tell() - written
 
 
 def is_journal(path: Path) -> bool:
@@ -152,7 +175,7 @@ class FileJournal(Journal):
         except OSError as error:
             raise InputError(f"Could not create {path}: {error.strerror}.") from error
         try:
-            _write(path, "ab", content)
+            _add_to_end(path, content)
         except OSError as error:
             path.unlink()
             raise InputError(f"Could not create {path}: {error.strerror}.") from error
@@ -184,26 +207,45 @@ class FileJournal(Journal):
         content = self.path.read_bytes()
         if content and content == self._content:
             return
+        try:
+            self._take(content)
+        except InputError:
+            if self.path.read_bytes() == content:
+                raise
+            self._read()  # another writer was blanking a line just then
+
+    def _take(self, content: bytes) -> None:
         # Lines that are as they were are not parsed again: the first may hold a large survey.
         old = self._content[: self._whole]
-        kept = self.entries if old.endswith(b"\n") and content.startswith(old) else []
-        lines = content[len(old) if kept else 0 :].split(b"\n")
+        unchanged = old.endswith(b"\n") and content.startswith(old) and not self.warnings
+        entries = list(self.entries) if unchanged else []
+        lines = content[len(old) if unchanged else 0 :].split(b"\n")
         torn = lines.pop() if _parse(lines[-1]) is None else b""
-        numbered = enumerate(filter(bytes.strip, lines), len(kept) + 1)
-        entries = [*kept, *(self._checked(line, number) for number, line in numbered)]
+        overtaken = []
+        for line in filter(bytes.strip, lines):
+            if line.rstrip().endswith(_TORN_END):
+                continue
+            entry = self._checked(line, len(entries) + 1)
+            if entry["line"] > len(entries):
+                entries.append(entry)
+            else:
+                overtaken.append(entry["line"])
         if not entries:
             raise InputError(f"{self._name}, line 1: cut short. No result was stored in it.")
         self.entries, self._content, self._whole = entries, content, len(content) - len(torn)
-        self.warnings = []
+        troubles = [f"{number} was written twice at once, and the second" for number in overtaken]
         if torn.strip():
-            self.warnings.append(
-                Message(
-                    f"{self._name}, line {len(entries) + 1} is torn: a write was cut short, and it "
-                    "is left out. Check the log, and enter that result again if it is missing."
-                )
+            troubles.append(f"{len(entries) + 1} is torn: a write was cut short, and it")
+        self.warnings = [
+            Message(
+                f"{self._name}, line {trouble} is left out. Check the log, and enter that result "
+                "again if it is missing."
             )
+            for trouble in troubles
+        ]
 
     def _checked(self, line: bytes, number: int) -> Entry:
+        """Return a line's entry. It has this number, or an earlier one if it was overtaken."""
         entry, where = _parse(line), f"{self._name}, line {number}"
         if number == 1 and entry is not None and entry.get("format", 1) not in range(1, FORMAT + 1):
             raise InputError(
@@ -212,7 +254,7 @@ class FileJournal(Journal):
             )
         if entry is None or entry.pop("crc", None) != _checksum(entry):
             raise InputError(f"{where} is damaged or was edited. Restore the file from a backup.")
-        if entry.get("line") != number:
+        if entry.get("line") not in range(min(number, 2), number + 1):
             raise InputError(f"{where} is missing or out of order. Restore the file from a backup.")
         return entry
 
@@ -228,11 +270,26 @@ class FileJournal(Journal):
             raise Unwritable(f"Could not write to {self._name}: {error.strerror}.") from error
 
     def append(self, entry: Entry) -> None:
-        whole, torn = self._content[: self._whole], self._content[self._whole :]
-        line = _encode(self.stamped(entry | self.tag, len(self.entries) + 1))
-        if len(whole) + len(line) > MOST_BYTES:
+        seen, whole, number = self._content, self._whole, len(self.entries) + 1
+        line = _encode(self.stamped(entry | self.tag, number))
+        if len(seen) + len(line) > MOST_BYTES:
             raise InputError(f"That would take {self._name} past {MOST_BYTES >> 20} MB.")
-        if torn.strip():
-            _write(Path(f"{self.path}.torn"), "ab", torn + b"\n")
-        _write(self.path, "r+b", line if whole.endswith(b"\n") else b"\n" + line, len(whole))
+        torn = seen[whole:].strip()
+        ending = b"" if seen[:whole].endswith(b"\n") else b"\n"
+        if torn:
+            _add_to_end(Path(f"{self.path}.torn"), torn + b"\n")
+            ending = _TORN_END + b"\n"
+        start = _add_to_end(self.path, ending + line)
+        # An identical line is still another writer's, so it is the place in the file that decides.
+        self._take(self.path.read_bytes()[: start + len(ending)])
+        overtaken = len(self.entries) >= number
+        if overtaken:
+            _blank(self.path, start + len(ending), start + len(ending + line))
+        elif torn and start == len(seen):
+            _blank(self.path, whole, start + len(ending))
         self._read()
+        if overtaken or len(self.entries) < number:
+            raise Overtaken(
+                f"Another computer wrote to {self._name} at the same moment. Nothing was recorded: "
+                "try again."
+            )

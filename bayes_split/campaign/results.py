@@ -14,6 +14,7 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import check_results
 from bayes_split.records import Group, Part, Step
 from bayes_split.sequential import Cut, Default, result_of
+from bayes_split.specimens import Specimen
 from bayes_split.wording import listed
 
 Parts = Iterable[Part] | Part
@@ -31,15 +32,15 @@ def part_ids(survey: Survey, parts: Parts | None) -> list[str]:
     return ids
 
 
-def lost_ids(state: State, parts: Parts, tested: Sequence[str] = ()) -> list[str]:
-    """Return the ids of lost parts, none of which may have a result."""
+def lost_ids(state: State, parts: Parts) -> list[str]:
+    """Return the ids of parts that are newly lost."""
     if (survey := _screening(state)) is None:
         raise InputError(
             f"Only a screened campaign names parts. Use {S.specimens} or {S.close_stage}."
         )
-    ids, known = part_ids(survey, parts), {group.specimen_id for group in state.progress.groups}
-    if both := [part for part in ids if part in known or part in tested]:
-        raise InputError(f"{listed(both)} cannot be both lost and tested.")
+    ids = part_ids(survey, parts)
+    if known := [part for part in ids if part in state.lost]:
+        raise InputError(f"{listed(known)} is lost already.")
     return ids
 
 
@@ -64,6 +65,7 @@ class Reported:
     cycles: Cycles | None = None
     strengths: Strengths | None = None
     retest: bool = False
+    lot: str = ""
 
     def groups(self, state: State, step: Step) -> tuple[list[Group], Entry]:
         """Return the results, and what the entry must note about lost parts."""
@@ -78,6 +80,7 @@ class Reported:
             raise InputError(f"Say which specimen was retested, with {S.id}.")
         alone = self.retest or state.settings.measured or (self.cycles and self.failures == 1)
         groups, lost = self._outcomes(state, replace(step, specimens=1) if alone else step)
+        groups = [replace(group, lot=self.lot) for group in groups]
         if self.retest:
             groups = [_retested(group, state) for group in groups]
         return self._timed(groups, state.settings.life), lost
@@ -102,7 +105,10 @@ class Reported:
             or (self.specimen_id and pairs[1:])
         ):
             raise InputError("Give one strength for each specimen.")
-        return [Group.measured(one, specimen_id=name, note=self.note) for name, one in pairs]
+        return [
+            Group.measured(strength, specimen_id=name, note=self.note, lot=self.lot)
+            for name, strength in pairs
+        ]
 
     def _timed(self, groups: list[Group], life: float | None) -> list[Group]:
         """Give each result its cycles. A run-out with none has reached the design life."""
@@ -134,7 +140,7 @@ class Reported:
         tested = part_ids(
             survey, self.parts if self.parts is not None else self.specimen_id or None
         )
-        lost = [] if self.lost is None else lost_ids(state, self.lost, tested)
+        lost = [] if self.lost is None else lost_ids(state, self.lost)
         if self.parts is None and not tested:
             tested = [part for part in part_ids(survey, step.parts) if part not in lost]
         if not tested:
@@ -143,7 +149,8 @@ class Reported:
             raise InputError(f"Name the {self.specimens} parts that were tested, with {S.parts}.")
         step = step if self.stress is None else replace(step, stress=self.stress)
         groups = _screened(survey, step, tested, self.failed, self.failures)
-        return [replace(group, note=self.note) for group in groups], {"lost": lost} if lost else {}
+        losses = {"lost": lost, "note": self.note} if lost else {}
+        return [replace(group, note=self.note) for group in groups], losses
 
     def _counted(self, state: State, step: Step) -> Group:
         named = (self.failed, self.parts, self.lost)
@@ -165,17 +172,34 @@ class Reported:
         return replace(group, specimen_id=self.specimen_id, note=note, flaw_size=size)
 
 
+def _results_for(group: Group, state: State) -> list[Group]:
+    """Return the results that stand for this specimen, in any lot if it names none."""
+    specimen = Specimen.of(group)
+    return [other for other in state.progress.groups if specimen.may_be(Specimen.of(other))]
+
+
 def _retested(group: Group, state: State) -> Group:
-    earlier = [one for one in state.progress.groups if one.specimen_id == group.specimen_id]
-    if group.specimens > 1 or not earlier or earlier[-1].specimens > 1:
+    earlier = _results_for(group, state)
+    earlier = [other for other in earlier if other.lot == group.lot] or earlier
+    if len(lots := {other.lot: None for other in earlier}) > 1:
         raise InputError(
-            f"A retest is of one specimen that has its own run-out, and {group.specimen_id!r} has "
+            f"Lots {listed(list(lots))} each have a specimen {group.specimen_id!r}. Say which was "
+            f"retested, with {S.lot}."
+        )
+    last = max(earlier, key=lambda other: other.stress, default=None)
+    if group.specimens > 1 or last is None or last.specimens > 1:
+        raise InputError(
+            f"A retest is of one specimen that has its own run-out, and {Specimen.of(group)} has "
             "none."
         )
-    if (last := earlier[-1]).failures:
-        raise InputError(f"{group.specimen_id!r} has failed, so it cannot be retested.")
+    if last.failures:
+        raise InputError(f"{Specimen.of(last)} has failed, so it cannot be retested.")
     return replace(
-        group, survived=last.stress, weakened_to=last.weakened_to, flaw_size=last.flaw_size
+        group,
+        survived=last.stress,
+        weakened_to=last.weakened_to,
+        flaw_size=last.flaw_size,
+        lot=last.lot,
     )
 
 
@@ -230,20 +254,20 @@ def fit_to_store(state: State, groups: Sequence[Group]) -> list[Group]:
     return groups
 
 
-def checked(state: State, groups: Sequence[Group], again: bool) -> list[Group]:
-    """Return `fit_to_store`, unless a specimen has its result already."""
-    groups = fit_to_store(state, groups)
-    known = {group.specimen_id for group in state.progress.groups} - {""}
-    for group in (g for g in groups if g.specimen_id in known and not g.survived):
-        if _screening(state):
+def check_ids(state: State, groups: Sequence[Group], again: bool) -> None:
+    """Ask what is meant by typing an id that has a result already."""
+    for group in groups:
+        if group.survived or not group.specimen_id:
+            continue
+        if _screening(state) and _results_for(replace(group, lot=""), state):
             raise InputError(
                 f"Part {group.specimen_id!r} is already recorded, and a part counts once. "
                 f"If that result is wrong, correct it; if it was tested higher, give {S.retest}."
             )
-        if not again:
+        earlier = [other for other in _results_for(group, state) if group.lot in ("", other.lot)]
+        if earlier and not again:
             raise InputError(
-                f"Specimen {group.specimen_id!r} is already recorded. "
-                f"Give {S.retest} if it ran out and was tested higher, or {S.again} to record "
-                "it anyway."
+                f"Specimen {Specimen.of(earlier[0])} is already recorded. Give {S.retest} if it "
+                f"ran out and was tested higher, its {S.lot} if it is from another, or {S.again} "
+                "to record it anyway."
             )
-    return groups

@@ -1,7 +1,5 @@
 """A campaign's state, replayed from its journal entries."""
 
-import itertools
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,15 +8,15 @@ from bayes_split.batches.base import Batches
 from bayes_split.batches.choice import choose_batches
 from bayes_split.batches.cuts import UnsurveyedFlaws
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import Ledger, Result
+from bayes_split.campaign.ledger import Ledger, Loss, Result
 from bayes_split.design.progress import Progress
 from bayes_split.design.settings import Settings
 from bayes_split.errors import InputError
 from bayes_split.records import Group, Step
 from bayes_split.sequential import remainder
+from bayes_split.specimens import Specimen
 
 _ADVICE_FIELDS = ("stage", "stress", "weakened_to", "specimens", "pilot")
-_Test = tuple[float, float, int, int]
 _TYPES = ("advice", "extend", "precision", "flaws", "lost", "cut_error", "correction", "details")
 
 
@@ -33,22 +31,6 @@ def _step(entry: Entry) -> Step:
     parts = tuple(entry["parts"]) if "parts" in entry else None
     noted = {name: entry[name] for name in _ADVICE_FIELDS}
     return Step(**noted, parts=parts, flaw_size=entry.get("flaw_size"))
-
-
-def _test(group: Group) -> _Test:
-    return group.stress, group._mark, group.specimens, group.failures
-
-
-def _without(tests: Counter[_Test], results: list[Result]) -> Counter[_Test] | None:
-    """Return the tests that remain beside these results, or None if they are not all among them."""
-    rest = tests.copy()
-    # Those that can match in one way only choose first.
-    for result in sorted(results, key=lambda one: (one.void, one.correction is not None)):
-        if forms := [form for form in map(_test, (result.group, result.first)) if rest[form]]:
-            rest[forms[0]] -= 1
-        elif not result.void:
-            return None
-    return None if rest == tests else rest
 
 
 @dataclass
@@ -79,6 +61,14 @@ class State:
             self.head if entry["type"] == "advice" and "again" not in entry else entry["line"],
         )
 
+    def after(self, entries: Sequence[Entry]) -> "State":
+        """Return the state that entries would give, without their being written."""
+        state = self
+        for entry in entries:
+            last = max(state.head, state.standing[-1]["line"] if state.standing else 1)
+            state = state.apply({**entry, "line": last + 1})
+        return state
+
     def of_its_kind(self, step: Step) -> Step:
         """Return a step that says how this campaign's specimens are tested."""
         return replace(step, life=self.settings.life, measured=self.settings.measured)
@@ -107,19 +97,20 @@ class State:
         return {name: text for name, text in found.items() if text}
 
     @property
-    def lost(self) -> list[str]:
-        """The parts that can never be tested."""
-        return [part for entry in self.standing for part in entry.get("lost", ())]
+    def losses(self) -> list[Loss]:
+        """Every loss in order, those that were voided or found again too."""
+        return list(self.ledger.losses.values())
 
     @property
     def lost_at(self) -> dict[str, float]:
-        """Each lost part, and the stress of the last advice before it was lost."""
-        found: dict[str, float] = {}
-        stress = self.settings.first_stress
-        for entry in self.standing:
-            stress = entry["stress"] if entry["type"] == "advice" else stress
-            found |= dict.fromkeys(entry.get("lost", ()), stress)
-        return found
+        """Each part that is still lost, and the stress of the last advice before it was."""
+        missing = (loss for loss in self.losses if not (loss.void or loss.found_in))
+        return {loss.specimen_id: loss.stress for loss in missing}
+
+    @property
+    def lost(self) -> list[str]:
+        """The parts that cannot be tested."""
+        return list(self.lost_at)
 
     @property
     def cut_error(self) -> float:
@@ -159,12 +150,9 @@ class State:
 
     @cached_property
     def ledger(self) -> Ledger:
-        ledger = Ledger(self.settings, self.total_stages)
+        ledger = Ledger(self.settings)
         for entry in self.standing:
-            if entry["type"] == "results":
-                ledger.add(entry, self.recorded[entry["line"]])
-            elif entry["type"] == "correction":
-                ledger.correct(entry)
+            ledger.take(entry, self.recorded.get(entry["line"], ()))
         return ledger
 
     @property
@@ -173,11 +161,22 @@ class State:
         return list(self.ledger.results.values())
 
     @property
+    def places(self) -> list[str]:
+        """Where the log has each result that stands."""
+        return [f"entry {result.label}" for result in self.results if not result.void]
+
+    @property
     def voided_failures(self) -> list[Group]:
-        """The voided results with a failure, but for specimens that have another result."""
-        known = {group.specimen_id for group in self.progress.groups} - {""}
-        groups = (result.group for result in self.results if result.void)
-        return [group for group in groups if group.failures and group.specimen_id not in known]
+        """The voided results with a failure, but for tests that were recorded anew."""
+        standing = [result for result in self.results if not result.void and result.specimen_id]
+        tests = {(Specimen.of(result.group), result.retest) for result in standing}
+        return [
+            result.group
+            for result in self.results
+            if result.void
+            and result.group.failures
+            and (Specimen.of(result.group), result.retest) not in tests
+        ]
 
     @cached_property
     def progress(self) -> Progress:
@@ -190,9 +189,9 @@ class State:
 
     @property
     def advice(self) -> tuple[Step | None, list[Group]]:
-        """That step, and the results recorded since."""
+        """That step, and the specimens recorded since. A retest is none of them."""
         line = self.advised["line"] if self.advised else 0
-        since = [one.group for one in self.results if one.place[0] > line and not one.void]
+        since = [one.group for one in self.results if one.place[0] > line and one.specimens_used]
         return (self.advised and self.of_its_kind(_step(self.advised))) or None, since
 
     @property
@@ -200,33 +199,3 @@ class State:
         """What is left of the last step recommended."""
         last, since = self.advice
         return last and remainder(last, since, self.lost)
-
-    def already_imported(self, groups: Sequence[Group]) -> tuple[list[int], list[Group]]:
-        """Return the lines of earlier imports that `groups` contains, and the other groups.
-
-        The lab's sheet may or may not have had the same corrections.
-        """
-        if self.settings.screens:
-            return self._already_tested(groups)
-        unseen, lines = Counter(map(_test, groups)), []
-        for line, own in itertools.groupby(self.results, lambda result: result.place[0]):
-            results = list(own)
-            if "source" in results[0].entry and (rest := _without(unseen, results)) is not None:
-                unseen = rest
-                lines.append(line)
-        new = []
-        for group in reversed(groups):
-            if unseen[_test(group)]:
-                unseen[_test(group)] -= 1
-                new.append(group)
-        return lines, new[::-1]
-
-    def _already_tested(self, groups: Sequence[Group]) -> tuple[list[int], list[Group]]:
-        """Do the same for screened parts, which are known by their ids however they came in."""
-        lines = {
-            (group.specimen_id, group.stress, group.failures): result.place[0]
-            for result in self.results
-            for group in (result.first, result.group)
-        }
-        found = [lines.get((group.specimen_id, group.stress, group.failures)) for group in groups]
-        return list(filter(None, found)), [g for g, line in zip(groups, found) if line is None]

@@ -6,11 +6,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from bayes_split.analysis import cautions
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
 from bayes_split.batches.cuts import ExactCuts
@@ -24,10 +23,13 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import LOTS_ANCHOR_PRIOR, TABLE_ANCHOR_PRIOR, StrengthModel
 from bayes_split.question import Question
 from bayes_split.records import Group
-from bayes_split.retests import linked
+from bayes_split.specimens import linked
 from bayes_split.tables import TrialTable
+from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.trials import read_results
-from bayes_split.tables.vocabulary import life_factor, same_unit
+from bayes_split.tables.vocabulary import same_unit
+
+T = TypeVar("T")
 
 
 def fit(
@@ -90,7 +92,13 @@ def campaign_table(state: State, recipe: Values, warnings: Iterable[str]) -> Tri
     numbers = [number for number, stage in enumerate(stages) for _ in stage]
     groups = [group for stage in stages for group in stage]
     return TrialTable(
-        groups, state.settings.unit, "", tuple(warnings), settings=recipe, stages=numbers
+        groups,
+        state.settings.unit,
+        summary="",
+        warnings=tuple(warnings),
+        settings=recipe,
+        stages=numbers,
+        places=[*["the calibration"] * len(state.calibration), *state.places],
     )
 
 
@@ -110,9 +118,7 @@ def _named(results: Iterable[Group], batches: Batches) -> list[Group]:
     return groups
 
 
-def _staged(
-    groups: list[Group], numbers: list[int] | None
-) -> tuple[list[Group], list[list[Group]]]:
+def _staged(groups: list[T], numbers: list[int] | None) -> tuple[list[T], list[list[T]]]:
     """Return the calibration, and the groups of each stage."""
     pairs = sorted(zip(numbers or itertools.repeat(1), groups), key=lambda pair: pair[0])
     stages = {n: [g for _, g in own] for n, own in itertools.groupby(pairs, lambda pair: pair[0])}
@@ -143,8 +149,8 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     question = Question.of(own)
     if not question.rises:  # there, a repeated id is no retest
         groups = [replace(g, survived=None) if g.specimen_id else g for g in groups]
-    if not (question.life or any(group.is_strength or group.survived for group in groups)):
-        warnings += filter(None, [cautions.flipped(trials, question)])
+    if question.life:
+        warnings += table.retest_warnings
     if question.life and not any(group.cycles for group in groups):
         raise InputError(f"No result has its cycles, so leave out {S.life}.")
     if not question.rises and (batches.survey or trials.marked.any()):
@@ -155,7 +161,8 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
             f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
         )
     # A lot's level ties its results together, so they make one stage.
-    calibration, stages = _staged(groups, None if question.lots else table.stages)
+    numbers = None if question.lots else table.stages
+    calibration, stages = _staged(groups, numbers)
     anchor_life = None
     tested = [group for stage in stages for group in stage]
     if (
@@ -189,4 +196,5 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         },
         batches,
     )
-    return Analysis(history, stages, unit, warnings, calibration, recipe=recipe)
+    places = [place for stage in _staged(table.places, numbers)[1] for place in stage]
+    return Analysis(history, stages, unit, warnings, calibration, recipe=recipe, places=places)

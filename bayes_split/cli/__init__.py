@@ -28,6 +28,7 @@ from bayes_split.cli import (
 )
 from bayes_split.cli.next import next_step
 from bayes_split.cli.options import Grouped
+from bayes_split.cli.output import tell
 from bayes_split.errors import InputError
 
 app = typer.Typer(
@@ -92,8 +93,8 @@ def main(arguments: list[str] | None = None) -> None:
         # On Windows, Typer would expand a note such as "~50 um" or "5%*" as if it were a path.
         app(arguments, prog_name="bayes-split", windows_expand_args=False)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        tell(f"Error: {error}")
         sys.exit(2)
     except OSError as error:
-        print(f"Error: {error.filename or 'the file'}: {error.strerror or error}.", file=sys.stderr)
+        tell(f"Error: {error.filename or 'the file'}: {error.strerror or error}.")
         sys.exit(2)

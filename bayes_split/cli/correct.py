@@ -6,12 +6,13 @@ from typing import Annotated
 from typer import Option
 
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.corrections import find
+from bayes_split.campaign.corrections import correction
 from bayes_split.campaign.slips import odd_correction
 from bayes_split.cli import options as o
 from bayes_split.cli.output import confirmed, show
 from bayes_split.details import DETAILS, labelled
 from bayes_split.reporting.entries import entry_text
+from bayes_split.wording import one_line
 
 _RIGHT = o.Bundle(
     "What is right (the rest stays as recorded)",
@@ -22,6 +23,7 @@ _RIGHT = o.Bundle(
         "strength": (float, "Where it broke."),
         "specimens": (int, "How many were tested."),
         "new_id": (str, "The specimen's name."),
+        "lot": (str, "Its lot."),
         "note": (str, "Free text to keep with the result."),
         "weakened_to": (str, "The cut, or none."),
         "flaw_size": (str, "The flaw machined, or none."),
@@ -49,8 +51,8 @@ def correct(
     cycles = partial(o.cycles, life=campaign.settings.life)
     for name in right.keys() & {"cycles", "weakened_to", "flaw_size"}:
         right[name] = o.number_or_none(name, right[name], cycles if name == "cycles" else float)
-    old = find(state := campaign._state(), specimen_id, entry)[0].group
-    odd = odd_correction(state, old, right.get("stress", right.get("strength")))
+    state = campaign._state()
+    odd = odd_correction(state, correction(state, specimen_id, entry, right, void, reason))
     warnings = [*campaign.file_warnings, *confirmed(odd, as_json)]
     group = campaign.correct(specimen_id, entry=entry, reason=reason, void=void, **right)
     made = campaign._state().of_type("correction")[-1]
@@ -65,6 +67,6 @@ def details(file: o.CampaignFile, texts: o.Flags, as_json: o.Json = False) -> No
     warnings = campaign.file_warnings
     if texts:
         campaign.set_details(**texts)
-    lines = [f"{label}: {text}" for label, text in labelled(campaign.details).items()]
+    lines = [f"{label}: {one_line(text)}" for label, text in labelled(campaign.details).items()]
     data = {"details": campaign.details, "warnings": warnings}
     show(as_json, data, *(lines or ["No details yet. --help lists them."]))

@@ -96,8 +96,10 @@ FILE = Bundle(
         "decimal": (str, "The decimal mark: point or comma."),
         "encoding": (str, "The text's encoding, such as cp1252."),
         "voided": (str, "skip or keep rows that are hidden, struck through or marked as void."),
+        "header_row": (int, "The number of the row of headings, or 0 if there are none."),
     },
 )
+LOT_COLUMNS = (str, "Columns that each hold one lot's strengths, such as 1,2,3.")
 TRIALS = FILE.plus(
     stress_column=(str, "Heading or position of the stress."),
     outcome_column=(str, "Heading or position of the outcome, or of the count of failures."),
@@ -112,6 +114,7 @@ TRIALS = FILE.plus(
 RESULTS = TRIALS.plus(
     strength_column=(str, "Heading or position of the stress at which each specimen broke."),
     step=(float, "Each specimen broke within this much above the last step that it survived."),
+    lot_columns=LOT_COLUMNS,
 )
 LAB = Bundle(
     "Screened parts, machined flaws and cuts",

@@ -3,10 +3,9 @@
 import contextlib
 import json
 import math
-import shlex
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +14,9 @@ import typer
 from bayes_split.answer import Answer, Listing
 from bayes_split.campaign.journal import is_journal
 from bayes_split.errors import InputError
-from bayes_split.messages import Alarm, Message, S
+from bayes_split.messages import Alarm, S, message
 from bayes_split.subjects.base import Subject
-from bayes_split.wording import FIRST_USE, amount, printable
+from bayes_split.wording import FIRST_USE, amount, printable, quoted
 
 PICTURES = (".png", ".svg", ".pdf")
 _REMINDER_SECONDS = 20
@@ -53,10 +52,16 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
     tell(*(f"Warning: {text}" for text in warnings if text not in alarms))
 
 
-def confirmed(doubts: list[str], as_json: bool) -> list[str]:
+def is_attended(as_json: bool) -> bool:
+    """Whether a person is there to answer a question."""
+    return not as_json and bool(sys.stdin) and sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def confirmed(doubts: Sequence[str], as_json: bool) -> list[str]:
     """Ask a person whether to save an odd entry. A program is not asked, and gets warnings."""
-    if as_json or not (doubts and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
-        return [Message(f"{text} If that is a slip, {S.undo}.") for text in doubts]
+    if not (doubts and is_attended(as_json)):
+        hint = f" If that is a slip, {S.undo}."
+        return [type(text)(text.template + hint) for text in map(message, doubts)]
     if not typer.confirm(printable(f"{' '.join(doubts)} Save it anyway?")):
         raise InputError("Nothing was recorded.")
     return []
@@ -76,24 +81,31 @@ def show_subject(
     show(as_json, data | keys, *parts, *([f"Wrote {plot}"] if plot else []))
 
 
+def _doing(text: str) -> str:
+    """Say that the work may be compiling only once it has loaded PyTensor, which does that."""
+    return f"{text} ({FIRST_USE})" if text == "Sampling" and "pytensor" in sys.modules else text
+
+
 @contextlib.contextmanager
 def working(text: str = "Sampling") -> Iterator[None]:
     """Show a spinner on a terminal. In a log, say every so often that the work goes on."""
+    ended, spinner = threading.Event(), None
     if sys.stderr.isatty():
         from rich.console import Console
 
-        with Console(stderr=True).status(f"{text} ({FIRST_USE})" if text == "Sampling" else text):
-            yield
-        return
-    ended = threading.Event()
+        spinner = Console(stderr=True).status(text)
 
     def remind() -> None:
-        while not ended.wait(_REMINDER_SECONDS):
-            tell(f"{text}, still at work ({FIRST_USE})." if text == "Sampling" else f"{text}...")
+        while not ended.wait(1 if spinner else _REMINDER_SECONDS):
+            if spinner:
+                spinner.update(_doing(text))
+            else:
+                tell(f"Still at work: {_doing(text)}.")
 
     threading.Thread(target=remind, daemon=True).start()
     try:
-        yield
+        with spinner or contextlib.nullcontext():
+            yield
     finally:
         ended.set()
 
@@ -132,4 +144,4 @@ def init_flags(first_stress: float, scatter: float, unit: str, family: str | Non
     flags = ["--first-stress", amount(first_stress), "--scatter", amount(scatter, digits=2)]
     flags += ["--family", family] if family else []
     flags += ["--unit", unit] if unit else []
-    return f"To start a campaign: bayes-split init FILE {shlex.join(flags)}"
+    return f"To start a campaign: bayes-split init FILE {' '.join(map(quoted, flags))}"

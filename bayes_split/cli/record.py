@@ -9,15 +9,19 @@ from typing import Annotated
 from typer import Option
 
 from bayes_split.campaign import Campaign
+from bayes_split.campaign.imports import Import
 from bayes_split.campaign.results import Reported
 from bayes_split.campaign.slips import slips
 from bayes_split.cli import options as o
+from bayes_split.cli.importing import record_sheet
 from bayes_split.cli.options import Flags
-from bayes_split.cli.output import confirmed, show, tell
+from bayes_split.cli.output import confirmed, show
 from bayes_split.errors import InputError
+from bayes_split.messages import Setting
 from bayes_split.records import Group
 from bayes_split.reporting.entries import entry_text, results_text
 from bayes_split.subjects.sheets import read_sheet
+from bayes_split.wording import one_line
 
 _RESULT = o.Bundle(
     "Options",
@@ -28,7 +32,16 @@ _RESULT = o.Bundle(
         "cycles": (list[str], "When it failed or was stopped. For several parts, ID=CYCLES each."),
         "strength": (list[str], "Where it broke. Repeat it for more; for parts, ID=STRENGTH."),
         "retest": (bool, "The specimen with this --id ran out earlier, at a lower stress."),
-        "note": (str, "Free text to keep with the result."),
+        "lot": (str, "The lot that it came from, if lots number their specimens anew."),
+        "note": (str, "Free text to keep with the result, or why a part was lost."),
+    },
+)
+_SHEET = o.Bundle(
+    "Recording a table (--from)",
+    {
+        "only_new": (bool, "Leave out rows that repeat recorded results, though they have no id."),
+        "changed": (str, "Rows that differ from the record: correct it, skip them, or add as new."),
+        "dry_run": (bool, "Show which rows are new, known and changed, and record nothing."),
     },
 )
 _BATCH = o.Bundle(
@@ -36,7 +49,7 @@ _BATCH = o.Bundle(
     {
         "failed": (list[str], "The ids of the parts that failed, with commas; or none."),
         "parts": (list[str], "All the parts tested, if not as `next` said."),
-        "lost": (list[str], "Parts that can never be tested."),
+        "lost": (list[str], "Parts that cannot be tested."),
         "flaw_size": (str, "The flaw really machined, or none, if not as `next` said."),
         "weakened_to": (str, "The cut, or none, if not as `next` said."),
         "cut_error": (float, "From now on, take all cuts as uncertain by this share."),
@@ -70,10 +83,11 @@ def _numbers(
     return dict(zip(names, values)) if any(names) else values
 
 
-@o.takes(told=[_RESULT, _BATCH], reading=[o.RESULTS])
+@o.takes(told=[_RESULT, _BATCH], repeats=[_SHEET], reading=[o.RESULTS])
 def record(
     file: o.CampaignFile,
     told: Flags,
+    repeats: Flags,
     reading: Flags,
     specimen_id: Annotated[str, Option("--specimen-id", "--id", help="The specimen's name.")] = "",
     close_stage: Annotated[
@@ -82,7 +96,6 @@ def record(
     source: Annotated[
         Path | None, Option("--from", metavar="TABLE", help="Record a table.")
     ] = None,
-    only_new: Annotated[bool, Option("--only-new", help="Skip rows already imported.")] = False,
     again: Annotated[bool, Option("--again", help="Accept a repeated table or id.")] = False,
     as_json: o.Json = False,
 ) -> None:
@@ -103,23 +116,26 @@ def record(
         told["cycles"] = lives[0] if isinstance(lives, list) else lives
     groups: list[Group] = []
     if source is not None:
+        marks |= {"lot": told.pop("lot")} if "lot" in told else {}
         if any(value != "" for value in told.values()) or specimen_id or close_stage:
             raise InputError(
                 "--from takes the results from the table: give no other result with it."
             )
         table = read_sheet(campaign, source, marks, reading, cut_error)
-        tell(table.summary)
-        repeats = {"again": again, "only_new": only_new}
-        groups = campaign.record_table(table, source.name, cut_error=cut_error, **repeats)
-        warnings += table.warnings
-    elif told.keys() & {"failures", "failed", "strengths"} and not (reading or only_new):
+        dry_run = repeats.pop("dry_run", False)
+        sheet = Import(table, source.name, again, **repeats)
+        record_sheet(campaign, table, sheet, cut_error, dry_run, as_json)
+        return
+    if reading or repeats:
+        raise InputError(f"{Setting(next(iter(reading | repeats)))} is for a table: give --from.")
+    if told.keys() & {"failures", "failed", "strengths"}:
         result = Reported(specimen_id=specimen_id, **(told | marks))
         state = campaign._state()
         warnings += confirmed(slips(state, campaign._pending(state), result), as_json)
         groups = campaign._record(result, again, close_stage, cut_error)
-    elif list(told) == ["lost"] and cut_error is None and not (marks or reading):
-        campaign.lose(told["lost"])
-    elif cut_error is not None and not (told or marks or reading):
+    elif told.keys() - {"note"} == {"lost"} and cut_error is None and not marks:
+        campaign.lose(told["lost"], note=told.get("note", ""))
+    elif cut_error is not None and not (told or marks):
         campaign.allow_cut_error(cut_error)
     else:
         asked = "--failed" if campaign.settings.screens else "--failures"
@@ -128,4 +144,8 @@ def record(
     text = (
         results_text(groups, unit) if groups else entry_text(campaign._state().standing[-1], unit)
     )
-    show(as_json, {"groups": list(map(vars, groups)), "warnings": warnings}, f"Recorded: {text}")
+    show(
+        as_json,
+        {"groups": list(map(vars, groups)), "warnings": warnings},
+        f"Recorded: {one_line(text)}",
+    )

@@ -16,7 +16,14 @@ def _verdict(rejected: bool, p_value: float) -> str:
     return f"{'rejected' if rejected else 'passes'} (p = {p_value:.3f})"
 
 
-@o.takes(reading=[o.FILE.plus(column=(str, "Heading or position of the strengths."))])
+_READING = o.FILE.plus(
+    column=(str, "Heading or position of the strengths."),
+    specimens_column=o.TRIALS.options["specimens_column"],
+    lot_columns=o.LOT_COLUMNS,
+)
+
+
+@o.takes(reading=[_READING])
 def tail(
     table: o.TableFile,
     reading: dict[str, Any],

@@ -4,7 +4,7 @@ from bayes_split.campaign import Campaign
 from bayes_split.cli import options as o
 from bayes_split.cli.output import show
 from bayes_split.reporting.entries import entry_text
-from bayes_split.reporting.record import entries_listing, history_listing
+from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
 
 
 def undo(file: o.CampaignFile, as_json: o.Json = False) -> None:
@@ -24,8 +24,8 @@ def log(file: o.CampaignFile, as_json: o.Json = False) -> None:
         campaign.settings.unit,
     )
     groups = [{"stage": n, **vars(group)} for n, stage in enumerate(stages, 1) for group in stage]
-    parts = [history_listing(campaign._state())] * bool(campaign._state().results) + [
-        entries_listing(entries, unit)
-    ]
+    state = campaign._state()
+    listings = history_listing(state), losses_listing(state), entries_listing(entries, unit)
+    parts = [listing for listing in listings if listing.rows]
     data = {"groups": groups, "entries": entries, "warnings": campaign.file_warnings}
     show(as_json, data, *(parts if entries else ["Nothing is recorded yet."]))

@@ -27,9 +27,9 @@ from bayes_split.sampling.climbing import maximise
 from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.sampling.loo import loo_terms, loo_total
 from bayes_split.sampling.regression import Regression
+from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.trends import rise_p_value
 from bayes_split.tables.trials import STEP_TEST
-from bayes_split.tables.vocabulary import life_factor
 from bayes_split.wording import amount, life_text
 
 CURVES: dict[str, type[Curve]] = {
@@ -79,10 +79,14 @@ class Answers(ABC):
     def life(self, stress: ArrayLike, share: float = 0.5) -> Array:
         """Return the cycles by which a `share` fails: rows of median, 5% and 95% points.
 
-        Where fewer than that share ever fail, the life is infinite.
+        Where the curve has fewer than that share ever fail, the life is infinite. But the 5% point
+        is the safe life, and takes no fatigue limit on trust: beyond the longest test, it falls at
+        least as Haibach's slope does.
         """
         column, share = _column("stress", stress), between("share", share, 0, 1)
-        return self._points(lambda fit: fit._life_draws(column, share))
+        points = self._points(lambda fit: fit._life_draws(column, share))
+        points[1] = self._points(lambda fit: fit._life_draws_without_limit(column, share))[1]
+        return points
 
     def strength(self, cycles: ArrayLike, share: float = 0.5) -> Array:
         """Return the stress at which a `share` fails by `cycles`, in the rows of `life`."""
@@ -103,13 +107,7 @@ class Answers(ABC):
     @property
     def _slope(self) -> tuple[float, float, float]:
         """The median curve's k, from the shortest life to the usual one, and its interval."""
-        ends = np.array([[self.lives.cycles[self.lives.failed].min()], [self.lives.reference[1]]])
-
-        def ask(fit: "LifeFit") -> Array:
-            drop = -np.diff(np.log(fit._strength_draws(ends, 0.5)), axis=0)
-            return np.ptp(np.log(ends)) / drop.clip(1e-9)
-
-        return tuple(self._points(ask)[:, 0].tolist())
+        return tuple(self._points(lambda fit: fit._slope_draws)[:, 0].tolist())
 
     def strength_at(self, cycles: float) -> StrengthAtLife:
         """Return the law of the stress that a specimen survives for `cycles`."""
@@ -203,6 +201,19 @@ class LifeFit(Answers):
         middle = np.full((len(cycles), _CURVE_DRAWS), math.log(self.lives.reference[0]))
         ends, least = (middle - 10, middle + 10), math.log1p(-share)
         return np.exp(_bisect(lambda x: self._log_survival(np.exp(x), cycles) < least, *ends))
+
+    @cached_property
+    def _slope_draws(self) -> Array:
+        ends = np.array([[self.lives.cycles[self.lives.failed].min()], [self.lives.reference[1]]])
+        drop = -np.diff(np.log(self._strength_draws(ends, 0.5)), axis=0)
+        return np.ptp(np.log(ends)) / drop.clip(1e-9)
+
+    def _life_draws_without_limit(self, stress: Array, share: float) -> Array:
+        """Return lives that go on from the longest test with a slope of 2k - 1 at the flattest."""
+        longest, k = self.lives.cycles.max(), self._slope_draws
+        below = np.log(self._strength_draws(np.array([[longest]]), share) / stress).clip(0)
+        farthest = longest * np.exp(np.minimum(np.maximum(2 * k - 1, k) * below, _FARTHEST))
+        return np.minimum(self._life_draws(stress, share), farthest)
 
     def _points(self, ask: Callable[["LifeFit"], Array]) -> Array:
         return np.quantile(ask(self), POINTS, axis=1, method="inverted_cdf")

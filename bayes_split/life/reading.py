@@ -40,7 +40,7 @@ def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]
             )
     if again := [row for group, row in zip(table, table.rows or []) if group.survived]:
         text = f"Left out {row_list(again)}: a retested run-out's life is not a new specimen's."
-        table = replace(table, warnings=(*table.warnings, text))
+        table = replace(table, warnings=(*table.retest_warnings, *table.warnings, text))
     return table, np.array(rows).T
 
 

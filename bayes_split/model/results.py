@@ -14,7 +14,7 @@ from bayes_split.messages import S
 from bayes_split.model.likelihood import Row, Trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.records import ORDINARY, Group
-from bayes_split.retests import continued, counts, linked
+from bayes_split.specimens import Specimen, continued, counts, linked, new_specimens
 
 #: Of so many strengths, this share at the weak end count by their values. The others only
 #: say that they are stronger: in real materials the strong end says little of the weak one.
@@ -64,8 +64,8 @@ def broke_there(groups: Sequence[Group]) -> bool:
 def _tail_edge(groups: Sequence[Group], model: StrengthModel, sign: int, lots: int) -> float:
     """Return the last strength that counts by its value, times `sign`, in one of so many lots."""
     question, again = model.question, continued(groups)
-    retested = {(g.specimen_id, g.survived) for g, own in zip(groups, again) if own}
-    ends = [g for g in groups if g.failures or (g.specimen_id, g.stress) not in retested]
+    retested = {(Specimen.of(g), g.survived) for g, own in zip(groups, again) if own}
+    ends = [g for g in groups if g.failures or (Specimen.of(g), g.stress) not in retested]
     ends = [g for g in ends if g.is_strength or g.survived or not g.failures]
     size = math.log(lots * sum(group.specimens for group in ends))
     share = min(max(np.interp(size, np.log(_SIZES), _WEAK_END), 2.5 * question.rare), 1)
@@ -178,8 +178,7 @@ def without_coaxing(groups: Sequence[Group]) -> list[Group]:
     lower = 1 / (1 + COAXING)
     return [
         replace(g, stress=lower * g.stress, survived=lower * g.survived) if g.survived else g
-        for g, again in zip(groups, continued(groups))
-        if not again
+        for g in new_specimens(groups)
     ]
 
 

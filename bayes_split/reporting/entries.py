@@ -6,7 +6,7 @@ from typing import Any
 
 from bayes_split.details import DETAILS
 from bayes_split.records import Group
-from bayes_split.wording import amount, counted, life_text, listed, percent
+from bayes_split.wording import amount, counted, life_text, listed, one_line, percent
 
 
 def local_time(entry: Mapping[str, Any]) -> datetime:
@@ -29,6 +29,7 @@ def result_text(group: Group, unit: str) -> str:
     text += f" at {amount(group.stress, unit, 6)}"
     text += f" after {life_text(group.cycles)}" if group.cycles else ""
     text += f" ({group.specimen_id})" if group.specimens > 1 and group.specimen_id else ""
+    text += f", lot {group.lot}" if group.lot else ""
     text += f", a retest after {amount(group.survived, unit, 6)}" if group.survived else ""
     text += f", with a flaw of {amount(group.flaw_size, digits=6)}" if group.flaw_size else ""
     return text + (
@@ -52,6 +53,8 @@ def results_text(groups: Sequence[Group], unit: str) -> str:
 
 def _change_text(change: Mapping[str, Any], unit: str) -> str:
     was, now = (change[name] and Group(**change[name]) for name in ("was", "now"))
+    if not now:
+        return f"voided: {result_text(was, unit)}"
     if not was:
         return f"restored: {result_text(now, unit)}"
     old, new = result_text(was, unit), result_text(now, unit)
@@ -59,21 +62,42 @@ def _change_text(change: Mapping[str, Any], unit: str) -> str:
     return f"corrected to: {new}" + f" (was: {old})" * (old != new) + noted
 
 
-def _correction_text(changes: Sequence[Mapping[str, Any]], unit: str) -> str:
-    if changes[0]["now"]:
-        return "; ".join(_change_text(change, unit) for change in changes)
-    return f"voided: {results_text([Group(**change['was']) for change in changes], unit)}"
+def _loss_change_text(change: Mapping[str, Any]) -> str:
+    was, now = (
+        change[name] and _lost_text([change[name]["specimen_id"]], change[name]["note"])
+        for name in ("was", "now")
+    )
+    if was and now:
+        return f"corrected to: {now} (was: {was})"
+    return f"restored: {now}" if now else f"voided: {was}"
+
+
+def _lost_text(parts: Sequence[str], note: str) -> str:
+    return f"{listed(parts)} lost ({note})" if note else f"{listed(parts)} lost"
+
+
+def _correction_text(entry: Mapping[str, Any], unit: str) -> str:
+    changes, losses = entry["changes"], entry.get("losses", [])
+    texts = [_change_text(change, unit) for change in changes]
+    if changes and not any(change["now"] for change in changes):
+        texts = [f"voided: {results_text([Group(**change['was']) for change in changes], unit)}"]
+    lines = listed(list(dict.fromkeys(change["entry"] for change in (*changes, *losses))))
+    texts += map(_loss_change_text, losses)
+    return f"entry {lines} {'; '.join(texts)}. Reason: {entry['reason']}"
 
 
 def entry_text(entry: Mapping[str, Any], unit: str) -> str:
+    return one_line(_entry_text(entry, unit))
+
+
+def _entry_text(entry: Mapping[str, Any], unit: str) -> str:
     match entry:
         case {"type": "results"}:
             text = results_text([Group(**group) for group in entry["groups"]], unit)
             text += f", from {entry['source']}" if entry.get("source") else ""
             return text + (f"; {listed(entry['lost'])} lost" if entry.get("lost") else "")
-        case {"type": "correction", "changes": changes}:
-            what = f"entry {changes[0]['entry']} {_correction_text(changes, unit)}"
-            return f"{what}. Reason: {entry['reason']}"
+        case {"type": "correction"}:
+            return _correction_text(entry, unit)
         case {"type": "details", "details": changed}:
             labels = (DETAILS.get(name, [name])[0].lower() for name in changed)
             return "details: " + "; ".join(
@@ -81,7 +105,7 @@ def entry_text(entry: Mapping[str, Any], unit: str) -> str:
                 for label, text in zip(labels, changed.values())
             )
         case {"type": "lost"}:
-            return f"{listed(entry['lost'])} lost"
+            return _lost_text(entry["lost"], entry.get("note", ""))
         case {"type": "cut_error"}:
             return f"a cut error of {percent(entry['cut_error'])}"
         case {"type": "extend"}:

@@ -3,7 +3,7 @@
 import json
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.tables.exported import HEADING
+from bayes_split.tables.exported import DEFAULTS, HEADING
 from bayes_split.tables.writing import csv_bytes
 from bayes_split.wording import heading
 
@@ -18,9 +18,9 @@ def results_csv(analysis: Analysis) -> bytes:
     Every row has the settings, so that no sorting or cutting of the table loses them.
     """
     names = list(dict.fromkeys([*_COLUMNS, analysis._history.model.batches.mark_name]))
-    names += ["lot"] * any(group.lot for group in analysis.groups)
+    names += [name for name in ("lot", "date") if any(getattr(g, name) for g in analysis.groups)]
     more = {k: v for k, v in _BRACKETS.items() if any(getattr(g, v) for g in analysis.groups)}
-    settings = {HEADING: json.dumps(analysis._recipe)} if analysis._recipe else {}
+    settings = {HEADING: json.dumps(analysis._recipe or DEFAULTS)}
     rows = (
         [number, group.stress, *(getattr(group, name) for name in names)]
         + [float(getattr(group, name) or 0) or None for name in more.values()]

@@ -8,7 +8,7 @@ from bayes_split.messages import Setting, message
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is "number", "cycles", "percent", "text" or "tick"."""
+    """`kind` is "number", "whole", "cycles", "percent", "text" or "tick"."""
 
     label: str
     kind: str = "number"
@@ -25,6 +25,8 @@ READING = {
     "decimal": Field("Decimal", "text", "point or comma"),
     "voided": Field("Hidden or cancelled rows", "text", "skip or keep"),
     "encoding": Field("Encoding", "text", "Such as cp1252"),
+    "header_row": Field("Row of the headings", "whole", "0 if there are none."),
+    "lot_columns": Field("Columns that are lots", "text", "Of strengths, such as 1,2,3"),
 }
 COLUMNS = {
     "stress_column": Field("Stress", "text"),
@@ -64,6 +66,9 @@ FIELDS = {
     "high": Field("High", hint="A stress well above it."),
     "sigma": Field("Guess at the standard deviation"),
     "weak": Field("Which readings look weak", "text"),
+    "lot": Field("Lot", "text"),
+    "changed": Field("Changed rows", "text"),
+    "only_new": Field("Record the new rows", "tick"),
     "again": Field("Record it again anyway", "tick"),
     "family": Field("Family", "text", "The shape assumed for the law of strength."),
     "confidence": Field("Confidence", "percent", "How sure the bound is."),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayes_split.analysis.material_findings import LOG_ODDS, NAME_IT, with_material
+from bayes_split.analysis.result_findings import above_every_test
 from bayes_split.answer import Listing
 from bayes_split.curves.lives import Lives
 from bayes_split.errors import between
@@ -16,6 +17,9 @@ from bayes_split.life import basquin_ml, fit_curves, fit_life, minimal_curve
 from bayes_split.life.blend import LEAST_WEIGHT, Blend
 from bayes_split.life.fitting import LifeFit
 from bayes_split.messages import S
+from bayes_split.plausibility import Results, doubts
+from bayes_split.question import Question
+from bayes_split.records import Group
 from bayes_split.wording import amount, amount_down, heading, percent
 
 _WEIGHT = "A curve's weight is how well it predicts each life from all the others."
@@ -40,8 +44,6 @@ def _life(lives: Lives, cycles: float, write: Any = amount) -> str:
 
 
 def _life_band(lives: Lives, median: float, low: float, high: float) -> str:
-    if low == math.inf:
-        return "unlimited*"
     return f"{_life(lives, median)} ({_life(lives, low, amount_down)} to {_life(lives, high)})"
 
 
@@ -134,6 +136,13 @@ def _with_material(estimate: Estimate, fit: LifeFit, cycles: float) -> Estimate:
     return with_material(estimate, fit._material, against, without)
 
 
+def _results(lives: Lives, cycles: float) -> Results:
+    specimens = zip(lives.stress.tolist(), lives.failed.tolist(), lives.cycles.tolist())
+    groups = [Group(stress, 1, int(failed), cycles=life) for stress, failed, life in specimens]
+    places = [f"row {row}" for row in lives.row]
+    return Results(groups, Question(life=cycles), lives.unit, lives.cycles_name, places)
+
+
 def summarise_lives(
     blend: Blend, alpha: float = 1e-3, cycles: float | None = None, long_life: float | None = None
 ) -> LifeSummary:
@@ -143,12 +152,13 @@ def summarise_lives(
     asked, cycles = cycles is not None, cycles or float(lives.cycles.max())
     law, notes = blend.strength_at(cycles), _narrow(blend)
     median, point = (blend.strength(cycles, share)[:, 0].tolist() for share in (0.5, alpha))
+    results = _results(lives, cycles)
     estimate = Estimate(
         *(point[0], alpha, len(lives.failed), int(lives.failed.sum()), "bayes"),
         interval=(point[1], point[2]),
         lower_bound=point[1],
         unit=lives.unit,
-        warnings=(*lives.warnings, *blend.warnings, *law.warnings * asked),
+        warnings=(*doubts(results), *lives.warnings, *blend.warnings, *law.warnings * asked),
         notes=(
             *notes,
             *[_NO_LIMIT] * (blend._fatigue_limit is None and not blend.fits[0]._material),
@@ -161,6 +171,7 @@ def summarise_lives(
         median=tuple(median),
         quantity=lives.quantity,
     )
+    estimate = with_more(estimate, warnings=above_every_test(estimate, results))
     estimate = _with_material(estimate, blend.fits[0], cycles)
     estimate = with_more(estimate, remedies=[_MORE] * (estimate.design_value is None))
     data = {"best": blend.fits[0].name, "curves": curves, "lives": points, "alpha": alpha}

@@ -27,7 +27,7 @@ from bayes_split.plot_style import (
     stress_axis,
 )
 from bayes_split.records import ORDINARY
-from bayes_split.retests import continued, linked
+from bayes_split.specimens import continued, linked
 from bayes_split.wording import amount, amount_down, heading, percent
 
 __all__ = [

@@ -1,5 +1,6 @@
 """The test record: what was tested and by whom, each specimen, and what was changed."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -7,12 +8,13 @@ from bayes_split.answer import Listing
 from bayes_split.batches.survey import Survey
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import Result
+from bayes_split.campaign.ledger import Item, Result
+from bayes_split.campaign.reconcile import Reconciliation
 from bayes_split.campaign.state import State
 from bayes_split.records import Group
-from bayes_split.reporting.entries import entry_text, local_time, outcome
+from bayes_split.reporting.entries import entry_text, local_time, outcome, result_text
 from bayes_split.reporting.listings import cut_text
-from bayes_split.retests import counts
+from bayes_split.specimens import counts
 from bayes_split.wording import counted, heading, listed, strength, tested
 
 
@@ -55,7 +57,9 @@ def specimens_listing(
         "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
         "Outcome": [_outcome(group, measured) for group in groups],
         "Cycles": ["" if g.cycles is None else f"{g.cycles:,.12g}" for g in groups],
+        "Tested": [group.date for group in groups],
         "Recorded": [local_time(result.entry).date().isoformat() for result in results],
+        "From": [result.entry.get("source", "") for result in results],
         "Stage": numbers if len(stages) > 1 else [],
         "Note": [group.note for group in groups],
         "Changed": list(map(_changed, results)),
@@ -71,7 +75,7 @@ def _outcome(group: Group, measured: bool) -> str:
     return outcome(group.failures, group.specimens)
 
 
-def _changed(result: Result) -> str:
+def _changed(result: Item) -> str:
     if result.correction is None:
         return ""
     return f"{'VOID' if result.void else 'corrected'}: {result.correction['reason']}"
@@ -81,6 +85,44 @@ def history_listing(state: State, quantity: str = "stress") -> Listing:
     """Return every result of a campaign, the voided ones too."""
     stages = [[result.group for result in stage] for stage in state.ledger.stages]
     return specimens_listing(stages, state.settings.unit, quantity, state.results)
+
+
+def losses_listing(state: State) -> Listing:
+    """Return every loss of a campaign, with those that were voided or found again."""
+    rows = [
+        [
+            loss.label,
+            loss.specimen_id,
+            f"found again: entry {loss.found_in}" if loss.found_in else "lost",
+            local_time(loss.entry).date().isoformat(),
+            loss.note,
+            _changed(loss),
+        ]
+        for loss in state.losses
+    ]
+    header = ["Entry", "Part", "State", "Recorded", "Note", "Changed"]
+    struck = frozenset(row for row, loss in enumerate(state.losses) if loss.void)
+    return Listing("Lost parts", header, rows, struck=struck)
+
+
+def sheet_listing(found: Reconciliation, places: Sequence[str], unit: str) -> Listing:
+    """Return what an import would do with each row of a sheet."""
+    rows = []
+    for row, place in zip(found.rows, places):
+        entries = listed(list(dict.fromkeys(result.label for result in row.results)), 4)
+        remark = f"entry {entries}" if entries else ""
+        if row.status == "changed":
+            remark += f" has: {listed([result_text(one.group, unit) for one in row.results], 3)}"
+        elif row.status == "new" and entries:
+            remark = f"{row.left:,} new; the rest are {remark}"
+        elif any(result.void for result in row.results):
+            remark += ", which stays void"
+        elif any(result.earlier for result in row.results):
+            remark += ", which stays as corrected"
+        rows.append([place.removeprefix("row "), result_text(row.group, unit), row.status, remark])
+    tally = Counter(row.status for row in found.rows)
+    title = "Rows: " + ", ".join(f"{tally[name]:,} {name}" for name in ("new", "known", "changed"))
+    return Listing(title, ["Row", "Result", "Status", "In the record"], rows)
 
 
 def entries_listing(entries: Sequence[Entry], unit: str, title: str = "Entries") -> Listing:
@@ -132,7 +174,11 @@ def campaign_record(campaign: Campaign) -> Record:
     }
     facts["Changes"] = ", ".join(f"{n} {word}" for word, n in tallies.items() if n) or "none"
     facts |= {"Lost parts": listed(state.lost)} if state.lost else {}
-    changes = [e for e in log if e["undone"] or e["type"] == "correction" or e.get("lost")]
-    title = "Corrections, undone entries and lost parts"
-    listings = [history_listing(state), entries_listing(changes, settings.unit, title)]
+    changes = [e for e in log if e["undone"] or e["type"] == "correction"]
+    title = "Corrections and undone entries"
+    listings = [
+        history_listing(state),
+        losses_listing(state),
+        entries_listing(changes, settings.unit, title),
+    ]
     return Record(listings, facts, state.details)

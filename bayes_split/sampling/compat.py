@@ -17,7 +17,7 @@ def _import_arviz() -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing", category=FutureWarning)
         # Once a day ArviZ 0.23 renames a file as it loads, and processes that start together race.
-        with contextlib.suppress(FileNotFoundError):
+        with contextlib.suppress(FileNotFoundError, PermissionError):
             return importlib.import_module("arviz")
         return importlib.import_module("arviz")
 

@@ -27,5 +27,5 @@ def loo_total(scores: Array, counts: Array) -> tuple[float, float]:
 def bootstrap_weights(scores: Array) -> Array:
     """Return each model's weight from its scores (model, row): pseudo-BMA+, Yao et al. (2018)."""
     shares = np.random.default_rng(0).dirichlet(np.ones(scores.shape[1]), 2000)
-    totals = scores.clip(-1e6) @ shares.T * scores.shape[1]
+    totals = np.fmax(scores, -1e6) @ shares.T * scores.shape[1]
     return np.exp(totals - log_sum_exp(totals)).mean(axis=1)

@@ -3,6 +3,7 @@
 import getpass
 import logging
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -37,6 +38,8 @@ def prepare() -> None:
     for variable, usual in (("XDG_CACHE_HOME", ".cache"), ("MPLCONFIGDIR", ".config/matplotlib")):
         if not _writable(Path(os.environ.get(variable) or home / usual)):
             os.environ[variable] = str(_private_folder() / usual)
-    if "compiledir" not in flags and not _writable(home / ".pytensor"):
+    local = os.environ.get("LOCALAPPDATA") if sys.platform == "win32" else None
+    compiled = Path(local, "PyTensor") if local else home / ".pytensor"
+    if "compiledir" not in flags and not _writable(compiled):
         own = f"base_compiledir={(_private_folder() / 'pytensor').as_posix()}"
         os.environ["PYTENSOR_FLAGS"] = f"{flags},{own}".lstrip(",")

@@ -16,9 +16,11 @@ from bayes_split.campaign.table_fit import campaign_table, fit_table, read_for
 from bayes_split.errors import InputError, one_of
 from bayes_split.estimate import Estimate
 from bayes_split.model.results import have_lives
+from bayes_split.plausibility import Results, doubts
 from bayes_split.question import LASTING, Question
 from bayes_split.reporting.listings import check_listings, sampler_line
 from bayes_split.reporting.record import campaign_record
+from bayes_split.specimens import guessed_failures
 from bayes_split.subjects.base import READING, Subject, Values, only
 from bayes_split.subjects.surveys import take_survey
 from bayes_split.tables import TrialTable
@@ -102,7 +104,10 @@ class Classical(Subject):
         else:
             found = analyse_staircase(table.groups, question, unit)
         flawed = [AS_IF_CUT] if table.settings.get("flaw_curve") else []
-        warnings = (*flawed, *table.warnings, *found.warnings)
+        results = Results(table.groups, question, unit, table.cycles_name or "cycles", table.places)
+        guessed = (*table.retest_warnings, *guessed_failures(table.groups))
+        warnings = (*doubts(results), *flawed, *table.warnings, *found.warnings)
+        warnings = tuple(dict.fromkeys((*guessed, *warnings) if question.rises else warnings))
         return replace(found, unit=unit, quantity=table.quantity, warnings=warnings)
 
     @property

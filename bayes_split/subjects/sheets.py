@@ -1,18 +1,21 @@
 """A table of results, read for a campaign to take."""
 
-from dataclasses import replace
+import contextlib
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from bayes_split.analysis.cautions import flipped
+from bayes_split.answer import Listing
 from bayes_split.batches.choice import choose_batches
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.slips import beyond_rig
+from bayes_split.campaign.imports import Import, in_single_cycles
+from bayes_split.campaign.reconcile import Reconciliation
+from bayes_split.campaign.slips import beyond_rig, implausible
 from bayes_split.errors import Ambiguity, InputError
 from bayes_split.messages import Alarm, S
-from bayes_split.model.likelihood import Trials
 from bayes_split.reporting.listings import cut_text
+from bayes_split.reporting.record import sheet_listing
 from bayes_split.subjects.base import Values
 from bayes_split.tables import TrialTable
 from bayes_split.tables.trials import read_results
@@ -23,7 +26,7 @@ from bayes_split.wording import amount
 def read_sheet(
     campaign: Campaign, path: Path, marks: Values, reading: Values, cut_error: float | None = None
 ) -> TrialTable:
-    """Return the results, with warnings. `marks` gives them all a `weakened_to` or `flaw_size`."""
+    """Return the results, with warnings. `marks` gives them all a lot, a cut or a flaw size."""
     state, settings, name = campaign._state(), campaign.settings, S.file(path)
     batches = state.batches if cut_error is None else choose_batches(cut_error=cut_error)
     if "flaw_size" in marks:
@@ -31,6 +34,7 @@ def read_sheet(
     table = read_results(
         path, batches, measured=settings.measured, lives=bool(settings.life), **reading
     )
+    table = in_single_cycles(table)
     if not same_unit(table.unit, settings.unit):
         raise InputError(
             f"{name} is in {table.unit} but the campaign is in {settings.unit}. Convert it first."
@@ -48,8 +52,8 @@ def read_sheet(
         )
     groups = [replace(group, **marks) for group in table] if marks else table.groups
     warnings, stresses = list(table.warnings), [group.stress for group in groups]
-    if not (settings.life or any(g.is_strength or g.survived for g in groups)):
-        warnings += filter(None, [flipped(Trials.of(groups), settings.question, fixed=True)])
+    if settings.life:
+        warnings += table.retest_warnings
     if not 1 / 3 < (far := np.median(stresses) / asked.stress) < 3:
         text = f"The stresses in {name} are {amount(far, digits=2)} times the campaign's."
         warnings.append(Alarm(f"{text} Are they in another unit?"))
@@ -60,3 +64,35 @@ def read_sheet(
         text = f"The cuts in {name} were less sure than this campaign takes them to be."
         warnings.append(Alarm(f"{text} Record {S.cut_error(f'{error:g}')} too."))
     return replace(table, groups=groups, warnings=tuple(warnings))
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What an import would do, before anything is saved."""
+
+    found: Reconciliation
+    listing: Listing
+    #: What must be settled first, if anything.
+    question: InputError | None
+    #: What a person should confirm.
+    doubts: list[str]
+
+
+def preview(campaign: Campaign, sheet: Import, cut_error: float | None = None) -> Preview:
+    state = campaign._state().after(campaign._adopting(cut_error))
+    found = sheet.reconciled(state)
+    doubts: list[str] = []
+    if found.lookalikes:
+        doubts.append(
+            Alarm(
+                f"Every row is taken as a further test, though {found.lookalikes:,} of them have "
+                "the same values as recorded results. Ids would tell them apart."
+            )
+        )
+    # A changed row is weighed as the correction that it is offered as.
+    likely = sheet if sheet.again else replace(sheet, changed=sheet.changed or "correct")
+    with contextlib.suppress(InputError):  # recording it will say why not
+        doubts += implausible(state, likely.entries(state))
+    places = sheet.sheet.places if isinstance(sheet.sheet, TrialTable) else []
+    listing = sheet_listing(found, places[-len(found.rows) :], campaign.settings.unit)
+    return Preview(found, listing, sheet.question(found, campaign.settings.screens), doubts)

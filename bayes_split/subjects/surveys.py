@@ -2,6 +2,7 @@
 
 from bayes_split.analysis.batch_findings import small_survey
 from bayes_split.analysis.cautions import gpd_for_metal
+from bayes_split.analysis.material_findings import for_static_strengths
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.errors import InputError
 from bayes_split.messages import S, Setting
@@ -10,7 +11,7 @@ from bayes_split.tables.layout import FORM
 from bayes_split.tables.surveys import SurveyTable, read_survey
 
 #: The options for reading a survey.
-SURVEY_FORM = (*FORM, "id_column")
+SURVEY_FORM = (*(name for name in FORM if name != "lot_columns"), "id_column")
 
 
 def take_survey(values: Values, prefix: str = "") -> SurveyTable | None:
@@ -42,5 +43,7 @@ def start_campaign(values: Values) -> tuple[Campaign, list[str], list[str]]:
         *small_survey(settings.survey, settings.question.specimen_share),
         gpd_for_metal(settings.model()),
     ]
+    if settings.measured and settings.material:
+        found.append(for_static_strengths(settings.material))
     read = ([table.summary], table.warnings) if table else ([], ())
     return campaign, read[0], [*read[1], *filter(None, found)]

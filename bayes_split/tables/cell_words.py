@@ -79,6 +79,10 @@ def cancels(text: str) -> bool:
     )
 
 
+def says_retest(cell: Cell) -> bool:
+    return bool(re.search(r"\b(re-?test|re-?run|nachpruf|hochgesetzt|reessai)", fold(str(cell))))
+
+
 def cancelling_answer(heading: str) -> bool | None:
     """Return the answer that cancels a row: no under "valid", yes under "excluded"."""
     tokens = set(tokens_of(heading)) - words("test result data point row is in from fit analysis")

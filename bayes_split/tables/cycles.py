@@ -2,14 +2,19 @@
 
 import contextlib
 import math
+import re
 from dataclasses import replace
 
 from bayes_split.errors import InputError
 from bayes_split.messages import Alarm, S
 from bayes_split.records import Group
+from bayes_split.tables.cell_words import plain
+from bayes_split.tables.life_units import MOST_CYCLES, life_factor
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices
-from bayes_split.tables.vocabulary import life_factor
+
+_ENDLESS = {"inf", "+inf", "infinite", "infinity", "infini", "unendlich", "∞"}
+_USUAL_LIMITS = (1e6, 2e6, 5e6, 1e7, 1e8, 1e9)
 
 
 def _lives(table: Table, limit: float | None) -> list[float]:
@@ -41,6 +46,43 @@ def _column(table: Table, chosen: Choices) -> int | None:
     return found[0] if sure else None
 
 
+def _unit(table: Table, column: int, longest: float) -> str:
+    """Return the heading, if it can stand for the unit of the lives. Any multiple is stated."""
+    name, heading = table.names[column], table.headings[column]
+    factor = life_factor(name)
+    if factor > 1 and longest * factor > MOST_CYCLES and not heading.base:
+        table.warn(f"the lives under {name!r} are too long for that unit, so they count as cycles.")
+        return "cycles"
+    if factor > 1 and not heading.base:
+        table.remarks[column] = f"in units of {factor:,.0f} cycles"
+        return f"cycles x{factor:.0e}".replace("+0", "") if heading.reversals else name
+    return "cycles" if heading.base or heading.reversals or re.search(r"\d", name) else name
+
+
+def give_endless_lives_a_length(table: Table, chosen: Choices, needed: bool) -> None:
+    """Write the run-outs' length in place of "inf". Where it is `needed` and not given, ask."""
+    columns = table.with_role(["cycles", "n"])
+    if chosen.cycles_column and chosen.cycles_column.lower() != "none":
+        columns = [table.column_called(chosen.cycles_column, S.cycles_column)]
+    for column in columns:
+        words = {cell for cell in set(table.cells(column)) if plain(cell) in _ENDLESS}
+        rows = [(number, cells) for number, cells in table.rows if cells[column] in words]
+        if rows and chosen.runout_cycles is not None and not table.headings[column].base:
+            for _, cells in rows:
+                cells[column] = chosen.runout_cycles * (1.0 + table.headings[column].reversals)
+        elif rows and needed:
+            longest = max((life for life in table.numbers_or_nan(column) if life > 0), default=0)
+            factor = life_factor(table.names[column])
+            usual = [life / factor for life in _USUAL_LIMITS if life / factor > longest]
+            raise table.ask(
+                f"{rows[0][1][column]!r} is a run-out, but no test is endless. Say when the "
+                f"run-outs were stopped, with {S.runout_cycles}.",
+                "When were the run-outs stopped?",
+                {f"At {life:,.10g}": {"runout_cycles": life} for life in usual},
+                rows[0][0],
+            )
+
+
 def with_cycles(
     table: Table, groups: list[Group], chosen: Choices, needed: bool
 ) -> tuple[list[Group], list[float] | None, str]:
@@ -55,4 +97,6 @@ def with_cycles(
         replace(group, cycles=min(life, limit)) if 0 < life < 1e100 else group
         for group, life in zip(groups, lasted or [0.0] * len(groups))
     ]
-    return timed, cycles, "cycles" if table.headings[column].base else table.names[column]
+    if needed or any(group.cycles for group in timed):
+        return timed, cycles, _unit(table, column, max(lasted or [0.0]))
+    return timed, cycles, "cycles"

@@ -7,12 +7,16 @@ from typing import Any
 from bayes_split.tables.table import Table
 
 HEADING = "bayes_split"
+#: What an export says when it has nothing else to say.
+DEFAULTS = {"quantity": "stress"}
 
 
 def stored_settings(table: Table) -> dict[str, Any]:
     """Return an export's settings, or none if the table is not one."""
     if HEADING not in table.names:
-        return {}
+        # An export of a table with default settings may have no such column.
+        has_brackets = not {"survived_stress", "is_strength"}.isdisjoint(table.names)
+        return dict(DEFAULTS) if has_brackets and "weakened_to" in table.names else {}
     texts = set(table.texts(table.use("settings", table.names.index(HEADING)))) - {""}
     if len(texts) > 1:
         raise table.error(

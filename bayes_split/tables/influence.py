@@ -1,17 +1,18 @@
 """Warn of rows that are pooled or left out, and loudly when that changes the answer much."""
 
 import math
-import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from bayes_split.families.ops import Array
 from bayes_split.messages import Alarm, S
 from bayes_split.tables import trends, vocabulary
+from bayes_split.tables.lots import POOLED_LOT
 from bayes_split.tables.numbers import label
 from bayes_split.tables.table import Table
-from bayes_split.wording import listed, percent
+from bayes_split.wording import listed, percent, quoted
 
 #: Given each row's group as a number, returns how the groups differ, or None if none can tell.
 Compare = Callable[[Array], trends.Split | None]
@@ -19,47 +20,120 @@ Compare = Callable[[Array], trends.Split | None]
 _MOST_GROUPS = 30
 #: A change in log strength that a designer cannot ignore, and a share of rows that is too many.
 _MUCH, _MANY = 0.05, 0.25
+_ALIKE = trends.Split(0.0, 1.0)
 
 
-def _candidates(table: Table) -> list[int]:
-    """Return the columns that could sort the rows: those unused, and ids or notes that repeat."""
-    texts = [table.used[purpose] for purpose in ("specimen id", "note") if purpose in table.used]
-    return [*table.free, *texts]
+class _Sorting(NamedTuple):
+    """A column that sorts the rows, and how its groups differ."""
+
+    column: int
+    labels: Array
+    #: Whether its heading names a condition of the test.
+    known: bool
+    split: trends.Split
+
+    @property
+    def differ(self) -> bool:
+        # Two short staircases far apart are hardly proof, but far too much to pool in silence.
+        return self.split.p_value < (0.2 if self.split.gap > 3 * _MUCH else 0.05)
+
+    @property
+    def alarming(self) -> bool:
+        sure = self.split.p_value < (0.2 if self.known else 0.05)
+        return self.differ and sure and self.split.gap > _MUCH
+
+    @property
+    def merit(self) -> float:
+        """Lower is better. A heading that names a condition is worth a hundredfold in p."""
+        return self.split.p_value / (100 if self.known else 1)
+
+    @property
+    def gap_text(self) -> str:
+        gap = percent(math.expm1(min(self.split.gap, 9)), 2)
+        return f" Their strengths differ by about {gap}." if self.differ else ""
 
 
-def _split(table: Table, column: int, compare: Compare) -> trends.Split | None:
+def _labels(table: Table, column: int) -> Array:
     keys = {text: label(text) for text in set(table.texts(column))}
     places: dict[object, int] = {}
-    labels = np.array([places.setdefault(keys[t], len(places)) for t in table.texts(column)])
-    return compare(labels) if len(places) <= min(_MOST_GROUPS, len(labels) / 3) else None
+    return np.array([places.setdefault(keys[text], len(places)) for text in table.texts(column)])
+
+
+def _sortings(table: Table, compare: Compare | None) -> Iterator[_Sorting]:
+    """Yield each column whose heading, or whose results, show rows of unlike kinds."""
+    conditions = [*table.free, *([table.used[POOLED_LOT]] if POOLED_LOT in table.used else [])]
+    texts = [table.used[own] for own in ("specimen id", "note", "date") if own in table.used]
+    for column in sorted(conditions) + texts:
+        name = table.names[column]
+        known = column in conditions and vocabulary.sets_apart(name)
+        if not known and (compare is None or vocabulary.is_aftermath(name)):
+            continue
+        if not known and len(set(table.cells(column))) > 2 * _MOST_GROUPS:
+            continue
+        if column in table.measurements or vocabulary.is_mean_stress(name):
+            continue
+        labels = _labels(table, column)
+        comparable = 0 < labels.max() < min(_MOST_GROUPS, len(labels) // 3)
+        split = compare(labels) if compare and comparable else None
+        sorting = _Sorting(column, labels, known, split or _ALIKE)
+        if labels.any() and (known or sorting.differ):
+            yield sorting
+
+
+def _go_together(a: Array, b: Array) -> bool:
+    """Whether one sorting of the rows mostly follows from the other, by Cramér's V."""
+    if max(a.max(), b.max()) > 2 * _MOST_GROUPS:
+        return False
+    counts = np.zeros((a.max() + 1, b.max() + 1))
+    np.add.at(counts, (a, b), 1)
+    shared = np.sum(counts**2 / np.outer(counts.sum(axis=1), counts.sum(axis=0))) - 1
+    return bool(shared / (min(counts.shape) - 1) > 0.5**2)
+
+
+def _warn_of(table: Table, sorting: _Sorting, echoes: list[str]) -> None:
+    name, values = table.names[sorting.column], table.distinct(sorting.column)
+    handle = table.handle(sorting.column)
+    own, example = quoted(handle), quoted(f"{handle}={values[0]}")
+    text = (
+        f"{name!r} has {len(values)} values ({listed([value or 'blank' for value in values], 5)}), "
+        f"and unlike tests are pooled.{sorting.gap_text}"
+    )
+    if echoes:
+        text += f" It explains the results better than {listed(echoes)}, which go with it."
+    text += f" Keep one kind with {S.where} {example}, or fit each with {S.by(own)}."
+    if "lot" not in table.used and (vocabulary.names_lots(name) or not sorting.known):
+        text += f" If they are lots of one material, fit with {S.lots(own)}."
+    table.warn(Alarm(text) if sorting.alarming else text)
 
 
 def warn_of_unlike_rows(table: Table, compare: Compare | None = None) -> None:
-    """Warn of each column whose heading, or whose results, show rows of unlike kinds."""
-    for i in _candidates(table):
-        name, known = table.names[i], i in table.free and vocabulary.sets_apart(table.names[i])
-        if not known and (compare is None or vocabulary.is_aftermath(name)):
+    """Warn of rows of unlike kinds. Of columns that go together, only the best is named."""
+    waiting = sorted(_sortings(table, compare), key=lambda one: (not one.alarming, one.merit))
+    while waiting:
+        best, *others = waiting
+        echoes = [one for one in others if best.differ and _go_together(best.labels, one.labels)]
+        _warn_of(table, best, [repr(table.names[one.column]) for one in echoes])
+        waiting = [one for one in others if all(one is not echo for echo in echoes)]
+
+
+def warn_of_mean_stress(table: Table, stress: Array, compare: Compare | None) -> None:
+    """Warn of a mean stress that is neither constant nor in step with the stress."""
+    for column in (i for i in table.free if vocabulary.is_mean_stress(table.names[i])):
+        means = np.array(table.numbers_or_nan(column))
+        if not np.isfinite(means).all() or column in table.selected_by:
             continue
-        if not known and len(set(table.cells(i))) > 2 * _MOST_GROUPS:
+        line = np.c_[np.ones(len(stress)), stress]
+        apart = means - line @ np.linalg.lstsq(line, means)[0]
+        if np.ptp(apart) < 0.1 * np.median(stress):
             continue
-        if len(values := table.distinct(i)) < 2:
-            continue
-        split = (compare and _split(table, i, compare)) or trends.Split(0.0, 1.0)
-        # Two short staircases far apart are hardly proof, but far too much to pool in silence.
-        differ = split.p_value < (0.2 if split.gap > 3 * _MUCH else 0.05)
-        if not (known or differ):
-            continue
-        own, example = map(shlex.quote, (table.handle(i), f"{table.handle(i)}={values[0]}"))
-        gap = f" Their strengths differ by about {percent(math.expm1(min(split.gap, 9)), 2)}."
+        high = (apart > np.median(apart)).astype(int)
+        sorting = _Sorting(column, high, True, (compare and compare(high)) or _ALIKE)
         text = (
-            f"{name!r} has {len(values)} values "
-            f"({listed([value or 'blank' for value in values], 5)}), and unlike tests are pooled."
-            f"{gap * differ} Keep one kind with {S.where} {example}, or fit each with {S.by(own)}."
+            f"{table.names[column]!r} runs from {means.min():g} to {means.max():g}, and unlike "
+            f"tests are pooled.{sorting.gap_text} The answer is too high for the highest of "
+            "them: fit the tests at one mean stress, or at one stress ratio."
         )
-        if "lot" not in table.used and (vocabulary.names_lots(name) or not known):
-            text += f" If they are lots of one material, fit with {S.lots(own)}."
-        sure = split.p_value < (0.2 if known else 0.05)
-        table.warn(Alarm(text) if differ and sure and split.gap > _MUCH else text)
+        table.warn(Alarm(text) if sorting.alarming else text)
 
 
 def by_outcomes(stress: Array, specimens: Array, failures: Array) -> Compare:

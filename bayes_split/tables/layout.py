@@ -6,22 +6,54 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bayes_split.errors import InputError
+from bayes_split.errors import InputError, whole
 from bayes_split.messages import S
 from bayes_split.tables import vocabulary
+from bayes_split.tables.cell_words import outcome_word
 from bayes_split.tables.grid import Row, fault
+from bayes_split.tables.lots import stack_lots
 from bayes_split.tables.numbers import Cell, as_text, label, looks_numeric, read_number
 from bayes_split.tables.reshape import one_result_a_row
 from bayes_split.tables.source import read_source
+from bayes_split.tables.summaries import leave_out_summaries
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import Heading, fold, read_heading
 from bayes_split.tables.voided import settle_voided
 from bayes_split.wording import listed
 
 #: The options that every reader of a table takes.
-FORM = ("sheet", "decimal", "encoding", "where", "voided")
+FORM = ("sheet", "decimal", "encoding", "where", "voided", "header_row", "lot_columns")
 _SEARCHED_ROWS = 100
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
+
+def _heads_numbers(cells: list[Cell], below: list[list[Cell]], wanted: set[str]) -> bool:
+    """Whether a row is a header though it has numbers, such as angles or temperatures.
+
+    Two of its words must be known, and one of those must stand over a column of numbers.
+    """
+    known = [
+        i
+        for i, cell in enumerate(cells)
+        if isinstance(cell, str)
+        and not looks_numeric(cell)
+        and (read_heading(cell).role not in (None, "other", "note") or fold(cell) in wanted)
+    ]
+    heads = [i for i in known if all(i < len(row) and looks_numeric(row[i]) for row in below)]
+    return len(known) > 1 and any(outcome_word(as_text(cells[i])) is None for i in heads)
+
+
+def _named_header(rows: list[Row], header_row: int, path: str | Path) -> int | None:
+    """Return the place of the row with this number. Row 0 means that there is no header."""
+    numbers = [number for number, _ in rows]
+    if whole("header_row", header_row) and header_row not in numbers:
+        raise InputError(f"{S.file(path)}: row {header_row} is empty. Check {S.header_row}.")
+    return numbers.index(header_row) if header_row else None
+
+
+def _is_rule(cells: list[Cell]) -> bool:
+    """Whether a row is a line drawn under a header."""
+    return bool(re.fullmatch(r"[-=_+|: ]*([-=_])\1\1[-=_+|: ]*", " ".join(map(as_text, cells))))
 
 
 def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
@@ -32,11 +64,13 @@ def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
     scores = {}
     for i, cells in enumerate(top):
         below = next((j for j in range(i + 1, len(top)) if numeric[j]), None)
-        if numeric[i] or (below is None and any(numeric)):
+        if below is None and any(numeric):
+            continue
+        if numeric[i] and not _heads_numbers(cells, top[below or i : (below or i) + 3], wanted):
             continue
         roles = {read_heading(str(cell)).role for cell in cells} - {None, "other", "note"}
         known = len(roles) + 2 * sum(fold(str(cell)) in wanted for cell in cells)
-        filled = sum(cell != "" for cell in cells)
+        filled = sum(cell != "" and not looks_numeric(cell) for cell in cells)
         # A title is one cell over a wider table, however many known words it has.
         title = filled == 1 and below is not None and len(top[below]) > len(cells)
         scores[i] = (not title, known, filled, below == i + 1, -i)
@@ -61,18 +95,26 @@ def read_table(
     encoding: str | None = None,
     where: str | Sequence[str] | None = None,
     voided: str | None = None,
+    header_row: int | None = None,
+    lot_columns: str | None = None,
 ) -> Table:
     """Read a text table or a workbook. `named` are column names that the user gave."""
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"{S.decimal} is point or comma, not {decimal!r}.")
     source = read_source(Path(path), sheet, encoding)
+    ruled = {number for number, cells in source.rows[:_SEARCHED_ROWS] if _is_rule(cells)}
+    if ruled:
+        source = replace(source, rows=[row for row in source.rows if row[0] not in ruled])
     if not source.rows:
         raise InputError(f"{S.file(path)} is empty.")
     try:
-        source = one_result_a_row(source)
+        source = one_result_a_row(source) if header_row is None else source
     except InputError as error:
         raise InputError(f"{S.file(path)}: {error.message.template}") from None
-    index = _header_index(source.rows, [name for name in named if name])
+    if header_row is None:
+        index = _header_index(source.rows, [name for name in named if name])
+    else:
+        index = _named_header(source.rows, header_row, path)
     rows = source.rows if index is None else source.rows[index + 1 :]
     names = [f"column {i + 1}" for i in range(max(len(cells) for _, cells in source.rows))]
     form, headings = f"{source.form}, no header", [Heading(None)] * len(names)
@@ -92,6 +134,9 @@ def read_table(
         said = table.warn(f"left out {row_list([n for n, _ in above])} (above the header).")
         table.lost[said] = [(n, cells + [""] * len(names)) for n, cells in above]
     _tidy(table)
+    leave_out_summaries(table)
+    if lot_columns is not None:
+        stack_lots(table, lot_columns)
     for condition in [where] if isinstance(where, str) else where or ():
         _select(table, condition)
     settle_voided(table, voided)

@@ -17,6 +17,7 @@ from bayes_split.tables.cell_words import (
 from bayes_split.tables.numbers import looks_numeric
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import Heading, fold
+from bayes_split.wording import quoted
 
 OUTCOME_ROLES = ("failures", "runouts", "outcome", "unclear")
 
@@ -56,7 +57,7 @@ def _ask(table: Table, column: int, values: list[str], value: str) -> Ambiguity:
         lists += [",".join(other for other in values if other != one) for one in values]
     return table.ask(
         f"does {value!r} under {name!r} mean a failure or a run-out? Say which with "
-        f"{S.outcome_column} {handle!r} {S.failure_value} VALUE.",
+        f"{S.outcome_column} {quoted(handle)} {S.failure_value} VALUE.",
         f"Under {name!r}, what marks a failure?",
         {told: {"outcome_column": handle, "failure_value": told} for told in lists},
         table.rows[table.texts(column).index(value)][0],
@@ -127,8 +128,8 @@ def _gaps(table: Table, column: int, mark: str, failed: bool, told: bool) -> lis
         other = "ran out" if failed else "failed"
         raise table.ask(
             f"{name!r} shows one outcome, {mark!r}, so {called} could be the other or an "
-            f"unfinished test. If those {other}, give {S.failure_value} {value!r}; if not, remove "
-            "the rows.",
+            f"unfinished test. If those {other}, give {S.failure_value} {quoted(value)}; if not, "
+            "remove the rows.",
             f"Under {name!r}, what does {called} mean?",
             {
                 f"It {other}": {"outcome_column": handle, "failure_value": value},
@@ -160,7 +161,7 @@ def read_outcomes(table: Table, column: int, failure_value: str | None) -> list[
 def written_outcomes(table: Table) -> list[int]:
     """Return the unused columns that hold nothing but words for outcomes, whatever the heading."""
     found = []
-    for column in table.free:
+    for column in (i for i in table.free if i not in table.measurements):
         cells = set(table.cells(column))
         values = {fold(str(cell)) for cell in cells if not is_blank(cell)}
         meanings = set(map(outcome_word, values))

@@ -1,6 +1,7 @@
 """What the three kinds of workbook share: sheets, merged cells, formats and streamed XML."""
 
 import bisect
+import datetime
 import re
 import zipfile
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
 #: A format that writes out the factor that it divides by, as in 260k, shows what is stored.
 _FACTORS = re.compile(r"k|m|mn|mio|million|millions|thousand|tsd|(?:e|[x×]10\^?)\+?0?[369]")
 _DEEPEST = 100
+_DATE = "the date or time "
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,15 @@ class Sheet:
 
 def a_date(text: object) -> str:
     """Return a date as text that no one can take for a number."""
-    return f"the date or time {text}"
+    return f"{_DATE}{text}"
+
+
+def date_text(text: str) -> str:
+    """Return a cell's date for people. A workbook counts the days from the end of 1899."""
+    date = text.removeprefix(_DATE)
+    if date != text and re.fullmatch(r"[2-9]\d{4}(\.\d+)?", date):
+        return (datetime.date(1899, 12, 30) + datetime.timedelta(int(float(date)))).isoformat()
+    return date.removesuffix("T00:00:00")
 
 
 def scaled(value: float, factor: float, suffix: str) -> float:
@@ -44,7 +54,7 @@ def as_shown(value: float, number_format: str) -> object:
     if "%" in codes:
         return Percent(f"{100 * value:.15g}")
     if re.search(r"[dmyhs]", codes) or re.match(r"\[(h+|m+|s+)\]", number_format.lower()):
-        return a_date(f"{value:g}")
+        return a_date(f"{value:.10g}")
     # Each comma after the last digit, or just before the point, divides by a thousand.
     commas = "".join(re.findall(r"(?<=[0#?]),+(?![,0#?])", codes))
     suffix = re.sub(r"[_*].", "", number_format.split(";")[0].rpartition(",")[2])

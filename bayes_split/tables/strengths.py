@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from bayes_split.messages import S
+from bayes_split.tables import measurements
 from bayes_split.tables.cell_words import is_blank
+from bayes_split.tables.grid import MOST_ROWS
 from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
 from bayes_split.tables.trends import split_of_values
@@ -31,9 +33,20 @@ def read_strengths(
     decimal: str | None = None,
     encoding: str | None = None,
     voided: str | None = None,
+    header_row: int | None = None,
+    lot_columns: str | None = None,
+    specimens_column: str | None = None,
 ) -> StrengthTable:
-    """Read positive strengths from a table. `where`, such as "batch=1", selects rows."""
-    table = read_table(path, [column], sheet, decimal, encoding, where, voided)
+    """Read positive strengths from a table. `where`, such as "batch=1", selects rows.
+
+    A tally gives each strength as often as it is counted.
+    """
+    table = read_table(
+        path, [column], sheet, decimal, encoding, where, voided, header_row, lot_columns
+    )
+    measurements.set_aside_measurements(table, None)
+    if column is None:
+        measurements.ask_about_lots_across(table, S.column)
     roles = {heading.role for heading in table.headings}
     if column is None and len(table.names) == 1:
         column = "1"
@@ -44,6 +57,8 @@ def read_strengths(
     )
     table.leave_out([is_blank(cell) for cell in table.cells(index)], "no value")
     table.leave_out(table.repeated(index), "merged with the value above")
+    measurements.refuse_a_trace(table, index)
+    counts = measurements.specimen_counts(table, index, specimens_column)
     values = table.numbers(index)
     if not values:
         raise table.error(f"there is no value under {table.names[index]!r}.")
@@ -51,5 +66,11 @@ def read_strengths(
         if not 0 < value < 1e100:
             raise table.error(f"a strength must be above zero and finite, not {value:g}.", number)
     warn_of_unlike_rows(table, lambda labels: split_of_values(np.array(values), labels))
+    for (number, _), count in zip(table.rows, counts):
+        if count < 0 or count % 1:
+            raise table.error(f"{count:g} is no count of specimens.", number)
+    if sum(counts) > MOST_ROWS:
+        raise table.error(f"it counts more than the limit of {MOST_ROWS:,} values.")
+    values = np.repeat(values, np.array(counts, dtype=int)).tolist()
     summary = table.summary(f"{len(values):,} values")
     return StrengthTable(values, table.headings[index].unit, summary, tuple(table.warnings))

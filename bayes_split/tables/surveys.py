@@ -62,9 +62,12 @@ def read_survey(
     decimal: str | None = None,
     encoding: str | None = None,
     voided: str | None = None,
+    header_row: int | None = None,
 ) -> SurveyTable:
     """Read parts' ids and readings. Without `need_ids`, rows that have none go by their number."""
-    table = read_table(path, [reading_column, id_column], sheet, decimal, encoding, where, voided)
+    table = read_table(
+        path, [reading_column, id_column], sheet, decimal, encoding, where, voided, header_row
+    )
     reading = None if reading_column is None else _reading_column(table, reading_column)
     find = table.need if need_ids and (id_column or "").lower() != "none" else table.find
     part = find("part id", ["id"], id_column, S.id_column)

@@ -1,7 +1,7 @@
 """A table with its header found, whose columns can be asked for by role or by name."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.grid import Looks, Row, cell_name, fault
 from bayes_split.tables.numbers import Cell, Reading, Scaled, as_text, label, read_number
 from bayes_split.tables.vocabulary import Heading, fold
-from bayes_split.wording import listed
+from bayes_split.wording import listed, quoted
 
 
 def row_list(numbers: Sequence[int]) -> str:
@@ -34,12 +34,17 @@ class Table:
     rows: list[Row]
     decimal: str | None
     looks: Looks = field(default_factory=Looks)
+    may_hold_strengths: bool = True
     used: dict[str, int] = field(default_factory=dict)
     warnings: list[Message] = field(default_factory=list)
     #: What to call a purpose in the summary, if not by its own name.
     purposes: dict[str, str] = field(default_factory=dict)
     #: The columns by which the user has selected rows.
     selected_by: list[int] = field(default_factory=list)
+    #: Columns that are no outcome, whatever their headings or their words suggest.
+    measurements: set[int] = field(default_factory=set)
+    #: What the summary adds about a column, such as a conversion.
+    remarks: dict[int, str] = field(default_factory=dict)
     #: Rows that may hold results and were left out, after the warning that says so.
     lost: dict[Message, list[Row]] = field(default_factory=dict)
 
@@ -136,7 +141,7 @@ class Table:
         handle, option = self.handle(column), flag.name
         question = f"{self.names[column]!r} {question}?"
         return self.ask(
-            f"does {question} Say which with {flag} {handle!r} or {flag} none.",
+            f"does {question} Say which with {flag} {quoted(handle)} or {flag} none.",
             f"Does {question}",
             {"Yes": {option: handle}, "No": {option: "none"}},
         )
@@ -150,7 +155,9 @@ class Table:
         if column is None:
             names = ", ".join(map(repr, self.names))
             message = f"found no {purpose} column among {names}. Name it with {flag}."
-            if purpose in ("stress", "outcome"):
+            if not any(heading.role for heading in self.headings):
+                message += f" If those are not its headings, give {S.header_row}."
+            if purpose in ("stress", "outcome") and self.may_hold_strengths:
                 message += f" If each specimen was loaded until it broke, give {S.strength_column}."
             raise self.which(message, purpose, self.free, flag)
         return column
@@ -245,12 +252,15 @@ class Table:
         """Return a value, or what it is the logarithm of. A reading counts only by its rank."""
         base, name = self.headings[column].base, self.names[column]
         if base is None or self.used.get("reading") == column:
-            return value
+            return value / self._per_cycle(column)
         if math.isnan(base):
             raise self.error(f"{name!r} holds logarithms. Write log10 or ln in its heading.")
         if abs(value) * math.log10(base) > 15:
             raise self.error(f"{name!r} should hold logarithms, but holds {value:g}.")
-        return float(f"{base**value:.12g}")
+        return float(f"{base**value:.12g}") / self._per_cycle(column)
+
+    def _per_cycle(self, column: int) -> int:
+        return 2 if self.headings[column].reversals else 1
 
     def repeated(self, column: int | None) -> list[bool]:
         """Return which rows only repeat, in this column, a merged cell above them."""
@@ -268,7 +278,7 @@ class Table:
         }
         if (base := self.headings[column].base) is not None:
             values = {cell: base ** min(value, 99) for cell, value in values.items()}
-        return [values[cell] for cell in cells]
+        return [values[cell] / self._per_cycle(column) for cell in cells]
 
     def _value(self, column: int, cell: Cell, reading: Reading, marks: set[str]) -> float:
         if self.decimal and self.decimal not in reading.values:
@@ -292,11 +302,19 @@ class Table:
         question = f"Which number is {cell!r}?"
         raise self.ask(message, question, choices, self._first_row(column, cell))
 
+    def _conversions(self, column: int) -> Iterator[str]:
+        if self.headings[column].base:
+            yield "logarithms"
+        if self.headings[column].reversals:
+            yield "reversals, halved to give cycles"
+        if column in self.remarks:
+            yield self.remarks[column]
+
     def summary(self, count: str) -> Message:
         """Say how the file was read."""
         parts = [
             f"{self.purposes.get(purpose, purpose)} from {self.names[i]!r}"
-            + " (logarithms)" * bool(self.headings[i].base)
+            + "".join(f" ({remark})" for remark in self._conversions(i))
             for purpose, i in self.used.items()
         ]
         unused = [repr(n) for i, n in enumerate(self.names) if n and i not in self.used.values()]

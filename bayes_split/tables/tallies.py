@@ -46,6 +46,12 @@ def _values(table: Table, column: int | None) -> set[float]:
     return {max(reading.values.values()) for reading in table.readings(column, True).values()}
 
 
+def _marks_no_runout(table: Table, column: int) -> bool:
+    """Whether a column for marking run-outs is empty, in a table that has lives."""
+    empty = table.headings[column].role in ("runouts", "unclear") and not _filled(table, column)
+    return empty and bool(table.with_role(["cycles", "n"]))
+
+
 class _Tally:
     """The columns that hold a table's results. Making one finds them."""
 
@@ -57,6 +63,9 @@ class _Tally:
             (self.outcome, self.runouts), choices = pair, replace(choices, failure_value=None)
         else:
             self.outcome = table.find("outcome", OUTCOME_ROLES, named, S.outcome_column)
+        if self.outcome is not None and named is None and _marks_no_runout(table, self.outcome):
+            del table.used["outcome"]
+            self.outcome = None
         if self.outcome is None and named is None and len(written := written_outcomes(table)) == 1:
             self.outcome = table.use("outcome", written[0])
         self.choices = choices

@@ -62,7 +62,11 @@ def _separator(text: str) -> str:
     """Return the separator that gives most rows with a number, under a header as wide."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return declared[1]
-    sample, scores = text[:100_000], {"\x1f": 0.5}
+    sample = text[:100_000]
+    # Lines of prose split at their commas and spaces, but a lone number splits nowhere.
+    lines = (line.strip() for line in sample.splitlines()[:300])
+    lone = sum(looks_numeric(clean(line)) and not re.search("[ ,]", line) for line in lines)
+    scores = {"\x1f": 0.5 + lone / 2}
     for separator in _SEPARATORS:
         rows = [
             cells for _, cells in itertools.islice(_split(sample, separator), 300) if any(cells)

@@ -14,15 +14,16 @@ from bayes_split.batches.choice import choose_batches
 from bayes_split.errors import InputError
 from bayes_split.messages import Alarm, S
 from bayes_split.records import ORDINARY, Group
-from bayes_split.retests import counts, linked
+from bayes_split.specimens import counts, guessed_failures, linked
 from bayes_split.tables import breaking, influence, trends
-from bayes_split.tables.cell_words import UNKNOWN, plain
+from bayes_split.tables.cell_words import UNKNOWN, plain, says_retest
 from bayes_split.tables.columns import check_units, find_marks, find_stress
-from bayes_split.tables.cycles import with_cycles
+from bayes_split.tables.cycles import give_endless_lives_a_length, with_cycles
 from bayes_split.tables.exported import cuts_were_flaws, stored_settings
 from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
-from bayes_split.tables.lots import find_lots, with_lots
+from bayes_split.tables.lots import find_lots, with_dates, with_lots
+from bayes_split.tables.outcomes import OUTCOME_ROLES
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
 from bayes_split.tables.vocabulary import quantity
@@ -70,6 +71,10 @@ class TrialTable:
     settings: dict[str, Any] = field(default_factory=dict)
     stages: list[int] | None = None
     flaw_unit: str | None = None
+    #: Where each group is to be found, in words such as "row 7".
+    places: list[str] = field(default_factory=list)
+    #: What an analysis of first tests alone must say, since some retests are only guessed.
+    retest_warnings: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)
@@ -174,7 +179,9 @@ def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> 
                 raise table.error(STEP_TEST)
             table.warn(Alarm(f"{STEP_TEST}"))
     compared = ordinary and "settings" not in table.used
-    influence.warn_of_unlike_rows(table, influence.either(*ways) if compared else None)
+    compare = influence.either(*ways) if compared else None
+    influence.warn_of_unlike_rows(table, compare)
+    influence.warn_of_mean_stress(table, stress, compare)
     shift = partial(trends.shift_if_failed, *results) if ordinary and not lives else None
     influence.weigh_lost_rows(table, table.used["stress"], shift)
 
@@ -198,6 +205,14 @@ def _with_exported_brackets(table: Table, groups: list[Group]) -> list[Group]:
     return [
         replace(group, survived=survived, is_strength=bool(kind))
         for group, survived, kind in zip(groups, *columns)
+    ]
+
+
+def _with_said_retests(table: Table, groups: list[Group]) -> list[Group]:
+    """Link the retests that a row itself calls so, since those are no guess."""
+    return [
+        guess if guess.survived and any(map(says_retest, cells)) else group
+        for group, guess, (_, cells) in zip(groups, linked(groups), table.rows)
     ]
 
 
@@ -236,7 +251,9 @@ def read_trials(
     **choices
         `stress_column`, `outcome_column`, `specimens_column`, `weakened_column`, `cycles_column`,
         `flaw_column` and `id_column` (a heading, a position from 1, or "none"); `failure_value`;
-        `runout_cycles`; `strength_column` for breaking strengths, and `step` for last steps.
+        `runout_cycles`; `strength_column` for breaking strengths, and `step` for last steps;
+        `header_row`, the number of the row of headings; `lot_columns`, such as "1,2,3", where each
+        lot has its own column of strengths.
     """
     form: dict[str, Any] = {
         "sheet": sheet,
@@ -268,17 +285,19 @@ def read_results(
     chosen = Choices(**choices)
     named = [value for key, value in choices.items() if key.endswith("_column")]
     table = read_table(path, named, **form)
+    table.may_hold_strengths = not (lives or flaws)
     if set(table.names) >= _GONOGO_HEADINGS:
         told = {name: value for name, value in choices.items() if value is not None}
         chosen = Choices(**{**_GONOGO, **told})
     settings = stored_settings(table)
     find_lots(table, lots or (bool(settings) and "lot" in table.names and "lot"))
-    strengths = breaking.find_strengths(table, chosen, measured, bool(settings) or lives or flaws)
-    stress = find_stress(table, chosen.stress_column) if strengths is None else strengths
     if settings:
         _find_exported_marks(table, lives)
-    else:
+    strengths = breaking.find_strengths(table, chosen, measured, bool(settings) or lives or flaws)
+    stress = find_stress(table, chosen.stress_column) if strengths is None else strengths
+    if not settings:
         find_marks(table, chosen, batches)
+    give_endless_lives_a_length(table, chosen, lives or not table.with_role(OUTCOME_ROLES))
     flaw = table.need("flaw size", ["flaw"], chosen.flaw_column, S.flaw_column) if flaws else None
     counted_up = (
         tally(table, chosen, lives and "cycles" not in table.used)
@@ -296,8 +315,11 @@ def read_results(
     groups, cycles, name = with_cycles(table, groups, chosen, lives)
     if strengths is not None:
         groups = [breaking.as_broken(group, chosen.step) for group in groups]
-    groups = with_lots(table, groups)
-    groups = linked(_with_exported_brackets(table, groups) if settings else groups)
+    groups = with_dates(table, with_lots(table, groups))
+    stated = (
+        _with_exported_brackets(table, groups) if settings else _with_said_retests(table, groups)
+    )
+    groups = linked(stated)
     _weigh_rows(table, groups, flaws, lives)
     summary = table.summary(tested(*counts(groups)))
     unit, stage = table.headings[stress].unit, table.used.get("stage")
@@ -315,4 +337,6 @@ def read_results(
         settings,
         None if stage is None else list(map(int, table.numbers(stage, blank=10**6))),
         None if flaw is None else table.headings[flaw].unit,
+        [f"row {number}" for number, _ in table.rows],
+        tuple(guessed_failures(stated)),
     )

@@ -31,7 +31,7 @@ _QUANTITIES = {
     "concentration": words("concentration conc konzentration"),
     "stimulus": words("stimulus"),
     "amplitude": words("amplitude"),
-    "level": words("level niveau"),
+    "level": words("level levels niveau niveaux"),
 }
 #: These are often only logged beside the load. They are the load when nothing else can be.
 _STIMULI = words(
@@ -68,6 +68,7 @@ WORKED = words(
 )
 DID_NOT_WORK = words("nogo nogos nofire dud duds misfire misfires miss misses missed undetected")
 
+_REVERSALS = words("reversal reversals alternances lastumkehrungen halbzyklen")
 #: Checked in order: the first role with a word in a heading takes the column.
 _ROLES = {
     "flaw": _FLAWS | words("diameter notch diametre durchmesser"),
@@ -81,7 +82,8 @@ _ROLES = {
     "cycles": words(
         "cycles cycle kilocycles kcycles megacycles life lifetime nf duree vie lastwechsel zyklen "
         "schwingspiele schwingspielzahl lastspiele lastspielzahl lebensdauer bruchlastspielzahl"
-    ),
+    )
+    | _REVERSALS,
     "strength": words("strength strengths resistance festigkeit bruchfestigkeit mor"),
     "stress": frozenset().union(*_QUANTITIES.values()),
     "unclear": words("censor censored censoring censure censuree zensiert cens"),
@@ -115,7 +117,10 @@ _SIDE_STRESS = words(
     "mean average min minimum static residual yield ultimate tensile preload pre initial moyenne "
     "moyen minimale statique mittlere statische exit"
 )
-_INDEX = words("level niveau laststufe lastniveau lasthorizont step index no nr number code")
+_MEAN_STRESS = words("mean min minimum moyenne moyen minimale mittel mittlere")
+_MEAN_SYMBOLS = words("sm σm smin σmin smean mittelspannung unterspannung")
+_DATES = words("date datum prufdatum")
+_INDEX = words("level levels niveau laststufe lastniveau lasthorizont step index no nr number code")
 _LOTS = words("lot batch heat melt coulee los schmelze")
 _CONDITIONS = words(
     "ratio rapport verhaltnis spannungsverhaltnis lastverhaltnis temperature temp temperatur "
@@ -139,6 +144,9 @@ def fold(text: str) -> str:
 
 def tokens_of(text: str) -> list[str]:
     spaced = fold(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    # A count's n may be written against its word, as in "nfail".
+    spaced = re.sub(r"\b(?:n|num|nb)(sample|specimen|test|trial)s?\b", r"n \1s", spaced)
+    spaced = re.sub(r"\b(?:n|num|nb)(fail|failed|failures?|runouts?)\b", r"n \1", spaced)
     spaced = re.sub(r"\bno[-_ ]*(?=gos?\b|fire\b)", "no", spaced)
     return re.findall(r"[^\W\d_]+", re.sub(r"r[ua]n[\W_]*(?=out)", "run", spaced))
 
@@ -157,6 +165,8 @@ class Heading:
     base: float | None = None
     #: The heading without its unit.
     name: str = ""
+    #: The lives under it are reversals, two to a cycle.
+    reversals: bool = False
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
@@ -230,7 +240,12 @@ def read_heading(text: str) -> Heading:
         if inner.role not in (None, "id", "other") or (log[0] != "log" and rest):
             return replace(inner, base=_BASES.get(log[1] or log[2], math.nan))
     name, unit = _name_and_unit(text)
-    return replace(_role(name, unit), unit=unit, name=name)
+    heading = replace(_role(name, unit), unit=unit, name=name)
+    twice = re.search(r"(?<![\w.,])2 ?[*x×·]? ?n_?[fr]?(?![a-z])", fold(text))
+    if twice and heading.role in ("n", None):
+        heading = replace(heading, role="cycles", weak=False)
+    halves = twice or not _REVERSALS.isdisjoint(tokens_of(text))
+    return replace(heading, reversals=bool(halves) and heading.role in ("cycles", "n"))
 
 
 def quantity(heading: Heading) -> str:
@@ -248,6 +263,17 @@ def quantity(heading: Heading) -> str:
 
 def is_side_stress(heading: str) -> bool:
     return not _SIDE_STRESS.isdisjoint(tokens_of(heading))
+
+
+def is_mean_stress(heading: str) -> bool:
+    """Whether a heading names the mean or the least stress of a cycle."""
+    tokens = tokens_of(read_heading(heading).name)
+    of_stress = {*tokens} & (_ROLES["stress"] | words("s sig σ")) or len(tokens) == 1
+    return "".join(tokens) in _MEAN_SYMBOLS or bool(of_stress and {*tokens} & _MEAN_STRESS)
+
+
+def names_dates(heading: str) -> bool:
+    return not _DATES.isdisjoint(tokens_of(heading))
 
 
 def may_be_index(heading: str) -> bool:
@@ -279,17 +305,3 @@ def same_unit(first: str, second: str) -> bool:
         for unit in (first, second)
     )
     return not a or not b or a == b
-
-
-def life_factor(heading: str) -> float:
-    """Return the single cycles in one unit of the lives under this heading."""
-    text = re.sub(r"[\s^]|\*\*", "", fold(heading))
-    if power := re.search(r"(?:[x×*(\[/]10|(?<![\d.])1?e\+?0?)([3-9])(?!\d)", text):
-        return 10.0 ** int(power[1])
-    if re.search(r"mega|million|mio|(?<![a-z])mcycle", text):
-        return 1e6
-    return (
-        1e3
-        if re.search(r"kilo|thousand|tsd|(?<![a-z])kc|[(\[]k[)\]]|[x×(]1,?000(?!\d|,)", text)
-        else 1.0
-    )

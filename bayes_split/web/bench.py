@@ -10,7 +10,6 @@ from pathlib import Path
 
 from flask import abort, current_app
 from werkzeug.datastructures import FileStorage
-from werkzeug.utils import secure_filename
 
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import is_journal
@@ -18,8 +17,17 @@ from bayes_split.errors import InputError
 from bayes_split.files import write_whole
 from bayes_split.tables.grid import MOST_BYTES
 from bayes_split.web.jobs import Jobs
+from bayes_split.wording import one_line
 
 _UPLOADS, _MOST_OPEN = "uploads", 8
+
+
+def _file_name(given: str) -> str:
+    """Return an upload's own name, in any script, without what some file system would refuse."""
+    name = re.sub(r'[<>:"|?*]', "_", one_line(re.split(r"[/\\]", given)[-1]))
+    name = name.encode()[-200:].decode(errors="ignore").strip(". ") or "table"
+    is_device = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", name)
+    return f"_{name}" if is_device else name
 
 
 @dataclass
@@ -66,7 +74,7 @@ class Bench:
         if len(content) > MOST_BYTES:
             abort(413)
         digest = hashlib.sha256(content).hexdigest()[:12]
-        path = self.inside(_UPLOADS, digest, secure_filename(file.filename)[-100:] or "table")
+        path = self.inside(_UPLOADS, digest, _file_name(file.filename))
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, content)
         return digest, path.name

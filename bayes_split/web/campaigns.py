@@ -21,7 +21,7 @@ from bayes_split.messages import message
 from bayes_split.reporting.entries import entry_text
 from bayes_split.reporting.exports import results_csv
 from bayes_split.reporting.listings import step_lines
-from bayes_split.reporting.record import entries_listing, history_listing
+from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
 from bayes_split.web import work
 from bayes_split.web.answers import answering, report_page
 from bayes_split.web.bench import bench
@@ -97,6 +97,7 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         taken_back=[entry_text(entry, unit) for entry in undone],
         last=entry_text(standing[-1], unit) if standing else None,
         history=history_listing(state),
+        losses=losses_listing(state),
         entries=entries_listing(log, unit),
         **shown,
     )

@@ -77,7 +77,7 @@ def _reported(form: Form, settings: Settings) -> Reported:
     stress = typed(form, "stress", "The stress")
     if stress is None:
         raise InputError("Give the stress that was applied.")
-    told: dict[str, Any] = {"note": form.get("note", "")}
+    told: dict[str, Any] = {"note": form.get("note", ""), "lot": form.get("lot", "").strip()}
     if outcome == "broke":
         return Reported(strengths=stress, specimen_id=form.get("id", "").strip(), **told)
     cycles = typed_cycles(form, "cycles", "The cycles", settings.life)
@@ -113,7 +113,7 @@ _ACTIONS: dict[str, Callable[[Campaign, Form], Any]] = {
     "undo": lambda campaign, _: campaign.undo(),
     "extend": lambda campaign, _: campaign.extend(),
     "aim-again": lambda campaign, _: campaign.recommend(aim_again=True),
-    "lost": lambda campaign, form: campaign.lose([form.get("id", "")]),
+    "lost": lambda campaign, form: campaign.lose([form.get("id", "")], note=form.get("note", "")),
     "details": lambda campaign, form: campaign.set_details(**details_of(form)),
     "finish": lambda campaign, _: campaign.finish(),
     "precision": lambda campaign, form: campaign.finish_at(

@@ -6,8 +6,8 @@ from typing import Any
 from flask import Blueprint, request
 
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.corrections import find
-from bayes_split.campaign.ledger import Result
+from bayes_split.campaign.corrections import correction, find
+from bayes_split.campaign.ledger import Loss, Result
 from bayes_split.campaign.slips import odd_correction
 from bayes_split.design.settings import Settings
 from bayes_split.errors import InputError
@@ -22,23 +22,29 @@ _NEEDED = {"stress": "The stress", "failures": "The failures", "specimens": "The
 _OPTIONAL = {"cycles": "The cycles", "weakened_to": "The cut", "flaw_size": "The flaw size"}
 
 
-def _result(campaign: Campaign, label: str) -> Result:
+def _result(campaign: Campaign, label: str) -> Result | Loss:
     found = [one for one in find(campaign._state(), None, label) if one.label == label]
     if not found:
         raise InputError(f"Entry {label} holds several results. Choose one in the history.")
     return found[0]
 
 
-def _fields(result: Result) -> dict[str, str]:
+def _fields(result: Result | Loss) -> dict[str, str]:
     """Return what the form starts with."""
+    if isinstance(result, Loss):
+        return {"new_id": result.specimen_id, "note": result.note}
     numbers = {name: getattr(result.group, name) for name in _NEEDED | _OPTIONAL}
     texts = {name: "" if value is None else f"{value:.12g}" for name, value in numbers.items()}
     # A trailing zero keeps a life such as 2.125 million from being read as 2,125.
     texts["cycles"] += "0" * ("." in texts["cycles"] and "e" not in texts["cycles"])
-    return texts | {"new_id": result.group.specimen_id, "note": result.group.note}
+    return texts | {
+        "new_id": result.group.specimen_id,
+        "note": result.group.note,
+        "lot": result.group.lot,
+    }
 
 
-def _changes(result: Result, form: Form, settings: Settings) -> dict[str, Any]:
+def _changes(result: Result | Loss, form: Form, settings: Settings) -> dict[str, Any]:
     """Return the fields that were changed."""
     changes: dict[str, Any] = {}
     for name, text in _fields(result).items():
@@ -49,7 +55,7 @@ def _changes(result: Result, form: Form, settings: Settings) -> dict[str, Any]:
         changes[name] = read(form, name, label) if label else form[name].strip()
         if name in _NEEDED and changes[name] is None:
             raise InputError(f"{label} cannot be empty.")
-    if settings.measured and changes.get("failures") == 1:
+    if isinstance(result, Result) and settings.measured and changes.get("failures") == 1:
         del changes["failures"]
         changes["strength"] = changes.pop("stress", result.group.stress)
     return changes
@@ -61,16 +67,16 @@ def _correct(label: str, campaign: Campaign, form: Form) -> None:
         campaign.correct(entry=label, reason=reason, void=True)
         return
     changes = _changes(result, form, campaign.settings)
-    stress = changes.get("stress", changes.get("strength"))
-    confirm(
-        campaign, form, odd_correction(campaign._state(), result.group, stress), "the correction"
-    )
+    entry = correction(state := campaign._state(), None, label, changes, False, reason)
+    confirm(campaign, form, odd_correction(state, entry), "the correction")
     campaign.correct(entry=label, reason=reason, **changes)
 
 
 def _page(label: str, campaign: Campaign, name: str, **shown: Any) -> str:
     result = _result(campaign, label)
-    text, day = result_text(result.group, campaign.settings.unit), local_time(result.entry).date()
+    text, day = f"{result.specimen_id} lost", local_time(result.entry).date()
+    if isinstance(result, Result):
+        text = result_text(result.group, campaign.settings.unit)
     values = shown.get("again") or _fields(result)
     return page(
         campaign, name, "correct.html", result=result, text=text, day=day, values=values, **shown

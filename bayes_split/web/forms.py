@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bayes_split.details import DETAILS, checked_details
-from bayes_split.errors import InputError
+from bayes_split.errors import InputError, whole
 from bayes_split.reporting.fields import FIELDS
 from bayes_split.tables.numbers import clean, read_cycles, read_number
 
@@ -36,6 +36,8 @@ def values_of(form: Mapping[str, str], names: Iterable[str]) -> dict[str, Any]:
         label, kind = FIELDS[name].label, FIELDS[name].kind
         if kind in ("text", "tick"):
             values[name] = kind == "tick" or form[name]
+        elif kind == "whole":
+            values[name] = whole(label, typed(form, name, label))
         elif kind == "cycles":
             values[name] = typed_cycles(form, name, label)
         else:

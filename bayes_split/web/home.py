@@ -15,7 +15,7 @@ pages = Blueprint("home", __name__)
 
 def progress_text(campaign: Campaign) -> str:
     state = campaign._state()
-    tested = sum(group.specimens for group in state.progress.groups)
+    tested = sum(result.specimens_used for result in state.results)
     text = f"{tested} of {campaign.settings.budget(state.total_stages)} tested"
     return text + ", finished" * (state.stopped or state.progress.stage > state.total_stages)
 

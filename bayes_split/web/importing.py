@@ -7,11 +7,11 @@ from typing import Any
 from flask import Blueprint, redirect, request, url_for
 
 from bayes_split.campaign import Campaign
+from bayes_split.campaign.imports import CHANGED, Import
 from bayes_split.errors import InputError
 from bayes_split.reporting import fields
-from bayes_split.reporting.record import specimens_listing
 from bayes_split.subjects.base import only
-from bayes_split.subjects.sheets import read_sheet
+from bayes_split.subjects.sheets import preview, read_sheet
 from bayes_split.tables import TrialTable
 from bayes_split.tables.glimpse import first_rows, headings
 from bayes_split.tables.layout import FORM
@@ -38,21 +38,20 @@ def _read(campaign: Campaign, path: Path) -> tuple[TrialTable, float | None]:
 
 
 def _record(path: Path, campaign: Campaign, form: Form) -> None:
-    table, cut_error = _read(campaign, path)
-    repeats = {"again": form.get("do") == "again", "only_new": form.get("do") == "only-new"}
-    campaign.record_table(table, path.name, cut_error=cut_error, **repeats)
+    (table, cut_error), wanted = _read(campaign, path), form.get("do", "")
+    changed = wanted if wanted in CHANGED else None
+    sheet = Import(table, path.name, wanted == "again", wanted == "only-new", changed)
+    campaign._import(sheet, cut_error)
 
 
 def _page(path: Path, campaign: Campaign, name: str, **shown: Any) -> str:
     chosen = _chosen()
     try:
-        table = _read(campaign, path)[0]
-        repeats, new = campaign._state().already_imported(table.groups)
-        listing = specimens_listing([table.groups], campaign.settings.unit)
-        shown |= {"table": table, "listing": listing, "repeats": repeats, "new": len(new)}
+        table, cut_error = _read(campaign, path)
+        shown |= {"table": table, "seen": preview(campaign, Import(table, path.name), cut_error)}
     except InputError as error:
         shown |= {"problem": error, "rows": first_rows(path, **only(chosen, ("sheet", "encoding")))}
-    columns = headings(path, **only(chosen, set(FORM) - {"where"}))
+    columns = headings(path, **values_of(chosen, set(FORM) - {"where"}))
     return page(
         campaign, name, "import.html", file=path.name, chosen=chosen, columns=columns, **shown
     )

@@ -3,6 +3,7 @@
 import contextlib
 import hmac
 import logging
+import mimetypes
 import os
 import secrets
 import socket
@@ -67,6 +68,9 @@ def _allowed(port: int, key: str) -> bool:
 
 def create_app(bench: Bench, port: int, key: str) -> Flask:
     """Return the application. Every address starts with the key, so no cookie can leak it."""
+    # Python takes these from the Windows registry, which may call a script plain text.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = Flask(__name__, static_url_path=f"/{key}/static")
     app.config["MAX_CONTENT_LENGTH"], app.extensions["bench"] = MOST_BYTES + 2**16, bench
     known = {"fields": fields, "all_details": DETAILS, "families": MAIN_FAMILIES}

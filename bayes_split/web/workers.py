@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ Work = tuple[Callable[..., Iterator[Any]], tuple[Any, ...]]
 
 #: What the fast engine and its plots would otherwise load in the midst of the first answer.
 _LIBRARIES = ("scipy.stats", "scipy.optimize", "bayes_split.web.work", "bayes_split.plot_style")
+#: BELOW_NORMAL_PRIORITY_CLASS on Windows.
+_BELOW_NORMAL = 0x4000
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,20 @@ def _die_with_the_server() -> None:
         os._exit(0)
 
 
+def _give_way(niceness: int) -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        kernel = ctypes.windll.kernel32
+        kernel.SetPriorityClass(ctypes.c_void_p(kernel.GetCurrentProcess()), _BELOW_NORMAL)
+    else:
+        os.nice(niceness)
+
+
 def _serve(line: Any, niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_die_with_the_server, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(niceness)
+    _give_way(niceness)
     for name in _LIBRARIES:
         import_module(name)
     import_module("threadpoolctl").threadpool_limits(1)

@@ -1,5 +1,6 @@
 """Medians, all-fire points, falling responses, batches and the standard tests at the bench."""
 
+import itertools
 import json
 import math
 
@@ -233,3 +234,15 @@ def test_a_vague_scatter_gets_ways_out_but_none_that_the_results_rule_out():
     assert offered((236, 248, 260, 272, 284), (0, 1, 2, 3, 1)) == ["0.03", "0.05", "0.1"]
     assert "0.03" not in offered((150, 200, 260, 340, 440), (0, 1, 2, 3, 1))
     assert fit(exact(LAW), engine="fast").estimate().bound_by_scatter is None
+
+
+@pytest.mark.parametrize(
+    ("levels", "has_limit"), [((280, 290), False), ((280, 290, 300, 290), True)]
+)
+def test_dixon_moods_doubts_stand_beside_its_figures(levels, has_limit):
+    stresses = [*levels * 4, levels[0]]
+    groups = [
+        Group(stress, 1, int(after < stress)) for stress, after in itertools.pairwise(stresses)
+    ]
+    text = str(fit(groups, engine="fast").estimate())
+    assert ("validity ratio" in text, "ISO 12107 style limit" in text) == (True, has_limit)

@@ -10,6 +10,7 @@ from scipy import stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, near_rate
 
 from bayes_split import Campaign, Group, InputError, fit, life
+from bayes_split.families.materials import MATERIALS
 from bayes_split.messages import Alarm
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
@@ -164,3 +165,38 @@ def test_a_design_value_from_few_specimens_carries_its_measured_risk():
         return "So few" in str(fit(groups, engine="fast", **options).estimate().warnings)
 
     assert [warned(15), warned(30), warned(15, material="metal")] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("material", "file"), [("metal", "welds.csv"), ("composite", "composites.csv")]
+)
+def test_the_prior_on_scatter_spans_that_of_real_series(shared, material, file):
+    """Its 90% range holds most of the scatters that least squares finds in long series."""
+    found = []
+    for _, rows in pandas.read_csv(shared / "materials" / file).groupby("series"):
+        broken = rows[rows.failed == 1]
+        if len(broken) >= 12 and broken.stress.nunique() > 2:
+            x, y = np.log(broken.stress), np.log(broken.cycles)
+            line = stats.linregress(x, y)
+            found.append(np.std(y - line.slope * x, ddof=2) / abs(line.slope))
+    prior = MATERIALS[material].scatter
+    low, high = prior.value(prior.coordinate(np.array([0.05, 0.95])))
+    assert np.mean((low < np.array(found)) & (np.array(found) < high)) > 2 / 3
+
+
+def test_fatigue_priors_are_neither_advised_nor_used_in_silence_for_breaking_strengths():
+    groups = list(map(Group.measured, 500 * np.random.default_rng(1).weibull(10, 5)))
+    plain, told = (fit(groups, engine="fast", material=m).estimate() for m in (None, "metal"))
+    assert (plain.design_value, "--material" in " ".join(plain.remedies)) == (None, False)
+    (alarm,) = told._answer.alarms
+    assert "come from fatigue tests" in alarm
+    assert told.cautious_bound == pytest.approx(plain.lower_bound, rel=0.25)
+
+
+@pytest.mark.parametrize(("share", "factor"), [(0.95, 2.355), (0.9, 2.066), (0.99, 3.048)])
+def test_the_tolerance_bound_follows_the_confidence(share, factor):
+    """The published one-sided factors for 10 specimens and 10% failing."""
+    values = stats.norm(400, 20).rvs(10, random_state=0)
+    found = fit(map(Group.measured, values), alpha=0.1, engine="fast").estimate(confidence=share)
+    expected = values.mean() - factor * values.std(ddof=1)
+    assert found.classical["limit"] == pytest.approx(expected, abs=0.02)

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import random
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,7 @@ from hypothesis import strategies as st
 from support import COMMAND, ROOT
 
 from bayes_split import Campaign, Group, InputError
+from bayes_split.campaign import journal
 
 FIXTURE = ROOT / "tests" / "fixtures" / "format-1.jsonl"
 groups = st.builds(
@@ -247,3 +250,47 @@ def test_every_line_is_plain_json(path):
         3,
         4,
     ]
+
+
+@pytest.fixture
+def no_locks(monkeypatch):
+    monkeypatch.setattr(journal, "held", lambda path: contextlib.nullcontext())
+
+
+@pytest.mark.parametrize("torn", [b"", b'{"line": 5, "ty'])
+@pytest.mark.parametrize("rival", ["theirs", "ours"])
+def test_a_writer_that_is_overtaken_cuts_nothing_and_still_lands(
+    path, no_locks, monkeypatch, torn, rival
+):
+    path.write_bytes(path.read_bytes() + torn)
+    ours, append = Campaign.open(path), journal.FileJournal.append
+
+    def after_the_rival(self, entry):
+        monkeypatch.setattr(journal.FileJournal, "append", append)
+        Campaign.open(path).record(0, specimens=1, note=rival)
+        append(self, entry)
+
+    monkeypatch.setattr(journal.FileJournal, "append", after_the_rival)
+    ours.record(0, specimens=1, note="ours")
+    assert (notes(path)[3:], Campaign.open(path).file_warnings) == ([rival, "ours"], [])
+
+
+def test_writers_whose_locks_do_not_meet_lose_no_acknowledged_entry(path, no_locks):
+    def write(name):
+        saved = []
+        for number in range(25):
+            with contextlib.suppress(journal.Overtaken):
+                saved.append(
+                    Campaign.open(path).record(0, specimens=1, note=f"{name}{number}").note
+                )
+        return saved
+
+    with ThreadPoolExecutor(4) as pool:
+        acknowledged = [note for saved in pool.map(write, "abcd") for note in saved]
+    assert sorted(notes(path)[3:]) == sorted(acknowledged)
+    assert len(acknowledged) > 90
+
+
+def test_a_second_line_with_one_number_is_left_out_with_a_warning(path):
+    path.write_bytes(path.read_bytes() + path.read_bytes().splitlines(keepends=True)[-1])
+    assert (len(notes(path)), "written twice" in Campaign.open(path).file_warnings[0]) == (3, True)

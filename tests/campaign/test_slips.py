@@ -124,11 +124,16 @@ def test_a_staircase_finer_than_the_rig_is_refused():
         Campaign(100, design="staircase", step=4, resolution=10)
 
 
-def test_3pod_searches_in_even_steps_of_one_and_a_half_sigma():
-    campaign = Campaign(design="3pod", low=0, high=22, sigma=3, engine="fast")
-    for _ in range(6):
-        campaign.record(0, stress=campaign.recommend().stress)
-    assert [group.stress for group in campaign.groups] == [5.5, 16.5, 26.5, 31, 35.5, 40]
+def test_3pod_doubles_sigma_at_every_third_outward_step_and_keeps_it():
+    """gonogo's rule gives these levels for a median of 80."""
+    campaign = Campaign(design="3pod", low=30, high=50, sigma=1, engine="fast")
+    for _ in range(11):
+        stress = campaign.recommend().stress
+        campaign.record(int(stress > 80), stress=stress)
+    levels = [group.stress for group in campaign.groups]
+    assert levels[:8] == [35, 45, 51.5, 53, 59, 62, 65, 86]
+    # With sigma at 4, a gap of 5.2 is no longer bisected: the next test is 0.3 sigma beyond it.
+    assert levels[8:] == pytest.approx([75.5, 80.75, 80.75 + 0.3 * 4], abs=0.06)
 
 
 def test_a_far_flaw_is_an_alarm():

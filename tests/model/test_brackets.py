@@ -15,7 +15,7 @@ from bayes_split.families.ops import NUMPY
 from bayes_split.model.results import as_counts, evidence, without_coaxing
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
-from bayes_split.retests import counts, linked
+from bayes_split.specimens import counts, linked
 
 GAP = special.ndtri(0.25) - special.ndtri(1e-3)
 LAW = stats.lognorm(0.44 / GAP, scale=380 * math.exp(-0.44 / GAP * special.ndtri(0.25)))

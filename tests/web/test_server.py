@@ -233,8 +233,9 @@ def test_the_page_records_lives_strengths_and_retests(site):
     lives, strengths = site[1] / "lives.jsonl", site[1] / "strengths.jsonl"
     Campaign(380, life=1e7, engine="fast").save(lives)
     Campaign(380, measured=True, engine="fast").save(strengths)
-    post(site, lives, do="ran-out", id="A", cycles="500.000")
-    again = {"head": 2, "token": "u", "id": "A", "stress": 450, "cycles": "2e5"}
+    assert "far short of" in post(site, lives, do="ran-out", id="A", cycles="500.000")[1]
+    post(site, lives, do="ran-out", id="A", cycles="500.000", confirmed="yes")
+    again = {"head": 3, "token": "u", "id": "A", "stress": 450, "cycles": "2e5"}
     assert 'name="retest"' in post(site, lives, **again)[1]
     post(site, lives, **again, retest="on")
     assert [(g.cycles, g.survived) for g in Campaign.open(lives).groups] == [
@@ -318,3 +319,27 @@ def test_a_plan_on_the_page_is_that_of_the_command(site, cli):
     said = cli("plan", "--specimens", 2, "--alpha", 0.1, "--workers", 1).out.splitlines()
     cells = next(row.split()[-3:] for row in said if row.startswith("direct"))
     assert "".join(f"<td>{cell}</td>" for cell in cells) in page
+
+
+def test_a_changed_row_is_shown_and_offered_as_a_correction(site, file):
+    Campaign.open(file).record_table(STAIRCASE_GROUPS, "a.csv")
+    sheet = STAIRCASE_CSV.replace("286.5", "268.5").encode()
+    where = upload(site, sheet, "試験.csv", to=f"campaigns/{file.name}/sheets")[2]["Location"]
+    page = ask(site, where, key="")[1]
+    assert all(text in page for text in ("0 new, 11 known, 1 changed", "Import 試験.csv"))
+    assert ask(site, where, urlencode({"head": 2, "token": "a"}), FORM, "")[0] == 400
+    ask(site, where, urlencode({"head": 2, "token": "a", "do": "correct"}), FORM, "")
+    assert [group.stress for group in Campaign.open(file).groups][7:9] == [268.5, 274.5]
+    assert "changed in 試験.csv" in ask(site, f"campaigns/{file.name}")[1]
+
+
+def test_a_loss_keeps_its_note_and_can_be_voided_from_its_row(site):
+    file = site[1] / "lost.jsonl"
+    Campaign(380, survey={f"P{i}": i for i in range(40)}, weak="low", engine="fast").save(file)
+    post(site, file, do="lost", id="P3", note="dropped")
+    page = ask(site, f"campaigns/{file.name}")[1]
+    assert ("<td>dropped</td>" in page, "Correct entry 2" in page) == (True, True)
+    assert "Void this loss" in ask(site, f"campaigns/{file.name}/entries/2")[1]
+    form = urlencode({"head": 2, "token": "v", "do": "void", "reason": "wrong part"})
+    ask(site, f"campaigns/{file.name}/entries/2", form, FORM)
+    assert Campaign.open(file)._state().lost == []

@@ -17,6 +17,7 @@ from bayes_split.design.standard.staircase import Staircase
 from bayes_split.design.standard.three_pod import ThreePod
 from bayes_split.estimate import Estimate
 from bayes_split.records import Group, Step
+from bayes_split.specimens import new_specimens
 
 
 def _replayed(settings: Settings, groups: Sequence[Group]) -> Rival:
@@ -53,7 +54,7 @@ def _tidy(settings: Settings, stress: float) -> float:
 
 def standard_step(settings: Settings, progress: Progress) -> Step:
     """Return the next specimen of a standard test."""
-    groups = progress.groups
+    groups = new_specimens(progress.groups)
     wanted = _replayed(settings, groups).recommend().stress
     if settings.design == "staircase" and groups:
         last, way = (
@@ -80,7 +81,7 @@ def own_analysis(settings: Settings, groups: Sequence[Group]) -> Standard:
         classical = dict(found.classical or {})
         if settings.design == "3pod":
             with contextlib.suppress(KeyError):
-                walked = _replayed(settings, groups).estimate()
+                walked = _replayed(settings, new_specimens(groups)).estimate()
                 classical["approach"] = walked.parameters["approach"]
         return replace(found, classical=classical)
 

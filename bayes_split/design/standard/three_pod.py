@@ -5,7 +5,6 @@ the alpha point by Joseph's (2004) Robbins-Monro rule. The article limits that w
 the unit of stress. Here it is limited in units of sigma, as in gonogo, so no unit matters.
 """
 
-import itertools
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
@@ -52,17 +51,20 @@ class ThreePod(SensitivityTest):
         survived, failed = self._gap()
         return survived > failed
 
-    def _both_outcomes(self, sigma: float) -> Iterator[float]:
+    def _both_outcomes(self, sigma: float) -> Generator[float, None, float]:
+        """Step outwards until both outcomes are seen. Return the guess at sigma as grown."""
         low, high = self._low, self._high
         yield from (0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)
         if self._overlap():
             yield from (low - 3 * sigma, high + 3 * sigma)
-        # The article's even steps. gonogo's live test agrees for two, and then lengthens them.
         end, way = (high, 1) if self._gap()[1] == math.inf else (low, -1)
-        for count in itertools.count(1):
-            if math.isfinite(sum(self._gap())):
-                return
+        count = 0
+        while not math.isfinite(sum(self._gap())):
+            count += 1
+            if count % 3 == 0:  # as gonogo does; the article's steps stay even
+                sigma = min(2 * sigma, 1e90)
             yield end + way * 1.5 * count * sigma
+        return sigma
 
     def _seek_overlap(self, sigma: float) -> Generator[float, None, float]:
         """Bisect, then try just beyond each end of the gap. Return the guess at sigma as shrunk."""
@@ -104,7 +106,7 @@ class ThreePod(SensitivityTest):
             variance -= gain * covariance
 
     def _levels(self, sigma: float) -> Iterator[float]:
-        yield from self._both_outcomes(sigma)
+        sigma = yield from self._both_outcomes(sigma)
         sigma = yield from self._seek_overlap(sigma)
         survived, failed = self._gap()
         middle = (survived + failed) / 2

@@ -1,0 +1,149 @@
+"""An import sets each row of a sheet beside the record: new, known or changed."""
+
+import json
+import sys
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS
+
+from bayes_split import Campaign, Group, InputError
+from bayes_split.cli import output
+
+COUNTS = [
+    Group(
+        stress, sum(s == stress for s, _ in STAIRCASE), sum(k for s, k in STAIRCASE if s == stress)
+    )
+    for stress in sorted({stress for stress, _ in STAIRCASE})
+]
+LIVES = [Group(s, 1, int(n < 1e7), cycles=n) for s, n in ((330, 7e5), (320, 2e6), (310, 1e7))]
+
+
+def started(groups=STAIRCASE_GROUPS, **settings):
+    campaign = Campaign(260, design="direct", engine="fast", **settings)
+    campaign.record_table(groups, "first.csv")
+    return campaign
+
+
+def named(groups, letter="A"):
+    return [replace(group, specimen_id=f"{letter}{i}") for i, group in enumerate(groups, 1)]
+
+
+def specimens(groups):
+    tally = Counter()
+    for group in groups:
+        tally[group.stress, True] += group.failures
+        tally[group.stress, False] += group.specimens - group.failures
+    return +tally
+
+
+@pytest.mark.parametrize("first", [STAIRCASE_GROUPS, COUNTS, named(STAIRCASE_GROUPS)])
+@pytest.mark.parametrize(
+    "again", [STAIRCASE_GROUPS[:5], STAIRCASE_GROUPS[::-1], COUNTS, named(STAIRCASE_GROUPS)]
+)
+def test_the_same_results_in_any_form_are_known(first, again):
+    with pytest.raises(InputError, match="no new row"):
+        started(first).record_table(again, only_new=True)
+
+
+@pytest.mark.parametrize("first", [STAIRCASE_GROUPS, COUNTS, named(STAIRCASE_GROUPS)])
+@pytest.mark.parametrize("form", ["specimens", "counts"])
+@pytest.mark.parametrize("change", [{"stress": 255.5}, {"failures": 1}])
+def test_a_changed_cell_is_offered_as_a_correction_and_never_doubles(first, form, change):
+    sheet = [replace(STAIRCASE_GROUPS[0], **change), *STAIRCASE_GROUPS[1:]]
+    if form == "counts":
+        tally = specimens(sheet)
+        levels = {stress for stress, _ in tally}
+        sheet = [Group(s, tally[s, True] + tally[s, False], tally[s, True]) for s in sorted(levels)]
+    campaign = started(first)
+    for flags in ({}, {"only_new": True}):
+        with pytest.raises(InputError, match="--changed correct"):
+            campaign.record_table(sheet, **flags)
+    campaign.record_table(sheet, changed="correct")
+    assert specimens(campaign.groups) == specimens(sheet)
+
+
+def test_a_changed_row_can_be_skipped_or_taken_as_a_further_test():
+    odd, extra = Group(255.5, 1, 0), Group(300, 1, 1)
+    sheet = [odd, *STAIRCASE_GROUPS[1:], extra]
+    assert started().record_table(sheet, changed="skip") == [extra]
+    assert started().record_table(sheet, changed="new") == [odd, extra]
+    with pytest.raises(InputError, match="leave out"):
+        started().record_table(sheet, changed="new", again=True)
+
+
+def test_results_typed_by_hand_are_known_in_the_sheet():
+    campaign, more = started(), [Group(320, 1, 1), Group(240, 1, 0), Group(245, 1, 0)]
+    for group in more[:2]:
+        campaign.record(group.failures, specimens=1, stress=group.stress)
+    assert campaign.record_table([*STAIRCASE_GROUPS, *more], only_new=True) == more[2:]
+
+
+def test_ids_settle_which_rows_are_new_with_no_flag():
+    sheet = named(STAIRCASE_GROUPS[:7])
+    campaign = started(sheet[:4])
+    for group in sheet[4:6]:
+        campaign.record(
+            group.failures, specimens=1, stress=group.stress, specimen_id=group.specimen_id
+        )
+    assert campaign.record_table(sheet) == sheet[6:]
+    assert len(campaign.record_table(named(STAIRCASE_GROUPS[:7], "B"))) == 7
+
+
+def test_a_corrected_id_is_a_change():
+    campaign, sheet = started(named(STAIRCASE_GROUPS)), named(STAIRCASE_GROUPS)
+    sheet[2] = replace(sheet[2], specimen_id="A33")
+    assert (campaign.record_table(sheet, changed="correct"), campaign.groups) == ([], sheet)
+
+
+def test_lives_tell_rows_apart_in_any_order():
+    shorter = [Group(330, 1, 1, cycles=3e5), Group(320, 1, 1, cycles=9e5)]
+    sheet = sorted([*LIVES, *shorter], key=lambda group: (group.stress, group.cycles))
+    assert set(started(LIVES, life=1e7).record_table(sheet, only_new=True)) == set(shorter)
+
+
+def test_a_life_that_was_not_typed_is_offered():
+    campaign = Campaign(300, life=1e7, engine="fast")
+    campaign.record(1, specimens=1, stress=330, specimen_id="A1")
+    campaign.record_table(named(LIVES), changed="correct")
+    assert campaign.groups == named(LIVES)
+
+
+def test_a_separate_sheet_that_agrees_by_chance_is_added_with_an_alarm(cli, table):
+    started(STAIRCASE_GROUPS[:6]).save("c")
+    later = table("stress,failed\n" + "".join(f"{s},{k}\n" for s, k in STAIRCASE[6:]))
+    assert "only look alike" in cli("record", "c", "--from", later, "--only-new", status=2).err
+    assert "Check this first: Every row" in cli("record", "c", "--from", later).out
+    assert Campaign.open("c").groups == STAIRCASE_GROUPS
+
+
+def test_a_campaign_knows_its_own_export_with_retests_and_all(cli):
+    campaign = started(named(LIVES), life=1e7)
+    campaign.record(1, stress=380, cycles=1e5, specimen_id="A3", retest=True)
+    campaign.save("c")
+    cli("export", "c", "-o", "out.csv")
+    assert "0 new, 4 known" in cli("record", "c", "--from", "out.csv", status=2).err
+
+
+def test_ids_that_repeat_impossibly_in_a_sheet_are_refused():
+    with pytest.raises(InputError, match="'A1' has two results"):
+        started(2 * named(STAIRCASE_GROUPS))
+
+
+def test_the_terminal_shows_the_rows_before_it_saves_and_asks_a_person(cli, table, monkeypatch):
+    started().save("c")
+    sheet = table(STAIRCASE_CSV.replace("250.5,0", "255.5,0", 1) + "300,1\n")
+    rows = json.loads(cli("record", "c", "--from", sheet, "--dry-run", "--json").out)["rows"]
+    assert (rows[0], rows[-1]["status"]) == (
+        {"row": 2, "status": "changed", "entries": ["2.1"]},
+        "new",
+    )
+    assert Campaign.open("c").groups == STAIRCASE_GROUPS
+    monkeypatch.setattr(output.typer, "prompt", lambda text: "correct")
+    for stream in (sys.stdin, sys.stdout):
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    printed = cli("record", "c", "--from", sheet)
+    assert "1 new, 11 known, 1 changed" in printed.err
+    assert "Reason: changed in results.csv" in printed.out
+    assert [group.stress for group in Campaign.open("c").groups[::12]] == [255.5, 300]
