@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 
-.PHONY: demo test test-manual test-guard test-slow test-mutants lint benchmark figures
+.PHONY: demo test test-manual test-guard test-slow test-mutants lint benchmark figures notebooks
 
 demo: $(VENV)/.run
 	$(BIN)/bayes-split demo
@@ -36,6 +36,9 @@ figures: $(VENV)/.run
 	for study in lives strengths screened machined cuts rivals materials paper benchmarks/*.toml; do \
 	  $(BIN)/bayes-split study $$study --allow-folder ../shared || exit; done
 	for script in advice campaign_checks crm_targets tail_tests life_bounds life_tests real_lives learn_materials scorecard parts false_alarms; do $(BIN)/python benchmarks/$$script.py || exit; done
+
+notebooks: $(VENV)/.dev
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python benchmarks/run_notebooks.py
 
 $(VENV)/.run: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from html import escape
 
 from bayes_split.messages import Alarm
 from bayes_split.wording import amount, amount_down, amount_up, digits_for, one_line
@@ -37,6 +38,20 @@ class Listing:
             console.print(table)
         lines = [self.title, *map(str.rstrip, captured.get().splitlines()), self.note]
         return "\n" + "\n".join(filter(None, lines))
+
+    def html(self) -> str:
+        """Lay it out for a notebook."""
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        rows = [row("th", self.header), *(row("td", cells) for cells in self.rows)]
+        caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
+        return f"<table>{caption}{''.join(rows)}</table>"
+
+
+def paragraphs_html(heading: str, lines: Sequence[str] = ()) -> str:
+    return f"<p><b>{escape(heading)}</b></p>" + "".join(f"<p>{escape(line)}</p>" for line in lines)
 
 
 def rounded(values: Sequence[float], unit: str = "") -> list[str]:
@@ -81,3 +96,14 @@ class Answer:
         tables = (table.text(width) for table in (self.table, *self.more))
         top = [self.verdict, *filter(None, [self.scope]), *self.remedies, *tables, ""]
         return "\n".join([*top, *self.assumptions, *self.notes])
+
+    def html(self) -> str:
+        """Lay it out for a notebook, with its warnings."""
+        others = [f"Warning: {text}" for text in self.warnings if text not in self.alarms]
+        parts = [
+            *(paragraphs_html(f"Check this first: {text}") for text in self.alarms),
+            paragraphs_html(self.verdict, [*filter(None, [self.scope]), *self.remedies]),
+            *(table.html() for table in (self.table, *self.more)),
+            *(f"<p>{escape(text)}</p>" for text in (*self.assumptions, *self.notes, *others)),
+        ]
+        return "".join(parts)

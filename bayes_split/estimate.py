@@ -13,9 +13,10 @@ from bayes_split.wording import counted, life_text, one_line, percent, strength,
 
 #: A bound further than this factor from its estimate reflects the prior more than the parts.
 _WIDEST = 2
+_WITH_INTERVALS = ("median", "scatter", "slope", "fatigue_limit", "lot_spread", "reading_quality")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
     """The stress at which a share fails, and how sure that is. Printing it gives the verdict.
 
@@ -146,6 +147,27 @@ class Estimate:
 
     def __str__(self) -> str:
         return self._answer.text()
+
+    def __repr__(self) -> str:
+        warned = f" ({counted(len(self.warnings), 'warning')})" if self.warnings else ""
+        return f"<Estimate: {self._answer.verdict}{warned}>"
+
+    def _repr_html_(self) -> str:
+        return self._answer.html()
+
+    def to_frame(self) -> Any:
+        """Return the figures as a DataFrame, with the `estimate` and its interval's ends."""
+        import pandas
+
+        figures = {
+            "stress": (self.stress, *(self.interval or ())),
+            "design_value": (self.design_value,),
+            **{name: getattr(self, name) for name in _WITH_INTERVALS if getattr(self, name)},
+        }
+        bounds = ("lower_bound", "upper_bound", "cautious_bound")
+        figures |= {name: (getattr(self, name),) for name in bounds if getattr(self, name)}
+        rows = [[*values, None, None][:3] for values in figures.values()]
+        return pandas.DataFrame(rows, list(figures), ["estimate", "low", "high"], dtype=float)
 
 
 def with_more(estimate: Estimate, **texts: Sequence[str]) -> Estimate:

@@ -1,9 +1,10 @@
 """The records that every method shares: a result, and a step to test."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
+from bayes_split.answer import paragraphs_html
 from bayes_split.errors import InputError, number, positive, whole
 from bayes_split.messages import message
 from bayes_split.wording import amount, counted, life_text
@@ -14,7 +15,14 @@ Part = str | int
 ORDINARY = math.inf
 
 
-@dataclass(frozen=True)
+def _short_repr(record: Any) -> str:
+    """Write a record without the fields that are at their defaults."""
+    values = ((item, getattr(record, item.name)) for item in fields(record))
+    shown = (f"{item.name}={value!r}" for item, value in values if value != item.default)
+    return f"{type(record).__name__}({', '.join(shown)})"
+
+
+@dataclass(frozen=True, repr=False)
 class Group:
     """Specimens tested at one stress, and how many failed.
 
@@ -57,6 +65,8 @@ class Group:
     lot: str = ""
     date: str = field(default="", compare=False)
 
+    __repr__ = _short_repr
+
     @classmethod
     def measured(cls, strength: float, **more: Any) -> "Group":
         """Return one specimen that broke at this stress. `more` are such as its `specimen_id`."""
@@ -96,7 +106,7 @@ class Group:
         return next((mark for mark in marks if mark is not None), ORDINARY)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Step:
     """What to test next.
 
@@ -139,6 +149,12 @@ class Step:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(map(message, self.warnings)))
+
+    __repr__ = _short_repr
+
+    def _repr_html_(self) -> str:
+        parts = [f"Parts: {', '.join(map(str, self.parts))}"] if self.parts else []
+        return paragraphs_html(self.describe(), [*parts, *self.warnings])
 
     def describe(self, unit: str = "") -> str:
         """Return the instruction as a sentence."""

@@ -96,6 +96,12 @@ def guessed_failures(groups: Sequence[Group]) -> list[Alarm]:
     ]
 
 
+def _first_tests_of(retest: Group) -> list[tuple[Specimen, float]]:
+    """Return the run-outs that a retest may go on from. One may have been recorded with no name."""
+    names = (Specimen.of(retest), Specimen(retest.lot, ""), Specimen("", ""))
+    return [(name, retest.survived or 0.0) for name in names]
+
+
 def continued(groups: Sequence[Group]) -> list[bool]:
     """Return which results go on from a run-out that is among them."""
     if not any(group.survived for group in groups):
@@ -105,14 +111,30 @@ def continued(groups: Sequence[Group]) -> list[bool]:
         runouts[Specimen.of(group), group.stress] += group.specimens - group.failures
     found = []
     for group in groups:
-        # Its first test may have been recorded without a name.
-        names = (Specimen.of(group), Specimen(group.lot, ""), Specimen("", ""))
-        tests = ((name, group.survived or 0.0) for name in names)
+        tests = _first_tests_of(group)
         first = next((test for test in tests if runouts[test] >= group.specimens), None)
         if first is not None:
             runouts[first] -= group.specimens
         found.append(first is not None)
     return found
+
+
+def each_specimen(groups: Sequence[Group]) -> list[list[tuple[int, bool]]]:
+    """Return each specimen's tests, as the place of the result and whether the specimen failed."""
+    specimens: list[list[tuple[int, bool]]] = []
+    runouts: defaultdict[object, list[list[tuple[int, bool]]]] = defaultdict(list)
+    again = continued(groups)
+    for place in sorted(range(len(groups)), key=lambda i: groups[i].stress):
+        group = groups[place]
+        for number in range(group.specimens):
+            if again[place]:
+                tests = next(runouts[key] for key in _first_tests_of(group) if runouts[key]).pop()
+            else:
+                specimens.append(tests := [])
+            tests.append((place, number < group.failures))
+            if number >= group.failures:
+                runouts[Specimen.of(group), group.stress].append(tests)
+    return sorted(specimens, key=lambda tests: tests[0][0])
 
 
 def new_specimens(groups: Sequence[Group]) -> list[Group]:

@@ -104,7 +104,7 @@ def bent_line(theta, bend):
     return body, line, hazard_at
 
 
-def _on_grid(family, anchor, logit, second, third, fourth):
+def _on_grid(family, anchor, logit, second, third, fourth, cuts):
     """Return log F as a function of stress, the 0.1% point and the log prior, from the manual."""
     first = -np.log(special.expit(logit))
     quarter, tail = -math.log(0.25), -math.log(1e-3)
@@ -122,12 +122,15 @@ def _on_grid(family, anchor, logit, second, third, fourth):
             anchor * (first / tail) ** (1 / shape),
             prior,
         )
-    body, line, hazard_at = bent_line(0.05 + 1.15 * third, 0.7 + 4.3 * fourth)
+    shapes = stats.beta.logpdf(third, 2, 3)
+    if cuts:
+        shapes = stats.beta.logpdf(third, 3, 2) + stats.beta.logpdf(fourth, 1, 6)
+    body, line, hazard_at = bent_line(0.05 + (2.95 if cuts else 1.15) * third, 0.7 + 4.3 * fourth)
     g, start = np.exp(second) / (body(quarter) - body(tail)), line(first)
     return (
         lambda s: -hazard_at(start + np.log(s / anchor) / g),
         anchor * np.exp(g * (line(tail) - start)),
-        prior + stats.norm.logpdf(second, math.log(0.28), 1.2) + stats.beta.logpdf(third, 2, 3),
+        prior + stats.norm.logpdf(second, math.log(0.28), 1.2) + shapes,
     )
 
 
@@ -138,7 +141,9 @@ def brute_force(family, anchor, groups):
     cube = stats.qmc.Sobol(4, rng=0).random_base2(20 if family == "pareto-weibull" else 16)
     grid = [*stats.qmc.scale(cube[:, :2], *ends).T, *cube[:, 2:].T]
     with np.errstate(all="ignore"):
-        log_cdf, allowable, log_weights = _on_grid(family, anchor, *grid)
+        log_cdf, allowable, log_weights = _on_grid(
+            family, anchor, *grid, any(g.weakened_to for g in groups)
+        )
         for group in groups:
             share = log_cdf(group.stress) - (log_cdf(group.weakened_to) if group.weakened_to else 0)
             log_weights = log_weights + special.xlogy(group.failures, np.exp(share))

@@ -93,3 +93,12 @@ def test_links_lead_somewhere(page):
 def test_the_reference_lists_every_command():
     reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
     assert [c.name for c in app.registered_commands if f"| `{c.name}" not in reference] == []
+
+
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda file: file.stem
+)
+def test_the_notebook_is_stored_with_its_outputs(file):
+    cells = [cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert "site-packages" not in file.read_text("utf-8")

@@ -1,9 +1,12 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from bayes_split.analysis import cautions, checks, everyday
 from bayes_split.analysis.batch_findings import about_batches
@@ -12,6 +15,8 @@ from bayes_split.analysis.material_findings import about_priors
 from bayes_split.analysis.missing import about_missing_results
 from bayes_split.analysis.part_findings import with_parts
 from bayes_split.analysis.result_findings import with_findings
+from bayes_split.analysis.users_findings import about_users_changes
+from bayes_split.answer import paragraphs_html
 from bayes_split.errors import InputError, whole
 from bayes_split.estimate import Estimate
 from bayes_split.inference import fast
@@ -22,8 +27,13 @@ from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import as_counts, evidence
 from bayes_split.plausibility import Results, doubts
 from bayes_split.records import Group
-from bayes_split.sampling.diagnostics import Diagnostics
+from bayes_split.sampling.carried import Carried
+from bayes_split.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.specimens import counts, guessed_failures, linked
+from bayes_split.wording import percent, tested
+
+if TYPE_CHECKING:
+    from bayes_split.analysis.idata import Inference
 
 
 def summarise(posterior: Posterior, trials: Trials) -> Estimate:
@@ -89,15 +99,19 @@ class Analysis:
         self.unit, self._standard = unit, standard or everyday.as_any_standard(self.groups)
         self._estimates: dict[tuple[float, float], Estimate] = {}
         self._checks: dict[float, Checks] = {}
+        #: A user's own draws, which stand for the last posterior.
+        self._users: Posterior | None = None
 
     @cached_property
     def _counts(self) -> Trials:
         return as_counts(self._trials, self._history.model)
 
     def _posterior(self, stages: int | None = None) -> Posterior:
+        if self._users is not None and stages in (None, len(self._stages)):
+            return self._users
         return self._history.posterior(self._stages[:stages])
 
-    def _stage(self, stage: int | None) -> int:
+    def _stage(self, stage: int | str | None) -> int:
         if not len(self._trials):
             raise InputError("No result is recorded yet.")
         last = len(self._stages)
@@ -160,6 +174,7 @@ class Analysis:
         if len(self._trials):
             estimate = everyday.with_centre(estimate, posterior)
         estimate = about_priors(estimate, posterior, self._trials, groups)
+        estimate = about_users_changes(estimate, posterior, self._trials)
         estimate = with_parts(estimate, posterior, self._trials, groups)
         estimate = with_findings(estimate, posterior, self._trials, results)
         estimate = everyday.with_standard(estimate, self._standard(estimate))
@@ -199,27 +214,105 @@ class Analysis:
             safe_above=model.question.safe_side > 0,
         )
 
-    def _idata(self, before: int, after: int, trials: Trials) -> Any:
-        from bayes_split.analysis.idata import to_idata
+    def _carried(self, stage: int) -> Carried | None:
+        """Return the prior that a stage is handed, unless it is the first with any evidence."""
+        if not any(map(len, self._stages[: stage - 1])):
+            return None
+        before = self._posterior(stage - 1)
+        return Carried.fit(before.coordinates, before.weights)
 
+    def _up_to(self, stage: int) -> Trials:
+        if stage == len(self._stages):
+            return self._trials
+        return sum(self._stages[:stage], Trials.of([]))
+
+    def _inference(self, before: int, after: int) -> tuple["Inference", np.random.Generator]:
+        from bayes_split.analysis.idata import Inference, Sample
+
+        rng = np.random.default_rng(self._history.seed)
         posterior, prior = self._posterior(after), self._posterior(before)
-        return to_idata(posterior, prior, trials, self.unit, self._history.seed)
+        inference = Inference(
+            posterior=Sample.of(posterior, rng),
+            prior=Sample.of(replace(prior, model=posterior.model), rng),
+            seen=self._up_to(after),
+            unit=self.unit,
+            seed=self._history.seed,
+            in_stages=any(map(len, self._stages[: after - 1])),
+            carried=self._carried(after) if before else None,
+        )
+        return inference, rng
 
     @cached_property
     def idata(self) -> Any:
-        """The draws and all the results, in the form that the installed ArviZ takes."""
-        return self._idata(0, self._stage(None), self._trials)
+        """The draws and each group of results, in the form that the installed ArviZ takes."""
+        from bayes_split.analysis.idata import group_idata
+
+        inference, rng = self._inference(0, self._stage(None))
+        return group_idata(inference, self._trials, rng)
+
+    @cached_property
+    def specimen_idata(self) -> Any:
+        """The same draws with each specimen's outcome, life or strength. Use this one for LOO."""
+        from bayes_split.analysis.specimen_idata import specimen_idata
+
+        inference, rng = self._inference(0, self._stage(None))
+        rises = self._history.model.question.rises
+        return specimen_idata(inference, linked(self._evidence) if rises else self._evidence, rng)
 
     def stage_idata(self, stage: int) -> Any:
         """Return one stage for ArviZ. Its prior is the posterior of the stage before."""
-        stage = self._stage(stage)
-        return self._idata(stage - 1, stage, self._stages[stage - 1])
-
-    def pymc_model(self, stage: int | None = None) -> Any:
-        """Return a stage's `pm.Model`, by default the last, with the carried prior in place."""
-        from bayes_split.inference.pymc_engine import carry
-        from bayes_split.model.stage import build_stage_model
+        from bayes_split.analysis.idata import group_idata
 
         stage = self._stage(stage)
-        carried = carry(self._posterior(stage - 1)) if stage > 1 else None
-        return build_stage_model(self._posterior(stage).model, self._stages[stage - 1], carried)
+        inference, rng = self._inference(stage - 1, stage)
+        return group_idata(inference, self._stages[stage - 1], rng)
+
+    def pymc_model(self, stage: int | str | None = None) -> Any:
+        """Return a stage's `pm.Model`, by default the last. Its posterior is that after the stage.
+
+        "all" gives the same posterior from all the results at once, under the first priors.
+        """
+        from bayes_split.inference.users_draws import SPECIMENS_SEEN  # loads ArviZ before PyMC
+        from bayes_split.model.stage import add_answers, build_stage_model
+
+        last = self._stage(None if stage == "all" else stage)
+        model, seen = self._history.model, self._up_to(last)
+        for trials in self._stages[:last]:
+            model = model.after(trials.marks)
+        if stage == "all" or (carried := self._carried(last)) is None:
+            built = build_stage_model(model, seen, None)
+        else:
+            built = build_stage_model(model, self._stages[last - 1], carried, self._up_to(last - 1))
+        add_answers(built, model, {SPECIMENS_SEEN: seen.totals[0]})
+        return built
+
+    def with_posterior(self, idata: Any) -> "Analysis":
+        """Return the analysis of these results by your own draws of the model's named variables.
+
+        They may come from `pymc_model()` as you have altered it. The answer says that they are
+        yours. Its checks and its cautious bound still refit our own model.
+        """
+        from bayes_split.inference.users_draws import from_idata
+
+        self._stage(None)
+        ours = History(self._history.model, "fast", self._history.seed)
+        other = copy(self)
+        for name in ("idata", "specimen_idata"):
+            vars(other).pop(name, None)
+        other._history, other._estimates, other._checks = ours, {}, {}
+        other._users = from_idata(idata, ours.posterior(self._stages).model, self._trials)
+        return other
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {self._summary}>"
+
+    @property
+    def _summary(self) -> str:
+        model, engine = self._history.model, USERS if self._users else self._history.engine
+        return (
+            f"{tested(*counts(self._evidence))}; the {percent(model.question.alpha, 6)} point, by "
+            f"the {model.family.name} family; engine {engine}"
+        )
+
+    def _repr_html_(self) -> str:
+        return paragraphs_html(f"Analysis: {self._summary}", self.describe_priors().splitlines())

@@ -16,6 +16,7 @@ from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import TABLE_ANCHOR_PRIOR
 from bayes_split.wording import amount, listed, percent
 
 NO_SURVEY = (
@@ -117,7 +118,8 @@ def _quality(survey: Survey, posterior: Posterior) -> Array:
     points[0] = math.log(0.1 / 0.9)
     marks = survey.at_rank((np.arange(20) + 0.5) / 200)
     there = posterior.asked(life=model.question.life and model.anchor_life)
-    return replace(there, coordinates=points).shares(model.anchor, marks)
+    scales = {**(posterior.scales or {}), "share": TABLE_ANCHOR_PRIOR}
+    return replace(there, coordinates=points, scales=scales).shares(model.anchor, marks)
 
 
 def _flipped(batches: Screened, posterior: Posterior, trials: Trials) -> tuple[str, ...]:

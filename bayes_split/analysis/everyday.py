@@ -121,9 +121,7 @@ def _more_specimens(posterior: Posterior) -> int | None:
     points = [0.5, model.question.safe_point]
     shares, gaps = np.array([0.12, 0.88]), np.empty((40, len(_MORE)))
     for row, draw in zip(gaps, resample(posterior.weights, len(gaps))):
-        stress = model.stress(
-            model.law(posterior.coordinates[:, draw]).log_quantile(np.log(shares))
-        )
+        stress = model.stress(posterior.laws(draw).log_quantile(np.log(shares)))
         tests = Trials(stress, np.full(2, ORDINARY), None, None)
         log_shares = tests.log_shares(model, posterior.law)
         failed = np.cumsum(rng.random((max(_MORE), 2)) < shares, axis=0)

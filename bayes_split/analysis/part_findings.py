@@ -82,7 +82,7 @@ def _each_lot(
     for lot, (levels, log_weights) in terms:
         chosen = resample(special.softmax(log_weights, axis=0).T.ravel() / levels.shape[1], size)
         draws, nodes = np.divmod(chosen, len(levels))
-        law = lots.at_level(model.law(few.coordinates[:, draws]), levels[nodes, draws])
+        law = lots.at_level(few.laws(draws), levels[nodes, draws])
         places = [*question.points, question.safe_point]
         stress, low, high, bound = model.stress(np.quantile(model.log_point(law), places)).tolist()
         median = model.stress(np.quantile(law.log_quantile(np.log(0.5)), question.points))

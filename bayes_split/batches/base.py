@@ -15,7 +15,7 @@ import numpy as np
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
-from bayes_split.families.ops import Array
+from bayes_split.families.ops import Array, Ops
 from bayes_split.families.priors import Prior
 from bayes_split.messages import S
 from bayes_split.records import ORDINARY, Group, Part, Step
@@ -65,6 +65,18 @@ class Batches(ABC):
     @abstractmethod
     def columns(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
         """Return the vectors that `log_shares` needs. `at` is each group's place in "levels"."""
+
+    def stage_data(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
+        """Return what a PyMC model holds of the marks, as `pm.Data`."""
+        return self.columns(marks, at, log_ratio)
+
+    def stage_columns(self, data: Values, log_ratio: Callable[[Array], Array], xp: Ops) -> Values:
+        """Return what `log_shares` needs beyond those data, worked out inside the model."""
+        return {}
+
+    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
+        """Whether these results say for themselves how the tail runs."""
+        return False
 
     @abstractmethod
     def log_shares(self, law: Law, columns: Values) -> Array:

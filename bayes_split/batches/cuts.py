@@ -1,6 +1,6 @@
 """Specimens weakened to a cut u: share = F(s) / F(u) (Broniatowski & Miranda 2026)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -10,7 +10,7 @@ from bayes_split.batches import unseen
 from bayes_split.batches.base import ALMOST_ALL, Batches
 from bayes_split.errors import InputError
 from bayes_split.families.base import Law, Values
-from bayes_split.families.ops import Array
+from bayes_split.families.ops import Array, Ops
 from bayes_split.families.priors import Normal, Prior
 from bayes_split.messages import S
 from bayes_split.records import ORDINARY, Group
@@ -40,6 +40,17 @@ class ExactCuts(Batches):
         places[marked] = log_ratio(marks[marked] * self.factor)
         cuts = np.unique(places)
         return {"cuts": cuts, "cut_at": cuts.searchsorted(places), "marked": marked * 1.0}
+
+    def stage_data(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
+        return {"weakened_to": marks * self.factor}
+
+    def stage_columns(self, data: Values, log_ratio: Callable[[Array], Array], xp: Ops) -> Values:
+        marked = (data["weakened_to"] < ORDINARY).astype("float64")
+        cuts = marked * log_ratio(xp.where(marked, data["weakened_to"], 1.0))
+        return {"cuts": cuts, "cut_at": slice(None), "marked": marked}
+
+    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
+        return any(group.weakened_to for group in groups)
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         at_cut = columns["marked"] * law.log_cdf(columns["cuts"])[columns["cut_at"]]
@@ -90,6 +101,8 @@ class NoCuts(ExactCuts):
     def columns(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
         return {}
 
+    stage_data, stage_columns = Batches.stage_data, Batches.stage_columns
+
     def log_shares(self, law: Law, columns: Values) -> Array:
         return law.xp.minimum(law.log_cdf(columns["levels"])[columns["at"]], ALMOST_ALL)
 
@@ -130,6 +143,11 @@ class UncertainCuts(ExactCuts):
             "edge": np.full(len(marks), _EDGE * self.error),
             **{f"in_slot_{slot + 1}": (slots == slot) * 1.0 for slot in range(_SLOTS)},
         }
+
+    def stage_data(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
+        columns = self.columns(marks, at, log_ratio)
+        own = {name: column for name, column in columns.items() if name not in ("cuts", "marked")}
+        return {**super().stage_data(marks, at, log_ratio), **own}
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         xp, stress, marked = law.xp, columns["levels"][columns["at"]], columns["marked"]
@@ -191,6 +209,9 @@ class UnsurveyedFlaws(ExactCuts):
 
     def usable(self, stress: Array, marks: Array) -> Array:
         return marks == ORDINARY
+
+    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
+        return False
 
     def check(self, group: Group) -> None:
         Batches.check(self, group)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.batches.base import Batches
@@ -20,6 +21,7 @@ from bayes_split.errors import InputError
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference.history import History
 from bayes_split.records import Group, Step
+from bayes_split.sampling.diagnostics import USERS
 from bayes_split.sequential import remainder
 
 _TRIES = 30
@@ -50,7 +52,8 @@ class Book:
 
     def _history(self, batches: Batches, groups: Sequence[Group] = (), engine: str = "") -> History:
         engine = engine or self._engine
-        key = batches, anchored(self.settings.first_stress, self.settings.design, groups), engine
+        anchor = anchored(self.settings.first_stress, self.settings.design, groups)
+        key = batches, anchor, batches.measure_the_tail(groups), engine
         if key not in self._histories:
             model = self.settings.model(batches, groups)
             self._histories[key] = History(model, engine, self._seed, self._cache)
@@ -96,12 +99,12 @@ class Book:
         return entries
 
     def _log(self) -> list[Entry]:
-        """Return every entry but the advice, each with whether it was `undone`."""
+        """Return every entry but our own advice, each with whether it was `undone`."""
         standing = {entry["line"] for entry in self._state().standing}
         return [
             {**entry, "undone": entry["type"] != "undo" and entry["line"] not in standing}
             for entry in self._journal.entries[1:]
-            if entry["type"] != "advice"
+            if entry["type"] != "advice" or entry.get("engine") == USERS
         ]
 
     @property
@@ -145,7 +148,8 @@ class Book:
 
     def _note(self, state: State, step: Step, again: bool = False, engine: str = "") -> bool:
         """Note the advice for `record`, unless another result came in while it was worked out."""
-        if state.pending is not None and advice_entry(state.pending) == advice_entry(step):
+        is_noted = state.pending is not None and advice_entry(state.pending) == advice_entry(step)
+        if is_noted and engine != USERS:
             return True
         more: Entry = {"again": True} if again else {}
         more |= {"engine": engine} if engine not in ("", self.settings.engine) else {}
@@ -160,12 +164,14 @@ class Book:
         self._note(state, step)
         return step
 
-    def _advised(self, note: bool, aim_again: bool) -> Step:
+    def _advised(self, note: bool, aim_again: bool, draws: Any = None) -> Step:
         """Work out the next step, with its prediction."""
         state, troubles, noted = self._state(), self.file_warnings, False
         model = self._history(state.design_batches).model
         engine = self._engine if advice.needs_sampling(state, model, aim_again) else "fast"
         analysis = self._analysis(state, state.design_batches, engine=engine)
+        if draws is not None:
+            analysis, engine = self._analysis(state, state.batches).with_posterior(draws), USERS
         step = advice.next_step(state, posterior := analysis._posterior(), aim_again)
         try:
             noted = note and self._note(state, step, aim_again, engine)

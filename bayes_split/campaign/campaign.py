@@ -1,12 +1,14 @@
 """A Bayesian campaign: ask what to test, tell it what happened, read the allowable stress."""
 
+import warnings
 from collections.abc import Sequence
-from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis import cautions
+from bayes_split.analysis.exports import results_table
+from bayes_split.answer import paragraphs_html
 from bayes_split.campaign import corrections
 from bayes_split.campaign.book import Book
 from bayes_split.campaign.header import header_of
@@ -23,6 +25,7 @@ from bayes_split.campaign.results import (
     lost_ids,
     summed,
 )
+from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.state import State
 from bayes_split.campaign.surveys import as_survey
 from bayes_split.design.flaws import check_calibration
@@ -30,10 +33,14 @@ from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings, dealt
 from bayes_split.details import checked_details
 from bayes_split.errors import InputError, between, whole
 from bayes_split.estimate import Estimate
+from bayes_split.families.distributions import as_tables
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.records import Group, Step
 from bayes_split.sequential import Cut, Default, Sequential
+from bayes_split.specimens import counts
 from bayes_split.tables import TrialTable
+from bayes_split.tables.source import Tabular, is_frame, path_of
+from bayes_split.wording import percent, tested
 
 
 class Campaign(Book, Sequential):
@@ -53,7 +60,8 @@ class Campaign(Book, Sequential):
     scatter : float, optional
         A known coefficient of variation of strength, such as 0.05.
     priors : dict, optional
-        Changes to the priors, such as ``{"spread": {"median": 0.2, "sd": 0.8}}``.
+        Other priors by name: PyMC distributions, as in ``{"spread": pm.Gamma.dist(2, 10)}``, or
+        changes to ours, as in ``{"spread": {"median": 0.2, "sd": 0.8}}``.
     unit : str
         A label for stresses. It changes no number.
     resolution, min_stress, max_stress : float, optional
@@ -113,7 +121,7 @@ class Campaign(Book, Sequential):
         stages: int | None = None,
         family: str = DEFAULT_FAMILY,
         scatter: float | None = None,
-        priors: dict[str, dict[str, float]] | None = None,
+        priors: dict[str, Any] | None = None,
         unit: str = "",
         resolution: float | None = None,
         min_stress: float | None = None,
@@ -147,7 +155,7 @@ class Campaign(Book, Sequential):
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         parts = as_survey(survey, weak, machined, given.pop("reading_column"))
-        given |= {"priors": deepcopy(priors or {}), "survey": parts, "weak": parts and parts.weak}
+        given |= {"priors": as_tables(priors or {}), "survey": parts, "weak": parts and parts.weak}
         given |= dealt(design, specimens, stages, total)
         settings = Settings(**given)
         settings.check_new()
@@ -196,18 +204,28 @@ class Campaign(Book, Sequential):
         copy._attach(Journal(self._journal.entries), "fast", self._seed, self.settings)
         return copy
 
-    def recommend(self, *, note: bool = True, aim_again: bool = False) -> Step:
+    def recommend(
+        self, *, note: bool = True, aim_again: bool = False, posterior: Any = None
+    ) -> Step:
         """Return what to test next, with the share predicted to fail.
 
         The step is noted in the journal for `record` to default to, unless `note` is off. It then
         stands until all its specimens are recorded, since they may be on the rig. If they are not,
         `aim_again` gives a new step from the results so far.
+
+        `posterior` takes your own draws, as `Analysis.with_posterior` does. It always aims again,
+        and the record says that this advice came from them.
         """
+        if posterior is not None and self.settings.design in STANDARD:
+            raise InputError(
+                f"A {self.settings.design} test follows its own rule, not a posterior."
+            )
+        aim_again = aim_again or posterior is not None
         if not aim_again and (kept := self._kept()) is not None:
             return kept
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
-        return self._advised(note, aim_again)
+        return self._advised(note, aim_again, posterior)
 
     def record(
         self,
@@ -293,7 +311,7 @@ class Campaign(Book, Sequential):
 
     def record_table(
         self,
-        groups: Sequence[Group] | TrialTable,
+        groups: Sequence[Group] | TrialTable | Tabular,
         source: str = "",
         *,
         again: bool = False,
@@ -303,6 +321,7 @@ class Campaign(Book, Sequential):
     ) -> list[Group]:
         """Add a table's new results as one entry, and return those added.
 
+        It may be a file, a DataFrame, what `read_trials` returns, or groups.
         Each row is set beside the record, and one that its id shows to be there is left out.
 
         Parameters
@@ -314,6 +333,12 @@ class Campaign(Book, Sequential):
         changed : {"correct", "skip", "new"}, optional
             What to do with rows that differ from recorded results.
         """
+        if isinstance(groups, str | Path) or is_frame(groups):
+            source = source or path_of(groups).name
+            state = self._state()
+            groups = read_sheet(state, self._pending(state), groups, {}, {}, cut_error)
+            for text in groups.warnings:
+                warnings.warn(str(text), stacklevel=2)
         sheet = groups if isinstance(groups, TrialTable) else list(groups)
         return groups_in(self._import(Import(sheet, source, again, only_new, changed), cut_error))
 
@@ -459,3 +484,26 @@ class Campaign(Book, Sequential):
     def idata(self) -> Any:
         """The posterior after all results, in the form that the installed ArviZ takes."""
         return self.analysis.idata
+
+    def to_frame(self) -> Any:
+        """Return the results that stand as a DataFrame, which `fit` takes to the same answer."""
+        import pandas
+
+        header, rows = results_table(self.analysis)
+        return pandas.DataFrame(rows, columns=header)
+
+    @property
+    def _summary(self) -> str:
+        state, settings = self._state(), self.settings
+        return (
+            f"{tested(*counts(state.progress.groups))}, of {settings.budget(state.total_stages)} "
+            f"planned; the {percent(settings.alpha, 6)} point, by the {settings.design} design"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Campaign: {self._summary}>"
+
+    def _repr_html_(self) -> str:
+        results = self.to_frame().iloc[:, :-1].replace("", None).dropna(axis=1, how="all")
+        table = results.to_html(index=False, max_rows=20, na_rep="") if len(results) else ""
+        return paragraphs_html(f"Campaign: {self._summary}") + table

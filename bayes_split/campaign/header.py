@@ -5,6 +5,7 @@ from dataclasses import fields
 from bayes_split.batches.survey import Survey
 from bayes_split.campaign.journal import FORMAT, KIND, Entry
 from bayes_split.design.settings import Settings
+from bayes_split.families.distributions import KEY
 
 _NAMES = [item.name for item in fields(Settings)]
 #: A campaign that needs no more than these stays in format 1, which every release opens.
@@ -21,6 +22,7 @@ def header_of(settings: Settings) -> Entry:
     }
     survey = kept.pop("survey", None)
     version = 1 if len(kept) == len(_FORMAT_1) else 2 if kept.keys() <= _FORMAT_2 else FORMAT
+    version = FORMAT if any(KEY in prior for prior in settings.priors.values()) else version
     header = {"type": KIND, "format": version, "settings": kept}
     return header if survey is None else {**header, "survey": survey.stored()}
 

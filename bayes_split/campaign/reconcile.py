@@ -111,11 +111,11 @@ def _named_apart(a: Group, b: Group) -> bool:
 
 
 def _forms(recorded: _Recorded, preference: int) -> Sequence[Group]:
-    """Return the forms in which a sheet may have a result: as it stands, as it was, or void."""
+    """Return the forms in which a sheet may have a result: as it stands, void, or as it was."""
     result = recorded.result
     if result.void:
-        return (result.group, *result.earlier) if preference == 2 else ()
-    return ([result.group], result.earlier, ())[preference]
+        return (result.group, *result.earlier) if preference == 1 else ()
+    return ([result.group], (), result.earlier)[preference]
 
 
 def _pair(row: Row, recorded: _Recorded, failures: int, runouts: int) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from bayes_split.batches.survey import Survey
 from bayes_split.errors import InputError
 from bayes_split.messages import S
+from bayes_split.tables.source import is_frame
 from bayes_split.tables.surveys import SurveyTable, read_survey
 
 
@@ -28,13 +29,13 @@ def as_survey(
             f"{S.weak} high (as for the size of a flaw)."
         )
     weak = weak or "high"
-    if isinstance(source, str | Path):
+    if isinstance(source, str | Path) or is_frame(source):
         source = read_survey(source, reading_column=reading_column, need_ids=not machined)
     if isinstance(source, SurveyTable | Survey):
         return Survey(source.ids, source.readings, weak, source.name)
     if hasattr(source, "columns") or not isinstance(source, Iterable):
         raise InputError(
-            "survey takes one reading for each part: a dict, a Series, a list or a file, "
+            "survey takes one reading for each part: a dict, a Series, a list or a table, "
             f"not a {type(source).__name__}."
         )
     pairs = list(source.items() if hasattr(source, "items") else enumerate(source))

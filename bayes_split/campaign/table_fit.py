@@ -17,6 +17,7 @@ from bayes_split.campaign.recipe import MODEL, Values, batches_of, merged, recip
 from bayes_split.campaign.state import State
 from bayes_split.design.settings import anchored
 from bayes_split.errors import InputError
+from bayes_split.families.distributions import as_tables
 from bayes_split.inference.history import History
 from bayes_split.messages import S
 from bayes_split.model.likelihood import Trials
@@ -26,6 +27,7 @@ from bayes_split.records import Group
 from bayes_split.specimens import linked
 from bayes_split.tables import TrialTable
 from bayes_split.tables.life_units import life_factor
+from bayes_split.tables.source import Tabular, is_frame
 from bayes_split.tables.trials import read_results
 from bayes_split.tables.vocabulary import same_unit
 
@@ -33,12 +35,12 @@ T = TypeVar("T")
 
 
 def fit(
-    results: str | Path | TrialTable | Iterable[Group],
+    results: Tabular | TrialTable | Iterable[Group],
     *,
     alpha: float | None = None,
     family: str | None = None,
     scatter: float | None = None,
-    priors: dict[str, dict[str, float]] | None = None,
+    priors: dict[str, Any] | None = None,
     unit: str | None = None,
     engine: str = "pymc",
     seed: int = 0,
@@ -58,20 +60,32 @@ def fit(
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
-    `results` is a file, what `read_trials` returns, or groups. The other arguments, and their
-    defaults, are as for `Campaign`; an export brings its own. With a `survey`, each result has its
-    part's id or its reading; with `machined` too, its flaw size. `life` is in the unit of the
-    results' cycles. `lots` asks about lots still to come, by each group's `lot`; for a file, it may
-    name the column. Call `estimate()` on what comes back.
+    `results` is a file, a DataFrame, what `read_trials` returns, or groups. The other arguments,
+    and their defaults, are as for `Campaign`; an export brings its own. With a `survey`, each
+    result has its part's id or its reading; with `machined` too, its flaw size. `life` is in the
+    unit of the results' cycles. `lots` asks about lots still to come, by each group's `lot`; for a
+    file, it may name the column. Call `estimate()` on what comes back.
     """
     given = {name: value for name, value in locals().items() if name != "results"}
-    if isinstance(results, str | Path):
-        results = read_for(results, given)
-    table = results if isinstance(results, TrialTable) else TrialTable(list(results), "", "", ())
-    return fit_table(table, given)
+    given["priors"] = as_tables(priors)
+    return fit_table(as_table(results, given), given)
 
 
-def read_for(path: str | Path, given: Values, **reading: Any) -> TrialTable:
+def as_table(results: Any, given: Values) -> TrialTable:
+    if isinstance(results, TrialTable):
+        return results
+    if isinstance(results, str | Path) or is_frame(results):
+        return read_for(results, given)
+    groups = list(results)
+    if strays := [type(group).__name__ for group in groups if not isinstance(group, Group)]:
+        raise InputError(
+            f"The results are a file, a DataFrame or a list of Group, not of {strays[0]}. A "
+            "strength is Group.measured(value)."
+        )
+    return TrialTable(groups, unit="", summary="", warnings=())
+
+
+def read_for(path: Tabular, given: Values, **reading: Any) -> TrialTable:
     """Read a table for the batches that `given` describes."""
     reading["lives"] = given.get("life") is not None
     reading["lots"] = given.get("lots")
@@ -175,16 +189,18 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         (anchor, anchor_life), share = _anchor(groups, question, batches), TABLE_ANCHOR_PRIOR
         values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
     share = LOTS_ANCHOR_PRIOR if question.lots else share
-    priors = own["scatter"], own["priors"], share
     model = StrengthModel.build(
         own["family"],
         anchor,
         question,
-        *priors,
-        batches,
-        anchor_life,
-        life_factor(table.cycles_name),
-        own["material"],
+        scatter=own["scatter"],
+        changes=own["priors"],
+        share=share,
+        batches=batches,
+        anchor_life=anchor_life,
+        life_factor=life_factor(table.cycles_name),
+        material=own["material"],
+        with_cuts=batches.measure_the_tail(groups),
     )
     history = History(model, values.get("engine", "pymc"), values.get("seed", 0))
     recipe = recipe_of(

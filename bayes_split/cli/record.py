@@ -11,6 +11,7 @@ from typer import Option
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.imports import Import
 from bayes_split.campaign.results import Reported
+from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.slips import slips
 from bayes_split.cli import options as o
 from bayes_split.cli.importing import record_sheet
@@ -20,7 +21,6 @@ from bayes_split.errors import InputError
 from bayes_split.messages import Setting
 from bayes_split.records import Group
 from bayes_split.reporting.entries import entry_text, results_text
-from bayes_split.subjects.sheets import read_sheet
 from bayes_split.wording import one_line
 
 _RESULT = o.Bundle(
@@ -114,6 +114,7 @@ def record(
         if isinstance(lives, list) and len(lives) > 1:
             raise InputError("A life belongs to one specimen: record them one at a time.")
         told["cycles"] = lives[0] if isinstance(lives, list) else lives
+    state = campaign._state()
     groups: list[Group] = []
     if source is not None:
         marks |= {"lot": told.pop("lot")} if "lot" in told else {}
@@ -121,7 +122,7 @@ def record(
             raise InputError(
                 "--from takes the results from the table: give no other result with it."
             )
-        table = read_sheet(campaign, source, marks, reading, cut_error)
+        table = read_sheet(state, campaign._pending(state), source, marks, reading, cut_error)
         dry_run = repeats.pop("dry_run", False)
         sheet = Import(table, source.name, again, **repeats)
         record_sheet(campaign, table, sheet, cut_error, dry_run, as_json)
@@ -130,7 +131,6 @@ def record(
         raise InputError(f"{Setting(next(iter(reading | repeats)))} is for a table: give --from.")
     if told.keys() & {"failures", "failed", "strengths"}:
         result = Reported(specimen_id=specimen_id, **(told | marks))
-        state = campaign._state()
         warnings += confirmed(slips(state, campaign._pending(state), result), as_json)
         groups = campaign._record(result, again, close_stage, cut_error)
     elif told.keys() - {"note"} == {"lost"} and cut_error is None and not marks:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
+from bayes_split.analysis.exports import results_csv
 from bayes_split.cli import options as o
 from bayes_split.cli.output import check_target, show, show_subject, tell, working
 from bayes_split.files import write_whole
-from bayes_split.reporting.exports import results_csv
 from bayes_split.subjects.batches import read_subject
 from bayes_split.subjects.results import Bayesian, results_of
 

@@ -81,7 +81,7 @@ class Settings:
     stages: int = 5
     family: str = DEFAULT_FAMILY
     scatter: float | None = None
-    priors: dict[str, dict[str, float]] = field(default_factory=dict)
+    priors: dict[str, dict[str, Any]] = field(default_factory=dict)
     unit: str = ""
     resolution: float | None = None
     min_stress: float | None = None
@@ -245,8 +245,18 @@ class Settings:
     def model(self, batches: Batches | None = None, groups: Sequence[Group] = ()) -> StrengthModel:
         """Return the model after these results, for other `batches` if they have been changed."""
         anchor, share = anchored(self.first_stress, self.design, groups)
-        own = self.family, anchor, self.question, self.scatter, self.priors
-        return StrengthModel.build(*own, share, batches or self.batches(), material=self.material)
+        batches = batches or self.batches()
+        return StrengthModel.build(
+            self.family,
+            anchor,
+            self.question,
+            scatter=self.scatter,
+            changes=self.priors,
+            share=share,
+            batches=batches,
+            material=self.material,
+            with_cuts=batches.measure_the_tail(groups),
+        )
 
     @property
     def limits(self) -> tuple[float, float]:

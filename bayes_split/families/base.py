@@ -35,6 +35,8 @@ class Family(ABC):
     priors: ClassVar[Mapping[str, Prior]] = {"spread": LogNormal(0.44, 1.3)}
     #: The spread divided by the standard deviation of log strength; None if it has no such tie.
     spread_per_scatter: ClassVar[float | None] = 3.2
+    #: Priors that take the place of those above where weakened specimens measure the tail.
+    priors_with_cuts: ClassVar[Mapping[str, Prior]] = {}
 
     @abstractmethod
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:

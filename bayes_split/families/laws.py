@@ -65,6 +65,11 @@ class BentParetoWeibull(ParetoWeibull):
         "theta": ScaledBeta(0.05, 1.2, 2.0, 3.0),
         "bend": ScaledBeta(0.7, 5.0, 1.0, 1.0),
     }
+    #: Cuts measure the tail, so it must be free to go on curving where they show that it does.
+    priors_with_cuts: ClassVar[Mapping[str, Prior]] = {
+        "theta": ScaledBeta(0.05, 3.0, 3.0, 2.0),
+        "bend": ScaledBeta(0.7, 5.0, 1.0, 6.0),
+    }
 
     def _corner(self, values: Values, xp: Ops) -> tuple[Array, Array]:
         """Return the body's score at the corner, and the square of the corner's width."""

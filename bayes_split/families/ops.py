@@ -39,6 +39,7 @@ class Ops:
     join: Callable[..., Array] = lambda parts: np.concatenate(parts, axis=-1)
     #: (vector, rows): their product
     times: Callable[..., Array] = np.matmul
+    rint: Callable[..., Array] = np.rint
 
     def softplus_inverse(self, x: Array) -> Array:
         """Return log(exp(x) - 1) without overflow."""

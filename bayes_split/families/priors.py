@@ -3,15 +3,73 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
 from scipy import special
 
-from bayes_split.errors import between, number, positive
+from bayes_split.errors import InputError, between, number, positive
 from bayes_split.families.ops import NUMPY, Array, Ops
+
+
+class Range(NamedTuple):
+    """Where a value can lie. Its coordinate is the value, its log or its logit, as in PyMC."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    def value(self, coordinate: Array, xp: Ops = NUMPY, ends: Array = None) -> Array:
+        """`ends` stand in for the finite ones, so that PyMC can hold those as data."""
+        low, high = ends or self
+        if self.low == -math.inf:
+            return coordinate
+        if self.high == math.inf:
+            return low + xp.exp(xp.clip(coordinate, -200.0, 200.0))
+        return low + (high - low) * xp.sigmoid(xp.clip(coordinate, -30.0, 30.0))
+
+    def coordinate(self, value: Array) -> Array:
+        if self.low == -math.inf:
+            return value
+        with np.errstate(divide="ignore"):
+            above = np.log(value - self.low).clip(-200)
+            return above if self.high == math.inf else above - np.log(self.high - value).clip(-200)
+
+    def log_jacobian(self, coordinate: Array, xp: Ops = NUMPY, ends: Array = None) -> Array:
+        """Return the log of the value's change with the coordinate."""
+        low, high = ends or self
+        if self.low == -math.inf:
+            return 0 * coordinate
+        if self.high == math.inf:
+            return coordinate
+        return xp.log(high - low) - xp.softplus(coordinate) - xp.softplus(-coordinate)
 
 
 class Prior(ABC):
     """A law for one coordinate, and the value that the coordinate stands for."""
+
+    #: Whether it is the value's logit that has the law, and is the variable in PyMC.
+    of_logit = False
+
+    @property
+    def support(self) -> Range:
+        """Where the variable that has the law lies."""
+        return Range()
+
+    @property
+    def domain(self) -> Range:
+        """Where the value makes sense. Another prior for it must keep within this."""
+        return Range(0.0, 1.0) if self.of_logit else self.support
+
+    @property
+    def in_pymc(self) -> tuple[str, dict[str, float]]:
+        """The law's name, and its parameters by PyMC's names."""
+        raise InputError(f"The prior {self} has no form in PyMC. Use LogNormal or ScaledBeta.")
+
+    def log_value(self, coordinate: Array) -> Array:
+        """Return the log of the value, which for a share stays exact near 1."""
+        if self.of_logit:
+            return -NUMPY.softplus(-np.minimum(coordinate, 300.0))
+        return np.log(self.value(coordinate))
 
     @abstractmethod
     def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
@@ -44,6 +102,11 @@ class Normal(Prior):
         between("a prior's sd", self.sd, 0, 20)
 
     @property
+    def in_pymc(self) -> tuple[str, dict[str, float]]:
+        name = "Normal" if self.support.low == -math.inf else "LogNormal"
+        return name, {"mu": self.numbers[0], "sigma": self.sd}
+
+    @property
     def numbers(self) -> tuple[float, float, float]:
         return self.median, self.sd, math.log(self.sd * math.sqrt(2 * math.pi))
 
@@ -52,7 +115,7 @@ class Normal(Prior):
         return -0.5 * ((coordinate - numbers[0]) / numbers[1]) ** 2 - numbers[2]
 
     def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
-        return coordinate
+        return self.support.value(coordinate, xp)
 
     def coordinate(self, probability: Array) -> Array:
         return self.numbers[0] + self.sd * special.ndtri(probability)
@@ -69,8 +132,9 @@ class LogNormal(Normal):
     def numbers(self) -> tuple[float, float, float]:
         return math.log(self.median), *super().numbers[1:]
 
-    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
-        return xp.exp(xp.clip(coordinate, -200.0, 200.0))
+    @property
+    def support(self) -> Range:
+        return Range(0.0)
 
 
 @dataclass(frozen=True)
@@ -88,8 +152,19 @@ class LogitNormal(Normal):
     def numbers(self) -> tuple[float, float, float]:
         return math.log((self.median - self.low) / (self.high - self.median)), *super().numbers[1:]
 
-    def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
-        return self.low + (self.high - self.low) * xp.sigmoid(xp.clip(coordinate, -30.0, 30.0))
+    @property
+    def support(self) -> Range:
+        return Range(self.low, self.high)
+
+    @property
+    def domain(self) -> Range:
+        return Range(float(math.floor(self.low)), float(math.ceil(self.high)))
+
+    @property
+    def in_pymc(self) -> tuple[str, dict[str, float]]:
+        normal = {"mu": self.numbers[0], "sigma": self.sd}
+        # Even from 0 to 1: PyMC's own LogitNormal is sampled without a transform.
+        return "ScaledLogitNormal", {"lower": self.low, "upper": self.high, **normal}
 
 
 @dataclass(frozen=True)
@@ -101,10 +176,15 @@ class LogitStudent(Prior):
 
     median: float
     scale: float
+    of_logit = True
 
     def __post_init__(self) -> None:
         between("a share's median", self.median, 0, 1)
         between("a prior's scale", self.scale, 0, 20)
+
+    @property
+    def in_pymc(self) -> tuple[str, dict[str, float]]:
+        return "StudentT", {"nu": 4.0, "mu": self.numbers[0], "sigma": self.scale}
 
     @property
     def numbers(self) -> tuple[float, float, float]:
@@ -136,8 +216,21 @@ class ScaledBeta(Prior):
         positive("a prior's a", self.a)
         positive("a prior's b", self.b)
 
+    @property
+    def support(self) -> Range:
+        return Range(self.low, self.high)
+
+    @property
+    def domain(self) -> Range:
+        return Range(0.0)
+
+    @property
+    def in_pymc(self) -> tuple[str, dict[str, float]]:
+        shape = {"alpha": self.a, "beta": self.b}
+        return "ScaledBeta", {"lower": self.low, "upper": self.high, **shape}
+
     def value(self, coordinate: Array, xp: Ops = NUMPY) -> Array:
-        return self.low + (self.high - self.low) * xp.sigmoid(coordinate)
+        return self.support.value(coordinate, xp)
 
     @property
     def numbers(self) -> tuple[float, float, float]:

@@ -1,7 +1,7 @@
 """Weighted posterior draws, and what can be read from them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from bayes_split.families.base import Law
 from bayes_split.families.ops import Array
+from bayes_split.families.priors import Prior
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.records import ORDINARY
@@ -32,6 +33,8 @@ class Posterior:
     sample_stats: dict[str, Array] = field(default_factory=dict)
     #: With lots, the results that place each one.
     of_lots: Trials | None = None
+    #: For a user's draws, which our priors may not span: the priors whose coordinates they are in.
+    scales: Mapping[str, Prior] | None = None
 
     @cached_property
     def weights(self) -> Array:
@@ -39,7 +42,12 @@ class Posterior:
 
     @cached_property
     def law(self) -> Law:
-        return self.model.law(self.coordinates)
+        return self.laws(slice(None))
+
+    def laws(self, places: Array) -> Law:
+        """Return the laws of some draws."""
+        model = self.model if self.scales is None else self.model.with_priors(self.scales)
+        return model.law(self.coordinates[:, places])
 
     @cached_property
     def log_point(self) -> Array:
@@ -57,7 +65,7 @@ class Posterior:
 
     def drawn(self, places: Array) -> Law:
         """Return the laws of some draws, by which the results can be judged lot by lot."""
-        law = self.model.law(self.coordinates[:, places])
+        law = self.laws(places)
         return law if self.of_lots is None else self.of_lots.with_lot_levels(self.model, law)
 
     def quantile(self, values: Array, probability: Array) -> Array:

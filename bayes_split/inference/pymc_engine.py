@@ -15,14 +15,13 @@ from numpy.random import Generator
 from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.stage_sampler import sampler_for
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.stage import build_stage_model, group_data, stage_data
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat
 from bayes_split.sampling.carried import MANY, Carried
-from bayes_split.sampling.compiling import COMPILING
 from bayes_split.sampling.diagnostics import CHAINS, DRAWS, Diagnostics, sampler_warning
-from bayes_split.sampling.nuts import Run, Sampler
+from bayes_split.sampling.nuts import Run
 from bayes_split.sampling.weights import effective_size, normalise, resample
 
 #: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
@@ -33,8 +32,6 @@ _LEAST_EFFICIENCY, _LEAST_IN_MANY = 0.6, 0.4
 _ENOUGH, _LONGER = 1100, 3
 #: Two samples agree if their quantiles are within so many standard errors.
 _AGREEMENT, _POINTS = 4.0, np.array([0.05, 0.5, 0.95])
-
-_samplers: dict[object, Sampler] = {}
 
 
 @dataclass(frozen=True)
@@ -49,32 +46,12 @@ def carry(previous: Posterior) -> Carried:
     return Carried.fit(previous.coordinates, previous.weights)
 
 
-def sampler_for(model: StrengthModel, trials: Trials) -> Sampler:
-    """Return the model's sampler, compiling it on first use. Any trials of their kind will do."""
-    # The priors' numbers are data, so only their kinds and ranges call for another compilation.
-    forms = tuple(
-        (name, type(p), *p.value(np.array([0.0, 1.0])).tolist()) for name, p in model.priors
-    )
-    key = (
-        model.family,
-        forms,
-        type(model.batches),
-        model.question.rises,
-        *group_data(model, trials),
-    )
-    with COMPILING:
-        if key not in _samplers:
-            stage = build_stage_model(model, trials, None, named=False)
-            _samplers[key] = Sampler(stage, [len(model.priors)])
-    return _samplers[key]
-
-
 def _run(
     guide: Posterior, trials: Trials, carried: Carried | None, rng: Generator, effort: _Effort
 ) -> Run:
     model, points = guide.model, guide.coordinates[:, resample(guide.weights, 2048)]
-    data = stage_data(model, trials, carried)
-    return sampler_for(model, trials).sample(data, points, rng, **vars(effort))
+    sampler, data = sampler_for(model, trials, carried)
+    return sampler.sample(data, points, rng, **vars(effort))
 
 
 def _watched(model: StrengthModel, points: Array) -> Array:

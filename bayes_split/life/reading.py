@@ -1,7 +1,6 @@
 """Stress-life results from a table."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,21 +10,25 @@ from bayes_split.errors import InputError
 from bayes_split.families.ops import Array
 from bayes_split.messages import S
 from bayes_split.tables import TrialTable, read_trials
+from bayes_split.tables.source import Tabular, path_of
 from bayes_split.tables.table import row_list
 
 MOST_SPECIMENS = 5000
 
 
-def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]:
+def read_specimens(path: Tabular, **options: Any) -> tuple[TrialTable, Array]:
     """Return a table of lives, and its specimens' stress, cycles, outcome and row."""
     table = read_trials(path, lives=True, **options)
     if sum(group.specimens for group in table) > MOST_SPECIMENS:
-        raise InputError(f"{S.file(path)} has more than the limit of {MOST_SPECIMENS:,} lives.")
+        raise InputError(
+            f"{S.file(path_of(path))} has more than the limit of {MOST_SPECIMENS:,} lives."
+        )
     if any(
         group.weakened_to is not None or 0 < group.failures < group.specimens for group in table
     ):
         raise InputError(
-            f"{S.file(path)}: each row must be ordinary specimens with one life and one outcome."
+            f"{S.file(path_of(path))}: each row must be ordinary specimens "
+            "with one life and one outcome."
         )
     rows = [
         (g.stress, n, g.failures, row)
@@ -36,7 +39,7 @@ def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]
     for _, cycles, _, row in rows:
         if not 0 < cycles < 1e100:
             raise InputError(
-                f"{S.file(path)}, row {row}: a life must be above zero, not {cycles:g}."
+                f"{S.file(path_of(path))}, row {row}: a life must be above zero, not {cycles:g}."
             )
     if again := [row for group, row in zip(table, table.rows or []) if group.survived]:
         text = f"Left out {row_list(again)}: a retested run-out's life is not a new specimen's."
@@ -44,7 +47,7 @@ def read_specimens(path: str | Path, **options: Any) -> tuple[TrialTable, Array]
     return table, np.array(rows).T
 
 
-def read_lives(path: str | Path, **options: Any) -> Lives:
+def read_lives(path: Tabular, **options: Any) -> Lives:
     """Read a stress-life table. The options are those of `read_trials`."""
     table, (stress, cycles, failed, row) = read_specimens(path, **options)
     return Lives(

@@ -19,7 +19,7 @@ from scipy import special
 
 from bayes_split.batches.base import ALMOST_ALL, Batches
 from bayes_split.families.base import Law, Values, log_between
-from bayes_split.families.ops import NUMPY, Array
+from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.model import lots
 from bayes_split.model.strength import StrengthModel
 from bayes_split.question import Question
@@ -27,7 +27,7 @@ from bayes_split.records import Group
 
 #: Groups evaluated at once; it bounds memory on tables with very many stresses.
 _BLOCK = 24
-#: Taken from a log share, this leaves none.
+#: Subtracted from a log share to make the share zero.
 _NEVER = 1000.0
 
 
@@ -164,19 +164,16 @@ class Trials:
     def _blocks(self) -> list["Trials"]:
         return [self[start : start + _BLOCK] for start in range(0, len(self), _BLOCK)]
 
-    def vectors(
-        self, model: StrengthModel, brackets: bool = False, apart: bool = False
-    ) -> dict[str, Array]:
-        """Return what `log_terms` takes. With `brackets`, it has their vectors even if unused."""
+    def vectors(self, model: StrengthModel) -> dict[str, Array]:
+        """Return what `log_terms` takes."""
         lower, own = self.lower_stress > 0, np.arange(len(self))
         ends = (
             (self.stress, self.lower_stress),
             (self.marks, self.marks),
             (self.cycles, self.lower_cycles),
         )
-        stress, marks, cycles = (np.r_[upper, low[lower]] for upper, low in ends)
-        columns = model.columns(stress, marks, cycles, apart)
-        if not (brackets or lower.any()):
+        columns = model.columns(*(np.r_[upper, low[lower]] for upper, low in ends))
+        if not lower.any():
             return columns
         places = np.where(lower, len(self) + np.cumsum(lower) - 1, own)
         return {**columns, "upper": own, "lower": places, "open": 1.0 - lower}
@@ -266,12 +263,17 @@ class Trials:
 
 def log_terms(model: StrengthModel, law: Law, vectors: Values) -> tuple[Array, Array]:
     """Return each binomial's log share, and log P at the lower ends if there are any."""
-    xp, shares = law.xp, model.log_shares(law, vectors)
+    shares = model.log_shares(law, vectors)
     if "lower" not in vectors:
         return shares, None
     upper, lower = shares[vectors["upper"]], shares[vectors["lower"]]
-    start = lower - _NEVER * (vectors["open"][:, None] if xp is NUMPY else vectors["open"])
-    return xp.minimum(log_between(start, upper, xp) - xp.log1mexp(start), ALMOST_ALL), lower
+    return log_share_of_survivors(lower, upper, vectors["open"][:, None], NUMPY), lower
+
+
+def log_share_of_survivors(lower: Array, upper: Array, is_first_test: Array, xp: Ops) -> Array:
+    """Return log((P(upper) - P(lower)) / (1 - P(lower))). A first test has no lower end."""
+    start = lower - _NEVER * is_first_test
+    return xp.minimum(log_between(start, upper, xp) - xp.log1mexp(start), ALMOST_ALL)
 
 
 def log_complement(log_share: Array) -> Array:

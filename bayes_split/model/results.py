@@ -146,13 +146,8 @@ def _lots(groups: Sequence[Group], model: StrengthModel) -> list[Sequence[int]]:
     return [[i for i, g in enumerate(groups) if g.lot == name] for name in lot_names(groups)]
 
 
-def evidence(
-    stages: Sequence[Sequence[Group]], model: StrengthModel
-) -> tuple[list[Trials], Trials]:
-    """Return each stage's results as the likelihood takes them, and all of them together."""
-    groups = [group for stage in stages for group in stage]
-    groups = linked(groups) if model.question.rises else groups
-    check_results(groups, model)
+def rows_of(groups: Sequence[Group], model: StrengthModel) -> list[Row | None]:
+    """Return each result as the likelihood takes it, or None. Retests must be linked."""
     rows: list[Row | None] = [None] * len(groups)
     exact, weak_end, each_lot = have_lives(groups), broke_there(groups), _lots(groups, model)
     for lot, places in enumerate(each_lot, model.question.lots):
@@ -167,6 +162,17 @@ def evidence(
             found = map(_row, own, continued(own))
         for place, row in zip(places, found):
             rows[place] = row and row._replace(lot=lot)
+    return rows
+
+
+def evidence(
+    stages: Sequence[Sequence[Group]], model: StrengthModel
+) -> tuple[list[Trials], Trials]:
+    """Return each stage's results as the likelihood takes them, and all of them together."""
+    groups = [group for stage in stages for group in stage]
+    groups = linked(groups) if model.question.rises else groups
+    check_results(groups, model)
+    rows = rows_of(groups, model)
     ends = np.cumsum([0, *map(len, stages)]).tolist()
     parts = [*(rows[start:end] for start, end in itertools.pairwise(ends) if end > start), rows]
     *each, whole = (Trials.pooled(filter(None, part)).usable(model.batches) for part in parts)

@@ -1,150 +1,138 @@
-"""One stage as a PyMC model.
+"""One stage as a PyMC model. With the default family and exact cuts it is
 
-Everything that changes between stages enters through `pm.Data`: the stage's groups, and the mixture
-that carries the last posterior forward. So one compiled model serves a whole campaign.
+    share_logit ~ StudentT      the share that fails at the anchor stress
+    spread      ~ LogNormal     how far the 0.1% point lies below the 25% point
+    theta, bend ~ ScaledBeta    the shape of the tail
+
+    P        = F(stress) / F(weakened_to)
+    failures ~ Binomial(specimens, P)
+
+F is the family's law with those values. Each other kind of batch has its own P and adds its own
+unknowns; lives add those of the S-N curve. Lots add `lot_score ~ Normal(0, 1)`, which moves each
+lot's F. A retest's P is that among the survivors of its first test. For lives and strengths,
+`failures` are those by the test's limit, and a second binomial says where each then lay:
+
+    within_bracket ~ Binomial(bracketed, (P(upper end) - P(lower end)) / P)
+
+After the first stage one joint law stands above the same names: a mixture that is fitted to the
+last posterior's draws. Its small error is taken out again by a potential,
+
+    correction = log(first priors * earlier likelihoods / carried_prior)
+
+Every number is `pm.Data`, so a model compiles once and serves any campaign of its kind.
 """
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pytensor.gradient import disconnected_grad
 
 from bayes_split.batches.base import ALMOST_ALL
-from bayes_split.families.base import Law, Values
+from bayes_split.families.base import Law, Values, log_between
 from bayes_split.families.ops import Array
-from bayes_split.model import lots
-from bayes_split.model.likelihood import Trials, log_terms
-from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.carried import COMPONENTS, Carried, bent_back, straightened
-from bayes_split.sampling.mixture import FREEDOM, log_components
+from bayes_split.model import lots, stage_priors
+from bayes_split.model.likelihood import Trials, log_share_of_survivors
+from bayes_split.model.stage_data import OF_EACH_GROUP, for_stage, scalar_data, stage_data
+from bayes_split.model.strength import StrengthModel, rounded_log
+from bayes_split.sampling.carried import Carried
 from bayes_split.sampling.tensor_ops import PYTENSOR
 
+#: Each binomial by its name: its size, its log share and what was seen.
+Binomials = dict[str, tuple[Array, Array, Array]]
 
-def _prior_data(model: StrengthModel, carried: Carried | None) -> dict[str, Array]:
-    own = carried or Carried.none(len(model.priors))
-    mixture = own.mixture
-    # Components are repeated to a fixed number: a fixed shape compiles much sooner.
-    slots = np.arange(COMPONENTS) % len(mixture.weights)
+
+def law_in(stage: pm.Model, model: StrengthModel) -> Law:
+    """Return the law of strength that a stage's named variables give."""
+    unknowns = {name: stage[name] for name in model.names}
+    return model.law_of(unknowns, pt.minimum(pt.log(unknowns["share"]), -1e-130), PYTENSOR)
+
+
+def _log_shares(model: StrengthModel, law: Law, data: Values) -> Array:
+    """Return log P at each of the stage's tests."""
+
+    def log_ratio(stress: Array) -> Array:
+        return rounded_log(stress / data["anchor"], PYTENSOR)
+
+    tests = {"levels": log_ratio(data["stress"]), "at": data.get("test_of_end", slice(None))}
+    if model.question.life:
+        tests["log_lives"] = pt.log(data["cycles"] / data["anchor_life"])
+    if model.question.lots:
+        score = pm.modelcontext(None)["lot_score"][data["lot_of_test"]]
+        law = lots.at_level(law, law.level + lots.between(law) * score)
+    marks = model.batches.stage_columns(data, log_ratio, PYTENSOR)
+    return model.log_shares(law, {**data, **tests, **marks})
+
+
+def _binomials(model: StrengthModel, law: Law, data: Values) -> Binomials:
+    at_ends = _log_shares(model, law, data)
+    log_p = at_ends[data["group_end"]] if "group_end" in data else at_ends
+    if "survived_end" in data:
+        survived = at_ends[data["survived_end"]]
+        log_p = log_share_of_survivors(survived, log_p, data["is_first_test"], PYTENSOR)
+    found = {"failures": (data["specimens"], log_p, data["observed_failures"])}
+    if "bracketed" in data:
+        inside = log_between(at_ends[data["lower_end"]], at_ends[data["upper_end"]], PYTENSOR)
+        side = log_p[data["bracket_group"]]
+        if model.question.upper:  # there it is the strong specimens whose values count
+            side = pt.switch(data["is_above_limit"], pt.log1mexp(side), side)
+        within = pt.minimum(inside - side, ALMOST_ALL)
+        found["within_bracket"] = data["bracketed"], within, data["bracketed"]
+    return found
+
+
+def _logit(log_p: Array) -> Array:
+    return log_p - pt.log1mexp(log_p)
+
+
+def _as_data(arrays: Values, prefix: str = "") -> dict[str, Array]:
+    by_group: tuple[str, ...] = () if prefix else OF_EACH_GROUP
+    if not prefix and "test_of_end" not in arrays:
+        by_group = tuple(name for name, values in arrays.items() if values.ndim)
     return {
-        "carried": np.array(float(carried is not None)),
-        "first_prior": model.prior_numbers,
-        "prior_log_heights": (mixture.log_heights - np.log(np.bincount(slots)))[slots],
-        "prior_means": mixture.means[slots],
-        "prior_whiteners": mixture.whiteners[slots],
-        "prior_shear": own.shear,
+        name: pm.Data(prefix + name, values, dims="group" if name in by_group else None)
+        for name, values in arrays.items()
     }
-
-
-def _by_cell(model: StrengthModel, trials: Trials) -> tuple[Trials, dict[str, Array]]:
-    """Return each lot's results once for each of its nodes, and vectors that tell them apart."""
-    cells = trials.cells(model)
-    count, each = cells["node"].shape
-    rows = [np.flatnonzero(trials.lots == lot) for lot in trials.by_lot for _ in range(each)]
-    repeated, cell = (
-        trials[np.concatenate(rows)],
-        np.repeat(np.arange(len(rows)), list(map(len, rows))),
-    )
-    return repeated, {
-        **{f"cell_{name}": column.ravel() for name, column in cells.items()},
-        "group_cell": cell,
-        "level_cell": np.r_[cell, cell[repeated.lower_stress > 0]],
-        "lots": np.arange(count),
-    }
-
-
-def group_data(model: StrengthModel, trials: Trials) -> dict[str, Array]:
-    cells: dict[str, Array] = {}
-    if apart := bool(trials.lots.any()):
-        trials, cells = _by_cell(model, trials)
-    counts = {"specimens": trials.specimens, "observed_failures": trials.failures, **cells}
-    vectors = trials.vectors(model, model.question.life is not None or apart, apart)
-    if "lower" in vectors:
-        counts["new_specimens"] = trials.specimens * trials.from_new.astype(np.int64)
-        counts["none_below"] = 0 * trials.specimens
-    return vectors | counts
-
-
-def stage_data(model: StrengthModel, trials: Trials, carried: Carried | None) -> dict[str, Array]:
-    """Return the values of the model's `pm.Data`. With nothing carried, the first prior holds."""
-    return _prior_data(model, carried) | group_data(model, trials)
-
-
-def _coordinates(model: StrengthModel, parameters: list[Array]) -> Array:
-    size = len(model.priors)
-
-    def logp(value: Array, *given: Array) -> Array:
-        carried, first, heights, means, whiteners, shear = given
-        straight = straightened(value, shear, PYTENSOR)
-        distances = ((whiteners * (straight - means)[:, None, :]).sum(axis=2) ** 2).sum(axis=1)
-        # Student tails fall slowly enough for the plain sum not to underflow.
-        mixture = pt.log(pt.exp(log_components(heights, distances, size, pt.log1p)).sum())
-        return carried * mixture + (1 - carried) * model.log_prior(value, PYTENSOR, first)
-
-    def random(*given: Array, rng: np.random.Generator, **options: Array) -> Array:
-        carried, _, heights, means, whiteners, shear = given
-        shape = tuple(() if options["size"] is None else options["size"])
-        if not carried.any():
-            return np.moveaxis(model.prior_coordinates(rng.random((size, *shape))), 0, -1)
-        factors = np.linalg.inv(whiteners.reshape(-1, size, size))
-        weights = np.exp(heights.ravel()) * np.linalg.det(factors)
-        chosen = rng.choice(len(weights), size=shape, p=weights / weights.sum())
-        radius = np.sqrt(rng.chisquare(FREEDOM, (*shape, 1, 1)) / FREEDOM)
-        standard = rng.standard_normal((*shape, size, 1)) / radius
-        straight = means.reshape(-1, size)[chosen] + (factors[chosen] @ standard)[..., 0]
-        return bent_back(straight, shear.reshape(-1, size))
-
-    def start(_variable: Array, _size: Array, *given: Array) -> Array:
-        carried, *_, shear = given
-        centre = model.prior_coordinates(np.full(size, 0.5))
-        return pt.switch(carried, shear[0], centre)
-
-    return pm.CustomDist(
-        "coordinates",
-        *parameters,
-        logp=logp,
-        random=random,
-        support_point=start,
-        signature="(),(d,n),(k),(k,d),(k,d,d),(r,d)->(d)",
-        dims="coordinate",
-    )
-
-
-def _binomial(name: str, specimens: Array, log_share: Array, failures: Array) -> None:
-    logit = log_share - pt.log1mexp(log_share)
-    pm.Binomial(
-        name, n=specimens, logit_p=logit, observed=failures, shape=specimens.shape, dims="group"
-    )
-
-
-def _lots_likelihood(model: StrengthModel, law: Law, data: Values) -> None:
-    """Add the same binomials, with each lot's level integrated out."""
-    cells = {name.removeprefix("cell_"): v for name, v in data.items() if name.startswith("cell_")}
-    levels, log_weights = lots.nodes(law, cells)
-    log_share, lower = log_terms(model, lots.at_level(law, levels[data["level_cell"]]), data)
-    failures = data["observed_failures"]
-    terms = failures * log_share + (data["specimens"] - failures) * pt.log1mexp(log_share)
-    terms = terms + data["new_specimens"] * pt.log1mexp(pt.minimum(lower, ALMOST_ALL))
-    each = log_weights + PYTENSOR.sum_by(terms, data["group_cell"], levels)
-    each = each.reshape((data["lots"].shape[0], -1))
-    most = disconnected_grad(each.max(axis=1))
-    pm.Potential("failures", (most + pt.log(pt.exp(each - most[:, None]).sum(axis=1))).sum())
 
 
 def build_stage_model(
-    model: StrengthModel, trials: Trials, carried: Carried | None, named: bool = True
+    model: StrengthModel, trials: Trials, carried: Carried | None, earlier: Trials | None = None
 ) -> pm.Model:
-    """Return the model of `trials`; if `named`, with the allowable stress and the parameters."""
-    with pm.Model(coords={"coordinate": model.names, "group": range(len(trials))}) as stage:
-        prior = [pm.Data(k, v, shape=v.shape) for k, v in _prior_data(model, carried).items()]
-        data = {k: pm.Data(k, v) for k, v in group_data(model, trials).items()}
-        law = model.law(_coordinates(model, prior), PYTENSOR)
-        for name, value in model.variables(law).items() if named else ():
-            pm.Deterministic(name, pt.as_tensor_variable(value))
-        if "lots" in data:
-            _lots_likelihood(model, law, data)
-            return stage
-        log_share, lower = log_terms(model, law, data)
-        _binomial("failures", data["specimens"], log_share, data["observed_failures"])
-        if lower is not None:
-            _binomial("failures_below_bracket", data["new_specimens"], lower, data["none_below"])
+    """Return the model of `trials`, under the first priors or a prior `carried` from `earlier`.
+
+    Without `earlier` there is no correction: our own engine makes that one by weighting its draws.
+    """
+    with pm.Model(coords={"group": np.arange(1, len(trials) + 1)}) as stage:
+        scalars = _as_data(scalar_data(model))
+        if carried is None:
+            stage_priors.first_priors(model, scalars)
+        else:
+            stage.add_coord("unknown", model.names)
+            numbers = stage_priors.carried_numbers(carried, as_data=earlier is None)
+            stage_priors.carried_prior(model, scalars, numbers)
+        law, own = law_in(stage, model), for_stage(model, trials)
+        data = scalars | _as_data(stage_data(own, trials))
+        if model.question.lots:
+            stage.add_coord("lot", list(trials.by_lot))
+            pm.Normal("lot_score", dims="lot")
+        for name, (size, log_p, seen) in _binomials(own, law, data).items():
+            dims = "group" if name == "failures" else None
+            pm.Binomial(
+                name, size, logit_p=_logit(log_p), observed=seen, shape=size.shape, dims=dims
+            )
+        if carried is not None and earlier is not None:
+            before = for_stage(model, earlier)
+            data = scalars | _as_data(stage_data(before, earlier), "earlier_")
+            correction = stage_priors.log_first_over_carried(model, scalars, numbers)
+            for size, log_p, seen in _binomials(before, law, data).values():
+                correction += pm.logp(pm.Binomial.dist(size, logit_p=_logit(log_p)), seen).sum()
+            pm.Potential("correction", correction)
     return stage
+
+
+def add_answers(stage: pm.Model, model: StrengthModel, marks: Values) -> None:
+    """Add `allowable_stress` and the family's textbook parameters; and `marks` for its draws."""
+    with stage:
+        for name, value in marks.items():
+            pm.Data(name, value)
+        for name, value in model.variables(law_in(stage, model), stage["anchor"]).items():
+            if name not in stage.named_vars:
+                pm.Deterministic(name, pt.as_tensor_variable(value))

@@ -13,7 +13,9 @@ from bayes_split.batches.cuts import ExactCuts, NoCuts
 from bayes_split.batches.unseen import TwoCauses, either
 from bayes_split.curves.two_slope import AtLife, curve_priors
 from bayes_split.errors import InputError, between, one_of, positive
+from bayes_split.families import distributions
 from bayes_split.families.base import Family, Law, Values
+from bayes_split.families.distributions import Distribution
 from bayes_split.families.materials import Material, get_material
 from bayes_split.families.ops import NUMPY, Array, Ops
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior
@@ -31,7 +33,16 @@ TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
 LOTS_ANCHOR_PRIOR = LogitStudent(0.5, 8.0)
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
-_STATED = ("anchor", "question", "scatter", "changes", "batches", "anchor_life", "life_factor")
+_STATED = (
+    "anchor",
+    "question",
+    "scatter",
+    "changes",
+    "batches",
+    "anchor_life",
+    "life_factor",
+    "with_cuts",
+)
 
 #: What the priors are called for a reader.
 PRIOR_NAMES = {
@@ -41,7 +52,12 @@ PRIOR_NAMES = {
     "bend": "tail stretch",
     "c": "tail index",
 }
-PriorChanges = Mapping[str, Mapping[str, float]]
+PriorChanges = Mapping[str, Mapping[str, Any]]
+
+
+def rounded_log(ratio: Array, xp: Ops = NUMPY) -> Array:
+    """Return a logarithm, rounded so that a change of unit changes no bit of it."""
+    return xp.rint(xp.log(ratio) * 2.0**36) / 2.0**36 + 0.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +75,10 @@ class StrengthModel:
     life_factor: float = 1.0
     material: Material | None = None
     changes: PriorChanges = field(default_factory=dict, compare=False)
+    #: Whether weakened specimens measure the tail.
+    with_cuts: bool = False
+    #: The prior on `share` before any change.
+    share: Prior = field(default=FIRST_STRESS_PRIOR, compare=False)
 
     @classmethod
     def build(
@@ -73,10 +93,13 @@ class StrengthModel:
         anchor_life: float | None = None,
         life_factor: float = 1.0,
         material: str | None = None,
+        with_cuts: bool = False,
     ) -> "StrengthModel":
         """Return a family under its own priors, which a material, a scatter and `changes` alter."""
         chosen = get_family(family) if isinstance(family, str) else family
-        chosen = chosen.for_named(changes := changes or {})
+        changes = changes or {}
+        adjusted = [name for name, change in changes.items() if not _is_distribution(change)]
+        chosen = chosen.for_named(adjusted)
         chosen = chosen.for_upper_tail() if question.upper else chosen
         priors = {"share": share, **chosen.priors, **batches.priors}
         anchor_life = anchor_life or question.life or 1.0
@@ -91,19 +114,31 @@ class StrengthModel:
             if not question.rises:
                 raise InputError(f"{S.material} is for strengths, so it takes no {S.falling}.")
             priors |= known.priors(chosen, not question.upper)
+        if with_cuts and chosen.priors_with_cuts.keys().isdisjoint(adjusted):
+            priors |= chosen.priors_with_cuts
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
             if spread := chosen.spread_for(log_sd, priors):
                 priors["spread"] = LogNormal(spread, _SCATTER_SD)
-        for name, change in changes.items():
-            priors[name] = _changed(name, priors[one_of("prior", name, priors)], change)
-        own = chosen, positive("stress", anchor), question, tuple(priors.items()), scatter, batches
-        return cls(*own, anchor_life, life_factor, known, changes)
+        return cls(
+            family=chosen,
+            anchor=positive("stress", anchor),
+            question=question,
+            priors=tuple(_changed(priors, changes).items()),
+            scatter=scatter,
+            batches=batches,
+            anchor_life=anchor_life,
+            life_factor=life_factor,
+            material=known,
+            changes=changes,
+            with_cuts=with_cuts,
+            share=share,
+        )
 
     def restated(self, **stated: Any) -> "StrengthModel":
         """Return the model with other arguments of `build`."""
         kept: dict[str, Any] = {name: getattr(self, name) for name in _STATED}
-        kept |= {"family": self.family.name, "share": self.priors[0][1]}
+        kept |= {"family": self.family.name, "share": self.share}
         kept["material"] = self.material and self.material.name
         return self.build(**kept | stated)
 
@@ -144,19 +179,21 @@ class StrengthModel:
         return [name for name, _ in self.priors]
 
     def log_ratio(self, stress: Array) -> Array:
-        """Return log(stress / anchor), rounded so that a change of unit changes no bit of it."""
-        return np.rint(np.log(stress / self.anchor) * 2.0**36) / 2.0**36 + 0.0
+        """Return log(stress / anchor)."""
+        return rounded_log(stress / self.anchor)
 
     def stress(self, log_ratio: Array) -> Array:
         """Return the stress in the user's unit."""
         return self.anchor * np.exp(np.clip(log_ratio, -200, 200))
 
-    def law(self, coordinates: Array, xp: Ops = NUMPY) -> Law:
+    def law(self, coordinates: Array) -> Law:
         """Return the laws at `coordinates`, whose first axis runs over the priors."""
-        values = {
-            name: prior.value(coordinates[i], xp) for i, (name, prior) in enumerate(self.priors)
-        }
-        level = self.family.score(-xp.softplus(-xp.minimum(coordinates[0], 300.0)), values, xp)
+        values = {name: prior.value(own) for (name, prior), own in zip(self.priors, coordinates)}
+        return self.law_of(values, self.priors[0][1].log_value(coordinates[0]), NUMPY)
+
+    def law_of(self, values: Values, log_share: Array, xp: Ops) -> Law:
+        """Return the laws with these values of the unknowns, and this log of their `share`."""
+        level = self.family.score(log_share, values, xp)
         kind = TwoCauses if "unseen_share" in values else Law
         slope = self.family.slope(level, values, xp)
         own = self.family, values, level, slope if self.question.rises else -slope, xp
@@ -204,14 +241,20 @@ class StrengthModel:
         unseen = law.log_unseen(columns["levels"])[columns["at"]]
         return either(self.batches.log_shares(law.seen, columns), unseen, law.xp)
 
-    @property
-    def prior_numbers(self) -> Array:
-        return np.array([prior.numbers for _, prior in self.priors], dtype=float)
+    def log_prior(self, coordinates: Array) -> Array:
+        priors = zip((prior for _, prior in self.priors), coordinates)
+        return sum(prior.log_density(own, prior.numbers, NUMPY) for prior, own in priors)
 
-    def log_prior(self, coordinates: Array, xp: Ops = NUMPY, numbers: Array = None) -> Array:
-        numbers = self.prior_numbers if numbers is None else numbers
-        priors = enumerate(prior for _, prior in self.priors)
-        return sum(prior.log_density(coordinates[i], numbers[i], xp) for i, prior in priors)
+    @property
+    def drawn_names(self) -> list[str]:
+        """The names of the variables that have the priors, as PyMC calls them."""
+        return [f"{name}_logit" if prior.of_logit else name for name, prior in self.priors]
+
+    @property
+    def users_priors(self) -> dict[str, Prior]:
+        """The priors that a user gave as distributions."""
+        named = zip(self.drawn_names, self.priors)
+        return {name: prior for name, (_, prior) in named if isinstance(prior, Distribution)}
 
     def prior_coordinates(self, uniforms: Array) -> Array:
         """Map points of the unit cube to the prior."""
@@ -235,11 +278,11 @@ class StrengthModel:
         found = self.log_shares(law, columns)[0]
         return found.reshape(np.shape(law.level)) if law.xp is NUMPY else found
 
-    def variables(self, law: Law) -> dict[str, Array]:
+    def variables(self, law: Law, anchor: Array = None) -> dict[str, Array]:
         """Return the allowable stress, the sampled values and the family's own parameters."""
-        log_point = law.xp.clip(self.log_point(law), -200.0, 200.0)
-        allowable = self.anchor * law.xp.exp(log_point)
-        own = {} if self.question.life else self.family.parameters(law, self.anchor)
+        anchor = self.anchor if anchor is None else anchor
+        allowable = anchor * law.xp.exp(law.xp.clip(self.log_point(law), -200.0, 200.0))
+        own = {} if self.question.life else self.family.parameters(law, anchor)
         own = {name: abs(value) for name, value in own.items()} if not self.question.rises else own
         return {"allowable_stress": allowable, **law.values, **own}
 
@@ -285,15 +328,37 @@ class StrengthModel:
                 f"The S-N curve is a line of slope k (90% sure: {' to '.join(ends)}), which may "
                 "flatten beyond a knee, where the scatter may differ."
             )
+        lines += [f"The prior on {name} is yours: {p}." for name, p in self.users_priors.items()]
         return lines
 
     def __str__(self) -> str:
         return "\n".join(self.describe())
 
 
-def _changed(name: str, prior: Any, change: Mapping[str, float]) -> Prior:
+def _is_distribution(change: Any) -> bool:
+    return isinstance(change, Mapping) and distributions.KEY in change
+
+
+def _adjusted(name: str, prior: Any, change: Mapping[str, float]) -> Prior:
     if not isinstance(change, Mapping):
-        raise InputError(f"The prior {name} takes a table of {', '.join(asdict(prior))}.")
+        raise InputError(
+            f"The prior {name} takes a PyMC distribution, such as pm.Gamma.dist(2, 10), or a table "
+            f"of {', '.join(asdict(prior))}."
+        )
     for key in change:
         one_of(f"setting of the prior {name}", key, asdict(prior))
     return replace(prior, **change)
+
+
+def _changed(priors: Mapping[str, Prior], changes: PriorChanges) -> dict[str, Prior]:
+    if {"share", "share_logit"} <= changes.keys():
+        raise InputError("Give a prior on share or on share_logit, not on both.")
+    found = dict(priors)
+    for name, change in changes.items():
+        of_logit = one_of("prior", name, [*priors, "share_logit"]) == "share_logit"
+        unknown = "share" if of_logit else name
+        if _is_distribution(change):
+            found[unknown] = distributions.from_table(name, change, priors[unknown], of_logit)
+        else:
+            found[unknown] = _adjusted(name, priors[unknown], change)
+    return found

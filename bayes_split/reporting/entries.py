@@ -114,6 +114,8 @@ def _entry_text(entry: Mapping[str, Any], unit: str) -> str:
             return "finish now"
         case {"type": "precision", "precision": wanted}:
             return f"finish at a precision of {percent(wanted)}" if wanted else "run every stage"
+        case {"type": "advice"}:
+            return f"advice from the user's own draws: {amount(entry['stress'], unit, 6)}"
         case {"type": "undo"}:
             return f"undo of entry {entry['undoes']}"
     return "a flaw calibration"

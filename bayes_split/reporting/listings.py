@@ -5,7 +5,7 @@ from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
 from bayes_split.answer import Listing, rounded
 from bayes_split.families.registry import get_family
 from bayes_split.records import Step
-from bayes_split.sampling.diagnostics import Diagnostics
+from bayes_split.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.wording import (
     amount,
     counted,
@@ -112,6 +112,9 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
 
 def sampler_line(diagnostics: Diagnostics) -> str:
     """Return the engine's diagnostics as a sentence."""
+    if diagnostics.engine == USERS:
+        r_hat = "" if diagnostics.r_hat is None else f"R-hat {diagnostics.r_hat:.3f}, "
+        return f"Your own draws: {r_hat}bulk ESS {diagnostics.ess:.0f}"
     if diagnostics.r_hat is None:
         return f"Importance sampling: effective sample size {diagnostics.ess:.0f}"
     text = (

@@ -170,10 +170,12 @@ def campaign_record(campaign: Campaign) -> Record:
     tallies = {
         "corrected": sum(bool(result.correction) and not result.void for result in state.results),
         "voided": sum(result.void for result in state.results),
-        "undone": sum(entry["undone"] for entry in log),
+        "undone": sum(entry["undone"] and entry["type"] != "advice" for entry in log),
     }
     facts["Changes"] = ", ".join(f"{n} {word}" for word, n in tallies.items() if n) or "none"
     facts |= {"Lost parts": listed(state.lost)} if state.lost else {}
+    if own := [entry["line"] for entry in log if entry["type"] == "advice" and not entry["undone"]]:
+        facts["Advice"] = f"from the user's own draws, in entry {listed(own)}"
     changes = [e for e in log if e["undone"] or e["type"] == "correction"]
     title = "Corrections and undone entries"
     listings = [

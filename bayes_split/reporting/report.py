@@ -131,7 +131,7 @@ def report_of(
         checks=listings.check_listings(analysis, confidence),
         stamps={
             "Sampler": listings.sampler_line(analysis.diagnostics),
-            "Engine and seed": f"{history.engine}, seed {history.seed}",
+            "Engine and seed": f"{analysis.diagnostics.engine}, seed {history.seed}",
             RESULTS_HASH: data_hash(analysis._evidence),
             **({"SHA-256 of the survey": survey.digest} if survey else {}),
             "Settings": json.dumps(analysis._recipe, ensure_ascii=False),

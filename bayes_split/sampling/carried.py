@@ -58,12 +58,6 @@ class Carried:
         care = 1 + (size >= MANY)
         return cls(Mixture.fit(straight, np.full(_DRAWS, 1 / _DRAWS), COMPONENTS, care), shear)
 
-    @classmethod
-    def none(cls, size: int) -> "Carried":
-        """Return a stand-in of the right shape."""
-        normal = Mixture(np.ones(1), np.zeros((1, size)), np.eye(size)[None])
-        return cls(normal, np.zeros((3 + 2 * size, size)))
-
     def log_density(self, points: Array) -> Array:
         return self.mixture.log_density(straightened(points.T, self.shear).T)
 

@@ -59,11 +59,26 @@ def inference_data(
 ) -> Any:
     """Return the container that the installed ArviZ takes."""
     if _OLD:
-        data = az.from_dict(**groups, coords=coords, dims=dims)
+        usual = {name: group for name, group in groups.items() if name != "log_prior"}
+        data = az.from_dict(**usual, coords=coords, dims=dims)
+        if "log_prior" in groups:
+            data.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"]))
     else:
         data = az.from_dict(groups, coords=coords, dims=dims)
     data["posterior"].attrs.update(attrs)
     return data
+
+
+def with_ties_broken(predicted: Array, observed: Array, rng: np.random.Generator) -> Array:
+    """Return predictions (result, draw) whose LOO-PIT is uniform even where they tie with a result.
+
+    ArviZ 1 breaks ties at random. ArviZ 0.23 counts them all as below, which would put every
+    run-out at 1. So there a random share of them is raised, by the last bit.
+    """
+    if not _OLD:
+        return predicted
+    raised = (predicted == observed) & (rng.random(predicted.shape) > rng.random(observed.shape))
+    return np.where(raised, np.nextafter(predicted, np.inf), predicted)
 
 
 def write_netcdf(data: Any, path: Path) -> None:

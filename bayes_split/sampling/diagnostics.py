@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from bayes_split.wording import counted, percent
 
 ENGINES = ("pymc", "fast")
+#: What stands for the engine where the draws are a user's own.
+USERS = "user"
 CHAINS, DRAWS = 4, 1000
 _WORST_R_HAT, _LEAST_ESS = 1.01, 400
 #: With fewer effective draws beyond a bound, its true risk is unsure by over a third.

@@ -80,13 +80,14 @@ def _column(chains: list[Any], name: str, last: int) -> Array:
 
 
 class Sampler:
-    """Samples a model whose free variables are unconstrained scalars or vectors.
+    """Samples a model whose free variables are scalars or vectors, on their unconstrained scales.
 
     Each `pm.Data` must have a fixed shape or be a vector.
     NUTS moves in the white coordinates of a `frame`, which is data too.
     """
 
-    def __init__(self, model: pm.Model, sizes: list[int]) -> None:
+    def __init__(self, model: pm.Model, sizes: list[int], log_density: Array = None) -> None:
+        """`sizes` are those of the first free variables. Any others are out of `log_density`."""
         size = sum(sizes)
         fixed = [data for data in model.data_vars if None not in data.type.shape]
         columns = [data for data in model.data_vars if None in data.type.shape]
@@ -107,7 +108,8 @@ class Sampler:
             # Rounded, so that the order of a sum cannot change the draws that a seed gives.
             return pt.floor(both * _GRAIN + 0.5) / _GRAIN
 
-        graph = graph_replace(model.logp(), inputs, strict=False) + log_jacobian
+        log_density = model.logp() if log_density is None else log_density
+        graph = graph_replace(log_density, inputs, strict=False) + log_jacobian
         data = {variable.name: variable.get_value() for variable in model.data_vars}
         example = [np.zeros(size), self.pack(data, np.zeros((1 + BLOCKS * size, size)))]
         self.density = compile_once([white, packed], graph, with_gradient, example)

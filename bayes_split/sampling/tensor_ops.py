@@ -59,6 +59,7 @@ PYTENSOR = Ops(
     maximum=pt.maximum,
     minimum=pt.minimum,
     where=pt.switch,
+    rint=lambda x: pt.floor(x + 0.5),
     sigmoid=_double(pt.sigmoid),
     softplus=_double(pt.softplus),
     log1mexp=_double(pt.log1mexp),

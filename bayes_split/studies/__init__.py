@@ -1,5 +1,6 @@
 """Simulation studies of the methods, and the planner built on them."""
 
+from bayes_split.studies.lab import Lab
 from bayes_split.studies.labs import Correlated, Flawed, MeasuredParts
 from bayes_split.studies.methods import Method
 from bayes_split.studies.planning import plan
@@ -12,6 +13,7 @@ from bayes_split.studies.truths import Measured, Mixed, Reciprocal, Truth
 __all__ = [
     "Correlated",
     "Flawed",
+    "Lab",
     "Measured",
     "MeasuredParts",
     "Method",

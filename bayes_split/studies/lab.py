@@ -56,6 +56,10 @@ class Lab:
         own = shifts.setdefault(step.weakened_to, self.rng.normal(0, self.truth.cut_scatter / 2))
         return self.truth.test(step, self.rng, shifts[None] + own)
 
+    def failures(self, stress: float, specimens: int, weakened_to: float | None = None) -> int:
+        """Test specimens at a stress, and return how many failed."""
+        return self.test(Step(1, stress, weakened_to, specimens))
+
     def run(self, method: Sequential) -> Sequential:
         while not method.done:
             method.record(self.test(method.recommend()))

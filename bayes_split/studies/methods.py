@@ -1,11 +1,15 @@
 """Each method as a study runs it: from one starting guess and a budget, to an estimate."""
 
+import hashlib
+import inspect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
+import cloudpickle
 import numpy as np
 from scipy import optimize
 
@@ -192,14 +196,39 @@ KINDS: dict[str, Callable[..., Estimate]] = {
 
 @dataclass(frozen=True)
 class Method:
-    """A method in a study. The option ``family="matching"`` tells it each truth's family."""
+    """A method in a study. The option ``family="matching"`` tells it each truth's family.
+
+    `kind` names one of ours, or is your own function. That is called with a `Lab` and the options,
+    and returns an `Estimate` or just the stress.
+    """
 
     name: str
-    kind: str | None = None
+    kind: str | Callable[..., Estimate | float] | None = None
     options: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        one_of("kind of method", self.kind or self.name, KINDS)
+        if not callable(self.kind):
+            one_of("kind of method", self.kind or self.name, KINDS)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A function from a notebook cannot be imported by a worker, so it is sent whole.
+        return _unpacked, (cloudpickle.dumps((self.name, self.kind, self.options)),)
+
+    @property
+    def _identity(self) -> object:
+        """What changes when the method's numbers may. For a function, that is its code."""
+        if not callable(self.kind):
+            return self
+        try:
+            source = inspect.getsource(self.kind)
+        except (OSError, TypeError):
+            source = ""
+        return (
+            self.name,
+            self.options,
+            source,
+            hashlib.sha256(cloudpickle.dumps(self.kind)).digest(),
+        )
 
     def check(self) -> None:
         """Refuse a family that this process does not know: that is no failure of the method."""
@@ -212,4 +241,15 @@ class Method:
             if lab.truth.family is None:
                 raise InputError(f"The truth {lab.truth.name!r} names no family to match.")
             options["family"] = lab.truth.family
-        return KINDS[self.kind or self.name](lab, **options)
+        if not callable(self.kind):
+            return KINDS[self.kind or self.name](lab, **options)
+        found = self.kind(lab, **options)
+        if isinstance(found, Estimate):
+            return found
+        if not isinstance(found, Real):
+            raise TypeError(f"{self.name} must return an Estimate or a stress, not {found!r}.")
+        return Estimate(float(found), lab.truth.alpha, lab.specimens, 0, self.name)
+
+
+def _unpacked(packed: bytes) -> Method:
+    return Method(*cloudpickle.loads(packed))

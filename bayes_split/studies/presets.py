@@ -32,6 +32,12 @@ BRITTLE = Truth("weibull", stats.weibull_min(20, scale=400), "weibull-strength")
 FLAWED = Truth(
     "3% flawed", Mixed((0.97, 0.03), (stats.norm(400, 20), stats.norm(330, 30))), "weibull-strength"
 )
+#: Tails that go on curving, where the default family runs straight.
+LONG_TAILED = [
+    Truth("Student 6", stats.t(6, 700, 30)),
+    Truth("Student 4", stats.t(4, 700, 20)),
+    Truth("Laplace", stats.laplace(700, 25)),
+]
 
 _NORMAL = stats.norm(400, 20)
 #: Labs whose parts have a reading. In the last, 3% of parts are weak and the reading cannot tell.
@@ -96,7 +102,7 @@ def paper() -> list[Case]:
 
 
 def materials() -> list[Case]:
-    """Four materials under the default family, then a poor first stress."""
+    """Exact cuts on many materials under the default family, then a poor first stress."""
     truths = [STEEL, LOGNORMAL, BRITTLE, FLAWED]
     poor = [
         replace(STEEL, name=f"normal, first stress at {s:.0%}", first_share=s) for s in (0.01, 0.95)
@@ -107,6 +113,8 @@ def materials() -> list[Case]:
         Method("staircase, our fit", "staircase", {"analysis": "bayes"}),
     ]
     return [
+        *grid([STEEL, BRITTLE], [_BAYES], [100]),
+        *grid(LONG_TAILED, [_BAYES], [150]),
         *grid(truths, [_BAYES], (60, 250)),
         *grid(poor, [_BAYES], [250], 1000),
         *grid(truths, staircases, [250], _FEWER),

@@ -51,6 +51,8 @@ class Source:
     form: str
     warnings: tuple[str, ...] = ()
     looks: Looks = field(default_factory=Looks)
+    #: Whether the first row is known to be the header.
+    has_header: bool = False
 
 
 def fault(cell: Cell) -> str | None:

@@ -14,7 +14,7 @@ from bayes_split.tables.grid import Row, fault
 from bayes_split.tables.lots import stack_lots
 from bayes_split.tables.numbers import Cell, as_text, label, looks_numeric, read_number
 from bayes_split.tables.reshape import one_result_a_row
-from bayes_split.tables.source import read_source
+from bayes_split.tables.source import Tabular, path_of, read_source
 from bayes_split.tables.summaries import leave_out_summaries
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import Heading, fold, read_heading
@@ -88,7 +88,7 @@ def _unit_row(cells: list[Cell]) -> list[str] | None:
 
 
 def read_table(
-    path: str | Path,
+    path: Tabular,
     named: Sequence[str | None] = (),
     sheet: str | None = None,
     decimal: str | None = None,
@@ -101,17 +101,20 @@ def read_table(
     """Read a text table or a workbook. `named` are column names that the user gave."""
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"{S.decimal} is point or comma, not {decimal!r}.")
-    source = read_source(Path(path), sheet, encoding)
+    source, path = read_source(path, sheet, encoding), path_of(path)
     ruled = {number for number, cells in source.rows[:_SEARCHED_ROWS] if _is_rule(cells)}
     if ruled:
         source = replace(source, rows=[row for row in source.rows if row[0] not in ruled])
     if not source.rows:
         raise InputError(f"{S.file(path)} is empty.")
+    is_open = header_row is None and not source.has_header
     try:
-        source = one_result_a_row(source) if header_row is None else source
+        source = one_result_a_row(source) if is_open else source
     except InputError as error:
         raise InputError(f"{S.file(path)}: {error.message.template}") from None
-    if header_row is None:
+    if source.has_header:
+        index: int | None = 0
+    elif header_row is None:
         index = _header_index(source.rows, [name for name in named if name])
     else:
         index = _named_header(source.rows, header_row, path)
@@ -120,7 +123,8 @@ def read_table(
     form, headings = f"{source.form}, no header", [Heading(None)] * len(names)
     if index is not None:
         names = [" ".join(as_text(cell).split()) for cell in source.rows[index][1]]
-        form = f"{source.form}, header in row {source.rows[index][0]}"
+        form = source.form
+        form += "" if source.has_header else f", header in row {source.rows[index][0]}"
         headings = list(map(read_heading, names))
     if rows and index is not None and (units := _unit_row(rows[0][1])):
         rows, units = rows[1:], units + [""] * len(names)

@@ -1,21 +1,27 @@
 """From a file to rows of cells, whatever its form."""
 
+import datetime
 import io
 import itertools
+import math
+import os
 import zipfile
 from pathlib import Path
+from typing import Any
 
 from bayes_split.errors import Ambiguity, InputError
 from bayes_split.messages import S
 from bayes_split.tables.grid import MOST_BYTES, MOST_INFLATED_BYTES, Looks, Source, fault, filled
 from bayes_split.tables.numbers import clean, looks_numeric
 from bayes_split.tables.ods import ods_sheets
-from bayes_split.tables.sheets import Sheet, spread_merges
+from bayes_split.tables.sheets import Sheet, a_date, spread_merges
 from bayes_split.tables.text import read_text
 from bayes_split.tables.xls import xls_sheets
 from bayes_split.tables.xlsx import xlsx_sheets
 from bayes_split.wording import listed
 
+#: A file's name, or a pandas DataFrame.
+Tabular = Any
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -78,8 +84,44 @@ def _workbook(content: bytes, named: str | None) -> Source:
     return Source(rows, "", form + f", not the hidden {listed(unread)}" * bool(unread), (), looks)
 
 
-def read_source(path: Path, sheet: str | None = None, encoding: str | None = None) -> Source:
-    """Return the rows of a text table or a workbook."""
+def is_frame(table: Any) -> bool:
+    """Whether this is a pandas DataFrame, without loading pandas to ask."""
+    return hasattr(table, "columns") and hasattr(table, "itertuples")
+
+
+def path_of(table: Tabular) -> Path:
+    """Return what messages call a table."""
+    if not (is_frame(table) or isinstance(table, str | os.PathLike)):
+        raise InputError(f"A table is a file's name or a DataFrame, not a {type(table).__name__}.")
+    return Path("DataFrame" if is_frame(table) else table)
+
+
+def _frame(frame: Any) -> Source:
+    """Return a DataFrame's rows, numbered from 1 under its headings. A named index is a column."""
+    import pandas
+
+    def cell(value: Any) -> object:
+        if not pandas.api.types.is_scalar(value):
+            return str(value)
+        if pandas.isna(value):
+            return None
+        if isinstance(value, datetime.date):
+            return a_date(value.isoformat())
+        plain = value.item() if hasattr(value, "item") else value
+        return str(plain) if plain in (math.inf, -math.inf) else plain
+
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
+    rows = (map(cell, row) for row in frame.itertuples(index=False, name=None))
+    return Source(filled([(0, names), *enumerate(rows, 1)]), "", "pandas", has_header=True)
+
+
+def read_source(table: Tabular, sheet: str | None = None, encoding: str | None = None) -> Source:
+    """Return the rows of a text table, a workbook or a DataFrame."""
+    if is_frame(table):
+        return _frame(table)
+    path = path_of(table)
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)

@@ -1,7 +1,6 @@
 """A column of measured strengths."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.grid import MOST_ROWS
 from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
+from bayes_split.tables.source import Tabular
 from bayes_split.tables.trends import split_of_values
 
 
@@ -25,7 +25,7 @@ class StrengthTable:
 
 
 def read_strengths(
-    path: str | Path,
+    path: Tabular,
     *,
     column: str | None = None,
     where: str | list[str] | None = None,

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 from bayes_split.messages import S
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
 from bayes_split.tables.numbers import looks_numeric
+from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import read_heading
 
@@ -52,7 +52,7 @@ def _ids(table: Table, column: int | None) -> list[str]:
 
 
 def read_survey(
-    path: str | Path,
+    path: Tabular,
     *,
     reading_column: str | None = None,
     id_column: str | None = None,

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,7 @@ from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
 from bayes_split.tables.lots import find_lots, with_dates, with_lots
 from bayes_split.tables.outcomes import OUTCOME_ROLES
+from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
 from bayes_split.tables.vocabulary import quantity
@@ -49,7 +49,7 @@ _GONOGO: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class TrialTable:
     """What was read. Iterating gives the groups; `summary` and `warnings` say how it was read."""
 
@@ -78,6 +78,9 @@ class TrialTable:
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)
+
+    def __repr__(self) -> str:
+        return f"<TrialTable: {self.summary or tested(*counts(self.groups))}>"
 
 
 def _unless_ordinary(table: Table, column: int | None) -> list[float | None]:
@@ -217,7 +220,7 @@ def _with_said_retests(table: Table, groups: list[Group]) -> list[Group]:
 
 
 def read_trials(
-    path: str | Path,
+    path: Tabular,
     *,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -266,7 +269,7 @@ def read_trials(
 
 
 def read_results(
-    path: str | Path,
+    path: Tabular,
     batches: Batches,
     flaws: bool = False,
     lives: bool = False,

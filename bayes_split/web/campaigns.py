@@ -14,12 +14,12 @@ from typing import Any
 
 from flask import Blueprint, render_template, request, send_file, url_for
 
+from bayes_split.analysis.exports import results_csv
 from bayes_split.campaign import Campaign
 from bayes_split.details import labelled
 from bayes_split.errors import InputError
 from bayes_split.messages import message
 from bayes_split.reporting.entries import entry_text
-from bayes_split.reporting.exports import results_csv
 from bayes_split.reporting.listings import step_lines
 from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
 from bayes_split.web import work
@@ -83,7 +83,9 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         except InputError as error:
             shown.setdefault("problem", error)
     hints = map(message, shown["step"].warnings if shown["step"] else ())
-    standing = [entry for entry in log if not entry["undone"] and entry["type"] != "undo"]
+    standing = [
+        entry for entry in log if not entry["undone"] and entry["type"] not in ("undo", "advice")
+    ]
     just = [entry for entry in log if str(entry["line"]) == request.args.get("entry")]
     undone = [log_entry for e in just for log_entry in log if log_entry["line"] == e.get("undoes")]
     return page(

@@ -8,10 +8,11 @@ from flask import Blueprint, redirect, request, url_for
 
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.imports import CHANGED, Import
+from bayes_split.campaign.sheets import read_sheet
 from bayes_split.errors import InputError
 from bayes_split.reporting import fields
 from bayes_split.subjects.base import only
-from bayes_split.subjects.sheets import preview, read_sheet
+from bayes_split.subjects.sheets import preview
 from bayes_split.tables import TrialTable
 from bayes_split.tables.glimpse import first_rows, headings
 from bayes_split.tables.layout import FORM
@@ -34,7 +35,8 @@ def _read(campaign: Campaign, path: Path) -> tuple[TrialTable, float | None]:
         marks["weakened_to"] = None if cut == "none" else typed(chosen, "weakened_to", "The cut")
     reading = values_of(chosen, _READING)
     cut_error = reading.pop("cut_error", None)
-    return read_sheet(campaign, path, marks, reading, cut_error), cut_error
+    state = campaign._state()
+    return read_sheet(state, campaign._pending(state), path, marks, reading, cut_error), cut_error
 
 
 def _record(path: Path, campaign: Campaign, form: Form) -> None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import STAIRCASE_GROUPS, STEEL, run_campaign
+from support import STAIRCASE_GROUPS, STEEL, bent_line, run_campaign
 
 from bayes_split import Campaign, Group, fit
 from bayes_split.analysis import checks
@@ -131,10 +131,8 @@ def test_higher_cuts_lower_the_answer_and_families_are_ranked(finished):
 
 def test_the_predictive_stress_solves_its_equation(finished):
     draws, stress = finished.idata["posterior"], finished.estimate().predictive_stress
-    start = np.log(np.expm1((-np.log(draws["share"])) ** draws["theta"]))
-    shares = np.exp(
-        -(np.logaddexp(0, start + np.log(380 / stress) / draws["g"]) ** (1 / draws["theta"]))
-    )
+    _, line, hazard_at = bent_line(draws["theta"], draws["bend"])
+    shares = np.exp(-hazard_at(line(-np.log(draws["share"])) + np.log(stress / 380) / draws["g"]))
     assert float(shares.mean()) == pytest.approx(1e-3, rel=0.03)
 
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from bayes_split import Campaign, Group, fit
-from bayes_split.reporting.exports import results_csv
+from bayes_split.analysis.exports import results_csv
 
 SURVEYED = ("screened", "machined")
 KINDS = {

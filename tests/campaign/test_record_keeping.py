@@ -23,7 +23,7 @@ from hypothesis.stateful import (
 )
 
 from bayes_split import Campaign, InputError, fit, read_trials
-from bayes_split.reporting.exports import results_csv
+from bayes_split.analysis.exports import results_csv
 from bayes_split.specimens import counts
 
 LIFE = 1e7

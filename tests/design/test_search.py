@@ -6,7 +6,7 @@ from scipy import stats
 from support import STEEL, run_campaign
 
 from bayes_split import Campaign, fit
-from bayes_split.reporting.exports import results_csv
+from bayes_split.analysis.exports import results_csv
 from bayes_split.studies import Correlated, Truth
 from bayes_split.studies.campaigns import simulate_screening
 from bayes_split.studies.lab import new_lab

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import special, stats
-from support import STEEL
+from support import STEEL, run_campaign
 
 from bayes_split import Group, fit
 from bayes_split.analysis.analysis import summarise
@@ -86,3 +86,14 @@ def test_a_bound_is_rounded_to_its_safe_side():
         "338",
         "339",
     ]
+
+
+@pytest.mark.slow
+@pytest.mark.guard
+def test_exact_cuts_follow_a_tail_that_goes_on_curving():
+    law = stats.t(6, 700, 30)
+    runs = (run_campaign(law, float(law.ppf(0.25)), seed, specimens=30) for seed in range(120))
+    ends = np.array([run.analysis._posterior().allowable([0.05, 0.95]) for run in runs])
+    safe = ends[:, 0] < law.ppf(1e-3)
+    assert safe.mean() > 0.88
+    assert (safe & (ends[:, 1] > law.ppf(1e-3))).mean() > 0.82

@@ -14,7 +14,6 @@ from support import STAIRCASE_GROUPS, STEEL, brute_force, modules_after, run_cam
 from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.inference import fast, pymc_engine
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.stage import stage_data
 from bayes_split.model.strength import StrengthModel
 from bayes_split.sampling import compat, native
 from bayes_split.sampling.diagnostics import sampler_warning
@@ -141,18 +140,14 @@ def test_a_poor_carried_prior_leads_to_a_refit_on_all_results(finished):
 def test_both_ways_of_calling_nutpie_give_the_same_draws():
     fit(STAIRCASE_GROUPS).estimate()
     model, trials = StrengthModel.build("pareto-weibull", 262.5), Trials.of(STAIRCASE_GROUPS)
-    sampler = pymc_engine.sampler_for(model, trials)
+    sampler, data = pymc_engine.sampler_for(model, trials)
     assert "through_pointer" in sampler.bind.__qualname__
     original, runs = sampler.bind, []
     try:
         for bind in (original, native.through_python(sampler.density, 4)):
             sampler.bind = bind
             guide = fast.fit(model, trials).thin().coordinates
-            runs.append(
-                sampler.sample(
-                    stage_data(model, trials, None), guide, np.random.default_rng(0), 100
-                )
-            )
+            runs.append(sampler.sample(data, guide, np.random.default_rng(0), 100))
     finally:
         sampler.bind = original
     np.testing.assert_array_equal(runs[0].draws, runs[1].draws)

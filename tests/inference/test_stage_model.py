@@ -23,13 +23,14 @@ TRIALS = Trials.of([Group(400, 10, 6), Group(380, 20, 4), Group(350, 30, 9, 380)
 
 
 def assert_same_density(model, trials):
-    log_density = build_stage_model(model, trials, None, False).compile_logp(mode="FAST_COMPILE")
+    stage = build_stage_model(model, trials, None)
+    log_density = stage.compile_logp(mode="FAST_COMPILE")
     points = fast.fit(model, trials).thin().coordinates[:, ::200]
     expected = model.log_prior(points) + trials.log_likelihood(model, model.law(points))
     expected += np.log(special.comb(trials.specimens, trials.failures)).sum()
-    np.testing.assert_allclose(
-        [log_density({"coordinates": p}) for p in points.T], expected, atol=1e-5
-    )
+    names = [variable.name for variable in stage.value_vars]
+    found = [log_density(dict(zip(names, point))) for point in points.T]
+    np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("family", BUILT_IN_FAMILIES)
@@ -49,8 +50,8 @@ def test_the_carried_prior_is_the_sheared_mixture():
         sum(w * stats.multivariate_t(m, f @ f.T, df=8).pdf(straight) for w, m, f in parts)
     )
     stage = build_stage_model(model, TRIALS, carried)
-    log_density = stage.compile_logp(stage["coordinates"], mode="FAST_COMPILE")
-    assert log_density({"coordinates": point}) == pytest.approx(expected)
+    log_density = stage.compile_logp(stage["carried_prior"], mode="FAST_COMPILE")
+    assert log_density({"carried_prior": point}) == pytest.approx(expected)
     assert carried.log_density(point[:, None]) == pytest.approx(expected)
 
 

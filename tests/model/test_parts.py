@@ -127,12 +127,19 @@ def test_the_lots_likelihood_is_the_integral_over_their_levels(groups, life, anc
 def test_the_pymc_model_of_lots_has_the_same_density_and_point(groups, life):
     analysis = fit(groups, lots=True, life=life, size_ratio=5, engine="fast")
     posterior, stage = analysis._posterior().thin(1), analysis.pymc_model()
-    model, at = posterior.model, {"coordinates": posterior.coordinates[:, 0]}
+    model, point = posterior.model, posterior.coordinates[:, 0]
     quick = pytensor.compile.Mode(linker="py", optimizer=None)
-    expected = analysis._trials.log_likelihood(model, posterior.law)[0]
-    own = {stage["coordinates"]: at["coordinates"]}
-    assert stage["failures"].eval(own, mode=quick) == pytest.approx(expected, abs=1e-4)
+    # With every lot at one score, each lot's likelihood is that of plain results at its level.
+    at = {variable.name: own for variable, own in zip(stage.value_vars, point)}
+    at["lot_score"] = np.full(len(stage.coords["lot"]), 0.7)
+    found = stage.compile_logp(stage.observed_RVs, mode=quick)(at)
+    law, trials = posterior.law, replace(analysis._trials, lots=None)
+    moved = lots.at_level(law, law.level + 0.7 * lots.between(law))
+    ways = np.log(special.comb(trials.specimens, trials.failures)).sum()
+    assert found == pytest.approx(trials.log_likelihood(model, moved)[0] + ways, abs=1e-4)
     if groups is BROKEN:
+        named = zip(model.drawn_names, model.priors, point)
+        own = {stage[name]: prior.support.value(value) for name, (_, prior), value in named}
         found = stage["allowable_stress"].eval(own, mode=quick)
         assert found == pytest.approx(posterior.allowable(0.5), rel=1e-5)
 

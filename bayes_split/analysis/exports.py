@@ -1,6 +1,7 @@
 """Results as a table that the reader takes back."""
 
 import json
+from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.tables.exported import DEFAULTS, HEADING
@@ -12,10 +13,11 @@ _COLUMNS = ("specimens", "failures", "weakened_to", "specimen_id", "note")
 _BRACKETS = {"cycles": "cycles", "survived_stress": "survived", "is_strength": "is_strength"}
 
 
-def results_csv(analysis: Analysis) -> bytes:
-    """Return each result with its stage and its mark. Stage 0 is a flaw calibration.
+def results_table(analysis: Analysis) -> tuple[list[str], list[list[Any]]]:
+    """Return a header, and each result with its stage and its mark.
 
-    Every row has the settings, so that no sorting or cutting of the table loses them.
+    Stage 0 is a flaw calibration. Every row has the settings, so that no sorting or cutting of the
+    table loses them.
     """
     names = list(dict.fromkeys([*_COLUMNS, analysis._history.model.batches.mark_name]))
     names += [name for name in ("lot", "date") if any(getattr(g, name) for g in analysis.groups)]
@@ -28,6 +30,8 @@ def results_csv(analysis: Analysis) -> bytes:
         for number, stage in enumerate([analysis._calibration, *analysis._stage_groups])
         for group in stage
     )
-    return csv_bytes(
-        ["stage", "stress" + heading("", analysis.unit), *names, *more, *settings], rows
-    )
+    return ["stage", "stress" + heading("", analysis.unit), *names, *more, *settings], list(rows)
+
+
+def results_csv(analysis: Analysis) -> bytes:
+    return csv_bytes(*results_table(analysis))
