@@ -118,7 +118,7 @@ class Inference:
             dims["lot_score"], coords["lot"] = ["lot"], list(self.seen.by_lot)
         stats = {name: values[sample.index] for name, values in posterior.sample_stats.items()}
         # PyMC draws a variable from its prior again unless it finds that prior's data here.
-        scalars = scalar_data(model) | {SPECIMENS_SEEN: np.array(self.seen.totals[0])}
+        scalars = scalar_data(model) | {SPECIMENS_SEEN: np.array(self.seen.totals[0], np.int32)}
         whole = {
             "posterior": sample.in_chains(variables),
             "sample_stats": stats or {"importance_weight": posterior.weights[sample.index]},
@@ -154,7 +154,7 @@ def _constants(trials: Trials, mark_name: str) -> Arrays:
         "stress": trials.stress,
         "weakened_to": np.full(len(trials), np.nan),
         mark_name: np.where(trials.marked, trials.marks, np.nan),
-        "specimens": trials.specimens,
+        "specimens": trials.specimens.astype(np.int32),  # as pm.Data holds counts
     }
     for name in ("lower_stress", "lower_cycles", "cycles", "lots"):
         if (column := getattr(trials, name)).any():

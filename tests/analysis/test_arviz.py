@@ -159,9 +159,10 @@ def test_loo_pit_is_uniform_on_data_from_the_model(kind):
 
 
 def sensitivity(data, to):
-    return az.psens(
-        data, var_names=["share_logit", "spread"], **{"component" if OLD else "group": to}
-    )
+    names = ["share_logit", "spread"]
+    if OLD:
+        return az.psens(data, var_names=names, component=to)
+    return az.psense(data, var_names=names, group=to)
 
 
 def test_power_scaling_finds_the_prior_that_the_results_cannot_overrule():
