@@ -96,7 +96,7 @@ def test_loo_agrees_with_real_refits(kind):
     found = pointwise_loo(analysis.specimen_idata)
     for left in (0, 5, 10, 15):
         expected = refitted(analysis._posterior().model, groups, left)
-        assert found[left] == pytest.approx(expected, abs=0.15)
+        assert found[left] == pytest.approx(expected, abs=0.07)
 
 
 @pytest.mark.parametrize(("between", "best"), [(0.1, "lots"), (0.0, None)])

@@ -47,6 +47,15 @@ def test_a_whole_campaign_matches_brute_force(family, engine):
     assert errors.max() < 0.15
 
 
+def test_cuts_on_a_long_tail_match_brute_force():
+    law = stats.t(3, 700, 7)
+    first = float(law.ppf(0.25))
+    campaign = run_campaign(law, first)
+    points, sd, _ = brute_force("pareto-weibull", first, campaign.groups)
+    found = campaign.analysis._posterior().allowable([0.05, 0.5, 0.95])
+    assert np.abs(found - points).max() < 0.15 * sd
+
+
 def test_the_fast_engine_gives_the_evidence(finished):
     posterior = fast.fit(finished.settings.model(), Trials.of(finished.groups))
     expected = brute_force("pareto-weibull", 380, finished.groups)[2]

@@ -7,7 +7,6 @@ from scipy import stats
 from support import STAIRCASE_GROUPS, STEEL, run_campaign
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.batches.survey import Survey
 
 SLOWLY = {"mode": "FAST_COMPILE"}
 QUIETLY = {"random_seed": 1, "progressbar": False}
@@ -115,21 +114,22 @@ def test_a_later_stage_has_the_density_of_all_the_results_at_once(ladder):
         assert of_staged({"carried_prior": point}) == pytest.approx(expected, abs=1e-6)
 
 
-_RNG = np.random.default_rng(5)
-_SURVEY = Survey(range(60), np.arange(60) // 3 + 1, "high")
+_SURVEY = {f"P{part}": part // 3 + 1 for part in range(60)}
 _ORDINARY = [Group(380, 20, 4), Group(400, 10, 6)]
 
 
 def _lives(lots):
+    rng = np.random.default_rng(5)
     stress = np.tile([200.0, 160, 130, 110], 4)
-    cycles = np.minimum(2e6 * (120 / stress) ** 4 * _RNG.lognormal(0, 0.4, 16), 3e6).round()
+    cycles = np.minimum(2e6 * (120 / stress) ** 4 * rng.lognormal(0, 0.4, 16), 3e6).round()
     names = np.repeat(list("abcd"), 4) if lots else [""] * 16
     each = zip(stress, cycles, names)
     return [Group(s, 1, int(n < 3e6), cycles=n, lot=str(lot)) for s, n, lot in each]
 
 
 def _strengths(lots):
-    values = 400 + 15 * _RNG.standard_normal((4, 8)) + lots * 10 * _RNG.standard_normal((4, 1))
+    rng = np.random.default_rng(5)
+    values = 400 + 15 * rng.standard_normal((4, 8)) + lots * 10 * rng.standard_normal((4, 1))
     each = zip(values.ravel(), np.repeat(list("abcd"), 8))
     return [Group.measured(value, lot=str(lot) * lots) for value, lot in each]
 
@@ -139,9 +139,11 @@ KINDS = {
     "ordinary": lambda: fit(STAIRCASE_GROUPS),
     "exact cuts": lambda: fit(_CUTS),
     "a later stage": lambda: run_campaign(STEEL, 385, engine="pymc").analysis,
-    "uncertain cuts": lambda: fit(_CUTS, cuts="uncertain"),
+    "uncertain cuts": lambda: fit(_CUTS, cut_error=0.02),
     "screened": lambda: fit(
-        [*_ORDINARY, Group(360, 2, 1, reading=19), Group(350, 3, 1, reading=20)], survey=_SURVEY
+        [*_ORDINARY, Group(360, 2, 1, reading=19), Group(350, 3, 1, reading=20)],
+        survey=_SURVEY,
+        weak="high",
     ),
     "machined": lambda: fit(
         [*_ORDINARY, Group(340, 5, 2, flaw_size=25), Group(360, 4, 1, flaw_size=15)],

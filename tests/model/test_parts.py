@@ -181,6 +181,13 @@ def test_like_lots_get_the_plain_tolerance_factor_on_the_anova_deviation():
     assert own["b_basis"] == pytest.approx(100 - factor * math.sqrt(2 * 100 / 3))
 
 
+def test_the_tolerance_limit_follows_the_confidence():
+    groups = [Group.measured(value) for value in (98, 99, 100, 101, 102)]
+    own = fit(groups, engine="fast", alpha=0.1).estimate(confidence=0.99).classical
+    factor = stats.nct.ppf(0.99, 4, stats.norm.isf(0.1) * 5**0.5) / 5**0.5
+    assert own["limit"] == pytest.approx(100 - factor * math.sqrt(2.5))
+
+
 def test_each_lots_own_answer_is_drawn_towards_the_others():
     found = fit(BROKEN, lots=True, alpha=0.01, engine="fast").estimate()
     raw = np.reshape([group.stress for group in BROKEN], (3, 5)).mean(axis=1)
