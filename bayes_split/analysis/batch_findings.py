@@ -7,7 +7,7 @@ from functools import singledispatch
 import numpy as np
 
 from bayes_split.batches.base import Batches
-from bayes_split.batches.cuts import UncertainCuts, UnsurveyedFlaws
+from bayes_split.batches.cuts import ExactCuts, UncertainCuts, UnsurveyedFlaws
 from bayes_split.batches.machined import Machined
 from bayes_split.batches.screened import Screened
 from bayes_split.batches.survey import Survey
@@ -28,6 +28,10 @@ NO_SURVEY = (
 AS_IF_CUT = Alarm(
     "This figure holds only if the batches were exact cuts. They had machined flaws, so do not "
     "design to it."
+)
+LONGEST_TAILS = (
+    "On the longest tail that we have simulated, a 95% bound from exact cuts was safe only 89% of "
+    "the time."
 )
 
 _POINTS = [0.5, 0.05, 0.95]
@@ -61,6 +65,12 @@ def about_batches(posterior: Posterior, trials: Trials) -> Findings:
 @singledispatch
 def _about(batches: Batches, posterior: Posterior, trials: Trials) -> Findings:
     return Findings()
+
+
+@_about.register
+def _(batches: ExactCuts, posterior: Posterior, trials: Trials) -> Findings:
+    is_ours = posterior.model.with_cuts and "bend" in posterior.model.names
+    return Findings(notes=(LONGEST_TAILS,) if is_ours and trials.marked.any() else ())
 
 
 def _shift(posterior: Posterior, name: str) -> str:

@@ -70,10 +70,9 @@ class Sample:
         """Return each named variable's log density under its first prior, as PyMC gives it."""
         model = self.posterior.model
         found = {}
-        for name, (_, prior), own in zip(model.drawn_names, model.priors, self.coordinates):
-            found[name] = prior.log_density(own, prior.numbers, NUMPY) - prior.support.log_jacobian(
-                own
-            )
+        for name, (_, prior), coordinate in zip(model.drawn_names, model.priors, self.coordinates):
+            of_coordinate = prior.log_density(coordinate, prior.numbers, NUMPY)
+            found[name] = of_coordinate - prior.support.log_jacobian(coordinate)
         return found
 
 
@@ -168,11 +167,11 @@ def group_idata(inference: Inference, trials: Trials, rng: np.random.Generator) 
     counts = counted(trials, model.question)
 
     def terms(law: Law, places: Array) -> Array:
-        own = replace(trials[places], lots=None)
-        log_shares, runouts = own.log_shares(model, law), own.runouts[:, None]
-        ways = -np.log1p(own.specimens) - special.betaln(own.failures + 1, own.runouts + 1)
-        found = own.failures[:, None] * log_shares + runouts * log_complement(log_shares)
-        return ways[:, None] + found + own.specimens[:, None] * own.log_reached(model, law)
+        chosen = replace(trials[places], lots=None)
+        log_shares, runouts = chosen.log_shares(model, law), chosen.runouts[:, None]
+        ways = -np.log1p(chosen.specimens) - special.betaln(chosen.failures + 1, chosen.runouts + 1)
+        found = chosen.failures[:, None] * log_shares + runouts * log_complement(log_shares)
+        return ways[:, None] + found + chosen.specimens[:, None] * chosen.log_reached(model, law)
 
     def predicted(law: Law, levels: Array) -> Arrays:
         if levels is not None:

@@ -48,12 +48,10 @@ def left_out(
     for lot, (levels, log_weights) in zip(trials.by_lot, trials.lot_terms(model, law)):
         members = np.flatnonzero(lot_of == lot)
         for some in np.array_split(members, len(members) // 32 + 1):
-            own = np.array([terms(lots.at_level(law, node), some) for node in levels])
+            at_nodes = np.array([terms(lots.at_level(law, node), some) for node in levels])
             for place, result in enumerate(some):
-                others = log_weights - own[:, place]
+                others = log_weights - at_nodes[:, place]
                 whole, rest = (special.logsumexp(w, axis=0) for w in (log_weights, others))
-                log_likelihood[result], level[result] = (
-                    whole - rest,
-                    draw_level(levels, others, rng),
-                )
+                log_likelihood[result] = whole - rest
+                level[result] = draw_level(levels, others, rng)
     return log_likelihood, lots.at_level(law, level)

@@ -156,21 +156,24 @@ class _Specimens:
         place = rng.random((len(self.tests), np.shape(law.slope * law.level)[-1]))
         if self.quantity == "failed":
             retested = np.array([len(own) > 1 for own in self.tests])
-            before = retested[:, None] * np.exp(
-                log_share(self.column("survived", self.model.anchor))
-            )
+            survived = self.column("survived", self.model.anchor)
+            before = retested[:, None] * np.exp(log_share(survived))
             return {"failed": 1 * (before + place * (1 - before) <= np.exp(log_share(self.values)))}
         anchor = self.model.anchor_life if self.quantity == "cycles" else self.model.anchor
         log_value, step, log_place = np.zeros(place.shape), _REACH[self.quantity], np.log(place)
         for _ in range(_HALVINGS):
             step /= 2
             log_value += np.where(log_share(anchor * np.exp(log_value)) < log_place, step, -step)
-        values, own, steps = anchor * np.exp(log_value), self.values[:, None], self.steps[:, None]
-        on_steps = own + np.ceil((values - own) / np.where(steps, steps, 1)) * steps
+        values, observed, steps = (
+            anchor * np.exp(log_value),
+            self.values[:, None],
+            self.steps[:, None],
+        )
+        on_steps = observed + np.ceil((values - observed) / np.where(steps, steps, 1)) * steps
         seen = np.minimum(np.where(steps, on_steps, values), limits)
         # A failure at an unknown time has only its test's length, and so has its replicate.
-        seen = np.where((self.failed & ~self.known)[:, None], own, seen)
-        seen = compat.with_ties_broken(seen, own, rng)
+        seen = np.where((self.failed & ~self.known)[:, None], observed, seen)
+        seen = compat.with_ties_broken(seen, observed, rng)
         return {"failed": 1 * (values <= limits), **self.with_views(seen)}
 
     def with_views(self, values: Array) -> Arrays:
@@ -178,10 +181,10 @@ class _Specimens:
         question, found = self.model.question, {self.quantity: values}
         if self.quantity == "cycles":
             # Relative to the observed value, so that a tie that was broken stays so.
-            own = self.values.reshape(-1, *[1] * (values.ndim - 1))
+            observed = self.values.reshape(-1, *[1] * (values.ndim - 1))
             logs = np.log10(values)
             nudged = np.where(
-                (values > own) & (logs <= np.log10(own)), np.nextafter(logs, np.inf), logs
+                (values > observed) & (logs <= np.log10(observed)), np.nextafter(logs, np.inf), logs
             )
             return found | {"log10_cycles": nudged}
         edges = {

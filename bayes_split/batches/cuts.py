@@ -146,8 +146,10 @@ class UncertainCuts(ExactCuts):
 
     def stage_data(self, marks: Array, at: Array, log_ratio: Callable[[Array], Array]) -> Values:
         columns = self.columns(marks, at, log_ratio)
-        own = {name: column for name, column in columns.items() if name not in ("cuts", "marked")}
-        return {**super().stage_data(marks, at, log_ratio), **own}
+        others = {
+            name: column for name, column in columns.items() if name not in ("cuts", "marked")
+        }
+        return {**super().stage_data(marks, at, log_ratio), **others}
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         xp, stress, marked = law.xp, columns["levels"][columns["at"]], columns["marked"]

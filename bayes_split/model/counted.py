@@ -43,9 +43,9 @@ def counted(trials: Trials, question: Question) -> Trials:
     if question.life and valued.any():
         cycles[valued] = run_out_life(trials, question.life)
     for lot in () if question.life else np.unique(trials.lots[valued]):
-        own = valued & (trials.lots == lot)
-        stress[own] = weak_end_edge(trials[trials.lots == lot], question)
-        failures[own] = 0 if question.upper else failures[own]
+        in_lot = valued & (trials.lots == lot)
+        stress[in_lot] = weak_end_edge(trials[trials.lots == lot], question)
+        failures[in_lot] = 0 if question.upper else failures[in_lot]
     return replace(
         trials,
         stress=stress,

@@ -108,12 +108,12 @@ def build_stage_model(
             stage.add_coord("unknown", model.names)
             numbers = stage_priors.carried_numbers(carried, as_data=earlier is None)
             stage_priors.carried_prior(model, scalars, numbers)
-        law, own = law_in(stage, model), for_stage(model, trials)
-        data = scalars | _as_data(stage_data(own, trials))
+        law, tested = law_in(stage, model), for_stage(model, trials)
+        data = scalars | _as_data(stage_data(tested, trials))
         if model.question.lots:
             stage.add_coord("lot", list(trials.by_lot))
             pm.Normal("lot_score", dims="lot")
-        for name, (size, log_p, seen) in _binomials(own, law, data).items():
+        for name, (size, log_p, seen) in _binomials(tested, law, data).items():
             dims = "group" if name == "failures" else None
             pm.Binomial(
                 name, size, logit_p=_logit(log_p), observed=seen, shape=size.shape, dims=dims

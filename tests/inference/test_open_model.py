@@ -135,16 +135,13 @@ def _strengths(lots):
 
 
 _CUTS = [*_ORDINARY, Group(360, 20, 6, 380), Group(345, 20, 5, 360)]
+_SCREENED = [Group(400 - 3 * r, 1, int(r % 3 > 0), reading=r) for r in range(1, 21)]
 KINDS = {
     "ordinary": lambda: fit(STAIRCASE_GROUPS),
     "exact cuts": lambda: fit(_CUTS),
     "a later stage": lambda: run_campaign(STEEL, 385, engine="pymc").analysis,
     "uncertain cuts": lambda: fit(_CUTS, cut_error=0.02),
-    "screened": lambda: fit(
-        [*_ORDINARY, Group(360, 2, 1, reading=19), Group(350, 3, 1, reading=20)],
-        survey=_SURVEY,
-        weak="high",
-    ),
+    "screened": lambda: fit(_SCREENED, survey=_SURVEY, weak="high"),
     "machined": lambda: fit(
         [*_ORDINARY, Group(340, 5, 2, flaw_size=25), Group(360, 4, 1, flaw_size=15)],
         survey=_SURVEY,
