@@ -154,7 +154,7 @@ KINDS = {
     "lots of strengths": lambda: fit(_strengths(True), lots=True),
     "lots of lives": lambda: fit(_lives(True), life=2e6, lots=True),
 }
-GUARDED = ("a later stage", "screened", "lives", "lots of strengths")
+GUARDED = ("a later stage", "lives", "lots of strengths")
 
 
 def assert_same_posterior(analysis, idata):
