@@ -18,6 +18,9 @@ from bayes_split.wording import percent
 
 #: The error of the cuts that the cautious bound and the checks try.
 _TRIED_ERROR = 0.02
+#: With so large an error, a curving tail and cuts that are off look alike. The usual tail is then
+#: safe on long tails too, and a freer one would take low cuts for a strong material.
+_BLURRING_ERROR = 0.01
 #: Batches that get an error of their own; later ones share them in turn.
 _SLOTS = 6
 #: One batch's own error, and the width of a cut's edge, as shares of the error that all share.
@@ -126,6 +129,9 @@ class UncertainCuts(ExactCuts):
     def priors(self) -> Mapping[str, Prior]:
         own = {f"cut_shift_{slot + 1}": Normal(0.0, _OWN * self.error) for slot in range(_SLOTS)}
         return {"cut_shift": Normal(0.0, self.error), **own}
+
+    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
+        return self.error < _BLURRING_ERROR and super().measure_the_tail(groups)
 
     def after(self, marks: Array) -> "UncertainCuts":
         made = dict.fromkeys([*self.made, *marks[marks != ORDINARY].tolist()])

@@ -148,3 +148,16 @@ def test_the_demos_are_safe(cli, lab, least):
 def test_bounds_are_safe_in_labs_that_break_the_model(preset, truth, method):
     cases = [case for case in presets.PRESETS[preset]() if case.label[:2] == (truth, method)]
     assert score_rows(run_study(Study(cases, 60, seed=1), workers=1))[0]["safe"] >= 0.82
+
+
+def test_only_cuts_that_are_nearly_exact_free_the_tail():
+    def theta(groups, **options):
+        analysis = fit(groups, engine="fast", **options)
+        return dict(analysis._history.model.priors)["theta"].high
+
+    ordinary = [Group(380, 20, 5)]
+    cut = [*ordinary, Group(360, 20, 5, 380)]
+    assert theta(cut) == theta(cut, cut_error=0.002) == theta(cut, material="metal") == 3
+    assert theta(ordinary) == theta(cut, cut_error=0.02) == 1.2
+    assert theta(cut, priors={"theta": {"high": 1.5}}) == 1.5
+    assert "safe only 89%" in " ".join(fit(cut, engine="fast").estimate().notes)
