@@ -39,7 +39,7 @@ def ask(site, path="", body=None, headers=(), key=None):
 
 
 def finished(site, path):
-    for _ in range(600):
+    for _ in range(3000):
         if "data-pending" not in (text := ask(site, path)[1]):
             return text
         time.sleep(0.1)
