@@ -14,6 +14,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 from bayes_split.campaign.corrections import Mending
 from bayes_split.campaign.ledger import Result
@@ -110,12 +111,11 @@ def _named_apart(a: Group, b: Group) -> bool:
     return bool(a.specimen_id and b.specimen_id) or bool(a.lot and b.lot and a.lot != b.lot)
 
 
-def _forms(recorded: _Recorded, preference: int) -> Sequence[Group]:
-    """Return the forms in which a sheet may have a result: as it stands, void, or as it was."""
-    result = recorded.result
-    if result.void:
-        return (result.group, *result.earlier) if preference == 1 else ()
-    return ([result.group], (), result.earlier)[preference]
+def _forms(result: Result, void: bool, as_it_was: bool) -> Sequence[Group]:
+    """Return a result's forms of this kind. A sheet may still have it as it was, or though void."""
+    if result.void != void:
+        return ()
+    return result.earlier if as_it_was else [result.group]
 
 
 def _pair(row: Row, recorded: _Recorded, failures: int, runouts: int) -> None:
@@ -132,10 +132,10 @@ def _match_whole(
     alike: Callable[[Group, Group], bool],
 ) -> None:
     """Match whole rows to whole results, among those with the same `key`."""
-    for preference in range(3):
+    for as_it_was, void in product((False, True), repeat=2):
         candidates = defaultdict(list)
         for recorded in record:
-            for form in _forms(recorded, preference) if recorded.untouched else ():
+            for form in _forms(recorded.result, void, as_it_was) if recorded.untouched else ():
                 candidates[key(form)].append((recorded, form))
         for row in rows:
             waiting = candidates.get(key(row.group), []) if row.untouched else []
