@@ -59,7 +59,7 @@ NAMED = [
     ("model/likelihood.py", "(block.specimens * block.from_new)", "(0 * block.from_new)"),
     ("model/results.py", "1 / (1 + COAXING)", "1 + COAXING"),
     ("families/laws.py", "over - (bend - 1) / 2", "over + (bend - 1) / 2"),
-    ("families/laws.py", "ScaledBeta(0.7, 5.0", "ScaledBeta(0.7, 1.5"),
+    ("families/laws.py", "(0.7, 5.0, 1.0, 1.0)", "(0.7, 1.5, 1.0, 1.0)"),
     ("families/materials.py", "LogNormal(spread, self", "LogNormal(spread / 2, self"),
     ("analysis/material_findings.py", "(own) > LOG_ODDS", "(own) > 9 * LOG_ODDS"),
     ("question.py", "math.log1p(-share) / size_ratio", "math.log1p(-share) / size_ratio**0.5"),
