@@ -2,10 +2,11 @@
 
 __version__ = "0.3.0"
 
-from bayes_split.campaign import Campaign, fit
-from bayes_split.errors import InputError
-from bayes_split.estimate import Estimate
-from bayes_split.records import Group, Step
+from bayes_split.analysis.fit import fit
+from bayes_split.campaign import Campaign
+from bayes_split.core.errors import InputError
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.records import Group, Step
 from bayes_split.tables import read_trials
 
 __all__ = ["Campaign", "Estimate", "Group", "InputError", "Step", "fit", "read_trials"]

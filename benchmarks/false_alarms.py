@@ -12,9 +12,9 @@ import pandas
 from real_series import FOLDER, MATERIAL_OF, groups_of, series
 
 from bayes_split import Group
-from bayes_split.messages import Alarm
-from bayes_split.plausibility import Results, doubts
-from bayes_split.question import Question
+from bayes_split.analysis.plausibility import Results, doubts
+from bayes_split.core.messages import Alarm
+from bayes_split.core.question import Question
 
 STRENGTHS = {
     "materials/carbon_fibres.csv": "strength",

@@ -13,11 +13,11 @@ from real_series import MATERIAL_OF, groups_of, on_every_core, series, shows_a_c
 from scipy import optimize, special
 
 from bayes_split import fit
-from bayes_split.curves.two_slope import curve_priors
 from bayes_split.families.laws import BentParetoWeibull
 from bayes_split.families.materials import MATERIALS, SHAPE_WEIGHT
 from bayes_split.families.ops import NUMPY
 from bayes_split.families.priors import LogNormal, Prior
+from bayes_split.model.sn_curve import curve_priors
 
 FAMILY = BentParetoWeibull()
 DEFAULT = {**FAMILY.priors, "slope_k": curve_priors(1e6)["slope_k"]}

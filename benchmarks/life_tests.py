@@ -14,8 +14,8 @@ import numpy as np
 from scipy import stats
 
 from bayes_split.life import ComponentTest, noisy_test, propagation_test
-from bayes_split.life_tests.levels import second_population_test, standardised
-from bayes_split.life_tests.noise import NOISES, noise_law
+from bayes_split.life.mechanisms.levels import second_population_test, standardised
+from bayes_split.life.mechanisms.noise import NOISES, noise_law
 
 RNG = np.random.default_rng(0)
 

@@ -17,8 +17,8 @@ from real_series import FOLDER, on_every_core
 from scipy import stats
 
 from bayes_split import Group, fit
-from bayes_split.analysis.basis import basis
-from bayes_split.question import Question, weakest_link
+from bayes_split.analysis.standards.basis import basis
+from bayes_split.core.question import Question, weakest_link
 from bayes_split.studies import MeasuredParts, Truth
 from bayes_split.studies.campaigns import simulate_screening
 from bayes_split.studies.lab import new_lab

@@ -13,7 +13,7 @@ from real_series import groups_of, series
 
 from bayes_split import Group, fit
 from bayes_split.inference.posterior import Posterior
-from bayes_split.sampling.diagnostics import sampler_warning
+from bayes_split.inference.sampling.diagnostics import sampler_warning
 
 POINTS = [0.05, 0.5, 0.95]
 

@@ -34,7 +34,7 @@ STEEL = stats.norm(400, 20)
 def baseline_update(groups: list[Group], bent: bool) -> None:
     import pymc as pm
 
-    from bayes_split.sampling.diagnostics import CHAINS, DRAWS
+    from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS
 
     x = np.log(380 / np.array([[g.stress, g.weakened_to or g.stress] for g in groups]))
     weakened = np.array([g.weakened_to is not None for g in groups])

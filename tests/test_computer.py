@@ -18,17 +18,17 @@ from werkzeug.datastructures import FileStorage
 
 from bayes_split import Campaign, InputError
 from bayes_split import cli as commands
+from bayes_split.app.cli import output
+from bayes_split.app.web.bench import Bench
+from bayes_split.app.web.server import create_app
 from bayes_split.campaign import journal, locks
-from bayes_split.cli import output
-from bayes_split.files import draft_of
-from bayes_split.sampling import machine
-from bayes_split.web.bench import Bench
-from bayes_split.web.server import create_app
+from bayes_split.core.files import draft_of
+from bayes_split.inference.sampling import machine
 
 #: Runs a command once on a copy, to load what it needs, and then as someone without root's rights.
 AS_COLLEAGUE = """
 import contextlib, io, os, shutil, sys, tempfile
-from bayes_split.cli import main
+from bayes_split.app.cli import main
 command, file, *flags = sys.argv[1:]
 with contextlib.suppress(SystemExit), contextlib.redirect_stdout(io.StringIO()):
     with tempfile.TemporaryDirectory() as folder:
@@ -93,7 +93,7 @@ def test_a_writer_waits_for_the_lock_that_the_first_release_takes(theirs, monkey
 
 def test_an_unwritable_home_and_no_compiler_stop_nothing_and_alarm_no_one(theirs, tmp_path):
     machine = {"HOME": "/dev/null/home", "TMPDIR": str(tmp_path), "PATH": "", "PYTENSOR_FLAGS": ""}
-    script = "import bayes_split.cli, bayes_split.sampling.compat, pymc; bayes_split.cli.main()"
+    script = "import bayes_split.cli, bayes_split.inference.sampling.compat, pymc; bayes_split.cli.main()"
     done = run(sys.executable, "-c", script, "status", theirs, **machine)
     assert done.returncode == 0, done.stderr
     assert [line for line in done.stderr.splitlines() if not line.startswith("Warning: The")] == []
@@ -127,8 +127,8 @@ def test_no_failure_ends_without_its_cause(cli, monkeypatch):
 
 
 SMALL_MODEL = """
-import numpy as np, bayes_split.sampling.compat, pytensor.tensor as pt
-from bayes_split.sampling.compiling import compile_once
+import numpy as np, bayes_split.inference.sampling.compat, pytensor.tensor as pt
+from bayes_split.inference.sampling.compiling import compile_once
 x = pt.dvector("x")
 print(compile_once([x], pt.exp(x).sum(), lambda graph: 2 * graph, [np.zeros(2)])(np.zeros(3))[0])
 """

@@ -12,7 +12,7 @@ import pytest
 from nbclient import NotebookClient
 from support import ROOT
 
-from bayes_split.cli import app
+from bayes_split.app.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=\"(.+?)\")?\n(.*?)^```$", re.DOTALL | re.MULTILINE)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from support import STAIRCASE_CSV
 
-from bayes_split.cli import app, main
+from bayes_split.app.cli import app, main
 
 MODULES = ["", ".campaign", ".families", ".tables", ".reporting.plots", ".comparison", ".studies"]
 MODULES += [".tails", ".life"]

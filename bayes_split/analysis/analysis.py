@@ -14,23 +14,23 @@ from bayes_split.analysis.checks import Checks
 from bayes_split.analysis.material_findings import about_priors
 from bayes_split.analysis.missing import about_missing_results
 from bayes_split.analysis.part_findings import with_parts
+from bayes_split.analysis.plausibility import Results, doubts
 from bayes_split.analysis.result_findings import with_findings
 from bayes_split.analysis.users_findings import about_users_changes
-from bayes_split.answer import paragraphs_html
-from bayes_split.errors import InputError, whole
-from bayes_split.estimate import Estimate
+from bayes_split.core.answer import paragraphs_html
+from bayes_split.core.errors import InputError, whole
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.messages import message
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import counts, guessed_failures, linked
+from bayes_split.core.wording import percent, tested
 from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import message
+from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
+from bayes_split.model.carried import Carried
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import as_counts, evidence
-from bayes_split.plausibility import Results, doubts
-from bayes_split.records import Group
-from bayes_split.sampling.carried import Carried
-from bayes_split.sampling.diagnostics import USERS, Diagnostics
-from bayes_split.specimens import counts, guessed_failures, linked
-from bayes_split.wording import percent, tested
 
 if TYPE_CHECKING:
     from bayes_split.analysis.idata import Inference

@@ -6,18 +6,18 @@ from functools import singledispatch
 
 import numpy as np
 
-from bayes_split.batches.base import Batches
-from bayes_split.batches.cuts import ExactCuts, UncertainCuts, UnsurveyedFlaws
-from bayes_split.batches.machined import Machined
-from bayes_split.batches.screened import Screened
-from bayes_split.batches.survey import Survey
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.wording import amount, listed, percent
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm, S
+from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
+from bayes_split.model.batches.base import Batches
+from bayes_split.model.batches.cuts import ExactCuts, UncertainCuts, UnsurveyedFlaws
+from bayes_split.model.batches.machined import Machined
+from bayes_split.model.batches.screened import Screened
+from bayes_split.model.batches.survey import Survey
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.strength import TABLE_ANCHOR_PRIOR
-from bayes_split.wording import amount, listed, percent
 
 NO_SURVEY = (
     "Machined flaws show how weak a flaw makes a part, not how rare such flaws are. Without a "

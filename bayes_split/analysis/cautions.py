@@ -6,18 +6,18 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis import checks
+from bayes_split.analysis.plausibility import Results
+from bayes_split.core.arrays import Array
+from bayes_split.core.messages import Alarm
+from bayes_split.core.wording import amount, percent
 from bayes_split.families.laws import Gpd
-from bayes_split.families.ops import Array
 from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm
+from bayes_split.inference.sampling.diagnostics import sampler_warning, thin_bound
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import as_counts
 from bayes_split.model.strength import StrengthModel
-from bayes_split.plausibility import Results
-from bayes_split.sampling.diagnostics import sampler_warning, thin_bound
-from bayes_split.wording import amount, percent
 
 #: Odds for the default family at which another counts as contradicted.
 _CONTRADICTION_ODDS = 20

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from bayes_split.core.arrays import Array
+from bayes_split.core.weights import normalise, resample
 from bayes_split.families.base import Law
-from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior, ScaledBeta
 from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling.loo import loo_terms, loo_total
 from bayes_split.model.likelihood import Trials, log_complement
 from bayes_split.model.strength import PRIOR_NAMES, StrengthModel
-from bayes_split.sampling.loo import loo_terms, loo_total
-from bayes_split.sampling.weights import normalise, resample
 
 _DRAWS = 2000
 #: A family with less support than this is ruled out, and its answer is not shown.

@@ -8,18 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis import cautions
-from bayes_split.analysis.basis import basis
-from bayes_split.analysis.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
-from bayes_split.errors import InputError
-from bayes_split.estimate import Estimate
+from bayes_split.analysis.standards.basis import basis
+from bayes_split.analysis.standards.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
+from bayes_split.core.errors import InputError
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import ORDINARY, Group
+from bayes_split.core.weights import normalise, quantile, resample
+from bayes_split.core.wording import percent
 from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
-from bayes_split.records import ORDINARY, Group
-from bayes_split.sampling.weights import normalise, quantile, resample
-from bayes_split.wording import percent
 
 #: Given our answer, returns a standard test's own, with its `classical` figures and `notes`.
 Standard = Callable[[Estimate], Estimate | None]
@@ -69,7 +69,9 @@ def as_normal(groups: Sequence[Group]) -> Standard:
     """Return the normal fit by maximum likelihood that goes with a sensitivity test."""
 
     def analyse(ours: Estimate) -> Estimate | None:
-        from bayes_split.analysis.mle import maximum_likelihood  # SciPy's optimisers load slowly
+        from bayes_split.analysis.standards.mle import (
+            maximum_likelihood,
+        )  # SciPy's optimisers load slowly
 
         try:
             found = maximum_likelihood(list(groups), ours._question.as_tested, "normal")

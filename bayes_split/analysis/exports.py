@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.core.wording import heading
 from bayes_split.tables.exported import DEFAULTS, HEADING
 from bayes_split.tables.writing import csv_bytes
-from bayes_split.wording import heading
 
 _COLUMNS = ("specimens", "failures", "weakened_to", "specimen_id", "note")
 #: Columns that are written if any result has them, and their fields.

@@ -9,18 +9,19 @@ from scipy import special
 
 from bayes_split import __version__
 from bayes_split.analysis.left_out import draw_level, left_out
+from bayes_split.core.arrays import Array
+from bayes_split.core.weights import resample
 from bayes_split.families.base import Law
-from bayes_split.families.ops import NUMPY, Array
+from bayes_split.families.ops import NUMPY
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling import compat
+from bayes_split.inference.sampling.diagnostics import CHAINS
 from bayes_split.inference.users_draws import SPECIMENS_SEEN
 from bayes_split.model import lots
+from bayes_split.model.carried import Carried
 from bayes_split.model.counted import counted
 from bayes_split.model.likelihood import Trials, log_complement
 from bayes_split.model.stage_data import scalar_data
-from bayes_split.sampling import compat
-from bayes_split.sampling.carried import Carried
-from bayes_split.sampling.diagnostics import CHAINS
-from bayes_split.sampling.weights import resample
 
 _DRAWS = 4000
 #: Arrays by their names, each (result, draw) or (result,).

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from bayes_split.core.arrays import Array
 from bayes_split.families.base import Law
-from bayes_split.families.ops import Array
 from bayes_split.model import lots
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from bayes_split.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import Group
 from bayes_split.families.materials import Material
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
-from bayes_split.records import Group
 
 #: Results disagree with a material if they are five times likelier without its priors.
 LOG_ODDS = math.log(5)

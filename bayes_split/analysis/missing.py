@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bayes_split.errors import InputError
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import Alarm
+from bayes_split.core.records import Group
+from bayes_split.core.wording import counted, listed
 from bayes_split.inference import fast
-from bayes_split.messages import Alarm
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import evidence
 from bayes_split.model.strength import StrengthModel
-from bayes_split.records import Group
-from bayes_split.wording import counted, listed
 
 
 def about_missing_results(

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayes_split.batches.survey import Survey
-from bayes_split.estimate import Estimate, with_more
+from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import counts
+from bayes_split.core.weights import resample
+from bayes_split.core.wording import amount, amount_down, amount_up, digits_for, listed, percent
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm, S
 from bayes_split.model import lots
+from bayes_split.model.batches.survey import Survey
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import evidence, lot_names
-from bayes_split.records import Group
-from bayes_split.sampling.weights import resample
-from bayes_split.specimens import counts
-from bayes_split.wording import amount, amount_down, amount_up, digits_for, listed, percent
 
 _ONE_LOT = Alarm(
     "One lot cannot show how much lots differ, so that spread is only the prior's. Test three or "

@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis import checks
-from bayes_split.curves.residuals import Tested, misfits
-from bayes_split.estimate import Estimate, also_assuming, with_more
+from bayes_split.analysis.plausibility import Results, doubts, stray_lives
+from bayes_split.analysis.residuals import Tested, misfits
+from bayes_split.core.arrays import Array
+from bayes_split.core.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import ORDINARY, Group
+from bayes_split.core.specimens import continued
+from bayes_split.core.wording import amount, counted, life_text, listed
 from bayes_split.families.base import SCATTER_SHARES
-from bayes_split.families.ops import Array
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import Alarm, S
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import COAXING, broke_there, evidence, have_lives, without_coaxing
-from bayes_split.plausibility import Results, doubts, stray_lives
-from bayes_split.records import ORDINARY, Group
-from bayes_split.specimens import continued
-from bayes_split.wording import amount, counted, life_text, listed
 
 _NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
 _USE_LIVES = f"These results have lives. Give {S.life} to use them too, which usually helps most."

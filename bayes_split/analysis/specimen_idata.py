@@ -10,17 +10,18 @@ import numpy as np
 
 from bayes_split.analysis.idata import Arrays, Inference
 from bayes_split.analysis.left_out import left_out
-from bayes_split.errors import InputError
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import each_specimen
+from bayes_split.core.weights import log_mean_exp
 from bayes_split.families.base import Law, log_between
-from bayes_split.families.ops import NUMPY, Array
+from bayes_split.families.ops import NUMPY
+from bayes_split.inference.sampling import compat
 from bayes_split.model.counted import has_value, run_out_life, weak_end_edge
 from bayes_split.model.likelihood import Row, Trials, log_complement
 from bayes_split.model.results import broke_there, have_lives, rows_of
 from bayes_split.model.strength import StrengthModel
-from bayes_split.records import Group
-from bayes_split.sampling import compat
-from bayes_split.sampling.weights import log_mean_exp
-from bayes_split.specimens import each_specimen
 
 MOST_SPECIMENS = 5000
 #: A prediction is sought this far either side of the anchor, in log, by so many halvings.

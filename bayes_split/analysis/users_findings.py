@@ -1,10 +1,10 @@
 """What an answer says when its priors or its draws are the user's own."""
 
-from bayes_split.estimate import Estimate, with_more
+from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling.diagnostics import USERS
 from bayes_split.model.likelihood import Trials
-from bayes_split.sampling.diagnostics import USERS
 
 #: A bound that is so much less cautious than ours gets a warning, and not just a note.
 _BOLDER = 0.05

@@ -4,22 +4,22 @@ from dataclasses import replace
 
 from bayes_split.analysis import cautions
 from bayes_split.analysis.batch_findings import NO_SURVEY, about_batches
+from bayes_split.campaign.design.direct import direct_step
+from bayes_split.campaign.design.flaws import fit_flaws
+from bayes_split.campaign.design.search import search_way, tidied, why_so_far
+from bayes_split.campaign.design.selection import selection_step
+from bayes_split.campaign.design.splitting import splitting_step
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
-from bayes_split.design.direct import direct_step
-from bayes_split.design.flaws import fit_flaws
-from bayes_split.design.search import search_way, tidied, why_so_far
-from bayes_split.design.selection import selection_step
-from bayes_split.design.settings import STANDARD
-from bayes_split.design.splitting import splitting_step
+from bayes_split.core.designs import STANDARD
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group, Step
+from bayes_split.core.sequential import remainder
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.messages import S
+from bayes_split.inference.sampling.diagnostics import sampler_warning
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.records import Group, Step
-from bayes_split.sampling.diagnostics import sampler_warning
-from bayes_split.sequential import remainder
 
 _POOR_AIM = (
     "The results so far show that this group was poorly aimed. If the rest are not on the rig "
@@ -35,7 +35,7 @@ _CORRECTED = (
 def _designed(state: State, posterior: Posterior) -> Step:
     settings = state.settings
     if settings.design in STANDARD:
-        from bayes_split.design.standard.replay import standard_step
+        from bayes_split.campaign.design.standard.replay import standard_step
 
         return standard_step(settings, state.progress)
     if settings.survey:

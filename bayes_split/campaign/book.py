@@ -8,21 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.batches.base import Batches
 from bayes_split.campaign import advice
+from bayes_split.campaign.evidence import campaign_recipe
 from bayes_split.campaign.header import settings_of
 from bayes_split.campaign.journal import Entry, Journal, Overtaken, Unwritable
 from bayes_split.campaign.possible import check_record
-from bayes_split.campaign.recipe import campaign_recipe
+from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State, advice_entry
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
-from bayes_split.design.settings import STANDARD, Settings, anchored
-from bayes_split.errors import InputError
+from bayes_split.core.designs import STANDARD
+from bayes_split.core.errors import InputError
+from bayes_split.core.records import Group, Step
+from bayes_split.core.sequential import remainder
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference.history import History
-from bayes_split.records import Group, Step
-from bayes_split.sampling.diagnostics import USERS
-from bayes_split.sequential import remainder
+from bayes_split.inference.sampling.diagnostics import USERS
+from bayes_split.model.anchor import campaign_anchor
+from bayes_split.model.batches.base import Batches
 
 _TRIES = 30
 _PARTLY_SAVED = (
@@ -52,7 +54,7 @@ class Book:
 
     def _history(self, batches: Batches, groups: Sequence[Group] = (), engine: str = "") -> History:
         engine = engine or self._engine
-        anchor = anchored(self.settings.first_stress, self.settings.design, groups)
+        anchor = campaign_anchor(self.settings.first_stress, self.settings.design, groups)
         key = batches, anchor, batches.measure_the_tail(groups), engine
         if key not in self._histories:
             model = self.settings.model(batches, groups)
@@ -117,7 +119,7 @@ class Book:
     ) -> Analysis:
         progress, own = state.progress, None
         if self.settings.design in STANDARD:
-            from bayes_split.design.standard.replay import own_analysis
+            from bayes_split.campaign.design.standard.replay import own_analysis
 
             own = own_analysis(self.settings, progress.groups)
         history = self._history(batches, progress.groups, engine)

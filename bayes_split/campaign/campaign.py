@@ -8,9 +8,10 @@ from typing import Any
 
 from bayes_split.analysis import cautions
 from bayes_split.analysis.exports import results_table
-from bayes_split.answer import paragraphs_html
+from bayes_split.analysis.surveys import as_survey
 from bayes_split.campaign import corrections
 from bayes_split.campaign.book import Book
+from bayes_split.campaign.design.flaws import check_calibration
 from bayes_split.campaign.header import header_of
 from bayes_split.campaign.imports import Import
 from bayes_split.campaign.journal import Entry, FileJournal, Journal
@@ -25,22 +26,22 @@ from bayes_split.campaign.results import (
     lost_ids,
     summed,
 )
+from bayes_split.campaign.settings import MOST_STAGES, Settings, dealt
 from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.state import State
-from bayes_split.campaign.surveys import as_survey
-from bayes_split.design.flaws import check_calibration
-from bayes_split.design.settings import MOST_STAGES, STANDARD, Settings, dealt
-from bayes_split.details import checked_details
-from bayes_split.errors import InputError, between, whole
-from bayes_split.estimate import Estimate
+from bayes_split.core.answer import paragraphs_html
+from bayes_split.core.designs import STANDARD
+from bayes_split.core.details import checked_details
+from bayes_split.core.errors import InputError, between, whole
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.records import Group, Step
+from bayes_split.core.sequential import Cut, Default, Sequential
+from bayes_split.core.specimens import counts
+from bayes_split.core.wording import percent, tested
 from bayes_split.families.distributions import as_tables
 from bayes_split.families.registry import DEFAULT_FAMILY
-from bayes_split.records import Group, Step
-from bayes_split.sequential import Cut, Default, Sequential
-from bayes_split.specimens import counts
 from bayes_split.tables import TrialTable
 from bayes_split.tables.source import Tabular, is_frame, path_of
-from bayes_split.wording import percent, tested
 
 
 class Campaign(Book, Sequential):

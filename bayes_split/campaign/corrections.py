@@ -10,11 +10,11 @@ from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Loss, Result, stored
 from bayes_split.campaign.results import fit_to_store, lost_ids
 from bayes_split.campaign.state import State
-from bayes_split.errors import InputError
-from bayes_split.messages import S
-from bayes_split.records import Group
-from bayes_split.specimens import Specimen
-from bayes_split.wording import listed
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import Specimen
+from bayes_split.core.wording import listed
 
 Changes = Mapping[str, Any]
 #: A result and its new form, which is None if it is voided.

@@ -2,10 +2,10 @@
 
 from dataclasses import fields
 
-from bayes_split.batches.survey import Survey
 from bayes_split.campaign.journal import FORMAT, KIND, Entry
-from bayes_split.design.settings import Settings
+from bayes_split.campaign.settings import Settings
 from bayes_split.families.distributions import KEY
+from bayes_split.model.batches.survey import Survey
 
 _NAMES = [item.name for item in fields(Settings)]
 #: A campaign that needs no more than these stays in format 1, which every release opens.

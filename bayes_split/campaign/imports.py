@@ -9,12 +9,12 @@ from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.reconcile import Reconciliation, Row, reconcile
 from bayes_split.campaign.results import fit_to_store
 from bayes_split.campaign.state import State
-from bayes_split.errors import InputError, one_of
-from bayes_split.messages import S
-from bayes_split.records import Group
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group
+from bayes_split.core.wording import counted, listed
 from bayes_split.tables import TrialTable
 from bayes_split.tables.life_units import life_factor
-from bayes_split.wording import counted, listed
 
 #: What can be done with rows that differ from recorded results.
 CHANGED = ("correct", "skip", "new")

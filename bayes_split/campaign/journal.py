@@ -21,8 +21,8 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.campaign.locks import held
-from bayes_split.errors import InputError
-from bayes_split.messages import Message, S
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import Message, S
 
 FORMAT = 3
 KIND = "bayes-split campaign"

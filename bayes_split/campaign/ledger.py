@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
+from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.journal import Entry
-from bayes_split.design.progress import Progress
-from bayes_split.design.settings import Settings
-from bayes_split.records import Group
-from bayes_split.specimens import continued, linked
+from bayes_split.campaign.settings import Settings
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import continued, linked
 
 #: An entry's line, and a row in it.
 Place = tuple[int, int]

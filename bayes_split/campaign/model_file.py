@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from bayes_split.errors import InputError, one_of
-from bayes_split.files import read_toml
-from bayes_split.question import LASTING
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.files import read_toml
+from bayes_split.core.question import LASTING
 
 _KEYS = {
     "model": (*LASTING, "family", "scatter", "material", "cut_error", "flaw_bias", "flaw_error"),

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bayes_split.campaign.state import State
-from bayes_split.errors import InputError
-from bayes_split.messages import S
-from bayes_split.specimens import Specimen, continued, contradiction, histories
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import S
+from bayes_split.core.specimens import Specimen, continued, contradiction, histories
 
 
 def _orphans(state: State) -> Iterator[tuple[object, str]]:

@@ -19,8 +19,8 @@ from itertools import product
 from bayes_split.campaign.corrections import Mending
 from bayes_split.campaign.ledger import Result
 from bayes_split.campaign.state import State
-from bayes_split.records import Group
-from bayes_split.specimens import Specimen
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import Specimen
 
 
 @dataclass(eq=False)

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bayes_split.batches.survey import Survey
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
-from bayes_split.design.settings import STANDARD
-from bayes_split.errors import InputError, whole
-from bayes_split.messages import S
+from bayes_split.core.designs import STANDARD
+from bayes_split.core.errors import InputError, whole
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group, Part, Step
+from bayes_split.core.sequential import Cut, Default, result_of
+from bayes_split.core.specimens import Specimen
+from bayes_split.core.wording import listed
+from bayes_split.model.batches.survey import Survey
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import check_results
-from bayes_split.records import Group, Part, Step
-from bayes_split.sequential import Cut, Default, result_of
-from bayes_split.specimens import Specimen
-from bayes_split.wording import listed
 
 Parts = Iterable[Part] | Part
 #: One value, or one for each part by its id.

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.batches.choice import choose_batches
+from bayes_split.analysis.recipe import Values
 from bayes_split.campaign.imports import in_single_cycles
-from bayes_split.campaign.recipe import Values
 from bayes_split.campaign.slips import beyond_rig
 from bayes_split.campaign.state import State
-from bayes_split.errors import Ambiguity, InputError
-from bayes_split.messages import Alarm, S
-from bayes_split.records import Step
+from bayes_split.core.errors import Ambiguity, InputError
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import Step
+from bayes_split.core.wording import amount
+from bayes_split.model.batches.choice import choose_batches
 from bayes_split.tables import TrialTable
 from bayes_split.tables.source import Tabular, path_of
 from bayes_split.tables.trials import read_results
 from bayes_split.tables.vocabulary import same_unit
-from bayes_split.wording import amount
 
 
 def read_sheet(

@@ -7,14 +7,14 @@ advice and to the design life, since a question at the bench costs little.
 import math
 from collections.abc import Iterator, Sequence
 
+from bayes_split.analysis.plausibility import Results, new_doubts
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.results import Reported
+from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State
-from bayes_split.design.settings import Settings
-from bayes_split.plausibility import Results, new_doubts
-from bayes_split.records import Group, Step
-from bayes_split.wording import amount, counted, life_text
+from bayes_split.core.records import Group, Step
+from bayes_split.core.wording import amount, counted, life_text
 
 #: A stress is far from the advice beyond this factor, and a strength from the one expected.
 _FAR, _FAR_STRENGTH = 1.5, 3

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from bayes_split.batches.base import Batches
-from bayes_split.batches.choice import choose_batches
-from bayes_split.batches.cuts import UnsurveyedFlaws
+from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Ledger, Loss, Result
-from bayes_split.design.progress import Progress
-from bayes_split.design.settings import Settings
-from bayes_split.errors import InputError
-from bayes_split.records import Group, Step
-from bayes_split.sequential import remainder
-from bayes_split.specimens import Specimen
+from bayes_split.campaign.settings import Settings
+from bayes_split.core.errors import InputError
+from bayes_split.core.records import Group, Step
+from bayes_split.core.sequential import remainder
+from bayes_split.core.specimens import Specimen
+from bayes_split.model.batches.base import Batches
+from bayes_split.model.batches.choice import choose_batches
+from bayes_split.model.batches.cuts import UnsurveyedFlaws
 
 _ADVICE_FIELDS = ("stage", "stress", "weakened_to", "specimens", "pilot")
 _TYPES = ("advice", "extend", "precision", "flaws", "lost", "cut_error", "correction", "details")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from bayes_split import __version__
 from bayes_split.campaign.journal import Entry
-from bayes_split.files import store
-from bayes_split.messages import message
-from bayes_split.records import Step
+from bayes_split.core.files import store
+from bayes_split.core.messages import message
+from bayes_split.core.records import Step
 
 _NAME = "next.json"
 

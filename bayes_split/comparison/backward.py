@@ -21,10 +21,10 @@ import numpy as np
 from scipy import optimize, special
 
 from bayes_split.comparison.safip import safip
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.inference.sampling.climbing import with_gradient
 from bayes_split.model.likelihood import Trials, log_complement
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.climbing import with_gradient
 
 #: The distance from an observed share to a model's share.
 CRITERIA: dict[str, Callable[[float, float], float]] = {

@@ -8,17 +8,17 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis.analysis import summarise
-from bayes_split.design.rival import Rival
-from bayes_split.errors import InputError, between, one_of, positive, whole
-from bayes_split.estimate import Estimate, estimate_of
-from bayes_split.families.ops import Array
+from bayes_split.campaign.design.rival import Rival
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, one_of, positive, whole
+from bayes_split.core.estimate import Estimate, estimate_of
+from bayes_split.core.question import Question
+from bayes_split.core.records import Step
+from bayes_split.core.weights import normalise, quantile
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials, log_complement
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.records import Step
-from bayes_split.sampling.weights import normalise, quantile
 
 _INTERCEPT = 3.0
 

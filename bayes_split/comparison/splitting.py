@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from bayes_split.analysis import cautions
-from bayes_split.analysis.mle import plain_trials
+from bayes_split.analysis.standards.mle import plain_trials
+from bayes_split.campaign.design.rival import Rival
 from bayes_split.comparison.backward import (
     CRITERIA,
     SOLVERS,
@@ -14,14 +15,13 @@ from bayes_split.comparison.backward import (
     proportions,
     stagewise,
 )
-from bayes_split.design.rival import Rival
-from bayes_split.errors import InputError, between, one_of, positive, valid_seed, whole
-from bayes_split.estimate import Estimate, estimate_of
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, one_of, positive, valid_seed, whole
+from bayes_split.core.estimate import Estimate, estimate_of
+from bayes_split.core.question import Question
+from bayes_split.core.records import Group, Step
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.records import Group, Step
 
 
 def _ladder(groups: list[Group]) -> Trials:

@@ -15,7 +15,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.core.arrays import Array
+from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import LogNormal, Prior
 
 Values = Mapping[str, Array]

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayes_split.errors import InputError, number, one_of
-from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, number, one_of
+from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import Prior, Range
 
 #: The key that names the distribution in a prior's table.

@@ -6,8 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from bayes_split.core.arrays import Array
 from bayes_split.families.base import SCATTER_SHARES, SPREAD_LOG_SHARES, Family, Law, Values
-from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import LogNormal, Prior, ScaledBeta
 
 _LIMIT = 600.0

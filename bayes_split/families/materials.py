@@ -7,11 +7,11 @@ SNL/MSU/DOE database of Mandell & Samborsky (laminates).
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bayes_split.errors import InputError, one_of
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.messages import S
 from bayes_split.families.base import Family
 from bayes_split.families.laws import BentParetoWeibull
 from bayes_split.families.priors import LogNormal, Prior
-from bayes_split.messages import S
 
 #: a + b of each shape's Beta law. Short series show a shape's mean, but not how much it varies.
 SHAPE_WEIGHT = 10

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-Array = Any
+from bayes_split.core.arrays import Array
 
 
 def _sum_by(values: Array, rows: Array, like: Array) -> Array:

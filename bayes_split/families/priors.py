@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bayes_split.errors import InputError, between, number, positive
-from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, number, positive
+from bayes_split.families.ops import NUMPY, Ops
 
 
 class Range(NamedTuple):

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
-from bayes_split.errors import InputError
+from bayes_split.core.errors import InputError
 from bayes_split.families import laws, transformed
 from bayes_split.families.base import Family
 

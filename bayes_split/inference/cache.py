@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bayes_split.files import store
+from bayes_split.core.files import store
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling.diagnostics import Diagnostics
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.diagnostics import Diagnostics
 
 
 def save(path: Path, posterior: Posterior) -> None:

@@ -6,13 +6,13 @@ the first prior times all the likelihoods, so no error is carried from stage to 
 
 import numpy as np
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.weights import log_mean_exp
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling.diagnostics import Diagnostics
+from bayes_split.inference.sampling.importance import Cloud, along_ridges, prior_points, refine
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.sampling.importance import Cloud, along_ridges, prior_points, refine
-from bayes_split.sampling.weights import log_mean_exp
 
 
 def _most(model: StrengthModel) -> int | None:

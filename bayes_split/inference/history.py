@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from bayes_split import __version__
-from bayes_split.errors import one_of, valid_seed
+from bayes_split.core.errors import one_of, valid_seed
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import cache as disk
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling.diagnostics import ENGINES
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.diagnostics import ENGINES
 
 #: An engine: (posterior so far, the trials behind it, new trials, generator) -> posterior.
 Engine = Callable[[Posterior, Trials, Trials, np.random.Generator], Posterior]
@@ -25,7 +25,9 @@ Engine = Callable[[Posterior, Trials, Trials, np.random.Generator], Posterior]
 def _engine(name: str) -> Engine:
     if name == "fast":
         return fast.update
-    import_module("bayes_split.sampling.compat")  # it loads ArviZ with care, before PyMC does
+    import_module(
+        "bayes_split.inference.sampling.compat"
+    )  # it loads ArviZ with care, before PyMC does
     from bayes_split.inference import pymc_engine
 
     return pymc_engine.update

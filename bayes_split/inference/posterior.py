@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from bayes_split.core.arrays import Array
+from bayes_split.core.records import ORDINARY
+from bayes_split.core.weights import normalise, quantile, resample
 from bayes_split.families.base import Law
-from bayes_split.families.ops import Array
 from bayes_split.families.priors import Prior
+from bayes_split.inference.sampling.diagnostics import Diagnostics
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.records import ORDINARY
-from bayes_split.sampling.diagnostics import Diagnostics
-from bayes_split.sampling.weights import normalise, quantile, resample
 
 
 @dataclass(frozen=True)

@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.weights import effective_size, normalise, resample
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling import compat
+from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS, Diagnostics, sampler_warning
+from bayes_split.inference.sampling.nuts import Run
 from bayes_split.inference.stage_sampler import sampler_for
+from bayes_split.model.carried import MANY, Carried
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling import compat
-from bayes_split.sampling.carried import MANY, Carried
-from bayes_split.sampling.diagnostics import CHAINS, DRAWS, Diagnostics, sampler_warning
-from bayes_split.sampling.nuts import Run
-from bayes_split.sampling.weights import effective_size, normalise, resample
 
 #: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
 _WORST_PARETO_K = 0.5

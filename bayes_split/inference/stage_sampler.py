@@ -8,17 +8,17 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.replace import graph_replace
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.families.tensor_ops import PYTENSOR
+from bayes_split.inference.sampling.compiling import COMPILING
+from bayes_split.inference.sampling.nuts import Sampler
 from bayes_split.model import lots
+from bayes_split.model.carried import Carried
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.stage import build_stage_model, law_in
 from bayes_split.model.stage_data import for_stage, scalar_data, stage_data
 from bayes_split.model.stage_priors import carried_data
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.carried import Carried
-from bayes_split.sampling.compiling import COMPILING
-from bayes_split.sampling.nuts import Sampler
-from bayes_split.sampling.tensor_ops import PYTENSOR
 
 _samplers: dict[object, Sampler] = {}
 

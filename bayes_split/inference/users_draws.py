@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.errors import InputError
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError
 from bayes_split.families.priors import LogitNormal, LogNormal, Normal, Prior, Range
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling import compat
+from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
+from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.strength import TABLE_ANCHOR_PRIOR, StrengthModel
-from bayes_split.sampling import compat
-from bayes_split.sampling.diagnostics import USERS, Diagnostics
+from bayes_split.model.strength import StrengthModel
 
 #: A scalar in every stage's model, by which draws show how many specimens they have seen.
 SPECIMENS_SEEN = "specimens_seen"

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.curves.lives import Lives
-from bayes_split.curves.paris import Paris
-from bayes_split.errors import InputError, one_of
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.messages import Alarm, S
+from bayes_split.inference.sampling.diagnostics import sampler_warning
+from bayes_split.inference.sampling.loo import bootstrap_weights
+from bayes_split.life.curves.lives import Lives
+from bayes_split.life.curves.paris import Paris
 from bayes_split.life.fitting import CURVES_BY_NAME, POINTS, Answers, LifeFit, fit_life
-from bayes_split.messages import Alarm, S
-from bayes_split.sampling.diagnostics import sampler_warning
-from bayes_split.sampling.loo import bootstrap_weights
 from bayes_split.tables.trends import rise_p_value
 
 DEFAULT_CURVES = ("basquin", "knee", "random-limit")

@@ -5,12 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
-from bayes_split.curves.lives import Lives
-from bayes_split.curves.residuals import Tested, misfits, normal_scores
-from bayes_split.errors import InputError
-from bayes_split.families.ops import Array
+from bayes_split.analysis.residuals import Tested, misfits, normal_scores
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError
+from bayes_split.core.wording import amount
+from bayes_split.life.curves.lives import Lives
 from bayes_split.life.em import basquin_ml
-from bayes_split.wording import amount
 
 _STRAY_LEVEL = 0.02
 _MOST_STRAYS = 3

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayes_split.curves.lives import Lives
-from bayes_split.curves.single import line_terms
-from bayes_split.errors import InputError, between, positive
-from bayes_split.families.ops import NUMPY, Array
-from bayes_split.messages import S
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, positive
+from bayes_split.core.messages import S
+from bayes_split.families.ops import NUMPY
+from bayes_split.life.curves.lives import Lives
+from bayes_split.life.curves.single import line_terms
 
 _MOST_ROUNDS = 2000
 #: A mode may not shrink onto a few points, where the likelihood has no top.

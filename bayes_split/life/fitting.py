@@ -10,27 +10,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_split.curves.limits import Knee, RandomLimit
-from bayes_split.curves.lives import Lives
-from bayes_split.curves.mixtures import InitiationPropagation, TwoMode
-from bayes_split.curves.paris import Paris
-from bayes_split.curves.scatter import NORMAL, SCATTERS
-from bayes_split.curves.single import Basquin, Bastenaire, Curve, Stromeyer, TwoSlopeCurve
-from bayes_split.errors import InputError, between, one_of, positive
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, one_of, positive
+from bayes_split.core.messages import S
+from bayes_split.core.wording import amount, life_text
 from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.families.materials import Material, get_material
-from bayes_split.families.ops import NUMPY, Array
+from bayes_split.families.ops import NUMPY
 from bayes_split.families.priors import Prior
+from bayes_split.inference.sampling.climbing import maximise
+from bayes_split.inference.sampling.diagnostics import sampler_warning
+from bayes_split.inference.sampling.loo import loo_terms, loo_total
+from bayes_split.inference.sampling.regression import Regression
 from bayes_split.life import checks
-from bayes_split.messages import S
-from bayes_split.sampling.climbing import maximise
-from bayes_split.sampling.diagnostics import sampler_warning
-from bayes_split.sampling.loo import loo_terms, loo_total
-from bayes_split.sampling.regression import Regression
+from bayes_split.life.curves.limits import Knee, RandomLimit
+from bayes_split.life.curves.lives import Lives
+from bayes_split.life.curves.mixtures import InitiationPropagation, TwoMode
+from bayes_split.life.curves.paris import Paris
+from bayes_split.life.curves.scatter import NORMAL, SCATTERS
+from bayes_split.life.curves.single import Basquin, Bastenaire, Curve, Stromeyer, TwoSlopeCurve
 from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.trends import rise_p_value
 from bayes_split.tables.trials import STEP_TEST
-from bayes_split.wording import amount, life_text
 
 CURVES: dict[str, type[Curve]] = {
     curve.name: curve
@@ -239,7 +240,7 @@ class LifeFit(Answers):
     @cached_property
     def idata(self) -> Any:
         """The draws and each specimen's log likelihood, as the installed ArviZ takes them."""
-        from bayes_split.sampling.compat import inference_data
+        from bayes_split.inference.sampling.compat import inference_data
 
         shape = next(iter(self._variables.values())).shape
         groups = {

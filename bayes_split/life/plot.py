@@ -3,14 +3,23 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_split.curves.lives import Lives
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.wording import percent
 from bayes_split.life import checks
 from bayes_split.life.blend import Blend
+from bayes_split.life.curves.lives import Lives
 from bayes_split.life.em import basquin_ml, minimal_curve
 from bayes_split.life.fitting import Answers, LifeFit
-from bayes_split.plot_style import BLUE, GREEN, GREY, RED, legend, literal, prepared, stress_axis
-from bayes_split.wording import percent
+from bayes_split.reporting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    RED,
+    legend,
+    literal,
+    prepared,
+    stress_axis,
+)
 
 
 def _results(ax: Axes, lives: Lives, x: Array, y: Array, runout: str) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.curves.lives import Lives
-from bayes_split.errors import InputError
-from bayes_split.families.ops import Array
-from bayes_split.messages import S
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import S
+from bayes_split.life.curves.lives import Lives
 from bayes_split.tables import TrialTable, read_trials
 from bayes_split.tables.source import Tabular, path_of
 from bayes_split.tables.table import row_list

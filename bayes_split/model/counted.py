@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.question import Question
 from bayes_split.model.likelihood import Trials
-from bayes_split.question import Question
 
 #: Where no specimen ran out, the limit is taken as this many times the longest life.
 _BEYOND_THE_LONGEST = 10

@@ -17,13 +17,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bayes_split.batches.base import ALMOST_ALL, Batches
+from bayes_split.core.arrays import Array
+from bayes_split.core.question import Question
+from bayes_split.core.records import Group
 from bayes_split.families.base import Law, Values, log_between
-from bayes_split.families.ops import NUMPY, Array, Ops
+from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.model import lots
+from bayes_split.model.batches.base import ALMOST_ALL, Batches
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.records import Group
 
 #: Groups evaluated at once; it bounds memory on tables with very many stresses.
 _BLOCK = 24

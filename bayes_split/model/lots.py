@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.curves.two_slope import AtLife
+from bayes_split.core.arrays import Array
 from bayes_split.families.base import SCATTER_SHARES, Law, Values
-from bayes_split.families.ops import Array
 from bayes_split.families.priors import LogNormal, Prior
+from bayes_split.model.sn_curve import AtLife
 
 PRIORS: Mapping[str, Prior] = {"lot_spread": LogNormal(0.7, 0.9)}
 #: Steps in asinh, for lots whose values place them well and for the others.

@@ -11,10 +11,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from bayes_split.core.arrays import Array
+from bayes_split.core.question import Question, weakest_link
 from bayes_split.families.base import Law
-from bayes_split.families.ops import Array
 from bayes_split.model import lots
-from bayes_split.question import Question, weakest_link
 
 #: (law, log stress) -> the log share of the specimens that pass inspection which fail there.
 Passed = Callable[[Law, Array], Array]

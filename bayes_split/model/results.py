@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.curves.two_slope import LIFE_WIDTH
-from bayes_split.errors import InputError
-from bayes_split.families.ops import Array
-from bayes_split.messages import S
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import S
+from bayes_split.core.records import ORDINARY, Group
+from bayes_split.core.specimens import Specimen, continued, counts, linked, new_specimens
 from bayes_split.model.likelihood import Row, Trials
+from bayes_split.model.sn_curve import LIFE_WIDTH
 from bayes_split.model.strength import StrengthModel
-from bayes_split.records import ORDINARY, Group
-from bayes_split.specimens import Specimen, continued, counts, linked, new_specimens
 
 #: Of so many strengths, this share at the weak end count by their values. The others only
 #: say that they are stronger: in real materials the strong end says little of the weak one.

@@ -26,15 +26,15 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_split.batches.base import ALMOST_ALL
+from bayes_split.core.arrays import Array
 from bayes_split.families.base import Law, Values, log_between
-from bayes_split.families.ops import Array
+from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.model import lots, stage_priors
+from bayes_split.model.batches.base import ALMOST_ALL
+from bayes_split.model.carried import Carried
 from bayes_split.model.likelihood import Trials, log_share_of_survivors
 from bayes_split.model.stage_data import OF_EACH_GROUP, for_stage, scalar_data, stage_data
 from bayes_split.model.strength import StrengthModel, rounded_log
-from bayes_split.sampling.carried import Carried
-from bayes_split.sampling.tensor_ops import PYTENSOR
 
 #: Each binomial by its name: its size, its log share and what was seen.
 Binomials = dict[str, tuple[Array, Array, Array]]

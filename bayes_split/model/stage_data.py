@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.batches.cuts import ExactCuts, NoCuts
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.model.batches.cuts import ExactCuts, NoCuts
 from bayes_split.model.counted import counted
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel

@@ -7,13 +7,13 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.transforms import Interval
 
+from bayes_split.core.arrays import Array
 from bayes_split.families.base import Values
-from bayes_split.families.ops import Array
 from bayes_split.families.priors import Prior
+from bayes_split.families.tensor_ops import PYTENSOR
+from bayes_split.model.carried import COMPONENTS, Carried, bent_back, straightened
+from bayes_split.model.mixture import FREEDOM, log_components
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling.carried import COMPONENTS, Carried, bent_back, straightened
-from bayes_split.sampling.mixture import FREEDOM, log_components
-from bayes_split.sampling.tensor_ops import PYTENSOR
 
 
 def _scaled_beta(lower: Array, upper: Array, alpha: Array, beta: Array, size: Array) -> Array:

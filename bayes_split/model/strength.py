@@ -6,31 +6,26 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from bayes_split.batches.base import Batches
-from bayes_split.batches.cuts import ExactCuts, NoCuts
-from bayes_split.batches.unseen import TwoCauses, either
-from bayes_split.curves.two_slope import AtLife, curve_priors
-from bayes_split.errors import InputError, between, one_of, positive
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, one_of, positive
+from bayes_split.core.messages import S
+from bayes_split.core.question import Question
+from bayes_split.core.wording import amount, percent
 from bayes_split.families import distributions
 from bayes_split.families.base import Family, Law, Values
 from bayes_split.families.distributions import Distribution
 from bayes_split.families.materials import Material, get_material
-from bayes_split.families.ops import NUMPY, Array, Ops
-from bayes_split.families.priors import LogitStudent, LogNormal, Prior
+from bayes_split.families.ops import NUMPY, Ops
+from bayes_split.families.priors import LogNormal, Prior
 from bayes_split.families.registry import get_family
-from bayes_split.messages import S
 from bayes_split.model import lots, parts
-from bayes_split.question import Question
-from bayes_split.wording import amount, percent
+from bayes_split.model.anchor import FIRST_STRESS_PRIOR
+from bayes_split.model.batches.base import Batches
+from bayes_split.model.batches.cuts import ExactCuts, NoCuts
+from bayes_split.model.batches.unseen import TwoCauses, either
+from bayes_split.model.sn_curve import AtLife, curve_priors
 
-#: A campaign's first stress is the engineer's guess at the 25% point.
-FIRST_STRESS_PRIOR = LogitStudent(float(special.expit(-1.1)), 1.2)
-#: A table's anchor is read off its results, so it gets a wider prior.
-TABLE_ANCHOR_PRIOR = LogitStudent(0.5, 2.0)
-#: The lots tested may all lie far from the usual one.
-LOTS_ANCHOR_PRIOR = LogitStudent(0.5, 8.0)
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
 _STATED = (

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from bayes_split.details import DETAILS
-from bayes_split.records import Group
-from bayes_split.wording import amount, counted, life_text, listed, one_line, percent
+from bayes_split.core.details import DETAILS
+from bayes_split.core.records import Group
+from bayes_split.core.wording import amount, counted, life_text, listed, one_line, percent
 
 
 def local_time(entry: Mapping[str, Any]) -> datetime:

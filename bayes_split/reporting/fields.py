@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from bayes_split.messages import Setting, message
+from bayes_split.core.messages import Setting, message
 
 
 @dataclass(frozen=True)

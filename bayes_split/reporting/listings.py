@@ -2,16 +2,16 @@
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
-from bayes_split.answer import Listing, rounded
-from bayes_split.families.registry import get_family
-from bayes_split.records import Step
-from bayes_split.sampling.diagnostics import USERS, Diagnostics
-from bayes_split.wording import (
+from bayes_split.core.answer import Listing, rounded
+from bayes_split.core.records import Step
+from bayes_split.core.wording import (
     amount,
     counted,
     heading,
     percent,
 )
+from bayes_split.families.registry import get_family
+from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 
 _SURPRISING = 0.02
 

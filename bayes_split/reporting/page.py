@@ -12,11 +12,11 @@ from typing import Any
 import jinja2
 
 from bayes_split import __version__
-from bayes_split.answer import Answer, Listing
-from bayes_split.details import labelled
-from bayes_split.plot_style import new_axes
+from bayes_split.core.answer import Answer, Listing
+from bayes_split.core.details import labelled
 from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.record import Record
+from bayes_split.reporting.style import new_axes
 
 MOST_ROWS = 20_000
 RESULTS_HASH = "SHA-256 of the results"

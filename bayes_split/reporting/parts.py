@@ -7,12 +7,12 @@ from matplotlib.ticker import PercentFormatter
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.part_findings import bounds_by_rejection, rule
-from bayes_split.answer import Listing
-from bayes_split.estimate import Estimate
-from bayes_split.plot_style import BLUE, GREY, legend, literal, prepared
-from bayes_split.reporting.batch_plot import batch_plot
+from bayes_split.core.answer import Listing
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.wording import amount_down, heading, percent
 from bayes_split.reporting.page import Picture, picture
-from bayes_split.wording import amount_down, heading, percent
+from bayes_split.reporting.side_by_side import side_by_side_plot
+from bayes_split.reporting.style import BLUE, GREY, legend, literal, prepared
 
 Gains = list[tuple[float, float, float]]
 
@@ -23,7 +23,7 @@ def lot_plot(estimate: Estimate, ax: Axes) -> Axes:
         own["lot"]: replace(estimate, **{k: own[k] for k in ("median", "stress", "interval")})
         for own in estimate.by_lot
     }
-    return batch_plot({**each, "Lots to come": estimate}, ax, "Lot")
+    return side_by_side_plot({**each, "Lots to come": estimate}, ax, "Lot")
 
 
 def _gain_plot(gains: Gains, ax: Axes, label: str) -> Axes:

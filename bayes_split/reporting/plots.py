@@ -12,11 +12,14 @@ from scipy import special
 from bayes_split.analysis import checks
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.campaign.results import summed
-from bayes_split.errors import InputError, one_of
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.records import ORDINARY
+from bayes_split.core.specimens import continued, linked
+from bayes_split.core.wording import amount, amount_down, heading, percent
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
-from bayes_split.plot_style import (
+from bayes_split.reporting.style import (
     BLUE,
     GREY,
     RED,
@@ -26,9 +29,6 @@ from bayes_split.plot_style import (
     share_axis,
     stress_axis,
 )
-from bayes_split.records import ORDINARY
-from bayes_split.specimens import continued, linked
-from bayes_split.wording import amount, amount_down, heading, percent
 
 __all__ = [
     "failure_curve",
@@ -304,7 +304,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 def sampler(analysis: Analysis, kind: str = "trace") -> Any:
     """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
-    from bayes_split.sampling.compat import sampler_figure
+    from bayes_split.inference.sampling.compat import sampler_figure
 
     names = ["allowable_stress", *analysis._history.model.family_names]
     return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)

@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from bayes_split.answer import Listing
-from bayes_split.batches.survey import Survey
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Item, Result
 from bayes_split.campaign.reconcile import Reconciliation
 from bayes_split.campaign.state import State
-from bayes_split.records import Group
+from bayes_split.core.answer import Listing
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import counts
+from bayes_split.core.wording import counted, heading, listed, strength, tested
+from bayes_split.model.batches.survey import Survey
 from bayes_split.reporting.entries import entry_text, local_time, outcome, result_text
 from bayes_split.reporting.listings import cut_text
-from bayes_split.specimens import counts
-from bayes_split.wording import counted, heading, listed, strength, tested
 
 
 @dataclass(frozen=True)

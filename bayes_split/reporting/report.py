@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.answer import Listing
 from bayes_split.campaign import Campaign
-from bayes_split.details import checked_details
-from bayes_split.errors import UsedUp
-from bayes_split.files import write_whole
-from bayes_split.records import Group, Step
+from bayes_split.core.answer import Listing
+from bayes_split.core.details import checked_details
+from bayes_split.core.errors import UsedUp
+from bayes_split.core.files import write_whole
+from bayes_split.core.records import Group, Step
+from bayes_split.core.wording import amount, heading
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
 from bayes_split.reporting.record import campaign_record, specimens_listing, table_record
-from bayes_split.wording import amount, heading
 
 _MOST_OUTCOMES, _MOST_RUNGS = 16, 1000
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from bayes_split.plot_style import COLOURS, GREY, MARKERS, literal, prepared, stress_axis
+from bayes_split.reporting.style import COLOURS, GREY, MARKERS, literal, prepared, stress_axis
 
 _PANELS = {
     "rmse": ("RMSE of log allowable stress", None),

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from bayes_split.campaign import Campaign
-from bayes_split.errors import InputError
-from bayes_split.records import Group
+from bayes_split.core.errors import InputError
+from bayes_split.core.records import Group
 from bayes_split.studies.lab import Lab
 from bayes_split.studies.labs import Flawed, Surveyed
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.errors import InputError
-from bayes_split.records import Step
-from bayes_split.sequential import Sequential
+from bayes_split.core.errors import InputError
+from bayes_split.core.records import Step
+from bayes_split.core.sequential import Sequential
 from bayes_split.studies.truths import Truth
 
 _QUARTILE_Z = 0.6745

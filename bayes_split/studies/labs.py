@@ -15,8 +15,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from bayes_split.errors import InputError, number, one_of, positive
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, number, one_of, positive
 from bayes_split.studies.truths import Measured, Mixed, solve_share
 
 

@@ -14,8 +14,8 @@ from numpy.random import Generator
 from scipy import special
 
 from bayes_split.campaign import Campaign
-from bayes_split.families.ops import Array
-from bayes_split.records import Group
+from bayes_split.core.arrays import Array
+from bayes_split.core.records import Group
 from bayes_split.studies.campaigns import law_of, start
 from bayes_split.studies.lab import Lab
 from bayes_split.studies.truths import solve_share

@@ -16,13 +16,13 @@ from scipy import optimize
 from bayes_split import comparison
 from bayes_split.analysis.analysis import cautious_bound, summarise
 from bayes_split.campaign import Campaign, fit
-from bayes_split.errors import InputError, one_of
-from bayes_split.estimate import Estimate, estimate_of
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.estimate import Estimate, estimate_of
+from bayes_split.core.question import Question
+from bayes_split.core.records import Group
 from bayes_split.families.registry import get_family
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.records import Group
 from bayes_split.studies.campaigns import (
     broken,
     simulate_campaign,

@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy import optimize, special, stats
 
-from bayes_split.errors import InputError, between, number, one_of, positive, whole
+from bayes_split.core.errors import InputError, between, number, one_of, positive, whole
 from bayes_split.families.materials import get_material
 from bayes_split.studies.labs import Correlated
 from bayes_split.studies.lives import Knee

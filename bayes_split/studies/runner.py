@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.errors import InputError, whole
-from bayes_split.messages import S
+from bayes_split.core.errors import InputError, whole
+from bayes_split.core.messages import S
 from bayes_split.studies.scores import to_dataset
 from bayes_split.studies.study import OUTPUTS, Study, run_replicates
 

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import __version__
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.question import Question
+from bayes_split.inference.sampling.climbing import with_gradient
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.sampling.climbing import with_gradient
 from bayes_split.studies.study import OUTPUTS, Case, Study
 
 #: Not "method", which xarray's `sel` would silently take as its own option.

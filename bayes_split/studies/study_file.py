@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from bayes_split.errors import InputError, one_of
-from bayes_split.files import read_toml
-from bayes_split.messages import S
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.files import read_toml
+from bayes_split.core.messages import S
 from bayes_split.studies.labs import Correlated, MeasuredParts
 from bayes_split.studies.lives import LIVES
 from bayes_split.studies.methods import Method

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from bayes_split.batches.survey import LEAST_PARTS, MOST_PARTS
-from bayes_split.errors import InputError, between, positive, whole
-from bayes_split.families.ops import Array
-from bayes_split.records import Step
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, positive, whole
+from bayes_split.core.records import Step
+from bayes_split.model.batches.survey import LEAST_PARTS, MOST_PARTS
 
 
 def solve_share(

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from bayes_split.errors import positive
-from bayes_split.messages import S
-from bayes_split.records import Group
+from bayes_split.core.errors import positive
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group
 from bayes_split.tables import measurements
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.outcomes import OUTCOME_ROLES, read_outcomes, written_outcomes

@@ -3,8 +3,8 @@
 import itertools
 from dataclasses import replace
 
-from bayes_split.batches.base import Batches
-from bayes_split.messages import S, Setting
+from bayes_split.core.messages import S, Setting
+from bayes_split.model.batches.base import Batches
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices
 from bayes_split.tables.vocabulary import (

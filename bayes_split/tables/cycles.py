@@ -5,9 +5,9 @@ import math
 import re
 from dataclasses import replace
 
-from bayes_split.errors import InputError
-from bayes_split.messages import Alarm, S
-from bayes_split.records import Group
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import Group
 from bayes_split.tables.cell_words import plain
 from bayes_split.tables.life_units import MOST_CYCLES, life_factor
 from bayes_split.tables.table import Table

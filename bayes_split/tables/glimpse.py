@@ -4,8 +4,8 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from bayes_split.answer import Listing
-from bayes_split.errors import Ambiguity, InputError
+from bayes_split.core.answer import Listing
+from bayes_split.core.errors import Ambiguity, InputError
 from bayes_split.tables.grid import cell_name
 from bayes_split.tables.layout import read_table
 from bayes_split.tables.numbers import as_text

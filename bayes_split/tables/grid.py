@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from bayes_split.errors import InputError
+from bayes_split.core.errors import InputError
 from bayes_split.tables.numbers import Cell, clean
 
 MOST_BYTES = 50 * 2**20

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayes_split.families.ops import Array
-from bayes_split.messages import Alarm, S
+from bayes_split.core.arrays import Array
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.wording import listed, percent, quoted
 from bayes_split.tables import trends, vocabulary
 from bayes_split.tables.lots import POOLED_LOT
 from bayes_split.tables.numbers import label
 from bayes_split.tables.table import Table
-from bayes_split.wording import listed, percent, quoted
 
 #: Given each row's group as a number, returns how the groups differ, or None if none can tell.
 Compare = Callable[[Array], trends.Split | None]

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bayes_split.errors import InputError, whole
-from bayes_split.messages import S
+from bayes_split.core.errors import InputError, whole
+from bayes_split.core.messages import S
+from bayes_split.core.wording import listed
 from bayes_split.tables import vocabulary
 from bayes_split.tables.cell_words import outcome_word
 from bayes_split.tables.grid import Row, fault
@@ -19,7 +20,6 @@ from bayes_split.tables.summaries import leave_out_summaries
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import Heading, fold, read_heading
 from bayes_split.tables.voided import settle_voided
-from bayes_split.wording import listed
 
 #: The options that every reader of a table takes.
 FORM = ("sheet", "decimal", "encoding", "where", "voided", "header_row", "lot_columns")

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from bayes_split.messages import S
-from bayes_split.records import Group
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.numbers import label
 from bayes_split.tables.sheets import date_text

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.families.ops import Array
-from bayes_split.messages import S, Setting
+from bayes_split.core.arrays import Array
+from bayes_split.core.messages import S, Setting
+from bayes_split.core.wording import quoted
 from bayes_split.tables.cell_words import is_blank, is_verdict, outcome_word, yes_or_no
 from bayes_split.tables.outcomes import OUTCOME_ROLES, written_outcomes
 from bayes_split.tables.table import Table
@@ -20,7 +21,6 @@ from bayes_split.tables.vocabulary import (
     tokens_of,
     words,
 )
-from bayes_split.wording import quoted
 
 _NOT_STRENGTHS = words("% m mm um µm cm s ms min h")
 _BREAKING = BROKE | FAILED | words("breaking breakdown")

@@ -1,7 +1,8 @@
 """Which specimens failed, from a column of words or flags."""
 
-from bayes_split.errors import Ambiguity
-from bayes_split.messages import S
+from bayes_split.core.errors import Ambiguity
+from bayes_split.core.messages import S
+from bayes_split.core.wording import quoted
 from bayes_split.tables.cell_words import (
     DASHES,
     EMPTY,
@@ -17,7 +18,6 @@ from bayes_split.tables.cell_words import (
 from bayes_split.tables.numbers import looks_numeric
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import Heading, fold
-from bayes_split.wording import quoted
 
 OUTCOME_ROLES = ("failures", "runouts", "outcome", "unclear")
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bayes_split.errors import InputError
+from bayes_split.core.errors import InputError
 from bayes_split.tables.cell_words import is_blank, outcome_word, yes_or_no
 from bayes_split.tables.grid import Looks, Row, Source
 from bayes_split.tables.numbers import Cell, as_text, looks_numeric

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
 
-from bayes_split.errors import InputError
+from bayes_split.core.errors import InputError
 from bayes_split.tables.grid import MERGED, MOST_COLUMNS, Looks, RawRows, Row, check_size, too_wide
 from bayes_split.tables.numbers import Percent, Scaled, looks_numeric
 

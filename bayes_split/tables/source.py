@@ -9,8 +9,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from bayes_split.errors import Ambiguity, InputError
-from bayes_split.messages import S
+from bayes_split.core.errors import Ambiguity, InputError
+from bayes_split.core.messages import S
+from bayes_split.core.wording import listed
 from bayes_split.tables.grid import MOST_BYTES, MOST_INFLATED_BYTES, Looks, Source, fault, filled
 from bayes_split.tables.numbers import clean, looks_numeric
 from bayes_split.tables.ods import ods_sheets
@@ -18,7 +19,6 @@ from bayes_split.tables.sheets import Sheet, a_date, spread_merges
 from bayes_split.tables.text import read_text
 from bayes_split.tables.xls import xls_sheets
 from bayes_split.tables.xlsx import xlsx_sheets
-from bayes_split.wording import listed
 
 #: A file's name, or a pandas DataFrame.
 Tabular = Any

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_split.messages import S
+from bayes_split.core.messages import S
 from bayes_split.tables import measurements
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.grid import MOST_ROWS

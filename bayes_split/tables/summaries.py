@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.numbers import Cell, as_text, looks_numeric
 from bayes_split.tables.table import Table

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from bayes_split.messages import S
+from bayes_split.core.messages import S
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table

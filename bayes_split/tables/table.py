@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bayes_split.errors import Ambiguity, InputError
-from bayes_split.messages import Message, S, Setting, message
+from bayes_split.core.errors import Ambiguity, InputError
+from bayes_split.core.messages import Message, S, Setting, message
+from bayes_split.core.wording import listed, quoted
 from bayes_split.tables import vocabulary
 from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.grid import Looks, Row, cell_name, fault
 from bayes_split.tables.numbers import Cell, Reading, Scaled, as_text, label, read_number
 from bayes_split.tables.vocabulary import Heading, fold
-from bayes_split.wording import listed, quoted
 
 
 def row_list(numbers: Sequence[int]) -> str:

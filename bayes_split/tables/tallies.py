@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bayes_split.errors import positive
-from bayes_split.messages import S
+from bayes_split.core.errors import positive
+from bayes_split.core.messages import S
 from bayes_split.tables.cell_words import DASHES, is_blank, plain
 from bayes_split.tables.numbers import Cell, looks_numeric
 from bayes_split.tables.outcomes import OUTCOME_ROLES, count_ticks, read_outcomes, written_outcomes

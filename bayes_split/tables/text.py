@@ -5,8 +5,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from bayes_split.errors import Ambiguity, InputError
-from bayes_split.messages import S
+from bayes_split.core.errors import Ambiguity, InputError
+from bayes_split.core.messages import S
 from bayes_split.tables.code_pages import CODE_PAGES, find_encoding
 from bayes_split.tables.grid import (
     MOST_COLUMNS,

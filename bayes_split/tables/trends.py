@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
 
 #: Keeps a line finite when no run-out lies above a failure.
 _RIDGE = 0.02

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.batches.base import Batches
-from bayes_split.batches.choice import choose_batches
-from bayes_split.errors import InputError
-from bayes_split.messages import Alarm, S
-from bayes_split.records import ORDINARY, Group
-from bayes_split.specimens import counts, guessed_failures, linked
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.records import ORDINARY, Group
+from bayes_split.core.specimens import counts, guessed_failures, linked
+from bayes_split.core.wording import tested
+from bayes_split.model.batches.base import Batches
+from bayes_split.model.batches.choice import choose_batches
 from bayes_split.tables import breaking, influence, trends
 from bayes_split.tables.cell_words import UNKNOWN, plain, says_retest
 from bayes_split.tables.columns import check_units, find_marks, find_stress
@@ -28,7 +29,6 @@ from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
 from bayes_split.tables.vocabulary import quantity
 from bayes_split.tables.writing import as_typed
-from bayes_split.wording import tested
 
 MOST_LEVELS = 5000
 STEP_TEST = (

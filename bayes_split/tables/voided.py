@@ -1,7 +1,7 @@
 """Rows that the user cannot see, or has cancelled. Whether they count is never guessed."""
 
-from bayes_split.errors import one_of
-from bayes_split.messages import S
+from bayes_split.core.errors import one_of
+from bayes_split.core.messages import S
 from bayes_split.tables import cell_words
 from bayes_split.tables.numbers import as_text, looks_numeric
 from bayes_split.tables.table import Table, row_list

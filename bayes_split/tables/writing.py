@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from bayes_split.files import write_whole
+from bayes_split.core.files import write_whole
 
 #: Where a formula could start: at the front, or after anything at which a spreadsheet may split a
 #: line. A quote that is already there gets another, so that reading back is exact.

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_split.errors import InputError, between, one_of, valid_seed, whole
-from bayes_split.families.ops import Array
-from bayes_split.messages import S
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between, one_of, valid_seed, whole
+from bayes_split.core.messages import S
 from bayes_split.tails.estimators import ESTIMATORS, extreme_quantile
 from bayes_split.tails.nulls import NULLS
 

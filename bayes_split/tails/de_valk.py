@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayes_split.errors import InputError, between, whole
+from bayes_split.core.errors import InputError, between, whole
 
 
 def de_valk(

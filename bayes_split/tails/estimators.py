@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
 
 
 def _weighted_moments(excess: Array, _: Array) -> tuple[Array, Array]:

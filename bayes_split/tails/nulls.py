@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
 from bayes_split.tails.estimators import gpd_ml
 
 _mean = partial(np.mean, axis=-1, keepdims=True)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from bayes_split.errors import InputError, between, positive, valid_seed, whole
+from bayes_split.core.errors import InputError, between, positive, valid_seed, whole
 from bayes_split.tails.bootstrap import checked
 
 

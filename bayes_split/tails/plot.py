@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from bayes_split.plot_style import COLOURS, legend, prepared, share_axis, stress_axis
+from bayes_split.reporting.style import COLOURS, legend, prepared, share_axis, stress_axis
 from bayes_split.tails.survey import Survey, family_quantile
 
 

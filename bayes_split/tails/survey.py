@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_split.errors import InputError, between
-from bayes_split.families.ops import Array
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError, between
 from bayes_split.tails.bootstrap import LEAST_VALUES, checked, fit_test, gpd_test, tail_values
 from bayes_split.tails.de_valk import de_valk
 from bayes_split.tails.estimators import extreme_quantile

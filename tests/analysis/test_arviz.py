@@ -6,12 +6,12 @@ from scipy import stats
 from support import STAIRCASE_GROUPS
 
 from bayes_split import Group, fit
+from bayes_split.core.weights import log_mean_exp
 from bayes_split.inference import fast
+from bayes_split.inference.sampling.compat import az
 from bayes_split.model import lots
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import rows_of
-from bayes_split.sampling.compat import az
-from bayes_split.sampling.weights import log_mean_exp
 
 OLD = az.__version__.startswith("0.")
 pytestmark = pytest.mark.filterwarnings("ignore:Estimated shape parameter")

@@ -6,8 +6,8 @@ from support import STAIRCASE_GROUPS, STEEL, bent_line, run_campaign
 from bayes_split import Campaign, Group, fit
 from bayes_split.analysis import checks
 from bayes_split.inference import fast
+from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warning
 from bayes_split.model.likelihood import Trials
-from bayes_split.sampling.diagnostics import Diagnostics, sampler_warning
 
 
 def estimate(groups, **options):

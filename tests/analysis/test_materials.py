@@ -10,10 +10,10 @@ from scipy import stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, near_rate
 
 from bayes_split import Campaign, Group, InputError, fit, life
+from bayes_split.core.messages import Alarm
+from bayes_split.core.question import Question
 from bayes_split.families.materials import MATERIALS
-from bayes_split.messages import Alarm
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
 from bayes_split.studies import plan
 from bayes_split.studies.lives import LIVES
 

@@ -4,8 +4,8 @@ import pytest
 from support import STAIRCASE_GROUPS
 
 from bayes_split import Estimate, Group, fit
-from bayes_split.answer import figure
-from bayes_split.messages import Message, S
+from bayes_split.core.answer import figure
+from bayes_split.core.messages import Message, S
 from bayes_split.reporting import plots
 from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.listings import check_listings

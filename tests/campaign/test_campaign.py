@@ -3,7 +3,7 @@ from support import ROOT, STAIRCASE_GROUPS
 
 from bayes_split import Campaign, Group, InputError
 from bayes_split.campaign import read_model
-from bayes_split.wording import amount_down
+from bayes_split.core.wording import amount_down
 
 
 def second_stage():

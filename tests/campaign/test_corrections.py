@@ -9,9 +9,9 @@ import pytest
 from support import ROOT, STAIRCASE, STAIRCASE_CSV, STEEL, run_to_end
 
 from bayes_split import Campaign, InputError, fit
-from bayes_split.cli import output
+from bayes_split.app.cli import output
+from bayes_split.app.web.forms import typed_cycles
 from bayes_split.reporting.report import report_of
-from bayes_split.web.forms import typed_cycles
 
 FAST = {"engine": "fast", "unit": "MPa"}
 SURVEY = {"survey": {f"P{i}": i for i in range(40)}, "weak": "low"}

@@ -9,7 +9,7 @@ import pytest
 from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS
 
 from bayes_split import Campaign, Group, InputError
-from bayes_split.cli import output
+from bayes_split.app.cli import output
 
 COUNTS = [
     Group(

@@ -194,7 +194,7 @@ def test_twenty_writers_at_once_all_land(path):
 WRITERS = """
 import itertools, os, sys
 from bayes_split import Campaign
-from bayes_split.cli import main
+from bayes_split.app.cli import main
 for name in sys.stdin:
     if os.fork():
         os.wait()

@@ -9,10 +9,10 @@ import pytest
 from support import ROOT, STAIRCASE_GROUPS, STEEL
 
 from bayes_split import Campaign, Group, InputError, fit, read_trials
+from bayes_split.app.subjects.results import with_any_lives
 from bayes_split.life import fit_life, read_lives
 from bayes_split.reporting.report import report_of
 from bayes_split.studies.lives import LIVES
-from bayes_split.subjects.results import with_any_lives
 
 RNG = np.random.default_rng(0)
 TIMED = [LIVES["knee"].test(s, RNG) for s in (270, 285, 300, 315, 380, 450) for _ in range(4)]

@@ -10,10 +10,10 @@ import pytest
 from scipy import stats
 
 from bayes_split import Campaign, Group, fit, read_trials
+from bayes_split.analysis.plausibility import Results, doubts
+from bayes_split.core.messages import Alarm
+from bayes_split.core.question import Question
 from bayes_split.life import Lives, fit_curves, read_lives
-from bayes_split.messages import Alarm
-from bayes_split.plausibility import Results, doubts
-from bayes_split.question import Question
 from bayes_split.studies.lives import LIVES
 from bayes_split.tables.life_units import life_factor
 

@@ -24,7 +24,7 @@ from hypothesis.stateful import (
 
 from bayes_split import Campaign, InputError, fit, read_trials
 from bayes_split.analysis.exports import results_csv
-from bayes_split.specimens import counts
+from bayes_split.core.specimens import counts
 
 LIFE = 1e7
 SURVEY = {f"P{i}": i for i in range(60)}

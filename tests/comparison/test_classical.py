@@ -7,9 +7,9 @@ import pytest
 from scipy import optimize, special, stats
 
 from bayes_split import Campaign, Estimate, Group, InputError
-from bayes_split.analysis.dixon_mood import tolerance_factor
+from bayes_split.analysis.standards.dixon_mood import tolerance_factor
+from bayes_split.campaign.design.standard.replay import own_analysis
 from bayes_split.comparison import dixon_mood, fit_mle
-from bayes_split.design.standard.replay import own_analysis
 
 #: Failures are the rarer outcome: 1, 3, 2, 1 at levels 0 to 3. So N = 7, A = 10 and B = 20.
 COUNTS = [(90, 1, 0), (100, 5, 1), (110, 5, 3), (120, 3, 2), (130, 1, 1)]

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, special, stats
 from support import STAIRCASE_GROUPS
 
 from bayes_split import Group, InputError, read_trials
-from bayes_split.analysis.dixon_mood import tolerance_factor
+from bayes_split.analysis.standards.dixon_mood import tolerance_factor
 from bayes_split.comparison import (
     Crm,
     ExponentialCrm,

@@ -9,10 +9,10 @@ from support import STEEL, run_campaign
 
 from bayes_split import Group, fit
 from bayes_split.analysis.analysis import summarise
+from bayes_split.core.question import Question
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
 
 SIGMA, UNSURE = 0.1, 0.04
 SCORES = special.ndtri(np.arange(0.5, 4000) / 4000)

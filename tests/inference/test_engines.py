@@ -13,10 +13,10 @@ from support import STAIRCASE_GROUPS, STEEL, brute_force, modules_after, run_cam
 
 from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.inference import fast, pymc_engine
+from bayes_split.inference.sampling import compat, native
+from bayes_split.inference.sampling.diagnostics import sampler_warning
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
-from bayes_split.sampling import compat, native
-from bayes_split.sampling.diagnostics import sampler_warning
 from bayes_split.studies import Reciprocal
 
 TRUTHS = {

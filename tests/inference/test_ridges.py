@@ -9,10 +9,10 @@ from scipy import stats
 from bayes_split import Group, fit
 from bayes_split.inference import fast
 from bayes_split.inference.pymc_engine import agree
-from bayes_split.sampling.carried import Carried, bent_back, straightened
-from bayes_split.sampling.diagnostics import Diagnostics, sampler_warning
-from bayes_split.sampling.frame import fit_frame, place
-from bayes_split.sampling.nuts import Sampler
+from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warning
+from bayes_split.inference.sampling.frame import fit_frame, place
+from bayes_split.inference.sampling.nuts import Sampler
+from bayes_split.model.carried import Carried, bent_back, straightened
 
 SIZES = np.random.default_rng(0).lognormal(-2.3, 0.5, 2000)
 #: The last two groups wall the posterior in from both sides.

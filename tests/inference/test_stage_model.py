@@ -4,20 +4,20 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Group
-from bayes_split.batches.cuts import UncertainCuts, UnsurveyedFlaws
-from bayes_split.batches.machined import Machined
-from bayes_split.batches.screened import Screened
-from bayes_split.batches.survey import Survey
+from bayes_split.core.question import Question
 from bayes_split.families.registry import BUILT_IN_FAMILIES
+from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.inference import fast
+from bayes_split.model.batches.cuts import UncertainCuts, UnsurveyedFlaws
+from bayes_split.model.batches.machined import Machined
+from bayes_split.model.batches.screened import Screened
+from bayes_split.model.batches.survey import Survey
+from bayes_split.model.carried import Carried
 from bayes_split.model.likelihood import Trials
+from bayes_split.model.mixture import Mixture
 from bayes_split.model.results import evidence
 from bayes_split.model.stage import build_stage_model
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.sampling.carried import Carried
-from bayes_split.sampling.mixture import Mixture
-from bayes_split.sampling.tensor_ops import PYTENSOR
 
 TRIALS = Trials.of([Group(400, 10, 6), Group(380, 20, 4), Group(350, 30, 9, 380), Group(100, 2, 0)])
 

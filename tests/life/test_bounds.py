@@ -8,8 +8,6 @@ import pytest
 from scipy import integrate, stats
 
 from bayes_split import InputError
-from bayes_split.curves.limits import RandomLimit
-from bayes_split.curves.scatter import SCATTERS
 from bayes_split.families.ops import NUMPY
 from bayes_split.life import (
     Lives,
@@ -21,7 +19,9 @@ from bayes_split.life import (
     read_lives,
     two_mode_em,
 )
-from bayes_split.life_tests.levels import by_level
+from bayes_split.life.curves.limits import RandomLimit
+from bayes_split.life.curves.scatter import SCATTERS
+from bayes_split.life.mechanisms.levels import by_level
 
 #: b0, b1, sigma, m, s and the log likelihood; a stress and its 0.1% life; a life and its strength.
 REFERENCE = {

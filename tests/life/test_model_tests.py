@@ -6,7 +6,7 @@ from scipy import integrate, optimize, stats
 from support import near_rate
 
 from bayes_split.life import ComponentTest, noisy_test, propagation_test
-from bayes_split.life_tests.noise import NOISES, noise_law
+from bayes_split.life.mechanisms.noise import NOISES, noise_law
 
 
 def rejections(test, samples):

@@ -8,14 +8,14 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Group, InputError, fit
-from bayes_split.batches.choice import choose_batches
-from bayes_split.batches.survey import Survey
-from bayes_split.curves.two_slope import TwoSlope
+from bayes_split.core.question import Question
+from bayes_split.core.specimens import counts, linked
 from bayes_split.families.ops import NUMPY
+from bayes_split.model.batches.choice import choose_batches
+from bayes_split.model.batches.survey import Survey
 from bayes_split.model.results import as_counts, evidence, without_coaxing
+from bayes_split.model.sn_curve import TwoSlope
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
-from bayes_split.specimens import counts, linked
 
 GAP = special.ndtri(0.25) - special.ndtri(1e-3)
 LAW = stats.lognorm(0.44 / GAP, scale=380 * math.exp(-0.44 / GAP * special.ndtri(0.25)))

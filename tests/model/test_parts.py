@@ -12,13 +12,13 @@ from scipy import integrate, optimize, special, stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, run_campaign
 
 from bayes_split import Campaign, Group, InputError, fit, read_trials
-from bayes_split.batches.screened import Screened
-from bayes_split.batches.survey import Survey
-from bayes_split.messages import Alarm
+from bayes_split.core.messages import Alarm
+from bayes_split.core.question import Question
 from bayes_split.model import lots
+from bayes_split.model.batches.screened import Screened
+from bayes_split.model.batches.survey import Survey
 from bayes_split.model.results import evidence
 from bayes_split.model.strength import StrengthModel
-from bayes_split.question import Question
 from bayes_split.reporting.report import report_of
 from bayes_split.studies import Correlated, Truth
 from bayes_split.studies.campaigns import simulate_screening

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 from bayes_split import InputError, read_trials
-from bayes_split.errors import Ambiguity
+from bayes_split.core.errors import Ambiguity
 from bayes_split.life import basquin_ml, read_lives
 from bayes_split.tables import read_survey
 from bayes_split.tables.writing import as_typed, csv_bytes
@@ -206,7 +206,7 @@ def test_a_refusal_about_a_second_table_names_that_tables_flag(cli, table):
 
 
 def test_every_flag_in_a_message_exists(cli):
-    from bayes_split.cli import app
+    from bayes_split.app.cli import app
 
     known = " ".join(cli(command.name, "--help").out for command in app.registered_commands)
     source = " ".join(file.read_text("utf-8") for file in (ROOT / "bayes_split").rglob("*.py"))

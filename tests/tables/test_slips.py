@@ -8,8 +8,8 @@ import pytest
 from support import STAIRCASE
 
 from bayes_split import Group, InputError, read_trials
+from bayes_split.core.messages import Alarm
 from bayes_split.life import read_lives
-from bayes_split.messages import Alarm
 from bayes_split.tables import read_strengths
 
 FAILURES = [failed for _, failed in STAIRCASE]

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from bayes_split import Group, InputError, fit, read_trials
-from bayes_split.errors import Ambiguity
-from bayes_split.messages import Alarm
-from bayes_split.specimens import counts
+from bayes_split.core.errors import Ambiguity
+from bayes_split.core.messages import Alarm
+from bayes_split.core.specimens import counts
 from bayes_split.tables import read_strengths
 
 VALUES = stats.norm(212, 9).rvs(10, random_state=4).round(1)

@@ -1,0 +1,1 @@
+"""The standards' own analyses, whose figures stand beside ours."""

@@ -1,0 +1,161 @@
+"""Maximum likelihood on all results at once, with profile-likelihood bounds.
+
+The profile needs the best law whose alpha point is a given stress. Anchoring the family at that
+stress, with the share fixed at alpha, turns this into a free search over the other coordinates.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize, special
+
+from bayes_split.analysis import cautions
+from bayes_split.analysis.plausibility import Results, reversed_outcomes
+from bayes_split.analysis.standards.outcomes import outcomes
+from bayes_split.core.arrays import Array
+from bayes_split.core.errors import InputError
+from bayes_split.core.estimate import Estimate, estimate_of
+from bayes_split.core.messages import S
+from bayes_split.core.question import Question
+from bayes_split.core.records import Group
+from bayes_split.families.base import Values
+from bayes_split.families.laws import Normal
+from bayes_split.families.ops import Ops
+from bayes_split.families.registry import DEFAULT_FAMILY, get_family
+from bayes_split.inference.sampling.climbing import maximise
+from bayes_split.inference.sampling.importance import prior_points
+from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
+from bayes_split.model.batches.cuts import ExactCuts
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+
+#: The profile is followed this far in log stress before a bound counts as absent.
+_FARTHEST = 20.0
+
+
+class _FreeNormal(Normal):
+    """The normal family without the rule that its 0.1% point is positive, as labs fit it."""
+
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        return super(Normal, self).slope(level, values, xp)
+
+
+def plain_trials(groups: list[Group]) -> Trials:
+    """Return results on ordinary specimens or exact cuts, which is all that these methods know."""
+    for group in set(groups):
+        if group.reading is not None or group.flaw_size is not None:
+            raise InputError(f"Screened parts and machined flaws need {S.method} bayes.")
+        ExactCuts().check(group)
+    return Trials.of(groups)
+
+
+def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: float) -> float:
+    """Return the stress at which the signed root of the likelihood ratio equals `z`."""
+    # A normal law's profile levels off towards zero stress, and rounding then takes over.
+    floor = -5.0 if isinstance(model.family, Normal) else -math.inf
+    centre = float(model.log_point(model.law(best)))
+    if centre < floor and z < 0:
+        return 0.0
+    centre = max(centre, floor)
+    shifts = np.outer(np.arange(len(best) - 1) == 0, np.linspace(-6, 6, 49))
+    # A shape fitted at the edge of its range is on a plateau, so also start from the middle.
+    starts = np.hstack(
+        [best[1:, None] + shifts, np.r_[best[1], np.zeros(len(best) - 2)][:, None] + shifts]
+    )
+
+    def shortfall(log_ratio: float) -> float:
+        moved = replace(model, anchor=float(model.stress(log_ratio)))
+
+        def log_likelihood(rest: Array) -> Array:
+            share = np.full((1, rest.shape[1]), special.logit(model.question.alpha))
+            return trials.log_likelihood(moved, moved.law(np.vstack([share, rest])))
+
+        return math.sqrt(max(2 * (peak - maximise(log_likelihood, starts)[1]), 0)) - abs(z)
+
+    near, reach = centre, 0.1 * abs(centre) + 1e-4
+    if shortfall(near) >= 0:
+        return float(model.stress(near))
+    while shortfall(far := centre + math.copysign(reach, z)) < 0:
+        if reach > _FARTHEST or far < floor:
+            return 0.0 if z < 0 else math.inf
+        near, reach = far, 3 * reach
+    return float(model.stress(optimize.brentq(shortfall, near, far, xtol=1e-5 * reach)))
+
+
+def _exists(trials: Trials) -> bool:
+    """Whether the likelihood has a peak: a run-out lies above a failure, over two stresses."""
+    if not trials.mixed or len(trials) < 2:
+        return False
+    failed, survived = trials.stress[trials.failures > 0], trials.stress[trials.runouts > 0]
+    return bool(failed.min() < survived.max() or trials.marked.any())
+
+
+def fit_mle(
+    groups: Iterable[Group],
+    *,
+    family: str = DEFAULT_FAMILY,
+    alpha: float = 1e-3,
+    level: float = 0.9,
+    confidence: float = 0.95,
+    bounds: bool = True,
+    falling: bool = False,
+) -> Estimate:
+    """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
+    return maximum_likelihood(
+        list(groups), Question(alpha, falling, confidence, level), family, bounds
+    )
+
+
+def maximum_likelihood(
+    groups: list[Group], question: Question, family: str = DEFAULT_FAMILY, bounds: bool = True
+) -> Estimate:
+    groups, question = outcomes(groups, question)
+    trials = plain_trials(groups)
+    if not question.rises and trials.marked.any():
+        raise InputError(f"{S.falling} is for ordinary specimens, with no cuts.")
+    if not _exists(trials.as_rising(question)):
+        raise InputError(
+            "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
+            f"estimate does not exist. The Bayesian method still gives one: {S.method} bayes."
+        )
+    anchor = trials.as_rising(question).anchor(ExactCuts())
+    # With no prior, results from the body cannot place a bend in the tail.
+    unbent = get_family(family).for_named(["theta"])
+    model = StrengthModel.build(unbent, anchor, question, share=TABLE_ANCHOR_PRIOR)
+    if isinstance(model.family, Normal):
+        model = replace(model, family=_FreeNormal())
+    best, peak = maximise(
+        lambda points: trials.log_likelihood(model, model.law(points)),
+        prior_points(model.priors)[:, :512],
+    )
+    values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
+    stress = values.pop("allowable_stress")
+    shares = np.exp(trials.log_shares(model, model.law(best[:, None]))[:, 0])
+    doubts = (
+        cautions.misfit(trials, shares, len(best), family),
+        reversed_outcomes(Results(groups, question)),
+    )
+    warnings = list(filter(None, doubts))
+    if stress < 2e-9 * model.anchor:
+        stress = 0.0
+        warnings.append("The fitted law has more than alpha failing at any stress, however low.")
+    if isinstance(model.family, Normal):
+        values = {name: values[name] for name in ("mu", "sigma")}
+    estimate = estimate_of(
+        groups, stress, method="mle", family=family, parameters=values, **vars(question)
+    )
+    if bounds:
+        edge, side = special.ndtri([question.points[2], question.confidence]).tolist()
+        ends = {round(z, 9): 0.0 for z in (-edge, edge, -side, side)}
+        ends = {z: _bound(model, trials, best, peak, z) if stress or z > 0 else 0.0 for z in ends}
+        low, high, bound, upper = (ends[round(z, 9)] for z in (-edge, edge, -side, side))
+        estimate = replace(estimate, interval=(low, high), lower_bound=bound, upper_bound=upper)
+        if bound == 0 and question.safe_side < 0:
+            warnings.append("The profile likelihood gives no lower bound above zero.")
+    rare = trials.stress[trials.swapped(question.upper).failures > 0]
+    seen = np.exp(model.law(best).log_cdf(model.log_ratio(rare)))
+    if (1 - seen if question.upper else seen).min() > 5 * question.rare:
+        warnings.append(f"The answer is an extrapolation that rests on the {family} family.")
+    return replace(estimate, warnings=tuple(warnings))

@@ -1,0 +1,75 @@
+"""`record --from`: show what a sheet would do to a campaign, ask what is open, and record it."""
+
+from dataclasses import replace
+
+import typer
+
+from bayes_split.app.cli.output import confirmed, is_attended, show, tell
+from bayes_split.app.subjects.sheets import Preview, preview
+from bayes_split.campaign import Campaign
+from bayes_split.campaign.imports import CHANGED, Import
+from bayes_split.campaign.ledger import groups_in
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import Alarm
+from bayes_split.reporting.entries import entry_text
+from bayes_split.tables import TrialTable
+
+#: Of a longer sheet, the terminal lists changed rows first and then as many others as fit.
+_MOST_LISTED = 60
+
+
+def _list_rows(seen: Preview) -> None:
+    listing = seen.listing
+    if len(listing.rows) > _MOST_LISTED:
+        order = ["changed", "new", "known"]
+        rows = sorted(listing.rows, key=lambda row: order.index(row[2]))[:_MOST_LISTED]
+        listing = replace(listing, rows=rows, note=f"and {len(listing.rows) - len(rows):,} more")
+    tell(listing.text(), "")
+
+
+def _settled(sheet: Import, seen: Preview) -> Import:
+    """Ask a person what the flags left open."""
+    if seen.found.with_status("changed") and sheet.changed is None:
+        question = "Correct the record with the changed rows, skip them, or add them as new?"
+        answer = typer.prompt(f"{question} ({', '.join(CHANGED)})")
+        return replace(sheet, changed=answer.strip().lower())
+    if seen.found.known_by_values and seen.found.with_status("new"):
+        if not typer.confirm("Record just the new rows?"):
+            raise InputError("Nothing was recorded. If every row is a further test, give --again.")
+        return replace(sheet, only_new=True)
+    return sheet
+
+
+def record_sheet(
+    campaign: Campaign,
+    table: TrialTable,
+    sheet: Import,
+    cut_error: float | None,
+    dry_run: bool,
+    as_json: bool,
+) -> None:
+    warnings, seen = [*campaign.file_warnings], preview(campaign, sheet, cut_error)
+    tell(table.summary)
+    _list_rows(seen)
+    rows = [
+        {"row": int(cells[0]), "status": row.status, "entries": [r.label for r in row.results]}
+        for row, cells in zip(seen.found.rows, seen.listing.rows)
+    ]
+    alarms = [*(text for text in table.warnings if isinstance(text, Alarm)), *seen.doubts]
+    others = [text for text in table.warnings if text not in alarms]
+    entries = []
+    if dry_run:
+        warnings += [*alarms, *([seen.question.message] if seen.question else [])]
+    else:
+        if seen.question and is_attended(as_json):
+            sheet = _settled(sheet, seen)
+        warnings += confirmed(alarms, as_json)
+        entries = campaign._import(sheet, cut_error)
+    lines = [f"Recorded: {entry_text(entry, campaign.settings.unit)}" for entry in entries]
+    data = {
+        "groups": list(map(vars, groups_in(entries))),
+        "rows": rows,
+        "correction": next((entry for entry in entries if entry["type"] == "correction"), None),
+        "warnings": [*warnings, *others],
+    }
+    show(as_json, data, *(lines or ["Nothing was recorded."]))

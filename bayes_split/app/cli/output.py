@@ -1,0 +1,147 @@
+"""Printing. Results go to stdout; progress and warnings go to stderr."""
+
+import contextlib
+import json
+import math
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from bayes_split.app.subjects.base import Subject
+from bayes_split.campaign.journal import is_journal
+from bayes_split.core.answer import Answer, Listing
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import Alarm, S, message
+from bayes_split.core.wording import FIRST_USE, amount, printable, quoted
+
+PICTURES = (".png", ".svg", ".pdf")
+_REMINDER_SECONDS = 20
+
+
+def tell(*texts: str) -> None:
+    for text in texts:
+        print(printable(text), file=sys.stderr)
+
+
+def _finite(value: Any) -> Any:
+    """Return a value with null for the numbers that JSON cannot hold."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
+    """Print `data` as JSON, or else the parts for a person; then the warnings in `data`.
+
+    Alarms come first, and with the answer.
+    """
+    warnings = data.get("warnings", ())
+    alarms = [text for text in warnings if isinstance(text, Alarm) and not as_json]
+    if as_json:
+        print(json.dumps(_finite(data), indent=2), flush=True)
+    for part in () if as_json else (*(f"Check this first: {text}\n" for text in alarms), *parts):
+        width = None if sys.stdout.isatty() else 200
+        text = part.text(width) if isinstance(part, Listing | Answer) else str(part)
+        print(printable(text), flush=True)
+    tell(*(f"Warning: {text}" for text in warnings if text not in alarms))
+
+
+def is_attended(as_json: bool) -> bool:
+    """Whether a person is there to answer a question."""
+    return not as_json and bool(sys.stdin) and sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def confirmed(doubts: Sequence[str], as_json: bool) -> list[str]:
+    """Ask a person whether to save an odd entry. A program is not asked, and gets warnings."""
+    if not (doubts and is_attended(as_json)):
+        hint = f" If that is a slip, {S.undo}."
+        return [type(text)(text.template + hint) for text in map(message, doubts)]
+    if not typer.confirm(printable(f"{' '.join(doubts)} Save it anyway?")):
+        raise InputError("Nothing was recorded.")
+    return []
+
+
+def show_subject(
+    subject: Subject, as_json: bool, plot: Path | None = None, *more: str, **keys: Any
+) -> None:
+    """Say how the files were read, work out the answer, and show it with any `more` lines."""
+    tell(*subject.summaries)
+    with working():
+        data, parts = subject.data, [subject.answer, *subject.details, *more]
+    if plot:
+        from bayes_split.reporting.style import save
+
+        save(subject.figure(), plot)
+    show(as_json, data | keys, *parts, *([f"Wrote {plot}"] if plot else []))
+
+
+def _doing(text: str) -> str:
+    """Say that the work may be compiling only once it has loaded PyTensor, which does that."""
+    return f"{text} ({FIRST_USE})" if text == "Sampling" and "pytensor" in sys.modules else text
+
+
+@contextlib.contextmanager
+def working(text: str = "Sampling") -> Iterator[None]:
+    """Show a spinner on a terminal. In a log, say every so often that the work goes on."""
+    ended, spinner = threading.Event(), None
+    if sys.stderr.isatty():
+        from rich.console import Console
+
+        spinner = Console(stderr=True).status(text)
+
+    def remind() -> None:
+        while not ended.wait(1 if spinner else _REMINDER_SECONDS):
+            if spinner:
+                spinner.update(_doing(text))
+            else:
+                tell(f"Still at work: {_doing(text)}.")
+
+    threading.Thread(target=remind, daemon=True).start()
+    try:
+        with spinner or contextlib.nullcontext():
+            yield
+    finally:
+        ended.set()
+
+
+@contextlib.contextmanager
+def progress_bar(text: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function that takes the work done and its total."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    with Progress(
+        *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)
+    ) as bar:
+        task = bar.add_task(text, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def check_target(target: Path | None, suffixes: tuple[str, ...], *sources: Path | None) -> None:
+    """Refuse, before any work, an output that is of the wrong kind or would destroy results."""
+    if target is None:
+        return
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{target} must end in {' or '.join(suffixes)}.")
+    if not target.absolute().parent.is_dir():
+        raise InputError(f"There is no folder {target.parent} to write {target.name} in.")
+    if target.exists() and (
+        is_journal(target) or any(s and s.exists() and target.samefile(s) for s in sources)
+    ):
+        raise InputError(
+            f"{target} holds test results, and is not overwritten. Choose another name."
+        )
+
+
+def init_flags(first_stress: float, scatter: float, unit: str, family: str | None = None) -> str:
+    """Return the command that starts a campaign from what another analysis found."""
+    flags = ["--first-stress", amount(first_stress), "--scatter", amount(scatter, digits=2)]
+    flags += ["--family", family] if family else []
+    flags += ["--unit", unit] if unit else []
+    return f"To start a campaign: bayes-split init FILE {' '.join(map(quoted, flags))}"

@@ -1,0 +1,57 @@
+"""`report` and `export`: write the answer or the results to a file."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from bayes_split.analysis.exports import results_csv
+from bayes_split.app.cli import options as o
+from bayes_split.app.cli.output import check_target, show, show_subject, tell, working
+from bayes_split.app.subjects.results import Bayesian, results_of
+from bayes_split.app.subjects.side_by_side import read_subject
+from bayes_split.core.files import write_whole
+
+Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
+
+
+@o.ANALYSES
+def report(
+    file: o.AnyFile,
+    output: Output,
+    values: o.Flags,
+    title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
+    details: o.Details = None,
+    by: o.By = None,
+    level: o.Level = 0.9,
+    confidence: o.Confidence = 0.95,
+    as_json: o.Json = False,
+) -> None:
+    """Write one self-contained HTML report."""
+    check_target(output, (".html", ".htm"), file, values.get("survey"))
+    texts = o.details_of(details)
+    subject = read_subject(
+        results_of, file, values | o.given(by=by, level=level, confidence=confidence)
+    )
+    with working():
+        write_whole(output, subject.report(title or file.name).html(texts))
+    show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))
+
+
+@o.ANALYSES
+def export(file: o.AnyFile, output: Output, values: o.Flags, as_json: o.Json = False) -> None:
+    """Write the results as .csv, or the posterior as .nc for ArviZ."""
+    check_target(output, (".nc", ".csv"), file, values.get("survey"))
+    subject = results_of(file, values)
+    assert isinstance(subject, Bayesian)
+    tell(*subject.summaries)
+    warnings = subject.analysis._warnings
+    if output.suffix.lower() == ".csv":
+        write_whole(output, results_csv(subject.analysis))
+    else:
+        with working():
+            from bayes_split.inference.sampling.compat import write_netcdf
+
+            write_netcdf(subject.analysis.idata, output)
+            warnings = subject.estimate.warnings
+    show(as_json, {"output": str(output), "warnings": warnings}, f"Wrote {output}")

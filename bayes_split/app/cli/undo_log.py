@@ -1,0 +1,31 @@
+"""`undo` and `log`: the entries of a campaign."""
+
+from bayes_split.app.cli import options as o
+from bayes_split.app.cli.output import show
+from bayes_split.campaign import Campaign
+from bayes_split.reporting.entries import entry_text
+from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
+
+
+def undo(file: o.CampaignFile, as_json: o.Json = False) -> None:
+    """Take back the last entry. It stays in the file, marked as undone."""
+    campaign = Campaign.open(file)
+    warnings, entry = campaign.file_warnings, campaign.undo()
+    text = f"Took back entry {entry['line']}: {entry_text(entry, campaign.settings.unit)}"
+    show(as_json, {"undone": entry, "warnings": warnings}, text)
+
+
+def log(file: o.CampaignFile, as_json: o.Json = False) -> None:
+    """List the results that stand, and every entry made."""
+    campaign = Campaign.open(file)
+    stages, entries, unit = (
+        campaign._state().progress.stages,
+        campaign._log(),
+        campaign.settings.unit,
+    )
+    groups = [{"stage": n, **vars(group)} for n, stage in enumerate(stages, 1) for group in stage]
+    state = campaign._state()
+    listings = history_listing(state), losses_listing(state), entries_listing(entries, unit)
+    parts = [listing for listing in listings if listing.rows]
+    data = {"groups": groups, "entries": entries, "warnings": campaign.file_warnings}
+    show(as_json, data, *(parts if entries else ["Nothing is recorded yet."]))

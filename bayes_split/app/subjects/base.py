@@ -1,0 +1,52 @@
+"""What every subject can show."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from bayes_split.core.answer import Answer, Listing
+from bayes_split.core.errors import InputError
+from bayes_split.core.estimate import Estimate
+from bayes_split.tables.layout import FORM
+from bayes_split.tables.tallies import Choices
+
+#: Options by their names in Python. One that was not given is absent.
+Values = dict[str, Any]
+#: The options for reading a table of results.
+READING = (*FORM, *(name for name in vars(Choices()) if name != "reading_column"))
+
+
+def only(values: Mapping[str, Any], names: Iterable[str]) -> Values:
+    return {name: values[name] for name in names if name in values}
+
+
+class Subject(ABC):
+    """Results, and a question about them."""
+
+    #: How each file was read.
+    summaries: Sequence[str] = ()
+
+    @property
+    @abstractmethod
+    def estimate(self) -> Estimate: ...
+
+    @property
+    def answer(self) -> Answer:
+        return self.estimate._answer
+
+    @property
+    def data(self) -> Values:
+        """The JSON."""
+        more = {"verdict": self.answer.verdict, "design_value": self.estimate.design_value}
+        return {**self.estimate.to_dict(), **more}
+
+    @property
+    def details(self) -> list[str | Listing]:
+        """What the terminal prints after the answer."""
+        return []
+
+    def figure(self) -> Any:
+        raise InputError("This method has no plot.")
+
+    def report(self, title: str) -> Any:
+        raise InputError("This method has no report.")

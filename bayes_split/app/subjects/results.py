@@ -1,0 +1,177 @@
+"""Test results in a table or a campaign, by any method."""
+
+import statistics
+from dataclasses import asdict, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.batch_findings import AS_IF_CUT
+from bayes_split.analysis.fit import fit_table, read_for
+from bayes_split.analysis.plausibility import Results, doubts
+from bayes_split.analysis.recipe import LAB, MODEL, merged
+from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.surveys import take_survey
+from bayes_split.campaign import Campaign, read_model
+from bayes_split.campaign.evidence import campaign_recipe, campaign_table
+from bayes_split.campaign.journal import is_journal
+from bayes_split.core.answer import Listing
+from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.question import LASTING, Question
+from bayes_split.core.specimens import guessed_failures
+from bayes_split.core.wording import amount
+from bayes_split.model.results import have_lives
+from bayes_split.reporting.listings import check_listings, sampler_line
+from bayes_split.reporting.record import campaign_record
+from bayes_split.tables import TrialTable
+
+_OWN_MODEL = (*MODEL, "unit", "cut_error", "flaw_bias", "flaw_error")
+_ASKING = {"method", "level", "confidence", "checks", "engine", "seed"}
+_PASS_FAIL = set(LASTING) - {"life", "size_ratio", "reject"}
+#: The model's options that each classical method can honour.
+CLASSICAL = {
+    "mle": (*_PASS_FAIL, "family", "unit"),
+    "dixon-mood": (*_PASS_FAIL, "unit"),
+    "backward": ("alpha", "family", "unit"),
+}
+
+
+class Bayesian(Subject):
+    #: The campaign whose results are analysed under another model, if any.
+    refitted: Campaign | None = None
+
+    def __init__(self, source: Campaign | Analysis, values: Values) -> None:
+        self._source, self._checked = source, values.get("checks", False)
+        self.analysis = source.analysis if isinstance(source, Campaign) else source
+        self._question = Question.of(values)
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.analysis.estimate(self._question.level, self._question.confidence)
+
+    @property
+    def data(self) -> Values:
+        analysis, data = self.analysis, super().data
+        checked = self._checked and len(analysis._trials)
+        data["checks"] = asdict(analysis.checks(self._question.confidence)) if checked else None
+        data |= {"done": self._source.done} if isinstance(self._source, Campaign) else {}
+        return {**data, "diagnostics": asdict(analysis.diagnostics)}
+
+    @property
+    def details(self) -> list[str | Listing]:
+        running = isinstance(self._source, Campaign) and not self._source.done
+        checks = check_listings(self.analysis, self._question.confidence) if self._checked else []
+        sampler = sampler_line(self.analysis.diagnostics)
+        return ["The campaign is still running. " * running + sampler, *checks]
+
+    def figure(self) -> Any:
+        from bayes_split.reporting.parts import lot_plot
+        from bayes_split.reporting.plots import failure_curve, sn_curve
+        from bayes_split.reporting.style import new_axes
+
+        if self.estimate.lots:
+            ax = new_axes(6.4, 2.3 + 0.5 * len(self.estimate.by_lot))
+            return lot_plot(self.estimate, ax).figure
+        plot = sn_curve if self.analysis._trials.cycles.any() else failure_curve
+        return plot(self.analysis, new_axes(), confidence=self._question.confidence).figure
+
+    def report(self, title: str) -> Any:
+        from bayes_split.reporting.report import report_of
+
+        report = report_of(self._source, title, self._question.level, self._question.confidence)
+        return replace(report, record=campaign_record(self.refitted)) if self.refitted else report
+
+
+class Classical(Subject):
+    def __init__(self, table: TrialTable, given: Values) -> None:
+        self._table, self._given = table, given
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        from bayes_split.analysis.standards.dixon_mood import analyse_staircase
+        from bayes_split.analysis.standards.mle import maximum_likelihood
+        from bayes_split.comparison import fit_backward
+
+        table, given, method = self._table, self._given, self._given["method"]
+        values, unit = merged(table.settings, given), given.get("unit", table.unit)
+        question, family = Question.of(values), values.get("family", MODEL["family"])
+        if method == "mle":
+            found = maximum_likelihood(table.groups, question, family)
+        elif method == "backward":
+            family = family if "family" in given or family == "weibull" else "gpd"
+            found = fit_backward(table, family=family, **only(values, ("alpha", "seed")))
+        else:
+            found = analyse_staircase(table.groups, question, unit)
+        flawed = [AS_IF_CUT] if table.settings.get("flaw_curve") else []
+        results = Results(table.groups, question, unit, table.cycles_name or "cycles", table.places)
+        guessed = (*table.retest_warnings, *guessed_failures(table.groups))
+        warnings = (*doubts(results), *flawed, *table.warnings, *found.warnings)
+        warnings = tuple(dict.fromkeys((*guessed, *warnings) if question.rises else warnings))
+        return replace(found, unit=unit, quantity=table.quantity, warnings=warnings)
+
+    @property
+    def details(self) -> list[str | Listing]:
+        own = ", ".join(f"{k} {amount(v, digits=5)}" for k, v in self.estimate.parameters.items())
+        return [f"{self.estimate.family}: {own}"]
+
+
+def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
+    """Return the results and how they were read. `values` then holds the survey itself."""
+    if is_journal(file):
+        if values.keys() - {*_OWN_MODEL, *_ASKING}:
+            raise InputError(
+                "A campaign holds its results and survey: leave out the table options."
+            )
+        state = (campaign := Campaign.open(file))._state()
+        values["survey"] = state.settings.survey
+        return campaign_table(state, campaign_recipe(state), campaign.file_warnings), []
+    survey = take_survey(values, "survey_")
+    table = read_for(file, values, **only(values, READING))
+    if survey is None:
+        return table, [table.summary]
+    warnings = (*survey.warnings, *table.warnings)
+    return replace(table, warnings=warnings), [survey.summary, table.summary]
+
+
+def results_of(file: Path, values: Values) -> Bayesian | Classical:
+    """Return a table's or a campaign's results. A campaign keeps its model unless given another."""
+    values = (only(read_model(values["model"]), _OWN_MODEL) if "model" in values else {}) | values
+    values.pop("model", None)
+    method = one_of("method", values.get("method", "bayes"), ("bayes", *CLASSICAL))
+    if method == "dixon-mood" and values.get("family") in ("normal", "lognormal"):
+        del values["family"]
+    if method == "bayes" and is_journal(file) and values.keys() <= _ASKING:
+        return Bayesian(Campaign.open(file, **only(values, ("engine", "seed"))), values)
+    own = [
+        name
+        for name in (*MODEL, *LAB, "survey")
+        if values.get(name) not in (None, MODEL.get(name), False, {})
+    ]
+    if unusable := [name for name in own if name not in CLASSICAL.get(method, own)]:
+        raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
+    table, summaries = _table(file, values)
+    found = (
+        Bayesian(fit_table(table, values), values)
+        if method == "bayes"
+        else Classical(table, values)
+    )
+    found.summaries = summaries
+    if isinstance(found, Bayesian) and is_journal(file):
+        found.refitted = Campaign.open(file)
+    return found
+
+
+def with_any_lives(file: Path, values: Values) -> Bayesian | Classical:
+    """Return `results_of`, with lives if the table has them: by default, for its run-outs' life."""
+    plain = results_of(file, values)
+    groups = plain.analysis.groups if isinstance(plain, Bayesian) else []
+    if "life" in values or not any(have_lives(groups)):
+        return plain
+    stopped = [group.cycles for group in groups if group.cycles and not group.failures]
+    life = statistics.median_high(stopped) if stopped else max(g.cycles or 0 for g in groups)
+    try:
+        return results_of(file, {**values, "life": life})
+    except InputError:  # such as cuts, which take no lives
+        return plain

@@ -1,0 +1,63 @@
+"""An answer from the fast engine first and then from PyMC, its report, and stopping either."""
+
+import io
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, redirect, render_template, request, send_file, url_for
+
+from bayes_split.app.web.bench import bench
+from bayes_split.app.web.jobs import Job
+from bayes_split.app.web.work import View
+
+pages = Blueprint("answers", __name__)
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
+
+
+@dataclass(frozen=True)
+class Answering:
+    """`view` is the best so far, and `job` the one to wait for. A `quick` one awaits PyMC's."""
+
+    view: View
+    job: Job
+    quick: bool
+    state: str
+
+
+def answering(lane: str, slot: Hashable, job_for: Callable[[str], Job], engine: str) -> Answering:
+    """Start what is missing. The `engine` waits for the fast one, which finds any bad input."""
+    first = bench().jobs.get(lane, slot, job_for("fast"))
+    # The state is read first, so that a page is never older than its state says.
+    state, pending, view = first.state, first.pending, first.result or View()
+    if engine == "fast" or not view.answer:
+        return Answering(view, first, engine != "fast", state)
+    last = bench().jobs.get(f"long {lane}", slot, job_for(engine))
+    state += last.state
+    if not last.pending and last.result and (last.result.answer or last.result.problem):
+        return Answering(last.result, last, False, state)
+    return Answering(view, first if pending and not last.pending else last, True, state)
+
+
+def report_page(job: Job, name: str, details: Mapping[str, str] | None = None) -> Any:
+    """Return the report that a job makes, or a page that waits for it."""
+    state, pending, view = job.state, job.pending, job.result or View()
+    if pending or not view.report:
+        page = render_template("waiting.html", job=job, state=state, problem=view.problem)
+        return page, 202 if pending or job.cancelled else 400
+    response = send_file(
+        io.BytesIO(view.report.html(details)),
+        "text/html",
+        as_attachment="download" in request.args,
+        download_name=f"{name.rpartition('.')[0] or name}-report.html",
+    )
+    response.headers["Content-Security-Policy"] = _POLICY
+    return response
+
+
+@pages.post("/jobs/<id_>")
+def steer(id_: str) -> Any:
+    jobs, home = bench().jobs, url_for("home.show")
+    (jobs.cancel if request.form.get("do") == "cancel" else jobs.forget)(id_)
+    back = request.form.get("back", "")
+    return redirect(back if back.startswith(home) else home, 303)

@@ -1,0 +1,140 @@
+"""Show a campaign: the next test, the answer so far and its history.
+
+The advice comes from the fast engine, within the request, and is noted so that it stands.
+"""
+
+import io
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, render_template, request, send_file, url_for
+
+from bayes_split.analysis.exports import results_csv
+from bayes_split.app.web import work
+from bayes_split.app.web.answers import answering, report_page
+from bayes_split.app.web.bench import bench
+from bayes_split.app.web.forms import values_of
+from bayes_split.app.web.home import progress_text
+from bayes_split.app.web.jobs import Job
+from bayes_split.campaign import Campaign
+from bayes_split.core.details import labelled
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import message
+from bayes_split.reporting.entries import entry_text
+from bayes_split.reporting.listings import step_lines
+from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
+
+pages = Blueprint("campaigns", __name__, url_prefix="/campaigns/<name>")
+_MOST_TOKENS = 200
+
+
+def asked() -> dict[str, Any]:
+    """Return the other question that the address asks of the same results, if any."""
+    names = ("confidence", "family", "material")
+    return {name: request.args[name] for name in names if request.args.get(name)}
+
+
+def _job(campaign: Campaign, function: Callable[..., Any], engine: str) -> Job:
+    path, values = Path(str(campaign._journal.path)), values_of(asked(), asked())
+    version = campaign._journal.entries[campaign._state().head - 1], path.stat().st_ino
+    return Job(path.name, repr(version), (function, (path, values | {"engine": engine})))
+
+
+def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
+    """Return a page whose forms are for the campaign as it now stands."""
+    entries = campaign._journal.entries
+    return render_template(
+        template,
+        name=name,
+        here=url_for("campaigns.show", name=name, **asked()),
+        asked=asked(),
+        settings=campaign.settings,
+        head=campaign._state().head,
+        token=secrets.token_hex(8),
+        tokens=[entry["form"] for entry in entries if "form" in entry][-_MOST_TOKENS:],
+        mark=bench().mark(name, entries[0]["time"]),
+        progress=progress_text(campaign),
+        **shown,
+    )
+
+
+def _advice(campaign: Campaign) -> dict[str, Any]:
+    """Return the next step. If there can be none, a result may still be recorded."""
+    try:
+        step = None if campaign.done else campaign.recommend()
+    except InputError as error:
+        blank = replace(campaign._pending(campaign._state()), specimens=1, warnings=())
+        return {"step": blank, "lines": [], "no_advice": error.message}
+    return {"step": step, "lines": step_lines(step, campaign.settings.unit) if step else []}
+
+
+def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
+    shown, state = shown | _advice(campaign), campaign._state()
+    unit, log, found = campaign.settings.unit, campaign._log(), None
+    if state.progress.groups:
+        try:
+            jobs = partial(_job, campaign, work.campaign_views)
+            found = answering("campaign", (name, *asked().items()), jobs, campaign.settings.engine)
+        except InputError as error:
+            shown.setdefault("problem", error)
+    hints = map(message, shown["step"].warnings if shown["step"] else ())
+    standing = [
+        entry for entry in log if not entry["undone"] and entry["type"] not in ("undo", "advice")
+    ]
+    just = [entry for entry in log if str(entry["line"]) == request.args.get("entry")]
+    undone = [log_entry for e in just for log_entry in log if log_entry["line"] == e.get("undoes")]
+    return page(
+        campaign,
+        name,
+        "campaign.html",
+        found=found,
+        state=state,
+        may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
+        saved=[entry_text(entry, unit) for entry in just if not (undone or entry["undone"])],
+        taken_back=[entry_text(entry, unit) for entry in undone],
+        last=entry_text(standing[-1], unit) if standing else None,
+        history=history_listing(state),
+        losses=losses_listing(state),
+        entries=entries_listing(log, unit),
+        **shown,
+    )
+
+
+@pages.get("")
+def show(name: str) -> str:
+    with bench().campaign(name) as campaign:
+        return bench_page(campaign, name)
+
+
+@pages.get("/order")
+def order(name: str) -> str:
+    with bench().campaign(name) as campaign:
+        shown = _advice(campaign) | {"details": labelled(campaign.details), "today": date.today()}
+        return page(campaign, name, "order.html", **shown)
+
+
+@pages.get("/report")
+def report(name: str) -> Any:
+    with bench().campaign(name) as campaign:
+        job = _job(campaign, work.campaign_report, campaign.settings.engine)
+    return report_page(
+        bench().jobs.get("long campaign", (name, "report", *asked().items()), job), name
+    )
+
+
+@pages.get("/results.csv")
+def results(name: str) -> Any:
+    path = bench().journal(name)
+    content = io.BytesIO(results_csv(Campaign.open(path).analysis))
+    return send_file(content, "text/csv", as_attachment=True, download_name=f"{path.stem}.csv")
+
+
+@pages.get("/journal")
+def journal(name: str) -> Any:
+    content = io.BytesIO(bench().journal(name).read_bytes())
+    return send_file(content, "application/octet-stream", as_attachment=True, download_name=name)

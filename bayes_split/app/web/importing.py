@@ -1,0 +1,75 @@
+"""Record a spreadsheet in a campaign, after showing how it is read."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, redirect, request, url_for
+
+from bayes_split.app.subjects.base import only
+from bayes_split.app.subjects.sheets import preview
+from bayes_split.app.web.bench import bench
+from bayes_split.app.web.campaigns import page
+from bayes_split.app.web.changes import Form, guarded
+from bayes_split.app.web.forms import typed, values_of, with_choice
+from bayes_split.campaign import Campaign
+from bayes_split.campaign.imports import CHANGED, Import
+from bayes_split.campaign.sheets import read_sheet
+from bayes_split.core.errors import InputError
+from bayes_split.reporting import fields
+from bayes_split.tables import TrialTable
+from bayes_split.tables.glimpse import first_rows, headings
+from bayes_split.tables.layout import FORM
+
+pages = Blueprint("importing", __name__, url_prefix="/campaigns/<name>/sheets")
+_READING = (*fields.READING, *fields.COLUMNS, "where")
+
+
+def _chosen() -> dict[str, str]:
+    return only(with_choice(request.args), (*_READING, "weakened_to"))
+
+
+def _read(campaign: Campaign, path: Path) -> tuple[TrialTable, float | None]:
+    chosen, marks = _chosen(), {}
+    if cut := chosen.get("weakened_to"):
+        marks["weakened_to"] = None if cut == "none" else typed(chosen, "weakened_to", "The cut")
+    reading = values_of(chosen, _READING)
+    cut_error = reading.pop("cut_error", None)
+    state = campaign._state()
+    return read_sheet(state, campaign._pending(state), path, marks, reading, cut_error), cut_error
+
+
+def _record(path: Path, campaign: Campaign, form: Form) -> None:
+    (table, cut_error), wanted = _read(campaign, path), form.get("do", "")
+    changed = wanted if wanted in CHANGED else None
+    sheet = Import(table, path.name, wanted == "again", wanted == "only-new", changed)
+    campaign._import(sheet, cut_error)
+
+
+def _page(path: Path, campaign: Campaign, name: str, **shown: Any) -> str:
+    chosen = _chosen()
+    try:
+        table, cut_error = _read(campaign, path)
+        shown |= {"table": table, "seen": preview(campaign, Import(table, path.name), cut_error)}
+    except InputError as error:
+        shown |= {"problem": error, "rows": first_rows(path, **only(chosen, ("sheet", "encoding")))}
+    columns = headings(path, **values_of(chosen, set(FORM) - {"where"}))
+    return page(
+        campaign, name, "import.html", file=path.name, chosen=chosen, columns=columns, **shown
+    )
+
+
+@pages.post("")
+def drop(name: str) -> Any:
+    bench().journal(name)
+    digest, file = bench().keep(request.files.get("table"))
+    return redirect(url_for(".sheet", name=name, digest=digest, file=file), 303)
+
+
+@pages.route("/<digest>/<file>", methods=["GET", "POST"])
+def sheet(name: str, digest: str, file: str) -> Any:
+    path = bench().upload(digest, file)
+    if request.method == "POST":
+        return guarded(name, partial(_record, path), partial(_page, path))
+    with bench().campaign(name) as campaign:
+        return _page(path, campaign, name)

@@ -1,0 +1,1 @@
+"""What every other part shares: records, settings, the question, the answer and errors."""

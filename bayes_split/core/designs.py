@@ -1,0 +1,10 @@
+"""The designs by name."""
+
+#: The standard tests, and the settings that each starts from.
+STANDARD = {
+    "staircase": ("step",),
+    "langlie": ("low", "high"),
+    "neyer": ("low", "high", "sigma"),
+    "3pod": ("low", "high", "sigma"),
+}
+DESIGNS = ("splitting", "direct", *STANDARD)

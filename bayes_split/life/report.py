@@ -1,0 +1,51 @@
+"""The report of an S-N fit."""
+
+import hashlib
+import json
+
+from bayes_split.core.answer import Listing
+from bayes_split.core.wording import amount, heading, tested
+from bayes_split.life.blend import Blend
+from bayes_split.life.plot import residual_plot, sn_plot
+from bayes_split.life.summary import LifeSummary
+from bayes_split.reporting.listings import sampler_line
+from bayes_split.reporting.page import RESULTS_HASH, Report, picture
+from bayes_split.reporting.record import Record
+
+
+def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
+    lives, best = blend.lives, blend.kept[0]
+    results = list(zip(*(c.tolist() for c in (lives.stress, lives.cycles, lives.failed))))
+    rows = [
+        [str(row), amount(stress, digits=6), amount(cycles, digits=9), "failed" if k else "run-out"]
+        for row, (stress, cycles, k) in zip(lives.row, results)
+    ]
+    header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
+    facts = {"Results": tested(len(rows), int(lives.failed.sum()))}
+    lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
+    curves = [
+        f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
+        "One of the curves fitted is close to the truth, even in its lowest tail. Each interval "
+        "spans those of all the curves that are not ruled out.",
+    ]
+    return Report(
+        title=f"S-N curve: {title}",
+        answer=summary.estimate._answer,
+        pictures=[
+            picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
+            picture(residual_plot, blend, "How far each life lies from the best curve."),
+        ],
+        record=Record([Listing("Specimens", header, rows)], facts),
+        results=summary.listings[:1],
+        assumptions=[
+            "Specimens are independent, and stand for the parts in material, finish and loading.",
+            *([best._material.sentence] if best._material else curves),
+            "A run-out would have lasted at least as long as it was tested.",
+        ],
+        checks=summary.listings[1:],
+        stamps={
+            "Sampler": sampler_line(best.diagnostics),
+            "Engine and seed": f"{best.diagnostics.engine}, seed {best._seed}",
+            RESULTS_HASH: hashlib.sha256(json.dumps(results).encode()).hexdigest(),
+        },
+    )

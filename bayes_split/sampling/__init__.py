@@ -1,5 +1,0 @@
-"""Samplers of any density in a few dimensions. Nothing here knows about strength."""
-
-from bayes_split.sampling.machine import prepare
-
-prepare()

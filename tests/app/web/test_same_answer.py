@@ -1,0 +1,110 @@
+"""The commands, the page and the report say the same, for every kind of test."""
+
+import html
+import re
+import time
+from urllib.parse import urlencode
+from urllib.request import urlopen
+
+import numpy as np
+import pytest
+from support import STAIRCASE, STAIRCASE_CSV, STEEL, run_to_end, served
+
+from bayes_split import Campaign, Group
+from bayes_split.core.messages import Setting
+from bayes_split.reporting.fields import FIELDS, in_fields
+
+LOTS = "lot,stress,failed\n" + "".join(
+    f"{lot},{s * f},{k}\n" for lot, f, n in (("A", 1, 1), ("B", 2, 6)) for s, k in STAIRCASE * n
+)
+LIVES = "lot,stress,cycles,failed\n" + "".join(
+    f"{lot},{s},{1e6 * (s / 200) ** -5 * f:.0f},1\n"
+    for lot in "AB"
+    for s in (200, 250, 300)
+    for f in (0.8, 1, 1.3)
+)
+#: A table, the command's flags, and the page's fields.
+TABLES = {
+    "staircase": (STAIRCASE_CSV, "", {}),
+    "all-fire": (LOTS, "--alpha 0.99 --where lot=B", {"alpha": "99", "where": "lot=B"}),
+    "median": (STAIRCASE_CSV, "--alpha 0.5", {"alpha": "50"}),
+    "falling": (STAIRCASE_CSV.replace("failed", "survived"), "--falling", {"falling": "on"}),
+    "pooled": (LOTS, "", {}),
+    "metal": (STAIRCASE_CSV, "--material metal", {"material": "metal"}),
+    "parts": (LOTS, "--lots lot --size-ratio 9", {"lots": "lot", "size_ratio": "9"}),
+    "by": (LOTS, "--by lot", {"by": "lot"}),
+    "lives": (LIVES, "--life 1e6 --where lot=A", {"life": "1e6", "where": "lot=A"}),
+    "strengths": ("strength\n" + "".join(f"{400 + 7 * i}\n" for i in range(9)), "", {}),
+    "steps": (STAIRCASE_CSV, "--step 12", {"step": "12"}),
+    "curve": (LIVES, "--where lot=A", {"kind": "life", "where": "lot=A"}),
+    "curves by": (LIVES, "--by lot", {"kind": "life", "by": "lot"}),
+}
+SIZES = np.random.default_rng(0).lognormal(-2, 0.5, 300)
+CAMPAIGNS = {
+    "cuts": {},
+    "cut error": {"cut_error": 0.02},
+    "direct": {"design": "direct"},
+    "neyer": {"design": "neyer", "low": 350, "high": 450, "sigma": 20},
+    "screened": {"survey": SIZES, "weak": "high", "reject": 0.05, "material": "metal"},
+    "machined": {"survey": SIZES, "machined": True},
+}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with served(folder := tmp_path_factory.mktemp("bench")) as (address, _):
+        yield address, folder
+
+
+def fetch(address):
+    while "data-pending" in (page := urlopen(address).read().decode()):
+        time.sleep(0.1)
+    return page
+
+
+def on_a_page(page):
+    start = page.index("Check this" if "Check this" in page else '<p class="verdict"')
+    part = re.split(r'<div class="(?:pictures|signed)">|<p class="actions">', page[start:])[0]
+    return html.unescape(re.sub(r"<[^>]*>", " ", part)).replace("Warning.", "").split()
+
+
+def at_the_terminal(printed, end):
+    warned = re.findall(r"(?m)^Warning: (.*)", printed.err)
+    text = " ".join([re.split(end, printed.out)[0], *warned])
+    for name in sorted(FIELDS, key=len, reverse=True):
+        text = text.replace(Setting(name).flag, in_fields(str(Setting(name))))
+    return text.split()
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("kind", TABLES)
+def test_a_table(site, cli, kind, monkeypatch):
+    (text, flags, fields), digest = TABLES[kind], kind.replace(" ", "")
+    (folder := site[1] / "uploads" / digest).mkdir(parents=True)
+    (folder / "t.csv").write_text(text)
+    monkeypatch.chdir(folder)
+    command = "life" if "kind" in fields else "report"
+    printed = cli(command, "t.csv", *flags.split(), "--engine", "fast", "-o", "r.html")
+    page = fetch(f"{site[0]}tables/{digest}/t.csv?{urlencode(fields)}")
+    said = at_the_terminal(printed, "Importance sampling|Life in |Wrote ")
+    assert said == on_a_page(page) == on_a_page((folder / "r.html").read_text("utf-8"))
+    assert len(said) > 25
+
+
+@pytest.mark.parametrize("kind", CAMPAIGNS)
+@pytest.mark.slow
+@pytest.mark.guard
+def test_a_campaign(site, cli, kind):
+    campaign = Campaign(385, specimens=12, stages=2, engine="fast", **CAMPAIGNS[kind])
+    campaign.save(path := site[1] / kind.replace(" ", ""))
+    if kind == "screened":
+        campaign.record_table(
+            [Group(390, 1, int(SIZES[i] > 0.17), specimen_id=i) for i in range(24)]
+        )
+    elif kind == "machined":
+        campaign.record_table([Group(385, 12, 3), Group(330, 12, 6, flaw_size=0.4)])
+    run_to_end(campaign, STEEL, np.random.default_rng(0))
+    said = at_the_terminal(cli("status", path, "--no-checks"), "Importance sampling")
+    address = f"{site[0]}campaigns/{path.name}"
+    assert said == on_a_page(fetch(address)) == on_a_page(fetch(f"{address}/report"))
+    assert not any(setting in " ".join(said) for setting in ("Known scatter", "Fewer fail"))
