@@ -44,8 +44,8 @@ def of_lots(count: int, spread: float, seed: int) -> list[float]:
     values = 100 + 5 * (spread * rng.standard_normal((count, 1)) + rng.standard_normal((count, 8)))
     groups = [Group.measured(v, lot=str(lot)) for lot, own in enumerate(values) for v in own]
     normal = [bound(groups, alpha=0.01, lots=True, family="normal")] if count < 10 else []
-    anova = basis(groups, Question(0.01, lots=True)).classical["a_basis"]
-    pooled = basis(groups, Question(0.01)).classical["a_basis"]
+    anova = basis(groups, Question(alpha=0.01, lots=True)).classical["a_basis"]
+    pooled = basis(groups, Question(alpha=0.01)).classical["a_basis"]
     return [bound(groups, alpha=0.01, lots=True), bound(groups, alpha=0.01), anova, pooled, *normal]
 
 

@@ -18,7 +18,7 @@ from real_series import MATERIAL_OF, groups_of, on_every_core, series, shows_a_c
 from scipy import special, stats
 
 from bayes_split import fit, life
-from bayes_split.analysis.material_findings import disagree
+from bayes_split.analysis.findings.priors import disagree
 
 ALPHA, FITTED, MOST_OTHERS = 1e-3, 10, 20
 #: Bounds at these lives, and whether the method warned that the material is wrong.
@@ -47,7 +47,7 @@ def by_fit(rows: pandas.DataFrame, lives: np.ndarray, material: str | None) -> B
     analysis = fit(groups_of(rows), life=lives[0], material=material, engine="fast")
     posterior = analysis._posterior()
     few = posterior.thin(2000)
-    warned = material is not None and disagree(posterior, analysis._trials)[0]
+    warned = material is not None and disagree(analysis._case().quick_fit, analysis._trials)[0]
     return np.array([few.asked(life=one).bound() for one in lives]), warned
 
 

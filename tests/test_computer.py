@@ -93,7 +93,7 @@ def test_a_writer_waits_for_the_lock_that_the_first_release_takes(theirs, monkey
 
 def test_an_unwritable_home_and_no_compiler_stop_nothing_and_alarm_no_one(theirs, tmp_path):
     machine = {"HOME": "/dev/null/home", "TMPDIR": str(tmp_path), "PATH": "", "PYTENSOR_FLAGS": ""}
-    script = "import bayes_split.cli, bayes_split.inference.sampling.compat, pymc; bayes_split.cli.main()"
+    script = "import bayes_split.inference.sampling.compat, pymc, bayes_split.cli as c; c.main()"
     done = run(sys.executable, "-c", script, "status", theirs, **machine)
     assert done.returncode == 0, done.stderr
     assert [line for line in done.stderr.splitlines() if not line.startswith("Warning: The")] == []

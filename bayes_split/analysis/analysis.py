@@ -1,6 +1,6 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -8,56 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayes_split.analysis import cautions, checks, everyday
-from bayes_split.analysis.batch_findings import about_batches
+from bayes_split.analysis import checks
 from bayes_split.analysis.checks import Checks
-from bayes_split.analysis.material_findings import about_priors
-from bayes_split.analysis.missing import about_missing_results
-from bayes_split.analysis.part_findings import with_parts
-from bayes_split.analysis.plausibility import Results, doubts
-from bayes_split.analysis.result_findings import with_findings
-from bayes_split.analysis.users_findings import about_users_changes
+from bayes_split.analysis.evidence import Evidence
+from bayes_split.analysis.findings import examined
+from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.inspection import Gain, gains_by_rejection
+from bayes_split.analysis.standards.choice import Standard, any_standard
 from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.errors import InputError, whole
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.messages import message
-from bayes_split.core.records import Group
-from bayes_split.core.specimens import counts, guessed_failures, linked
+from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent, tested
-from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.model.carried import Carried
+from bayes_split.model.description import describe
 from bayes_split.model.likelihood import Trials
-from bayes_split.model.results import as_counts, evidence
+from bayes_split.model.results import as_counts, as_trials
 
 if TYPE_CHECKING:
     from bayes_split.analysis.idata import Inference
-
-
-def summarise(posterior: Posterior, trials: Trials) -> Estimate:
-    """Return a posterior's median, interval and bound, without the slower extras."""
-    question = posterior.model.question
-    points = [*question.points, 1 - question.confidence, question.confidence]
-    stress, low, high, bound, upper = posterior.allowable(points).tolist()
-    return Estimate(
-        stress=stress,
-        specimens=trials.totals[0],
-        failures=trials.totals[1],
-        method="bayes",
-        interval=(low, high),
-        lower_bound=bound,
-        upper_bound=upper,
-        family=posterior.model.family.name,
-        **vars(question),
-    )
-
-
-def cautious_bound(posterior: Posterior, trials: Trials) -> float:
-    """Return the bound if what the batches assume is not so, or the plain one if that is safer."""
-    others = (fast.fit(one, trials.usable(one.batches)) for one in posterior.model.cautious_forms())
-    return posterior.model.question.safest(*(one.bound() for one in (posterior, *others)))
 
 
 class Analysis:
@@ -73,30 +45,17 @@ class Analysis:
     def __init__(
         self,
         history: History,
-        stages: Sequence[Sequence[Group]],
-        unit: str = "",
-        warnings: Sequence[str] = (),
-        calibration: Sequence[Group] = (),
-        standard: everyday.Standard | None = None,
-        recipe: Mapping[str, Any] | None = None,
-        fixed: Iterable[str] = (),
-        places: Sequence[str] = (),
+        evidence: Evidence,
+        *,
+        standard: Standard | None = None,
+        fixed: Collection[str] = (),
     ) -> None:
-        #: The settings that cannot now be changed, and so are no remedy. Any results can be fitted
-        #: again with a material.
-        self._fixed = set(fixed) - {"material"}
-        self._recipe, self._calibration = dict(recipe or {}), list(calibration)
-        self._quantity = self._recipe.get("quantity", "stress")
-        self._history, self._warnings = history, tuple(warnings)
-        self._stage_groups = stages
-        self.groups = [group for stage in stages for group in stage]
-        # A flaw calibration is evidence in the first stage's model.
-        self._evidence = [*calibration, *self.groups]
-        #: Where each piece of evidence is to be found, as "row 7" or "entry 3".
-        self._places = [*["the calibration"] * len(calibration), *places] if places else []
-        staged = [[*calibration, *stages[0]], *stages[1:]] if stages else [calibration]
-        self._stages, self._trials = evidence(staged, history.model)
-        self.unit, self._standard = unit, standard or everyday.as_any_standard(self.groups)
+        """`standard` and `fixed` are as in `findings.case.Case`."""
+        self.groups, self.unit = evidence.tested, evidence.unit
+        self._history, self._model, self._evidence = history, history.model, evidence
+        #: Each stage's results as the likelihood takes them, and all of them together.
+        self._stages, self._trials = as_trials(evidence.model_stages, history.model)
+        self._standard, self._fixed = standard or any_standard(self.groups), fixed
         self._estimates: dict[tuple[float, float], Estimate] = {}
         self._checks: dict[float, Checks] = {}
         #: A user's own draws, which stand for the last posterior.
@@ -104,7 +63,7 @@ class Analysis:
 
     @cached_property
     def _counts(self) -> Trials:
-        return as_counts(self._trials, self._history.model)
+        return as_counts(self._trials, self._model)
 
     def _posterior(self, stages: int | None = None) -> Posterior:
         if self._users is not None and stages in (None, len(self._stages)):
@@ -117,72 +76,28 @@ class Analysis:
         last = len(self._stages)
         return last if stage is None else whole("stage", stage, 1, last)
 
+    @property
+    def _seed(self) -> int:
+        return self._history.seed
+
     def describe_priors(self) -> str:
         """Return the family and the priors in plain words."""
-        return "\n".join(self._history.model.describe(self.unit))
+        return "\n".join(describe(self._model, self.unit))
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
         if (level, confidence) not in self._estimates:
-            self._estimates[level, confidence] = self._estimated(level, confidence)
+            self._estimates[level, confidence] = examined(self._case(level, confidence))
         return self._estimates[level, confidence]
 
-    def _estimated(self, level: float, confidence: float) -> Estimate:
-        posterior = self._posterior().asked(level=level, confidence=confidence)
-        estimate, rises = summarise(posterior, self._trials), posterior.model.question.rises
-        groups = linked(self._evidence) if rises else self._evidence
-        specimens, failures = counts(groups) if rises else Trials.of(groups).totals
-        failures = int(self._trials.failures.sum()) if estimate.life else failures
-        own = about_batches(posterior, self._trials)
-        assumes = posterior.model.batches.assumes(bool(self._trials.marked.any()))
-        life_unit = self._recipe.get("life_unit", "cycles")
-        results = Results(groups, posterior.model.question, self.unit, life_unit, self._places)
-        found = cautions.about_posterior(posterior, self._trials, results)
-        far = (
-            None if own.of_the_tail else cautions.beyond_results(posterior, self._trials, self.unit)
+    def _case(self, level: float = 0.9, confidence: float = 0.95) -> Case:
+        return Case(
+            posterior=self._posterior().asked(level=level, confidence=confidence),
+            trials=self._trials,
+            evidence=self._evidence,
+            standard=self._standard,
+            fixed=self._fixed,
         )
-        missing = about_missing_results(
-            posterior.model, self._evidence, self._trials, self._recipe, self.unit
-        )
-        variables = posterior.model.variables(posterior.law)
-        del variables["allowable_stress"]
-        estimate = replace(
-            estimate,
-            predictive_stress=posterior.predictive_point(),
-            specimens=specimens,
-            failures=failures,
-            life_unit=life_unit,
-            unit=self.unit,
-            quantity=self._quantity,
-            parameters={name: float(posterior.quantile(v, 0.5)) for name, v in variables.items()},
-            warnings=(
-                *doubts(results),
-                *(guessed_failures(self._evidence) if estimate.life else ()),
-                *own.urgent,
-                *found,
-                *self._warnings,
-                *missing,
-                *own.warnings,
-                *filter(None, [far]),
-            ),
-            bracketed=self._trials.mixed,
-            assumes=assumes,
-            cautious_bound=cautious_bound(posterior, self._trials) if assumes else None,
-            reading_quality=own.reading_quality,
-            notes=own.notes,
-        )
-        if len(self._trials):
-            estimate = everyday.with_centre(estimate, posterior)
-        estimate = about_priors(estimate, posterior, self._trials, groups)
-        estimate = about_users_changes(estimate, posterior, self._trials)
-        estimate = with_parts(estimate, posterior, self._trials, groups)
-        estimate = with_findings(estimate, posterior, self._trials, results)
-        estimate = everyday.with_standard(estimate, self._standard(estimate))
-        estimate = everyday.with_remedies(estimate, posterior, self._trials)
-        possible = (
-            text for text in estimate.remedies if self._fixed.isdisjoint(message(text).settings)
-        )
-        return replace(estimate, remedies=tuple(possible))
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -214,6 +129,9 @@ class Analysis:
             safe_above=model.question.safe_side > 0,
         )
 
+    def _gains_by_rejection(self, confidence: float) -> list[Gain]:
+        return gains_by_rejection(self._posterior().asked(confidence=confidence), self._trials)
+
     def _carried(self, stage: int) -> Carried | None:
         """Return the prior that a stage is handed, unless it is the first with any evidence."""
         if not any(map(len, self._stages[: stage - 1])):
@@ -229,14 +147,14 @@ class Analysis:
     def _inference(self, before: int, after: int) -> tuple["Inference", np.random.Generator]:
         from bayes_split.analysis.idata import Inference, Sample
 
-        rng = np.random.default_rng(self._history.seed)
+        rng = np.random.default_rng(self._seed)
         posterior, prior = self._posterior(after), self._posterior(before)
         inference = Inference(
             posterior=Sample.of(posterior, rng),
             prior=Sample.of(replace(prior, model=posterior.model), rng),
             seen=self._up_to(after),
             unit=self.unit,
-            seed=self._history.seed,
+            seed=self._seed,
             in_stages=any(map(len, self._stages[: after - 1])),
             carried=self._carried(after) if before else None,
         )
@@ -256,8 +174,7 @@ class Analysis:
         from bayes_split.analysis.specimen_idata import specimen_idata
 
         inference, rng = self._inference(0, self._stage(None))
-        rises = self._history.model.question.rises
-        return specimen_idata(inference, linked(self._evidence) if rises else self._evidence, rng)
+        return specimen_idata(inference, self._case().groups, rng)
 
     def stage_idata(self, stage: int) -> Any:
         """Return one stage for ArviZ. Its prior is the posterior of the stage before."""
@@ -276,7 +193,7 @@ class Analysis:
         from bayes_split.model.stage import add_answers, build_stage_model
 
         last = self._stage(None if stage == "all" else stage)
-        model, seen = self._history.model, self._up_to(last)
+        model, seen = self._model, self._up_to(last)
         for trials in self._stages[:last]:
             model = model.after(trials.marks)
         if stage == "all" or (carried := self._carried(last)) is None:
@@ -295,7 +212,7 @@ class Analysis:
         from bayes_split.inference.users_draws import from_idata
 
         self._stage(None)
-        ours = History(self._history.model, "fast", self._history.seed)
+        ours = History(self._model, "fast", self._seed)
         other = copy(self)
         for name in ("idata", "specimen_idata"):
             vars(other).pop(name, None)
@@ -308,10 +225,10 @@ class Analysis:
 
     @property
     def _summary(self) -> str:
-        model, engine = self._history.model, USERS if self._users else self._history.engine
+        model, engine = self._model, USERS if self._users else self._history.engine
         return (
-            f"{tested(*counts(self._evidence))}; the {percent(model.question.alpha, 6)} point, by "
-            f"the {model.family.name} family; engine {engine}"
+            f"{tested(*counts(self._evidence.groups))}; the {percent(model.question.alpha, 6)} "
+            f"point, by the {model.family.name} family; engine {engine}"
         )
 
     def _repr_html_(self) -> str:

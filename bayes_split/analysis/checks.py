@@ -14,8 +14,9 @@ from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.loo import loo_terms, loo_total
+from bayes_split.model.description import PRIOR_NAMES
 from bayes_split.model.likelihood import Trials, log_complement
-from bayes_split.model.strength import PRIOR_NAMES, StrengthModel
+from bayes_split.model.strength import StrengthModel
 
 _DRAWS = 2000
 #: A family with less support than this is ruled out, and its answer is not shown.

@@ -19,15 +19,15 @@ def results_table(analysis: Analysis) -> tuple[list[str], list[list[Any]]]:
     Stage 0 is a flaw calibration. Every row has the settings, so that no sorting or cutting of the
     table loses them.
     """
-    names = list(dict.fromkeys([*_COLUMNS, analysis._history.model.batches.mark_name]))
+    names = list(dict.fromkeys([*_COLUMNS, analysis._model.batches.mark_name]))
     names += [name for name in ("lot", "date") if any(getattr(g, name) for g in analysis.groups)]
     more = {k: v for k, v in _BRACKETS.items() if any(getattr(g, v) for g in analysis.groups)}
-    settings = {HEADING: json.dumps(analysis._recipe or DEFAULTS)}
+    settings = {HEADING: json.dumps(analysis._evidence.recipe or DEFAULTS)}
     rows = (
         [number, group.stress, *(getattr(group, name) for name in names)]
         + [float(getattr(group, name) or 0) or None for name in more.values()]
         + list(settings.values())
-        for number, stage in enumerate([analysis._calibration, *analysis._stage_groups])
+        for number, stage in enumerate([analysis._evidence.calibration, *analysis._evidence.stages])
         for group in stage
     )
     return ["stage", "stress" + heading("", analysis.unit), *names, *more, *settings], list(rows)

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,11 +11,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.recipe import MODEL, Values, batches_of, merged, recipe_of
+from bayes_split.analysis.evidence import Evidence
+from bayes_split.analysis.recipe import ANCHORING, MODEL, Values, batches_of, merged, recipe_of
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
+from bayes_split.core.settings import Assumptions, Running
 from bayes_split.core.specimens import linked
 from bayes_split.families.distributions import as_tables
 from bayes_split.inference.history import History
@@ -65,8 +67,28 @@ def fit(
     unit of the results' cycles. `lots` asks about lots still to come, by each group's `lot`; for a
     file, it may name the column. Call `estimate()` on what comes back.
     """
-    given = {name: value for name, value in locals().items() if name != "results"}
-    given["priors"] = as_tables(priors)
+    given = {
+        "alpha": alpha,
+        "family": family,
+        "scatter": scatter,
+        "priors": as_tables(priors),
+        "unit": unit,
+        "engine": engine,
+        "seed": seed,
+        "survey": survey,
+        "weak": weak,
+        "reading_column": reading_column,
+        "machined": machined,
+        "flaw_bias": flaw_bias,
+        "flaw_error": flaw_error,
+        "cut_error": cut_error,
+        "falling": falling,
+        "life": life,
+        "material": material,
+        "size_ratio": size_ratio,
+        "reject": reject,
+        "lots": lots,
+    }
     return fit_table(as_table(results, given), given)
 
 
@@ -99,27 +121,59 @@ def read_for(path: Tabular, given: Values, **reading: Any) -> TrialTable:
     return read_results(path, batches, **reading)
 
 
-def _named(results: Iterable[Group], batches: Batches) -> list[Group]:
-    groups = list(map(batches.named, results))
+def _checked_groups(table: TrialTable, batches: Batches) -> list[Group]:
+    """Return the results with what their ids tell, if these batches can have given them."""
+    groups = list(map(batches.named, table))
     if not groups:
         raise InputError("There is no result to fit.")
     for group in set(groups):
         batches.check(group)
-    parts = Counter(
-        g.specimen_id
-        for g in linked(groups)
-        if g.reading is not None and g.specimen_id and not g.survived
+    first_tests = Counter(
+        group.specimen_id
+        for group in linked(groups)
+        if group.reading is not None and group.specimen_id and not group.survived
     )
-    if parts and (part := parts.most_common(1)[0])[1] > 1:
-        raise InputError(f"Part {part[0]!r} has {part[1]} results, and a part counts once.")
+    for part, count in first_tests.most_common(1):
+        if count > 1:
+            raise InputError(f"Part {part!r} has {count} results, and a part counts once.")
     return groups
 
 
-def _staged(groups: list[T], numbers: list[int] | None) -> tuple[list[T], list[list[T]]]:
-    """Return the calibration, and the groups of each stage."""
-    pairs = sorted(zip(numbers or itertools.repeat(1), groups), key=lambda pair: pair[0])
-    stages = {n: [g for _, g in own] for n, own in itertools.groupby(pairs, lambda pair: pair[0])}
-    return stages.pop(0, []), list(stages.values())
+def _check_question(question: Question, groups: list[Group], batches: Batches) -> None:
+    if question.life and not any(group.cycles for group in groups):
+        raise InputError(f"No result has its cycles, so leave out {S.life}.")
+    if question.falling and (batches.survey or Trials.of(groups).marked.any()):
+        raise InputError(f"{S.falling} is for ordinary specimens, with no survey and no cuts.")
+
+
+def _by_stage(items: Sequence[T], stage_numbers: list[int] | None) -> dict[int, list[T]]:
+    """Sort items into their stages, or else into one. Stage 0 is a flaw calibration."""
+    stages: dict[int, list[T]] = {}
+    for number, item in zip(stage_numbers or itertools.repeat(1), items):
+        stages.setdefault(number, []).append(item)
+    return dict(sorted(stages.items()))
+
+
+def _evidence(table: TrialTable, groups: list[Group], question: Question, unit: str) -> Evidence:
+    # A lot's level ties its results together, so they make one stage.
+    stage_numbers = None if question.lots else table.stages
+    stages, places = _by_stage(groups, stage_numbers), _by_stage(table.places, stage_numbers)
+    calibration = stages.pop(0, [])
+    places.pop(0, None)
+    warnings = list(table.warnings)
+    if question.life:
+        warnings += table.retest_warnings
+    if not same_unit(unit, table.unit):
+        warnings.append(
+            f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
+        )
+    return Evidence(
+        stages=list(stages.values()),
+        calibration=calibration,
+        unit=unit,
+        places=[place for stage in places.values() for place in stage],
+        warnings=warnings,
+    )
 
 
 def _table_anchor(
@@ -139,60 +193,43 @@ def _table_anchor(
 def fit_table(table: TrialTable, given: Values) -> Analysis:
     """Analyse a table with the options of `fit`."""
     values = merged(table.settings, given)
-    batches, warnings = batches_of(values, table.settings), list(table.warnings)
-    groups = _named(table, batches)
-    trials, own = Trials.of(groups), {name: values.get(name, MODEL[name]) for name in MODEL}
-    question = Question.of(own)
-    if not question.rises:  # there, a repeated id is no retest
+    batches = batches_of(values, table.settings)
+    groups = _checked_groups(table, batches)
+    # The confidence and the level are asked of the finished analysis.
+    question = Question.of({name: values.get(name) for name in MODEL})
+    _check_question(question, groups, batches)
+    if question.falling:  # there, a repeated id is no retest
         groups = [replace(g, survived=None) if g.specimen_id else g for g in groups]
-    if question.life:
-        warnings += table.retest_warnings
-    if question.life and not any(group.cycles for group in groups):
-        raise InputError(f"No result has its cycles, so leave out {S.life}.")
-    if not question.rises and (batches.survey or trials.marked.any()):
-        raise InputError(f"{S.falling} is for ordinary specimens, with no survey and no cuts.")
     unit = table.unit if given.get("unit") is None else given["unit"]
-    if not same_unit(unit, table.unit):
-        warnings.append(
-            f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
-        )
-    # A lot's level ties its results together, so they make one stage.
-    numbers = None if question.lots else table.stages
-    calibration, stages = _staged(groups, numbers)
-    anchor_life = None
-    tested = [group for stage in stages for group in stage]
-    if (
+    evidence = _evidence(table, groups, question, unit)
+
+    keeps_its_campaigns_anchor = (
         "first_stress" in values
         and question.life == table.settings.get("life")
         and table.unit == table.settings.get("unit")
-    ):
-        anchor, share = campaign_anchor(values["first_stress"], values.get("design", ""), tested)
+    )
+    if keeps_its_campaigns_anchor:
+        anchor_life, design = None, values.get("design", "")
+        anchor, share = campaign_anchor(values["first_stress"], design, evidence.tested)
     else:
         (anchor, anchor_life), share = _table_anchor(groups, question, batches), TABLE_ANCHOR_PRIOR
-        values = {k: v for k, v in values.items() if k not in ("first_stress", "design", "unit")}
-    share = LOTS_ANCHOR_PRIOR if question.lots else share
+        values = {name: value for name, value in values.items() if name not in ANCHORING}
+    cycles_in_a_unit = life_factor(table.cycles_name)
     model = StrengthModel.build(
-        own["family"],
-        anchor,
-        question,
-        scatter=own["scatter"],
-        changes=own["priors"],
-        share=share,
+        anchor=anchor,
+        question=question,
+        share=LOTS_ANCHOR_PRIOR if question.lots else share,
         batches=batches,
         anchor_life=anchor_life,
-        life_factor=life_factor(table.cycles_name),
-        material=own["material"],
+        life_factor=cycles_in_a_unit,
         with_cuts=batches.measure_the_tail(groups),
+        **vars(Assumptions.of(values)),
     )
-    history = History(model, values.get("engine", "pymc"), values.get("seed", 0))
-    recipe = recipe_of(
-        {
-            **values,
-            "lots": question.lots,
-            "quantity": table.quantity,
-            "life_unit": table.cycles_name if life_factor(table.cycles_name) > 1 else "cycles",
-        },
-        batches,
-    )
-    places = [place for stage in _staged(table.places, numbers)[1] for place in stage]
-    return Analysis(history, stages, unit, warnings, calibration, recipe=recipe, places=places)
+    facts = {
+        "lots": question.lots,
+        "quantity": table.quantity,
+        "life_unit": table.cycles_name if cycles_in_a_unit > 1 else "cycles",
+    }
+    running = Running.of(values)
+    history = History(model, running.engine, running.seed)
+    return Analysis(history, replace(evidence, recipe=recipe_of(values | facts, batches)))

@@ -6,30 +6,38 @@ from typing import Any
 from bayes_split.analysis.surveys import as_survey
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
-from bayes_split.core.question import LASTING, Question
-from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.core.options import options_of
+from bayes_split.core.settings import Assumptions, Lab, Target
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.cuts import UnsurveyedFlaws
 
-#: The settings of the strength model, and those of the batches, with their defaults.
-MODEL = {name: getattr(Question, name) for name in LASTING}
-MODEL |= {"family": DEFAULT_FAMILY, "scatter": None, "priors": {}, "material": None, "lots": False}
-LAB = {"weak": None, "machined": False, "cut_error": 0.0, "flaw_bias": None, "flaw_error": None}
-
 Values = dict[str, Any]
+
+#: The settings of the strength model, and those of the batches, with their defaults.
+MODEL = {name: option.default for name, option in options_of(Target, Assumptions).items()}
+MODEL["lots"] = False
+LAB = {name: option.default for name, option in options_of(Lab).items() if name != "survey"}
+#: What else a recipe says about its results, with the defaults.
+_FACTS = {"quantity": "stress", "life_unit": "cycles", "lost": {}, "void_failures": []}
+#: A campaign's anchor follows from these, so that its export is fitted to the same answer.
+ANCHORING = ("first_stress", "design", "unit")
 
 
 def recipe_of(values: Mapping[str, Any], batches: Batches) -> Values:
     """Return the values that differ from their defaults, with the survey's fingerprint."""
-    usual = (
-        MODEL | LAB | {"quantity": "stress", "life_unit": "cycles", "lost": {}, "void_failures": []}
-    )
-    recipe = {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
-    recipe |= {name: values[name] for name in ("first_stress", "design", "unit") if name in values}
-    recipe |= {"flaw_curve": True} if isinstance(batches, UnsurveyedFlaws) else {}
-    survey = batches.survey
-    return recipe | ({"survey": survey.digest[:16], "weak": survey.weak} if survey else {})
+    defaults = MODEL | LAB | _FACTS
+    recipe = {
+        name: values[name]
+        for name, default in defaults.items()
+        if values.get(name, default) != default
+    }
+    recipe |= {name: values[name] for name in ANCHORING if name in values}
+    if isinstance(batches, UnsurveyedFlaws):
+        recipe["flaw_curve"] = True
+    if batches.survey:
+        recipe |= {"survey": batches.survey.digest[:16], "weak": batches.survey.weak}
+    return recipe
 
 
 def merged(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Values:

@@ -20,7 +20,7 @@ from bayes_split.families.ops import NUMPY
 from bayes_split.inference.sampling import compat
 from bayes_split.model.counted import has_value, run_out_life, weak_end_edge
 from bayes_split.model.likelihood import Row, Trials, log_complement
-from bayes_split.model.results import broke_there, have_lives, rows_of
+from bayes_split.model.results import have_lives, rows_of, were_loaded_to_failure
 from bayes_split.model.strength import StrengthModel
 
 MOST_SPECIMENS = 5000
@@ -73,7 +73,7 @@ class _Specimens:
     def quantity(self) -> str:
         if self.model.question.life:
             return "cycles"
-        return "strength" if broke_there(self.groups) else "failed"
+        return "strength" if were_loaded_to_failure(self.groups) else "failed"
 
     @cached_property
     def values(self) -> Array:

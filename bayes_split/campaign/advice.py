@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from bayes_split.analysis import cautions
-from bayes_split.analysis.batch_findings import NO_SURVEY, about_batches
+from bayes_split.analysis.findings.batches import NO_SURVEY
+from bayes_split.analysis.findings.model_fit import gpd_for_metal
+from bayes_split.analysis.findings.readings import looks_flipped
 from bayes_split.campaign.design.direct import direct_step
 from bayes_split.campaign.design.flaws import fit_flaws
 from bayes_split.campaign.design.search import search_way, tidied, why_so_far
@@ -11,8 +12,8 @@ from bayes_split.campaign.design.selection import selection_step
 from bayes_split.campaign.design.splitting import splitting_step
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
-from bayes_split.core.designs import STANDARD
 from bayes_split.core.messages import S
+from bayes_split.core.names import STANDARD
 from bayes_split.core.records import Group, Step
 from bayes_split.core.sequential import remainder
 from bayes_split.inference import fast
@@ -112,8 +113,8 @@ def with_prediction(step: Step, posterior: Posterior, trials: Trials) -> Step:
     low, high = posterior.quantile(shares, [0.05, 0.95]).tolist()
     found = [
         sampler_warning(posterior.diagnostics),
-        cautions.gpd_for_metal(posterior.model),
-        *about_batches(posterior, trials).urgent,
+        gpd_for_metal(posterior.model),
+        looks_flipped(posterior, trials),
     ]
     if step.measured:
         return replace(step, warnings=(*step.warnings, *filter(None, found)))

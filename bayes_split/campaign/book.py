@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.evidence import Evidence
 from bayes_split.campaign import advice
-from bayes_split.campaign.evidence import campaign_recipe
 from bayes_split.campaign.header import settings_of
 from bayes_split.campaign.journal import Entry, Journal, Overtaken, Unwritable
 from bayes_split.campaign.possible import check_record
+from bayes_split.campaign.recipe import campaign_recipe
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State, advice_entry
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
-from bayes_split.core.designs import STANDARD
 from bayes_split.core.errors import InputError
+from bayes_split.core.names import STANDARD
 from bayes_split.core.records import Group, Step
 from bayes_split.core.sequential import remainder
 from bayes_split.families.registry import BUILT_IN_FAMILIES
@@ -117,14 +118,23 @@ class Book:
     def _analysis(
         self, state: State, batches: Batches, warnings: Sequence[str] = (), engine: str = ""
     ) -> Analysis:
-        progress, own = state.progress, None
+        groups, standard = state.progress.groups, None
         if self.settings.design in STANDARD:
             from bayes_split.campaign.design.standard.replay import own_analysis
 
-            own = own_analysis(self.settings, progress.groups)
-        history = self._history(batches, progress.groups, engine)
-        more = state.calibration, own, campaign_recipe(state), vars(self.settings)
-        return Analysis(history, progress.stages, self.settings.unit, warnings, *more, state.places)
+            standard = own_analysis(self.settings, groups)
+        evidence = Evidence(
+            stages=state.progress.stages,
+            calibration=state.calibration,
+            unit=self.settings.unit,
+            places=state.places,
+            warnings=warnings,
+            recipe=campaign_recipe(state),
+        )
+        # Any results can be fitted again with a material.
+        fixed = vars(self.settings).keys() - {"material"}
+        history = self._history(batches, groups, engine)
+        return Analysis(history, evidence, standard=standard, fixed=fixed)
 
     @property
     def analysis(self) -> Analysis:

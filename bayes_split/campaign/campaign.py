@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from bayes_split.analysis import cautions
 from bayes_split.analysis.exports import results_table
+from bayes_split.analysis.summary import mostly_prior
 from bayes_split.analysis.surveys import as_survey
 from bayes_split.campaign import corrections
 from bayes_split.campaign.book import Book
@@ -26,20 +26,20 @@ from bayes_split.campaign.results import (
     lost_ids,
     summed,
 )
-from bayes_split.campaign.settings import MOST_STAGES, Settings, dealt
+from bayes_split.campaign.settings import Budget, Settings
 from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.state import State
 from bayes_split.core.answer import paragraphs_html
-from bayes_split.core.designs import STANDARD
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import InputError, between, whole
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.names import DEFAULT_FAMILY, STANDARD
 from bayes_split.core.records import Group, Step
 from bayes_split.core.sequential import Cut, Default, Sequential
+from bayes_split.core.settings import MOST_STAGES
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent, tested
 from bayes_split.families.distributions import as_tables
-from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.tables import TrialTable
 from bayes_split.tables.source import Tabular, is_frame, path_of
 
@@ -68,7 +68,9 @@ class Campaign(Book, Sequential):
     resolution, min_stress, max_stress : float, optional
         The step and the range of the rig.
     design : {"splitting", "direct", "staircase", "langlie", "neyer", "3pod"}
-        "direct" uses ordinary specimens only, `group_size` at a time. The rest are standard tests.
+        "direct" uses ordinary specimens only. The rest are standard tests.
+    group_size : int, optional
+        Specimens at a time, in a direct or a screened campaign.
     textbook : bool
         No pilots, and each cut is the previous stress, as in the papers.
     precision : float, optional
@@ -154,11 +156,46 @@ class Campaign(Book, Sequential):
         reject: float = 0.0,
         total: int | None = None,
     ) -> None:
-        given = {name: value for name, value in locals().items() if name != "self"}
-        parts = as_survey(survey, weak, machined, given.pop("reading_column"))
-        given |= {"priors": as_tables(priors or {}), "survey": parts, "weak": parts and parts.weak}
-        given |= dealt(design, specimens, stages, total)
-        settings = Settings(**given)
+        surveyed = as_survey(survey, weak, machined, reading_column)
+        budget = Budget.of(design, specimens, stages, total)
+        settings = Settings(
+            first_stress=cast(float, first_stress),
+            alpha=alpha,
+            specimens=budget.specimens,
+            stages=budget.stages,
+            family=family,
+            scatter=scatter,
+            priors=as_tables(priors or {}),
+            unit=unit,
+            resolution=resolution,
+            min_stress=min_stress,
+            max_stress=max_stress,
+            design=design,
+            textbook=textbook,
+            group_size=group_size,
+            precision=precision,
+            engine=engine,
+            seed=seed,
+            survey=surveyed,
+            weak=surveyed.weak if surveyed else None,
+            machined=machined,
+            flaw_bias=flaw_bias,
+            flaw_error=flaw_error,
+            cut_error=cut_error,
+            falling=falling,
+            levels=cast(Any, levels),
+            step=step,
+            low=low,
+            high=high,
+            sigma=sigma,
+            search=search,
+            life=life,
+            measured=measured,
+            material=material,
+            size_ratio=size_ratio,
+            reject=reject,
+            total=budget.total,
+        )
         settings.check_new()
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
 
@@ -195,7 +232,7 @@ class Campaign(Book, Sequential):
         # One engine decides, so that the commands, the page and the report agree.
         analysis = self._analysis(state, state.batches, engine="fast")
         median, bound = analysis._posterior().allowable(0.5), analysis._posterior().bound()
-        unsure = cautions.mostly_prior(analysis._posterior(), analysis._trials)
+        unsure = mostly_prior(analysis._posterior(), analysis._trials)
         return bool(abs(bound / median - 1) <= state.precision) and not unsure
 
     def preview(self) -> "Campaign":

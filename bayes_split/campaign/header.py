@@ -1,29 +1,30 @@
 """A campaign's settings and survey as the first line of its journal."""
 
-from dataclasses import fields
-
-from bayes_split.campaign.journal import FORMAT, KIND, Entry
+from bayes_split.campaign.journal import KIND, Entry
 from bayes_split.campaign.settings import Settings
-from bayes_split.families.distributions import KEY
+from bayes_split.core.options import options_of
 from bayes_split.model.batches.survey import Survey
+from bayes_split.model.prior_changes import is_distribution
 
-_NAMES = [item.name for item in fields(Settings)]
-#: A campaign that needs no more than these stays in format 1, which every release opens.
-_FORMAT_1 = _NAMES[: _NAMES.index("seed") + 1]
-_FORMAT_2 = set(_NAMES[: _NAMES.index("search") + 1])
+_FORMAT_OF_USERS_PRIORS = 3
 
 
 def header_of(settings: Settings) -> Entry:
-    """Return the first entry of a new journal."""
-    kept = {
-        item.name: value
-        for item in fields(Settings)
-        if (value := getattr(settings, item.name)) != item.default or item.name in _FORMAT_1
-    }
-    survey = kept.pop("survey", None)
-    version = 1 if len(kept) == len(_FORMAT_1) else 2 if kept.keys() <= _FORMAT_2 else FORMAT
-    version = FORMAT if any(KEY in prior for prior in settings.priors.values()) else version
-    header = {"type": KIND, "format": version, "settings": kept}
+    """Return the first entry of a new journal, in the oldest format that can hold it.
+
+    Format 1 has all its settings written out. Later ones are left out while at their defaults, so
+    that earlier releases open the journal.
+    """
+    stored, formats = {}, []
+    for name, option in options_of(Settings).items():
+        value = getattr(settings, name)
+        if option.journal_format == 1 or value != option.default:
+            stored[name] = value
+            formats.append(option.journal_format or 1)
+    if any(map(is_distribution, settings.priors.values())):
+        formats.append(_FORMAT_OF_USERS_PRIORS)
+    survey = stored.pop("survey", None)
+    header = {"type": KIND, "format": max(formats), "settings": stored}
     return header if survey is None else {**header, "survey": survey.stored()}
 
 

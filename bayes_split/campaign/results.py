@@ -6,9 +6,9 @@ from typing import Any
 
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.state import State
-from bayes_split.core.designs import STANDARD
 from bayes_split.core.errors import InputError, whole
 from bayes_split.core.messages import S
+from bayes_split.core.names import STANDARD
 from bayes_split.core.records import Group, Part, Step
 from bayes_split.core.sequential import Cut, Default, result_of
 from bayes_split.core.specimens import Specimen

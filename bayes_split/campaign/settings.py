@@ -1,136 +1,81 @@
-"""A campaign's settings, checked once."""
+"""A campaign's settings together: which of them go with which, and what follows from them."""
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from bayes_split.core.designs import DESIGNS, STANDARD
-from bayes_split.core.errors import InputError, between, number, one_of, positive, valid_seed, whole
+from bayes_split.core.errors import InputError, number, one_of, whole
 from bayes_split.core.messages import S, Setting
+from bayes_split.core.names import DESIGNS, STANDARD
+from bayes_split.core.options import Heading, options_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
-from bayes_split.families.registry import DEFAULT_FAMILY
+from bayes_split.core.settings import Assumptions, Design, Lab, Labels, Rig, Running, Target
 from bayes_split.model.anchor import campaign_anchor
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
-from bayes_split.model.batches.survey import Survey
 from bayes_split.model.results import check_results
 from bayes_split.model.strength import StrengthModel
 
-MOST_STAGES = 100
-
-
-def dealt(
-    design: str, specimens: int | None, stages: int | None, total: int | None
-) -> dict[str, Any]:
-    """Return the settings of a budget, from whichever of them were given."""
-    usual = (30, 1) if design in tuple(STANDARD) else (Settings.specimens, Settings.stages)
-    if total is None:
-        pairs = zip(("specimens", "stages"), (specimens, stages), usual)
-        return {name: default if own is None else own for name, own, default in pairs}
-    total = whole("total", total, 1)
-    stages = min(usual[1], total) if stages is None else whole("stages", stages, 1, total)
-    if specimens not in (None, math.ceil(total / stages)):
-        raise InputError(f"Give {S.total} or {S.specimens}, which is for each stage: not both.")
-    uneven = total if total % stages else None
-    return {"specimens": math.ceil(total / stages), "stages": stages, "total": uneven}
-
-
-def _checked_levels(levels: Any) -> tuple[float, ...]:
-    given = () if isinstance(levels, str) or not isinstance(levels, Iterable) else levels
-    found = tuple(sorted({positive("a level", level) for level in given}))
-    if len(found) < 2:
-        raise InputError(f"levels must list two different stresses or more, not {levels!r}.")
-    return found
+_SPECIMENS_IN_A_STANDARD_TEST = 30
 
 
 @dataclass(frozen=True)
-class Settings:
-    """See `Campaign` for the meaning of each field."""
+class Budget:
+    """The specimens in each stage, the stages, and the `total` if they cannot be equal."""
 
-    first_stress: float
-    alpha: float = 1e-3
-    specimens: int = 50
-    stages: int = 5
-    family: str = DEFAULT_FAMILY
-    scatter: float | None = None
-    priors: dict[str, dict[str, Any]] = field(default_factory=dict)
-    unit: str = ""
-    resolution: float | None = None
-    min_stress: float | None = None
-    max_stress: float | None = None
-    design: str = "splitting"
-    textbook: bool = False
-    group_size: int | None = None
-    precision: float | None = None
-    engine: str = "pymc"
-    seed: int = 0
-    survey: Survey | None = None
-    weak: str | None = None
-    machined: bool = False
-    cut_error: float = 0.0
-    flaw_bias: float | None = None
-    flaw_error: float | None = None
-    falling: bool = False
-    levels: tuple[float, ...] | None = None
-    step: float | None = None
-    low: float | None = None
-    high: float | None = None
-    sigma: float | None = None
-    search: int | None = None
-    life: float | None = None
-    measured: bool = False
-    material: str | None = None
-    size_ratio: float = 1.0
-    reject: float = 0.0
-    #: The specimens in all, if the stages cannot be equal. `specimens` is then the largest.
+    specimens: int
+    stages: int
     total: int | None = None
 
+    @classmethod
+    def of(
+        cls, design: str, specimens: int | None, stages: int | None, total: int | None
+    ) -> "Budget":
+        """Return the budget, from whichever of its settings were given."""
+        usual = cls(Design.specimens, Design.stages)
+        if one_of("design", design, DESIGNS) in STANDARD:
+            usual = cls(_SPECIMENS_IN_A_STANDARD_TEST, stages=1)
+        if total is None:
+            return cls(
+                specimens=usual.specimens if specimens is None else specimens,
+                stages=usual.stages if stages is None else stages,
+            )
+        total = whole("total", total, 1)
+        stages = min(usual.stages, total) if stages is None else whole("stages", stages, 1, total)
+        largest_stage = math.ceil(total / stages)
+        if specimens not in (None, largest_stage):
+            raise InputError(f"Give {S.total} or {S.specimens}, which is for each stage: not both.")
+        return cls(largest_stage, stages, total=total if total % stages else None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
+    """All that a campaign is started with. `core.settings` declares each one."""
+
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._check_start()
-        checked: dict[str, Any] = {
-            "first_stress": positive("first_stress", self.first_stress),
-            "alpha": self.question.alpha,
-            "specimens": whole("specimens", self.specimens, 1),
-            "stages": whole("stages", self.stages, 1, MOST_STAGES),
-            "unit": str(self.unit),
-            **{name: getattr(self.question, name) for name in ("life", "size_ratio", "reject")},
-            "seed": valid_seed(self.seed),
-        }
-        for name in ("scatter", "resolution", "min_stress", "max_stress", "step", "sigma"):
-            if getattr(self, name) is not None:
-                checked[name] = positive(name, getattr(self, name))
-        for name in ("group_size", "search"):
-            if getattr(self, name) is not None:
-                checked[name] = whole(name, getattr(self, name), 1)
-        if self.levels is not None:
-            checked["levels"] = _checked_levels(self.levels)
-        # Splitting climbs down the lower tail of a rising response, and can reach nothing else.
-        if self.design == "splitting" and (checked["alpha"] >= 0.5 or self.falling):
-            checked["design"] = "direct"
-        # Nor can a cut be made for lives or strengths.
-        if self.design == "splitting" and (self.life or self.measured) and not self.survey:
-            checked["design"] = "direct"
-        if self.precision is not None:
-            checked["precision"] = between("precision", self.precision, 0, 1)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        for name in ("textbook", "machined", "measured"):
-            if not isinstance(getattr(self, name), bool):
-                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
-        if not isinstance(self.priors, dict):
-            raise InputError(f"priors must be a table of priors by name, not {self.priors!r}.")
+        if self.design == "splitting" and not self._can_split():
+            object.__setattr__(self, "design", "direct")
         self._check_design()
         self._check_rig()
 
+    def _can_split(self) -> bool:
+        """Splitting climbs down the lower tail of a rising response, and can reach nothing else."""
+        if self.question.alpha >= 0.5 or self.falling:
+            return False
+        # A cut cannot be made for lives or strengths, but such parts can be screened.
+        return self.survey is not None or not (self.life or self.measured)
+
     def _check_start(self) -> None:
         """Check what a standard test starts from, and take the first stress from its range."""
-        needed = STANDARD.get(one_of("design", self.design, DESIGNS), ())
+        needed = STANDARD.get(self.design, ())
         allowed = (*needed, "search") if self.design == "3pod" else needed
-        for name in ("step", "low", "high", "sigma", "search"):
-            if getattr(self, name) is not None and name not in allowed:
+        for name, option in options_of(Design).items():
+            is_given = getattr(self, name) is not None
+            if option.heading is Heading.STANDARD and is_given and name not in allowed:
                 raise InputError(
                     f"The {self.design} design takes no {Setting(name)}. Check {S.design}."
                 )
@@ -152,7 +97,7 @@ class Settings:
     def _check_design(self) -> None:
         if self.measured and self.design in STANDARD:
             raise InputError(f"A {self.design} test is pass/fail, so it takes no {S.measured}.")
-        check_results([Group.measured(1)] * self.measured, self.model())
+        check_results([Group.measured(1)] if self.measured else [], self.model())
         if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
             raise InputError(
                 f"The {self.design} design tests ordinary specimens: it takes no {S.textbook}, "
@@ -196,8 +141,9 @@ class Settings:
 
     def stage_size(self, stage: int) -> int:
         """Return the specimens planned for a stage. Any that are one short come last."""
-        short = self.total is not None and self.total % self.stages < stage <= self.stages
-        return self.specimens - short
+        if self.total is not None and self.total % self.stages < stage <= self.stages:
+            return self.specimens - 1
+        return self.specimens
 
     def budget(self, stages: int) -> int:
         """Return the specimens planned for so many stages."""
@@ -222,15 +168,12 @@ class Settings:
         anchor, share = campaign_anchor(self.first_stress, self.design, groups)
         batches = batches or self.batches()
         return StrengthModel.build(
-            self.family,
-            anchor,
-            self.question,
-            scatter=self.scatter,
-            changes=self.priors,
+            anchor=anchor,
+            question=self.question,
             share=share,
             batches=batches,
-            material=self.material,
             with_cuts=batches.measure_the_tail(groups),
+            **vars(Assumptions.of(vars(self))),
         )
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from bayes_split.analysis.analysis import summarise
+from bayes_split.analysis.summary import summarise
 from bayes_split.campaign.design.rival import Rival
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError, between, one_of, positive, whole
@@ -192,7 +192,7 @@ class TwoParameterCrm(Rival):
             whole("group_size", group_size, 1),
         )
         self._history = History(
-            StrengthModel.build(family, first_stress, Question(alpha), scatter), "fast", 0
+            StrengthModel.build(family, first_stress, Question(alpha=alpha), scatter), "fast", 0
         )
 
     def _posterior(self) -> Posterior:

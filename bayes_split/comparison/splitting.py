@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from bayes_split.analysis import cautions
+from bayes_split.analysis.standards.misfit import misfit
 from bayes_split.analysis.standards.mle import plain_trials
 from bayes_split.campaign.design.rival import Rival
 from bayes_split.comparison.backward import (
@@ -74,7 +74,7 @@ class FrequentistSplitting(Rival):
         self._model = StrengthModel.build(
             one_of("family", family, ("gpd", "weibull")),
             first_stress,
-            Question(between("alpha", alpha, 0, 0.5)),
+            Question(alpha=between("alpha", alpha, 0, 0.5)),
         )
         self._start = self._model.prior_coordinates([0.5, 0.5])
         if start is not None:
@@ -120,7 +120,7 @@ class FrequentistSplitting(Rival):
         extreme = np.flatnonzero((stages.failures == 0) | (stages.runouts == 0)) + 1
         shares = np.exp(stages.log_shares(model, model.law(point[:, None]))[:, 0])
         # This fit is to the last two stages alone, so only they can judge it.
-        misfit = cautions.misfit(stages[-2:], shares[-2:], 1, model.family.name)
+        poor_fit = misfit(stages[-2:], shares[-2:], 1, model.family.name)
         return estimate_of(
             self._groups,
             self._below(point, stages.marks[-1], log_share),
@@ -129,7 +129,7 @@ class FrequentistSplitting(Rival):
             family=model.family.name,
             parameters={**own, "last_level": float(stages.stress[-1])},
             warnings=(
-                *filter(None, [misfit]),
+                *filter(None, [poor_fit]),
                 *(f"Stage {n} had only one outcome; half a specimen was added." for n in extreme),
             ),
         )

@@ -73,6 +73,12 @@ def valid_seed(value: Any) -> int:
     return whole("seed", value, most=2**64 - 1)
 
 
+def true_or_false(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}.")
+    return bool(value)
+
+
 def one_of(name: object, value: Any, choices: Collection[str]) -> str:
     """Return `value` if it is among the choices."""
     if not isinstance(value, str) or value not in choices:

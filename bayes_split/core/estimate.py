@@ -1,18 +1,16 @@
 """What every method answers: figures, and the `Answer` that a person is shown."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from bayes_split.core.answer import ENDLESS, Answer, Listing, figure, rounded
-from bayes_split.core.messages import Alarm, message
+from bayes_split.core.answer import Answer
+from bayes_split.core.messages import message
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
-from bayes_split.core.standard_rows import standard_rows
-from bayes_split.core.wording import counted, life_text, one_line, percent, strength, tested
+from bayes_split.core.verdict import WIDEST, answer_of
+from bayes_split.core.wording import counted
 
-#: A bound further than this factor from its estimate reflects the prior more than the parts.
-_WIDEST = 2
 _WITH_INTERVALS = ("median", "scatter", "slope", "fatigue_limit", "lot_spread", "reading_quality")
 
 
@@ -133,17 +131,23 @@ class Estimate:
         return self.upper_bound if self._question.safe_side > 0 else self.lower_bound
 
     def _usable(self, bound: float | None) -> bool:
-        near = bound and self.stress / _WIDEST <= bound <= self.stress * _WIDEST
-        return bool(near) and self.bracketed
+        """Whether a bound says something about the parts."""
+        if not bound or not self.bracketed:
+            return False
+        return bool(self.stress / WIDEST <= bound <= self.stress * WIDEST)
 
     @property
     def design_value(self) -> float | None:
         """The bound on the safe side, or None if the results cannot support one."""
         return self._bound if self._usable(self._bound) and self.alpha != 0.5 else None
 
+    def _of_lot(self, lot: dict[str, Any]) -> "Estimate":
+        """Return the estimate with the figures of one entry in `by_lot`."""
+        return replace(self, median=lot["median"], stress=lot["stress"], interval=lot["interval"])
+
     @property
     def _answer(self) -> Answer:
-        return _answer(self)
+        return answer_of(self)
 
     def __str__(self) -> str:
         return self._answer.text()
@@ -170,10 +174,20 @@ class Estimate:
         return pandas.DataFrame(rows, list(figures), ["estimate", "low", "high"], dtype=float)
 
 
-def with_more(estimate: Estimate, **texts: Sequence[str]) -> Estimate:
-    """Return an estimate with these warnings, notes or remedies after its own."""
-    longer: dict[str, Any] = {name: (*getattr(estimate, name), *own) for name, own in texts.items()}
-    return replace(estimate, **longer)
+def with_more(
+    estimate: Estimate,
+    *,
+    warnings: Iterable[str | None] = (),
+    notes: Iterable[str | None] = (),
+    remedies: Iterable[str | None] = (),
+) -> Estimate:
+    """Return an estimate with these sentences after its own. None stands for nothing to say."""
+    return replace(
+        estimate,
+        warnings=(*estimate.warnings, *filter(None, warnings)),
+        notes=(*estimate.notes, *filter(None, notes)),
+        remedies=(*estimate.remedies, *filter(None, remedies)),
+    )
 
 
 def also_assuming(estimate: Estimate, text: str, bound: float) -> Estimate:
@@ -189,118 +203,3 @@ def estimate_of(
     """Return an estimate with the counts of `groups` filled in."""
     specimens, failures = sum(g.specimens for g in groups), sum(g.failures for g in groups)
     return Estimate(float(stress), alpha, specimens, failures, method, **more)
-
-
-def _bound_text(e: Estimate, bound: float) -> str:
-    """Write a bound to the digits of its interval."""
-    low, high = e.interval or (e.stress, e.stress)
-    above = e._question.safe_side > 0
-    ends = rounded((e.stress, low, bound) if above else (e.stress, bound, high))
-    near = e.stress / ENDLESS < bound < e.stress * ENDLESS
-    unit = one_line(e.unit) if near else ""
-    return f"{ends[1 + above]}{'' if unit == '%' else ' '}{unit}".rstrip()
-
-
-def _why_none(e: Estimate) -> str:
-    if not e.specimens:
-        return "No design value yet: there is no result."
-    if not e.bracketed:
-        return f"No design value yet: every specimen {'failed' if e.failures else 'ran out'}."
-    if e._bound is None and e.classical:
-        return f"No design value: the limit below holds only if strength is exactly {e.family}."
-    if e._bound is None:
-        return "No design value: this method gives no bound."
-    start, tested = "Too few results for a design value", counted(e.specimens, "specimen")
-    if not (e.median and e.scatter and e.scatter[2] > 4 * e.scatter[1]):
-        return f"{start}: the {percent(e.alpha, 6)} point is unsure by over a factor of {_WIDEST}."
-    fix = "fixes" if e.specimens == 1 else "fix"
-    if e.median[2] < 1.5 * e.median[1]:
-        return f"{start}: {tested} {fix} the median, but not the scatter."
-    return f"{start}: {tested} {fix} neither the median nor the scatter."
-
-
-def _verdict(e: Estimate, point: list[str]) -> str:
-    life = f" for {life_text(e.life, e.life_unit)}" if e.life else ""
-    if e.alpha == 0.5 and e.bracketed:
-        interval = f": {percent(e.level, 6)} sure of {point[2]}" if point[2] else ""
-        return f"The median {strength(e.quantity)}{life} is {point[1]}{interval}"
-    if e.design_value is None:
-        return _why_none(e)
-    bound, above = _bound_text(e, e.design_value), e._question.safe_side > 0
-    sure, share = f"{percent(e.confidence, 6)} sure", percent(e.alpha, 6)
-    if e._question.upper:
-        return (
-            f"Apply {bound} or {'more' if above else 'less'}: {sure} that at least {share} respond"
-        )
-    return f"Design to {bound}{' or more' * above}{life}: {sure} that at most {share} fail there"
-
-
-def _scope(e: Estimate) -> str:
-    clauses = [
-        f"with {e.size_ratio:,g} times the specimens' stressed size" * (e.size_ratio > 1),
-        "from lots still to come" * e.lots,
-        f"that pass when up to {percent(e.reject, 6)} are rejected" * bool(e.reject),
-    ]
-    return f"This is for parts {', '.join(filter(None, clauses))}." * any(clauses)
-
-
-def _each_lot(e: Estimate) -> Listing:
-    rows = [
-        [
-            *(own["lot"], str(own["specimens"]), rounded(own["median"], e.unit)[0]),
-            rounded((own["stress"], *own["interval"]), e.unit)[0],
-            _bound_text(replace(e, stress=own["stress"], interval=own["interval"]), own["bound"]),
-        ]
-        for own in e.by_lot
-    ]
-    figures = f"{percent(e.alpha, 6)} point", f"{percent(e.confidence, 6)} bound"
-    title = "Each lot's own answer, sharpened by the others"
-    return Listing(title, ["Lot", "Specimens", "Median", *figures], rows)
-
-
-def _answer(e: Estimate) -> Answer:
-    median = f"Median {strength(e.quantity)}"
-    name = median if e.alpha == 0.5 else f"{percent(e.alpha, 6)} point"
-    point = figure(name, (e.stress, *(e.interval or ())), e.unit)
-    others = {
-        median: (e.median if e.alpha != 0.5 else None, e.unit),
-        "Scatter": (e.scatter and [100 * share for share in e.scatter], "%"),
-        "Scatter between lots, over that within": (e.lot_spread, ""),
-        "S-N slope k": (e.slope, ""),
-        "Median fatigue limit": (e.fatigue_limit, e.unit),
-    }
-    rows = [figure(label, values, unit) for label, (values, unit) in others.items() if values]
-    standard = standard_rows(e.classical, e._question, e.unit) if e.classical else []
-    for row in [*rows[: 1 + (e.alpha != 0.5)], *standard] if e.size_ratio > 1 or e.reject else ():
-        row[0] += ", as tested"
-    bounds, assumed = [], [e.assumes] if e.assumes else []
-    if e.design_value is not None or e.alpha == 0.5 or e._bound is None:
-        rows = [point, *rows, *standard]
-    else:
-        label = f"{percent(e.confidence, 6)} bound, too wide to use"
-        rows = [*rows, *standard, point, [label, _bound_text(e, e._bound), ""]]
-    if e.alpha != 0.5:
-        bounds.append(("Design to", _bound_text(e, e.design_value) if e.design_value else "none"))
-    if e.cautious_bound is not None:
-        bounds.append(("Cautious bound", cautious := _bound_text(e, e.cautious_bound)))
-        rows.append([*bounds[-1], ""])
-        then = (
-            f"design to {cautious}" if e._usable(e.cautious_bound) else "there is no design value"
-        )
-        assumed += [f"If you cannot vouch for that, {then}."] * (e.design_value is not None)
-    basis = f"From {tested(e.specimens, e.failures)}"
-    basis += (
-        f". Figures are for {life_text(e.life, e.life_unit)}."
-        if e.life and not e.design_value
-        else "."
-    )
-    table = Listing(
-        "", ["", "Estimate", f"{percent(e.level, 6)} interval" * bool(e.interval)], rows
-    )
-    remedies = e.remedies[:3] if e.design_value is None else ()
-    notes = [*e.notes, *e.remedies[: 2 * (not remedies)], basis]
-    warnings = sorted(dict.fromkeys(e.warnings), key=lambda text: not isinstance(text, Alarm))
-    more = [_each_lot(e)] * bool(e.by_lot)
-    return Answer(
-        _verdict(e, point), table, assumed, notes, warnings, remedies, bounds, _scope(e), more
-    )

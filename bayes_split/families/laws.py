@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from bayes_split.core.arrays import Array
+from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.families.base import SCATTER_SHARES, SPREAD_LOG_SHARES, Family, Law, Values
 from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import LogNormal, Prior, ScaledBeta
@@ -30,7 +31,7 @@ def _body_score(log_share: Array, values: Values, xp: Ops) -> Array:
 class ParetoWeibull(Family):
     """-log F = softplus(-score)^(1/theta). theta = 1 is a Pareto tail of 1/R, 0 a Weibull tail."""
 
-    name = "pareto-weibull"
+    name = DEFAULT_FAMILY
     summary = "a tail that may be anything from light (Weibull in 1/strength) to a power law"
     priors: ClassVar[Mapping[str, Prior]] = {**Family.priors, "theta": ScaledBeta(0.05, 1.65)}
 

@@ -29,7 +29,6 @@ _TRANSFORMED = (
 )
 _families: dict[str, Family] = {family.name: family() for family in (*_MAIN, *_TRANSFORMED)}
 
-DEFAULT_FAMILY = laws.ParetoWeibull.name
 MAIN_FAMILIES = tuple(family.name for family in _MAIN)
 BUILT_IN_FAMILIES = tuple(_families)
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from bayes_split import __version__
 from bayes_split.core.errors import one_of, valid_seed
+from bayes_split.core.names import ENGINES
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import cache as disk
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.inference.sampling.diagnostics import ENGINES
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
 

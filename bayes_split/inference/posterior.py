@@ -71,6 +71,10 @@ class Posterior:
     def quantile(self, values: Array, probability: Array) -> Array:
         return quantile(values, self.weights, probability)
 
+    def with_interval(self, values: Array) -> tuple[float, float, float]:
+        """Return the median of each draw's value, then the ends of the interval asked for."""
+        return tuple(self.quantile(values, self.model.question.points).tolist())
+
     def allowable(self, probability: Array) -> Array:
         """Return quantiles of the allowable stress."""
         return self.model.stress(self.quantile(self.log_point, probability))

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.analysis.material_findings import LOG_ODDS, NAME_IT, with_material
+from bayes_split.analysis.findings.lives import above_every_test
+from bayes_split.analysis.findings.priors import LOG_ODDS, NAME_IT, with_material
 from bayes_split.analysis.plausibility import Results, doubts
-from bayes_split.analysis.result_findings import above_every_test
 from bayes_split.core.answer import Listing
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import between

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scipy import special
 
-from bayes_split.core.designs import STANDARD
+from bayes_split.core.names import STANDARD
 from bayes_split.core.records import Group
 from bayes_split.families.priors import LogitStudent, Prior
 

@@ -29,7 +29,7 @@ def straightened(points: Array, shear: Array, xp: Ops = NUMPY) -> Array:
     return points - shear[2] - xp.times(features, shear[3:])
 
 
-def bent_back(points: Array, shear: Array) -> Array:
+def unstraightened(points: Array, shear: Array) -> Array:
     """Undo `straightened`. Each round settles one more coordinate."""
     found = points
     for _ in range(shear.shape[1]):
@@ -64,4 +64,4 @@ class Carried:
 
     def place(self, standard: Array) -> Array:
         """Turn standard Student points (d, n) into its own."""
-        return bent_back(self.mixture.place(standard).T, self.shear).T
+        return unstraightened(self.mixture.place(standard).T, self.shear).T

@@ -55,7 +55,7 @@ def _weights(groups: Sequence[Group], model: StrengthModel) -> Array:
     return sizes * (cells / np.bincount(which, sizes))[which]
 
 
-def broke_there(groups: Sequence[Group]) -> bool:
+def were_loaded_to_failure(groups: Sequence[Group]) -> bool:
     """Whether these specimens were loaded until they broke: smoothly, or most of them in steps."""
     stepped = sum(group.failures for group in groups if group.survived)
     return any(group.is_strength for group in groups) or 2 * stepped > counts(groups)[0]
@@ -149,7 +149,11 @@ def _lots(groups: Sequence[Group], model: StrengthModel) -> list[Sequence[int]]:
 def rows_of(groups: Sequence[Group], model: StrengthModel) -> list[Row | None]:
     """Return each result as the likelihood takes it, or None. Retests must be linked."""
     rows: list[Row | None] = [None] * len(groups)
-    exact, weak_end, each_lot = have_lives(groups), broke_there(groups), _lots(groups, model)
+    exact, weak_end, each_lot = (
+        have_lives(groups),
+        were_loaded_to_failure(groups),
+        _lots(groups, model),
+    )
     for lot, places in enumerate(each_lot, model.question.lots):
         own = [groups[place] for place in places]
         found: Iterable[Row | None]
@@ -165,7 +169,7 @@ def rows_of(groups: Sequence[Group], model: StrengthModel) -> list[Row | None]:
     return rows
 
 
-def evidence(
+def as_trials(
     stages: Sequence[Sequence[Group]], model: StrengthModel
 ) -> tuple[list[Trials], Trials]:
     """Return each stage's results as the likelihood takes them, and all of them together."""
@@ -177,6 +181,11 @@ def evidence(
     parts = [*(rows[start:end] for start, end in itertools.pairwise(ends) if end > start), rows]
     *each, whole = (Trials.pooled(filter(None, part)).usable(model.batches) for part in parts)
     return each, whole
+
+
+def trials_of(groups: Sequence[Group], model: StrengthModel) -> Trials:
+    """Return results as the likelihood takes them, in one stage."""
+    return as_trials([groups], model)[1]
 
 
 def without_coaxing(groups: Sequence[Group]) -> list[Group]:

@@ -11,7 +11,7 @@ from bayes_split.core.arrays import Array
 from bayes_split.families.base import Values
 from bayes_split.families.priors import Prior
 from bayes_split.families.tensor_ops import PYTENSOR
-from bayes_split.model.carried import COMPONENTS, Carried, bent_back, straightened
+from bayes_split.model.carried import COMPONENTS, Carried, straightened, unstraightened
 from bayes_split.model.mixture import FREEDOM, log_components
 from bayes_split.model.strength import StrengthModel
 
@@ -121,7 +121,7 @@ def _joint_law(size: int, numbers: list[Array]) -> Array:
         radius = np.sqrt(rng.chisquare(FREEDOM, (*shape, 1, 1)) / FREEDOM)
         standard = rng.standard_normal((*shape, size, 1)) / radius
         straight = means.reshape(-1, size)[chosen] + (factors[chosen] @ standard)[..., 0]
-        return bent_back(straight, shear.reshape(-1, size))
+        return unstraightened(straight, shear.reshape(-1, size))
 
     return pm.CustomDist(
         "carried_prior",

@@ -1,18 +1,16 @@
 """A family tied to an anchor stress, with its priors, its batches and the question."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from bayes_split.core.arrays import Array
-from bayes_split.core.errors import InputError, between, one_of, positive
+from bayes_split.core.errors import InputError, between, positive
 from bayes_split.core.messages import S
 from bayes_split.core.question import Question
-from bayes_split.core.wording import amount, percent
-from bayes_split.families import distributions
 from bayes_split.families.base import Family, Law, Values
 from bayes_split.families.distributions import Distribution
 from bayes_split.families.materials import Material, get_material
@@ -24,30 +22,11 @@ from bayes_split.model.anchor import FIRST_STRESS_PRIOR
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.cuts import ExactCuts, NoCuts
 from bayes_split.model.batches.unseen import TwoCauses, either
+from bayes_split.model.prior_changes import PriorChanges, changed_priors, is_distribution
 from bayes_split.model.sn_curve import AtLife, curve_priors
 
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
-_STATED = (
-    "anchor",
-    "question",
-    "scatter",
-    "changes",
-    "batches",
-    "anchor_life",
-    "life_factor",
-    "with_cuts",
-)
-
-#: What the priors are called for a reader.
-PRIOR_NAMES = {
-    "share": "level",
-    "spread": "scatter",
-    "theta": "tail weight",
-    "bend": "tail stretch",
-    "c": "tail index",
-}
-PriorChanges = Mapping[str, Mapping[str, Any]]
 
 
 def rounded_log(ratio: Array, xp: Ops = NUMPY) -> Array:
@@ -57,7 +36,7 @@ def rounded_log(ratio: Array, xp: Ops = NUMPY) -> Array:
 
 @dataclass(frozen=True)
 class StrengthModel:
-    """Everything assumed about strength before any test. Printing it explains the priors."""
+    """Everything assumed about strength before any test."""
 
     family: Family
     anchor: float
@@ -82,7 +61,7 @@ class StrengthModel:
         anchor: float,
         question: Question = _USUAL,
         scatter: float | None = None,
-        changes: PriorChanges | None = None,
+        priors: PriorChanges | None = None,
         share: Prior = FIRST_STRESS_PRIOR,
         batches: Batches = _EXACT,
         anchor_life: float | None = None,
@@ -90,60 +69,76 @@ class StrengthModel:
         material: str | None = None,
         with_cuts: bool = False,
     ) -> "StrengthModel":
-        """Return a family under its own priors, which a material, a scatter and `changes` alter."""
-        chosen = get_family(family) if isinstance(family, str) else family
-        changes = changes or {}
-        adjusted = [name for name, change in changes.items() if not _is_distribution(change)]
-        chosen = chosen.for_named(adjusted)
-        chosen = chosen.for_upper_tail() if question.upper else chosen
-        priors = {"share": share, **chosen.priors, **batches.priors}
+        """Return a family with its usual priors, as `material`, `scatter` and `priors` say."""
+        changes = priors or {}
+        adjusted = [name for name, change in changes.items() if not is_distribution(change)]
+        chosen = (get_family(family) if isinstance(family, str) else family).for_named(adjusted)
+        if question.upper:
+            chosen = chosen.for_upper_tail()
+        usual = {"share": share, **chosen.priors, **batches.priors}
         anchor_life = anchor_life or question.life or 1.0
-        known = None if material is None else get_material(material)
+        known_material = None if material is None else get_material(material)
         if question.life:
-            priors |= curve_priors(anchor_life * life_factor, known)
+            usual |= curve_priors(anchor_life * life_factor, known_material)
         if question.reject:
             batches.passing(question.reject)  # which most kinds refuse
         if question.lots:
-            priors, batches = {**priors, **lots.PRIORS}, NoCuts() if batches == _EXACT else batches
-        if known:
+            usual |= lots.PRIORS
+            batches = NoCuts() if batches == _EXACT else batches
+        if known_material:
             if not question.rises:
                 raise InputError(f"{S.material} is for strengths, so it takes no {S.falling}.")
-            priors |= known.priors(chosen, not question.upper)
+            usual |= known_material.priors(chosen, weak_tail=not question.upper)
         if with_cuts and chosen.priors_with_cuts.keys().isdisjoint(adjusted):
-            priors |= chosen.priors_with_cuts
+            usual |= chosen.priors_with_cuts
         if scatter is not None:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
-            if spread := chosen.spread_for(log_sd, priors):
-                priors["spread"] = LogNormal(spread, _SCATTER_SD)
+            if spread := chosen.spread_for(log_sd, usual):
+                usual["spread"] = LogNormal(spread, _SCATTER_SD)
         return cls(
             family=chosen,
             anchor=positive("stress", anchor),
             question=question,
-            priors=tuple(_changed(priors, changes).items()),
+            priors=tuple(changed_priors(usual, changes).items()),
             scatter=scatter,
             batches=batches,
             anchor_life=anchor_life,
             life_factor=life_factor,
-            material=known,
+            material=known_material,
             changes=changes,
             with_cuts=with_cuts,
             share=share,
         )
 
-    def restated(self, **stated: Any) -> "StrengthModel":
+    def restated(self, **arguments: Any) -> "StrengthModel":
         """Return the model with other arguments of `build`."""
-        kept: dict[str, Any] = {name: getattr(self, name) for name in _STATED}
-        kept |= {"family": self.family.name, "share": self.share}
-        kept["material"] = self.material and self.material.name
-        return self.build(**kept | stated)
+        as_built: dict[str, Any] = {
+            "family": self.family.name,
+            "anchor": self.anchor,
+            "question": self.question,
+            "scatter": self.scatter,
+            "priors": self.changes,
+            "share": self.share,
+            "batches": self.batches,
+            "anchor_life": self.anchor_life,
+            "life_factor": self.life_factor,
+            "material": self.material.name if self.material else None,
+            "with_cuts": self.with_cuts,
+        }
+        return self.build(**as_built | arguments)
+
+    def changes_without(self, names: Collection[str]) -> PriorChanges:
+        """Return the user's changes to all the priors but these."""
+        return {name: change for name, change in self.changes.items() if name not in names}
 
     def with_family(self, name: str) -> "StrengthModel":
         """Return the same question, under another family and its own priors."""
         if name == self.family.name:
             return self
-        changes = {key: own for key, own in self.changes.items() if key not in self.family.priors}
-        unfit: Any = {"material": None} if get_family(name).spread_per_scatter is None else {}
-        return self.restated(family=name, changes=changes, **unfit)
+        priors = self.changes_without(self.family.priors)
+        if get_family(name).spread_per_scatter is None:  # it has no use for a material
+            return self.restated(family=name, priors=priors, material=None)
+        return self.restated(family=name, priors=priors)
 
     def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
         """Return the model with these priors changed or added."""
@@ -273,87 +268,17 @@ class StrengthModel:
         found = self.log_shares(law, columns)[0]
         return found.reshape(np.shape(law.level)) if law.xp is NUMPY else found
 
+    def unknowns(self, law: Law, anchor: Array = None) -> dict[str, Array]:
+        """Return the sampled values, and the family's textbook parameters."""
+        if self.question.life:
+            return dict(law.values)
+        textbook = self.family.parameters(law, self.anchor if anchor is None else anchor)
+        if self.question.falling:  # where the slope is negative
+            textbook = {name: abs(value) for name, value in textbook.items()}
+        return {**law.values, **textbook}
+
     def variables(self, law: Law, anchor: Array = None) -> dict[str, Array]:
-        """Return the allowable stress, the sampled values and the family's own parameters."""
+        """Return those, after the allowable stress."""
         anchor = self.anchor if anchor is None else anchor
         allowable = anchor * law.xp.exp(law.xp.clip(self.log_point(law), -200.0, 200.0))
-        own = {} if self.question.life else self.family.parameters(law, anchor)
-        own = {name: abs(value) for name, value in own.items()} if not self.question.rises else own
-        return {"allowable_stress": allowable, **law.values, **own}
-
-    def describe(self, unit: str = "") -> list[str]:
-        """Return the family and each prior as a sentence."""
-        lines = [f"Family {self.family.name}: {self.family.summary}."]
-        lines += [self.material.sentence] if self.material else []
-        for name, prior in self.priors[: len(self.family_names)]:
-            points = prior.value(prior.coordinate(np.array([0.5, 0.05, 0.95])))
-            subject, words = (
-                f"the {PRIOR_NAMES.get(name, name)}",
-                [amount(point, digits=2) for point in points],
-            )
-            if name == "share":
-                subject = f"the share that fails at {amount(self.anchor, unit, 6)}"
-                subject += f" by a life of {self.anchor_life:,.0f}" * bool(self.question.life)
-                words = [percent(point, 2) for point in points]
-            elif name == "theta":
-                subject += " (0 is a light tail, 1 a power law)"
-            elif name == "bend":
-                subject += " (how many times further out the last tenth lies than the body implies)"
-            elif name == "spread":
-                subject = "the drop in stress from the 25% point to the 0.1% point"
-                if self.question.upper or not self.question.rises:
-                    subject = "the gap in stress between a quartile and the 0.1% tail beyond it"
-                subject += ", if the tail is not stretched," * ("bend" in self.names)
-                words = [percent(-math.expm1(-point), 2) for point in points]
-            lines.append(
-                f"Before any test, {subject} is about {words[0]} "
-                f"(90% sure: {words[1]} to {words[2]})."
-            )
-        if self.question.lots:
-            own = dict(self.priors)["lot_spread"]
-            ends = [amount(v, digits=2) for v in own.value(own.coordinate(np.array([0.05, 0.95])))]
-            lines.append(
-                "Lots share their scatter and shape. Before any test, their levels scatter "
-                f"{' to '.join(ends)} times as much as specimens within one (90% sure)."
-            )
-        if self.question.life:
-            k = dict(self.priors)["slope_k"]
-            ends = [amount(end, digits=2) for end in k.value(k.coordinate(np.array([0.05, 0.95])))]
-            lines.append(
-                f"The S-N curve is a line of slope k (90% sure: {' to '.join(ends)}), which may "
-                "flatten beyond a knee, where the scatter may differ."
-            )
-        lines += [f"The prior on {name} is yours: {p}." for name, p in self.users_priors.items()]
-        return lines
-
-    def __str__(self) -> str:
-        return "\n".join(self.describe())
-
-
-def _is_distribution(change: Any) -> bool:
-    return isinstance(change, Mapping) and distributions.KEY in change
-
-
-def _adjusted(name: str, prior: Any, change: Mapping[str, float]) -> Prior:
-    if not isinstance(change, Mapping):
-        raise InputError(
-            f"The prior {name} takes a PyMC distribution, such as pm.Gamma.dist(2, 10), or a table "
-            f"of {', '.join(asdict(prior))}."
-        )
-    for key in change:
-        one_of(f"setting of the prior {name}", key, asdict(prior))
-    return replace(prior, **change)
-
-
-def _changed(priors: Mapping[str, Prior], changes: PriorChanges) -> dict[str, Prior]:
-    if {"share", "share_logit"} <= changes.keys():
-        raise InputError("Give a prior on share or on share_logit, not on both.")
-    found = dict(priors)
-    for name, change in changes.items():
-        of_logit = one_of("prior", name, [*priors, "share_logit"]) == "share_logit"
-        unknown = "share" if of_logit else name
-        if _is_distribution(change):
-            found[unknown] = distributions.from_table(name, change, priors[unknown], of_logit)
-        else:
-            found[unknown] = _adjusted(name, priors[unknown], change)
-    return found
+        return {"allowable_stress": allowable, **self.unknowns(law, anchor)}

@@ -71,7 +71,7 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
     """Return a table for each kind of check that applies."""
     if not len(analysis._trials):
         return []
-    checks, unit, quantity = analysis.checks(confidence), analysis.unit, analysis._quantity
+    checks, unit, quantity = analysis.checks(confidence), analysis.unit, analysis._evidence.quantity
     counts = ["Failures", "Predicted (90%)", "Verdict"]
     first = int(not analysis._trials.marked.any())
     listings = [

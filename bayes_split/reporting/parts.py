@@ -1,12 +1,10 @@
 """The lots side by side, and what rejecting the worst-looking parts would gain."""
 
-from dataclasses import replace
-
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.part_findings import bounds_by_rejection, rule
+from bayes_split.analysis.inspection import Gain
 from bayes_split.core.answer import Listing
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import amount_down, heading, percent
@@ -14,21 +12,17 @@ from bayes_split.reporting.page import Picture, picture
 from bayes_split.reporting.side_by_side import side_by_side_plot
 from bayes_split.reporting.style import BLUE, GREY, legend, literal, prepared
 
-Gains = list[tuple[float, float, float]]
-
 
 def lot_plot(estimate: Estimate, ax: Axes) -> Axes:
     """Plot each lot's median and alpha point, above those of lots to come."""
-    each = {
-        own["lot"]: replace(estimate, **{k: own[k] for k in ("median", "stress", "interval")})
-        for own in estimate.by_lot
-    }
+    each = {lot["lot"]: estimate._of_lot(lot) for lot in estimate.by_lot}
     return side_by_side_plot({**each, "Lots to come": estimate}, ax, "Lot")
 
 
-def _gain_plot(gains: Gains, ax: Axes, label: str) -> Axes:
-    ax, (shares, bounds, cautious) = prepared(ax), zip(*gains)
-    ax.plot(shares, bounds, "o-", color=BLUE, label="Bound")
+def _gain_plot(gains: list[Gain], ax: Axes, label: str) -> Axes:
+    ax, shares = prepared(ax), [gain.rejected for gain in gains]
+    ax.plot(shares, [gain.bound for gain in gains], "o-", color=BLUE, label="Bound")
+    cautious = [gain.cautious_bound for gain in gains]
     ax.plot(shares, cautious, "o--", color=GREY, mfc="white", label="Cautious bound")
     ax.set(xlabel="Worst-looking share that is rejected", ylabel=literal(label))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
@@ -38,14 +32,17 @@ def _gain_plot(gains: Gains, ax: Axes, label: str) -> Axes:
 
 def inspection(analysis: Analysis, confidence: float) -> tuple[list[Listing], list[Picture]]:
     """Return the bound against the share rejected, if the parts were screened."""
-    posterior = analysis._posterior().asked(confidence=confidence)
-    survey = posterior.model.batches.survey
-    if survey is None or not (gains := bounds_by_rejection(posterior, analysis._trials)):
+    survey, gains = analysis._model.batches.survey, analysis._gains_by_rejection(confidence)
+    if survey is None or not gains:
         return [], []
     rows = [
-        [percent(share, 2), rule(survey, share) if share else ""]
-        + [amount_down(bound, digits=3) for bound in bounds]
-        for share, *bounds in gains
+        [
+            percent(gain.rejected, 2),
+            gain.rule,
+            amount_down(gain.bound, digits=3),
+            amount_down(gain.cautious_bound, digits=3),
+        ]
+        for gain in gains
     ]
     header = [heading(name, analysis.unit) for name in ("Bound", "Cautious bound")]
     listing = Listing(
@@ -54,7 +51,6 @@ def inspection(analysis: Analysis, confidence: float) -> tuple[list[Listing], li
         rows,
         "Production must take the same reading, in the same way, on every part.",
     )
-    label = heading(analysis._quantity, analysis.unit)
-    return [listing], [
-        picture(_gain_plot, gains, "The bound for the parts that pass.", label=label)
-    ]
+    label = heading(analysis._evidence.quantity, analysis.unit)
+    plot = picture(_gain_plot, gains, "The bound for the parts that pass.", label=label)
+    return [listing], [plot]

@@ -47,7 +47,7 @@ _MOST_LABELS = 24
 
 def _allowable_line(analysis: Analysis, ax: Axes) -> float:
     stress = float(analysis._posterior().allowable(0.5))
-    label = f"{percent(analysis._history.model.question.alpha, 6)} point"
+    label = f"{percent(analysis._model.question.alpha, 6)} point"
     ax.axhline(stress, color=RED, linestyle="--", label=label)
     return stress
 
@@ -77,7 +77,12 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     shown = np.r_[stress, cuts, _allowable_line(analysis, ax)]
     room = (np.nanmax(shown) / np.nanmin(shown)) ** 0.1
     stress_axis(
-        ax, "y", analysis._quantity, analysis.unit, np.nanmin(shown) / room, np.nanmax(shown)
+        ax,
+        "y",
+        analysis._evidence.quantity,
+        analysis.unit,
+        np.nanmin(shown) / room,
+        np.nanmax(shown),
     )
     ax.set_xlabel("Group, in the order tested")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -136,7 +141,9 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     upper, alpha = model.question.upper, model.question.as_tested.rare
     # However far off the answer lies, the tests keep a good part of the axis.
     least, most = trials.stress.min(), trials.stress.max()
-    most = max(group.stress for group in analysis._evidence) if trials.from_new.any() else most
+    most = (
+        max(group.stress for group in analysis._evidence.groups) if trials.from_new.any() else most
+    )
     room = max(most / least, 1.05) ** 5
     ends = np.clip([least, most, allowable, bound], least / room, most * room)
     low, high = ends.min(), ends.max()
@@ -148,8 +155,8 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
         shares = (abs(upper - own.part_shares(x)) for x in model.log_ratio(grid))
         return np.array([own.quantile(share, _POINTS) for share in shares]).T
 
-    band = curve(posterior.asked(size_ratio=1, reject=0))
-    if model.question.size_ratio > 1 or model.question.reject:
+    band = curve(posterior.as_tested(lots=model.question.lots))
+    if model.question.parts_differ:
         ax.plot(grid, curve(posterior.thin(200))[1], color=RED, label="Parts in service")
     ax.fill_between(grid, band[0], band[2], color=BLUE, alpha=0.2, linewidth=0, label="90% band")
     ax.plot(grid, band[1], color=BLUE, label="Median")
@@ -164,7 +171,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     ax.plot(allowable, alpha, "D", color=RED, label=f"{percent(model.question.alpha, 6)} point")
     label = f"{percent(confidence, 6)} bound{'' if low <= bound <= high else ', off the plot'}"
     ax.axvline(bound, color=RED, linestyle="--", label=label)
-    stress_axis(ax, "x", analysis._quantity, analysis.unit, grid[0], grid[-1])
+    stress_axis(ax, "x", analysis._evidence.quantity, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
     legend(ax)
     return ax
@@ -199,9 +206,11 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
     ax.plot(
         question.life, posterior.bound(), "D", color=RED, label=f"{percent(confidence, 6)} bound"
     )
-    ax.set(xscale="log", xlabel=literal(f"Life ({analysis._recipe.get('life_unit', 'cycles')})"))
+    ax.set(xscale="log", xlabel=literal(f"Life ({analysis._evidence.life_unit})"))
     least = np.clip(posterior.bound(), stress.min() / 4, stress.min())
-    stress_axis(ax, "y", analysis._quantity, analysis.unit, least, max(stress.max(), 1.1 * least))
+    stress_axis(
+        ax, "y", analysis._evidence.quantity, analysis.unit, least, max(stress.max(), 1.1 * least)
+    )
     legend(ax)
     return ax
 
@@ -229,7 +238,7 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ):
         some = trials[counts > 0]
         ax.plot(some.marks, some.stress, marker, color="black", mfc=fill, ms=5, label=label)
-    stress_axis(ax, "y", analysis._quantity, analysis.unit, min(shown), max(shown))
+    stress_axis(ax, "y", analysis._evidence.quantity, analysis.unit, min(shown), max(shown))
     name = survey.name or posterior.model.batches.heading
     label, every = f"{name}; {survey.weak} is weak", np.r_[marks, trials.marks]
     if every.min() > 0 and every.max() > 15 * every.min():
@@ -262,7 +271,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot how sure one is, before and after the tests, that each stress is allowable."""
     ax, sure = prepared(ax), np.linspace(0.005, 0.995, 199)
     before, after = (analysis._posterior(stages).allowable(1 - sure) for stages in (0, None))
-    model = analysis._history.model
+    model = analysis._model
     sure = 1 - sure if model.question.safe_side > 0 else sure
     ax.plot(before, sure, color=GREY, linestyle="--", label="Prior")
     ax.plot(after, sure, color=BLUE, label="Posterior")
@@ -270,7 +279,12 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     high = min(high, max(before[68], after[9])) if model.question.safe_side > 0 else high
     side = "least" if model.question.upper else "most"
     stress_axis(
-        ax, "x", analysis._quantity, analysis.unit, max(low, min(after[99], high / 1000)), high
+        ax,
+        "x",
+        analysis._evidence.quantity,
+        analysis.unit,
+        max(low, min(after[99], high / 1000)),
+        high,
     )
     ax.set(
         ylabel=f"Probability that at {side} {percent(model.question.alpha, 6)} fail",
@@ -292,7 +306,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.plot(order, seen, "o", color="black", markersize=4, label="Seen")
     shown = order[:: len(order) // 14 + 1]
     ax.set_xticks(shown, [amount(found[i].stress or 0) for i in shown], rotation=45)
-    ax.set_xlabel(literal(heading(f"Each group's {analysis._quantity}", analysis.unit)))
+    ax.set_xlabel(literal(heading(f"Each group's {analysis._evidence.quantity}", analysis.unit)))
     ax.set(
         ylabel="Share of the group that failed",
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),
@@ -306,5 +320,5 @@ def sampler(analysis: Analysis, kind: str = "trace") -> Any:
     """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
     from bayes_split.inference.sampling.compat import sampler_figure
 
-    names = ["allowable_stress", *analysis._history.model.family_names]
+    names = ["allowable_stress", *analysis._model.family_names]
     return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)

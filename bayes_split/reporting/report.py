@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.campaign import Campaign
+from bayes_split.campaign.outlook import outcomes_of
 from bayes_split.core.answer import Listing
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import UsedUp
@@ -21,7 +21,8 @@ from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
 from bayes_split.reporting.record import campaign_record, specimens_listing, table_record
 
-_MOST_OUTCOMES, _MOST_RUNGS = 16, 1000
+_MOST_RUNGS = 1000
+INDEPENDENT = "Specimens are independent, and stand for the parts in material, finish and loading."
 
 
 def data_hash(groups: list[Group]) -> str:
@@ -37,108 +38,95 @@ def data_hash(groups: list[Group]) -> str:
 
 def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) -> list[Picture]:
     """Return the plots that suit these results; if `brief`, only those for the bench."""
-    if not len(analysis._trials):
+    trials, drawn = analysis._trials, []
+    if not len(trials):
         return []
-    wanted: list[tuple[Any, str]] = [
-        (
-            partial(plots.failure_curve, confidence=confidence),
-            "The fitted tail. Results are scaled to stand for all parts.",
-        )
-    ]
+
+    def draw(plot: Callable[..., Any], caption: str, **options: Any) -> None:
+        drawn.append(picture(plot, analysis, caption, **options))
+
+    if analysis._model.batches.survey and trials.marked.any():
+        draw(plots.readings, "Each result by its reading, with the fitted curves.")
+    if trials.cycles.any():
+        draw(plots.sn_curve, "The lives, and the curves with 90% bands.", confidence=confidence)
     measured = any(group.is_strength for group in analysis.groups)
+    caption = "The fitted tail. Results are scaled to stand for all parts."
     if measured:
-        wanted[0] = wanted[0][0], "The strengths, and the law that is fitted to their tail."
-    if analysis._trials.cycles.any():
-        wanted.insert(
-            0,
-            (
-                partial(plots.sn_curve, confidence=confidence),
-                "The lives, and the curves with 90% bands.",
-            ),
-        )
-    if analysis._history.model.batches.survey and analysis._trials.marked.any():
-        wanted.insert(0, (plots.readings, "Each result by its reading, with the fitted curves."))
+        caption = "The strengths, and the law that is fitted to their tail."
+    draw(plots.failure_curve, caption, confidence=confidence)
     if len(analysis.groups) <= _MOST_RUNGS and not (brief or measured):
-        wanted.append((plots.ladder, "What was tested, and how many failed."))
+        draw(plots.ladder, "What was tested, and how many failed.")
     if len(analysis._stages) > 1:
-        wanted.append((plots.narrowing, "The answer after each stage."))
+        draw(plots.narrowing, "The answer after each stage.")
     if not brief:
-        wanted.append((plots.prior_posterior, "What the tests added to the prior."))
+        draw(plots.prior_posterior, "What the tests added to the prior.")
     if not brief and len(analysis._counts):
-        wanted.append((plots.predictive_check, "Results against the fitted model's predictions."))
-    return [picture(plot, analysis, caption) for plot, caption in wanted]
+        draw(plots.predictive_check, "Results against the fitted model's predictions.")
+    return drawn
 
 
-def _outcomes(campaign: Campaign, step: Step) -> Listing:
-    """Return what would follow each outcome of the next group, or a spread of its outcomes."""
-    stride = 1 if step.specimens < _MOST_OUTCOMES else -(-step.specimens // 12)
-    rows, unit = [], campaign.settings.unit
-    for failures in [*range(0, step.specimens, stride), step.specimens]:
-        trial = campaign.preview()
-        if step.parts is None:
-            made: dict[str, Any] = {"weakened_to": step.weakened_to, "flaw_size": step.flaw_size}
-            trial.record(failures, specimens=step.specimens, stress=step.stress, **made)
-        else:
-            trial.record(failed=step.parts[:failures], parts=step.parts, stress=step.stress)
-        try:
-            then = "The campaign is done" if trial.done else trial.recommend().describe(unit)
-        except UsedUp:
-            then = "The survey is used up"
-        rows.append(
-            [
-                str(failures),
-                amount(float(trial.analysis._posterior().allowable(0.5)), digits=3),
-                then,
-            ]
-        )
-    header = ["If this many fail", heading("Estimate", unit), "Then"]
+def _outcomes_listing(campaign: Campaign, step: Step) -> Listing:
+    rows = [
+        [str(outcome.failures), amount(outcome.estimate, digits=3), outcome.then]
+        for outcome in outcomes_of(campaign, step)
+    ]
+    header = ["If this many fail", heading("Estimate", campaign.settings.unit), "Then"]
     note = "A preview by the fast engine."
-    note += " The weakest-looking parts are taken to fail first." * (step.parts is not None)
+    if step.parts is not None:
+        note += " The weakest-looking parts are taken to fail first."
     return Listing("After the next group", header, rows, note)
 
 
-def _assumptions(analysis: Analysis) -> list[str]:
-    found = ["Specimens are independent, and stand for the parts in material, finish and loading."]
-    return found + analysis.describe_priors().splitlines()
+def _with_next_step(report: Report, campaign: Campaign) -> Report:
+    try:
+        step = campaign.recommend(note=False)
+    except UsedUp as error:
+        return replace(report, next_lines=[error.message])
+    lines = listings.step_lines(step, campaign.settings.unit)
+    lines += [text for text in step.warnings if text not in report.answer.warnings]
+    outcomes = None if step.life or step.measured else _outcomes_listing(campaign, step)
+    return replace(report, next_lines=lines, outcomes=outcomes)
+
+
+def _stamps(analysis: Analysis) -> dict[str, str]:
+    stamps = {
+        "Sampler": listings.sampler_line(analysis.diagnostics),
+        "Engine and seed": f"{analysis.diagnostics.engine}, seed {analysis._seed}",
+        RESULTS_HASH: data_hash(analysis._evidence.groups),
+    }
+    if survey := analysis._model.batches.survey:
+        stamps["SHA-256 of the survey"] = survey.digest
+    return stamps | {"Settings": json.dumps(analysis._evidence.recipe, ensure_ascii=False)}
 
 
 def report_of(
     subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
 ) -> Report:
     analysis = subject.analysis if isinstance(subject, Campaign) else subject
-    estimate, unit, history = analysis.estimate(level, confidence), analysis.unit, analysis._history
-    warnings, next_lines, outcomes = estimate.warnings, [], None
-    if isinstance(subject, Campaign) and not subject.done:
-        try:
-            step = subject.recommend(note=False)
-            next_lines = listings.step_lines(step, unit)
-            outcomes = None if step.life or step.measured else _outcomes(subject, step)
-            next_lines += [text for text in step.warnings if text not in warnings]
-        except UsedUp as error:
-            next_lines = [error.message]
-    calibration = specimens_listing([analysis._calibration], unit, estimate.quantity)
-    survey, (gains, drawn) = history.model.batches.survey, inspection(analysis, confidence)
-    each = [picture(lot_plot, estimate, "Each lot, and lots to come.")] if estimate.lots else []
-    return Report(
+    estimate, evidence = analysis.estimate(level, confidence), analysis._evidence
+    if isinstance(subject, Campaign):
+        record = campaign_record(subject)
+    else:
+        survey = analysis._model.batches.survey
+        record = table_record(evidence.stages, evidence.unit, evidence.quantity, survey)
+    calibration = specimens_listing([evidence.calibration], evidence.unit, evidence.quantity)
+    gain_tables, gain_plots = inspection(analysis, confidence)
+    lot_plots = []
+    if estimate.lots:
+        lot_plots.append(picture(lot_plot, estimate, "Each lot, and lots to come."))
+    report = Report(
         title=title,
         answer=estimate._answer,
-        record=campaign_record(subject)
-        if isinstance(subject, Campaign)
-        else table_record(analysis._stage_groups, unit, estimate.quantity, survey),
-        pictures=[*each, *pictures(analysis, confidence), *drawn],
-        results=[replace(calibration, title="Flaw calibration"), *gains],
-        assumptions=_assumptions(analysis),
+        record=record,
+        pictures=[*lot_plots, *pictures(analysis, confidence), *gain_plots],
+        results=[replace(calibration, title="Flaw calibration"), *gain_tables],
+        assumptions=[INDEPENDENT, *analysis.describe_priors().splitlines()],
         checks=listings.check_listings(analysis, confidence),
-        stamps={
-            "Sampler": listings.sampler_line(analysis.diagnostics),
-            "Engine and seed": f"{analysis.diagnostics.engine}, seed {history.seed}",
-            RESULTS_HASH: data_hash(analysis._evidence),
-            **({"SHA-256 of the survey": survey.digest} if survey else {}),
-            "Settings": json.dumps(analysis._recipe, ensure_ascii=False),
-        },
-        next_lines=next_lines,
-        outcomes=outcomes,
+        stamps=_stamps(analysis),
     )
+    if isinstance(subject, Campaign) and not subject.done:
+        return _with_next_step(report, subject)
+    return report
 
 
 def write_report(

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import comparison
-from bayes_split.analysis.analysis import cautious_bound, summarise
+from bayes_split.analysis.summary import cautious_bound, summarise
 from bayes_split.campaign import Campaign, fit
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate, estimate_of
@@ -139,7 +139,7 @@ def _crm(
     lab: Lab, family: str = "pareto-weibull", true_skeleton: bool = False, **options: Any
 ) -> Estimate:
     """The skeleton is the truth itself, or the law at the centre of the campaign's prior."""
-    model = StrengthModel.build(family, lab.first_stress, Question(lab.truth.alpha))
+    model = StrengthModel.build(family, lab.first_stress, Question(alpha=lab.truth.alpha))
     law = model.law(model.prior_coordinates(np.full(len(model.priors), 0.5)))
     skeleton = np.geomspace(lab.truth.alpha, 0.5, _CRM_LEVELS).tolist()
     levels = model.stress(law.log_quantile(np.log(skeleton)))

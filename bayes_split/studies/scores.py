@@ -87,7 +87,7 @@ def cramer_rao(case: Case, stages: int) -> float:
         return math.nan
     log_shares = math.log(truth.alpha) * np.arange(1, stages + 1) / stages
     stress = truth.law.ppf(np.exp(log_shares))
-    model = StrengthModel.build(str(truth.family), stress[0], Question(truth.alpha))
+    model = StrengthModel.build(str(truth.family), stress[0], Question(alpha=truth.alpha))
     point = optimize.least_squares(
         lambda point: model.law(point).log_quantile(log_shares) - model.log_ratio(stress),
         model.prior_coordinates(np.full(len(model.priors), 0.5)),

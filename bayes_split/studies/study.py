@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from bayes_split import __version__
 from bayes_split.core.errors import InputError, one_of, valid_seed, whole
+from bayes_split.core.names import ENGINES
 from bayes_split.families.registry import get_family
-from bayes_split.inference.sampling.diagnostics import ENGINES
 from bayes_split.studies.lab import Lab, new_lab
 from bayes_split.studies.labs import Surveyed
 from bayes_split.studies.methods import CAMPAIGNS, Method

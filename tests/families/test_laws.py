@@ -34,7 +34,7 @@ BENDS = {
 
 
 def law_of(family, point=(-0.8, -1.2, 0.4, -0.3), changes=None):
-    model = StrengthModel.build(family, 380, changes=changes)
+    model = StrengthModel.build(family, 380, priors=changes)
     law = model.law(np.array(point))
     return model, law, {name: float(value) for name, value in model.variables(law).items()}
 
@@ -79,9 +79,9 @@ def test_the_far_tail_is_stretched_by_the_bend_and_the_body_is_not():
 
 @pytest.mark.parametrize("named", ["theta", "spread"])
 def test_a_named_prior_on_the_tail_keeps_the_released_model(named):
-    priors = dict(StrengthModel.build("pareto-weibull", 1, changes={named: {}}).priors)
+    priors = dict(StrengthModel.build("pareto-weibull", 1, priors={named: {}}).priors)
     assert list(priors.values())[1:] == [LogNormal(0.44, 1.3), ScaledBeta(0.05, 1.65)]
-    assert "bend" in StrengthModel.build("pareto-weibull", 1, changes={named: {}, "bend": {}}).names
+    assert "bend" in StrengthModel.build("pareto-weibull", 1, priors={named: {}, "bend": {}}).names
 
 
 @pytest.mark.parametrize("material", [None, "metal"])
@@ -154,7 +154,7 @@ def test_scatter_recentres_the_spread_and_the_model_says_so():
 )
 def test_wrong_priors_are_named(changes, message):
     with pytest.raises(InputError, match=message):
-        StrengthModel.build("pareto-weibull", 1, changes=changes)
+        StrengthModel.build("pareto-weibull", 1, priors=changes)
 
 
 def test_a_users_own_family_loads_from_the_environment(monkeypatch):

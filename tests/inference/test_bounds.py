@@ -8,7 +8,7 @@ from scipy import special, stats
 from support import STEEL, run_campaign
 
 from bayes_split import Group, fit
-from bayes_split.analysis.analysis import summarise
+from bayes_split.analysis.summary import summarise
 from bayes_split.core.question import Question
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.likelihood import Trials
@@ -20,7 +20,9 @@ SCORES = special.ndtri(np.arange(0.5, 4000) / 4000)
 
 def known(alpha, falling):
     """Lognormal strengths of known scatter, whose log median is Normal(log 400, UNSURE)."""
-    model = StrengthModel.build("lognormal", 400, Question(alpha, falling, 0.9))
+    model = StrengthModel.build(
+        "lognormal", 400, Question(alpha=alpha, falling=falling, confidence=0.9)
+    )
     spread = SIGMA * (special.ndtri(0.25) - special.ndtri(1e-3))
     # The points are twice as wide as the posterior, and weighted back to it.
     share = special.ndtr(2 * SCORES * UNSURE / SIGMA)
@@ -82,7 +84,7 @@ def test_a_share_that_no_stress_gives_ends_the_search():
 
 
 def test_a_bound_is_rounded_to_its_safe_side():
-    assert [Question(alpha).bound_text(338.55, digits=3) for alpha in (0.01, 0.99)] == [
+    assert [Question(alpha=alpha).bound_text(338.55, digits=3) for alpha in (0.01, 0.99)] == [
         "338",
         "339",
     ]

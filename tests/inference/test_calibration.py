@@ -16,7 +16,11 @@ from bayes_split.model.strength import StrengthModel
 
 def ranks(campaigns, engine, family):
     """Return the truth's posterior ranks, and the same with the cuts forgotten."""
-    model, right, wrong = StrengthModel.build(family, 100, Question(0.01), with_cuts=True), [], []
+    model, right, wrong = (
+        StrengthModel.build(family, 100, Question(alpha=0.01), with_cuts=True),
+        [],
+        [],
+    )
     for seed in range(campaigns):
         truth = model.law(
             model.prior_coordinates(np.random.default_rng([1, seed]).random(len(model.priors)))

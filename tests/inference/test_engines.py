@@ -57,7 +57,7 @@ def test_cuts_on_a_long_tail_match_brute_force():
 
 
 def test_the_fast_engine_gives_the_evidence(finished):
-    posterior = fast.fit(finished.analysis._history.model, Trials.of(finished.groups))
+    posterior = fast.fit(finished.analysis._model, Trials.of(finished.groups))
     expected = brute_force("pareto-weibull", 380, finished.groups)[2]
     assert fast.log_evidence(posterior) == pytest.approx(expected, abs=0.05)
 
@@ -135,7 +135,7 @@ def test_idata_is_complete_for_the_campaign_and_each_stage(engine):
 
 
 def test_a_poor_carried_prior_leads_to_a_refit_on_all_results(finished):
-    model, everything = finished.analysis._history.model, Trials.of(finished.groups)
+    model, everything = finished.analysis._model, Trials.of(finished.groups)
     right = fast.fit(model, everything[:-1])
     shifted = replace(right, coordinates=right.coordinates + np.array([[0.0], [0.5], [0.0], [0.0]]))
     posterior = pymc_engine.update(

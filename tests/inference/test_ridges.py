@@ -12,7 +12,7 @@ from bayes_split.inference.pymc_engine import agree
 from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warning
 from bayes_split.inference.sampling.frame import fit_frame, place
 from bayes_split.inference.sampling.nuts import Sampler
-from bayes_split.model.carried import Carried, bent_back, straightened
+from bayes_split.model.carried import Carried, straightened, unstraightened
 
 SIZES = np.random.default_rng(0).lognormal(-2.3, 0.5, 2000)
 #: The last two groups wall the posterior in from both sides.
@@ -56,7 +56,7 @@ def test_nuts_in_a_bent_frame_gives_a_funnels_exact_law():
 
 def test_the_carried_prior_is_a_density_that_follows_the_ridge():
     carried = Carried.fit(points := banana(), np.full(4000, 1 / 4000))
-    back = bent_back(straightened(points.T, carried.shear), carried.shear)
+    back = unstraightened(straightened(points.T, carried.shear), carried.shear)
     np.testing.assert_allclose(back, points.T, atol=1e-9)
     a, b, c = points[0] - np.hypot(1, points[1] / 2), points[1] / 2, points[2] - points[1] / 2
     exact = stats.norm.logpdf(a, 0, 0.1 * np.exp(0.3 * np.tanh(b))) + stats.norm.logpdf([b, c]).sum(
@@ -70,7 +70,7 @@ def test_the_carried_prior_is_a_density_that_follows_the_ridge():
 
 def test_divergences_are_forgiven_only_if_the_fast_engine_agrees():
     analysis = fit(WALLED, survey=SIZES, machined=True, engine="fast")
-    model, trials = analysis._history.model, analysis._trials
+    model, trials = analysis._model, analysis._trials
     one, other = (fast.fit(model, trials, seed) for seed in (1, 2))
     assert agree(one, other)
     # A sampler that could not enter the neck, where the spread is small.
@@ -85,7 +85,7 @@ def test_divergences_are_forgiven_only_if_the_fast_engine_agrees():
 @pytest.mark.slow
 def test_nuts_beside_walls_matches_the_prior_weighted_by_brute_force():
     analysis = fit(WALLED, survey=SIZES, machined=True)
-    model, found = analysis._history.model, analysis._posterior()
+    model, found = analysis._model, analysis._posterior()
     law = model.law(
         model.prior_coordinates(np.random.default_rng(0).random((len(model.priors), 10**6)))
     )

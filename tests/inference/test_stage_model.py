@@ -15,7 +15,7 @@ from bayes_split.model.batches.survey import Survey
 from bayes_split.model.carried import Carried
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.mixture import Mixture
-from bayes_split.model.results import evidence
+from bayes_split.model.results import as_trials
 from bayes_split.model.stage import build_stage_model
 from bayes_split.model.strength import StrengthModel
 
@@ -89,7 +89,7 @@ def test_pymc_and_numpy_agree_on_every_kind_of_batch(batches, groups):
 
 @pytest.mark.parametrize("falling", [False, True])
 def test_pymc_and_numpy_agree_on_an_all_fire_point(falling):
-    model = StrengthModel.build("pareto-weibull", 380, Question(0.999, falling))
+    model = StrengthModel.build("pareto-weibull", 380, Question(alpha=0.999, falling=falling))
     assert_same_density(model, TRIALS[:2])
 
 
@@ -98,4 +98,4 @@ def test_brackets_have_the_same_density_in_both_libraries(life):
     model = StrengthModel.build("pareto-weibull", 380, Question(life=life))
     own = [Group(400, 1, 1, cycles=2e6), Group(350, 1, 0, cycles=4e6)]
     own = own if life else [Group.measured(371), Group(400, 3, 1, survived=370)]
-    assert_same_density(model, evidence([[*own, Group(360, 4, 1)]], model)[1])
+    assert_same_density(model, as_trials([[*own, Group(360, 4, 1)]], model)[1])

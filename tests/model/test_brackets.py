@@ -13,7 +13,7 @@ from bayes_split.core.specimens import counts, linked
 from bayes_split.families.ops import NUMPY
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.results import as_counts, evidence, without_coaxing
+from bayes_split.model.results import as_counts, as_trials, without_coaxing
 from bayes_split.model.sn_curve import TwoSlope
 from bayes_split.model.strength import StrengthModel
 
@@ -22,7 +22,7 @@ LAW = stats.lognorm(0.44 / GAP, scale=380 * math.exp(-0.44 / GAP * special.ndtri
 
 
 def model_of(life=None, alpha=1e-3, **more):
-    return StrengthModel.build("lognormal", 380, Question(alpha, life=life), **more)
+    return StrengthModel.build("lognormal", 380, Question(alpha=alpha, life=life), **more)
 
 
 def law_of(model):
@@ -35,7 +35,7 @@ def law_of(model):
 
 def log_likelihood(groups, model=None):
     model = model or model_of()
-    return evidence([groups], model)[1].log_likelihood(model, law_of(model))[0]
+    return as_trials([groups], model)[1].log_likelihood(model, law_of(model))[0]
 
 
 def test_a_retest_and_a_last_step_are_one_bracket():
@@ -112,7 +112,9 @@ def test_rounded_strengths_are_brackets_and_one_that_outlasts_the_rig_is_a_pass(
 def test_a_screened_weak_end_is_that_of_all_parts():
     model = model_of(batches=choose_batches(Survey(range(1000), np.arange(1000.0), "low")))
     ranks = [*range(25), 300, 500, 700, 800, 900]
-    trials = evidence([[Group.measured(300 + rank / 10, reading=rank) for rank in ranks]], model)[1]
+    trials = as_trials([[Group.measured(300 + rank / 10, reading=rank) for rank in ranks]], model)[
+        1
+    ]
     assert trials.from_new.sum() in (26, 27)
 
 
@@ -173,14 +175,14 @@ def test_results_become_counts_for_the_checks():
         Group(350, 1, 0, cycles=1e5),
     ]
     lives += [Group(300, 1, 0, cycles=5e6), Group(280, 1, 0, cycles=5e6)]
-    found = as_counts(evidence([lives], model_of(1e7))[1], model_of(1e7))
+    found = as_counts(as_trials([lives], model_of(1e7))[1], model_of(1e7))
     assert np.array(found.columns[:4:2] + found.columns[3:4]).T.tolist() == [
         [400, 1, 1],
         [300, 2, 0],
         [280, 1, 0],
     ]
     steps = [Group(s, 1, 1, survived=s - 10) for s in (310, 320, 320, 330)]
-    found = as_counts(evidence([steps], model_of())[1], model_of())
+    found = as_counts(as_trials([steps], model_of())[1], model_of())
     assert (found.specimens.tolist(), found.failures.tolist()) == ([1, 3, 4], [1, 2, 1])
 
 
@@ -193,7 +195,7 @@ def test_the_engines_match_a_grid_on_strengths_steps_and_retests(engine):
     logit, log_spread = (
         a.ravel() for a in np.meshgrid(np.linspace(-5, 5, 301), np.linspace(-4, 1, 301))
     )
-    sigma, anchor = np.exp(log_spread) / GAP, analysis._history.model.anchor
+    sigma, anchor = np.exp(log_spread) / GAP, analysis._model.anchor
     law = stats.lognorm(sigma, scale=anchor * np.exp(-sigma * special.ndtri(special.expit(logit))))
     total = stats.t.logpdf(logit, 4, 0, 2) + stats.norm.logpdf(log_spread, math.log(0.44), 1.3)
     total += sum(map(law.logpdf, values)) + law.logsf(385)
@@ -212,11 +214,11 @@ def test_the_priors_of_the_curve_are_the_manuals():
 
 def test_each_rows_terms_add_up_to_the_likelihood():
     model = model_of()
-    trials = evidence([[Group.measured(350), Group(360, 1, 1)]], model)[1]
+    trials = as_trials([[Group.measured(350), Group(360, 1, 1)]], model)[1]
     reached = trials.log_reached(model, law_of(model)).ravel()
     assert reached == pytest.approx([0, LAW.logsf(350 * 0.9999)])
     assert (trials.plain, trials.mixed) == (False, True)
-    plain = evidence([[Group(360, 1, 1)]], model)[1]
+    plain = as_trials([[Group(360, 1, 1)]], model)[1]
     assert (plain.plain, plain.mixed, plain.log_reached(model, law_of(model))) == (True, False, 0)
 
 
@@ -226,13 +228,13 @@ def test_lives_are_counted_at_the_life_of_the_run_outs():
         Group(350, 1, 1, cycles=1e6),
         Group(300, 1, 0, cycles=4e6),
     ]
-    found = as_counts(evidence([groups], model_of(1e7))[1], model_of(1e7))
+    found = as_counts(as_trials([groups], model_of(1e7))[1], model_of(1e7))
     assert (set(found.cycles), found.totals) == ({4e6}, (3, 2))
 
 
 @pytest.mark.parametrize(("values", "low", "high"), [([400] * 3, 396, 404), ([2, 2, 9], 1, 3)])
 def test_a_bracket_has_a_width_and_stays_above_zero(values, low, high):
-    trials = evidence([list(map(Group.measured, values))], model_of())[1]
+    trials = as_trials([list(map(Group.measured, values))], model_of())[1]
     assert (trials.lower_stress[-1], trials.stress[-1]) == (low, high)
 
 
@@ -244,14 +246,14 @@ def test_lives_take_no_cut_and_no_machined_flaw(mark):
 
 def test_specimens_that_outlast_the_rig_count_in_the_size_of_the_sample():
     groups = [*map(Group.measured, range(301, 321)), Group(500, 10, 0)]
-    assert evidence([groups], model_of())[1].from_new.sum() == 12
+    assert as_trials([groups], model_of())[1].from_new.sum() == 12
 
 
 def test_counts_keep_plain_failures_and_long_run_outs():
     groups = [Group(310, 1, 1, survived=300), Group(330, 1, 1, survived=310), Group(330, 2, 0)]
-    found = as_counts(evidence([[*groups, Group(400, 3, 3)]], model_of())[1], model_of())
+    found = as_counts(as_trials([[*groups, Group(400, 3, 3)]], model_of())[1], model_of())
     assert (found.stress.tolist(), found.specimens.tolist()) == ([400, 330, 310], [3, 3, 4])
-    timed = evidence([[Group(300, 1, 0, cycles=5e7)]], model_of(1e7))[1]
+    timed = as_trials([[Group(300, 1, 0, cycles=5e7)]], model_of(1e7))[1]
     assert as_counts(timed, model_of(1e7)).totals == (1, 0)
 
 

@@ -17,7 +17,7 @@ from bayes_split.core.question import Question
 from bayes_split.model import lots
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.results import evidence
+from bayes_split.model.results import as_trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.reporting.report import report_of
 from bayes_split.studies import Correlated, Truth
@@ -71,7 +71,7 @@ def test_a_weibull_strength_scales_by_the_power_of_size(ratio):
 @pytest.mark.parametrize("alpha", [1e-4, 0.01, 0.5, 0.99])
 @pytest.mark.parametrize("place", [0.01, 0.5, 0.95])
 def test_normal_lots_to_come_are_normal_with_both_variances(alpha, place):
-    model, law = law_of(Question(alpha, lots=True), "normal", lot_spread=place)
+    model, law = law_of(Question(alpha=alpha, lots=True), "normal", lot_spread=place)
     own = {name: value[0] for name, value in model.variables(law).items()}
     expected = stats.norm(own["mu"], own["sigma"] * math.hypot(1, own["lot_spread"])).ppf(alpha)
     assert point(model, law) == pytest.approx(expected, rel=5e-4)
@@ -112,7 +112,7 @@ def test_a_useless_reading_gains_nothing():
 def test_the_lots_likelihood_is_the_integral_over_their_levels(groups, life, anchor, place):
     model = StrengthModel.build("pareto-weibull", anchor, Question(life=life, lots=True), 0.05)
     places = np.array([[place if name == "lot_spread" else 0.5] for name in model.names])
-    law, trials = model.law(model.prior_coordinates(places)), evidence([groups], model)[1]
+    law, trials = model.law(model.prior_coordinates(places)), as_trials([groups], model)[1]
     scores = np.linspace(-7, 7, 4001)
     many = model.law(model.prior_coordinates(places.repeat(len(scores), axis=1)))
     many = lots.at_level(many, law.level + lots.between(law) * scores)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayes_split.analysis import cautions
 from bayes_split.analysis.plausibility import Results, reversed_outcomes
+from bayes_split.analysis.standards.misfit import misfit
 from bayes_split.analysis.standards.outcomes import outcomes
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
@@ -63,7 +63,9 @@ def dixon_mood(
     On geometric steps it is the law of log strength. `classical` holds the limit mean - k s, on
     one degree of freedom less than that count.
     """
-    return analyse_staircase(groups, Question(alpha, falling, confidence), unit)
+    return analyse_staircase(
+        groups, Question(alpha=alpha, falling=falling, confidence=confidence), unit
+    )
 
 
 def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "") -> Estimate:
@@ -90,7 +92,7 @@ def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "
         return math.exp(min(level, 200)) if geometric else max(level, 0.0)
 
     warnings = [
-        cautions.misfit(
+        misfit(
             recorded,
             special.ndtr((levels - mu) / (sigma if question.rises else -sigma)),
             2,

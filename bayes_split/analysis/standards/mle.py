@@ -11,19 +11,20 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, special
 
-from bayes_split.analysis import cautions
 from bayes_split.analysis.plausibility import Results, reversed_outcomes
+from bayes_split.analysis.standards.misfit import misfit
 from bayes_split.analysis.standards.outcomes import outcomes
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate, estimate_of
 from bayes_split.core.messages import S
+from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.families.base import Values
 from bayes_split.families.laws import Normal
 from bayes_split.families.ops import Ops
-from bayes_split.families.registry import DEFAULT_FAMILY, get_family
+from bayes_split.families.registry import get_family
 from bayes_split.inference.sampling.climbing import maximise
 from bayes_split.inference.sampling.importance import prior_points
 from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
@@ -104,7 +105,10 @@ def fit_mle(
 ) -> Estimate:
     """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
     return maximum_likelihood(
-        list(groups), Question(alpha, falling, confidence, level), family, bounds
+        list(groups),
+        Question(alpha=alpha, falling=falling, confidence=confidence, level=level),
+        family,
+        bounds,
     )
 
 
@@ -134,7 +138,7 @@ def maximum_likelihood(
     stress = values.pop("allowable_stress")
     shares = np.exp(trials.log_shares(model, model.law(best[:, None]))[:, 0])
     doubts = (
-        cautions.misfit(trials, shares, len(best), family),
+        misfit(trials, shares, len(best), family),
         reversed_outcomes(Results(groups, question)),
     )
     warnings = list(filter(None, doubts))

@@ -14,9 +14,9 @@ from bayes_split.app.cli.output import show, tell, working
 from bayes_split.app.subjects.results import Bayesian
 from bayes_split.campaign import Campaign
 from bayes_split.core.errors import one_of, valid_seed
+from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.records import Step
 from bayes_split.core.wording import amount, life_text
-from bayes_split.families.registry import DEFAULT_FAMILY
 from bayes_split.reporting.listings import sampler_line
 
 _SURVEY = 2000

@@ -11,33 +11,29 @@ from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.campaign import Campaign
 
 
-@o.ANALYSES
+@o.takes(values=o.bundled(o.ANALYSIS))
 def fit(
     file: o.AnyFile,
     values: o.Flags,
     method: Annotated[str, Option(help=f"bayes, {', '.join(CLASSICAL)}.")] = "bayes",
     by: o.By = None,
     plot: o.Plot = None,
-    level: o.Level = 0.9,
-    confidence: o.Confidence = 0.95,
     checks: Annotated[bool, Option(help="Also check the Bayesian model.")] = False,
     as_json: o.Json = False,
 ) -> None:
     """Give the stress to design to from any results, such as a staircase."""
     check_target(plot, PICTURES, file)
-    values |= o.given(method=method, by=by, level=level, confidence=confidence, checks=checks)
+    values |= o.given(method=method, by=by, checks=checks)
     show_subject(read_subject(results_of, file, values), as_json, plot)
 
 
-@o.takes(run=[o.RUNNING])
+@o.takes(values=o.bundled(o.settings_named("confidence", "level", "engine", "seed")))
 def status(
     file: o.CampaignFile,
-    run: o.Flags,
-    level: o.Level = 0.9,
-    confidence: o.Confidence = 0.95,
+    values: o.Flags,
     checks: Annotated[bool, Option(help="Also check the model.")] = True,
     as_json: o.Json = False,
 ) -> None:
     """Give the answer so far, with checks of the model."""
-    values = {"level": level, "confidence": confidence, "checks": checks}
-    show_subject(Bayesian(Campaign.open(file, **run), values), as_json)
+    campaign = Campaign.open(file, engine=values.get("engine"), seed=values.get("seed"))
+    show_subject(Bayesian(campaign, values | {"checks": checks}), as_json)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from bayes_split.analysis.batch_findings import NO_SURVEY
+from bayes_split.analysis.findings.batches import NO_SURVEY
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import show, tell, working
 from bayes_split.campaign import Campaign
@@ -18,7 +18,7 @@ from bayes_split.tables import read_trials
 from bayes_split.tables.vocabulary import read_heading, same_unit
 
 
-@o.takes(reading=[o.TRIALS])
+@o.takes(reading=o.TRIALS)
 def flaws(
     table: o.TableFile,
     reading: dict[str, Any],

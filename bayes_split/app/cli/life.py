@@ -33,7 +33,7 @@ _CURVES = o.Bundle(
 )
 
 
-@o.takes(values=[o.Bundle("Options", {"material": o.MATERIAL}), _CURVES, o.TRIALS, o.RUNNING])
+@o.takes(values=[_CURVES, *o.TRIALS, *o.bundled(o.settings_named("material", "engine", "seed"))])
 def life(
     table: o.TableFile,
     values: o.Flags,

@@ -17,7 +17,7 @@ _VERDICTS = {
 }
 
 
-@o.takes(reading=[o.TRIALS])
+@o.takes(reading=o.TRIALS)
 def life_test(
     table: o.TableFile,
     reading: o.Flags,

@@ -26,7 +26,7 @@ def plan(
         float | None, Option(help="Also plan with lives, for this design life.")
     ] = None,
     measured: Annotated[bool, Option("--measured", help="Also plan breaking strengths.")] = False,
-    material: Annotated[str | None, Option(help=o.MATERIAL[1])] = None,
+    material: Annotated[str | None, Option(help=o.SETTINGS["material"].help)] = None,
     alpha: Annotated[float, Option(help="Share of parts that may fail.")] = 1e-3,
     law: Annotated[str, Option(help="lognormal, normal or weibull-strength.")] = "lognormal",
     replicates: Annotated[int, Option(help="Simulated campaigns for each figure.")] = 60,
@@ -36,7 +36,23 @@ def plan(
     as_json: o.Json = False,
 ) -> None:
     """Say what precision a budget buys, with exact cuts, with screened parts and with neither."""
-    chosen = {name: value for name, value in o.given(**locals()).items() if name != "as_json"}
+    chosen = o.given(
+        scatter=scatter,
+        specimens=specimens,
+        stages=stages,
+        precision=precision,
+        survey_size=survey_size,
+        reading_quality=reading_quality,
+        life=life,
+        measured=measured,
+        material=material,
+        alpha=alpha,
+        law=law,
+        replicates=replicates,
+        workers=workers,
+        engine=engine,
+        seed=seed,
+    )
     from bayes_split.app.subjects.plans import plan_text
     from bayes_split.studies import planning
 

@@ -83,7 +83,7 @@ def _numbers(
     return dict(zip(names, values)) if any(names) else values
 
 
-@o.takes(told=[_RESULT, _BATCH], repeats=[_SHEET], reading=[o.RESULTS])
+@o.takes(told=[_RESULT, _BATCH], repeats=[_SHEET], reading=o.RESULTS)
 def record(
     file: o.CampaignFile,
     told: Flags,

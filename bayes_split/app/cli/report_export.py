@@ -15,7 +15,7 @@ from bayes_split.core.files import write_whole
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 
 
-@o.ANALYSES
+@o.takes(values=o.bundled(o.ANALYSIS))
 def report(
     file: o.AnyFile,
     output: Output,
@@ -23,29 +23,29 @@ def report(
     title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
     details: o.Details = None,
     by: o.By = None,
-    level: o.Level = 0.9,
-    confidence: o.Confidence = 0.95,
     as_json: o.Json = False,
 ) -> None:
     """Write one self-contained HTML report."""
     check_target(output, (".html", ".htm"), file, values.get("survey"))
     texts = o.details_of(details)
-    subject = read_subject(
-        results_of, file, values | o.given(by=by, level=level, confidence=confidence)
-    )
+    subject = read_subject(results_of, file, values | o.given(by=by))
     with working():
         write_whole(output, subject.report(title or file.name).html(texts))
     show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))
 
 
-@o.ANALYSES
+#: An export holds no bound and no interval.
+_EXPORTING = {name: o.ANALYSIS[name] for name in o.ANALYSIS if name not in ("confidence", "level")}
+
+
+@o.takes(values=o.bundled(_EXPORTING))
 def export(file: o.AnyFile, output: Output, values: o.Flags, as_json: o.Json = False) -> None:
     """Write the results as .csv, or the posterior as .nc for ArviZ."""
     check_target(output, (".nc", ".csv"), file, values.get("survey"))
     subject = results_of(file, values)
     assert isinstance(subject, Bayesian)
     tell(*subject.summaries)
-    warnings = subject.analysis._warnings
+    warnings = subject.analysis._evidence.warnings
     if output.suffix.lower() == ".csv":
         write_whole(output, results_csv(subject.analysis))
     else:

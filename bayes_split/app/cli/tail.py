@@ -8,22 +8,26 @@ from typer import Option
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import PICTURES, check_target, init_flags, show, tell, working
 from bayes_split.core.answer import Listing
+from bayes_split.core.options import Heading
+from bayes_split.core.options import Option as Declared
 from bayes_split.core.wording import amount, heading, percent
 from bayes_split.tables import read_strengths
+from bayes_split.tables.options import FILE, RESULTS
 
 
 def _verdict(rejected: bool, p_value: float) -> str:
     return f"{'rejected' if rejected else 'passes'} (p = {p_value:.3f})"
 
 
-_READING = o.FILE.plus(
-    column=(str, "Heading or position of the strengths."),
-    specimens_column=o.TRIALS.options["specimens_column"],
-    lot_columns=o.LOT_COLUMNS,
-)
+_READING = {
+    "column": Declared("text", "Heading or position of the strengths.", Heading.TABLE),
+    "specimens_column": RESULTS["specimens_column"],
+    "lot_columns": RESULTS["lot_columns"],
+    **FILE,
+}
 
 
-@o.takes(reading=[_READING])
+@o.takes(reading=o.bundled(_READING))
 def tail(
     table: o.TableFile,
     reading: dict[str, Any],

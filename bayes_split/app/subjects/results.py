@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.batch_findings import AS_IF_CUT
+from bayes_split.analysis.findings.batches import AS_IF_CUT
 from bayes_split.analysis.fit import fit_table, read_for
 from bayes_split.analysis.plausibility import Results, doubts
 from bayes_split.analysis.recipe import LAB, MODEL, merged
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.surveys import take_survey
 from bayes_split.campaign import Campaign, read_model
-from bayes_split.campaign.evidence import campaign_recipe, campaign_table
 from bayes_split.campaign.journal import is_journal
+from bayes_split.campaign.model_file import keys_of
+from bayes_split.campaign.recipe import campaign_recipe, campaign_table
 from bayes_split.core.answer import Listing
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.question import LASTING, Question
+from bayes_split.core.question import Question
 from bayes_split.core.specimens import guessed_failures
 from bayes_split.core.wording import amount
 from bayes_split.model.results import have_lives
@@ -27,13 +28,13 @@ from bayes_split.reporting.listings import check_listings, sampler_line
 from bayes_split.reporting.record import campaign_record
 from bayes_split.tables import TrialTable
 
-_OWN_MODEL = (*MODEL, "unit", "cut_error", "flaw_bias", "flaw_error")
+#: What may be changed when a campaign's results are analysed again.
+_OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit")
 _ASKING = {"method", "level", "confidence", "checks", "engine", "seed"}
-_PASS_FAIL = set(LASTING) - {"life", "size_ratio", "reject"}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
-    "mle": (*_PASS_FAIL, "family", "unit"),
-    "dixon-mood": (*_PASS_FAIL, "unit"),
+    "mle": ("alpha", "falling", "family", "unit"),
+    "dixon-mood": ("alpha", "falling", "unit"),
     "backward": ("alpha", "family", "unit"),
 }
 

@@ -1,8 +1,8 @@
 """The survey that plain values name, and a campaign started from them."""
 
-from bayes_split.analysis.batch_findings import small_survey
-from bayes_split.analysis.cautions import gpd_for_metal
-from bayes_split.analysis.material_findings import for_static_strengths
+from bayes_split.analysis.findings.batches import small_survey
+from bayes_split.analysis.findings.model_fit import gpd_for_metal
+from bayes_split.analysis.findings.priors import for_static_strengths
 from bayes_split.app.subjects.base import Values
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.core.errors import InputError
@@ -40,7 +40,7 @@ def start_campaign(values: Values) -> tuple[Campaign, list[str], list[str]]:
     table = take_survey(values)
     settings = (campaign := Campaign(**values)).settings
     found = [
-        *small_survey(settings.survey, settings.question.specimen_share),
+        small_survey(settings.survey, settings.question.specimen_share),
         gpd_for_metal(settings.model()),
     ]
     if settings.measured and settings.material:

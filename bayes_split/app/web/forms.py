@@ -34,11 +34,13 @@ def values_of(form: Mapping[str, str], names: Iterable[str]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name in (name for name in names if form.get(name, "").strip()):
         label, kind = FIELDS[name].label, FIELDS[name].kind
-        if kind in ("text", "tick"):
-            values[name] = kind == "tick" or form[name]
+        if kind == "tick":
+            values[name] = True
+        elif kind in ("text", "texts", "numbers"):
+            values[name] = form[name]
         elif kind == "whole":
             values[name] = whole(label, typed(form, name, label))
-        elif kind == "cycles":
+        elif kind in ("cycles", "table cycles"):
             values[name] = typed_cycles(form, name, label)
         else:
             values[name] = typed(form, name, label, 100 if kind == "percent" else 1)

@@ -31,8 +31,8 @@ from bayes_split.app.web import (
 from bayes_split.app.web.bench import Bench
 from bayes_split.core.details import DETAILS
 from bayes_split.core.errors import InputError, one_of, whole
+from bayes_split.core.names import ENGINES
 from bayes_split.families.registry import MAIN_FAMILIES
-from bayes_split.inference.sampling.diagnostics import ENGINES
 from bayes_split.reporting import fields
 from bayes_split.reporting.page import equip
 from bayes_split.tables.grid import MOST_BYTES

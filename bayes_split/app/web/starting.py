@@ -10,8 +10,8 @@ from bayes_split.app.subjects.base import only
 from bayes_split.app.subjects.surveys import SURVEY_FORM, start_campaign
 from bayes_split.app.web.bench import bench
 from bayes_split.app.web.forms import details_of, typed, values_of, with_choice
-from bayes_split.core.designs import STANDARD
 from bayes_split.core.errors import InputError, one_of, whole
+from bayes_split.core.names import STANDARD
 from bayes_split.reporting import fields
 from bayes_split.tables.glimpse import first_rows
 
@@ -22,15 +22,22 @@ _PLANNED = ("total", "alpha", "material", "life", "measured")
 SURVEY_OPTIONS = (*SURVEY_FORM, "reading_column")
 
 
+#: The settings that only some labs can use.
+ONLY_FOR = {
+    "first_stress": ("direct", "screened", "machined", "cuts", "staircase"),
+    "life": ("direct", "screened", *STANDARD),
+    "measured": ("direct", "screened"),
+    "falling": ("direct", *STANDARD),
+    "reject": ("screened",),
+    "cut_error": ("cuts",),
+}
+_FOR_ALL = (*fields.RIG, *fields.FURTHER, "alpha", "unit", "material", "family")
+
+
 def _values(form: Mapping[str, str]) -> dict[str, Any]:
     lab = one_of("kind of lab", form.get("lab"), _LABS)
-    own = STANDARD.get(lab, ())
-    names = [*own, *fields.RIG, "alpha", "scatter", "unit", "material", "size_ratio", "family"]
-    names += ["reject"] * (lab == "screened")
-    names += [*["first_stress"] * ("low" not in own)]
-    names += ["life"] * (lab not in ("cuts", "machined")) + ["measured"] * (
-        lab in ("direct", "screened")
-    )
+    asked = (*STANDARD.get(lab, ()), *_FOR_ALL, *ONLY_FOR)
+    names = [name for name in asked if lab in ONLY_FOR.get(name, _LABS)]
     values = values_of(form, names) | {"engine": bench().engine}
     values["total"] = whole(
         "The number of specimens", values_of(form, ["total"]).get("total", 0), 1
@@ -39,9 +46,9 @@ def _values(form: Mapping[str, str]) -> dict[str, Any]:
         listed = re.split(r"[;\s]+|,\s", form["levels"].strip())
         values["levels"] = [typed({"level": text}, "level", "A level") for text in listed if text]
     if lab == "cuts":
-        return values | values_of(form, ["cut_error"])
+        return values
     if lab not in ("screened", "machined"):
-        return values | values_of(form, fields.ORDINARY) | {"design": lab}
+        return values | {"design": lab}
     if "/" not in form.get("kept", ""):
         raise InputError("Choose the survey: a table with one reading for each part.")
     values |= {"machined": True} if lab == "machined" else only(form, ["weak"])
@@ -50,6 +57,11 @@ def _values(form: Mapping[str, str]) -> dict[str, Any]:
         | only(form, SURVEY_OPTIONS)
         | {"survey": bench().upload(*form["kept"].split("/", 1))}
     )
+
+
+@pages.context_processor
+def _labs() -> dict[str, Any]:
+    return {"only_for": ONLY_FOR}
 
 
 @pages.route("/start", methods=["GET", "POST"])

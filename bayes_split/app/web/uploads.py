@@ -24,7 +24,9 @@ from bayes_split.reporting import fields
 
 pages = Blueprint("uploads", __name__, url_prefix="/tables")
 _READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha", "material")
-_OF_STRENGTH = ("scatter", "life", "size_ratio", "lots", "family", "confidence", *fields.ORDINARY)
+#: A dropped table has no survey by which to reject parts.
+_FURTHER = [name for name in fields.FURTHER if name != "reject"]
+_OF_STRENGTH = (*_FURTHER, "life", "lots", "family", "confidence", "falling")
 _KNOWN = {*_READING, *_OF_STRENGTH, "cycles", "kind", "outcomes_only"}
 
 
@@ -75,7 +77,7 @@ def table(digest: str, name: str) -> Any:
         shown |= {"found": found, "view": found.view, "pooled": _pooled(found.view.answer)}
     except InputError as error:
         shown |= {"found": None, "view": work.View(problem=error)}
-    return render_template("table.html", **shown, details=_details(digest))
+    return render_template("table.html", **shown, further=_FURTHER, details=_details(digest))
 
 
 @pages.post("/<digest>/<name>")

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from bayes_split.core.wording import counted, percent
 
-ENGINES = ("pymc", "fast")
 #: What stands for the engine where the draws are a user's own.
 USERS = "user"
 CHAINS, DRAWS = 4, 1000

@@ -8,11 +8,12 @@ import numpy as np
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import one_of, valid_seed
+from bayes_split.core.names import ENGINES
 from bayes_split.core.weights import log_mean_exp, normalise, resample
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import Prior
-from bayes_split.inference.sampling.diagnostics import CHAINS, ENGINES, Diagnostics
+from bayes_split.inference.sampling.diagnostics import CHAINS, Diagnostics
 from bayes_split.inference.sampling.importance import Cloud, prior_points, refine
 
 _DRAWS = 1000

@@ -11,6 +11,7 @@ from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.cuts import ExactCuts
 from bayes_split.model.batches.survey import Survey
+from bayes_split.model.description import describe
 from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
 
@@ -113,14 +114,16 @@ def test_exact_cuts_are_checked_both_ways():
 
 def test_a_model_explains_its_priors():
     # Student's 95% point on 4 degrees of freedom is 2.132; the normal's is 1.645.
-    _, share, spread = StrengthModel.build("lognormal", 380).describe("MPa")
+    _, share, spread = describe(StrengthModel.build("lognormal", 380), "MPa")
     assert "at 380 MPa is about 25% (90% sure: 2.5% to 81%)" in share
     assert "to the 0.1% point is about 36% (90% sure: 5.1% to 98%)" in spread
-    assert "quartile" in StrengthModel.build("lognormal", 380, Question(0.99)).describe()[2]
+    assert "quartile" in describe(StrengthModel.build("lognormal", 380, Question(alpha=0.99)))[2]
 
 
 def test_another_family_is_asked_the_same_question():
-    model = StrengthModel.build("normal", 380, Question(0.9, True), 0.1, {"share": {"median": 0.4}})
+    model = StrengthModel.build(
+        "normal", 380, Question(alpha=0.9, falling=True), 0.1, {"share": {"median": 0.4}}
+    )
     other = model.with_family("lognormal")
     assert (other.family.name, other.priors[0][1].median, other.question.falling) == (
         "lognormal",
@@ -139,5 +142,5 @@ def test_one_reading_that_differs_is_enough_and_ten_are_needed():
 
 
 def test_a_table_has_a_wider_prior_at_its_anchor():
-    share = StrengthModel.build("lognormal", 380, share=TABLE_ANCHOR_PRIOR).describe()[1]
+    share = describe(StrengthModel.build("lognormal", 380, share=TABLE_ANCHOR_PRIOR))[1]
     assert "about 50% (90% sure: 1.4% to 99%)" in share

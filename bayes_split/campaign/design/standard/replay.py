@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from bayes_split.analysis.everyday import Standard, as_normal, as_staircase
+from bayes_split.analysis.standards.choice import Standard, as_normal, as_staircase
 from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.design.rival import Rival
 from bayes_split.campaign.design.standard.langlie import Langlie

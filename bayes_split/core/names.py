@@ -1,4 +1,4 @@
-"""The designs by name."""
+"""The choices that a setting can name."""
 
 #: The standard tests, and the settings that each starts from.
 STANDARD = {
@@ -8,3 +8,5 @@ STANDARD = {
     "3pod": ("low", "high", "sigma"),
 }
 DESIGNS = ("splitting", "direct", *STANDARD)
+ENGINES = ("pymc", "fast")
+DEFAULT_FAMILY = "pareto-weibull"

@@ -1,0 +1,80 @@
+"""What the results that an answer lacks could do to its bound."""
+
+from dataclasses import dataclass, replace
+
+from bayes_split.analysis.findings.case import Case
+from bayes_split.core.errors import InputError
+from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.messages import Alarm
+from bayes_split.core.records import Group
+from bayes_split.core.wording import (
+    counted,
+    listed,
+)
+from bayes_split.inference import fast
+from bayes_split.model.likelihood import Trials
+from bayes_split.model.results import (
+    trials_of,
+)
+from bayes_split.model.strength import StrengthModel
+
+#: A change in the bound counts from the first share, and is an alarm from the second.
+_NOTICEABLE, _ALARMING = 0.005, 0.05
+
+
+@dataclass(frozen=True)
+class _WorstCase:
+    """The start of a sentence, and the model and the results that it supposes."""
+
+    text: str
+    model: StrengthModel
+    trials: Trials
+
+
+def _unread_parts(case: Case) -> _WorstCase | None:
+    survey = case.model.batches.survey
+    if not survey or not survey.missing:
+        return None
+    text = f"{counted(survey.missing, 'part')} of the survey had no reading. If they look weakest"
+    batches = replace(case.model.batches, survey=survey.with_missing_weakest())
+    return _WorstCase(text, replace(case.model, batches=batches), case.trials)
+
+
+def _lost_parts(case: Case) -> _WorstCase | None:
+    survey, lost_at = case.model.batches.survey, case.evidence.recipe.get("lost", {})
+    if not survey or not lost_at:
+        return None
+    text = f"{counted(len(lost_at), 'part')} could not be tested ({listed(list(lost_at), 5)}). "
+    text += "Had it failed" if len(lost_at) == 1 else "Had they failed"
+    failed = [Group(stress, 1, 1, reading=survey.reading(part)) for part, stress in lost_at.items()]
+    return _WorstCase(text, case.model, case.trials + Trials.of(failed))
+
+
+def _voided_failures(case: Case) -> _WorstCase | None:
+    voided = [Group(**stored) for stored in case.evidence.recipe.get("void_failures", ())]
+    if not voided or not case.trials.mixed:
+        return None
+    count = sum(group.failures for group in voided)
+    text = f"{counted(count, 'failure')} {'was' if count == 1 else 'were'} voided"
+    if names := [group.specimen_id for group in voided if group.specimen_id]:
+        text += f" ({listed(names, 5)})"
+    text += ". Had it stood" if count == 1 else ". Had they stood"
+    try:
+        return _WorstCase(text, case.model, trials_of([*case.evidence.groups, *voided], case.model))
+    except InputError:  # such as a result with no lot
+        return None
+
+
+def _sentence(case: Case, worst: _WorstCase) -> str:
+    bound = fast.fit(worst.model, worst.trials).bound()
+    change = bound / case.quick_fit.bound() - 1
+    if change * case.question.safe_side < _NOTICEABLE:
+        return f"{worst.text}, the bound would be no worse."
+    text = f"{worst.text}, the bound would be {case.bound_text(bound, 4)} ({change:+.0%})."
+    return Alarm(text) if abs(change) > _ALARMING else text
+
+
+def results(case: Case, estimate: Estimate) -> Estimate:
+    """Weigh the parts without a reading, the lost ones, and the failures that were voided."""
+    worst_cases = filter(None, [_unread_parts(case), _lost_parts(case), _voided_failures(case)])
+    return with_more(estimate, warnings=[_sentence(case, worst) for worst in worst_cases])

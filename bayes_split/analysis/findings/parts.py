@@ -1,0 +1,120 @@
+"""What an answer says when it is for larger parts, inspected parts or lots to come."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayes_split.analysis.findings import from_studies
+from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.inspection import rule
+from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.specimens import counts
+from bayes_split.core.weights import resample
+from bayes_split.core.wording import (
+    amount,
+    listed,
+    percent,
+)
+from bayes_split.inference import fast
+from bayes_split.model import lots
+from bayes_split.model.results import (
+    lot_names,
+    trials_of,
+)
+
+_ONE_LOT = Alarm(
+    "One lot cannot show how much lots differ, so that spread is only the prior's. Test three or "
+    "more."
+)
+
+
+def size(case: Case, estimate: Estimate) -> Estimate:
+    if estimate.size_ratio == 1:
+        return estimate
+    drop = 1 - estimate.stress / float(case.posterior.asked(size_ratio=1).allowable(0.5))
+    note = (
+        "A part is taken to fail where its weakest specimen-sized piece does, and the pieces as "
+        f"independent. So {percent(estimate.alpha, 6)} of parts is "
+        f"{percent(case.question.specimen_share, 2)} of specimens: the answer extrapolates "
+        f"a further {percent(drop, 2)} down in {estimate.quantity}."
+    )
+    return with_more(estimate, notes=[note], warnings=[from_studies.SIZE_ON_FIBRES])
+
+
+def inspection(case: Case, estimate: Estimate) -> Estimate:
+    survey = case.model.batches.survey
+    if not estimate.reject or not survey:
+        return estimate
+    reading, rejected = survey.rejected(estimate.reject)
+    uninspected = case.bound_text(case.posterior.asked(reject=0).bound())
+    note = (
+        f"Reject every part whose {survey.name or 'reading'} is {rule(survey, estimate.reject)}, "
+        f"and any without one. Production must take the same reading, in the same way. With no "
+        f"inspection the bound is {uninspected}."
+    )
+    estimate = with_more(replace(estimate, reject_at=reading), notes=[note])
+    if rejected >= 0.8 * estimate.reject:
+        return estimate
+    with_ties = float(survey.ranks(np.array(reading))[1]) + 5e-5
+    warning = (
+        f"Many parts share the reading {amount(reading, digits=6)}, so only {percent(rejected, 2)} "
+        f"are rejected. To reject those too, give {S.reject(f'{with_ties:.4f}')}."
+    )
+    return with_more(estimate, warnings=[warning])
+
+
+def _each_lot(case: Case) -> Iterator[dict[str, Any]]:
+    """Yield each lot's own answer, from draws of its level."""
+    few, trials = case.posterior.thin(1000).asked(lots=False), case.trials
+    model, question, names = few.model, few.model.question, lot_names(case.groups)
+    for lot, (levels, log_weights) in zip(trials.by_lot, trials.lot_terms(model, few.law)):
+        weights = special.softmax(log_weights, axis=0).T.ravel() / levels.shape[1]
+        draws, nodes = np.divmod(resample(weights, 4000), len(levels))
+        law = lots.at_level(few.laws(draws), levels[nodes, draws])
+        places = [*question.points, question.safe_point]
+        stress, low, high, bound = model.stress(np.quantile(model.log_point(law), places)).tolist()
+        median = model.stress(np.quantile(law.log_quantile(np.log(0.5)), question.points))
+        name = names[lot - 1]
+        yield {
+            "lot": name,
+            "specimens": counts([group for group in case.groups if group.lot == name])[0],
+            "median": tuple(median.tolist()),
+            "stress": stress,
+            "interval": (low, high),
+            "bound": bound,
+        }
+
+
+def _pooled_bound(case: Case) -> float:
+    model = case.model.restated(
+        question=replace(case.question, lots=False), priors=case.model.changes_without(lots.PRIORS)
+    )
+    return fast.fit(model, trials_of(case.groups, model)).bound()
+
+
+def lots_to_come(case: Case, estimate: Estimate) -> Estimate:
+    if not estimate.lots:
+        return estimate
+    spread = case.posterior.with_interval(case.posterior.law.values["lot_spread"])
+    by_lot = tuple(_each_lot(case))
+    notes = ["The lots tested must stand for those to come. The scatter is that within a lot."]
+    pooled = _pooled_bound(case)
+    if case.question.safest(pooled, case.posterior.bound()) == pooled:
+        notes.append(
+            f"Pooled, the bound would be {case.bound_text(pooled)}: that takes the differences "
+            "between lots for scatter, and gives them a long tail too."
+        )
+    warnings: list[str] = []
+    if len(by_lot) == 1:
+        warnings.append(_ONE_LOT)
+    elif spread[2] > 2:
+        warnings.append(from_studies.WIDE_LOTS)
+    lone = [repr(lot["lot"]) for lot in by_lot if lot["specimens"] == 1]
+    if 0 < 2 * len(lone) < len(by_lot):
+        warnings.append(f"Only one specimen is from lot {listed(lone, 5)}. Is that mistyped?")
+    estimate = replace(estimate, lot_spread=spread, by_lot=by_lot)
+    return with_more(estimate, notes=notes, warnings=warnings)

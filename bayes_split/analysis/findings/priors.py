@@ -1,0 +1,110 @@
+"""What a material, a named tail or the user's own priors and draws mean for the answer."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from bayes_split.analysis.findings import from_studies
+from bayes_split.analysis.findings.case import Case
+from bayes_split.core.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.messages import Alarm, S
+from bayes_split.core.question import Question
+from bayes_split.families.materials import Material
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.sampling.diagnostics import USERS
+from bayes_split.model.likelihood import Trials
+
+#: Results disagree with a material if they are five times likelier without its priors.
+LOG_ODDS = math.log(5)
+NAME_IT = (
+    f"If these are fatigue tests of a metal or a composite, fit them with {S.material('metal')} or "
+    "composite: priors from real fatigue tests then make up for the few specimens."
+)
+#: A bound that is so much less cautious than ours gets a warning, and not just a note.
+_BOLDER = 0.05
+
+
+def _is_about_weak_parts(question: Question) -> bool:
+    return question.rises and question.alpha < 0.5
+
+
+def long_tails(case: Case, estimate: Estimate) -> Estimate:
+    """Warn where our studies found that a long weak tail is missed."""
+    is_far_out = _is_about_weak_parts(case.question) and case.question.alpha < 0.1
+    if not is_far_out or not case.trials.mixed or case.trials.marked.any():
+        return estimate
+    if "bend" not in case.model.names:
+        return with_more(estimate, warnings=[from_studies.UNBENT_TAIL])
+    if case.model.material is None and estimate.design_value and estimate.specimens < 25:
+        return with_more(estimate, warnings=[from_studies.FEW_SPECIMENS])
+    return estimate
+
+
+def for_static_strengths(material: str) -> Alarm:
+    return Alarm(
+        f"The priors for {material} come from fatigue tests. Breaking strengths may scatter more, "
+        f"and the bound is then unsafe: unless these are fatigue strengths, leave out {S.material}."
+    )
+
+
+def with_material(
+    estimate: Estimate,
+    material: Material,
+    against: bool,
+    without: Callable[[], float],
+    static: bool = False,
+) -> Estimate:
+    """Name the material. If the results are `against` it or `static`, give the bound `without`."""
+    estimate = with_more(replace(estimate, material=material.name), notes=[material.sentence])
+    if not (against or static):
+        return estimate
+    bound, sentences = without(), []
+    if against:
+        sentences.append(
+            f"The results disagree with the priors for {material.name}: their scatter, tail or "
+            "slope is unusual for one."
+        )
+    if static:
+        sentences.append(for_static_strengths(material.name).template)
+    shown = estimate._question.bound_text(bound, estimate.unit, 3)
+    alarm = Alarm(f"{' '.join(sentences)} Without {S.material} the bound is {shown}.")
+    estimate = with_more(estimate, warnings=[alarm])
+    return also_assuming(estimate, f"This assumes a usual {material.name} in fatigue.", bound)
+
+
+def disagree(with_it: Posterior, trials: Trials) -> tuple[bool, Posterior]:
+    """Return whether the results disagree with a quick fit's material, and the fit without it."""
+    without = fast.fit(with_it.model.restated(material=None), trials)
+    return fast.log_evidence(without) - fast.log_evidence(with_it) > LOG_ODDS, without
+
+
+def material(case: Case, estimate: Estimate) -> Estimate:
+    """Say what the material assumes, or that naming one would help."""
+    model = case.model
+    static = any(group.is_strength for group in case.groups)
+    if model.material is not None:
+        against, without = disagree(case.quick_fit, case.trials)
+        return with_material(estimate, model.material, against, without.bound, static)
+    could_help = _is_about_weak_parts(case.question) and model.family.spread_per_scatter
+    if could_help and estimate.design_value is None and not static:
+        return with_more(estimate, remedies=[NAME_IT])
+    return estimate
+
+
+def users_changes(case: Case, estimate: Estimate) -> Estimate:
+    """Say what was the user's, and what the bound is without it."""
+    model = case.model
+    if case.posterior.diagnostics.engine == USERS:
+        text, instead = "These figures come from your own draws.", "our model"
+    elif model.users_priors:
+        laws = "; ".join(f"{name} ~ {prior}" for name, prior in model.users_priors.items())
+        text, instead = f"These figures use your priors: {laws}.", "the usual priors"
+        model = model.restated(priors=model.changes_without(model.users_priors))
+    else:
+        return estimate
+    bound = fast.fit(model, case.trials).bound()
+    ours = f"With {instead} the bound is {case.bound_text(bound)}"
+    if -case.question.safe_side * (case.posterior.bound() / bound - 1) > _BOLDER:
+        return with_more(estimate, notes=[text], warnings=[f"{ours}: yours is less cautious."])
+    return with_more(estimate, notes=[f"{text} {ours}."])

@@ -1,0 +1,105 @@
+"""Findings about the results themselves: slips, retests and measured strengths."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.plausibility import doubts
+from bayes_split.core.arrays import Array
+from bayes_split.core.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.records import ORDINARY, Group
+from bayes_split.core.specimens import continued, guessed_failures
+from bayes_split.core.wording import (
+    counted,
+    listed,
+)
+from bayes_split.families.base import SCATTER_SHARES
+from bayes_split.inference import fast
+from bayes_split.model.results import (
+    COAXING,
+    trials_of,
+    were_loaded_to_failure,
+    without_coaxing,
+)
+
+_NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
+
+
+def implausible(case: Case, estimate: Estimate) -> Estimate:
+    estimate = with_more(estimate, warnings=doubts(case.results))
+    if case.question.life:
+        return with_more(estimate, warnings=guessed_failures(case.evidence.groups))
+    return estimate
+
+
+def read_with_warnings(case: Case, estimate: Estimate) -> Estimate:
+    return with_more(estimate, warnings=case.evidence.warnings)
+
+
+def retests(case: Case, estimate: Estimate) -> Estimate:
+    """Say how retests and steps count, and give the bound if they changed the specimens."""
+    groups = case.groups
+    if not any(group.survived for group in groups):
+        return estimate
+    second_tests = [group for group, is_retest in zip(groups, continued(groups)) if is_retest]
+    names = list(dict.fromkeys(group.specimen_id for group in second_tests if group.specimen_id))
+    which = counted(len(second_tests), "retest")
+    if names:
+        which += f" ({listed(names, 5)})"
+    if case.question.life:
+        return with_more(estimate, notes=[f"Only first tests count for lives: left out {which}."])
+    notes = []
+    if second_tests:
+        notes.append(f"A retested specimen counts once: {which}.")
+    if len(second_tests) < sum(bool(group.survived) for group in groups):
+        notes.append(
+            "Each is taken to have survived the step before its last. The cautious bound allows "
+            f"for a gain of {COAXING:.0%} from the steps."
+        )
+    cautious = fast.fit(case.model, trials_of(without_coaxing(groups), case.model))
+    return with_more(also_assuming(estimate, _NO_COAXING, cautious.bound()), notes=notes)
+
+
+def _unrounded(values: Array) -> Array:
+    """Spread tied values evenly over the interval that they were rounded from."""
+    levels, ties = np.unique(values, return_counts=True)
+    if len(levels) in (1, len(values)):
+        return values
+    within = np.concatenate([(np.arange(count) + 0.5) / count - 0.5 for count in ties])
+    return np.repeat(levels, ties) + np.diff(levels).min() * within
+
+
+def _with_sample_figures(estimate: Estimate, groups: Sequence[Group]) -> Estimate:
+    """Take the median and the scatter from the values themselves, with bootstrap intervals."""
+    values = _unrounded(np.repeat([g.stress for g in groups], [g.specimens for g in groups]))
+    count = min(1000, math.ceil(5e6 / len(values)))
+    resamples = np.random.default_rng(0).choice(values, (count, len(values)))
+    low, median, high = np.quantile(np.vstack([values, resamples]), SCATTER_SHARES, axis=1)
+
+    def with_interval(figures: Array) -> tuple[float, float, float]:
+        ends = np.quantile(figures[1:], estimate._question.points[1:])
+        return float(figures[0]), float(ends[0]), float(ends[1])
+
+    scatter = (high - low) / (2 * median)
+    return replace(estimate, median=with_interval(median), scatter=with_interval(scatter))
+
+
+def strengths(case: Case, estimate: Estimate) -> Estimate:
+    """Say which values the bound rests on. The law is then the tail's, and not the median's."""
+    groups, trials = case.groups, case.trials
+    if case.question.life or not were_loaded_to_failure(groups):
+        return estimate
+    used = int(trials.failures[trials.lower_stress > 0].sum())
+    if used < sum(group.failures for group in groups if group.is_strength or group.survived):
+        end = "strongest" if case.question.upper else "weakest"
+        note = (
+            f"The bound rests on the values of the {used} {end}; the others count as beyond them."
+        )
+        estimate = with_more(estimate, notes=[note])
+    is_a_fair_sample = all(group._mark == ORDINARY and group.is_strength for group in groups)
+    if not is_a_fair_sample or estimate.lots or estimate.alpha == 0.5 or used == estimate.specimens:
+        return estimate
+    return _with_sample_figures(estimate, groups)

@@ -1,0 +1,58 @@
+"""Which standard's own analysis suits some results."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from bayes_split.analysis.standards.basis import basis
+from bayes_split.analysis.standards.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
+from bayes_split.core.errors import InputError
+from bayes_split.core.estimate import Estimate
+from bayes_split.core.records import Group
+
+#: Given our answer, returns a standard test's own, with its `classical` figures and `notes`.
+Standard = Callable[[Estimate], Estimate | None]
+
+
+def as_staircase(groups: Sequence[Group]) -> Standard:
+    """Return Dixon-Mood's analysis, for results that could have come from one staircase."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        with contextlib.suppress(InputError):
+            found = analyse_staircase(groups, ours._question.as_tested, ours.unit)
+            if NOT_A_SEQUENCE not in found.warnings and found.specimens >= 4:
+                return found
+        return None
+
+    return analyse
+
+
+def as_normal(groups: Sequence[Group]) -> Standard:
+    """Return the normal fit by maximum likelihood that goes with a sensitivity test."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        from bayes_split.analysis.standards.mle import (
+            maximum_likelihood,
+        )  # SciPy's optimisers load slowly
+
+        try:
+            found = maximum_likelihood(list(groups), ours._question.as_tested, "normal")
+        except InputError:
+            return None
+        law = {"mean": found.parameters["mu"], "sd": found.parameters["sigma"]}
+        figures = {"method": "mle", **law, "stress": found.stress, "limit": found._bound or 0.0}
+        return replace(found, classical=figures)
+
+    return analyse
+
+
+def any_standard(groups: Sequence[Group]) -> Standard:
+    """Return the basis of strengths, Dixon-Mood, or a normal fit for a vague all-fire point."""
+
+    def analyse(ours: Estimate) -> Estimate | None:
+        standard = basis(groups, ours._question) or as_staircase(groups)(ours)
+        if standard is None and ours._question.upper and ours.design_value is None:
+            return as_normal(groups)(ours)
+        return standard
+
+    return analyse

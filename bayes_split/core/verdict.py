@@ -1,0 +1,173 @@
+"""An estimate in words: its verdict, and the table under it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from bayes_split.core.answer import ENDLESS, Answer, Listing, figure, rounded
+from bayes_split.core.messages import Alarm
+from bayes_split.core.standard_rows import standard_rows
+from bayes_split.core.wording import counted, life_text, one_line, percent, strength, tested
+
+if TYPE_CHECKING:
+    from bayes_split.core.estimate import Estimate
+
+#: A bound further than this factor from its estimate reflects the prior more than the parts.
+WIDEST = 2
+
+
+def _bound_text(estimate: Estimate, bound: float) -> str:
+    """Write a bound to the digits of its interval."""
+    stress = estimate.stress
+    low, high = estimate.interval or (stress, stress)
+    if estimate._question.safe_side > 0:
+        _, _, text = rounded((stress, low, bound))
+    else:
+        _, text, _ = rounded((stress, bound, high))
+    is_a_number = stress / ENDLESS < bound < stress * ENDLESS
+    unit = one_line(estimate.unit) if is_a_number else ""
+    return f"{text}%" if unit == "%" else f"{text} {unit}".rstrip()
+
+
+def _why_no_design_value(estimate: Estimate) -> str:
+    if not estimate.specimens:
+        return "No design value yet: there is no result."
+    if not estimate.bracketed:
+        outcome = "failed" if estimate.failures else "ran out"
+        return f"No design value yet: every specimen {outcome}."
+    if estimate._bound is None and estimate.classical:
+        law = estimate.family
+        return f"No design value: the limit below holds only if strength is exactly {law}."
+    if estimate._bound is None:
+        return "No design value: this method gives no bound."
+    start, median, scatter = "Too few results for a design value", estimate.median, estimate.scatter
+    if not (median and scatter and scatter[2] > 4 * scatter[1]):
+        point = f"the {percent(estimate.alpha, 6)} point"
+        return f"{start}: {point} is unsure by over a factor of {WIDEST}."
+    they_fix = counted(estimate.specimens, "specimen")
+    they_fix += " fixes" if estimate.specimens == 1 else " fix"
+    if median[2] < 1.5 * median[1]:
+        return f"{start}: {they_fix} the median, but not the scatter."
+    return f"{start}: {they_fix} neither the median nor the scatter."
+
+
+def _point_row(estimate: Estimate) -> list[str]:
+    name = f"{percent(estimate.alpha, 6)} point"
+    if estimate.alpha == 0.5:
+        name = f"Median {strength(estimate.quantity)}"
+    return figure(name, (estimate.stress, *(estimate.interval or ())), estimate.unit)
+
+
+def _verdict(estimate: Estimate) -> str:
+    question = estimate._question
+    life = f" for {life_text(estimate.life, estimate.life_unit)}" if estimate.life else ""
+    if estimate.alpha == 0.5 and estimate.bracketed:
+        _, median, interval = _point_row(estimate)
+        how_sure = f": {percent(estimate.level, 6)} sure of {interval}" if interval else ""
+        return f"The median {strength(estimate.quantity)}{life} is {median}{how_sure}"
+    if estimate.design_value is None:
+        return _why_no_design_value(estimate)
+    bound = _bound_text(estimate, estimate.design_value)
+    sure, share = f"{percent(estimate.confidence, 6)} sure", percent(estimate.alpha, 6)
+    if question.safe_side > 0:
+        bound += " or more"
+    elif question.upper:
+        bound += " or less"
+    if question.upper:
+        return f"Apply {bound}: {sure} that at least {share} respond"
+    return f"Design to {bound}{life}: {sure} that at most {share} fail there"
+
+
+def _each_lot(estimate: Estimate) -> Listing:
+    rows = []
+    for lot in estimate.by_lot:
+        its_estimate = estimate._of_lot(lot)
+        median = rounded(lot["median"], estimate.unit)[0]
+        point, bound = _point_row(its_estimate)[1], _bound_text(its_estimate, lot["bound"])
+        rows.append([lot["lot"], str(lot["specimens"]), median, point, bound])
+    figures = f"{percent(estimate.alpha, 6)} point", f"{percent(estimate.confidence, 6)} bound"
+    title = "Each lot's own answer, sharpened by the others"
+    return Listing(title, ["Lot", "Specimens", "Median", *figures], rows)
+
+
+def _other_rows(estimate: Estimate) -> list[list[str]]:
+    """Return the rows of every figure but the point asked for and its bounds."""
+    question, unit = estimate._question, estimate.unit
+    of_specimens, others, standard = [], [], []
+    if estimate.median and estimate.alpha != 0.5:
+        of_specimens.append(figure(f"Median {strength(estimate.quantity)}", estimate.median, unit))
+    if estimate.scatter:
+        of_specimens.append(figure("Scatter", [100 * share for share in estimate.scatter], "%"))
+    if estimate.lot_spread:
+        others.append(figure("Scatter between lots, over that within", estimate.lot_spread))
+    if estimate.slope:
+        others.append(figure("S-N slope k", estimate.slope))
+    if estimate.fatigue_limit:
+        others.append(figure("Median fatigue limit", estimate.fatigue_limit, unit))
+    if estimate.classical:
+        standard = standard_rows(estimate.classical, question, unit)
+    if question.parts_differ:
+        for row in (*of_specimens, *standard):
+            row[0] += ", as tested"
+    return [*of_specimens, *others, *standard]
+
+
+def _table(estimate: Estimate) -> Listing:
+    rows = _other_rows(estimate)
+    if estimate.design_value is not None or estimate.alpha == 0.5 or estimate._bound is None:
+        rows.insert(0, _point_row(estimate))
+    else:
+        label = f"{percent(estimate.confidence, 6)} bound, too wide to use"
+        rows += [_point_row(estimate), [label, _bound_text(estimate, estimate._bound), ""]]
+    if estimate.cautious_bound is not None:
+        rows.append(["Cautious bound", _bound_text(estimate, estimate.cautious_bound), ""])
+    interval = f"{percent(estimate.level, 6)} interval" if estimate.interval else ""
+    return Listing("", ["", "Estimate", interval], rows)
+
+
+def _bounds(estimate: Estimate) -> list[tuple[str, str]]:
+    bounds, design_value = [], estimate.design_value
+    if estimate.alpha != 0.5:
+        bounds.append(
+            ("Design to", _bound_text(estimate, design_value) if design_value else "none")
+        )
+    if estimate.cautious_bound is not None:
+        bounds.append(("Cautious bound", _bound_text(estimate, estimate.cautious_bound)))
+    return bounds
+
+
+def _assumptions(estimate: Estimate) -> list[str]:
+    assumptions, cautious = [estimate.assumes] if estimate.assumes else [], estimate.cautious_bound
+    if cautious is not None and estimate.design_value is not None:
+        otherwise = "there is no design value"
+        if estimate._usable(cautious):
+            otherwise = f"design to {_bound_text(estimate, cautious)}"
+        assumptions.append(f"If you cannot vouch for that, {otherwise}.")
+    return assumptions
+
+
+def _basis(estimate: Estimate) -> str:
+    basis = f"From {tested(estimate.specimens, estimate.failures)}."
+    if estimate.life and not estimate.design_value:  # then the verdict does not name the life
+        basis += f" Figures are for {life_text(estimate.life, estimate.life_unit)}."
+    return basis
+
+
+def answer_of(estimate: Estimate) -> Answer:
+    """Return what a person is shown. Remedies lead if there is no design value."""
+    if estimate.design_value is None:
+        remedies, notes = estimate.remedies[:3], estimate.notes
+    else:
+        remedies, notes = (), (*estimate.notes, *estimate.remedies[:2])
+    warnings = dict.fromkeys(estimate.warnings)
+    return Answer(
+        verdict=_verdict(estimate),
+        table=_table(estimate),
+        assumptions=_assumptions(estimate),
+        notes=[*notes, _basis(estimate)],
+        warnings=sorted(warnings, key=lambda text: not isinstance(text, Alarm)),
+        remedies=remedies,
+        bounds=_bounds(estimate),
+        scope=estimate._question.scope,
+        more=[_each_lot(estimate)] if estimate.by_lot else [],
+    )
