@@ -24,9 +24,10 @@ from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.model.carried import Carried
+from bayes_split.model.counted import as_counts
 from bayes_split.model.description import describe
-from bayes_split.model.likelihood import Trials
-from bayes_split.model.results import as_counts, as_trials
+from bayes_split.model.results import as_trials
+from bayes_split.model.trials import Trials
 
 if TYPE_CHECKING:
     from bayes_split.analysis.idata import Inference

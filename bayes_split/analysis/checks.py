@@ -8,15 +8,16 @@ from scipy import special
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.weights import normalise, resample
-from bayes_split.families.base import Law
+from bayes_split.families.base import Law, log_complement
 from bayes_split.families.priors import LogitStudent, LogNormal, Prior, ScaledBeta
 from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.loo import loo_terms, loo_total
 from bayes_split.model.description import PRIOR_NAMES
-from bayes_split.model.likelihood import Trials, log_complement
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 _DRAWS = 2000
 #: A family with less support than this is ruled out, and its answer is not shown.
@@ -87,7 +88,7 @@ def _drawn(posterior: Posterior, size: int) -> Law:
 
 def draw_log_shares(posterior: Posterior, trials: Trials, size: int = _DRAWS) -> Array:
     """Return log shares (group, draw) for equally weighted draws."""
-    return trials.log_shares(posterior.model, _drawn(posterior, size))
+    return Likelihood(posterior.model, trials).log_shares(_drawn(posterior, size))
 
 
 def _replicates(posterior: Posterior, trials: Trials) -> tuple[Array, Array]:
@@ -194,9 +195,9 @@ def vary_cuts(posterior: Posterior, trials: Trials) -> list[Variant]:
 def specimen_loo(posterior: Posterior, trials: Trials) -> tuple[float, float, float]:
     """Return PSIS-LOO over specimens. Those alike in stress, cut and outcome are smoothed once."""
     law = _drawn(posterior, _DRAWS)
-    log_shares = trials.log_shares(posterior.model, law)
+    log_shares = Likelihood(posterior.model, trials).log_shares(law)
     counts = np.concatenate([trials.failures, trials.runouts])
-    reached = trials.log_reached(posterior.model, law)
+    reached = Likelihood(posterior.model, trials).log_reached(law)
     rows = np.vstack([log_shares + reached, log_complement(log_shares) + reached])
     scores, worst = loo_terms(rows[counts > 0])
     return *loo_total(scores, counts[counts > 0]), worst
@@ -217,7 +218,18 @@ def compare_families(
     ):
         stress, bound, upper = _figures(posterior if fit is fits[0] else fit)
         loo, error, k = specimen_loo(fit, trials)
-        name, known_k = fit.model.family.name, k if np.isfinite(k) else None
-        scores = log_evidence, probability, loo, error, known_k, probability < _RULED_OUT
-        rows.append(FamilyFit(name, stress, bound, *scores, upper))
+        rows.append(
+            FamilyFit(
+                family=fit.model.family.name,
+                stress=stress,
+                lower_bound=bound,
+                upper_bound=upper,
+                log_evidence=log_evidence,
+                probability=probability,
+                loo=loo,
+                loo_se=error,
+                loo_pareto_k=k if np.isfinite(k) else None,
+                ruled_out=probability < _RULED_OUT,
+            )
+        )
     return sorted(rows, key=lambda row: -row.log_evidence)

@@ -19,18 +19,27 @@ def results_table(analysis: Analysis) -> tuple[list[str], list[list[Any]]]:
     Stage 0 is a flaw calibration. Every row has the settings, so that no sorting or cutting of the
     table loses them.
     """
+    evidence = analysis._evidence
+
+    def is_used(field: str) -> bool:
+        return any(getattr(group, field) for group in evidence.tested)
+
     names = list(dict.fromkeys([*_COLUMNS, analysis._model.batches.mark_name]))
-    names += [name for name in ("lot", "date") if any(getattr(g, name) for g in analysis.groups)]
-    more = {k: v for k, v in _BRACKETS.items() if any(getattr(g, v) for g in analysis.groups)}
-    settings = {HEADING: json.dumps(analysis._evidence.recipe or DEFAULTS)}
-    rows = (
-        [number, group.stress, *(getattr(group, name) for name in names)]
-        + [float(getattr(group, name) or 0) or None for name in more.values()]
-        + list(settings.values())
-        for number, stage in enumerate([analysis._evidence.calibration, *analysis._evidence.stages])
+    names += filter(is_used, ("lot", "date"))
+    brackets = {column: field for column, field in _BRACKETS.items() if is_used(field)}
+    settings = json.dumps(evidence.recipe or DEFAULTS)
+    rows = [
+        [
+            number,
+            group.stress,
+            *(getattr(group, name) for name in names),
+            *(float(getattr(group, field) or 0) or None for field in brackets.values()),
+            settings,
+        ]
+        for number, stage in enumerate([evidence.calibration, *evidence.stages])
         for group in stage
-    )
-    return ["stage", "stress" + heading("", analysis.unit), *names, *more, *settings], list(rows)
+    ]
+    return ["stage", "stress" + heading("", evidence.unit), *names, *brackets, HEADING], rows
 
 
 def results_csv(analysis: Analysis) -> bytes:

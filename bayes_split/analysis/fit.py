@@ -24,8 +24,8 @@ from bayes_split.inference.history import History
 from bayes_split.model.anchor import LOTS_ANCHOR_PRIOR, TABLE_ANCHOR_PRIOR, campaign_anchor
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.cuts import ExactCuts
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 from bayes_split.tables import TrialTable
 from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.source import Tabular, is_frame

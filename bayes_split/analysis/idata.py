@@ -11,7 +11,7 @@ from bayes_split import __version__
 from bayes_split.analysis.left_out import draw_level, left_out
 from bayes_split.core.arrays import Array
 from bayes_split.core.weights import resample
-from bayes_split.families.base import Law
+from bayes_split.families.base import Law, log_complement
 from bayes_split.families.ops import NUMPY
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling import compat
@@ -20,8 +20,9 @@ from bayes_split.inference.users_draws import SPECIMENS_SEEN
 from bayes_split.model import lots
 from bayes_split.model.carried import Carried
 from bayes_split.model.counted import counted
-from bayes_split.model.likelihood import Trials, log_complement
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.stage_data import scalar_data
+from bayes_split.model.trials import Trials
 
 _DRAWS = 4000
 #: Arrays by their names, each (result, draw) or (result,).
@@ -100,7 +101,7 @@ class Inference:
 
     def lot_levels(self, rng: np.random.Generator) -> Array:
         """Draw each lot's level given all its results: (lot, draw)."""
-        each = self.seen.lot_terms(self.posterior.posterior.model, self.posterior.law)
+        each = Likelihood(self.posterior.posterior.model, self.seen).lot_terms(self.posterior.law)
         return np.array([draw_level(levels, log_weights, rng) for levels, log_weights in each])
 
     def assembled(self, dim: str, groups: dict[str, Arrays], lot_levels: Array = None) -> Any:
@@ -169,16 +170,20 @@ def group_idata(inference: Inference, trials: Trials, rng: np.random.Generator) 
 
     def terms(law: Law, places: Array) -> Array:
         chosen = replace(trials[places], lots=None)
-        log_shares, runouts = chosen.log_shares(model, law), chosen.runouts[:, None]
+        log_shares, runouts = Likelihood(model, chosen).log_shares(law), chosen.runouts[:, None]
         ways = -np.log1p(chosen.specimens) - special.betaln(chosen.failures + 1, chosen.runouts + 1)
         found = chosen.failures[:, None] * log_shares + runouts * log_complement(log_shares)
-        return ways[:, None] + found + chosen.specimens[:, None] * chosen.log_reached(model, law)
+        return (
+            ways[:, None]
+            + found
+            + chosen.specimens[:, None] * Likelihood(model, chosen).log_reached(law)
+        )
 
     def predicted(law: Law, levels: Array) -> Arrays:
         if levels is not None:
             named = {f"level_of_lot_{lot}": level for lot, level in zip(trials.by_lot, levels)}
             law = replace(law, values={**law.values, **named})
-        shares = np.exp(counts.log_shares(model, law))
+        shares = np.exp(Likelihood(model, counts).log_shares(law))
         return {"failures": rng.binomial(counts.specimens[:, None], shares)}
 
     levels = prior_levels = None

@@ -12,7 +12,7 @@ from bayes_split.core.wording import (
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 _REJECTED = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2)
 

@@ -13,8 +13,9 @@ from scipy import special
 from bayes_split.core.arrays import Array
 from bayes_split.families.base import Law
 from bayes_split.model import lots
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: (law, which results) -> their log likelihoods, (result, draw)
 Terms = Callable[[Law, Array], Array]
@@ -45,7 +46,7 @@ def left_out(
     if not model.question.lots:
         return terms(law, np.arange(len(lot_of))), law
     log_likelihood, level = np.empty((2, len(lot_of), np.size(law.level)))
-    for lot, (levels, log_weights) in zip(trials.by_lot, trials.lot_terms(model, law)):
+    for lot, (levels, log_weights) in zip(trials.by_lot, Likelihood(model, trials).lot_terms(law)):
         members = np.flatnonzero(lot_of == lot)
         for some in np.array_split(members, len(members) // 32 + 1):
             at_nodes = np.array([terms(lots.at_level(law, node), some) for node in levels])

@@ -45,7 +45,9 @@ def _bands(stress: Array) -> list[Array]:
 
 def _span(lives: Tested, rows: Array) -> str:
     low, high = lives.stress[rows].min(), lives.stress[rows].max()
-    return f"{f'{amount(low)} to ' * int(low < high)}{amount(high, lives.unit)}"
+    if low == high:
+        return amount(high, lives.unit)
+    return f"{amount(low)} to {amount(high, lives.unit)}"
 
 
 def _by_level(lives: Tested, scores: Array, bands: list[Array]) -> str | None:

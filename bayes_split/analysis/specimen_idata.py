@@ -15,13 +15,14 @@ from bayes_split.core.errors import InputError
 from bayes_split.core.records import Group
 from bayes_split.core.specimens import each_specimen
 from bayes_split.core.weights import log_mean_exp
-from bayes_split.families.base import Law, log_between
+from bayes_split.families.base import Law, log_between, log_complement
 from bayes_split.families.ops import NUMPY
 from bayes_split.inference.sampling import compat
 from bayes_split.model.counted import has_value, run_out_life, weak_end_edge
-from bayes_split.model.likelihood import Row, Trials, log_complement
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.results import have_lives, rows_of, were_loaded_to_failure
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Row, Trials
 
 MOST_SPECIMENS = 5000
 #: A prediction is sought this far either side of the anchor, in log, by so many halvings.
@@ -47,15 +48,17 @@ class _Specimens:
             raise InputError(f"specimen_idata takes {MOST_SPECIMENS:,} specimens, not {count:,}.")
         stress, marks = np.array([(group.stress, group._mark) for group in groups]).T
         usable = model.batches.usable(stress, marks)
-        rows = [row if own else None for row, own in zip(rows_of(groups, model), usable)]
+        rows = [
+            row if is_usable else None for row, is_usable in zip(rows_of(groups, model), usable)
+        ]
         tests = each_specimen(groups)
         if model.question.life:  # there, only first tests count
-            tests = [own[:1] for own in tests]
-        return cls(model, groups, rows, [own for own in tests if rows[own[0][0]]], seen)
+            tests = [history[:1] for history in tests]
+        return cls(model, groups, rows, [history for history in tests if rows[history[0][0]]], seen)
 
     @cached_property
     def last(self) -> list[Group]:
-        return [self.groups[own[-1][0]] for own in self.tests]
+        return [self.groups[history[-1][0]] for history in self.tests]
 
     def column(self, name: str, otherwise: float = 0.0) -> Array:
         values = (getattr(group, name) for group in self.last)
@@ -63,11 +66,11 @@ class _Specimens:
 
     @cached_property
     def failed(self) -> Array:
-        return np.array([own[-1][1] for own in self.tests])
+        return np.array([history[-1][1] for history in self.tests])
 
     @cached_property
     def lots(self) -> Array:
-        return np.array([row.lot for own in self.tests if (row := self.rows[own[0][0]])])
+        return np.array([row.lot for history in self.tests if (row := self.rows[history[0][0]])])
 
     @cached_property
     def quantity(self) -> str:
@@ -86,7 +89,7 @@ class _Specimens:
         """Which failed just at their values or in their last steps, and not at any time before."""
         if self.quantity == "cycles":
             timed = have_lives(self.groups)
-            return self.failed & [timed[own[-1][0]] for own in self.tests]
+            return self.failed & [timed[history[-1][0]] for history in self.tests]
         broke = np.array([group.is_strength or bool(group.survived) for group in self.last])
         return self.failed & broke & (self.quantity == "strength")
 
@@ -132,11 +135,11 @@ class _Specimens:
                     failures = failed if as_recorded else bool(row.failures)
                     rows.append(row._replace(specimens=1, failures=int(failures), lot=0))
                     owners.append(owner)
-        trials = Trials(*np.array(rows, dtype=float).T)
-        log_shares = trials.log_shares(self.model, law)
+        trials = Trials.from_rows(rows)
+        log_shares = Likelihood(self.model, trials).log_shares(law)
         each: Array = np.where(trials.failures[:, None], log_shares, log_complement(log_shares))
         total = np.zeros((len(chosen), each.shape[1]))
-        np.add.at(total, owners, each + trials.log_reached(self.model, law))
+        np.add.at(total, owners, each + Likelihood(self.model, trials).log_reached(law))
         return total
 
     def log_density(self, law: Law) -> Array:
@@ -156,7 +159,7 @@ class _Specimens:
         log_share, limits = self.log_share_at(law), self.limits[:, None]
         place = rng.random((len(self.tests), np.shape(law.slope * law.level)[-1]))
         if self.quantity == "failed":
-            retested = np.array([len(own) > 1 for own in self.tests])
+            retested = np.array([len(history) > 1 for history in self.tests])
             survived = self.column("survived", self.model.anchor)
             before = retested[:, None] * np.exp(log_share(survived))
             return {"failed": 1 * (before + place * (1 - before) <= np.exp(log_share(self.values)))}
@@ -189,8 +192,8 @@ class _Specimens:
             )
             return found | {"log10_cycles": nudged}
         edges = {
-            lot: weak_end_edge(own, question) if has_value(own).any() else math.nan
-            for lot, own in self.seen.by_lot.items()
+            lot: weak_end_edge(trials, question) if has_value(trials).any() else math.nan
+            for lot, trials in self.seen.by_lot.items()
         }
         edge = np.array([edges[lot] for lot in self.lots]).reshape(-1, *[1] * (values.ndim - 1))
         return found | {

@@ -5,7 +5,7 @@ import numpy as np
 from bayes_split.core.estimate import Estimate
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 
 def summarise(posterior: Posterior, trials: Trials) -> Estimate:

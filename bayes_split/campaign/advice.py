@@ -19,8 +19,8 @@ from bayes_split.core.sequential import remainder
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import sampler_warning
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 _POOR_AIM = (
     "The results so far show that this group was poorly aimed. If the rest are not on the rig "
@@ -45,7 +45,7 @@ def _designed(state: State, posterior: Posterior) -> Step:
     return design(settings, state.progress, posterior)
 
 
-def _fresh(state: State, posterior: Posterior) -> Step:
+def _new_step(state: State, posterior: Posterior) -> Step:
     settings, groups = state.settings, state.progress.groups
     step = state.of_its_kind(_designed(state, posterior))
     if settings.design in STANDARD:
@@ -56,7 +56,7 @@ def _fresh(state: State, posterior: Posterior) -> Step:
 
 def first_step(state: State, model: StrengthModel) -> Step:
     """Return the step that a campaign starts with, which needs no sampling."""
-    return _fresh(State(state.settings), fast.centre(model))
+    return _new_step(State(state.settings), fast.centre(model))
 
 
 def under_way(state: State, model: StrengthModel) -> Step | None:
@@ -90,14 +90,14 @@ def next_step(state: State, posterior: Posterior, aim_again: bool = False) -> St
     """Return the rest of the group that is under way, or else the design's next group."""
     rest = None if aim_again else under_way(state, posterior.model)
     if rest is None:
-        return _fresh(state, posterior)
+        return _new_step(state, posterior)
     if not state.advice[1]:
-        fresh = _fresh(state, posterior)  # the same step, with what the rig's limits did to it
+        fresh = _new_step(state, posterior)  # the same step, with what the rig's limits did to it
         if replace(fresh, warnings=()) == rest:
             return fresh
         since = state.standing[state.standing.index(state.advised) :] if state.advised else []
         corrected = any(entry["type"] == "correction" for entry in since)
-        return replace(rest, warnings=(_CORRECTED,) * corrected)
+        return replace(rest, warnings=(_CORRECTED,)) if corrected else rest
     if rest.measured:
         return rest
     share = posterior.predictive_share(rest.stress, posterior.model.batches.marks_of(rest))
@@ -111,18 +111,18 @@ def with_prediction(step: Step, posterior: Posterior, trials: Trials) -> Step:
     """Add the share predicted to fail, and any warning that bears on the prediction."""
     shares = posterior.shares(step.stress, posterior.model.batches.marks_of(step))
     low, high = posterior.quantile(shares, [0.05, 0.95]).tolist()
-    found = [
+    warnings = [
         sampler_warning(posterior.diagnostics),
         gpd_for_metal(posterior.model),
         looks_flipped(posterior, trials),
     ]
     if step.measured:
-        return replace(step, warnings=(*step.warnings, *filter(None, found)))
+        return replace(step, warnings=(*step.warnings, *filter(None, warnings)))
     return replace(
         step,
         predicted_share=float(posterior.weights @ shares),
         predicted_interval=(low, high),
-        warnings=(*step.warnings, *filter(None, found)),
+        warnings=(*step.warnings, *filter(None, warnings)),
     )
 
 

@@ -48,7 +48,8 @@ class Book:
         self.settings = settings = settings or settings_of(journal.entries[0])
         self._engine = engine or settings.engine
         self._seed = settings.seed if seed is None else seed
-        self._known, self._cache = State(settings), journal.path and Path(f"{journal.path}.cache")
+        self._known = State(settings)
+        self._cache = Path(f"{journal.path}.cache") if journal.path else None
         self._histories: dict[object, History] = {}
         self._latest: tuple[int, list[str], Analysis] | None = None
         self._history(self._state().batches)
@@ -163,11 +164,12 @@ class Book:
         is_noted = state.pending is not None and advice_entry(state.pending) == advice_entry(step)
         if is_noted and engine != USERS:
             return True
-        more: Entry = {"again": True} if again else {}
-        more |= {"engine": engine} if engine not in ("", self.settings.engine) else {}
-        return bool(
-            self._write(lambda now: [advice_entry(step) | more] if now.head == state.head else [])
-        )
+        entry = advice_entry(step)
+        if again:
+            entry["again"] = True
+        if engine not in ("", self.settings.engine):
+            entry["engine"] = engine
+        return bool(self._write(lambda now: [entry] if now.head == state.head else []))
 
     def _advise(self) -> Step:
         """Note the next step and return it bare, which is all that a simulated lab needs."""
@@ -184,15 +186,14 @@ class Book:
         analysis = self._analysis(state, state.design_batches, engine=engine)
         if draws is not None:
             analysis, engine = self._analysis(state, state.batches).with_posterior(draws), USERS
-        step = advice.next_step(state, posterior := analysis._posterior(), aim_again)
+        posterior = analysis._posterior()
+        step = advice.next_step(state, posterior, aim_again)
         try:
             noted = note and self._note(state, step, aim_again, engine)
         except Unwritable as error:
             troubles.append(f"{error.cause} This advice is not saved: state it when you record.")
-        entries, step = (
-            self._journal.entries,
-            advice.with_prediction(step, posterior, analysis._trials),
-        )
+        entries = self._journal.entries
+        step = advice.with_prediction(step, posterior, analysis._trials)
         if (flaws := state.flaw_curve) is not None:
             step = advice.with_flaw(step, posterior, flaws)
         if noted and self._cache and not troubles:

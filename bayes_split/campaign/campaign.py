@@ -41,6 +41,7 @@ from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent, tested
 from bayes_split.families.distributions import as_tables
 from bayes_split.tables import TrialTable
+from bayes_split.tables.exported import HEADING
 from bayes_split.tables.source import Tabular, is_frame, path_of
 
 
@@ -112,7 +113,7 @@ class Campaign(Book, Sequential):
     reject : float
         With a survey: the worst-looking share of parts that inspection will reject.
     total : int, optional
-        The specimens in all, in place of `specimens`. They are dealt evenly into the stages.
+        The specimens in all, in place of `specimens`. They are shared evenly among the stages.
     """
 
     def __init__(
@@ -462,7 +463,9 @@ class Campaign(Book, Sequential):
         given = checked_details(details)
 
         def entries_for(state: State) -> list[Entry]:
-            changed = {k: text for k, text in given.items() if text != state.details.get(k, "")}
+            changed = {
+                name: text for name, text in given.items() if text != state.details.get(name, "")
+            }
             return [{"type": "details", "details": changed}] if changed else []
 
         self._write(entries_for)
@@ -499,19 +502,15 @@ class Campaign(Book, Sequential):
         With a survey of natural flaws they are evidence like any other result. Without one, each
         step also gives a flaw size, and the answer then rests on the ordinary specimens alone.
         """
-        own = self.settings
-        if (
-            own.screens
-            or own.design in STANDARD
-            or own.life
-            or own.measured
-            or not own.question.rises
-        ):
+        settings = self.settings
+        has_values = settings.life or settings.measured
+        if settings.screens or settings.design in STANDARD or has_values or settings.falling:
             raise InputError("This campaign tests parts as they are: it has no use for flaws.")
         check_calibration(sizes, groups)
         sizes = [float(size) for size in sizes]
-        for size, group in zip(sizes, groups) if self.settings.machined else ():
-            self._state().batches.check(replace(group, flaw_size=size or None))
+        if settings.machined:
+            for size, group in zip(sizes, groups):
+                self._state().batches.check(replace(group, flaw_size=size or None))
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
@@ -542,6 +541,6 @@ class Campaign(Book, Sequential):
         return f"<Campaign: {self._summary}>"
 
     def _repr_html_(self) -> str:
-        results = self.to_frame().iloc[:, :-1].replace("", None).dropna(axis=1, how="all")
+        results = self.to_frame().drop(columns=HEADING).replace("", None).dropna(axis=1, how="all")
         table = results.to_html(index=False, max_rows=20, na_rep="") if len(results) else ""
         return paragraphs_html(f"Campaign: {self._summary}") + table

@@ -24,7 +24,7 @@ _OF_THE_SPECIMEN = ("lot", "weakened_to", "flaw_size")
 
 
 def find(state: State, specimen_id: str | int | None, entry: int | str | None) -> list[Recorded]:
-    """Return the results and losses with this id, in this entry, or both. There is at least one."""
+    """Return the results and losses with this id, in this entry, or both: at least one."""
     if specimen_id in (None, "") and entry is None:
         raise InputError(f"Say which result, with {S.id} or {S.entry}. The log lists them.")
     if not isinstance(entry, int | str | None):
@@ -32,16 +32,18 @@ def find(state: State, specimen_id: str | int | None, entry: int | str | None) -
     found: list[Recorded] = [*state.results, *state.losses]
     wanted = str(entry).strip()
     if entry is not None:
-        found = [one for one in found if wanted in (str(one.place[0]), "{}.{}".format(*one.place))]
+        found = [
+            item for item in found if wanted in (str(item.place[0]), "{}.{}".format(*item.place))
+        ]
         if not found:
             raise InputError(f"Entry {wanted} holds no result that stands. The log lists them.")
     if specimen_id not in (None, ""):
-        found = [one for one in found if one.specimen_id == str(specimen_id).strip()]
+        found = [item for item in found if item.specimen_id == str(specimen_id).strip()]
         if not found:
             where = "" if entry is None else f" in entry {wanted}"
             raise InputError(f"There is no result for {specimen_id!r}{where}. The log lists them.")
-    standing = [one for one in found if not one.void] or found
-    return [one for one in standing if isinstance(one, Result)] or standing
+    standing = [item for item in found if not item.void] or found
+    return [item for item in standing if isinstance(item, Result)] or standing
 
 
 def _changed(state: State, old: Group, changes: Changes) -> Group:
@@ -69,9 +71,9 @@ def _mended(state: State, result: Result, changes: Changes) -> Group:
     (new,) = fit_to_store(state, [_changed(state, old, changes)])
     if stored(new) == stored(old) and not result.void:
         raise InputError(f"That changes nothing. Give what is right, or {S.void} the result.")
-    others = (one for one in state.results if not one.void and one is not result)
+    others = (item for item in state.results if not item.void and item is not result)
     joins = Specimen.of(new) != Specimen.of(old) or result.void
-    taken = {Specimen.of(one.group) for one in others if not one.retest}
+    taken = {Specimen.of(item.group) for item in others if not item.retest}
     if joins and not result.retest and new.specimen_id and Specimen.of(new) in taken:
         raise InputError(f"{Specimen.of(new)} has another result. Correct or void that one first.")
     if state.settings.screens and new.specimens > 1:
@@ -142,13 +144,13 @@ def correction(
         raise InputError(f"Say why, with {S.reason}. The report will show it.")
     if void and changes:
         raise InputError(f"Either {S.void} the result, or give what is right: not both.")
-    if len(found) > 1 and not (void and len({one.place[0] for one in found}) == 1):
-        labels = listed([one.label for one in found])
+    if len(found) > 1 and not (void and len({item.place[0] for item in found}) == 1):
+        labels = listed([item.label for item in found])
         raise InputError(f"That could be the result in entry {labels}. Say which, with {S.entry}.")
     if void and found[0].void:
         raise InputError("That result is already void.")
-    results = [one for one in found if isinstance(one, Result)]
-    mendings = [(one, None if void else _mended(state, one, changes)) for one in results]
+    results = [item for item in found if isinstance(item, Result)]
+    mendings = [(item, None if void else _mended(state, item, changes)) for item in results]
     entry = mending_entry(state, mendings, reason.strip())
-    losses = [_loss_row(state, one, changes, void) for one in found if isinstance(one, Loss)]
+    losses = [_loss_row(state, item, changes, void) for item in found if isinstance(item, Loss)]
     return entry | {"losses": losses} if losses else entry

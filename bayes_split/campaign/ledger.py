@@ -25,7 +25,8 @@ def stored(group: Group) -> Entry:
 
 def groups_in(entries: Sequence[Entry]) -> list[Group]:
     """Return the results that entries record."""
-    return [Group(**row) for one in entries if one["type"] == "results" for row in one["groups"]]
+    of_results = (entry for entry in entries if entry["type"] == "results")
+    return [Group(**row) for entry in of_results for row in entry["groups"]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,6 +167,6 @@ class Ledger:
 
     @property
     def progress(self) -> Progress:
-        stages = [[one.group for one in stage if not one.void] for stage in self.stages]
+        stages = [[result.group for result in stage if not result.void] for stage in self.stages]
         size = self._settings.stage_size(len(stages) + (not self._left))
         return Progress(stages, self._left, size)

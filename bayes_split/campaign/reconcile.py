@@ -74,7 +74,7 @@ class Row(_Side):
     @property
     def results(self) -> list[Result]:
         """The recorded results that it repeats or would correct."""
-        return [result for result, _ in self.mendings] or [one.result for one in self.matches]
+        return [result for result, _ in self.mendings] or [match.result for match in self.matches]
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,7 @@ def _match_by_specimen(rows: Sequence[Row], record: Sequence[_Recorded]) -> None
     _match_whole(named, record, Specimen.of, same_result)
     _match_whole(named, record, lambda group: group.specimen_id, same_result)
     unmatched = defaultdict(list)
-    for recorded in sorted(record, key=lambda one: (one.result.void, one.group.stress)):
+    for recorded in sorted(record, key=lambda item: (item.result.void, item.group.stress)):
         unmatched[recorded.group.specimen_id].append(recorded)
     for row in named:
         for recorded in unmatched[row.group.specimen_id] if row.untouched else ():
@@ -204,7 +204,7 @@ def _match_by_values(rows: Sequence[Row], record: Sequence[_Recorded]) -> None:
     _match_whole(rows, record, lambda g: (_test(g), g.failures, g.cycles), same_result)
     _match_whole(rows, record, lambda g: (_test(g), g.failures), same_result)
     candidates = defaultdict(list)
-    for recorded in sorted(record, key=lambda one: one.result.void):
+    for recorded in sorted(record, key=lambda item: item.result.void):
         if recorded.left:
             candidates[_test(recorded.group)].append(recorded)
     for row in rows:
@@ -236,7 +236,7 @@ def _is_exact_life(row: Row) -> bool:
     """Whether a row was matched by a failure's life, which hardly repeats by chance."""
     group = row.group
     timed = group.specimens == group.failures == 1 and group.cycles
-    return bool(timed) and any(one.group.cycles == group.cycles for one in row.matches)
+    return bool(timed) and any(match.group.cycles == group.cycles for match in row.matches)
 
 
 def _differences(a: Group, b: Group) -> int:

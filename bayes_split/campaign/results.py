@@ -14,8 +14,8 @@ from bayes_split.core.sequential import Cut, Default, result_of
 from bayes_split.core.specimens import Specimen
 from bayes_split.core.wording import listed
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import check_results
+from bayes_split.model.trials import Trials
 
 Parts = Iterable[Part] | Part
 #: One value, or one for each part by its id.
@@ -96,8 +96,8 @@ class Reported:
             pairs = list(given.items())
         else:
             pairs = [
-                (self.specimen_id, one)
-                for one in (given if isinstance(given, Iterable) else [given])
+                (self.specimen_id, strength)
+                for strength in (given if isinstance(given, Iterable) else [given])
             ]
         if (
             not pairs
@@ -114,15 +114,15 @@ class Reported:
         """Give each result its cycles. A run-out with none has reached the design life."""
         given: Any = self.cycles
         if hasattr(given, "items"):
-            own = {str(part): cycles for part, cycles in given.items()}
-            if strays := list(own.keys() - {group.specimen_id for group in groups}):
+            cycles_by_id = {str(part): cycles for part, cycles in given.items()}
+            if strays := list(cycles_by_id.keys() - {group.specimen_id for group in groups}):
                 raise InputError(f"{listed(strays)} has cycles, but is not among the parts tested.")
         elif given is not None and any(g.failures for g in groups) and summed(groups).specimens > 1:
             raise InputError("A life belongs to one specimen: record them one at a time.")
         else:
-            own = {group.specimen_id: given for group in groups}
+            cycles_by_id = {group.specimen_id: given for group in groups}
         usual = [life if group.failures < group.specimens else None for group in groups]
-        lives = [own.get(group.specimen_id) for group in groups]
+        lives = [cycles_by_id.get(group.specimen_id) for group in groups]
         return [
             replace(g, cycles=other if n is None else n)
             for g, n, other in zip(groups, lives, usual)

@@ -122,10 +122,10 @@ class State:
     def design_batches(self) -> Batches:
         """The batches as the design takes them."""
         adopted = self.cut_error != self.settings.cut_error
-        return choose_batches(cut_error=self.cut_error) if adopted else self._first
+        return choose_batches(cut_error=self.cut_error) if adopted else self._batches_as_started
 
     @cached_property
-    def _first(self) -> Batches:
+    def _batches_as_started(self) -> Batches:
         return self.settings.batches()
 
     @property
@@ -191,11 +191,16 @@ class State:
     def advice(self) -> tuple[Step | None, list[Group]]:
         """That step, and the specimens recorded since. A retest is none of them."""
         line = self.advised["line"] if self.advised else 0
-        since = [one.group for one in self.results if one.place[0] > line and one.specimens_used]
-        return (self.advised and self.of_its_kind(_step(self.advised))) or None, since
+        since = [
+            result.group
+            for result in self.results
+            if result.place[0] > line and result.specimens_used
+        ]
+        step = self.of_its_kind(_step(self.advised)) if self.advised else None
+        return step, since
 
     @property
     def pending(self) -> Step | None:
         """What is left of the last step recommended."""
         last, since = self.advice
-        return last and remainder(last, since, self.lost)
+        return None if last is None else remainder(last, since, self.lost)

@@ -29,8 +29,8 @@ def kept_step(folder: Path, key: str) -> Step | None:
     """Return the step, if it was kept whole and for this key."""
     try:
         checksum, text = (folder / _NAME).read_bytes().split(b" ", 1)
-        own, step = json.loads(text)
-        if (int(checksum), own) != (zlib.crc32(text), key):
+        its_key, step = json.loads(text)
+        if (int(checksum), its_key) != (zlib.crc32(text), key):
             return None
     except (OSError, ValueError):
         return None

@@ -22,9 +22,11 @@ from scipy import optimize, special
 
 from bayes_split.comparison.safip import safip
 from bayes_split.core.arrays import Array
+from bayes_split.families.base import log_complement
 from bayes_split.inference.sampling.climbing import with_gradient
-from bayes_split.model.likelihood import Trials, log_complement
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: The distance from an observed share to a model's share.
 CRITERIA: dict[str, Callable[[float, float], float]] = {
@@ -53,7 +55,7 @@ def stagewise(model: StrengthModel, stage: Trials, previous: Array, criterion: s
     """Return the coordinates that minimise a criterion on one stage."""
 
     def log_share(points: Array) -> Array:
-        return stage.log_shares(model, model.law(points))[0]
+        return Likelihood(model, stage).log_shares(model.law(points))[0]
 
     direction = with_gradient(log_share, previous)[1]
     direction /= np.linalg.norm(direction) + 1e-300
@@ -87,7 +89,7 @@ class BackwardProblem:
         """
         model, stages, seen = self.model, self.stages, proportions(self.stages)
         law = model.law(points)
-        log_shares = stages.log_shares(model, law)
+        log_shares = Likelihood(model, stages).log_shares(law)
         at_cut = law.log_cdf(model.log_ratio(stages.marks[-2])) if stages.marked[-2] else 0
         gap = law.log_quantile(at_cut + math.log(seen[-2])) - model.log_ratio(stages.stress[-2])
         error = math.sqrt(seen[-1] * (1 - seen[-1]) / max(stages.specimens[-1] - 1, 1))

@@ -15,10 +15,11 @@ from bayes_split.core.estimate import Estimate, estimate_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Step
 from bayes_split.core.weights import normalise, quantile
+from bayes_split.families.base import log_complement
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials, log_complement
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 _INTERCEPT = 3.0
 

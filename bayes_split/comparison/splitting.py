@@ -20,8 +20,9 @@ from bayes_split.core.errors import InputError, between, one_of, positive, valid
 from bayes_split.core.estimate import Estimate, estimate_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group, Step
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 
 def _ladder(groups: list[Group]) -> Trials:
@@ -118,7 +119,7 @@ class FrequentistSplitting(Rival):
         own = {name: float(value) for name, value in model.variables(model.law(point)).items()}
         own["fitted_quantile"] = own.pop("allowable_stress")
         extreme = np.flatnonzero((stages.failures == 0) | (stages.runouts == 0)) + 1
-        shares = np.exp(stages.log_shares(model, model.law(point[:, None]))[:, 0])
+        shares = np.exp(Likelihood(model, stages).log_shares(model.law(point[:, None]))[:, 0])
         # This fit is to the last two stages alone, so only they can judge it.
         poor_fit = misfit(stages[-2:], shares[-2:], 1, model.family.name)
         return estimate_of(

@@ -56,12 +56,12 @@ def paragraphs_html(heading: str, lines: Sequence[str] = ()) -> str:
 
 def rounded(values: Sequence[float], unit: str = "") -> list[str]:
     """Write an estimate and its interval's ends, which are rounded outwards as a bound is."""
-    (middle, low, high), sign = values, "%" * (unit == "%")
-    own = [digits_for(value, min(high, 10 * middle) - low) for value in values]
+    middle, low, high = values
+    width, sign = min(high, 10 * middle) - low, "%" if unit == "%" else ""
     return [
-        amount(middle, unit, own[0]),
-        amount_down(low, sign, own[1]) if low > middle / ENDLESS else "near 0",
-        amount_up(high, sign, own[2]) if high < middle * ENDLESS else "no limit",
+        amount(middle, unit, digits_for(middle, width)),
+        amount_down(low, sign, digits_for(low, width)) if low > middle / ENDLESS else "near 0",
+        amount_up(high, sign, digits_for(high, width)) if high < middle * ENDLESS else "no limit",
     ]
 
 

@@ -28,8 +28,8 @@ class Setting:
     @property
     def flag(self) -> str:
         """The setting as the commands word it."""
-        own = {"file": self.value, "undo": "run `undo`"}
-        return own.get(self.name, f"--{self.name.replace('_', '-')} {self.value}".rstrip())
+        not_flags = {"file": self.value, "undo": "run `undo`"}
+        return not_flags.get(self.name, f"--{self.name.replace('_', '-')} {self.value}".rstrip())
 
 
 class _Settings:

@@ -55,7 +55,8 @@ def percent(share: float, digits: int = 3) -> str:
 
 def heading(name: str, unit: str = "") -> str:
     """Write the heading of a column or an axis."""
-    return name[:1].upper() + name[1:] + f" ({unit})" * bool(unit)
+    text = name[:1].upper() + name[1:]
+    return f"{text} ({unit})" if unit else text
 
 
 def counted(count: int, noun: str) -> str:

@@ -15,6 +15,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from bayes_split.core.arrays import Array
 from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import LogNormal, Prior
@@ -101,3 +103,8 @@ class Law:
 def log_between(lower: Array, upper: Array, xp: Ops) -> Array:
     """Return the log of the difference of two shares, from their logs. It is never quite zero."""
     return upper + xp.log1mexp(xp.minimum(lower - upper, -1e-100))
+
+
+def log_complement(log_share: Array) -> Array:
+    """Return log(1 - share), to the absolute accuracy that a likelihood needs."""
+    return np.log(-np.expm1(log_share))

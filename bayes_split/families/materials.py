@@ -33,8 +33,9 @@ class Material:
 
     def priors(self, family: Family, weak_tail: bool = True) -> dict[str, Prior]:
         """Return the priors for a family. Only the weak tail's shape has been learnt."""
-        own = weak_tail and dict(self.shapes).keys() <= family.priors.keys()
-        shapes = dict(self.shapes * own)
+        shapes = dict(self.shapes)
+        if not (weak_tail and shapes.keys() <= family.priors.keys()):
+            shapes = {}
         if (spread := family.spread_for(self.scatter.median, {**family.priors, **shapes})) is None:
             raise InputError(f"The {family.name} family has no use for {S.material(self.name)}.")
         return {"spread": LogNormal(spread, self.scatter.sd), **shapes}

@@ -11,8 +11,9 @@ from bayes_split.core.weights import log_mean_exp
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import Diagnostics
 from bayes_split.inference.sampling.importance import Cloud, along_ridges, prior_points, refine
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 
 def _most(model: StrengthModel) -> int | None:
@@ -33,14 +34,16 @@ def update(
     """Return the posterior after `new`, given that after `seen`. A `careful` one takes longer."""
     model, everything = previous.model.after(new.marks), seen + new
 
-    def log_target(points: Array) -> Array:
-        return model.log_prior(points) + everything.log_likelihood(model, model.law(points))
+    likelihood = Likelihood(model, everything)
 
-    log_weights = previous.log_weights + new.log_likelihood(model, previous.law)
+    def log_target(points: Array) -> Array:
+        return model.log_prior(points) + likelihood.total(model.law(points))
+
+    log_weights = previous.log_weights + Likelihood(model, new).total(previous.law)
     cloud = refine(Cloud.of(previous.coordinates, log_weights), log_target, rng, _most(model))
     cloud = along_ridges(cloud, log_target, rng, _most(model)) if careful else cloud
-    found = Posterior(model, cloud.points, cloud.log_weights, Diagnostics("fast", cloud.ess))
-    return found.given(everything)
+    posterior = Posterior(model, cloud.points, cloud.log_weights, Diagnostics("fast", cloud.ess))
+    return posterior.given(everything)
 
 
 def fit(model: StrengthModel, trials: Trials, seed: int = 0, careful: bool = False) -> Posterior:

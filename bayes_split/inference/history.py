@@ -15,8 +15,8 @@ from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import cache as disk
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: An engine: (posterior so far, the trials behind it, new trials, generator) -> posterior.
 Engine = Callable[[Posterior, Trials, Trials, np.random.Generator], Posterior]

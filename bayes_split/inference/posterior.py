@@ -14,8 +14,9 @@ from bayes_split.core.weights import normalise, quantile, resample
 from bayes_split.families.base import Law
 from bayes_split.families.priors import Prior
 from bayes_split.inference.sampling.diagnostics import Diagnostics
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,11 @@ class Posterior:
     def drawn(self, places: Array) -> Law:
         """Return the laws of some draws, by which the results can be judged lot by lot."""
         law = self.laws(places)
-        return law if self.of_lots is None else self.of_lots.with_lot_levels(self.model, law)
+        return (
+            law
+            if self.of_lots is None
+            else Likelihood(self.model, self.of_lots).with_lot_levels(law)
+        )
 
     def quantile(self, values: Array, probability: Array) -> Array:
         return quantile(values, self.weights, probability)

@@ -21,8 +21,9 @@ from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS, Diagnostic
 from bayes_split.inference.sampling.nuts import Run
 from bayes_split.inference.stage_sampler import sampler_for
 from bayes_split.model.carried import MANY, Carried
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: Above 0.5 the weights have no finite variance (Vehtari et al. 2024).
 _WORST_PARETO_K = 0.5
@@ -76,15 +77,16 @@ def _exact(guide: Posterior, trials: Trials, rng: Generator, effort: _Effort) ->
     return _posterior(guide.model, run, np.arange(run.draws[0].size), None).given(trials)
 
 
-def agree(found: Posterior, guide: Posterior) -> bool:
+def agree(posterior: Posterior, guide: Posterior) -> bool:
     """Whether two good samples put the middle and both tails of every unknown in the same place."""
     if sampler_warning(guide.diagnostics):
         return False
-    own, other = (_watched(one.model, one.coordinates) for one in (found, guide))
+    watched, as_guided = (_watched(draws.model, draws.coordinates) for draws in (posterior, guide))
     shares = [
-        found.weights @ (x[:, None] <= guide.quantile(y, _POINTS)) for x, y in zip(own, other)
+        posterior.weights @ (values[:, None] <= guide.quantile(guides_values, _POINTS))
+        for values, guides_values in zip(watched, as_guided)
     ]
-    variance = _POINTS * (1 - _POINTS) * (1 / found.diagnostics.ess + 1 / guide.diagnostics.ess)
+    variance = _POINTS * (1 - _POINTS) * (1 / posterior.diagnostics.ess + 1 / guide.diagnostics.ess)
     return bool((np.abs(shares - _POINTS) < _AGREEMENT * np.sqrt(variance)).all())
 
 
@@ -98,17 +100,21 @@ def update(previous: Posterior, seen: Trials, new: Trials, rng: Generator) -> Po
     guide = fast.fit(previous.model.after(new.marks), seen + new, careful=True)
     sampled = partial(_sampled, guide, carry(previous) if len(seen) else None, seen, new, rng)
     if len(guide.coordinates) < MANY:
-        found = sampled(_Effort(DRAWS))
-        return found if found.diagnostics.ess >= _ENOUGH else sampled(_Effort(_LONGER * DRAWS))
+        posterior = sampled(_Effort(DRAWS))
+        return (
+            posterior if posterior.diagnostics.ess >= _ENOUGH else sampled(_Effort(_LONGER * DRAWS))
+        )
     # A group that all failed or all ran out can wall the posterior in. Trajectories diverge at such
     # a wall however short their steps, and harm nothing. The guide shows whether that is all it is.
     # Any second try is longer, and only a third takes shorter steps, which cost ten times as much.
     for effort in (_Effort(3 * DRAWS // 2, False), _Effort(3 * DRAWS, False), _Effort(2 * DRAWS)):
-        found = sampled(effort)
-        found = _with(found, confirmed=bool(found.diagnostics.divergences) and agree(found, guide))
-        if not sampler_warning(found.diagnostics):
+        posterior = sampled(effort)
+        posterior = _with(
+            posterior, confirmed=bool(posterior.diagnostics.divergences) and agree(posterior, guide)
+        )
+        if not sampler_warning(posterior.diagnostics):
             break
-    return found
+    return posterior
 
 
 def _sampled(
@@ -123,7 +129,7 @@ def _sampled(
         return _exact(guide, new, rng, effort)
     model, run = guide.model, _run(guide, new, carried, rng, effort)
     points = run.draws.reshape(len(run.draws), -1)
-    exact = model.log_prior(points) + seen.log_likelihood(model, model.law(points))
+    exact = model.log_prior(points) + Likelihood(model, seen).total(model.law(points))
     log_weights, pareto_k = compat.smooth_weights(exact - carried.log_density(points))
     efficiency = effective_size(normalise(log_weights)) / len(log_weights)
     least = _LEAST_IN_MANY if len(points) >= MANY else _LEAST_EFFICIENCY

@@ -12,13 +12,13 @@ from bayes_split.core.arrays import Array
 from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.inference.sampling.compiling import COMPILING
 from bayes_split.inference.sampling.nuts import Sampler
-from bayes_split.model import lots
+from bayes_split.model import lots, quadrature
 from bayes_split.model.carried import Carried
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.stage import build_stage_model, law_in
 from bayes_split.model.stage_data import for_stage, scalar_data, stage_data
 from bayes_split.model.stage_priors import carried_data
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 _samplers: dict[object, Sampler] = {}
 
@@ -27,7 +27,7 @@ def _by_cell(model: StrengthModel, trials: Trials) -> tuple[Trials, dict[str, Ar
     """Return each lot's results once for each of its quadrature nodes, as if that were a lot."""
     if not model.question.lots:
         return trials, {}
-    cells = trials.cells(model)
+    cells = quadrature.cells(model, trials)
     count, nodes = cells["node"].shape
     rows = [np.flatnonzero(trials.lots == lot) for lot in trials.by_lot for _ in range(nodes)]
     cell = np.repeat(np.arange(len(rows)), list(map(len, rows)))
@@ -42,7 +42,7 @@ def _without_lot_scores(stage: pm.Model, model: StrengthModel, data: dict[str, A
         data = {name: pm.Data(name, values) for name, values in data.items()}
     cells = {name.removeprefix("cell_"): v for name, v in data.items() if name.startswith("cell_")}
     law, score = law_in(stage, model), stage["lot_score"]
-    levels, log_weights = lots.nodes(law, cells)
+    levels, log_weights = quadrature.nodes(law, cells)
     nodes, each = stage.replace_rvs_by_values(
         [(levels - law.level) / lots.between(law), log_weights]
     )

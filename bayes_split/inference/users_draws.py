@@ -12,8 +12,8 @@ from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling import compat
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: A scalar in every stage's model, by which draws show how many specimens they have seen.
 SPECIMENS_SEEN = "specimens_seen"

@@ -4,13 +4,15 @@ A life or a strength is a narrow bracket, which a new specimen would almost neve
 probability is split in two: that it failed by the test's limit, and where it then lay.
 """
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.question import Question
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Row, Trials
 
 #: Where no specimen ran out, the limit is taken as this many times the longest life.
 _BEYOND_THE_LONGEST = 10
@@ -38,20 +40,68 @@ def weak_end_edge(trials: Trials, question: Question) -> float:
 
 def counted(trials: Trials, question: Question) -> Trials:
     """Return the groups as counts of failures at a test, in their order. Retests stay so."""
-    valued, first = has_value(trials), trials.from_new > 0
+    valued, is_first_test = has_value(trials), trials.from_new > 0
     stress, cycles, failures = trials.stress.copy(), trials.cycles.copy(), trials.failures.copy()
     if question.life and valued.any():
         cycles[valued] = run_out_life(trials, question.life)
-    for lot in () if question.life else np.unique(trials.lots[valued]):
-        in_lot = valued & (trials.lots == lot)
-        stress[in_lot] = weak_end_edge(trials[trials.lots == lot], question)
-        failures[in_lot] = 0 if question.upper else failures[in_lot]
+    elif not question.life:
+        for lot in np.unique(trials.lots[valued]):
+            in_lot = valued & (trials.lots == lot)
+            stress[in_lot] = weak_end_edge(trials[trials.lots == lot], question)
+            if question.upper:  # those whose values count were above that edge
+                failures[in_lot] = 0
     return replace(
         trials,
         stress=stress,
         cycles=cycles,
         failures=failures,
-        lower_stress=np.where(first, 0.0, trials.lower_stress),
-        lower_cycles=np.where(first, 0.0, trials.lower_cycles),
+        lower_stress=np.where(is_first_test, 0.0, trials.lower_stress),
+        lower_cycles=np.where(is_first_test, 0.0, trials.lower_cycles),
         from_new=None,
     )
+
+
+def _outcomes_at_one_life(trials: Trials, design_life: float) -> Trials:
+    """Return who had failed by the design life, or by the run-outs' life if that is shorter."""
+    cycles = np.where(trials.cycles > 0, trials.cycles, design_life)
+    is_a_life = trials.from_new > 0
+    life = design_life
+    if not is_a_life.all():
+        life = min(life, np.quantile(cycles[~is_a_life], 0.5, method="lower"))
+    all_failed_sooner = (trials.runouts == 0) & (cycles < life)
+    all_lasted_longer = (trials.failures == 0) & (cycles > life)
+    is_known = is_a_life | (cycles == life) | all_failed_sooner | all_lasted_longer
+    failures = np.where(is_a_life & (trials.lower_cycles >= life), 0, trials.failures)
+    outcomes = Trials(
+        trials.stress,
+        trials.marks,
+        trials.specimens,
+        failures,
+        cycles=np.full(len(trials), life),
+        lots=trials.lots,
+    )
+    return Trials.pooled(outcomes[is_known].rows)
+
+
+def _failures_by_range(trials: Trials) -> Trials:
+    """Return the failures in a few ranges of stress, among the specimens that reached each."""
+    strengths = trials.stress[trials.from_new > 0]
+    edges = np.unique(np.quantile(strengths, [0, 0.25, 0.5, 0.75, 1], method="lower")).tolist()
+    rows = []
+    for row in trials.rows:
+        if not row.from_new and (row.failures or row.lower_stress):  # a count already
+            rows.append(row)
+            continue
+        for low, high in itertools.pairwise([0.0, *edges]):
+            is_at_risk = row.stress > low if row.failures else row.stress >= high
+            if is_at_risk:
+                failures = row.failures if row.stress <= high else 0
+                rows.append(Row(high, row.mark, row.specimens, failures, low, lot=row.lot))
+    return Trials.pooled(rows)
+
+
+def as_counts(trials: Trials, model: StrengthModel) -> Trials:
+    """Return results as a few counts, which the checks set beside predicted ones."""
+    if model.question.life:
+        return _outcomes_at_one_life(trials, model.question.life)
+    return _failures_by_range(trials) if trials.from_new.any() else trials

@@ -28,39 +28,52 @@ def log_share(question: Question, passed: Passed, law: Law, log_stress: Array) -
     """Return the log share of parts that fail."""
     xp = law.xp
 
-    def of_lot(own: Law) -> Array:
-        found = passed(own, log_stress) if question.reject else own.log_cdf(log_stress)
-        found = xp.clip(found, -600.0, -1e-14)
-        return xp.log1mexp(question.size_ratio * xp.log1mexp(found))
+    def in_one_lot(its_law: Law) -> Array:
+        of_specimens = (
+            passed(its_law, log_stress) if question.reject else its_law.log_cdf(log_stress)
+        )
+        of_specimens = xp.clip(of_specimens, -600.0, -1e-14)
+        return xp.log1mexp(question.size_ratio * xp.log1mexp(of_specimens))
 
     if not question.lots:
-        return of_lot(law)
+        return in_one_lot(law)
     spread = lots.between(law)
     if question.reject:  # the ranks take up the first axis
-        each = (xp.exp(of_lot(lots.at_level(law, law.level + spread * z))) for z in _SCORES)
+        each = (xp.exp(in_one_lot(lots.at_level(law, law.level + spread * z))) for z in _SCORES)
         return xp.log(sum(weight * share for weight, share in zip(_WEIGHTS, each)))
     scores, weights = (v.reshape(-1, *[1] * law.level.ndim) for v in (_SCORES, _WEIGHTS))
-    shares = xp.exp(of_lot(lots.at_level(law, law.level + spread * scores)))
+    shares = xp.exp(in_one_lot(lots.at_level(law, law.level + spread * scores)))
     return xp.log((weights * shares).sum(axis=0))
 
 
-def _ends(question: Question, law: Law) -> list[Array]:
+def _stress_beside(question: Question, law: Law, share: float, is_above: bool) -> Array:
+    """Return a log stress at which at most this share of a lot's parts fail; or at least."""
+    if question.lots:  # the lot that only this share of lots are worse than
+        law = lots.at_level(law, law.level - lots.between(law) * float(special.ndtri(share)))
+    of_specimens = weakest_link(share, question.size_ratio) * (1 - question.reject)
+    if is_above:  # even if all those that inspection rejects would have failed
+        of_specimens += question.reject
+    return law.log_quantile(math.log(of_specimens))
+
+
+def _bracket(question: Question, law: Law) -> tuple[Array, Array]:
     """Return log stresses at which fewer than alpha fail, and more."""
-    alpha, rejected, found = question.alpha, question.reject, []
-    # If a share p of lots is worse than one in which p fail, then at least p^2 fail in all.
-    shares = (-math.expm1(math.log1p(-alpha) / 2), math.sqrt(alpha))
-    for share, most in zip(shares if question.lots else (alpha / 2, min(2 * alpha, 0.7)), (0, 1)):
-        own = law
-        if question.lots:
-            score = float(special.ndtri(share))
-            own = lots.at_level(law, law.level - lots.between(law) * score)
-        specimens = weakest_link(share, question.size_ratio)
-        found.append(own.log_quantile(math.log(specimens * (1 - rejected) + most * rejected)))
-    return found
+    alpha = question.alpha
+    fewer, more = alpha / 2, min(2 * alpha, 0.7)
+    if question.lots:
+        # If a share p of lots is worse than one in which p fail, then at least p^2 fail in all.
+        fewer, more = -math.expm1(math.log1p(-alpha) / 2), math.sqrt(alpha)
+    return (
+        _stress_beside(question, law, fewer, is_above=False),
+        _stress_beside(question, law, more, is_above=True),
+    )
 
 
 def log_point(question: Question, passed: Passed, law: Law) -> Array:
-    """Return the log stress at which a share alpha of parts fail."""
+    """Return the log stress at which a share alpha of parts fail.
+
+    With lots or inspection it is found by a fixed number of steps, so that PyMC can take it too.
+    """
     if not (question.lots or question.reject):
         return law.log_quantile(math.log(question.specimen_share))
     xp = law.xp
@@ -68,11 +81,12 @@ def log_point(question: Question, passed: Passed, law: Law) -> Array:
     def excess(log_stress: Array) -> Array:
         return log_share(question, passed, law, log_stress) - math.log(question.alpha)
 
-    few, many = _ends(question, law)
-    short, over = xp.minimum(excess(few), -1e-12), xp.maximum(excess(many), 1e-12)
+    low, high = _bracket(question, law)
+    at_low, at_high = xp.minimum(excess(low), -1e-12), xp.maximum(excess(high), 1e-12)
     for step in range(_HALVINGS + _SECANTS):
-        point = few + (many - few) * (0.5 if step < _HALVINGS else short / (short - over))
-        found = excess(point)
-        few, short = xp.where(found < 0, point, few), xp.where(found < 0, found, short)
-        many, over = xp.where(found < 0, many, point), xp.where(found < 0, over, found)
-    return few + (many - few) * short / (short - over)
+        point = low + (high - low) * (0.5 if step < _HALVINGS else at_low / (at_low - at_high))
+        at_point = excess(point)
+        is_too_low = at_point < 0
+        low, at_low = xp.where(is_too_low, point, low), xp.where(is_too_low, at_point, at_low)
+        high, at_high = xp.where(is_too_low, high, point), xp.where(is_too_low, at_high, at_point)
+    return low + (high - low) * at_low / (at_low - at_high)

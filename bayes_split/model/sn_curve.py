@@ -84,6 +84,18 @@ class AtLife(Law):
     of_exposure: Law
     log_life: float
 
+    @classmethod
+    def of(cls, law: Law, log_life: float) -> "AtLife":
+        return cls(
+            family=law.family,
+            values=law.values,
+            level=law.level,
+            slope=law.slope,
+            xp=law.xp,
+            of_exposure=law,
+            log_life=log_life,
+        )
+
     @cached_property
     def curve(self) -> TwoSlope:
         return TwoSlope(self.values, self.xp)

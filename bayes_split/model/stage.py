@@ -32,9 +32,10 @@ from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.model import lots, stage_priors
 from bayes_split.model.batches.base import ALMOST_ALL
 from bayes_split.model.carried import Carried
-from bayes_split.model.likelihood import Trials, log_share_of_survivors
+from bayes_split.model.likelihood import log_share_of_survivors
 from bayes_split.model.stage_data import OF_EACH_GROUP, for_stage, scalar_data, stage_data
 from bayes_split.model.strength import StrengthModel, rounded_log
+from bayes_split.model.trials import Trials
 
 #: Each binomial by its name: its size, its log share and what was seen.
 Binomials = dict[str, tuple[Array, Array, Array]]

@@ -7,8 +7,8 @@ import numpy as np
 from bayes_split.core.arrays import Array
 from bayes_split.model.batches.cuts import ExactCuts, NoCuts
 from bayes_split.model.counted import counted
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: The data that always have one value for each group.
 OF_EACH_GROUP = ("specimens", "observed_failures", "group_end", "survived_end", "is_first_test")

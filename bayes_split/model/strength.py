@@ -151,13 +151,13 @@ class StrengthModel:
 
     def cautious_forms(self) -> list["StrengthModel"]:
         """Return the model for each way in which what its batches assume may not be so."""
-        own = {name: prior for name, prior in self.priors if name not in self.batches.priors}
-        return [
-            replace(self, batches=batches, priors=tuple(own.items()))
-            .with_priors({name: dict(self.priors)[name] for name in batches.priors})
-            .with_priors(priors)
-            for batches, priors in self.batches.cautious_forms(self.question.safe_side)
-        ]
+        priors, forms = dict(self.priors), []
+        others = {name: prior for name, prior in self.priors if name not in self.batches.priors}
+        for batches, changed in self.batches.cautious_forms(self.question.safe_side):
+            kept = {name: priors[name] for name in batches.priors}
+            its_priors = tuple({**others, **kept, **changed}.items())
+            forms.append(replace(self, batches=batches, priors=its_priors))
+        return forms
 
     @property
     def family_names(self) -> list[str]:
@@ -178,45 +178,45 @@ class StrengthModel:
 
     def law(self, coordinates: Array) -> Law:
         """Return the laws at `coordinates`, whose first axis runs over the priors."""
-        values = {name: prior.value(own) for (name, prior), own in zip(self.priors, coordinates)}
-        return self.law_of(values, self.priors[0][1].log_value(coordinates[0]), NUMPY)
+        values = {name: prior.value(row) for (name, prior), row in zip(self.priors, coordinates)}
+        log_share = dict(self.priors)["share"].log_value(coordinates[0])
+        return self.law_of(values, log_share, NUMPY)
 
     def law_of(self, values: Values, log_share: Array, xp: Ops) -> Law:
         """Return the laws with these values of the unknowns, and this log of their `share`."""
         level = self.family.score(log_share, values, xp)
-        kind = TwoCauses if "unseen_share" in values else Law
         slope = self.family.slope(level, values, xp)
-        own = self.family, values, level, slope if self.question.rises else -slope, xp
+        if self.question.falling:
+            slope = -slope
+        kind = TwoCauses if "unseen_share" in values else Law
+        law = kind(family=self.family, values=values, level=level, slope=slope, xp=xp)
         if self.question.life is None:
-            return kind(*own)
-        log_life = math.log(self.question.life / self.anchor_life)
-        return AtLife(*own, of_exposure=kind(*own), log_life=log_life)
+            return law
+        return AtLife.of(law, log_life=math.log(self.question.life / self.anchor_life))
 
     def columns(
         self, stress: Array, marks: Array, cycles: Array = None, apart: bool = False
     ) -> dict[str, Array]:
         """Return tests as the vectors that `log_shares` takes. No cycles means the design life.
 
-        Equal tests share one of the "levels", unless they are kept `apart`.
+        "levels" has the log stress of each distinct test, "log_lives" its life, and "at" says which
+        of them each test is. Tests that are kept `apart` all count as distinct.
         """
-        at: Array
-        if self.question.life is None:
-            levels, lives = np.unique(stress), {}
-            at = levels.searchsorted(stress)
-        else:
+        life = self.question.life
+        tests = np.asarray(stress)[:, None]
+        if life is not None:
             cycles = np.zeros(len(stress)) if cycles is None else cycles
-            cycles = np.where(cycles > 0, cycles, self.question.life)
-            pairs, at = np.unique(np.c_[stress, cycles], axis=0, return_inverse=True)
-            levels, at, lives = (
-                pairs[:, 0],
-                at.ravel(),
-                {"log_lives": np.log(pairs[:, 1] / self.anchor_life)},
-            )
-        if apart:
-            levels, lives = levels[at], {name: column[at] for name, column in lives.items()}
-            at = np.arange(len(at))
-        own = self.batches.columns(marks, at, self.log_ratio)
-        return {"levels": self.log_ratio(levels), "at": at, **lives, **own}
+            tests = np.c_[stress, np.where(cycles > 0, cycles, life)]
+        at: Array = np.arange(len(tests))
+        if not apart and life is None:  # which is much quicker than by rows
+            distinct = np.unique(stress)
+            tests, at = distinct[:, None], distinct.searchsorted(stress)
+        elif not apart:
+            tests, at = np.unique(tests, axis=0, return_inverse=True)
+        columns = {"levels": self.log_ratio(tests[:, 0]), "at": at.ravel()}
+        if life is not None:
+            columns["log_lives"] = np.log(tests[:, 1] / self.anchor_life)
+        return columns | dict(self.batches.columns(marks, at.ravel(), self.log_ratio))
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         """Return each test's log share that fails. In NumPy, each law gives a column."""
@@ -233,7 +233,7 @@ class StrengthModel:
 
     def log_prior(self, coordinates: Array) -> Array:
         priors = zip((prior for _, prior in self.priors), coordinates)
-        return sum(prior.log_density(own, prior.numbers, NUMPY) for prior, own in priors)
+        return sum(prior.log_density(row, prior.numbers, NUMPY) for prior, row in priors)
 
     @property
     def drawn_names(self) -> list[str]:
@@ -265,8 +265,8 @@ class StrengthModel:
         columns = {**self.batches.passing(self.question.reject), "levels": levels}
         if isinstance(law, AtLife):
             columns["log_lives"] = np.array([law.log_life])
-        found = self.log_shares(law, columns)[0]
-        return found.reshape(np.shape(law.level)) if law.xp is NUMPY else found
+        log_share = self.log_shares(law, columns)[0]
+        return log_share.reshape(np.shape(law.level)) if law.xp is NUMPY else log_share
 
     def unknowns(self, law: Law, anchor: Array = None) -> dict[str, Array]:
         """Return the sampled values, and the family's textbook parameters."""

@@ -48,7 +48,8 @@ def results_text(groups: Sequence[Group], unit: str) -> str:
     if len({group.stress for group in groups}) > 1:
         return f"{text}, in {len(groups):,} rows"
     broken = [group.specimen_id for group in groups if group.failures and group.specimen_id]
-    return f"{text} at {amount(groups[0].stress, unit, 6)}" + f": {listed(broken)}" * bool(broken)
+    text += f" at {amount(groups[0].stress, unit, 6)}"
+    return f"{text}: {listed(broken)}" if broken else text
 
 
 def _change_text(change: Mapping[str, Any], unit: str) -> str:
@@ -58,8 +59,12 @@ def _change_text(change: Mapping[str, Any], unit: str) -> str:
     if not was:
         return f"restored: {result_text(now, unit)}"
     old, new = result_text(was, unit), result_text(now, unit)
-    noted = f"; its note was “{was.note}”" * (was.note != now.note and bool(was.note))
-    return f"corrected to: {new}" + f" (was: {old})" * (old != new) + noted
+    text = f"corrected to: {new}"
+    if old != new:
+        text += f" (was: {old})"
+    if was.note and was.note != now.note:
+        text += f"; its note was “{was.note}”"
+    return text
 
 
 def _loss_change_text(change: Mapping[str, Any]) -> str:

@@ -48,21 +48,25 @@ def _answer_header(checks: Checks, unit: str) -> list[str]:
     return [heading("Estimate", unit), heading(bound, unit)]
 
 
-def _bound(one: Variant | FamilyFit, checks: Checks) -> float:
-    return one.upper_bound if checks.safe_above else one.lower_bound
+def _bound(variant: Variant | FamilyFit, checks: Checks) -> float:
+    return variant.upper_bound if checks.safe_above else variant.lower_bound
 
 
-def _figures(one: Variant | FamilyFit, checks: Checks) -> list[str]:
+def _figures(variant: Variant | FamilyFit, checks: Checks) -> list[str]:
     """Write the estimate and the bound as the answer does."""
-    estimate, *ends = rounded((one.stress, one.lower_bound, one.upper_bound))
+    estimate, *ends = rounded((variant.stress, variant.lower_bound, variant.upper_bound))
     return [estimate, ends[checks.safe_above]]
 
 
 def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) -> Listing:
     base = _bound(variants[0], checks)
     rows = [
-        [one.change, *_figures(one, checks), f"{_bound(one, checks) / base - 1:+.0%}" * bool(row)]
-        for row, one in enumerate(variants)
+        [
+            variant.change,
+            *_figures(variant, checks),
+            f"{_bound(variant, checks) / base - 1:+.0%}" if row else "",
+        ]
+        for row, variant in enumerate(variants)
     ]
     return Listing(title, ["", *_answer_header(checks, unit), "Change in the bound"], rows)
 
@@ -106,7 +110,7 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
         for fit in checks.families
     ]
     header = ["Family", *_answer_header(checks, unit), "Support", "Which assumes"]
-    note = "Support is each family's chance of being the right one, had all started equal."
+    note = "Support is each family's chance of being the right variant, had all started equal."
     return [*listings, Listing("If strength had another shape", header, families, note)]
 
 
@@ -122,7 +126,8 @@ def sampler_line(diagnostics: Diagnostics) -> str:
         f"R-hat {diagnostics.r_hat:.3f}, "
         f"bulk ESS {diagnostics.ess:.0f}"
     )
-    text += ", and the fast engine's draws agree" * diagnostics.confirmed
+    if diagnostics.confirmed:
+        text += ", and the fast engine's draws agree"
     if diagnostics.refitted:
         return f"{text}; the carried prior was poor, so all results were fitted at once"
     return text if diagnostics.pareto_k is None else f"{text}, Pareto k {diagnostics.pareto_k:.2f}"

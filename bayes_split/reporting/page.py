@@ -38,8 +38,8 @@ def picture(plot: Callable[..., Any], subject: Any, caption: str, **options: Any
 
 def equip(environment: jinja2.Environment) -> jinja2.Environment:
     """Let templates use `answer.html`."""
-    own = jinja2.PackageLoader(__package__, ".")
-    environment.loader = jinja2.ChoiceLoader([*filter(None, [environment.loader]), own])
+    ours = jinja2.PackageLoader(__package__, ".")
+    environment.loader = jinja2.ChoiceLoader([*filter(None, [environment.loader]), ours])
     environment.filters["in_fields"], environment.globals["most_rows"] = in_fields, MOST_ROWS
     return environment
 
@@ -63,7 +63,7 @@ class Report:
     def html(self, details: Mapping[str, str] | None = None) -> bytes:
         """Return the file, with any `details` over those of its record."""
         libraries = [f"{n} {metadata.version(n)}" for n in ("pymc", "arviz", "nutpie", "numpy")]
-        own = [f"bayes-split {__version__}", f"Python {platform.python_version()}"]
+        programs = [f"bayes-split {__version__}", f"Python {platform.python_version()}"]
         facts = labelled({**self.record.details, **(details or {})}) | self.record.facts
         # Each page's foot ties it to the signed one.
         digests = [text for name, text in self.stamps.items() if name.endswith(RESULTS_HASH)]
@@ -73,6 +73,6 @@ class Report:
             facts=facts,
             written=date.today().isoformat(),
             digest=digests[0][:12],
-            stamps=self.stamps | {"Versions": ", ".join(own + libraries)},
+            stamps=self.stamps | {"Versions": ", ".join(programs + libraries)},
         )
         return page.encode(errors="replace")

@@ -18,7 +18,7 @@ from bayes_split.core.records import ORDINARY
 from bayes_split.core.specimens import continued, linked
 from bayes_split.core.wording import amount, amount_down, heading, percent
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 from bayes_split.reporting.style import (
     BLUE,
     GREY,

@@ -130,7 +130,7 @@ def entries_listing(entries: Sequence[Entry], unit: str, title: str = "Entries")
         [
             str(e["line"]),
             f"{local_time(e):%Y-%m-%d %H:%M %Z}",
-            entry_text(e, unit) + " (undone)" * e["undone"],
+            entry_text(e, unit) + (" (undone)" if e["undone"] else ""),
         ]
         for e in entries
     ]
@@ -141,10 +141,11 @@ def entries_listing(entries: Sequence[Entry], unit: str, title: str = "Entries")
 def _facts(groups: Sequence[Group], survey: Survey | None) -> dict[str, str]:
     facts = {"Results": tested(*counts(groups))}
     if survey is not None:
-        facts["Survey"] = counted(len(survey.ids), "part") + f", by {survey.name}" * bool(
-            survey.name
-        )
-        facts["Survey"] += f"; {survey.missing:,} without a reading" * bool(survey.missing)
+        facts["Survey"] = counted(len(survey.ids), "part")
+        if survey.name:
+            facts["Survey"] += f", by {survey.name}"
+        if survey.missing:
+            facts["Survey"] += f"; {survey.missing:,} without a reading"
     return facts
 
 
@@ -174,8 +175,8 @@ def campaign_record(campaign: Campaign) -> Record:
     }
     facts["Changes"] = ", ".join(f"{n} {word}" for word, n in tallies.items() if n) or "none"
     facts |= {"Lost parts": listed(state.lost)} if state.lost else {}
-    if own := [entry["line"] for entry in log if entry["type"] == "advice" and not entry["undone"]]:
-        facts["Advice"] = f"from the user's own draws, in entry {listed(own)}"
+    if lines := [e["line"] for e in log if e["type"] == "advice" and not e["undone"]]:
+        facts["Advice"] = f"from the user's own draws, in entry {listed(lines)}"
     changes = [e for e in log if e["undone"] or e["type"] == "correction"]
     title = "Corrections and undone entries"
     listings = [

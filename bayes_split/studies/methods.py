@@ -21,8 +21,8 @@ from bayes_split.core.estimate import Estimate, estimate_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.families.registry import get_family
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 from bayes_split.studies.campaigns import (
     broken,
     simulate_campaign,

@@ -11,8 +11,9 @@ from bayes_split import __version__
 from bayes_split.core.arrays import Array
 from bayes_split.core.question import Question
 from bayes_split.inference.sampling.climbing import with_gradient
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 from bayes_split.studies.study import OUTPUTS, Case, Study
 
 #: Not "method", which xarray's `sel` would silently take as its own option.
@@ -92,9 +93,9 @@ def cramer_rao(case: Case, stages: int) -> float:
         lambda point: model.law(point).log_quantile(log_shares) - model.log_ratio(stress),
         model.prior_coordinates(np.full(len(model.priors), 0.5)),
     ).x
-    ladder = Trials(stress, np.r_[np.inf, stress[:-1]], None, None)
+    ladder = Trials.planned(stress, np.r_[np.inf, stress[:-1]])
     log_share, slopes = with_gradient(
-        lambda points: ladder.log_shares(model, model.law(points)), point
+        lambda points: Likelihood(model, ladder).log_shares(model.law(points)), point
     )
     information = slopes.T * (case.specimens / stages / np.expm1(-log_share)) @ slopes
     gradient = with_gradient(lambda points: model.law(points).log_quantile(log_shares[-1]), point)[

@@ -10,8 +10,8 @@ from bayes_split.core.weights import log_mean_exp
 from bayes_split.inference import fast
 from bayes_split.inference.sampling.compat import az
 from bayes_split.model import lots
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import rows_of
+from bayes_split.model.trials import Trials
 
 OLD = az.__version__.startswith("0.")
 pytestmark = pytest.mark.filterwarnings("ignore:Estimated shape parameter")

@@ -7,7 +7,7 @@ from bayes_split import Campaign, Group, fit
 from bayes_split.analysis import checks
 from bayes_split.inference import fast
 from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warning
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 
 def estimate(groups, **options):

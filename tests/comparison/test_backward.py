@@ -6,8 +6,9 @@ from support import STAIRCASE_GROUPS, run_campaign, run_to_end, true_share
 from bayes_split import InputError
 from bayes_split.comparison import FrequentistSplitting, fit_backward
 from bayes_split.comparison.backward import CRITERIA, BackwardProblem, stagewise
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 from bayes_split.studies import Reciprocal
 
 LAWS = {
@@ -46,7 +47,7 @@ def test_every_stagewise_criterion_matches_the_proportion(criterion, failures, s
     model = StrengthModel.build("gpd", 1.0)
     stage = Trials(*(np.array([value]) for value in (0.3 + failures / 40, 1.0, 20, failures)))
     point = stagewise(model, stage, np.array([-1.0, -0.3]), criterion)
-    assert np.exp(stage.log_shares(model, model.law(point))).item() == pytest.approx(
+    assert np.exp(Likelihood(model, stage).log_shares(model.law(point))).item() == pytest.approx(
         share, abs=1e-4
     )
 

@@ -11,8 +11,8 @@ from bayes_split import Group, fit
 from bayes_split.analysis.summary import summarise
 from bayes_split.core.question import Question
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 SIGMA, UNSURE = 0.1, 0.04
 SCORES = special.ndtri(np.arange(0.5, 4000) / 4000)

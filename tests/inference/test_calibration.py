@@ -10,8 +10,8 @@ from support import STEEL, near_rate, run_campaign
 
 from bayes_split.core.question import Question
 from bayes_split.inference import fast
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 
 def ranks(campaigns, engine, family):

@@ -15,8 +15,8 @@ from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.inference import fast, pymc_engine
 from bayes_split.inference.sampling import compat, native
 from bayes_split.inference.sampling.diagnostics import sampler_warning
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 from bayes_split.studies import Reciprocal
 
 TRUTHS = {

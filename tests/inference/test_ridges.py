@@ -13,6 +13,7 @@ from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warn
 from bayes_split.inference.sampling.frame import fit_frame, place
 from bayes_split.inference.sampling.nuts import Sampler
 from bayes_split.model.carried import Carried, straightened, unstraightened
+from bayes_split.model.likelihood import Likelihood
 
 SIZES = np.random.default_rng(0).lognormal(-2.3, 0.5, 2000)
 #: The last two groups wall the posterior in from both sides.
@@ -89,7 +90,7 @@ def test_nuts_beside_walls_matches_the_prior_weighted_by_brute_force():
     law = model.law(
         model.prior_coordinates(np.random.default_rng(0).random((len(model.priors), 10**6)))
     )
-    weights = np.nan_to_num(np.exp(analysis._trials.log_likelihood(model, law)))
+    weights = np.nan_to_num(np.exp(Likelihood(model, analysis._trials).total(law)))
     assert sampler_warning(found.diagnostics) is None
     for share in (0.05, 0.5, 0.95):
         below = weights @ (model.log_point(law) <= found.quantile(found.log_point, share))

@@ -13,11 +13,12 @@ from bayes_split.model.batches.machined import Machined
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.carried import Carried
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.mixture import Mixture
 from bayes_split.model.results import as_trials
 from bayes_split.model.stage import build_stage_model
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 TRIALS = Trials.of([Group(400, 10, 6), Group(380, 20, 4), Group(350, 30, 9, 380), Group(100, 2, 0)])
 
@@ -26,7 +27,7 @@ def assert_same_density(model, trials):
     stage = build_stage_model(model, trials, None)
     log_density = stage.compile_logp(mode="FAST_COMPILE")
     points = fast.fit(model, trials).thin().coordinates[:, ::200]
-    expected = model.log_prior(points) + trials.log_likelihood(model, model.law(points))
+    expected = model.log_prior(points) + Likelihood(model, trials).total(model.law(points))
     expected += np.log(special.comb(trials.specimens, trials.failures)).sum()
     names = [variable.name for variable in stage.value_vars]
     found = [log_density(dict(zip(names, point))) for point in points.T]

@@ -13,7 +13,9 @@ from bayes_split.core.specimens import counts, linked
 from bayes_split.families.ops import NUMPY
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.results import as_counts, as_trials, without_coaxing
+from bayes_split.model.counted import as_counts
+from bayes_split.model.likelihood import Likelihood
+from bayes_split.model.results import as_trials, without_coaxing
 from bayes_split.model.sn_curve import TwoSlope
 from bayes_split.model.strength import StrengthModel
 
@@ -35,7 +37,7 @@ def law_of(model):
 
 def log_likelihood(groups, model=None):
     model = model or model_of()
-    return as_trials([groups], model)[1].log_likelihood(model, law_of(model))[0]
+    return Likelihood(model, as_trials([groups], model)[1]).total(law_of(model))[0]
 
 
 def test_a_retest_and_a_last_step_are_one_bracket():
@@ -215,11 +217,15 @@ def test_the_priors_of_the_curve_are_the_manuals():
 def test_each_rows_terms_add_up_to_the_likelihood():
     model = model_of()
     trials = as_trials([[Group.measured(350), Group(360, 1, 1)]], model)[1]
-    reached = trials.log_reached(model, law_of(model)).ravel()
+    reached = Likelihood(model, trials).log_reached(law_of(model)).ravel()
     assert reached == pytest.approx([0, LAW.logsf(350 * 0.9999)])
     assert (trials.plain, trials.mixed) == (False, True)
     plain = as_trials([[Group(360, 1, 1)]], model)[1]
-    assert (plain.plain, plain.mixed, plain.log_reached(model, law_of(model))) == (True, False, 0)
+    assert (plain.plain, plain.mixed, Likelihood(model, plain).log_reached(law_of(model))) == (
+        True,
+        False,
+        0,
+    )
 
 
 def test_lives_are_counted_at_the_life_of_the_run_outs():

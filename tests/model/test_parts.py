@@ -17,6 +17,7 @@ from bayes_split.core.question import Question
 from bayes_split.model import lots
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.results import as_trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.reporting.report import report_of
@@ -116,11 +117,11 @@ def test_the_lots_likelihood_is_the_integral_over_their_levels(groups, life, anc
     scores = np.linspace(-7, 7, 4001)
     many = model.law(model.prior_coordinates(places.repeat(len(scores), axis=1)))
     many = lots.at_level(many, law.level + lots.between(law) * scores)
-    each = (np.exp(own.log_likelihood(model, many)) for own in trials.by_lot.values())
+    each = (np.exp(Likelihood(model, own).total(many)) for own in trials.by_lot.values())
     expected = sum(
         math.log(integrate.trapezoid(own * stats.norm.pdf(scores), scores)) for own in each
     )
-    assert trials.log_likelihood(model, law)[0] == pytest.approx(expected, abs=0.05)
+    assert Likelihood(model, trials).total(law)[0] == pytest.approx(expected, abs=0.05)
 
 
 @pytest.mark.parametrize(("groups", "life"), [(BROKEN, None), (STAIRS, None), (TIMED, 1e7)])
@@ -136,7 +137,7 @@ def test_the_pymc_model_of_lots_has_the_same_density_and_point(groups, life):
     law, trials = posterior.law, replace(analysis._trials, lots=None)
     moved = lots.at_level(law, law.level + 0.7 * lots.between(law))
     ways = np.log(special.comb(trials.specimens, trials.failures)).sum()
-    assert found == pytest.approx(trials.log_likelihood(model, moved)[0] + ways, abs=1e-4)
+    assert found == pytest.approx(Likelihood(model, trials).total(moved)[0] + ways, abs=1e-4)
     if groups is BROKEN:
         named = zip(model.drawn_names, model.priors, point)
         own = {stage[name]: prior.support.value(value) for name, (_, prior), value in named}

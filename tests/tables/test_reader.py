@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS
 
 from bayes_split import Group, InputError, fit, read_trials
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 from bayes_split.tables import grid, read_strengths
 
 LAB_FILES = {

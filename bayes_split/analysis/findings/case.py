@@ -12,8 +12,8 @@ from bayes_split.core.records import Group
 from bayes_split.core.specimens import linked
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import Alarm
 from bayes_split.core.specimens import counts
 from bayes_split.families.base import SCATTER_SHARES
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 _WHY = (
     "The standard's figure takes strength as exactly {family} far into the tail. Ours allows for a "

@@ -12,11 +12,11 @@ from bayes_split.core.wording import (
     listed,
 )
 from bayes_split.inference import fast
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import (
     trials_of,
 )
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: A change in the bound counts from the first share, and is an alarm from the second.
 _NOTICEABLE, _ALARMING = 0.005, 0.05

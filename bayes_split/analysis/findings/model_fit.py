@@ -19,11 +19,9 @@ from bayes_split.core.wording import (
 from bayes_split.families.laws import Gpd
 from bayes_split.inference import fast
 from bayes_split.inference.sampling.diagnostics import sampler_warning, thin_bound
-from bayes_split.model.likelihood import Trials
-from bayes_split.model.results import (
-    as_counts,
-)
+from bayes_split.model.counted import as_counts
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: Odds for the default family at which another counts as contradicted.
 _CONTRADICTION_ODDS = 20

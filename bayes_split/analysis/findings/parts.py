@@ -21,6 +21,7 @@ from bayes_split.core.wording import (
 )
 from bayes_split.inference import fast
 from bayes_split.model import lots
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.results import (
     lot_names,
     trials_of,
@@ -71,7 +72,9 @@ def _each_lot(case: Case) -> Iterator[dict[str, Any]]:
     """Yield each lot's own answer, from draws of its level."""
     few, trials = case.posterior.thin(1000).asked(lots=False), case.trials
     model, question, names = few.model, few.model.question, lot_names(case.groups)
-    for lot, (levels, log_weights) in zip(trials.by_lot, trials.lot_terms(model, few.law)):
+    for lot, (levels, log_weights) in zip(
+        trials.by_lot, Likelihood(model, trials).lot_terms(few.law)
+    ):
         weights = special.softmax(log_weights, axis=0).T.ravel() / levels.shape[1]
         draws, nodes = np.divmod(resample(weights, 4000), len(levels))
         law = lots.at_level(few.laws(draws), levels[nodes, draws])

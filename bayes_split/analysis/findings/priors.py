@@ -13,7 +13,7 @@ from bayes_split.families.materials import Material
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import USERS
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 #: Results disagree with a material if they are five times likelier without its priors.
 LOG_ODDS = math.log(5)

@@ -17,7 +17,7 @@ from bayes_split.inference.posterior import Posterior
 from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 #: A reading that puts less of the weakest tenth in its weakest-looking tenth does not help.
 _HELPFUL = 0.2

@@ -15,11 +15,12 @@ from bayes_split.core.wording import (
 )
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.results import (
     have_lives,
     were_loaded_to_failure,
 )
+from bayes_split.model.trials import Trials
 
 _USE_LIVES = f"These results have lives. Give {S.life} to use them too, which usually helps most."
 _SCATTERS = (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)
@@ -49,8 +50,8 @@ def _more_specimens(posterior: Posterior) -> int | None:
     shares, gaps = np.array([0.12, 0.88]), np.empty((40, len(_MORE)))
     for row, draw in zip(gaps, resample(posterior.weights, len(gaps))):
         stress = model.stress(posterior.laws(draw).log_quantile(np.log(shares)))
-        tests = Trials(stress, np.full(2, ORDINARY), None, None)
-        log_shares = tests.log_shares(model, posterior.law)
+        tests = Trials.planned(stress, np.full(2, ORDINARY))
+        log_shares = Likelihood(model, tests).log_shares(posterior.law)
         failed = np.cumsum(rng.random((max(_MORE), 2)) < shares, axis=0)
         for i, count in enumerate(_MORE):
             each = np.array([count - count // 2, count // 2])

@@ -41,7 +41,7 @@ def basis(groups: Sequence[Group], question: Question) -> Estimate | None:
         return None
     sizes = [group.specimens for group in groups]
     values = np.repeat([group.stress for group in groups], sizes)
-    names = np.repeat([group.lot * question.lots for group in groups], sizes)
+    names = np.repeat([group.lot if question.lots else "" for group in groups], sizes)
     lots = np.unique(names, return_inverse=True)[1]
     if len(values) < lots.max(initial=0) + 3:
         return None
@@ -50,7 +50,7 @@ def basis(groups: Sequence[Group], question: Question) -> Estimate | None:
         spread, factor = _spread_and_factor(values, lots, share, confidence)
         return float(values.mean() - factor * spread)
 
-    own = {
+    figures = {
         "method": "anova" if lots.any() else "normal-tolerance",
         "mean": float(values.mean()),
         "sd": _spread_and_factor(values, lots, 0.1, 0.95)[0],
@@ -59,4 +59,6 @@ def basis(groups: Sequence[Group], question: Question) -> Estimate | None:
         "limit": bound(question.alpha, question.confidence),
     }
     mean = float(values.mean())
-    return estimate_of(list(groups), mean, question.alpha, "basis", family="normal", classical=own)
+    return estimate_of(
+        list(groups), mean, question.alpha, "basis", family="normal", classical=figures
+    )

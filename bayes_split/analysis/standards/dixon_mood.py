@@ -16,7 +16,7 @@ from bayes_split.core.estimate import Estimate, estimate_of
 from bayes_split.core.messages import S
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 #: Below this variance ratio the formula for sigma fails, and 0.53 steps stands in for it.
 _LEAST_RATIO = 0.3
@@ -32,7 +32,7 @@ def tolerance_factor(share: float, confidence: float, freedom: int) -> float:
 def _levels(stress: Array) -> tuple[Array, bool]:
     """Return the stresses or their logarithms, whichever have the more even steps."""
     gaps = [-np.diff(levels) for levels in (stress, np.log(stress))]
-    plain, geometric = (np.abs(own / own.mean() - 1).max() for own in gaps)
+    plain, geometric = (np.abs(steps / steps.mean() - 1).max() for steps in gaps)
     if min(plain, geometric) > 0.05:
         raise InputError(
             f"Dixon-Mood needs equal steps or equal ratios, but the steps run from "
@@ -118,7 +118,7 @@ def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "
         "doubts": doubts,
     }
     classical |= {"stress": stress, "k": k, "limit": None if k is None else beyond(k)}
-    own = {"median": beyond(0), "sigma_log": sigma} if geometric else {"mu": mu, "sigma": sigma}
+    law = {"median": beyond(0), "sigma_log": sigma} if geometric else {"mu": mu, "sigma": sigma}
     return estimate_of(
         groups,
         stress,
@@ -126,7 +126,7 @@ def analyse_staircase(groups: Iterable[Group], question: Question, unit: str = "
         **vars(question),
         family="lognormal" if geometric else "normal",
         unit=unit,
-        parameters={**own, "step": step, "ratio": ratio},
+        parameters={**law, "step": step, "ratio": ratio},
         warnings=tuple(filter(None, warnings)),
         classical=classical,
     )

@@ -5,7 +5,7 @@ import numpy as np
 from bayes_split.core.arrays import Array
 from bayes_split.core.messages import Alarm
 from bayes_split.core.wording import amount
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 
 def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:

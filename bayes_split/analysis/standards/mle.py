@@ -29,8 +29,9 @@ from bayes_split.inference.sampling.climbing import maximise
 from bayes_split.inference.sampling.importance import prior_points
 from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
 from bayes_split.model.batches.cuts import ExactCuts
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: The profile is followed this far in log stress before a bound counts as absent.
 _FARTHEST = 20.0
@@ -68,10 +69,11 @@ def _bound(model: StrengthModel, trials: Trials, best: Array, peak: float, z: fl
 
     def shortfall(log_ratio: float) -> float:
         moved = replace(model, anchor=float(model.stress(log_ratio)))
+        likelihood = Likelihood(moved, trials)
 
         def log_likelihood(rest: Array) -> Array:
             share = np.full((1, rest.shape[1]), special.logit(model.question.alpha))
-            return trials.log_likelihood(moved, moved.law(np.vstack([share, rest])))
+            return likelihood.total(moved.law(np.vstack([share, rest])))
 
         return math.sqrt(max(2 * (peak - maximise(log_likelihood, starts)[1]), 0)) - abs(z)
 
@@ -130,13 +132,14 @@ def maximum_likelihood(
     model = StrengthModel.build(unbent, anchor, question, share=TABLE_ANCHOR_PRIOR)
     if isinstance(model.family, Normal):
         model = replace(model, family=_FreeNormal())
+    likelihood = Likelihood(model, trials)
     best, peak = maximise(
-        lambda points: trials.log_likelihood(model, model.law(points)),
+        lambda points: likelihood.total(model.law(points)),
         prior_points(model.priors)[:, :512],
     )
     values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
     stress = values.pop("allowable_stress")
-    shares = np.exp(trials.log_shares(model, model.law(best[:, None]))[:, 0])
+    shares = np.exp(likelihood.log_shares(model.law(best[:, None]))[:, 0])
     doubts = (
         misfit(trials, shares, len(best), family),
         reversed_outcomes(Results(groups, question)),

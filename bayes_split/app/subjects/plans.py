@@ -14,22 +14,22 @@ _NAMES = {
 }
 
 
-def _needs(design: str, one: Outlook | None) -> str:
-    if one:
-        return f"about {one.specimens} specimens"
-    return f"over {MOST_SPECIMENS} specimens" + ", or all that the survey has" * (
-        design == "screened"
-    )
+def _needs(design: str, outlook: Outlook | None) -> str:
+    if outlook:
+        return f"about {outlook.specimens} specimens"
+    if design == "screened":
+        return f"over {MOST_SPECIMENS} specimens, or all that the survey has"
+    return f"over {MOST_SPECIMENS} specimens"
 
 
 def plan_text(found: Plan, asked: Values) -> list[Listing | str]:
     """Return a table and any sentences. `asked` holds the arguments of `plan`."""
     rows = [
         [
-            *(_NAMES[one.design], str(one.specimens)),
-            *(percent(one.precision, 2), percent(one.rmse, 2), f"{one.safe:.0%}"),
+            *(_NAMES[outlook.design], str(outlook.specimens)),
+            *(percent(outlook.precision, 2), percent(outlook.rmse, 2), f"{outlook.safe:.0%}"),
         ]
-        for one in found.outlooks
+        for outlook in found.outlooks
     ]
     title = (
         f"On {asked['law']} strengths with a scatter of {percent(asked['scatter'])}, "
@@ -37,9 +37,11 @@ def plan_text(found: Plan, asked: Values) -> list[Listing | str]:
     )
     header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
     note = "Precision is how far the 95% lower bound lies below the estimate, on average."
-    note += f" The priors are those for {asked.get('material')}." * ("material" in asked)
+    if "material" in asked:
+        note += f" The priors are those for {asked['material']}."
     lines = (
-        f"For a precision of {percent(asked['precision'])}, {design} needs {_needs(design, one)}."
-        for design, one in found.smallest.items()
+        f"For a precision of {percent(asked['precision'])}, {design} needs "
+        f"{_needs(design, outlook)}."
+        for design, outlook in found.smallest.items()
     )
     return [Listing(title, header, rows, note), *lines]

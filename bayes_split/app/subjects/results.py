@@ -65,7 +65,7 @@ class Bayesian(Subject):
         running = isinstance(self._source, Campaign) and not self._source.done
         checks = check_listings(self.analysis, self._question.confidence) if self._checked else []
         sampler = sampler_line(self.analysis.diagnostics)
-        return ["The campaign is still running. " * running + sampler, *checks]
+        return [f"The campaign is still running. {sampler}" if running else sampler, *checks]
 
     def figure(self) -> Any:
         from bayes_split.reporting.parts import lot_plot
@@ -114,8 +114,9 @@ class Classical(Subject):
 
     @property
     def details(self) -> list[str | Listing]:
-        own = ", ".join(f"{k} {amount(v, digits=5)}" for k, v in self.estimate.parameters.items())
-        return [f"{self.estimate.family}: {own}"]
+        parameters = self.estimate.parameters.items()
+        values = ", ".join(f"{name} {amount(value, digits=5)}" for name, value in parameters)
+        return [f"{self.estimate.family}: {values}"]
 
 
 def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
@@ -145,12 +146,12 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
         del values["family"]
     if method == "bayes" and is_journal(file) and values.keys() <= _ASKING:
         return Bayesian(Campaign.open(file, **only(values, ("engine", "seed"))), values)
-    own = [
+    changed = [
         name
         for name in (*MODEL, *LAB, "survey")
         if values.get(name) not in (None, MODEL.get(name), False, {})
     ]
-    if unusable := [name for name in own if name not in CLASSICAL.get(method, own)]:
+    if unusable := [name for name in changed if name not in CLASSICAL.get(method, changed)]:
         raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
     table, summaries = _table(file, values)
     found = (

@@ -36,7 +36,8 @@ def _fields(result: Result | Loss) -> dict[str, str]:
     numbers = {name: getattr(result.group, name) for name in _NEEDED | _OPTIONAL}
     texts = {name: "" if value is None else f"{value:.12g}" for name, value in numbers.items()}
     # A trailing zero keeps a life such as 2.125 million from being read as 2,125.
-    texts["cycles"] += "0" * ("." in texts["cycles"] and "e" not in texts["cycles"])
+    if "." in texts["cycles"] and "e" not in texts["cycles"]:
+        texts["cycles"] += "0"
     return texts | {
         "new_id": result.group.specimen_id,
         "note": result.group.note,

@@ -17,7 +17,9 @@ def progress_text(campaign: Campaign) -> str:
     state = campaign._state()
     tested = sum(result.specimens_used for result in state.results)
     text = f"{tested} of {campaign.settings.budget(state.total_stages)} tested"
-    return text + ", finished" * (state.stopped or state.progress.stage > state.total_stages)
+    if state.stopped or state.progress.stage > state.total_stages:
+        text += ", finished"
+    return text
 
 
 def _progress(path: Path) -> str:

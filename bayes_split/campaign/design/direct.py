@@ -32,7 +32,7 @@ def ordinary_stress(
     if life := settings.life:
         # Higher stresses, where half would fail well before the design life, show the slope.
         sooner = (posterior.asked(life=life / n).law.log_quantile(log_uniforms) for n in _SOONER)
-        points = np.r_[points, [posterior.quantile(own, 0.5) for own in sooner]]
+        points = np.r_[points, [posterior.quantile(draws, 0.5) for draws in sooner]]
         tested = [group.stress for group in groups]
         low = min(tested) / _REACH
         high = min(tested) if search_way(settings, groups) else max(tested) * _REACH

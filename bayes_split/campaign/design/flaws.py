@@ -21,7 +21,7 @@ from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import LogNormal
 from bayes_split.inference.sampling.diagnostics import sampler_warning
 from bayes_split.inference.sampling.regression import Regression
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 _PRIORS = {
     "sound_strength": LogNormal(1.2, 0.7),

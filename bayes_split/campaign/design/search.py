@@ -12,7 +12,7 @@ from bayes_split.core.wording import amount, counted, percent
 from bayes_split.families.base import SPREAD_LOG_SHARES
 from bayes_split.families.registry import get_family
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 #: The search's first step in log stress, and its growth with each specimen that ends alike.
 #: Seven steps cover a factor of six.

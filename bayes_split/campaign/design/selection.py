@@ -24,8 +24,8 @@ from bayes_split.core.arrays import Array
 from bayes_split.core.records import Step
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.batches.base import Offer
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.results import have_lives
+from bayes_split.model.trials import Trials
 
 #: The shares of a group that may be predicted to fail.
 _SHARES = np.array([0.015, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.62, 0.75])
@@ -48,8 +48,8 @@ def _stresses(posterior: Posterior, highest_share: float) -> Array:
         special.ndtri(highest_share),
         _GRID,
     )
-    own = posterior.law.log_quantile(special.log_ndtr(scores)[:, None])
-    return posterior.model.stress(np.median(own, axis=1))
+    log_stresses = posterior.law.log_quantile(special.log_ndtr(scores)[:, None])
+    return posterior.model.stress(np.median(log_stresses, axis=1))
 
 
 def _few_marks(offer: Offer) -> Array:
@@ -88,7 +88,9 @@ def selection_step(
     offer, wanted = offers[0], settings.first_stress
     if settings.measured:
         grid = _stresses(posterior, _HIGHEST_SHARE)[1::2]
-        offer = max(offers, key=lambda one: measuring_gain(posterior, grid, _few_marks(one), size))
+        offer = max(
+            offers, key=lambda offer: measuring_gain(posterior, grid, _few_marks(offer), size)
+        )
         expected = posterior.predictive_stress(0.5, _few_marks(offer))
         return Step(progress.stage, expected, None, len(offer.marks), parts=offer.parts)
     if law is not None and (

@@ -14,7 +14,7 @@ from bayes_split.campaign.design.search import search_range
 from bayes_split.campaign.settings import Settings
 from bayes_split.core.records import Group, Step
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.trials import Trials
 
 LEAST_SHARE, MOST_SHARE = 0.1, 0.5
 
@@ -63,8 +63,8 @@ def _cut_above(stress: float, settings: Settings, posterior: Posterior) -> float
     share = 4 * float(posterior.quantile(posterior.shares(stress), 0.5))
     if share >= MOST_SHARE:
         return None
-    own = posterior.law.log_quantile(np.log(max(share, 1e-300)))
-    cut = float(posterior.model.stress(posterior.quantile(own, 0.5)))
+    log_cuts = posterior.law.log_quantile(np.log(max(share, 1e-300)))
+    cut = float(posterior.model.stress(posterior.quantile(log_cuts, 0.5)))
     return max(settings.on_grid(cut), stress + (settings.resolution or 1e-6 * stress))
 
 

@@ -48,7 +48,7 @@ def smooth_weights(log_weights: Array) -> tuple[Array, float]:
 def convergence(draws: Array) -> tuple[float, float]:
     """Return the least bulk ESS and the greatest R-hat over draws of (variable, chain, draw)."""
     ess, r_hat = (az.ess, az.rhat) if _OLD else (array_stats.ess, array_stats.rhat)
-    return float(np.min([ess(one) for one in draws])), float(np.max([r_hat(one) for one in draws]))
+    return float(np.min(list(map(ess, draws)))), float(np.max(list(map(r_hat, draws))))
 
 
 def inference_data(

@@ -22,8 +22,8 @@ def place(frame: Array, white: Array, size: int, xp: Ops = NUMPY) -> tuple[Array
     In NumPy, `white` may have a row for each of many points.
     """
     log_scale = xp.times(bends(white)[0], frame[1 : 1 + size])
-    own = white * xp.exp(log_scale)
-    position = frame[0] + xp.times(xp.join([own, *bends(own)]), frame[1 + size :])
+    scaled = white * xp.exp(log_scale)
+    position = frame[0] + xp.times(xp.join([scaled, *bends(scaled)]), frame[1 + size :])
     return position, log_scale.sum(axis=-1)
 
 
@@ -39,9 +39,9 @@ def fit_frame(points: Array) -> tuple[Array, Array]:
         frame[0, i] = points[i].mean()
         # A line first, so that the ridge penalty holds back only what bends.
         for used in (slice(1, 2), slice(1, BLOCKS)):
-            own = features[used, before].reshape(-1, len(rest))
-            shift, slopes = regress(own, rest)
-            rest, frame[0, i] = rest - shift - slopes @ own, frame[0, i] + shift
+            regressors = features[used, before].reshape(-1, len(rest))
+            shift, slopes = regress(regressors, rest)
+            rest, frame[0, i] = rest - shift - slopes @ regressors, frame[0, i] + shift
             blocks[used, before, i] += slopes.reshape(used.stop - used.start, count)
         blocks[1, i, i] = rest.std()
         white[i] = residual = rest / rest.std()

@@ -41,5 +41,5 @@ def prepare() -> None:
     local = os.environ.get("LOCALAPPDATA") if sys.platform == "win32" else None
     compiled = Path(local, "PyTensor") if local else home / ".pytensor"
     if "compiledir" not in flags and not _writable(compiled):
-        own = f"base_compiledir={(_private_folder() / 'pytensor').as_posix()}"
-        os.environ["PYTENSOR_FLAGS"] = f"{flags},{own}".lstrip(",")
+        flag = f"base_compiledir={(_private_folder() / 'pytensor').as_posix()}"
+        os.environ["PYTENSOR_FLAGS"] = f"{flags},{flag}".lstrip(",")

@@ -128,8 +128,10 @@ class UncertainCuts(ExactCuts):
 
     @property
     def priors(self) -> Mapping[str, Prior]:
-        own = {f"cut_shift_{slot + 1}": Normal(0.0, _OWN * self.error) for slot in range(_SLOTS)}
-        return {"cut_shift": Normal(0.0, self.error), **own}
+        of_each_batch = {
+            f"cut_shift_{slot + 1}": Normal(0.0, _OWN * self.error) for slot in range(_SLOTS)
+        }
+        return {"cut_shift": Normal(0.0, self.error), **of_each_batch}
 
     def measure_the_tail(self, groups: Sequence[Group]) -> bool:
         return self.error < _BLURRING_ERROR and super().measure_the_tail(groups)
@@ -160,10 +162,10 @@ class UncertainCuts(ExactCuts):
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         xp, stress, marked = law.xp, columns["levels"][columns["at"]], columns["marked"]
-        own = sum(
+        batch_shift = sum(
             columns[f"in_slot_{n}"] * law.values[f"cut_shift_{n}"] for n in range(1, _SLOTS + 1)
         )
-        cut = columns["cuts"] + law.values["cut_shift"] + own
+        cut = columns["cuts"] + law.values["cut_shift"] + batch_shift
         # A smooth minimum of the stress and the cut. The last term keeps a survivor possible.
         over = columns["edge"] * xp.softplus((stress - cut) / columns["edge"])
         log_share = law.log_cdf(stress - marked * over) - marked * (law.log_cdf(cut) + 1e-9)
@@ -172,19 +174,19 @@ class UncertainCuts(ExactCuts):
     def assumes(self, marked: bool) -> str | None:
         if not marked:
             return None
+        or_more = f" or {_TRIED_ERROR:.0%}" if 2 * self.error < _TRIED_ERROR else ""
         return (
             "This assumes that each batch was like ordinary parts weaker than some cut, and that "
-            f"those cuts were off by about {percent(self.error)}, not twice that"
-            f"{f' or {_TRIED_ERROR:.0%}' * (2 * self.error < _TRIED_ERROR)}."
+            f"those cuts were off by about {percent(self.error)}, not twice that{or_more}."
         )
 
     def cautious_forms(self, safe_side: int) -> list[tuple[Batches, Mapping[str, Prior]]]:
         wider = replace(self, error=2 * self.error)
+        forms: list[tuple[Batches, Mapping[str, Prior]]] = [(wider, wider.priors)]
         # To admit a small error must not earn more trust than to claim none.
-        return [
-            (wider, wider.priors),
-            *super().cautious_forms(safe_side) * (self.error < _TRIED_ERROR),
-        ]
+        if self.error < _TRIED_ERROR:
+            forms += super().cautious_forms(safe_side)
+        return forms
 
     def variants(self) -> Mapping[str, Batches]:
         return {}

@@ -97,8 +97,8 @@ class Machined(Batches):
         flaw = copula.shares(law, law.log_cdf(levels - law.values["flaw_shift"]), at, columns)
         # Both flaws lie in one material, so the worse decides: a smooth maximum of the hazards.
         # Adding them would count a flaw that does no harm twice, and lighten the fitted tail.
-        own, made = xp.log(-xp.log1mexp(natural))[at], xp.log(-xp.log1p(-flaw))
-        hazard = xp.exp(own + marked * xp.softplus(4 * (made - own)) / 4)
+        of_part, of_flaw = xp.log(-xp.log1mexp(natural))[at], xp.log(-xp.log1p(-flaw))
+        hazard = xp.exp(of_part + marked * xp.softplus(4 * (of_flaw - of_part)) / 4)
         return xp.log1mexp(-hazard)
 
     def assumes(self, marked: bool) -> str:

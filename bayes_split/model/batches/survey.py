@@ -72,7 +72,7 @@ class Survey:
 
     def matches(self, digest: str) -> bool:
         """Whether a digest, or its start, is that of these readings taken either way up."""
-        return any(own.digest.startswith(digest) for own in (self, self.flipped()))
+        return any(survey.digest.startswith(digest) for survey in (self, self.flipped()))
 
     @property
     def missing(self) -> int:

@@ -12,8 +12,9 @@ from bayes_split.core.question import Question
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.cuts import ExactCuts, UnsurveyedFlaws
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 #: Lognormal strengths, with a quarter failing at 380.
 SIGMA = 0.44 / (special.ndtri(0.25) - special.ndtri(1e-3))
@@ -37,8 +38,8 @@ def law_of(model, **values):
 
 
 def shares(model, stress, marks, **values):
-    trials = Trials(np.array(stress, float), np.array(marks, float), None, None)
-    return np.exp(trials.log_shares(model, law_of(model, **values))).ravel()
+    trials = Trials.planned(np.array(stress, float), np.array(marks, float))
+    return np.exp(Likelihood(model, trials).log_shares(law_of(model, **values))).ravel()
 
 
 def points(model, name):
@@ -76,7 +77,7 @@ def test_the_likelihood_is_the_binomial_of_the_conditional_share():
     share = np.array([LAW.cdf(g.stress) / LAW.cdf(g.weakened_to or np.inf) for g in groups])
     k = np.array([group.failures for group in groups])
     expected = np.sum(stats.binom.logpmf(k, 9, share) - np.log(special.comb(9, k)))
-    assert Trials.of(groups).log_likelihood(model, law_of(model)) == pytest.approx([expected])
+    assert Likelihood(model, Trials.of(groups)).total(law_of(model)) == pytest.approx([expected])
 
 
 @pytest.mark.parametrize(("alpha", "factor"), [(1e-3, 1.02), (0.999, 0.98)])

@@ -12,8 +12,8 @@ from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.cuts import ExactCuts
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.description import describe
-from bayes_split.model.likelihood import Trials
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 
 SCREENED = choose_batches(Survey(range(1000), np.arange(1000.0), "low"))
 MACHINED = choose_batches(Survey(range(2000), np.arange(2000.0, 0, -1), "high"), True)

@@ -12,8 +12,9 @@ from scipy import special, stats
 from bayes_split import Campaign, Group, InputError, fit
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.likelihood import Trials
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
 from bayes_split.reporting.report import write_report
 from bayes_split.studies.presets import LABS
 
@@ -39,8 +40,8 @@ def shares_of(readings, stress, **values):
     model = StrengthModel.build("lognormal", 380, batches=Screened(survey=survey))
     law = model.law(model.prior_coordinates(np.full((7, 1), 0.5)))
     law = replace(law, values={**law.values, **{k: np.array([v]) for k, v in values.items()}})
-    trials = Trials(np.full(len(readings), stress), np.asarray(readings, float), None, None)
-    return np.exp(trials.log_shares(model, law)).ravel(), lambda s: math.exp(
+    trials = Trials.planned(np.full(len(readings), stress), np.asarray(readings, float))
+    return np.exp(Likelihood(model, trials).log_shares(law)).ravel(), lambda s: math.exp(
         law.log_cdf(math.log(s / 380))[0]
     )
 
