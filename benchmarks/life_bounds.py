@@ -1,4 +1,4 @@
-"""Are the S-N bounds safe, and how often is a true line flagged?
+"""Are the bounds of `life` safe, and how often does it say that its curve does not fit?
 
 Lives are simulated from each truth's own formula, at five stresses, and stopped as a lab would.
 
@@ -8,11 +8,17 @@ Usage: life_bounds.py [DATA SETS] [FIRST SEED] [TRUTH ...]
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+from real_series import on_every_core
 
-from bayes_split.life import Lives, fit_curves, fit_life
+from bayes_split import fit
+from bayes_split.analysis.findings import examined
+from bayes_split.analysis.findings.lives import curve_misfits
+from bayes_split.life import Lives
+from bayes_split.life.table import LifeTable
 
 ALPHA = 1e-3
 
@@ -81,25 +87,24 @@ MATERIALS = {
 }
 
 
+def bounds_of(name: str, size: int, seed: int) -> tuple[float, float, bool]:
+    """Return the safe life at the lowest stress, the bound on strength, and whether it misfits."""
+    material = MATERIALS[name]
+    lives = material.lives(size, seed)
+    analysis = fit(lives.groups, life=material.design, engine="fast", seed=seed)
+    case = analysis._case()
+    misfits = examined(case, [curve_misfits]).warnings
+    safe_life = LifeTable.of_model(case.posterior, lives, None).safe_life[-1]
+    return safe_life, case.posterior.bound(), bool(misfits)
+
+
 def bounds(name: str, size: int, seeds: range) -> None:
-    material, found = MATERIALS[name], []
-    for seed in seeds:
-        fit = fit_curves(material.lives(size, seed), engine="fast", seed=seed)
-        life = fit.life(min(material.levels), ALPHA)[1, 0]
-        found.append((life, fit.strength(material.design, ALPHA)[1, 0]))
-    ratios = np.array(found) / material.truths()
+    results = np.array(on_every_core(partial(bounds_of, name, size), list(seeds)))
     cells = [
-        f"{what} safe {np.mean(own <= 1):.2f}, median {np.median(own) - 1:+.1%}"
-        for what, own in zip(("life", "strength"), ratios.T)
+        f"{what} safe {np.mean(ratios <= 1):.2f}, median {np.median(ratios) - 1:+.1%}"
+        for what, ratios in zip(("life", "strength"), (results[:, :2] / MATERIALS[name].truths()).T)
     ]
-    print(f"{name}, {size} lives:", "; ".join(cells), flush=True)
-
-
-def false_alarms(size: int, seeds: range) -> None:
-    fits = (fit_life(MATERIALS["basquin"].lives(size, seed), engine="fast") for seed in seeds)
-    print(
-        f"basquin on itself, {size} lives: flagged {np.mean([bool(f.warnings) for f in fits]):.2f}"
-    )
+    print(f"{name}, {size} lives:", *cells, f"flagged {results[:, 2].mean():.2f}", flush=True)
 
 
 if __name__ == "__main__":
@@ -108,5 +113,3 @@ if __name__ == "__main__":
     for truth in sys.argv[3:] or MATERIALS:
         for lives in (30, 120):
             bounds(truth, lives, chosen)
-    for lives in (12, 30, 120):
-        false_alarms(lives, chosen)

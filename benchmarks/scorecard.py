@@ -51,9 +51,9 @@ def by_fit(rows: pandas.DataFrame, lives: np.ndarray, material: str | None) -> B
     return np.array([few.asked(life=one).bound() for one in lives]), warned
 
 
-def by_life(rows: pandas.DataFrame, lives: np.ndarray, material: str | None) -> Bounds:
-    own = life.Lives(rows.stress, rows.cycles, rows.failed)
-    return life.fit_curves(own, engine="fast", material=material).strength(lives, ALPHA)[1], False
+def by_rivals(rows: pandas.DataFrame, lives: np.ndarray, material: str | None) -> Bounds:
+    tested = life.Lives(rows.stress, rows.cycles, rows.failed)
+    return life.fit_curves(tested, engine="fast").strength(lives, ALPHA)[1], False
 
 
 METHODS: dict[str, Callable[..., Bounds]] = {
@@ -61,11 +61,10 @@ METHODS: dict[str, Callable[..., Bounds]] = {
     "line-flared": lambda rows, lives, material: (line(rows, lives, flared=True), False),
     "fit": lambda rows, lives, material: by_fit(rows, lives, None),
     "fit-material": by_fit,
-    "life": lambda rows, lives, material: by_life(rows, lives, None),
-    "life-material": by_life,
+    "rivals": by_rivals,
 }
-#: `life` fits five curves, so it is scored on every sixth series.
-EVERY = {"life": 6}
+#: The rivals are five curves, so they are scored on every sixth series.
+EVERY = {"rivals": 6}
 
 
 def split(rows: pandas.DataFrame) -> tuple[pandas.DataFrame, pandas.DataFrame] | None:

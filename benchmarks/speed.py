@@ -188,6 +188,13 @@ def page(folder: Path) -> None:
     page_speed.next_forms(folder)
 
 
+def cost(folder: Path) -> None:
+    import cost
+
+    cost.growth()
+    cost.terminal(folder)
+
+
 def limits(folder: Path) -> None:
     head, row = "<worksheet><sheetData>", "<row><c><v>1</v></c></row>"
     links = '<R><Relationship Id="a" Type="/{}" Target="{}"/></R>'
@@ -235,6 +242,7 @@ if __name__ == "__main__" and sys.argv[1:2] and sys.argv[1].startswith("["):
     print(json.dumps([result, int(peak) / 1024]))
 elif __name__ == "__main__":
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores")
-    for part in sys.argv[1:] or ("updates", "surveys", "page", "commands", "limits", "studies"):
+    every_part = "updates", "surveys", "page", "commands", "cost", "limits", "studies"
+    for part in sys.argv[1:] or every_part:
         with tempfile.TemporaryDirectory() as temporary:
             globals()[part](Path(temporary))

@@ -17,7 +17,7 @@ from support import STAIRCASE_CSV
 from werkzeug.datastructures import FileStorage
 
 from bayes_split import Campaign, InputError
-from bayes_split import cli as commands
+from bayes_split.app import cli as commands
 from bayes_split.app.cli import output
 from bayes_split.app.web.bench import Bench
 from bayes_split.app.web.server import create_app

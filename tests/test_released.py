@@ -1,6 +1,6 @@
 """Every name, argument, flag and JSON key of the last release is still there.
 
-`released.json` is what `surface` gives at commit aa0e872.
+`released.json` is what `surface` gives at commits aa0e872 and 0b8b36b together.
 """
 
 import contextlib

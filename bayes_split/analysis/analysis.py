@@ -11,7 +11,7 @@ import numpy as np
 from bayes_split.analysis import checks
 from bayes_split.analysis.checks import Checks
 from bayes_split.analysis.evidence import Evidence
-from bayes_split.analysis.findings import examined
+from bayes_split.analysis.findings import QUICK_FINDINGS, examined
 from bayes_split.analysis.findings.case import Case
 from bayes_split.analysis.inspection import Gain, gains_by_rejection
 from bayes_split.analysis.standards.choice import Standard, any_standard
@@ -90,6 +90,13 @@ class Analysis:
         if (level, confidence) not in self._estimates:
             self._estimates[level, confidence] = examined(self._case(level, confidence))
         return self._estimates[level, confidence]
+
+    def _quick_estimate(self, level: float, confidence: float) -> Estimate | None:
+        """Return the fast engine's bare answer, if PyMC's has to be waited for."""
+        if not self._history.needs_pymc(self._stages):
+            return None
+        quick = Analysis(History(self._model, "fast", self._seed), self._evidence)
+        return examined(quick._case(level, confidence), QUICK_FINDINGS)
 
     def _case(self, level: float = 0.9, confidence: float = 0.95) -> Case:
         return Case(

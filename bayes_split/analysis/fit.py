@@ -33,6 +33,7 @@ from bayes_split.tables.trials import read_results
 from bayes_split.tables.vocabulary import same_unit
 
 T = TypeVar("T")
+MOST_DISTINCT_RESULTS = 5000
 
 
 def fit(
@@ -139,6 +140,16 @@ def _checked_groups(table: TrialTable, batches: Batches) -> list[Group]:
     return groups
 
 
+def _check_size(analysis: Analysis) -> None:
+    """Refuse what would take hours. Results that are alike cost no more than one."""
+    if len(analysis._trials) > MOST_DISTINCT_RESULTS:
+        raise InputError(
+            f"These are {len(analysis._trials):,} different results, and the limit is "
+            f"{MOST_DISTINCT_RESULTS:,}. Round the values to fewer digits, or fit part of them "
+            f"with {S.where}."
+        )
+
+
 def _check_question(question: Question, groups: list[Group], batches: Batches) -> None:
     if question.life and not any(group.cycles for group in groups):
         raise InputError(f"No result has its cycles, so leave out {S.life}.")
@@ -232,4 +243,6 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
     }
     running = Running.of(values)
     history = History(model, running.engine, running.seed)
-    return Analysis(history, replace(evidence, recipe=recipe_of(values | facts, batches)))
+    analysis = Analysis(history, replace(evidence, recipe=recipe_of(values | facts, batches)))
+    _check_size(analysis)
+    return analysis

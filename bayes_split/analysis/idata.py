@@ -11,7 +11,7 @@ from bayes_split import __version__
 from bayes_split.analysis.left_out import draw_level, left_out
 from bayes_split.core.arrays import Array
 from bayes_split.core.weights import resample
-from bayes_split.families.base import Law, log_complement
+from bayes_split.families.base import Law
 from bayes_split.families.ops import NUMPY
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling import compat
@@ -170,14 +170,8 @@ def group_idata(inference: Inference, trials: Trials, rng: np.random.Generator) 
 
     def terms(law: Law, places: Array) -> Array:
         chosen = replace(trials[places], lots=None)
-        log_shares, runouts = Likelihood(model, chosen).log_shares(law), chosen.runouts[:, None]
         ways = -np.log1p(chosen.specimens) - special.betaln(chosen.failures + 1, chosen.runouts + 1)
-        found = chosen.failures[:, None] * log_shares + runouts * log_complement(log_shares)
-        return (
-            ways[:, None]
-            + found
-            + chosen.specimens[:, None] * Likelihood(model, chosen).log_reached(law)
-        )
+        return ways[:, None] + Likelihood(model, chosen).of_each_group(law)
 
     def predicted(law: Law, levels: Array) -> Arrays:
         if levels is not None:

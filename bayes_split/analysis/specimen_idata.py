@@ -135,11 +135,9 @@ class _Specimens:
                     failures = failed if as_recorded else bool(row.failures)
                     rows.append(row._replace(specimens=1, failures=int(failures), lot=0))
                     owners.append(owner)
-        trials = Trials.from_rows(rows)
-        log_shares = Likelihood(self.model, trials).log_shares(law)
-        each: Array = np.where(trials.failures[:, None], log_shares, log_complement(log_shares))
-        total = np.zeros((len(chosen), each.shape[1]))
-        np.add.at(total, owners, each + Likelihood(self.model, trials).log_reached(law))
+        each_test = Likelihood(self.model, Trials.from_rows(rows)).of_each_group(law)
+        total = np.zeros((len(chosen), each_test.shape[1]))
+        np.add.at(total, owners, each_test)
         return total
 
     def log_density(self, law: Law) -> Array:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 WIDEST = 2
 
 
-def _bound_text(estimate: Estimate, bound: float) -> str:
+def bound_text(estimate: Estimate, bound: float) -> str:
     """Write a bound to the digits of its interval."""
     stress = estimate.stress
     low, high = estimate.interval or (stress, stress)
@@ -67,7 +67,7 @@ def _verdict(estimate: Estimate) -> str:
         return f"The median {strength(estimate.quantity)}{life} is {median}{how_sure}"
     if estimate.design_value is None:
         return _why_no_design_value(estimate)
-    bound = _bound_text(estimate, estimate.design_value)
+    bound = bound_text(estimate, estimate.design_value)
     sure, share = f"{percent(estimate.confidence, 6)} sure", percent(estimate.alpha, 6)
     if question.safe_side > 0:
         bound += " or more"
@@ -83,7 +83,7 @@ def _each_lot(estimate: Estimate) -> Listing:
     for lot in estimate.by_lot:
         its_estimate = estimate._of_lot(lot)
         median = rounded(lot["median"], estimate.unit)[0]
-        point, bound = _point_row(its_estimate)[1], _bound_text(its_estimate, lot["bound"])
+        point, bound = _point_row(its_estimate)[1], bound_text(its_estimate, lot["bound"])
         rows.append([lot["lot"], str(lot["specimens"]), median, point, bound])
     figures = f"{percent(estimate.alpha, 6)} point", f"{percent(estimate.confidence, 6)} bound"
     title = "Each lot's own answer, sharpened by the others"
@@ -118,9 +118,9 @@ def _table(estimate: Estimate) -> Listing:
         rows.insert(0, _point_row(estimate))
     else:
         label = f"{percent(estimate.confidence, 6)} bound, too wide to use"
-        rows += [_point_row(estimate), [label, _bound_text(estimate, estimate._bound), ""]]
+        rows += [_point_row(estimate), [label, bound_text(estimate, estimate._bound), ""]]
     if estimate.cautious_bound is not None:
-        rows.append(["Cautious bound", _bound_text(estimate, estimate.cautious_bound), ""])
+        rows.append(["Cautious bound", bound_text(estimate, estimate.cautious_bound), ""])
     interval = f"{percent(estimate.level, 6)} interval" if estimate.interval else ""
     return Listing("", ["", "Estimate", interval], rows)
 
@@ -128,11 +128,9 @@ def _table(estimate: Estimate) -> Listing:
 def _bounds(estimate: Estimate) -> list[tuple[str, str]]:
     bounds, design_value = [], estimate.design_value
     if estimate.alpha != 0.5:
-        bounds.append(
-            ("Design to", _bound_text(estimate, design_value) if design_value else "none")
-        )
+        bounds.append(("Design to", bound_text(estimate, design_value) if design_value else "none"))
     if estimate.cautious_bound is not None:
-        bounds.append(("Cautious bound", _bound_text(estimate, estimate.cautious_bound)))
+        bounds.append(("Cautious bound", bound_text(estimate, estimate.cautious_bound)))
     return bounds
 
 
@@ -141,7 +139,7 @@ def _assumptions(estimate: Estimate) -> list[str]:
     if cautious is not None and estimate.design_value is not None:
         otherwise = "there is no design value"
         if estimate._usable(cautious):
-            otherwise = f"design to {_bound_text(estimate, cautious)}"
+            otherwise = f"design to {bound_text(estimate, cautious)}"
         assumptions.append(f"If you cannot vouch for that, {otherwise}.")
     return assumptions
 

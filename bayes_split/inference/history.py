@@ -1,7 +1,7 @@
 """The posterior after each stage, each worked out from the one before and never twice."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
@@ -51,6 +51,14 @@ def _identity(model: StrengthModel) -> str:
     return f"{text} {law.log_cdf(np.array([[-0.3], [0.1]])).tolist()}"
 
 
+def _with_trails(stages: Sequence[Trials]) -> Iterator[tuple[Trials, bytes]]:
+    """Yield each stage that has results, with a hash of those and of all before them."""
+    trail = b""
+    for stage in filter(len, stages):
+        trail = hashlib.sha256(trail + np.concatenate(stage.columns).tobytes()).digest()
+        yield stage, trail
+
+
 class History:
     """Runs an engine over a list of stages, with memory of earlier answers."""
 
@@ -70,25 +78,32 @@ class History:
 
     def posterior(self, stages: Sequence[Trials]) -> Posterior:
         """Return the posterior after these stages. With none, that is the prior."""
-        posterior, seen, trail = self._prior, Trials.of([]), b""
-        for index, stage in enumerate(filter(len, stages)):
-            trail = hashlib.sha256(trail + np.concatenate(stage.columns).tobytes()).digest()
+        posterior, seen = self._prior, Trials.of([])
+        for index, (stage, trail) in enumerate(_with_trails(stages)):
             if index >= len(self._known) or self._known[index][0] != trail:
                 self._known[index:] = [(trail, self._update(posterior, seen, stage, index, trail))]
             posterior, seen = self._known[index][1], seen + stage
         return posterior
 
+    def needs_pymc(self, stages: Sequence[Trials]) -> bool:
+        """Whether the posterior after these stages is still to be sampled by PyMC."""
+        paths = (self._path(trail) for _, trail in _with_trails(stages))
+        return self.engine == "pymc" and not all(path and path.exists() for path in paths)
+
+    def _path(self, trail: bytes) -> Path | None:
+        if self._folder is None:
+            return None
+        setting = f"{_versions()} {_identity(self.model)} {self.seed}".encode()
+        return self._folder / f"{hashlib.sha256(setting + trail).hexdigest()[:32]}.npz"
+
     def _update(
         self, previous: Posterior, seen: Trials, new: Trials, index: int, trail: bytes
     ) -> Posterior:
-        path = None
-        if self._folder is not None:
-            setting = f"{_versions()} {_identity(self.model)} {self.seed}".encode()
-            path = self._folder / f"{hashlib.sha256(setting + trail).hexdigest()[:32]}.npz"
-            if (kept := disk.load(path, previous.model.after(new.marks))) is not None:
-                return kept
+        path = self._path(trail)
+        if path and (kept := disk.load(path, previous.model.after(new.marks))):
+            return kept
         rng = np.random.default_rng([self.seed, index])
         posterior = _engine(self.engine)(previous, seen, new, rng)
-        if path is not None:
+        if path:
             disk.save(path, posterior)
         return posterior

@@ -31,7 +31,9 @@ def _by_cell(model: StrengthModel, trials: Trials) -> tuple[Trials, dict[str, Ar
     count, nodes = cells["node"].shape
     rows = [np.flatnonzero(trials.lots == lot) for lot in trials.by_lot for _ in range(nodes)]
     cell = np.repeat(np.arange(len(rows)), list(map(len, rows)))
-    data = {f"cell_{name}": column.ravel() for name, column in cells.items()}
+    data = {
+        f"cell_{name}": values.reshape(*values.shape[:-2], -1) for name, values in cells.items()
+    }
     repeated = replace(trials[np.concatenate(rows)], lots=cell + 1.0)
     return repeated, {**data, "group_cell": cell, "real_lots": np.arange(count)}
 

@@ -11,23 +11,35 @@ from typing import Any
 
 import numpy as np
 
+from bayes_split.analysis.findings.lives import NO_FALL
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError, one_of
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import S
 from bayes_split.inference.sampling.diagnostics import sampler_warning
 from bayes_split.inference.sampling.loo import bootstrap_weights
 from bayes_split.life.curves.lives import Lives
+from bayes_split.life.curves.mixtures import InitiationPropagation
 from bayes_split.life.curves.paris import Paris
-from bayes_split.life.fitting import CURVES_BY_NAME, POINTS, Answers, LifeFit, fit_life
+from bayes_split.life.curves.scatter import SCATTERS
+from bayes_split.life.fitting import POINTS, Answers, LifeFit
+from bayes_split.life.rivals import CURVES, RivalFit
+from bayes_split.life.two_slope import TWO_SLOPE, TwoSlopeFit
 from bayes_split.tables.trends import rise_p_value
+from bayes_split.tables.trials import STEP_TEST
 
 DEFAULT_CURVES = ("basquin", "knee", "random-limit")
 #: A curve with less weight than this is ruled out.
 LEAST_WEIGHT = 0.05
-_NO_FALL = Alarm(
-    "The lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
-    "step test, or are unlike series mixed?"
-)
+
+
+def _rise_p_value(lives: Lives) -> float:
+    return rise_p_value(lives.stress[lives.failed], lives.cycles[lives.failed])
+
+
+def check_series(lives: Lives) -> None:
+    """Refuse lives that clearly rise with the stress."""
+    if _rise_p_value(lives) < 0.01:
+        raise InputError(f"In these results {STEP_TEST}")
 
 
 class Blend(Answers):
@@ -57,30 +69,57 @@ class Blend(Answers):
     @property
     def _fatigue_limit(self) -> tuple[float, float, float] | None:
         """The median limit and its interval, if the results rule out every curve without one."""
-        if self.lives.failed.all() or not all("limit" in fit._few for fit in self.kept):
+        if self.lives.failed.all() or any(fit._limit_draws is None for fit in self.kept):
             return None
-        stress, _, floor = self.lives.reference
-        return tuple(
-            self._points(lambda fit: fit._few["limit"][None] * floor * stress)[:, 0].tolist()
-        )
+        return tuple(self._points(lambda fit: fit._limit_draws)[:, 0].tolist())
 
     @property
     def warnings(self) -> list[str]:
         """The warnings of the curves that count, and any result that spoils a sound curve."""
         sound = [fit for fit in self.kept if not fit._findings.misfits]
-        found = [
+        warnings = [
             text
             for fit in self.kept
             # A curve that misfits can only widen the interval while a sound one counts too.
             for text in fit._warnings(misfits=not sound, strays=fit is self.kept[0])
         ]
         strays = (f._findings.strays for f in self.fits if f._findings.otherwise_sound)
-        if (
-            rise_p_value(self.lives.stress[self.lives.failed], self.lives.cycles[self.lives.failed])
-            < 0.5
-        ):
-            found.insert(0, _NO_FALL)
-        return list(dict.fromkeys([*found, *(text for own in strays for text in own)]))
+        if _rise_p_value(self.lives) < 0.5:
+            warnings.insert(0, NO_FALL)
+        return list(dict.fromkeys([*warnings, *(text for texts in strays for text in texts)]))
+
+
+def fit_life(
+    lives: Lives,
+    curve: str = "basquin",
+    *,
+    engine: str = "pymc",
+    seed: int = 0,
+    scatter_law: str = "lognormal",
+    paris: Paris | None = None,
+    material: str | None = None,
+) -> LifeFit:
+    """Fit one curve. The bound to design to is that of `bayes_split.fit` with a `life`.
+
+    `scatter_law` is "lognormal" or "weibull". `paris` sets the priors of propagation life in
+    "initiation-propagation", and `material` those of "two-slope", which is the model of `fit`.
+    """
+    check_series(lives)
+    one_of("curve", curve, [*CURVES, TWO_SLOPE])
+    scatter = SCATTERS[one_of("scatter law", scatter_law, SCATTERS)]
+    if curve == TWO_SLOPE:
+        if scatter_law != "lognormal":
+            raise InputError(f"{curve} has its own law of scatter, so it takes no other.")
+        return TwoSlopeFit(lives, material, engine, seed)
+    if material is not None:
+        raise InputError(f"{S.material} has its own curve and scatter, so leave out {S.curve}.")
+    rival = CURVES[curve](scatter)
+    priors = dict(rival.priors)
+    if isinstance(rival, InitiationPropagation):
+        if scatter_law != "lognormal":
+            raise InputError(f"{curve} adds two lognormal lives, so it takes no other scatter law.")
+        priors |= paris.priors(lives) if paris else {}
+    return RivalFit(lives, rival, priors, engine, seed)
 
 
 def fit_curves(
@@ -97,12 +136,12 @@ def fit_curves(
 
     By default these are "basquin", "knee" and "random-limit" with lognormal scatter, and the best
     of them and "basquin" again with Weibull scatter. With a `material` it is "two-slope" alone,
-    under that material's priors, which did best on real specimens.
+    under that material's priors.
     """
     if material is not None and curves is None:
-        curves = ["two-slope"]
+        curves = [TWO_SLOPE]
     names = [
-        one_of("curve", name, CURVES_BY_NAME)
+        one_of("curve", name, [*CURVES, TWO_SLOPE])
         for name in dict.fromkeys(DEFAULT_CURVES if curves is None else curves)
     ]
     if not names:
@@ -111,8 +150,7 @@ def fit_curves(
         raise InputError(
             f"{S.paris} sets the priors of {S.curve} initiation-propagation: give that too."
         )
-    options: dict[str, Any] = {"engine": engine, "seed": seed, "paris": paris}
-    options["material"] = material
+    options: dict[str, Any] = {"engine": engine, "seed": seed, "paris": paris, "material": material}
     law = scatter_law or "lognormal"
     blend = Blend([fit_life(lives, name, scatter_law=law, **options) for name in names])
     if curves is not None or scatter_law is not None:

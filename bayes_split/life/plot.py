@@ -4,12 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_split.core.arrays import Array
+from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import percent
 from bayes_split.life import checks
 from bayes_split.life.blend import Blend
 from bayes_split.life.curves.lives import Lives
 from bayes_split.life.em import basquin_ml, minimal_curve
 from bayes_split.life.fitting import Answers, LifeFit
+from bayes_split.reporting.plots import mark_design_value
 from bayes_split.reporting.style import (
     BLUE,
     GREEN,
@@ -31,16 +33,35 @@ def _results(ax: Axes, lives: Lives, x: Array, y: Array, runout: str) -> None:
             ax.plot(x[chosen], y[chosen], marker, color="black", mfc=fill, ms=4, label=label)
 
 
+def draw_rules(ax: Axes, lives: Lives, alpha: float, long_life: float | None) -> None:
+    """Draw the mean - 3 sigma rule; with `long_life`, the piecewise minimal curve too."""
+    stress = np.geomspace(lives.stress.min(), lives.stress.max(), 24)
+    rule = basquin_ml(lives).minus_three_sigma(stress)
+    ax.plot(rule, stress, "--", color=GREY, label="Basquin mean − 3σ")
+    if long_life is not None:
+        piecewise = minimal_curve(lives, stress, alpha, long_life)
+        ax.plot(piecewise, stress, ":", color=GREEN, label="Piecewise minimal curve")
+
+
 def sn_plot(
-    fit: Answers, ax: Axes | None = None, *, alpha: float = 1e-3, long_life: float | None = None
+    fit: Answers,
+    ax: Axes | None = None,
+    *,
+    alpha: float = 1e-3,
+    long_life: float | None = None,
+    estimate: Estimate | None = None,
 ) -> Axes:
     """Plot the lives, the median and `alpha` curves with 90% bands, and the mean - 3 sigma rule.
 
-    With `long_life`, add the piecewise minimal curve.
+    With `long_life`, add the piecewise minimal curve; with an `estimate`, its design value.
     """
     ax, lives = prepared(ax), fit.lives
-    stress = np.geomspace(lives.stress.min(), lives.stress.max(), 24)
-    shortest, longest = lives.cycles.min(), lives.cycles.max()
+    lowest, shortest, longest = lives.stress.min(), lives.cycles.min(), lives.cycles.max()
+    last = longest
+    if estimate is not None and estimate.life:
+        lowest = min(lowest, mark_design_value(ax, estimate, lowest / 4))
+        shortest, last = min(shortest, estimate.life), max(longest, estimate.life)
+    stress = np.geomspace(lowest, lives.stress.max(), 24)
     for share, colour, style, label in (
         (0.5, BLUE, "-", "Median"),
         (alpha, RED, "-.", f"{percent(alpha)} fail"),
@@ -49,21 +70,15 @@ def sn_plot(
         ax.fill_betweenx(stress, low, high, color=colour, alpha=0.2, linewidth=0)
         ax.plot(median, stress, style, color=colour, label=label)
         shortest = min(shortest, median.min())
-    rule = basquin_ml(lives).minus_three_sigma(stress)
-    ax.plot(rule, stress, "--", color=GREY, label="Basquin mean − 3σ")
-    if long_life is not None:
-        piecewise = minimal_curve(lives, stress, alpha, long_life)
-        ax.plot(piecewise, stress, ":", color=GREEN, label="Piecewise minimal curve")
+    draw_rules(ax, lives, alpha, long_life)
     _results(ax, lives, lives.cycles, lives.stress, ">")
-    ax.axvspan(
-        longest, longest * 4, facecolor="none", hatch="//", edgecolor="#ccc", label="Untested"
-    )
+    ax.axvspan(longest, last * 4, facecolor="none", hatch="//", edgecolor="#ccc", label="Untested")
     ax.set(
         xscale="log",
-        xlim=(shortest / 3, longest * 4),
+        xlim=(shortest / 3, last * 4),
         xlabel=literal(f"Life ({lives.cycles_name})"),
     )
-    stress_axis(ax, "y", lives.quantity, lives.unit, stress[0], stress[-1])
+    stress_axis(ax, "y", lives.quantity, lives.unit, lowest, stress[-1], log=True)
     legend(ax)
     return ax
 

@@ -18,7 +18,10 @@ MOST_SPECIMENS = 5000
 
 def read_specimens(path: Tabular, **options: Any) -> tuple[TrialTable, Array]:
     """Return a table of lives, and its specimens' stress, cycles, outcome and row."""
-    table = read_trials(path, lives=True, **options)
+    return _specimens(read_trials(path, lives=True, **options), path)
+
+
+def _specimens(table: TrialTable, path: Tabular) -> tuple[TrialTable, Array]:
     if sum(group.specimens for group in table) > MOST_SPECIMENS:
         raise InputError(
             f"{S.file(path_of(path))} has more than the limit of {MOST_SPECIMENS:,} lives."
@@ -49,7 +52,12 @@ def read_specimens(path: Tabular, **options: Any) -> tuple[TrialTable, Array]:
 
 def read_lives(path: Tabular, **options: Any) -> Lives:
     """Read a stress-life table. The options are those of `read_trials`."""
-    table, (stress, cycles, failed, row) = read_specimens(path, **options)
+    return lives_of(read_trials(path, lives=True, **options), path)
+
+
+def lives_of(table: TrialTable, path: Tabular) -> Lives:
+    """Return the lives in a table that was read from this path."""
+    table, (stress, cycles, failed, row) = _specimens(table, path)
     return Lives(
         stress,
         cycles,

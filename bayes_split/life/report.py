@@ -1,19 +1,22 @@
-"""The report of an S-N fit."""
+"""The report of rival S-N curves that were asked for by name."""
 
 import hashlib
 import json
 
 from bayes_split.core.answer import Listing
+from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import amount, heading, tested
 from bayes_split.life.blend import Blend
 from bayes_split.life.plot import residual_plot, sn_plot
-from bayes_split.life.summary import LifeSummary
+from bayes_split.life.summary import curve_listings
+from bayes_split.life.table import LifeTable
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.reporting.page import RESULTS_HASH, Report, picture
 from bayes_split.reporting.record import Record
+from bayes_split.reporting.report import INDEPENDENT
 
 
-def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
+def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str) -> Report:
     lives, best = blend.lives, blend.kept[0]
     results = list(zip(*(c.tolist() for c in (lives.stress, lives.cycles, lives.failed))))
     rows = [
@@ -22,7 +25,7 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
     ]
     header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
     facts = {"Results": tested(len(rows), int(lives.failed.sum()))}
-    lines = {"alpha": summary.data["alpha"], "long_life": summary.data["long_life"]}
+    lines = {"alpha": estimate.alpha, "long_life": table.long_life, "estimate": estimate}
     curves = [
         f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
         "One of the curves fitted is close to the truth, even in its lowest tail. Each interval "
@@ -30,19 +33,19 @@ def life_report(blend: Blend, summary: LifeSummary, title: str) -> Report:
     ]
     return Report(
         title=f"S-N curve: {title}",
-        answer=summary.estimate._answer,
+        answer=estimate._answer,
         pictures=[
             picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
             picture(residual_plot, blend, "How far each life lies from the best curve."),
         ],
         record=Record([Listing("Specimens", header, rows)], facts),
-        results=summary.listings[:1],
+        results=[table.listing],
         assumptions=[
-            "Specimens are independent, and stand for the parts in material, finish and loading.",
-            *([best._material.sentence] if best._material else curves),
+            INDEPENDENT,
+            *curves,
             "A run-out would have lasted at least as long as it was tested.",
         ],
-        checks=summary.listings[1:],
+        checks=curve_listings(blend, estimate.alpha, estimate.life or 0),
         stamps={
             "Sampler": sampler_line(best.diagnostics),
             "Engine and seed": f"{best.diagnostics.engine}, seed {best._seed}",

@@ -48,14 +48,28 @@ class Likelihood:
         if self.trials.lots.any():
             each_lot = (special.logsumexp(weights, axis=0) for _, weights in self.lot_terms(law))
             return sum(each_lot)
-        total = np.zeros(np.size(law.level))
+        return self._total_at_levels(law, [law.level])[0]
+
+    def _total_at_levels(self, law: Law, levels: Array) -> Array:
+        """Return the log likelihood with each of some levels in place of the laws' own."""
+        totals = np.zeros((len(levels), np.size(law.level)))
         for block in self._blocks:
-            log_shares, at_lower_end = block._terms(law)
-            total += block.trials.log_likelihood_of(log_shares)
-            if at_lower_end is not None:
-                passed = block.trials.specimens * block.trials.from_new
-                total += passed @ log_complement(at_lower_end)
-        return total
+            of_exposure, ends = self.model.exposed(law, block._ends)
+            passed = block.trials.specimens * block.trials.from_new
+            for total, level in zip(totals, levels):
+                at_ends = self.model.log_shares_of_exposed(lots.at_level(of_exposure, level), ends)
+                log_shares, at_lower_end = block._bracketed(at_ends)
+                total += block.trials.log_likelihood_of(log_shares)
+                if at_lower_end is not None:
+                    total += passed @ log_complement(at_lower_end)
+        return totals
+
+    def of_each_group(self, law: Law) -> Array:
+        """Return each group's term of the total, where lots are not told apart."""
+        trials, log_shares = self.trials, self.log_shares(law)
+        terms = trials.failures[:, None] * log_shares
+        terms += trials.runouts[:, None] * log_complement(log_shares)
+        return terms + trials.specimens[:, None] * self.log_reached(law)
 
     def log_shares(self, law: Law) -> Array:
         """Return the log share of each binomial."""
@@ -72,7 +86,7 @@ class Likelihood:
         """Yield each lot's possible levels and their log weights given its results: (node, law)."""
         for lot, cells in zip(self._by_lot.values(), self._cells):
             levels, log_weights = quadrature.nodes(law, cells)
-            yield levels, log_weights + [lot.total(lots.at_level(law, level)) for level in levels]
+            yield levels, log_weights + lot._total_at_levels(law, levels)
 
     def with_lot_levels(self, law: Law) -> Law:
         """Return laws that also hold each lot's expected level, given these results."""
@@ -86,7 +100,11 @@ class Likelihood:
         """Return each binomial's log share, and log P at the lower ends if there are any."""
         if self.trials.lots.any():
             return self._terms_by_lot(law)
-        at_ends, has_lower_end = self.model.log_shares(law, self._ends), self._has_lower_end
+        return self._bracketed(self.model.log_shares(law, self._ends))
+
+    def _bracketed(self, at_ends: Array) -> tuple[Array, Array]:
+        """Return the same, from log P at each of the `_ends`."""
+        has_lower_end = self._has_lower_end
         if not has_lower_end.any():
             return at_ends, None
         count = len(self.trials)

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from bayes_split.core.arrays import Array
 from bayes_split.families.base import Law, Values
@@ -18,10 +19,16 @@ from bayes_split.model.trials import Trials
 
 #: Steps in asinh, for lots whose values place them well and for the others.
 _FEW, _MANY = np.arange(-4, 5) * 0.6, np.arange(-12, 13) * 0.3
+_WORTH_OF_A_VALUE = 0.7
+#: A lot's lives are placed by so many points, since the curve may bend between them.
+_POINTS_ON_A_CURVE = 5
 
 
 class _Guess(NamedTuple):
-    """A point on a lot's own line, which is as sure as if it were `worth` so many values."""
+    """Where a lot's own line lies, as surely as if that were `worth` so many values.
+
+    A share fails at the mean exposure of some points, each a log stress and a log life.
+    """
 
     log_stress: Array
     log_life: Array
@@ -35,23 +42,38 @@ def _values_in(lot: Trials) -> float:
 
 
 def _is_well_placed(model: StrengthModel, lot: Trials) -> bool:
-    return _values_in(lot) >= 2 and not (
-        lot.marked.any() or lot.cycles.any() or model.question.upper
-    )
+    if _values_in(lot) < 2 or lot.marked.any() or model.question.upper:
+        return False
+    # Run-outs at a low stress say nothing of where the lives lie in the scatter. The guess may then
+    # be off by this many standard deviations, which must be within reach of a few nodes.
+    size, failed = lot.totals
+    error = -special.ndtri(failed / size / 2) if model.question.life else 0.0
+    return error * math.sqrt(_WORTH_OF_A_VALUE * _values_in(lot)) <= 2
+
+
+def _points(model: StrengthModel, lot: Trials, counts: Array) -> Array:
+    """Return the mean log stress and log life of some specimens, in equal parts by their lives."""
+    cycles = np.where(lot.cycles > 0, lot.cycles, model.question.life or model.anchor_life)
+    order, parts = np.argsort(cycles), _POINTS_ON_A_CURVE if model.question.life else 1
+    tests = np.array([model.log_ratio(lot.stress), np.log(cycles / model.anchor_life)])[:, order]
+    group_ends = np.r_[0, np.cumsum(counts[order])] / counts.sum()
+    part_ends = np.linspace(0, 1, parts + 1)[:, None]
+    share_in_part = np.diff(np.clip(group_ends, part_ends[:-1], part_ends[1:]), axis=1)
+    return parts * tests @ share_in_part.T
 
 
 def _guess(model: StrengthModel, lot: Trials, all_are_well_placed: bool) -> _Guess:
-    size, failed = lot.totals
-    cycles = np.where(lot.cycles > 0, lot.cycles, model.question.life or model.anchor_life)
-    tests = [model.log_ratio(lot.stress), np.log(cycles / model.anchor_life)]
-    log_stress, log_life = np.average(tests, axis=1, weights=lot.specimens)
-    if _values_in(lot):  # the mean place of those that broke, and of the others at the last one
+    (size, failed), counts = lot.totals, lot.specimens
+    if all_are_well_placed and model.question.life:  # the mean place of the lives alone
+        share, counts = failed / size / 2, lot.failures
+    elif _values_in(lot):  # that of those that broke, and of the others at the last of them
         share = failed / size * (1 - failed / size / 2)
     else:
         share = (failed + 0.5) / (size + 1)
     worth = size / (10 if lot.marked.any() else 3)
     if all_are_well_placed:
-        worth = 0.7 * _values_in(lot)
+        worth = _WORTH_OF_A_VALUE * _values_in(lot)
+    log_stress, log_life = _points(model, lot, counts)
     return _Guess(log_stress, log_life, np.log(share), worth)
 
 
@@ -72,6 +94,7 @@ def nodes(law: Law, cells: Values) -> tuple[Array, Array]:
     xp, spread, position = law.xp, lots.between(law), cells["log_stress"]
     if isinstance(law, AtLife):
         position = law.curve.exposure(position, cells["log_life"])
+    position = position.mean(axis=0)
     guessed_level = law.family.score(cells["log_share"], law.values, xp)
     guessed_level = guessed_level - law.slope * law.family.to_axis(position, xp)
     # The normal law of lots and the guess, each weighted by its precision.

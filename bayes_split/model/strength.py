@@ -220,12 +220,19 @@ class StrengthModel:
 
     def log_shares(self, law: Law, columns: Values) -> Array:
         """Return each test's log share that fails. In NumPy, each law gives a column."""
+        return self.log_shares_of_exposed(*self.exposed(law, columns))
+
+    def exposed(self, law: Law, columns: Values) -> tuple[Law, Values]:
+        """Take out the S-N curve, if any: return the law of exposure, and each test's exposure."""
         if law.xp is NUMPY:
             flat = (name for name, v in columns.items() if v.dtype.kind == "f" and v.ndim == 1)
             columns = {**columns, **{name: columns[name][:, None] for name in flat}}
-        if isinstance(law, AtLife):
-            levels = law.curve.exposure(columns["levels"], columns["log_lives"])
-            law, columns = law.of_exposure, {**columns, "levels": levels}
+        if not isinstance(law, AtLife):
+            return law, columns
+        exposure = law.curve.exposure(columns["levels"], columns["log_lives"])
+        return law.of_exposure, {**columns, "levels": exposure}
+
+    def log_shares_of_exposed(self, law: Law, columns: Values) -> Array:
         if not isinstance(law, TwoCauses):
             return self.batches.log_shares(law, columns)
         unseen = law.log_unseen(columns["levels"])[columns["at"]]

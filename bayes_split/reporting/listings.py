@@ -110,7 +110,7 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
         for fit in checks.families
     ]
     header = ["Family", *_answer_header(checks, unit), "Support", "Which assumes"]
-    note = "Support is each family's chance of being the right variant, had all started equal."
+    note = "Support is each family's chance of being the right one, had all started equal."
     return [*listings, Listing("If strength had another shape", header, families, note)]
 
 

@@ -11,11 +11,14 @@ from scipy import special
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.lives import Curves
 from bayes_split.campaign.results import summed
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.estimate import Estimate
 from bayes_split.core.records import ORDINARY
 from bayes_split.core.specimens import continued, linked
+from bayes_split.core.verdict import bound_text
 from bayes_split.core.wording import amount, amount_down, heading, percent
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.trials import Trials
@@ -177,22 +180,34 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     return ax
 
 
+def mark_design_value(ax: Axes, estimate: Estimate, floor: float) -> float:
+    """Mark the bound at the design life, and return the stress down to which to show the plot."""
+    bound = estimate._bound or 0.0
+    if estimate.design_value is None:
+        label, fill = f"{percent(estimate.confidence, 6)} bound, too wide to use", "white"
+    else:
+        label, fill = f"Design value, {bound_text(estimate, bound)}", RED
+    ax.plot(estimate.life or 0, bound, "D", color=RED, mfc=fill, label=literal(label), zorder=4)
+    return bound if estimate.design_value else max(bound, floor)
+
+
 def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
-    """Plot the lives, with the median curve and that for alpha, each in its 90% band."""
+    """Plot the lives, the median and alpha curves in their 90% bands, and the design value."""
     posterior = analysis._posterior().asked(confidence=confidence)
     question, groups = posterior.model.question, [g for g in analysis.groups if g.cycles]
     if question.life is None or not groups:
         raise InputError("Only a test with lives and a design life has an S-N curve to plot.")
-    ax, few = prepared(ax), posterior.thin(300 if question.reject else 1000)
+    ax = prepared(ax)
     stress, cycles, failed = np.array([(g.stress, g.cycles, g.failures > 0) for g in groups]).T
     lives = np.geomspace(
         min(cycles.min(), question.life) / 1.5, max(cycles.max(), question.life) * 1.5, 30
     )
-    for own, colour, label in (
-        (few.as_tested(alpha=0.5), BLUE, "Median"),
-        (few, RED, f"{percent(question.alpha, 6)} fail"),
+    for asked, colour, label in (
+        (posterior.as_tested(alpha=0.5), BLUE, "Median"),
+        (posterior, RED, f"{percent(question.alpha, 6)} fail"),
     ):
-        low, middle, high = np.array([own.asked(life=n).allowable(_POINTS) for n in lives]).T
+        strengths = Curves(asked).strength(lives[:, None])
+        low, middle, high = np.transpose([asked.quantile(draws, _POINTS) for draws in strengths])
         ax.fill_between(lives, low, high, color=colour, alpha=0.2, linewidth=0)
         ax.plot(lives, middle, color=colour, label=label)
     for chosen, marker, fill, label in (
@@ -203,14 +218,11 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
             ax.plot(
                 cycles[chosen], stress[chosen], marker, color="black", mfc=fill, ms=4, label=label
             )
-    ax.plot(
-        question.life, posterior.bound(), "D", color=RED, label=f"{percent(confidence, 6)} bound"
-    )
-    ax.set(xscale="log", xlabel=literal(f"Life ({analysis._evidence.life_unit})"))
-    least = np.clip(posterior.bound(), stress.min() / 4, stress.min())
-    stress_axis(
-        ax, "y", analysis._evidence.quantity, analysis.unit, least, max(stress.max(), 1.1 * least)
-    )
+    estimate = analysis.estimate(confidence=confidence)
+    least = min(stress.min(), mark_design_value(ax, estimate, stress.min() / 4))
+    ax.set(xscale="log", xlim=lives[[0, -1]], xlabel=literal(f"Life ({estimate.life_unit})"))
+    most = max(stress.max(), estimate.design_value or 0, 1.1 * least)
+    stress_axis(ax, "y", estimate.quantity, analysis.unit, least, most, log=True)
     legend(ax)
     return ax
 

@@ -44,11 +44,14 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def stress_axis(ax: Axes, which: str, name: str, unit: str, low: float, high: float) -> None:
-    """Label an axis of stress and set its range. A wide range gets a log scale."""
+def stress_axis(
+    ax: Axes, which: str, name: str, unit: str, low: float, high: float, log: bool = False
+) -> None:
+    """Label an axis of stress and set its range. A wide range always gets a log scale."""
     axis: Any = getattr(ax, f"{which}axis")
     wide, pad = high > 4 * low, (high / low) ** 0.04 * 1.001
-    ax.set(**{f"{which}scale": "log" if wide else "linear", f"{which}lim": (low / pad, high * pad)})
+    scale = "log" if wide or log else "linear"
+    ax.set(**{f"{which}scale": scale, f"{which}lim": (low / pad, high * pad)})
     steps = (1.0, 2.0, 5.0) if high < 300 * low else (1.0,)
     axis.set_major_locator(LogLocator(subs=steps) if wide else MaxNLocator(6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, digits=5)))

@@ -13,6 +13,7 @@ from bayes_split.families import LogNormal, ScaledBeta
 from bayes_split.families.ops import NUMPY
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference import fast
+from bayes_split.model.description import describe
 from bayes_split.model.strength import StrengthModel
 
 STRESSES = np.array([30.0, 200, 300, 380, 420])
@@ -137,7 +138,7 @@ def test_prior_densities_integrate_to_their_own_quantiles(family):
 
 
 def test_scatter_recentres_the_spread_and_the_model_says_so():
-    text = str(StrengthModel.build("lognormal", 380, scatter=0.05))
+    text = " ".join(describe(StrengthModel.build("lognormal", 380, scatter=0.05)))
     drop = 1 - stats.lognorm(0.05).ppf(1e-3) / stats.lognorm(0.05).ppf(0.25)
     assert f"0.1% point is about {drop:.0%}" in text
     assert "fails at 380 is about 25%" in text

@@ -106,7 +106,7 @@ def test_the_knee_matches_pylife(shared):
 
 @pytest.mark.slow
 @pytest.mark.guard
-def test_the_default_bound_is_safe_on_a_knee_and_not_far_off():
+def test_the_rivals_bound_is_safe_on_a_knee_and_not_far_off():
     truth, default = 290 * math.exp(0.05 * stats.norm.ppf(1e-3)), []
     for seed in range(16):
         lives = knee_lives(seed, 30)
@@ -144,10 +144,13 @@ def test_a_line_is_flagged_on_a_knee_and_seldom_on_a_line():
 def test_a_stray_result_is_named_by_its_row(cli, table, factor):
     lives = knee_lives(0, 15, limit=1)
     lives.cycles[7] *= factor
-    found = json.loads(cli("life", table(as_csv(lives)), "--engine", "fast", "--json").out)
+    found = json.loads(
+        cli("life", table(as_csv(lives)), "--engine", "fast", "--json", "--curve", "basquin").out
+    )
     assert any(
         "row 9 " in text and ("longer" in text) == (factor > 1) for text in found["warnings"]
     )
+    assert "(row 9)" in cli("life", "results.csv", "--engine", "fast").err
 
 
 def test_the_field_cases(shared, cli):
@@ -160,11 +163,12 @@ def test_the_field_cases(shared, cli):
     assert knee["strength"]["median"][0] == pytest.approx(307.4, rel=0.02)
     assert knee["lives"][2]["median"][0] == pytest.approx(235_000, rel=0.08)
     assert "does not fit" in run("knee.csv", "--curve", "basquin")["warnings"][0]
-    assert "row 13" in run("late-fracture.csv")["warnings"][-1]
+    assert "row 13" in " ".join(run("late-fracture.csv")["warnings"])
 
 
-def test_the_command_gives_a_strength_words_for_infinity_and_a_report(cli, table, tmp_path):
+def test_a_named_curve_gives_a_strength_words_for_infinity_and_a_report(cli, table, tmp_path):
     file, flags = table(as_csv(knee_lives(1, 60)), "<b>.csv"), ("--engine", "fast", "--cycles", 5e6)
+    flags += ("--curve", "knee")
     found = json.loads(cli("life", file, *flags, "--json").out)
     strength, lowest = found["strength"], found["lives"][-1]
     assert (

@@ -10,7 +10,7 @@ from bayes_split import InputError
 from bayes_split.families.ops import NUMPY
 from bayes_split.inference.sampling.regression import Regression
 from bayes_split.life import Lives, basquin_ml, fit_life, paris_life, read_lives, two_mode_em
-from bayes_split.life.fitting import CURVES
+from bayes_split.life.rivals import CURVES
 
 
 def simulate(curve, seed, each=12):

@@ -4,7 +4,8 @@ A finding is a function ``(case, estimate) -> estimate``. It returns the estimat
 has to add, or unchanged. To add one, write it and put it in `FINDINGS`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from bayes_split.analysis.findings import (
     batches,
@@ -21,6 +22,7 @@ from bayes_split.analysis.findings import (
 from bayes_split.analysis.findings.case import Case
 from bayes_split.analysis.summary import summarise
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.messages import Alarm
 
 Finding = Callable[[Case, Estimate], Estimate]
 
@@ -32,6 +34,7 @@ FINDINGS: tuple[Finding, ...] = (
     results.implausible,
     lives.design_life,
     lives.curve_misfits,
+    lives.lives_do_not_fall,
     lives.slope,
     readings.flipped,
     model_fit.sampling,
@@ -60,9 +63,14 @@ FINDINGS: tuple[Finding, ...] = (
 )
 
 
-def examined(case: Case) -> Estimate:
-    """Return the estimate with all its findings."""
+#: Those that a verdict needs, and that refit nothing.
+QUICK_FINDINGS = (figures.what_was_tested, figures.median_and_scatter, results.implausible)
+
+
+def examined(case: Case, findings: Sequence[Finding] = FINDINGS) -> Estimate:
+    """Return the estimate with its findings."""
     estimate = summarise(case.posterior, case.trials)
-    for finding in FINDINGS:
+    for finding in findings:
         estimate = finding(case, estimate)
-    return estimate
+    alarms_first = sorted(estimate.warnings, key=lambda text: not isinstance(text, Alarm))
+    return replace(estimate, warnings=tuple(alarms_first))

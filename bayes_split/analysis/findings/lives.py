@@ -1,14 +1,15 @@
 """Findings about lives: the design life against the tests, and the fit of the S-N curve."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.lives import slope_draws
 from bayes_split.analysis.plausibility import Results, doubts, stray_lives
 from bayes_split.analysis.residuals import Tested, misfits
+from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import Alarm
 from bayes_split.core.wording import (
@@ -16,9 +17,19 @@ from bayes_split.core.wording import (
     counted,
     life_text,
 )
+from bayes_split.inference import fast
+from bayes_split.inference.posterior import Posterior
+from bayes_split.model.trials import Trials
+from bayes_split.tables.trends import rise_p_value
 
 #: A life is named if one so far out would turn up in so few series.
 _STRAY = 0.02
+#: Among so few lives, one with less than this chance is judged by a fit without it.
+_FEW, _DOUBTFUL = 40, 0.8
+NO_FALL = Alarm(
+    "The lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
+    "step test, or are unlike series mixed?"
+)
 
 
 def above_every_test(estimate: Estimate, results: Results) -> list[str]:
@@ -59,7 +70,7 @@ def design_life(case: Case, estimate: Estimate) -> Estimate:
     return with_more(estimate, warnings=warnings)
 
 
-def _stray(results: Results, stress: float, cycles: float) -> list[str]:
+def _named(results: Results, stress: float, cycles: float) -> list[str]:
     """Name the result that is nearest to this test, unless an alarm already does."""
     groups = results.groups
     at_that_stress = [index for index in results.timed if groups[index].stress == stress]
@@ -74,23 +85,56 @@ def _stray(results: Results, stress: float, cycles: float) -> list[str]:
     ]
 
 
+def _survival(posterior: Posterior, lives: Trials) -> Array:
+    """Return the chance of outliving each test: (group, draw)."""
+    return -np.expm1(checks.draw_log_shares(posterior, replace(lives, lower_stress=None), 200))
+
+
+def _chance_of_such_a_stray(lives: Trials, survival: Array, size: int) -> Array:
+    """Return, for each group, how often so many specimens hold one that is as far out."""
+    outliving = np.median(survival, axis=1)
+    return 2 * size * np.where(lives.from_new > 0, np.minimum(outliving, 1 - outliving), outliving)
+
+
+def _strays(case: Case, places: Array, survival: Array) -> list[str]:
+    """Name the oddest of the lives at these places in the trials, if it is far out of line."""
+    lives = case.trials[places]
+    size = lives.totals[0]
+    chances = _chance_of_such_a_stray(lives, survival, size)
+    oddest = int(chances.argmin())
+    chance = chances[oddest]
+    # One result among few drags the curve towards itself, so a mild doubt earns a refit.
+    if _STRAY <= chance < _DOUBTFUL and size <= _FEW and not case.question.lots:
+        without = fast.fit(case.model, case.trials[np.arange(len(case.trials)) != places[oddest]])
+        chance = _chance_of_such_a_stray(lives, _survival(without, lives), size)[oddest]
+    if chance >= _STRAY:
+        return []
+    return _named(case.results, lives.stress[oddest], lives.cycles[oddest])
+
+
 def curve_misfits(case: Case, estimate: Estimate) -> Estimate:
     """Warn of stress levels that the curve misses, and of any life that is far out of line."""
-    lives = case.trials[(case.trials.from_new > 0) | (case.trials.failures == 0)]
+    places = np.flatnonzero((case.trials.from_new > 0) | (case.trials.failures == 0))
+    lives = case.trials[places]
     if case.question.life is None or lives.from_new.sum() < 4:
         return estimate
+    survival = _survival(case.posterior, lives)
     group_of_specimen = np.repeat(np.arange(len(lives)), lives.specimens)[:5000]
-    log_failed = checks.draw_log_shares(case.posterior, replace(lives, lower_stress=None), 200)
-    survival = -np.expm1(log_failed)[group_of_specimen]
     specimens = lives[group_of_specimen]
     tested = Tested(specimens.stress, failed=specimens.from_new > 0, unit=estimate.unit)
-    warnings = misfits(tested, survival)
-    outliving = np.median(survival, axis=1)
-    chances = np.where(tested.failed, np.minimum(outliving, 1 - outliving), outliving)
-    if 2 * len(chances) * chances.min() < _STRAY:
-        oddest = chances.argmin()
-        warnings += _stray(case.results, specimens.stress[oddest], specimens.cycles[oddest])
-    return with_more(estimate, warnings=warnings)
+    warnings = misfits(tested, survival[group_of_specimen])
+    return with_more(estimate, warnings=[*warnings, *_strays(case, places, survival)])
+
+
+def lives_do_not_fall(case: Case, estimate: Estimate) -> Estimate:
+    lives = case.trials[case.trials.from_new > 0]
+    # Screened parts are tested lower because they are weaker, and a campaign aims at one life.
+    is_a_series = not lives.marked.any() and "first_stress" not in case.evidence.recipe
+    if case.question.life is None or not is_a_series or len(lives) < 4 or not np.ptp(lives.stress):
+        return estimate
+    if rise_p_value(lives.stress, lives.cycles) < 0.5:
+        return with_more(estimate, warnings=[NO_FALL])
+    return estimate
 
 
 def slope(case: Case, estimate: Estimate) -> Estimate:
@@ -98,7 +142,4 @@ def slope(case: Case, estimate: Estimate) -> Estimate:
     lives = case.trials.cycles[case.trials.from_new > 0]
     if case.question.life is None or len(lives) < 2:
         return estimate
-    short, long = lives.min(), max(np.median(lives), 1.1 * lives.min())
-    high, low = (case.posterior.as_tested(life=life, alpha=0.5).log_point for life in (short, long))
-    k = math.log(long / short) / (high - low).clip(1e-9)
-    return replace(estimate, slope=case.posterior.with_interval(k))
+    return replace(estimate, slope=case.posterior.with_interval(slope_draws(case.posterior, lives)))

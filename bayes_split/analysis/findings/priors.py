@@ -1,7 +1,6 @@
 """What a material, a named tail or the user's own priors and draws mean for the answer."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from bayes_split.analysis.findings import from_studies
@@ -48,28 +47,23 @@ def for_static_strengths(material: str) -> Alarm:
     )
 
 
-def with_material(
-    estimate: Estimate,
-    material: Material,
-    against: bool,
-    without: Callable[[], float],
-    static: bool = False,
-) -> Estimate:
-    """Name the material. If the results are `against` it or `static`, give the bound `without`."""
+def _with_material(case: Case, estimate: Estimate, material: Material) -> Estimate:
+    """Name the material. If its priors may not hold, give the bound without them."""
     estimate = with_more(replace(estimate, material=material.name), notes=[material.sentence])
-    if not (against or static):
-        return estimate
-    bound, sentences = without(), []
-    if against:
+    disagrees, without = disagree(case.quick_fit, case.trials)
+    sentences = []
+    if disagrees:
         sentences.append(
             f"The results disagree with the priors for {material.name}: their scatter, tail or "
             "slope is unusual for one."
         )
-    if static:
+    if any(group.is_strength for group in case.groups):
         sentences.append(for_static_strengths(material.name).template)
-    shown = estimate._question.bound_text(bound, estimate.unit, 3)
-    alarm = Alarm(f"{' '.join(sentences)} Without {S.material} the bound is {shown}.")
-    estimate = with_more(estimate, warnings=[alarm])
+    if not sentences:
+        return estimate
+    bound = without.bound()
+    sentences.append(f"Without {S.material} the bound is {case.bound_text(bound)}.")
+    estimate = with_more(estimate, warnings=[Alarm(" ".join(sentences))])
     return also_assuming(estimate, f"This assumes a usual {material.name} in fatigue.", bound)
 
 
@@ -82,10 +76,9 @@ def disagree(with_it: Posterior, trials: Trials) -> tuple[bool, Posterior]:
 def material(case: Case, estimate: Estimate) -> Estimate:
     """Say what the material assumes, or that naming one would help."""
     model = case.model
-    static = any(group.is_strength for group in case.groups)
     if model.material is not None:
-        against, without = disagree(case.quick_fit, case.trials)
-        return with_material(estimate, model.material, against, without.bound, static)
+        return _with_material(case, estimate, model.material)
+    static = any(group.is_strength for group in case.groups)
     could_help = _is_about_weak_parts(case.question) and model.family.spread_per_scatter
     if could_help and estimate.design_value is None and not static:
         return with_more(estimate, remedies=[NAME_IT])

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from bayes_split.app.cli import options as o
-from bayes_split.app.cli.output import PICTURES, check_target, show_subject
+from bayes_split.app.cli.output import PICTURES, announce, check_target, show_subject
 from bayes_split.app.subjects.results import CLASSICAL, Bayesian, results_of
 from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.campaign import Campaign
@@ -24,7 +24,8 @@ def fit(
     """Give the stress to design to from any results, such as a staircase."""
     check_target(plot, PICTURES, file)
     values |= o.given(method=method, by=by, checks=checks)
-    show_subject(read_subject(results_of, file, values), as_json, plot)
+    announce(subject := read_subject(results_of, file, values))
+    show_subject(subject, as_json, plot)
 
 
 @o.takes(values=o.bundled(o.settings_named("confidence", "level", "engine", "seed")))
@@ -36,4 +37,5 @@ def status(
 ) -> None:
     """Give the answer so far, with checks of the model."""
     campaign = Campaign.open(file, engine=values.get("engine"), seed=values.get("seed"))
-    show_subject(Bayesian(campaign, values | {"checks": checks}), as_json)
+    announce(subject := Bayesian(campaign, values | {"checks": checks}))
+    show_subject(subject, as_json)

@@ -8,6 +8,7 @@ from typer import Option
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import (
     PICTURES,
+    announce,
     check_target,
     init_flags,
     show_subject,
@@ -16,16 +17,19 @@ from bayes_split.app.cli.output import (
 from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
+from bayes_split.core.options import options_of
+from bayes_split.core.settings import Lab
+from bayes_split.tables.options import TRIALS
 
 _CURVES = o.Bundle(
-    "The curves",
+    "Rival curves, which then give the answer",
     {
         "curve": (
             list[str],
             "basquin, knee, random-limit, stromeyer, bastenaire, two-mode, initiation-propagation, "
-            "or all of those; or two-slope. Repeat it for several.  [default: the first three]",
+            "or all. Repeat it for several. two-slope is the default model.",
         ),
-        "scatter_law": (str, "How life scatters: lognormal or weibull.  [default: either]"),
+        "scatter_law": (str, "How life scatters: lognormal or weibull."),
         "paris": (Path, "Paris constants in TOML, as the prior of initiation-propagation."),
         "minimal_curve": (bool, "Also give the piecewise minimal curve of two modes."),
         "long_life": (float, "Where that curve joins the long mode.  [default: 1e6]"),
@@ -33,25 +37,30 @@ _CURVES = o.Bundle(
 )
 
 
-@o.takes(values=[_CURVES, *o.TRIALS, *o.bundled(o.settings_named("material", "engine", "seed"))])
+#: Every setting of `fit` that goes with lives on ordinary specimens.
+_NOT_FOR_LIVES = ("falling", "reject", *options_of(Lab))
+_SETTINGS = {name: option for name, option in o.SETTINGS.items() if name not in _NOT_FOR_LIVES}
+
+
+@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS), _CURVES])
 def life(
     table: o.TableFile,
     values: o.Flags,
     cycles: Annotated[
-        float | None, Option(help="The design life, in the table's unit.  [default: the longest]")
+        float | None,
+        Option(help="The design life, in the table's unit, as --life.  [default: the longest]"),
     ] = None,
-    alpha: Annotated[float, Option(help="The share that fails by the lower curve.")] = 1e-3,
     by: o.By = None,
     plot: o.Plot = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", help="Write a .html report, or the best curve's draws as .nc."),
+        Option("--output", "-o", help="Write a .html report, or the best rival's draws as .nc."),
     ] = None,
     details: o.Details = None,
     as_json: o.Json = False,
 ) -> None:
-    """Fit S-N curves to stress-life results, and give safe lives and strengths."""
-    from bayes_split.app.subjects.curves import Curves
+    """Fit an S-N curve to stress-life results, and give safe lives and the stress to design to."""
+    from bayes_split.app.subjects.curves import SnCurve, curve_of
 
     check_target(plot, PICTURES, table)
     check_target(output, (".html", ".htm", ".nc"), table)
@@ -60,17 +69,17 @@ def life(
         raise InputError("--detail is for a report: give -o with a .html file too.")
     if by and draws:
         raise InputError("--by fits several curves: write each one's draws with --where instead.")
-    subject, more = (
-        read_subject(Curves, table, values | o.given(alpha=alpha, cycles=cycles, by=by)),
-        [],
-    )
+    announce(subject := read_subject(curve_of, table, values | o.given(cycles=cycles, by=by)))
+    more = []
     with working():
-        if cycles and not by:
-            more.append(f"\n{init_flags(**subject.data['init'], unit=subject.estimate.unit)}")
-        if draws and isinstance(subject, Curves):
+        if isinstance(subject, SnCurve) and (cycles or "life" in values):
+            more.append(f"\n{init_flags(**subject.start, unit=subject.estimate.unit)}")
+        if isinstance(subject, SnCurve) and draws:
             from bayes_split.inference.sampling.compat import write_netcdf
 
-            write_netcdf(subject.blend.fits[0].idata, draws)
+            write_netcdf(subject.rivals.fits[0].idata, draws)
         elif output:
             write_whole(output, subject.report(table.name).html(texts))
-    show_subject(subject, as_json, plot, *more, *[f"Wrote {output}"] * bool(output))
+    if output:
+        more.append(f"Wrote {output}")
+    show_subject(subject, as_json, plot, *more)

@@ -67,13 +67,22 @@ def confirmed(doubts: Sequence[str], as_json: bool) -> list[str]:
     return []
 
 
+def announce(subject: Subject) -> None:
+    """Say how the files were read, and give a quick answer if the full one will take a while."""
+    tell(*subject.summaries)
+    for about, estimate in subject.quick_answers.items():
+        answer, whose = estimate._answer, f" for {about}" if about else ""
+        tell(*(f"Check this first: {text}" for text in answer.alarms))
+        tell(f"Quick answer{whose}, unchecked, while PyMC samples: {answer.verdict}")
+
+
 def show_subject(
     subject: Subject, as_json: bool, plot: Path | None = None, *more: str, **keys: Any
 ) -> None:
-    """Say how the files were read, work out the answer, and show it with any `more` lines."""
-    tell(*subject.summaries)
+    """Work out the answer, and show it with any `more` lines."""
     with working():
-        data, parts = subject.data, [subject.answer, *subject.details, *more]
+        data = subject.data if as_json else {"warnings": subject.answer.warnings}
+        parts = [] if as_json else [subject.answer, *subject.details, *more]
     if plot:
         from bayes_split.reporting.style import save
 

@@ -7,7 +7,7 @@ from typer import Option
 
 from bayes_split.analysis.exports import results_csv
 from bayes_split.app.cli import options as o
-from bayes_split.app.cli.output import check_target, show, show_subject, tell, working
+from bayes_split.app.cli.output import announce, check_target, show, show_subject, tell, working
 from bayes_split.app.subjects.results import Bayesian, results_of
 from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.core.files import write_whole
@@ -29,6 +29,7 @@ def report(
     check_target(output, (".html", ".htm"), file, values.get("survey"))
     texts = o.details_of(details)
     subject = read_subject(results_of, file, values | o.given(by=by))
+    announce(subject)
     with working():
         write_whole(output, subject.report(title or file.name).html(texts))
     show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))

@@ -31,6 +31,11 @@ class Subject(ABC):
     def estimate(self) -> Estimate: ...
 
     @property
+    def quick_answers(self) -> dict[str, Estimate]:
+        """The fast engine's answers while PyMC's are awaited, each under what it is about."""
+        return {}
+
+    @property
     def answer(self) -> Answer:
         return self.estimate._answer
 

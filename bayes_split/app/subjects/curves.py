@@ -1,61 +1,242 @@
-"""Stresses and lives, for an S-N curve."""
+"""Stresses and lives, for an S-N curve: by the model of `fit`, or by rivals that are named."""
 
+from abc import abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from bayes_split.analysis.fit import fit_table, read_for
 from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.results import Bayesian, with_model_file
 from bayes_split.core.answer import Listing
-from bayes_split.core.errors import between, positive
-from bayes_split.core.estimate import Estimate
-from bayes_split.life import Paris, fit_curves, minimal_curve, read_lives
-from bayes_split.life.blend import Blend
-from bayes_split.life.fitting import CURVES
-from bayes_split.life.summary import LifeSummary, summarise_lives
+from bayes_split.core.errors import InputError, between, positive
+from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.messages import S, Setting
+from bayes_split.core.options import options_of
+from bayes_split.core.question import Question
+from bayes_split.core.settings import Assumptions
+from bayes_split.life import Paris, fit_curves, minimal_curve
+from bayes_split.life.blend import Blend, check_series
+from bayes_split.life.reading import lives_of
+from bayes_split.life.rivals import CURVES
+from bayes_split.life.summary import curve_listings, curves_data, rivals_estimate
+from bayes_split.life.table import LifeTable
+from bayes_split.life.two_slope import TWO_SLOPE
+
+#: The settings that only the model of `fit` can honour. `fit_curves` judges a material itself.
+_MODELS_OWN = [
+    name for name in options_of(Question, Assumptions) if name not in ("alpha", "life", "material")
+]
+#: A rival's bound that is so much above the model's gets a warning, and not just a note.
+_BOLDER = 0.05
 
 
-class Curves(Subject):
+class Series:
+    """A table of lives, and what is asked of it. Making one refuses bad input."""
+
     def __init__(self, file: Path, values: Values) -> None:
-        self._alpha = between("alpha", values.get("alpha", 1e-3), 0, 0.5)
-        self._cycles = positive("cycles", values["cycles"]) if "cycles" in values else None
-        self._long_life = values.get("long_life", 1e6 if values.get("minimal_curve") else None)
-        self._names = list(CURVES) if "all" in values.get("curve", ()) else values.get("curve")
-        self._options = only(values, ("scatter_law", "engine", "seed", "material"))
-        self._options |= {"paris": Paris.read(values["paris"])} if "paris" in values else {}
-        self.lives = read_lives(file, **only(values, READING))
-        self.summaries = [self.lives.summary]
-        if self._long_life is not None:  # a refusal comes before the sampling
-            minimal_curve(self.lives, self.lives.stress, self._alpha, self._long_life)
+        if "cycles" in values and values.get("life", values["cycles"]) != values["cycles"]:
+            raise InputError(f"{S.cycles} and {S.life} are both the design life: give one.")
+        self.values = values = with_model_file(values)
+        self.table = read_for(file, values | {"life": 1.0}, **only(values, READING))
+        self.lives = lives_of(self.table, file)
+        check_series(self.lives)
+        asked = self.table.settings | values
+        self.alpha = between("alpha", asked.get("alpha", Question.alpha), 0, 0.5)
+        life = values.get("cycles", asked.get("life", self.lives.cycles.max()))
+        self.life = positive("cycles", life)
+        self.lives.check_design_life(self.life)
+        self.long_life = values.get("long_life", 1e6 if values.get("minimal_curve") else None)
+        if self.long_life is not None:  # a refusal comes before the sampling
+            minimal_curve(self.lives, self.lives.stress, self.alpha, self.long_life)
+        self._paris = Paris.read(values["paris"]) if "paris" in values else None
+
+    def by_the_model(self, **changes: Any) -> Bayesian:
+        values = self.values | {"life": self.life} | changes
+        return Bayesian(fit_table(self.table, values), values)
+
+    def by_rivals(self, **changes: Any) -> Blend:
+        names = list(CURVES) if "all" in self.values.get("curve", ()) else self.values.get("curve")
+        options = only(self.values, ("scatter_law", "engine", "seed", "material")) | changes
+        return fit_curves(self.lives, names, paris=self._paris, **options)
+
+
+class SnCurve(Subject):
+    """What both kinds of answer share."""
+
+    def __init__(self, series: Series) -> None:
+        self.series, self.summaries = series, [series.lives.summary]
 
     @cached_property
-    def blend(self) -> Blend:
-        return fit_curves(self.lives, self._names, **self._options)
+    def rivals(self) -> Blend:
+        """The rival curves, by the engine that was asked for."""
+        return self.series.by_rivals()
 
-    @cached_property
-    def _summary(self) -> LifeSummary:
-        return summarise_lives(self.blend, self._alpha, self._cycles, self._long_life)
+    @property
+    def _compared(self) -> Blend:
+        return self.rivals
+
+    @property
+    @abstractmethod
+    def _lives(self) -> LifeTable: ...
+
+    @property
+    @abstractmethod
+    def start(self) -> Values:
+        """The first stress and the scatter with which to start a campaign."""
+
+    def _curve_data(self) -> Values:
+        estimate, series = self.estimate, self.series
+        point = [estimate.stress, *(estimate.interval or ())]
+        return {
+            "best": self._compared.fits[0].name,
+            "curves": curves_data(self._compared, series.alpha, series.life),
+            "fatigue_limit": self._compared._fatigue_limit,
+            "lives": self._lives.data,
+            "long_life": series.long_life,
+            "strength": {
+                "median": estimate.median,
+                "quantile": point,
+                "lower_bound": estimate.lower_bound,
+            },
+            "init": self.start,
+        }
+
+
+class ModelCurve(SnCurve):
+    """The answer of `fit` with a design life. The rivals are fitted only for JSON and a report."""
+
+    def __init__(self, series: Series) -> None:
+        super().__init__(series)
+        self._fit = series.by_the_model()
 
     @property
     def estimate(self) -> Estimate:
-        return self._summary.estimate
+        return self._fit.estimate
+
+    @property
+    def quick_answers(self) -> dict[str, Estimate]:
+        return self._fit.quick_answers
+
+    @cached_property
+    def _compared(self) -> Blend:
+        return self.series.by_rivals(engine="fast")
+
+    @cached_property
+    def _lives(self) -> LifeTable:
+        return LifeTable.of_model(self._fit.posterior, self.series.lives, self.series.long_life)
+
+    @property
+    def start(self) -> Values:
+        quarter = self._fit.posterior.as_tested(alpha=0.25).allowable(0.5)
+        assert self.estimate.scatter
+        return {"first_stress": float(quarter), "scatter": self.estimate.scatter[0]}
 
     @property
     def data(self) -> Values:
-        return super().data | self._summary.data
+        return self._fit.data | self._curve_data()
 
     @property
     def details(self) -> list[str | Listing]:
-        return list(self._summary.listings)
+        return [*self._fit.details, self._lives.listing]
+
+    def _plot(self, analysis: Any, ax: Any) -> Any:
+        from bayes_split.life.plot import draw_rules
+        from bayes_split.reporting.plots import sn_curve
+
+        draw_rules(ax, self.series.lives, self.series.alpha, self.series.long_life)
+        return sn_curve(analysis, ax, confidence=self.estimate.confidence)
+
+    def figure(self) -> Any:
+        from bayes_split.reporting.style import new_axes
+
+        return self._plot(self._fit.analysis, new_axes(6.4, 4.4)).figure
+
+    def report(self, title: str) -> Any:
+        report, series = self._fit.report(f"S-N curve: {title}"), self.series
+        compared = curve_listings(self._compared, series.alpha, series.life)
+        return replace(
+            report,
+            results=[self._lives.listing, *report.results],
+            checks=[*report.checks, *compared],
+        )
+
+
+class RivalCurves(SnCurve):
+    """The answer of curves that were asked for by name, with the model's beside it."""
+
+    def __init__(self, series: Series) -> None:
+        super().__init__(series)
+        if named := [name for name in _MODELS_OWN if name in series.values]:
+            raise InputError(
+                f"The rival curves cannot use {Setting(named[0])}. Leave out {S.curve} and "
+                f"{S.scatter_law}."
+            )
+
+    @cached_property
+    def _of_the_model(self) -> Estimate:
+        return self.series.by_the_model(engine="fast").estimate
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        estimate = rivals_estimate(self.rivals, self.series.alpha, self.series.life)
+        ours = self._of_the_model.lower_bound or 0.0
+        text = (
+            f"Without {S.curve} and {S.scatter_law} the bound is "
+            f"{estimate._question.bound_text(ours, estimate.unit, 3)}"
+        )
+        if (estimate.lower_bound or 0.0) > (1 + _BOLDER) * ours:
+            return with_more(estimate, warnings=[f"{text}: this one is less cautious."])
+        return with_more(estimate, notes=[f"{text}."])
+
+    @property
+    def quick_answers(self) -> dict[str, Estimate]:
+        series = self.series
+        if series.values.get("engine") == "fast":
+            return {}
+        return {"": rivals_estimate(series.by_rivals(engine="fast"), series.alpha, series.life)}
+
+    @cached_property
+    def _lives(self) -> LifeTable:
+        return LifeTable.of_rivals(self.rivals, self.series.alpha, self.series.long_life)
+
+    @property
+    def start(self) -> Values:
+        law = self.rivals.strength_at(self.series.life)
+        return {"first_stress": law.first_stress, "scatter": law.scatter}
+
+    @property
+    def data(self) -> Values:
+        return super().data | self._curve_data()
+
+    @property
+    def details(self) -> list[str | Listing]:
+        compared, *_ = curve_listings(self.rivals, self.series.alpha, self.series.life)
+        return [self._lives.listing, compared]
 
     def figure(self) -> Any:
         from bayes_split.life.plot import residual_plot, sn_plot
         from bayes_split.reporting.style import Figure
 
         left, right = Figure(figsize=(11, 4.2), layout="constrained").subplots(1, 2)
-        sn_plot(self.blend, left, alpha=self._alpha, long_life=self._long_life)
-        return residual_plot(self.blend, right).figure
+        alpha, long_life = self.series.alpha, self.series.long_life
+        sn_plot(self.rivals, left, alpha=alpha, long_life=long_life, estimate=self.estimate)
+        return residual_plot(self.rivals, right).figure
 
     def report(self, title: str) -> Any:
-        from bayes_split.life.report import life_report
+        from bayes_split.life.report import rivals_report
 
-        return life_report(self.blend, self._summary, title)
+        return rivals_report(self.rivals, self.estimate, self._lives, title)
+
+
+def curve_of(file: Path, values: Values) -> SnCurve:
+    """Return the model's answer, unless a rival curve or its law of scatter is named."""
+    series, names = Series(file, values), set(values.get("curve", ()))
+    is_the_model = names == {TWO_SLOPE} or (not names and "material" in values)
+    law = values.get("scatter_law")
+    if is_the_model and law == "lognormal":  # which says nothing to that curve
+        law = None
+    if names - {TWO_SLOPE} or law or "paris" in values:
+        return RivalCurves(series)
+    return ModelCurve(series)

@@ -23,6 +23,7 @@ from bayes_split.core.estimate import Estimate
 from bayes_split.core.question import Question
 from bayes_split.core.specimens import guessed_failures
 from bayes_split.core.wording import amount
+from bayes_split.inference.posterior import Posterior
 from bayes_split.model.results import have_lives
 from bayes_split.reporting.listings import check_listings, sampler_line
 from bayes_split.reporting.record import campaign_record
@@ -51,6 +52,18 @@ class Bayesian(Subject):
     @property
     def estimate(self) -> Estimate:
         return self.analysis.estimate(self._question.level, self._question.confidence)
+
+    @property
+    def posterior(self) -> Posterior:
+        question = self._question
+        return self.analysis._posterior().asked(
+            level=question.level, confidence=question.confidence
+        )
+
+    @property
+    def quick_answers(self) -> dict[str, Estimate]:
+        quick = self.analysis._quick_estimate(self._question.level, self._question.confidence)
+        return {} if quick is None else {"": quick}
 
     @property
     def data(self) -> Values:
@@ -137,10 +150,15 @@ def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
     return replace(table, warnings=warnings), [survey.summary, table.summary]
 
 
+def with_model_file(values: Values) -> Values:
+    """Return the values, with those of any model file that they name beneath them."""
+    in_file = only(read_model(values["model"]), _OWN_MODEL) if "model" in values else {}
+    return in_file | {name: value for name, value in values.items() if name != "model"}
+
+
 def results_of(file: Path, values: Values) -> Bayesian | Classical:
     """Return a table's or a campaign's results. A campaign keeps its model unless given another."""
-    values = (only(read_model(values["model"]), _OWN_MODEL) if "model" in values else {}) | values
-    values.pop("model", None)
+    values = with_model_file(values)
     method = one_of("method", values.get("method", "bayes"), ("bayes", *CLASSICAL))
     if method == "dixon-mood" and values.get("family") in ("normal", "lognormal"):
         del values["family"]

@@ -1,5 +1,6 @@
 """One subject for each batch in a table, side by side."""
 
+import contextlib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -55,6 +56,14 @@ class SideBySide(Subject):
     @property
     def estimate(self) -> Estimate:
         return next(iter(self._estimates.values()))
+
+    @property
+    def quick_answers(self) -> dict[str, Estimate]:
+        answers: dict[str, Estimate] = {}
+        for label, subject in self._read.items():
+            with contextlib.suppress(InputError):  # the full answer says why
+                answers |= {f"{self._name} {label}": e for e in subject.quick_answers.values()}
+        return answers
 
     def _once(self, texts: Callable[[Answer], Iterable[str]]) -> list[str]:
         """Return each sentence once, after the batches that it is about unless it is all."""

@@ -26,8 +26,9 @@ pages = Blueprint("uploads", __name__, url_prefix="/tables")
 _READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha", "material")
 #: A dropped table has no survey by which to reject parts.
 _FURTHER = [name for name in fields.FURTHER if name != "reject"]
-_OF_STRENGTH = (*_FURTHER, "life", "lots", "family", "confidence", "falling")
-_KNOWN = {*_READING, *_OF_STRENGTH, "cycles", "kind", "outcomes_only"}
+_OF_BOTH = (*_READING, *_FURTHER, "lots", "family", "confidence")
+_OF_STRENGTH = ("life", "falling")
+_KNOWN = {*_OF_BOTH, *_OF_STRENGTH, "cycles", "kind", "outcomes_only"}
 
 
 @pages.post("")
@@ -43,7 +44,7 @@ def _asked() -> dict[str, str]:
 
 def _job(path: Path, asked: Mapping[str, str], engine: str) -> Job:
     curve = asked.get("kind") == "life"
-    values = values_of(asked, [*_READING, *(["cycles"] if curve else _OF_STRENGTH)])
+    values = values_of(asked, [*_OF_BOTH, *(["cycles"] if curve else _OF_STRENGTH)])
     values |= {"engine": engine} | ({"where": [values["where"]]} if "where" in values else {})
     if "outcomes_only" in asked:
         values.pop("life", None)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.app.subjects.base import Values, only
-from bayes_split.app.subjects.curves import Curves
+from bayes_split.app.subjects.curves import curve_of
 from bayes_split.app.subjects.results import Bayesian, results_of, with_any_lives
 from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.campaign import Campaign
@@ -19,7 +19,7 @@ from bayes_split.reporting.report import pictures
 from bayes_split.tables.glimpse import first_rows, headings
 from bayes_split.tables.layout import FORM
 
-_READERS: dict[str, Any] = {"curve": Curves, "outcomes": results_of, "any": with_any_lives}
+_READERS: dict[str, Any] = {"curve": curve_of, "outcomes": results_of, "any": with_any_lives}
 
 
 @dataclass(frozen=True)

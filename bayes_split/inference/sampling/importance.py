@@ -23,6 +23,10 @@ _KEEP, _FIT = 0.35, 0.04
 #: So many effective points are enough, however many were drawn.
 _ENOUGH = 1500
 _MOST_ROUNDS, _MOST_MIXTURE_ROUNDS = 60, 4
+#: For a costly target: the points in a cloud, and the clouds that are gathered at most.
+FEW_POINTS, _MOST_CLOUDS = 1024, 24
+#: A sheared proposal has more numbers to fit, and so needs this many effective points.
+_ENOUGH_TO_SHEAR = 150
 
 
 @dataclass(frozen=True)
@@ -86,14 +90,14 @@ def _drawn(
 
 
 def along_ridges(
-    cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Generator, most: int | None
+    cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Generator
 ) -> Cloud:
     """Draw a thin cloud again from sheared proposals, which reach further along a curved ridge."""
     for _ in range(_MOST_MIXTURE_ROUNDS):
         if cloud.ess >= _ENOUGH or cloud.efficiency >= _KEEP:
             break
         proposal = Carried.fit(cloud.points, normalise(cloud.log_weights))
-        fresh = _drawn(proposal, log_target, rng, len(cloud.points), most)
+        fresh = _drawn(proposal, log_target, rng, len(cloud.points), None)
         cloud = max(cloud, fresh, key=lambda candidate: candidate.ess)
     return cloud
 
@@ -123,3 +127,41 @@ def refine(
         cloud = _drawn(proposal, log_target, rng, size, most)
         best = max(best, cloud, key=lambda candidate: candidate.ess)
     return best
+
+
+def approach(cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Generator) -> Cloud:
+    """Move a small cloud towards the target, until enough of it counts to fit a proposal to."""
+    for _ in range(_MOST_ROUNDS):
+        if cloud.efficiency >= _FIT:
+            break
+        proposal = Mixture.fit(cloud.points, _flattened(cloud.log_weights), components=1)
+        cloud = _drawn(proposal, log_target, rng, len(cloud.points), FEW_POINTS)
+    return cloud
+
+
+def _joined(clouds: list[Cloud]) -> Cloud:
+    """Return several clouds for one target as one, each counting by its effective size."""
+    points = np.hstack([cloud.points for cloud in clouds])
+    total_ess, size = sum(cloud.ess for cloud in clouds), points.shape[1]
+    log_weights = [
+        cloud.log_weights + np.log(cloud.efficiency * size / total_ess) for cloud in clouds
+    ]
+    return Cloud.of(points, np.concatenate(log_weights))
+
+
+def gather(cloud: Cloud, log_target: Callable[[Array], Array], rng: np.random.Generator) -> Cloud:
+    """Add small clouds to one that has found the target, until enough points count.
+
+    No point is thrown away, as `refine` does, so this suits a target that is costly to evaluate.
+    """
+    clouds = [cloud]
+    while cloud.ess < _ENOUGH and len(clouds) < _MOST_CLOUDS:
+        weights = normalise(cloud.log_weights)
+        proposal: Mixture | Carried
+        if cloud.ess < _ENOUGH_TO_SHEAR:
+            proposal = Mixture.fit(cloud.points, _flattened(cloud.log_weights))
+        else:
+            proposal = Carried.fit(cloud.points, weights)
+        clouds.append(_drawn(proposal, log_target, rng, len(cloud.points), FEW_POINTS))
+        cloud = _joined(clouds)
+    return cloud

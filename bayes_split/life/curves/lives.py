@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
+from bayes_split.core.records import Group
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,18 @@ class Lives:
     def top(self) -> float:
         """The failures' highest relative stress."""
         return float(self.stress[self.failed].max() / self.reference[0])
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        specimens = zip(self.stress.tolist(), self.failed.tolist(), self.cycles.tolist())
+        return [Group(stress, 1, int(failed), cycles=life) for stress, failed, life in specimens]
+
+    def check_design_life(self, cycles: float) -> None:
+        if cycles < min(10, self.cycles.min() / 100):
+            raise InputError(
+                f"A life of {cycles:g} is far below the shortest tested, {self.cycles.min():g} "
+                f"{self.cycles_name}. Give the life itself, not its logarithm."
+            )
 
     def only(self, kept: Array) -> "Lives":
         columns = ("stress", "cycles", "failed", "row")

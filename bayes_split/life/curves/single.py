@@ -13,14 +13,11 @@ from typing import ClassVar
 import numpy as np
 
 from bayes_split.core.arrays import Array
-from bayes_split.families.base import Law, Values, log_between
-from bayes_split.families.laws import BentParetoWeibull
-from bayes_split.families.materials import Material
+from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Ops
-from bayes_split.families.priors import LogitStudent, LogNormal, Normal, Prior, ScaledBeta
+from bayes_split.families.priors import LogNormal, Normal, Prior, ScaledBeta
 from bayes_split.life.curves.lives import Lives
 from bayes_split.life.curves.scatter import NORMAL, Scatter
-from bayes_split.model.sn_curve import LIFE_WIDTH, TwoSlope, curve_priors
 
 LEVEL, SLOPE, SIGMA = Normal(0.0, 3.0), LogNormal(7.0, 1.0), LogNormal(0.5, 0.9)
 _LIMIT = ScaledBeta(1e-6, 1.0, 1.0, 1.0)
@@ -158,39 +155,3 @@ class Bastenaire(Stromeyer):
             "endurance_limit": limit * stress,
             "B": stress * (1 - limit) * (power / values["drop"]) ** (1 / power),
         }
-
-
-class TwoSlopeCurve(Curve):
-    """The curve of `curves.two_slope`, with the default family's law of strength."""
-
-    name = "two-slope"
-    summary = "a line that may flatten beyond a knee, as in a fit with a design life"
-    key = (
-        "slope_k is k. Beyond the knee, a share kept of the slope remains and scatter is wider. "
-        "spread, theta and bend are the default family's."
-    )
-    _family = BentParetoWeibull()
-    priors: ClassVar[Mapping[str, Prior]] = {
-        "level": LogitStudent(0.5, 2.0),
-        **_family.priors,
-    }
-
-    def priors_for(self, cycles: float, material: Material | None) -> dict[str, Prior]:
-        """Return all the priors, for lives of about this many single cycles."""
-        learnt = material.priors(self._family) if material else {}
-        return {**self.priors, **curve_priors(cycles, material), **learnt}
-
-    def _log_share(self, values: Values, rows: Values, xp: Ops, shift: float) -> Array:
-        level = self._family.score(xp.log(xp.clip(values["level"], 1e-100, 1 - 1e-15)), values, xp)
-        law = Law(self._family, values, level, self._family.slope(level, values, xp), xp)
-        exposure = TwoSlope(values, xp).exposure(xp.log(rows["stress"]), rows["log_life"] + shift)
-        return xp.minimum(law.log_cdf(exposure), -1e-250)
-
-    def log_density(self, values: Values, rows: Values, xp: Ops) -> Array:
-        lower, upper = (
-            self._log_share(values, rows, xp, side * LIFE_WIDTH / 2) for side in (-1, 1)
-        )
-        return log_between(lower, upper, xp) - math.log(LIFE_WIDTH)
-
-    def log_survival(self, values: Values, rows: Values, xp: Ops) -> Array:
-        return xp.log1mexp(self._log_share(values, rows, xp, 0.0))

@@ -2,9 +2,10 @@ import csv
 import json
 
 import pytest
-from support import ROOT, STAIRCASE_CSV, modules_after
+from support import ROOT, STAIRCASE, STAIRCASE_CSV, modules_after
 
 from bayes_split import Campaign, read_trials
+from bayes_split.inference import history
 
 RESULT_KEYS = {
     "stress",
@@ -210,3 +211,22 @@ def test_flaws_calibrates_a_campaign(started, table):
     printed = started("next", "c")
     assert "Machine flaws of size" in printed.out
     assert "--survey" in printed.err
+
+
+@pytest.mark.parametrize("line", ["fit t.csv", "report t.csv -o r.html", "fit t.csv --by rig"])
+def test_a_quick_answer_comes_before_pymc_is_asked(cli, table, monkeypatch, capsys, line):
+    rows = "".join(f"{stress},{failed},A\n" for stress, failed in STAIRCASE)
+    table("stress,failed,rig\n" + rows, "t.csv")
+    verdict = json.loads(cli("fit", "t.csv", "--scatter", 0.04, "--engine", "fast", "--json").out)
+    assert "Quick answer" not in cli(*line.split(), "--engine", "fast").err
+    usual = history._engine
+
+    def interrupted(name):
+        if name == "pymc":
+            raise KeyboardInterrupt
+        return usual(name)
+
+    monkeypatch.setattr(history, "_engine", interrupted)
+    printed = cli(*line.split(), "--scatter", 0.04, "--json", status=130)
+    assert printed.out == ""
+    assert f"unchecked, while PyMC samples: {verdict['verdict']}" in printed.err
