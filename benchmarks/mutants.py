@@ -2,8 +2,8 @@
 
     python benchmarks/mutants.py [COUNT [SEED]]
 
-It draws COUNT changes at random from the likelihood, the batches, the bounds and the classical
-formulas, adds the named ones below, and lists those that pass the tests of these modules.
+It draws COUNT changes at random from the likelihood, the batches, the PyMC stage, the bounds and
+the classical formulas, adds the named ones below, and lists those that pass these modules' tests.
 """
 
 import ast
@@ -21,25 +21,25 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 MODULES = [
-    *(f"batches/{name}.py" for name in ("cuts", "copula", "unseen")),
-    *(f"batches/{name}.py" for name in ("screened", "machined", "survey")),
-    "model/likelihood.py",
-    "model/strength.py",
-    "model/results.py",
-    "model/lots.py",
-    "model/parts.py",
-    "curves/two_slope.py",
-    "specimens.py",
-    "question.py",
+    *(f"model/batches/{name}.py" for name in ("cuts", "copula", "unseen")),
+    *(f"model/batches/{name}.py" for name in ("screened", "machined", "survey")),
+    *(f"model/{name}.py" for name in ("likelihood", "trials", "results", "weak_end", "counted")),
+    *(f"model/{name}.py" for name in ("strength", "anchor", "prior_changes", "sn_curve")),
+    *(f"model/{name}.py" for name in ("lots", "quadrature", "parts")),
+    *(f"model/{name}.py" for name in ("stage", "stage_data", "stage_priors")),
+    "core/specimens.py",
+    "core/question.py",
     "inference/posterior.py",
-    "analysis/dixon_mood.py",
-    "analysis/mle.py",
+    "analysis/lives.py",
+    "analysis/standards/dixon_mood.py",
+    "analysis/standards/mle.py",
 ]
 #: The quickest first: a mutant's run ends at its first failure.
 TESTS = [
+    "tests/model/test_by_hand.py",
     "tests/families/test_laws.py",
-    "tests/batches/test_formulas.py",
-    "tests/batches/test_offers.py",
+    "tests/model/batches/test_formulas.py",
+    "tests/model/batches/test_offers.py",
     "tests/inference/test_bounds.py",
     "tests/model/test_brackets.py",
     "tests/comparison/test_classical.py",
@@ -49,30 +49,50 @@ TESTS = [
     "tests/model/test_parts.py",
     "tests/analysis/test_materials.py",
 ]
+#: Modules with tests of their own, which run in place of those. Only these may build PyMC models.
+_OF_STAGES = [
+    "tests/model/test_by_hand.py",
+    "tests/inference/test_stage_model.py",
+    "tests/inference/test_open_model.py",
+]
+OWN_TESTS = {
+    **{f"model/{name}.py": _OF_STAGES for name in ("stage", "stage_data", "stage_priors")},
+    "model/prior_changes.py": ["tests/families"],
+    "analysis/lives.py": ["tests/life/test_one_model.py"],
+}
 #: Slips that would raise a bound: the file, the right text and the wrong one.
 NAMED = [
-    ("batches/cuts.py", "return unseen.LIKELY", "return {}"),
-    ("batches/machined.py", "bias - safe_side", "bias + safe_side"),
-    ("batches/cuts.py", "error=2 * self.error", "error=self.error"),
-    ("batches/machined.py", "slope = 1 / max(", "slope = 5 / max("),
-    ("batches/screened.py", "_tie(low, high, size)", "_tie(low, low + 1 / size, size)"),
-    ("model/likelihood.py", "(block.specimens * block.from_new)", "(0 * block.from_new)"),
+    ("model/batches/cuts.py", "return unseen.LIKELY", "return {}"),
+    ("model/batches/machined.py", "bias - safe_side", "bias + safe_side"),
+    ("model/batches/cuts.py", "error=2 * self.error", "error=self.error"),
+    ("model/batches/machined.py", "slope = 1 / max(", "slope = 5 / max("),
+    ("model/batches/screened.py", "_tie(low, high, size)", "_tie(low, low + 1 / size, size)"),
+    (
+        "model/likelihood.py",
+        "block.trials.specimens * block.trials.from_new",
+        "0 * block.trials.from_new",
+    ),
     ("model/results.py", "1 / (1 + COAXING)", "1 + COAXING"),
     ("families/laws.py", "over - (bend - 1) / 2", "over + (bend - 1) / 2"),
     ("families/laws.py", "(0.7, 5.0, 1.0, 1.0)", "(0.7, 1.5, 1.0, 1.0)"),
     ("families/materials.py", "LogNormal(spread, self", "LogNormal(spread / 2, self"),
-    ("analysis/material_findings.py", "(own) > LOG_ODDS", "(own) > 9 * LOG_ODDS"),
-    ("question.py", "math.log1p(-share) / size_ratio", "math.log1p(-share) / size_ratio**0.5"),
+    ("analysis/findings/priors.py", "(with_it) > LOG_ODDS", "(with_it) > 9 * LOG_ODDS"),
+    (
+        "core/question.py",
+        "math.log1p(-of_parts) / size_ratio",
+        "math.log1p(-of_parts) / size_ratio**0.5",
+    ),
     ("model/parts.py", "question.size_ratio * xp", "1 * xp"),
     ("model/parts.py", "law.level + spread * scores", "law.level + spread * scores / 2"),
-    ("model/lots.py", "- score**2 / 2", "- score**2"),
-    ("batches/screened.py", "np.diff(edges) / (1 - least)", "np.diff(edges)"),
-    ("batches/survey.py", "float(self.ranks(reading)[0])", "float(self.ranks(reading)[1])"),
-    ("analysis/basis.py", "(lot_k - all_k)", "(all_k - lot_k)"),
-    ("analysis/dixon_mood.py", "1.62 * step", "1.0 * step"),
-    ("analysis/dixon_mood.py", "question.safe_side * factor", "-factor"),
+    ("model/quadrature.py", "- score**2 / 2", "- score**2"),
+    ("model/batches/screened.py", "np.diff(edges) / (1 - least)", "np.diff(edges)"),
+    ("model/batches/survey.py", "float(self.ranks(reading)[0])", "float(self.ranks(reading)[1])"),
+    ("analysis/lives.py", "2 * k - 1", "2 * k + 1"),
+    ("analysis/standards/basis.py", "(lot_k - all_k)", "(all_k - lot_k)"),
+    ("analysis/standards/dixon_mood.py", "1.62 * step", "1.0 * step"),
+    ("analysis/standards/dixon_mood.py", "question.safe_side * factor", "-factor"),
     (
-        "design/standard/replay.py",
+        "campaign/design/standard/replay.py",
         "group.failures if rises else",
         "group.failures if 1 else",
     ),
@@ -148,31 +168,36 @@ def _named(module: str, right: str, wrong: str) -> Mutant:
     return Mutant(module, f"{right} -> {wrong}", source.replace(right, wrong))
 
 
-def _passes(mutant: Mutant | None) -> bool:
+def _unchanged(module: str) -> Mutant:
+    return Mutant(module, "no change", (ROOT / "bayes_split" / module).read_text("utf-8"))
+
+
+def _passes(mutant: Mutant) -> bool:
+    tests = OWN_TESTS.get(mutant.module, ["-k", "not pymc", *TESTS])
     with tempfile.TemporaryDirectory() as folder:
         for name in ("bayes_split", "tests"):
             shutil.copytree(ROOT / name, Path(folder, name))
         shutil.copy(ROOT / "pyproject.toml", folder)
-        if mutant:
-            Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
+        Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
         os.chdir(folder)
         sys.path.insert(0, folder)
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         signal.signal(signal.SIGALRM, signal.default_int_handler)  # a mutant may loop for ever
-        signal.alarm(120)
-        return sys.modules["pytest"].main(["-xq", "--tb=no", "-k", "not pymc", *TESTS]) == 0
+        signal.alarm(300)
+        return sys.modules["pytest"].main(["-xq", "--tb=no", "-m", "not slow", *tests]) == 0
 
 
-def _passing(mutants: Sequence[Mutant | None]) -> list[bool]:
+def _passing(mutants: Sequence[Mutant]) -> list[bool]:
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
         return pool.map(_passes, mutants, chunksize=1)
 
 
 def main(count: int = 150, seed: int = 0) -> int:
-    for name in ("scipy.stats", "scipy.optimize", "matplotlib", "hypothesis", "pytest", "typer"):
+    for name in ("scipy.stats", "scipy.optimize", "pymc", "hypothesis", "pytest", "typer"):
         importlib.import_module(name)  # once, for all the forks
-    if not _passing([None])[0]:
+    modules = MODULES[0], "model/stage.py", "model/prior_changes.py", "analysis/lives.py"
+    if not all(_passing([_unchanged(module) for module in modules])):
         raise SystemExit("The tests fail with no change.")
     every = [mutant for module in MODULES for mutant in _mutants(module)]
     sets = {

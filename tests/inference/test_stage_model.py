@@ -1,4 +1,5 @@
 import numpy as np
+import pymc as pm
 import pytensor.tensor as pt
 import pytest
 from scipy import special, stats
@@ -100,3 +101,50 @@ def test_brackets_have_the_same_density_in_both_libraries(life):
     own = [Group(400, 1, 1, cycles=2e6), Group(350, 1, 0, cycles=4e6)]
     own = own if life else [Group.measured(371), Group(400, 3, 1, survived=370)]
     assert_same_density(model, as_trials([[*own, Group(360, 4, 1)]], model)[1])
+
+
+@pytest.mark.parametrize(
+    ("question", "groups"),
+    [
+        ({"alpha": 0.99}, [Group.measured(350 + 3 * i) for i in range(20)]),
+        ({"alpha": 0.01}, [Group.measured(350 + 3 * i) for i in range(20)]),
+        ({}, [Group(360, 1, 0, specimen_id="a"), Group(390, 1, 1, specimen_id="a", survived=360)]),
+        ({"life": 1e6}, [Group(400, 1, 1, cycles=2e5), Group(380, 1, 1, cycles=4e5)]),
+        ({"life": 1e6}, [Group(400, 3, 2), Group(380, 2, 0, cycles=4e5)]),
+    ],
+)
+def test_tails_retests_and_untimed_tests_have_the_same_density_in_both(question, groups):
+    model = StrengthModel.build("lognormal", 380, Question(**question))
+    assert_same_density(model, as_trials([groups], model)[1])
+
+
+def test_a_lots_score_moves_its_level_by_the_spread_between_lots():
+    model = StrengthModel.build("lognormal", 380, Question(lots=True))
+    groups = [Group(370, 6, 2, lot="A"), Group(390, 6, 5, lot="A"), Group(375, 7, 1, lot="B")]
+    stage = build_stage_model(model, as_trials([groups], model)[1], None)
+    point = {"share_logit": 0.0, "spread_log__": np.log(0.1), "lot_spread_log__": np.log(0.5)}
+    log_density = stage.compile_logp(stage["failures"], mode="FAST_COMPILE")
+    slope, scores = np.diff(special.ndtri([1e-3, 0.25]))[0] / 0.1, {"A": 0.8, "B": -1.3}
+    expected = sum(
+        stats.binom.logpmf(
+            g.failures,
+            g.specimens,
+            special.ndtr(0.5 * scores[g.lot] + slope * np.log(g.stress / 380)),
+        )
+        for g in groups
+    )
+    found = log_density(point | {"lot_score": np.array([*scores.values()])})
+    assert found == pytest.approx(expected, abs=2e-3)
+
+
+def test_the_carried_prior_draws_what_its_density_says():
+    factors = np.array([[[1.0, 0], [0.5, 0.4]], [[0.3, 0], [-0.2, 0.7]]])
+    mixture = Mixture(np.array([0.3, 0.7]), np.array([[2.0, 1], [-1, 0]]), factors)
+    carried = Carried(mixture, np.vstack([np.zeros(2), np.ones(2), np.zeros((5, 2))]))
+    stage = build_stage_model(StrengthModel.build("gpd", 380), TRIALS, carried)
+    first = pm.draw(stage["carried_prior"], 3000, random_seed=0, mode="FAST_COMPILE")[:, 0]
+
+    def cdf(x):
+        return 0.3 * stats.t.cdf(x, 8, 2, 1) + 0.7 * stats.t.cdf(x, 8, -1, 0.3)
+
+    assert stats.kstest(first, cdf).pvalue > 1e-3
