@@ -2,6 +2,7 @@
 
 __version__ = "0.4.0"
 
+from bayes_split.analysis.compare import compare
 from bayes_split.analysis.fit import fit
 from bayes_split.campaign import Campaign
 from bayes_split.core.errors import InputError
@@ -9,4 +10,4 @@ from bayes_split.core.estimate import Estimate
 from bayes_split.core.records import Group, Step
 from bayes_split.tables import read_trials
 
-__all__ = ["Campaign", "Estimate", "Group", "InputError", "Step", "fit", "read_trials"]
+__all__ = ["Campaign", "Estimate", "Group", "InputError", "Step", "compare", "fit", "read_trials"]

@@ -30,7 +30,7 @@ MODULES = [
     "core/specimens.py",
     "core/question.py",
     "inference/posterior.py",
-    "analysis/lives.py",
+    *(f"analysis/{name}.py" for name in ("lives", "requirement", "compare")),
     "analysis/standards/dixon_mood.py",
     "analysis/standards/mle.py",
 ]
@@ -58,6 +58,8 @@ _OF_STAGES = [
 OWN_TESTS = {
     **{f"model/{name}.py": _OF_STAGES for name in ("stage", "stage_data", "stage_priors")},
     "model/prior_changes.py": ["tests/families"],
+    "analysis/requirement.py": ["tests/analysis/test_requirement.py"],
+    "analysis/compare.py": ["tests/analysis/test_compare.py"],
     "analysis/lives.py": ["tests/life/test_one_model.py"],
 }
 #: Slips that would raise a bound: the file, the right text and the wrong one.
@@ -87,6 +89,11 @@ NAMED = [
     ("model/quadrature.py", "- score**2 / 2", "- score**2"),
     ("model/batches/screened.py", "np.diff(edges) / (1 - least)", "np.diff(edges)"),
     ("model/batches/survey.py", "float(self.ranks(reading)[0])", "float(self.ranks(reading)[1])"),
+    ("analysis/requirement.py", "planned, 1) ** 2", "planned, 1) ** 0.5"),
+    ("analysis/requirement.py", " and question.is_met_by(estimate.design_value)", ""),
+    ("analysis/requirement.py", "model.question.safe_side * above", "-above"),
+    ("analysis/compare.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),
+    ("analysis/compare.py", "rng.permutation(resample", "(resample"),
     ("analysis/lives.py", "2 * k - 1", "2 * k + 1"),
     ("analysis/standards/basis.py", "(lot_k - all_k)", "(all_k - lot_k)"),
     ("analysis/standards/dixon_mood.py", "1.62 * step", "1.0 * step"),
@@ -175,7 +182,7 @@ def _unchanged(module: str) -> Mutant:
 def _passes(mutant: Mutant) -> bool:
     tests = OWN_TESTS.get(mutant.module, ["-k", "not pymc", *TESTS])
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("bayes_split", "tests"):
+        for name in ("bayes_split", "tests", "models"):
             shutil.copytree(ROOT / name, Path(folder, name))
         shutil.copy(ROOT / "pyproject.toml", folder)
         Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
@@ -188,27 +195,31 @@ def _passes(mutant: Mutant) -> bool:
         return sys.modules["pytest"].main(["-xq", "--tb=no", "-m", "not slow", *tests]) == 0
 
 
-def _passing(mutants: Sequence[Mutant]) -> list[bool]:
+def _passing(mutants: Sequence[Mutant]) -> Iterator[bool]:
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
-        return pool.map(_passes, mutants, chunksize=1)
+        yield from pool.imap(_passes, mutants)
 
 
 def main(count: int = 150, seed: int = 0) -> int:
     for name in ("scipy.stats", "scipy.optimize", "pymc", "hypothesis", "pytest", "typer"):
         importlib.import_module(name)  # once, for all the forks
-    modules = MODULES[0], "model/stage.py", "model/prior_changes.py", "analysis/lives.py"
-    if not all(_passing([_unchanged(module) for module in modules])):
-        raise SystemExit("The tests fail with no change.")
+    # One module for each set of tests.
+    modules = [MODULES[0], *{tuple(tests): name for name, tests in OWN_TESTS.items()}.values()]
+    for module, passed in zip(modules, _passing([_unchanged(module) for module in modules])):
+        if not passed:
+            raise SystemExit(f"The tests of {module} fail with no change.")
     every = [mutant for module in MODULES for mutant in _mutants(module)]
     sets = {
-        "named": [_named(*one) for one in NAMED],
         "random": random.Random(seed).sample(every, count),
+        "named": [_named(*one) for one in NAMED],
     }
     caught = {}
     for name, mutants in sets.items():
-        survivors = [one for one, passed in zip(mutants, _passing(mutants)) if passed]
-        for one in survivors:
-            print(f"Survived: {one.module}, {one.label}")
+        survivors = []
+        for mutant, passed in zip(mutants, _passing(mutants)):
+            if passed:
+                survivors.append(mutant)
+                print(f"Survived: {mutant.module}, {mutant.label}", flush=True)
         caught[name] = 1 - len(survivors) / len(mutants)
         print(f"Caught {caught[name]:.0%} of {len(mutants)} {name} mutants", flush=True)
     return int(caught["named"] < 1 or caught["random"] < 0.9)

@@ -14,6 +14,7 @@ from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.findings import QUICK_FINDINGS, examined
 from bayes_split.analysis.findings.case import Case
 from bayes_split.analysis.inspection import Gain, gains_by_rejection
+from bayes_split.analysis.requirement import CAMPAIGNS_RISK, Decision, decide
 from bayes_split.analysis.standards.choice import Standard, any_standard
 from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.errors import InputError, whole
@@ -95,7 +96,7 @@ class Analysis:
         """Return the fast engine's bare answer, if PyMC's has to be waited for."""
         if not self._history.needs_pymc(self._stages):
             return None
-        quick = Analysis(History(self._model, "fast", self._seed), self._evidence)
+        quick = Analysis(self._fast_history, self._evidence)
         return examined(quick._case(level, confidence), QUICK_FINDINGS)
 
     def _case(self, level: float = 0.9, confidence: float = 0.95) -> Case:
@@ -105,7 +106,24 @@ class Analysis:
             evidence=self._evidence,
             standard=self._standard,
             fixed=self._fixed,
+            decision=self._decision(confidence),
         )
+
+    @cached_property
+    def _fast_history(self) -> History:
+        if self._history.engine == "fast":
+            return self._history
+        return History(self._model, "fast", self._seed)
+
+    def _decision(self, confidence: float = 0.95) -> Decision | None:
+        """Decide on any requirement. A campaign's rule always reads the fast engine."""
+        if self._model.question.required is None:
+            return None
+        risk, share = 1 - confidence, self._evidence.recipe.get("share_of_risk")
+        if share is None:
+            return decide(self._posterior().asked(confidence=confidence), self._trials, risk)
+        posterior = self._fast_history.posterior(self._stages)
+        return decide(posterior, self._trials, share * min(risk, CAMPAIGNS_RISK))
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -220,7 +238,7 @@ class Analysis:
         from bayes_split.inference.users_draws import from_idata
 
         self._stage(None)
-        ours = History(self._model, "fast", self._seed)
+        ours = self._fast_history
         other = copy(self)
         for name in ("idata", "specimen_idata"):
             vars(other).pop(name, None)

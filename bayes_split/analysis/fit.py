@@ -59,6 +59,7 @@ def fit(
     size_ratio: float | None = None,
     reject: float | None = None,
     lots: bool | str | None = None,
+    required: float | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
@@ -89,6 +90,7 @@ def fit(
         "size_ratio": size_ratio,
         "reject": reject,
         "lots": lots,
+        "required": required,
     }
     return fit_table(as_table(results, given), given)
 
@@ -237,6 +239,7 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         **vars(Assumptions.of(values)),
     )
     facts = {
+        "share_of_risk": values.get("share_of_risk") if question.required else None,
         "lots": question.lots,
         "quantity": table.quantity,
         "life_unit": table.cycles_name if cycles_in_a_unit > 1 else "cycles",

@@ -19,7 +19,13 @@ MODEL = {name: option.default for name, option in options_of(Target, Assumptions
 MODEL["lots"] = False
 LAB = {name: option.default for name, option in options_of(Lab).items() if name != "survey"}
 #: What else a recipe says about its results, with the defaults.
-_FACTS = {"quantity": "stress", "life_unit": "cycles", "lost": {}, "void_failures": []}
+_FACTS: Values = {
+    "quantity": "stress",
+    "life_unit": "cycles",
+    "lost": {},
+    "void_failures": [],
+    "share_of_risk": None,
+}
 #: A campaign's anchor follows from these, so that its export is fitted to the same answer.
 ANCHORING = ("first_stress", "design", "unit")
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.evidence import Evidence
+from bayes_split.analysis.requirement import OPEN
 from bayes_split.campaign import advice
 from bayes_split.campaign.header import settings_of
 from bayes_split.campaign.journal import Entry, Journal, Overtaken, Unwritable
@@ -57,9 +58,10 @@ class Book:
     def _history(self, batches: Batches, groups: Sequence[Group] = (), engine: str = "") -> History:
         engine = engine or self._engine
         anchor = campaign_anchor(self.settings.first_stress, self.settings.design, groups)
-        key = batches, anchor, batches.measure_the_tail(groups), engine
+        required = self._known.required
+        key = batches, anchor, batches.measure_the_tail(groups), engine, required
         if key not in self._histories:
-            model = self.settings.model(batches, groups)
+            model = self.settings.model(batches, groups).asked(required=required)
             self._histories[key] = History(model, engine, self._seed, self._cache)
         return self._histories[key]
 
@@ -146,6 +148,13 @@ class Book:
             self._latest = len(self._replayed), warnings, analysis
         return self._latest[2]
 
+    def _is_decided(self, state: State) -> bool:
+        """Whether the campaign's own rule has settled its requirement."""
+        if state.required is None:
+            return False
+        decision = self._analysis(state, state.batches, engine="fast")._decision()
+        return decision is not None and decision.word != OPEN
+
     def _pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""
         last, since = state.advice
@@ -170,13 +179,6 @@ class Book:
         if engine not in ("", self.settings.engine):
             entry["engine"] = engine
         return bool(self._write(lambda now: [entry] if now.head == state.head else []))
-
-    def _advise(self) -> Step:
-        """Note the next step and return it bare, which is all that a simulated lab needs."""
-        state = self._state()
-        step = advice.next_step(state, self._analysis(state, state.design_batches)._posterior())
-        self._note(state, step)
-        return step
 
     def _advised(self, note: bool, aim_again: bool, draws: Any = None) -> Step:
         """Work out the next step, with its prediction."""

@@ -114,6 +114,8 @@ class Campaign(Book, Sequential):
         With a survey: the worst-looking share of parts that inspection will reject.
     total : int, optional
         The specimens in all, in place of `specimens`. They are shared evenly among the stages.
+    required : float, optional
+        The stress that parts must bear. Tests are aimed at that decision, and end once it is made.
     """
 
     def __init__(
@@ -156,6 +158,7 @@ class Campaign(Book, Sequential):
         size_ratio: float = 1.0,
         reject: float = 0.0,
         total: int | None = None,
+        required: float | None = None,
     ) -> None:
         surveyed = as_survey(survey, weak, machined, reading_column)
         budget = Budget.of(design, specimens, stages, total)
@@ -196,6 +199,7 @@ class Campaign(Book, Sequential):
             size_ratio=size_ratio,
             reject=reject,
             total=budget.total,
+            required=required,
         )
         settings.check_new()
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
@@ -224,9 +228,11 @@ class Campaign(Book, Sequential):
 
     @property
     def done(self) -> bool:
-        """Whether every stage is over, or the campaign was finished early."""
+        """Whether every stage is over, the requirement is decided, or it was finished early."""
         state = self._state()
         if state.progress.stage > state.total_stages or state.stopped:
+            return True
+        if self._is_decided(state):
             return True
         if state.precision is None or state.progress.left or not state.progress.groups:
             return False
@@ -491,6 +497,11 @@ class Campaign(Book, Sequential):
         """Set the precision at which to finish early. None runs every stage."""
         precision = None if precision is None else between("precision", precision, 0, 1)
         self._append({"type": "precision", "precision": precision})
+
+    def require(self, stress: float | None) -> None:
+        """Set or change the stress that parts must bear. None takes the requirement away."""
+        checked = replace(self.settings.question, required=stress).required
+        self._append({"type": "required", "required": checked})
 
     def finish(self) -> None:
         """End the campaign with the results that it has. `finish_at` or `extend` opens it again."""

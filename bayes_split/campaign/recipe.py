@@ -13,6 +13,8 @@ def campaign_recipe(state: State) -> Values:
     """Return the settings as they now stand, with the parts lost and the failures voided."""
     changed = {
         "cut_error": state.cut_error,
+        "required": state.required,
+        "share_of_risk": None if state.required is None else state.share_of_risk,
         "lost": state.lost_at,
         "void_failures": [stored(replace(group, note="")) for group in state.voided_failures],
     }
@@ -29,7 +31,7 @@ def campaign_table(state: State, recipe: Values, warnings: Iterable[str]) -> Tri
         state.settings.unit,
         summary="",
         warnings=tuple(warnings),
-        settings=recipe,
+        settings=recipe | {"share_of_risk": state.share_of_risk},
         stages=numbers,
         places=[*["the calibration"] * len(state.calibration), *state.places],
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from bayes_split.analysis.requirement import share_of_risk
 from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Ledger, Loss, Result
@@ -17,7 +18,17 @@ from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.cuts import UnsurveyedFlaws
 
 _ADVICE_FIELDS = ("stage", "stress", "weakened_to", "specimens", "pilot")
-_TYPES = ("advice", "extend", "precision", "flaws", "lost", "cut_error", "correction", "details")
+_TYPES = (
+    "advice",
+    "extend",
+    "precision",
+    "flaws",
+    "lost",
+    "cut_error",
+    "correction",
+    "details",
+    "required",
+)
 
 
 def advice_entry(step: Step) -> Entry:
@@ -84,6 +95,19 @@ class State:
     def precision(self) -> float | None:
         asked = self.of_type("precision")
         return asked[-1]["precision"] if asked else self.settings.precision
+
+    @property
+    def required(self) -> float | None:
+        """The requirement, as set or as changed on the way."""
+        changes = self.of_type("required")
+        return changes[-1]["required"] if changes else self.settings.required
+
+    @property
+    def share_of_risk(self) -> float:
+        """The share of the usual risk that a decision may run now."""
+        tested = sum(result.specimens_used for result in self.results)
+        planned = self.settings.budget(self.total_stages)
+        return share_of_risk(tested, planned, extensions=len(self.of_type("extend")))
 
     @property
     def stopped(self) -> bool:

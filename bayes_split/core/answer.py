@@ -87,6 +87,12 @@ class Answer:
     #: Which parts it is for, unless they are just like the specimens; and any further tables.
     scope: str = ""
     more: Sequence[Listing] = ()
+    #: What follows the verdict at once, such as the design value under a decision.
+    then: Sequence[str] = ()
+
+    @property
+    def under_verdict(self) -> list[str]:
+        return [*self.then, *filter(None, [self.scope]), *self.remedies]
 
     @property
     def alarms(self) -> list[str]:
@@ -94,7 +100,7 @@ class Answer:
 
     def text(self, width: int | None = 200) -> str:
         tables = (table.text(width) for table in (self.table, *self.more))
-        top = [self.verdict, *filter(None, [self.scope]), *self.remedies, *tables, ""]
+        top = [self.verdict, *self.under_verdict, *tables, ""]
         return "\n".join([*top, *self.assumptions, *self.notes])
 
     def html(self) -> str:
@@ -102,7 +108,7 @@ class Answer:
         others = [f"Warning: {text}" for text in self.warnings if text not in self.alarms]
         parts = [
             *(paragraphs_html(f"Check this first: {text}") for text in self.alarms),
-            paragraphs_html(self.verdict, [*filter(None, [self.scope]), *self.remedies]),
+            paragraphs_html(self.verdict, self.under_verdict),
             *(table.html() for table in (self.table, *self.more)),
             *(f"<p>{escape(text)}</p>" for text in (*self.assumptions, *self.notes, *others)),
         ]

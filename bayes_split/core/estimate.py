@@ -71,6 +71,12 @@ class Estimate:
         The scatter between lots over that within one, and its interval.
     by_lot : tuple of dict
         Each lot's name and specimens, and its own `median`, `stress`, `interval` and `bound`.
+    required, decision
+        The stress that parts must bear, and whether that is "met", "not met" or still "open".
+    chance_met, chance_needed : float or None
+        The probability that it is met, and that at which it counts as shown.
+    specimens_to_decide : int or None
+        While it is open: about how many more would settle it. None if no likely number will.
     """
 
     stress: float
@@ -112,6 +118,11 @@ class Estimate:
     reject_at: float | None = None
     lot_spread: tuple[float, float, float] | None = None
     by_lot: tuple[dict[str, Any], ...] = ()
+    required: float | None = None
+    decision: str | None = None
+    chance_met: float | None = None
+    chance_needed: float | None = None
+    specimens_to_decide: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""

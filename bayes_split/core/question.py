@@ -46,6 +46,10 @@ class Question(Target):
         super().__post_init__()
         if self.life is not None and self.falling:
             raise InputError(f"Lives fall as stress rises, so {S.life} takes no {S.falling}.")
+        if self.required is not None and self.alpha == 0.5:
+            raise InputError(
+                f"A median is no design value, so {S.required} needs another {S.alpha}."
+            )
         if self.parts_differ and (self.falling or self.upper):
             raise InputError(
                 f"{S.size_ratio} and {S.reject} are about weak parts, so they take no {S.falling} "
@@ -92,7 +96,7 @@ class Question(Target):
     @property
     def as_tested(self) -> "Question":
         """The same question about specimens like those tested, from a middling lot."""
-        return replace(self, size_ratio=1.0, reject=0.0, lots=False)
+        return replace(self, size_ratio=1.0, reject=0.0, lots=False, required=None)
 
     @property
     def safe_side(self) -> int:
@@ -112,6 +116,12 @@ class Question(Target):
     def safest(self, *stresses: float) -> float:
         """Return the stress that lies furthest to the safe side."""
         return max(stresses) if self.safe_side > 0 else min(stresses)
+
+    def is_met_by(self, bound: float | None) -> bool:
+        """Whether a bound shows that the requirement is met."""
+        if self.required is None or bound is None:
+            return False
+        return self.safest(self.required, bound) == self.required
 
     def bound_text(self, bound: float, unit: str = "", digits: int = 4) -> str:
         """Write a bound, rounded to its safe side."""

@@ -74,6 +74,15 @@ class Target(Declared):
         section="model",
         journal_format=1,
     )
+    required: float | None = setting(
+        None,
+        check=positive,
+        help="The stress that parts must bear. The answer says whether they do.",
+        label="Required stress",
+        hint="The answer then says whether it is met.",
+        section="model",
+        journal_format=4,
+    )
     life: float | None = setting(
         None,
         kind="cycles",

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING
 from bayes_split.core.answer import ENDLESS, Answer, Listing, figure, rounded
 from bayes_split.core.messages import Alarm
 from bayes_split.core.standard_rows import standard_rows
-from bayes_split.core.wording import counted, life_text, one_line, percent, strength, tested
+from bayes_split.core.wording import (
+    amount,
+    chance_text,
+    counted,
+    life_text,
+    one_line,
+    percent,
+    strength,
+    tested,
+)
 
 if TYPE_CHECKING:
     from bayes_split.core.estimate import Estimate
@@ -78,6 +87,36 @@ def _verdict(estimate: Estimate) -> str:
     return f"Design to {bound}{life}: {sure} that at most {share} fail there"
 
 
+def _decision(estimate: Estimate) -> str:
+    question, chance = estimate._question, chance_text(estimate.chance_met or 0.0)
+    required = amount(estimate.required or 0.0, estimate.unit, 6)
+    if estimate.life:
+        required += f" for {life_text(estimate.life, estimate.life_unit)}"
+    state = "still open" if estimate.decision == "open" else estimate.decision
+    share = percent(estimate.alpha, 6)
+    holds = f"at least {share} respond" if question.upper else f"at most {share} fail"
+    text = f"The requirement of {required} is {state}: the chance that {holds} there is {chance}"
+    cautious = estimate.cautious_bound
+    if estimate.decision == "met" and cautious is not None and not question.is_met_by(cautious):
+        text += f". But the cautious bound, {bound_text(estimate, cautious)}, does not meet it"
+    return text
+
+
+def _what_would_decide(estimate: Estimate) -> str:
+    needed = estimate.chance_needed or estimate.confidence
+    text = f"To be met, that chance must reach {percent(needed, 3)}"
+    if needed > estimate.confidence + 1e-9:
+        text += ", since a campaign may look again and again"
+    if estimate.design_value is None:
+        text += ", with a design value"
+    if not estimate.bracketed:
+        return f"{text}."
+    if estimate.specimens_to_decide is None:
+        return f"{text}. No likely number of specimens will settle it: the estimate is too close."
+    more = counted(estimate.specimens_to_decide, "more specimen")
+    return f"{text}. About {more} would settle it, if the estimate stays where it is."
+
+
 def _each_lot(estimate: Estimate) -> Listing:
     rows = []
     for lot in estimate.by_lot:
@@ -127,6 +166,9 @@ def _table(estimate: Estimate) -> Listing:
 
 def _bounds(estimate: Estimate) -> list[tuple[str, str]]:
     bounds, design_value = [], estimate.design_value
+    if estimate.decision is not None:
+        bounds.append(("Requirement", estimate.decision))
+        bounds.append(("Chance", chance_text(estimate.chance_met or 0.0)))
     if estimate.alpha != 0.5:
         bounds.append(("Design to", bound_text(estimate, design_value) if design_value else "none"))
     if estimate.cautious_bound is not None:
@@ -158,8 +200,14 @@ def answer_of(estimate: Estimate) -> Answer:
     else:
         remedies, notes = (), (*estimate.notes, *estimate.remedies[:2])
     warnings = dict.fromkeys(estimate.warnings)
+    verdict, then = _verdict(estimate), []
+    if estimate.decision is not None:
+        verdict, then = _decision(estimate), [f"{verdict.removesuffix('.')}."]
+        if estimate.decision == "open":
+            then.insert(0, _what_would_decide(estimate))
     return Answer(
-        verdict=_verdict(estimate),
+        verdict=verdict,
+        then=then,
         table=_table(estimate),
         assumptions=_assumptions(estimate),
         notes=[*notes, _basis(estimate)],

@@ -53,6 +53,15 @@ def percent(share: float, digits: int = 3) -> str:
     return amount(100 * share, "%", digits)
 
 
+def chance_text(chance: float) -> str:
+    """Write a chance, rounded down so that it never seems to reach what it does not."""
+    if chance < 0.001:
+        return "under 0.1%"
+    if chance > 0.999:
+        return "over 99.9%"
+    return amount_down(100 * chance, "%", 3 if chance > 0.9 else 2)
+
+
 def heading(name: str, unit: str = "") -> str:
     """Write the heading of a column or an axis."""
     text = name[:1].upper() + name[1:]

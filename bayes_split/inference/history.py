@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
@@ -42,7 +43,8 @@ def _versions() -> str:
 
 def _identity(model: StrengthModel) -> str:
     """Return text that changes whenever the model's draws could."""
-    text = f"{model.family.name} {model.anchor} {model.question} {model.priors} {model.batches}"
+    question = replace(model.question, required=None)
+    text = f"{model.family.name} {model.anchor} {question} {model.priors} {model.batches}"
     text += f" {model.anchor_life}"
     if model.family.name in BUILT_IN_FAMILIES:
         return text

@@ -86,8 +86,7 @@ class Posterior:
 
     def asked(self, **changes: Any) -> "Posterior":
         """Return the same draws, with changes to the question."""
-        question = replace(self.model.question, **changes)
-        return replace(self, model=replace(self.model, question=question))
+        return replace(self, model=self.model.asked(**changes))
 
     def as_tested(self, **changes: Any) -> "Posterior":
         """Return the same draws, asked about specimens like those tested."""

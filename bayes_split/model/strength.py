@@ -140,6 +140,10 @@ class StrengthModel:
             return self.restated(family=name, priors=priors, material=None)
         return self.restated(family=name, priors=priors)
 
+    def asked(self, **changes: Any) -> "StrengthModel":
+        """Return the model with changes to the question that leave its priors as they are."""
+        return replace(self, question=replace(self.question, **changes))
+
     def with_priors(self, priors: Mapping[str, Prior]) -> "StrengthModel":
         """Return the model with these priors changed or added."""
         return replace(self, priors=tuple({**dict(self.priors), **priors}.items()))

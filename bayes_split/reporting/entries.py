@@ -119,6 +119,8 @@ def _entry_text(entry: Mapping[str, Any], unit: str) -> str:
             return "finish now"
         case {"type": "precision", "precision": wanted}:
             return f"finish at a precision of {percent(wanted)}" if wanted else "run every stage"
+        case {"type": "required", "required": stress}:
+            return f"a requirement of {amount(stress, unit, 6)}" if stress else "no requirement"
         case {"type": "advice"}:
             return f"advice from the user's own draws: {amount(entry['stress'], unit, 6)}"
         case {"type": "undo"}:

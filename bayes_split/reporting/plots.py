@@ -148,7 +148,9 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
         max(group.stress for group in analysis._evidence.groups) if trials.from_new.any() else most
     )
     room = max(most / least, 1.05) ** 5
-    ends = np.clip([least, most, allowable, bound], least / room, most * room)
+    ends = np.clip(
+        [least, most, allowable, bound, model.question.required or bound], least / room, most * room
+    )
     low, high = ends.min(), ends.max()
     grid = np.geomspace(
         low * (low / high) ** 0.08 * 0.999, high * (high / low) ** 0.05 * 1.001, 120
@@ -174,6 +176,8 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     ax.plot(allowable, alpha, "D", color=RED, label=f"{percent(model.question.alpha, 6)} point")
     label = f"{percent(confidence, 6)} bound{'' if low <= bound <= high else ', off the plot'}"
     ax.axvline(bound, color=RED, linestyle="--", label=label)
+    if model.question.required:
+        ax.axvline(model.question.required, color="black", linestyle=":", label="Required")
     stress_axis(ax, "x", analysis._evidence.quantity, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
     legend(ax)
@@ -221,7 +225,10 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
     estimate = analysis.estimate(confidence=confidence)
     least = min(stress.min(), mark_design_value(ax, estimate, stress.min() / 4))
     ax.set(xscale="log", xlim=lives[[0, -1]], xlabel=literal(f"Life ({estimate.life_unit})"))
-    most = max(stress.max(), estimate.design_value or 0, 1.1 * least)
+    if question.required:
+        ax.plot(question.life, question.required, "x", color="black", ms=9, label="Required")
+        least = min(least, question.required)
+    most = max(stress.max(), estimate.design_value or 0, question.required or 0, 1.1 * least)
     stress_axis(ax, "y", estimate.quantity, analysis.unit, least, most, log=True)
     legend(ax)
     return ax

@@ -12,7 +12,7 @@ from bayes_split.campaign.state import State
 from bayes_split.core.answer import Listing
 from bayes_split.core.records import Group
 from bayes_split.core.specimens import counts
-from bayes_split.core.wording import counted, heading, listed, strength, tested
+from bayes_split.core.wording import amount, counted, heading, listed, strength, tested
 from bayes_split.model.batches.survey import Survey
 from bayes_split.reporting.entries import entry_text, local_time, outcome, result_text
 from bayes_split.reporting.listings import cut_text
@@ -156,6 +156,19 @@ def table_record(
     return Record([specimens_listing(stages, unit, quantity)], _facts(groups, survey))
 
 
+def _requirements(campaign: Campaign) -> list[str]:
+    """Return each requirement that the campaign has had, with when it was set."""
+    state, settings, lines = campaign._state(), campaign.settings, []
+    if settings.required is not None:
+        lines.append(f"{amount(settings.required, settings.unit, 6)} from the start")
+    for entry in state.of_type("required"):
+        before = [r.group for r in state.results if r.place[0] < entry["line"] and not r.void]
+        what = amount(entry["required"], settings.unit, 6) if entry["required"] else "none"
+        after = counted(counts(before)[0], "specimen")
+        lines.append(f"{what} from {local_time(entry).date().isoformat()}, after {after}")
+    return lines
+
+
 def campaign_record(campaign: Campaign) -> Record:
     state, settings, log = campaign._state(), campaign.settings, campaign._log()
     facts = _facts(state.progress.groups, settings.survey)
@@ -168,6 +181,8 @@ def campaign_record(campaign: Campaign) -> Record:
     ended = "finished early" if state.progress.stage <= state.total_stages else "finished"
     facts["Campaign"] = f"{planned} planned, by the {kind} design; "
     facts["Campaign"] += ended if campaign.done else "still running"
+    if requirements := _requirements(campaign):
+        facts["Requirement"] = "; then ".join(requirements)
     tallies = {
         "corrected": sum(bool(result.correction) and not result.void for result in state.results),
         "voided": sum(result.void for result in state.results),

@@ -1,22 +1,35 @@
 """The answers for several batches in one plot."""
 
+import itertools
 from collections.abc import Mapping
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.lives import Curves
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import percent
-from bayes_split.reporting.style import BLUE, RED, legend, literal, prepared, stress_axis
+from bayes_split.reporting.style import (
+    BLUE,
+    COLOURS,
+    MARKERS,
+    RED,
+    legend,
+    literal,
+    prepared,
+    stress_axis,
+)
 
 
 def side_by_side_plot(estimates: Mapping[str, Estimate], ax: Axes, name: str) -> Axes:
     """Plot each batch's median and its alpha point, with their intervals."""
     ax, first, shown = prepared(ax), next(iter(estimates.values())), []
-    for place, one in enumerate(estimates.values()):
-        own = (one.stress, *(one.interval or (one.stress, one.stress)))
+    for place, estimate in enumerate(estimates.values()):
+        point = (estimate.stress, *(estimate.interval or (estimate.stress, estimate.stress)))
         for points, shift, colour, marker, label in (
-            (one.median, -0.12, BLUE, "o", "Median"),
-            (own, 0.12, RED, "D", f"{percent(one.alpha, 6)} fail"),
+            (estimate.median, -0.12, BLUE, "o", "Median"),
+            (point, 0.12, RED, "D", f"{percent(estimate.alpha, 6)} fail"),
         ):
             if points and points[0] > 0:
                 middle, low, high = points
@@ -24,15 +37,45 @@ def side_by_side_plot(estimates: Mapping[str, Estimate], ax: Axes, name: str) ->
                 ax.plot(ends, [place + shift] * 2, color=colour)
                 ax.plot(middle, place + shift, marker, color=colour, label=None if place else label)
                 shown += ends
-    stress_axis(
-        ax,
-        "x",
-        f"{first.quantity}, with {percent(first.level, 6)} intervals",
-        first.unit,
-        min(shown or [1]),
-        max(shown or [1]),
-    )
+    if first.required:
+        ax.axvline(first.required, color="black", linestyle=":", label="Required")
+        shown.append(first.required)
+    label = f"{first.quantity}, with {percent(first.level, 6)} intervals"
+    stress_axis(ax, "x", label, first.unit, min(shown or [1]), max(shown or [1]))
     ax.set_yticks(range(len(estimates)), map(literal, estimates))
     ax.set(ylim=(len(estimates) - 0.5, -0.5), ylabel=literal(name))
     legend(ax)
+    return ax
+
+
+def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
+    """Plot each batch's lives, and its median S-N curve in a 90% band. Run-outs are hollow."""
+    ax, tests = prepared(ax), {}
+    for label, analysis in analyses.items():
+        in_a_unit = analysis._model.life_factor
+        timed = (group for group in analysis.groups if group.cycles)
+        tests[label] = np.array(
+            [(g.stress, (g.cycles or 0) * in_a_unit, g.failures) for g in timed]
+        )
+    stresses, lives, _ = np.vstack(list(tests.values())).T
+    grid = np.geomspace(lives.min() / 1.5, lives.max() * 1.5, 30)
+    styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
+    for (label, analysis), (colour, marker) in zip(analyses.items(), styles):
+        median = analysis._posterior().as_tested(alpha=0.5)
+        draws = Curves(median).strength(grid[:, None] / analysis._model.life_factor)
+        low, middle, high = np.transpose([median.quantile(row, [0.05, 0.5, 0.95]) for row in draws])
+        ax.fill_between(grid, low, high, color=colour, alpha=0.15, linewidth=0)
+        ax.plot(grid, middle, color=colour)
+        stress, cycles, failures = tests[label].T
+        failed = failures > 0
+        # Matplotlib leaves out a label that starts with an underscore.
+        ax.plot(
+            cycles[failed], stress[failed], marker, color=colour, ms=4, label=literal(f" {label}")
+        )
+        ax.plot(cycles[~failed], stress[~failed], marker, color=colour, mfc="white", ms=4)
+    first = next(iter(analyses.values()))
+    ax.set(xscale="log", xlim=grid[[0, -1]], xlabel="Life (cycles); run-outs are hollow")
+    low, high = stresses.min() / 1.1, stresses.max() * 1.1
+    stress_axis(ax, "y", first._evidence.quantity, first.unit, low, high, log=True)
+    legend(ax, columns=4)
     return ax

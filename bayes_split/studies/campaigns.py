@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.campaign import Campaign
+from bayes_split.campaign import Campaign, advice
 from bayes_split.core.errors import InputError
-from bayes_split.core.records import Group
+from bayes_split.core.records import Group, Step
 from bayes_split.studies.lab import Lab
 from bayes_split.studies.labs import Flawed, Surveyed
 
@@ -16,9 +16,35 @@ from bayes_split.studies.labs import Flawed, Surveyed
 _CALIBRATION_SIZES, _CALIBRATION_STRESSES = (0.0, 0.5, 1.5, 4.0), (0.94, 1.0, 1.06)
 
 
-def start(lab: Lab, told_scatter: bool = False, **options: Any) -> Campaign:
+class Simulated(Campaign):
+    """A campaign that may follow the rule for a requirement without being aimed at it."""
+
+    is_aimed = True
+
+    def _advise(self) -> Step:
+        """Note the next step and return it bare, which is all that a simulated lab needs."""
+        state = self._state()
+        posterior = self._analysis(state, state.design_batches)._posterior()
+        step = advice.next_step(
+            state, posterior if self.is_aimed else posterior.asked(required=None)
+        )
+        self._note(state, step)
+        return step
+
+
+def start(
+    lab: Lab,
+    told_scatter: bool = False,
+    required_over_truth: float | None = None,
+    aimed: bool = True,
+    **options: Any,
+) -> Simulated:
     given = {"engine": "fast", "scatter": lab.scatter if told_scatter else None, **lab.ladder()}
-    return Campaign(lab.first_stress, **{**given, **options})
+    if required_over_truth is not None:
+        given["required"] = required_over_truth * lab.truth.allowable_stress
+    campaign = Simulated(lab.first_stress, **{**given, **options})
+    campaign.is_aimed = aimed
+    return campaign
 
 
 def law_of(lab: Lab, kind: Any, needs: str) -> Any:
@@ -46,6 +72,15 @@ def simulate_screening(lab: Lab, **options: Any) -> Campaign:
             campaign.record(strengths={part: strengths[part] for part in step.parts or ()})
             continue
         campaign.record(failed=[p for p in step.parts or () if strengths[p] <= step.stress])
+    return campaign
+
+
+def simulate_breaking(lab: Lab, **options: Any) -> Campaign:
+    """Break specimens at random, a group at a time."""
+    campaign = start(lab, measured=True, **options)
+    while not campaign.done:
+        places = lab.rng.random(campaign._advise().specimens)
+        campaign.record(strengths=lab.truth.law.ppf(places).tolist())
     return campaign
 
 

@@ -25,6 +25,7 @@ from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
 from bayes_split.studies.campaigns import (
     broken,
+    simulate_breaking,
     simulate_campaign,
     simulate_flaw_curve,
     simulate_machining,
@@ -42,7 +43,12 @@ def _bayes(
     analysis = simulate(lab, **options).analysis
     posterior, trials = analysis._posterior(), analysis._trials
     bound = cautious_bound(posterior, trials) if cautious else None
-    return replace(summarise(posterior, trials), cautious_bound=bound)
+    decision = analysis._decision()
+    return replace(
+        summarise(posterior, trials),
+        cautious_bound=bound,
+        decision=decision.word if decision else None,
+    )
 
 
 def _analysed(lab: Lab, groups: list[Group], analysis: str, family: str | None) -> Estimate:
@@ -175,6 +181,7 @@ CAMPAIGNS: dict[str, Callable[..., Estimate]] = {
     "machined": partial(_bayes, simulate_machining),
     "flaw-curve": partial(_bayes, simulate_flaw_curve),
     "lives": partial(_bayes, simulate_lives),
+    "breaking": partial(_bayes, simulate_breaking),
     "fixed": _fixed,
     "measured": _measured,
     "mle": _pooled_mle,

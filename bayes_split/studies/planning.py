@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from scipy import optimize, special, stats
 
 from bayes_split.core.errors import InputError, between, number, one_of, positive, whole
+from bayes_split.core.messages import S
 from bayes_split.families.materials import get_material
 from bayes_split.studies.labs import Correlated
 from bayes_split.studies.lives import Knee
@@ -33,6 +35,9 @@ class Outlook:
     precision: float
     rmse: float
     safe: float
+    #: With a requirement: how often it was shown to be met, and the specimens that that took.
+    chance_shown: float | None = None
+    specimens_used: float | None = None
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,8 @@ def plan(
     life: float | None = None,
     measured: bool = False,
     material: str | None = None,
+    required: float | None = None,
+    strength: float | None = None,
 ) -> Plan:
     """Compare splitting and direct campaigns of `specimens` a stage, under the default priors.
 
@@ -104,7 +111,14 @@ def plan(
     strength, 0.8 by default), also compare screening. With `life`, also a campaign with lives, on a
     metal with a knee at a tenth of that life. With `measured`, also breaking strengths. With
     `material`, all use its priors.
+
+    With `required`, and the median `strength` that you expect, give the chance that a campaign
+    shows it to be met: on this budget, on half of it and on twice it.
     """
+    if (required is None) != (strength is None):
+        raise InputError(f"{S.required} and {S.strength}, the median that you expect, go together.")
+    if required is not None and precision is not None:
+        raise InputError(f"Plan for {S.required} or for {S.precision}: not both.")
     truth = Truth(law, _law(law, between("scatter", scatter, 1e-4, 1)), alpha=alpha)
     wanted = None if precision is None else between("precision", precision, 0, 1)
     budget = whole("specimens", specimens, 1) * whole("stages", stages, 1)
@@ -117,23 +131,43 @@ def plan(
         size = whole("survey_size", 2000 if survey_size is None else survey_size, budget)
         truth = replace(truth, law=Correlated(truth.law, quality), survey=size)
         kinds["screened"] = "screened"
-    kinds |= {"measured": "measured"} if measured else {}
+    if measured:
+        kinds["measured"] = "measured" if required is None else "breaking"
     truths = dict.fromkeys(kinds, truth)
     if life is not None:
         knee = Knee(positive("life", life), math.sqrt(math.log1p(scatter**2)))
         kinds["lives"], truths["lives"] = "lives", replace(truth, law=knee)
-    for design, kind in kinds.items():
 
-        def outlook(total: int, design: str = design, kind: str = kind) -> Outlook:
-            case = Case(truths[design], Method(kind, options=options), total)
-            study = Study([case], replicates, stages, seed)
-            (row,) = score_rows(run_study(study, workers=workers, progress=progress))
-            if row["failed"]:
-                raise InputError(f"A simulated campaign failed: {row['failure_reason']}")
-            return Outlook(design, total, row["margin"], row["rmse"], row["safe"])
+    def outlook(design: str, total: int) -> Outlook:
+        its_truth, its_options = truths[design], dict[str, Any](options)
+        if required is not None:
+            share_of_median = positive("required", required) / positive("strength", strength)
+            wanted_stress = share_of_median * float(its_truth.law.ppf(0.5))
+            its_options["required_over_truth"] = wanted_stress / its_truth.allowable_stress
+        case = Case(its_truth, Method(kinds[design], options=its_options), total)
+        study = Study([case], replicates, stages, seed)
+        (row,) = score_rows(run_study(study, workers=workers, progress=progress))
+        if row["failed"]:
+            raise InputError(f"A simulated campaign failed: {row['failure_reason']}")
+        return Outlook(
+            design,
+            total,
+            precision=row["margin"],
+            rmse=row["rmse"],
+            safe=row["safe"],
+            chance_shown=row["met"],
+            specimens_used=row["specimens_used"],
+        )
 
-        outlooks.append(outlook(budget))
+    budgets = [budget]
+    if required is not None:
+        budgets = sorted({stages * math.ceil(specimens / 2), budget, 2 * budget})
+    for design in kinds:
+        most = truth.survey if design == "screened" else math.inf
+        outlooks += [outlook(design, total) for total in budgets if total <= most]
         if wanted is not None:
-            most = min(MOST_SPECIMENS, truth.survey) if kind == "screened" else MOST_SPECIMENS
-            smallest[design] = _smallest(outlook, outlooks[-1], wanted, stages, most)
+            limit = int(min(MOST_SPECIMENS, most))
+            smallest[design] = _smallest(
+                partial(outlook, design), outlooks[-1], wanted, stages, limit
+            )
     return Plan(outlooks, smallest)

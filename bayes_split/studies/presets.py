@@ -1,6 +1,7 @@
 """Ready-made studies."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from scipy import stats
@@ -234,7 +235,35 @@ def strengths() -> list[Case]:
     ]
 
 
+def requirements() -> list[Case]:
+    """Campaigns that stop at a decision, with the requirement just above the truth or far off."""
+
+    def asked(kind: str, ratio: float, aimed: bool = True, **options: Any) -> Method:
+        name = f"{ratio:g} of the truth" if aimed else f"{ratio:g} of the truth, unaimed"
+        return Method(name, kind, {"required_over_truth": ratio, "aimed": aimed, **options})
+
+    metals = [Truth(name, lab) for name, lab in LIVES.items()]
+    in_pairs = partial(asked, "lives", material="metal", group_size=2)
+    with_lives = [in_pairs(1.01), in_pairs(0.7), in_pairs(0.7, aimed=False), in_pairs(1.3)]
+    return [
+        *grid([STEEL], [asked("bayes", 1.01)], [100], 200),
+        *grid(metals, with_lives, [30], 200),
+        *grid([Truth("pores", LABS["pores"])], [asked("screened", 1.01)], [100], 200),
+    ]
+
+
 PRESETS = {
     preset.__name__: preset
-    for preset in (paper, materials, ordinary, rivals, screened, machined, cuts, lives, strengths)
+    for preset in (
+        paper,
+        materials,
+        ordinary,
+        rivals,
+        screened,
+        machined,
+        cuts,
+        lives,
+        strengths,
+        requirements,
+    )
 }

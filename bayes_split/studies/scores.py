@@ -18,6 +18,7 @@ from bayes_split.studies.study import OUTPUTS, Case, Study
 
 #: Not "method", which xarray's `sel` would silently take as its own option.
 DIMS = ("truth", "method_name", "specimens")
+_OF_DECISIONS = {"met": "shown_met", "not_met": "shown_not_met", "specimens_used": "tested"}
 _SPLITTING = ("bayes", "mle", "backward", "stagewise")
 
 
@@ -65,6 +66,10 @@ def score(rows: Array, truth: float) -> dict[str, float]:
     cautious, last_level = (rows[:, i : i + 1].ravel() for i in (4, 5))
     scores["cautious_safe"] = mean_and_error((cautious <= truth)[~np.isnan(cautious)])
     scores["last_level_rmse"] = _rms(np.log(last_level[~np.isnan(last_level)] / truth))
+    columns = dict(zip(OUTPUTS, rows.T))
+    for name, output in _OF_DECISIONS.items():
+        values = columns.get(output, np.empty(0))
+        scores[name] = mean_and_error(values[~np.isnan(values)])
     flat = {"replicates": float(len(rows)), "failed": float(np.sum(~answered))}
     for name, (value, error) in scores.items():
         flat |= {name: value, f"{name}_mcse": error}

@@ -12,7 +12,9 @@ from numpy.linalg import LinAlgError
 from threadpoolctl import threadpool_limits
 
 from bayes_split import __version__
+from bayes_split.analysis.requirement import MET, NOT_MET
 from bayes_split.core.errors import InputError, one_of, valid_seed, whole
+from bayes_split.core.estimate import Estimate
 from bayes_split.core.names import ENGINES
 from bayes_split.families.registry import get_family
 from bayes_split.studies.lab import Lab, new_lab
@@ -20,7 +22,7 @@ from bayes_split.studies.labs import Surveyed
 from bayes_split.studies.methods import CAMPAIGNS, Method
 from bayes_split.studies.truths import Truth
 
-#: What is kept of each replicate. The last four are kept for the published tables.
+#: What is kept of each replicate. Those from "last_level" to "rate" are for the published tables.
 OUTPUTS = (
     "stress",
     "low",
@@ -31,6 +33,9 @@ OUTPUTS = (
     "mu",
     "sigma",
     "rate",
+    "shown_met",
+    "shown_not_met",
+    "tested",
 )
 
 #: A method's refusal or its numerical breakdown is a result. Anything else stops the study.
@@ -112,6 +117,23 @@ class Study:
         return replace(self, cases=[case])
 
 
+def _outputs(estimate: Estimate) -> list[float]:
+    low, high = estimate.interval or (None, None)
+    outputs: dict[str, float | None] = {
+        **estimate.parameters,
+        "stress": estimate.stress,
+        "low": low,
+        "high": high,
+        "lower_bound": estimate.lower_bound,
+        "cautious_bound": estimate.cautious_bound,
+    }
+    if estimate.decision is not None:
+        outputs["shown_met"] = float(estimate.decision == MET)
+        outputs["shown_not_met"] = float(estimate.decision == NOT_MET)
+        outputs["tested"] = estimate.specimens
+    return [math.nan if (value := outputs.get(name)) is None else value for name in OUTPUTS]
+
+
 def run_replicates(study: Study, start: int, stop: int) -> tuple[list[list[float]], list[str]]:
     """Run part of a one-case study. Return a row of `OUTPUTS` each, and why any failed."""
     (case,), rows, reasons = study.cases, [], []
@@ -128,9 +150,5 @@ def run_replicates(study: Study, start: int, stop: int) -> tuple[list[list[float
                 rows.append([math.nan] * len(OUTPUTS))
                 reasons.append(f"{error}" if isinstance(error, InputError) else repr(error))
                 continue
-            low, high = estimate.interval or (math.nan, math.nan)
-            bounds = estimate.lower_bound, estimate.cautious_bound
-            own = [estimate.parameters.get(name, math.nan) for name in OUTPUTS[5:]]
-            ends = [math.nan if bound is None else bound for bound in bounds]
-            rows.append([estimate.stress, low, high, *ends, *own])
+            rows.append(_outputs(estimate))
     return rows, reasons

@@ -28,6 +28,8 @@ def lives_of(groups):
     )
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_default_tail_is_safe_on_real_timber_where_the_unbent_one_says_that_it_is_not(shared):
     strengths = pandas.read_csv(shared / "surveys" / "spruce.csv").strength
     truth, rng, safe = strengths.quantile(0.01), np.random.default_rng(0), []
@@ -72,6 +74,8 @@ def test_results_that_disagree_bring_an_alarm_and_the_bound_without_the_material
     assert told.cautious_bound < told.lower_bound
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_life_with_a_material_gives_what_fit_gives(cli, table):
     path, flags = table(lives_of(TIMED)), ["--material", "metal", "--engine", "fast", "--json"]
     curve = json.loads(cli("life", path, "--cycles", 1e7, *flags, "-o", "sn.html").out)
@@ -151,6 +155,8 @@ def test_what_cannot_take_a_material_says_so(cli, table):
     assert "material" in cli("fit", table(STAIRCASE_CSV), *flags, status=2).err
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_plan_with_a_material_promises_more_of_few_specimens():
     plain, metal = (
         plan(0.05, specimens=3, replicates=6, workers=1, material=m).outlooks[1].precision

@@ -208,7 +208,7 @@ def test_details_stay_text_change_no_figure_and_open_the_report(cli, tmp_path, t
 def test_any_number_of_specimens_is_tested_exactly(total, settings):
     campaign, rng = Campaign(380, total=total, **FAST, **settings), np.random.default_rng(0)
     while settings is SURVEY and not campaign.done:
-        campaign.record(failed=campaign._advise().parts[:1])
+        campaign.record(failed=campaign.recommend().parts[:1])
     run_to_end(campaign, STEEL, rng)
     sizes = [sum(g.specimens for g in stage) for stage in campaign._state().progress.stages]
     assert (sum(sizes), max(sizes) - min(sizes) <= 1) == (total, True)

@@ -73,6 +73,8 @@ def test_a_fit_of_lives_says_what_is_wrong(more, life, words):
     assert words in " ".join(fit([*TIMED, *more], life=life, engine="fast").estimate().warnings)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_campaign_with_lives_from_the_command_line(cli, table):
     cli("init", "c", "--first-stress", 300, "--life", 1e7, "--specimens", 10, "--stages", 3, *FAST)
     assert "for up to 10,000,000 cycles" in cli("next", "c").out
@@ -122,6 +124,8 @@ def test_strengths_that_are_not_recognised_name_the_flag(cli, table):
     assert read.groups == [Group.measured(310), Group(500, 1, 0)]
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_screened_campaign_chooses_which_parts_to_break(cli, table):
     strengths = STEEL.rvs(400, random_state=2)
     readings = strengths + RNG.normal(0, 8, 400)

@@ -90,6 +90,8 @@ def test_a_design_life_in_another_unit_is_one_alarm(life, unit, factor, words):
     assert words in alarm
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_design_value_above_every_test_is_an_alarm():
     groups = [Group(s, 1, 1, cycles=2e6 * (s / 100) ** -3) for s in (100, 105, 110, 120) * 5]
     found = fit(groups, life=1.5e5, material="metal", engine="fast").estimate()

@@ -96,7 +96,7 @@ def test_a_standard_test_of_a_falling_response_follows_the_run_outs(start):
         alpha, rng = 0.1 if falling else 0.9, np.random.default_rng(0)
         campaign = Campaign(**start, specimens=16, alpha=alpha, falling=falling, engine="fast")
         while not campaign.done:
-            campaign.record(int((rng.normal(104, 6) < campaign._advise().stress) != falling))
+            campaign.record(int((rng.normal(104, 6) < campaign.recommend().stress) != falling))
         ours = Estimate(1, alpha, 0, 0, "", falling=falling)
         own = own_analysis(campaign.settings, campaign.groups)(ours)
         return [group.stress for group in campaign.groups], own.classical["limit"]

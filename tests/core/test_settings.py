@@ -23,6 +23,7 @@ NEYER = {"design": "neyer", "low": 300, "high": 500, "sigma": 20}
 EXAMPLES = {
     "first_stress": ({"first_stress": 390}, 1),
     "alpha": ({"alpha": 0.01}, 1),
+    "required": ({"required": 250}, 4),
     "life": ({"life": 1e6}, 3),
     "falling": ({"falling": True}, 2),
     "size_ratio": ({"size_ratio": 4}, 3),

@@ -62,6 +62,8 @@ def test_the_fast_engine_gives_the_evidence(finished):
     assert fast.log_evidence(posterior) == pytest.approx(expected, abs=0.05)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_demo_converges_and_its_answers_come_from_a_disposable_cache(cli, tmp_path):
     result = json.loads(cli("demo", "--out", ".", "--json").out)
     diagnostics = result["diagnostics"]
@@ -191,6 +193,8 @@ def test_smoothing_finds_a_heavy_tail_of_weights_under_either_arviz():
     assert np.ptp((smoothed - log_weights)[:3000]) < 1e-9
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_real_staircase_and_real_strengths_run(shared):
     estimate = fit(shared / "data" / "gorla2017_steel751.csv").estimate()
     assert estimate.unit == "kN"

@@ -281,6 +281,8 @@ def test_a_campaign_for_larger_parts_aims_deeper_and_says_so(tmp_path):
     assert found.predictive_stress < found.stress
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_inspection_gives_the_reading_and_every_screened_report_prices_it(screened):
     found, survey = screened.estimate(), screened.settings.survey
     assert np.mean(survey.readings < found.reject_at) == 0.05

@@ -17,6 +17,7 @@ from bayes_split.analysis.findings import (
     priors,
     readings,
     remedies,
+    requirement,
     results,
 )
 from bayes_split.analysis.findings.case import Case
@@ -31,6 +32,8 @@ FINDINGS: tuple[Finding, ...] = (
     figures.what_was_tested,
     figures.parameters,
     figures.median_and_scatter,
+    requirement.decision,
+    requirement.in_another_unit,
     results.implausible,
     lives.design_life,
     lives.curve_misfits,

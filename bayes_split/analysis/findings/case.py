@@ -6,6 +6,7 @@ from functools import cached_property
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.plausibility import Results
+from bayes_split.analysis.requirement import Decision
 from bayes_split.analysis.standards.choice import Standard
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
@@ -28,6 +29,8 @@ class Case:
     standard: Standard
     #: The settings that cannot now be changed, and so are no remedy.
     fixed: Collection[str] = ()
+    #: That on any requirement.
+    decision: Decision | None = None
 
     @property
     def model(self) -> StrengthModel:

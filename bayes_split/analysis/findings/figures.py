@@ -1,15 +1,12 @@
 """The figures that a lab expects beside the bound."""
 
-import math
 from dataclasses import replace
 
-import numpy as np
-
+from bayes_split.analysis.centre import law_figures
 from bayes_split.analysis.findings.case import Case
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import Alarm
 from bayes_split.core.specimens import counts
-from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.model.trials import Trials
 
 _WHY = (
@@ -52,18 +49,10 @@ def parameters(case: Case, estimate: Estimate) -> Estimate:
 
 
 def median_and_scatter(case: Case, estimate: Estimate) -> Estimate:
-    """Add the median strength, and its scatter: half the 16% to 84% range over the median."""
     if not len(case.trials):
         return estimate
-    posterior = case.posterior
-    low, median, high = (
-        case.model.stress(posterior.law.log_quantile(math.log(share))) for share in SCATTER_SHARES
-    )
-    return replace(
-        estimate,
-        median=posterior.with_interval(median),
-        scatter=posterior.with_interval(np.abs(high - low) / (2 * median)),
-    )
+    median, scatter = map(case.posterior.with_interval, law_figures(case.posterior))
+    return replace(estimate, median=median, scatter=scatter)
 
 
 def _why_they_differ(standard: Estimate, alpha: float) -> list[str]:

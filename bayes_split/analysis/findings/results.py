@@ -1,22 +1,21 @@
 """Findings about the results themselves: slips, retests and measured strengths."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from bayes_split.analysis.centre import sample_figures, sample_shows_the_centre
 from bayes_split.analysis.findings.case import Case
 from bayes_split.analysis.plausibility import doubts
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.records import ORDINARY, Group
+from bayes_split.core.records import Group
 from bayes_split.core.specimens import continued, guessed_failures
 from bayes_split.core.wording import (
     counted,
     listed,
 )
-from bayes_split.families.base import SCATTER_SHARES
 from bayes_split.inference import fast
 from bayes_split.model.results import (
     COAXING,
@@ -63,27 +62,14 @@ def retests(case: Case, estimate: Estimate) -> Estimate:
     return with_more(also_assuming(estimate, _NO_COAXING, cautious.bound()), notes=notes)
 
 
-def _unrounded(values: Array) -> Array:
-    """Spread tied values evenly over the interval that they were rounded from."""
-    levels, ties = np.unique(values, return_counts=True)
-    if len(levels) in (1, len(values)):
-        return values
-    within = np.concatenate([(np.arange(count) + 0.5) / count - 0.5 for count in ties])
-    return np.repeat(levels, ties) + np.diff(levels).min() * within
-
-
 def _with_sample_figures(estimate: Estimate, groups: Sequence[Group]) -> Estimate:
     """Take the median and the scatter from the values themselves, with bootstrap intervals."""
-    values = _unrounded(np.repeat([g.stress for g in groups], [g.specimens for g in groups]))
-    count = min(1000, math.ceil(5e6 / len(values)))
-    resamples = np.random.default_rng(0).choice(values, (count, len(values)))
-    low, median, high = np.quantile(np.vstack([values, resamples]), SCATTER_SHARES, axis=1)
 
     def with_interval(figures: Array) -> tuple[float, float, float]:
         ends = np.quantile(figures[1:], estimate._question.points[1:])
         return float(figures[0]), float(ends[0]), float(ends[1])
 
-    scatter = (high - low) / (2 * median)
+    median, scatter = sample_figures(groups)
     return replace(estimate, median=with_interval(median), scatter=with_interval(scatter))
 
 
@@ -99,7 +85,6 @@ def strengths(case: Case, estimate: Estimate) -> Estimate:
             f"The bound rests on the values of the {used} {end}; the others count as beyond them."
         )
         estimate = with_more(estimate, notes=[note])
-    is_a_fair_sample = all(group._mark == ORDINARY and group.is_strength for group in groups)
-    if not is_a_fair_sample or estimate.lots or estimate.alpha == 0.5 or used == estimate.specimens:
+    if not sample_shows_the_centre(groups, trials, case.question):
         return estimate
     return _with_sample_figures(estimate, groups)

@@ -10,6 +10,7 @@ import typer
 
 from bayes_split import __version__
 from bayes_split.app.cli import (
+    compare,
     correct,
     demo,
     extend_finish,
@@ -67,6 +68,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "finish": extend_finish.finish,
     "status": fit.status,
     "fit": fit.fit,
+    "compare": compare.compare,
     "report": report_export.report,
     "export": report_export.export,
     "flaws": flaws.flaws,

@@ -24,24 +24,35 @@ def extend(
     show(as_json, {"stages": total, "warnings": warnings}, f"The campaign now has {total} stages.")
 
 
+def _last_entry(campaign: Campaign) -> str:
+    return entry_text(campaign._state().standing[-1], campaign.settings.unit)
+
+
 def finish(
     file: o.CampaignFile,
     precision: Annotated[
         float | None, Option(help="Such as 0.03 for 3%; 0 runs every stage.")
     ] = None,
+    required: Annotated[
+        str | None, Option(help="Or once it is decided whether parts bear this stress; or none.")
+    ] = None,
     now: Annotated[bool, Option("--now", help="Or end it with the results that it has.")] = False,
     as_json: o.Json = False,
 ) -> None:
-    """Finish after any stage that brings the lower bound this close to the estimate, or now."""
-    if now == (precision is not None):
-        raise InputError("Give either --precision or --now.")
+    """Finish after any stage that brings the bound this close to the estimate, or otherwise."""
+    if [now, precision is not None, required is not None].count(True) != 1:
+        raise InputError("Give either --precision, --required or --now.")
     campaign = Campaign.open(file)
     warnings = campaign.file_warnings
     if now:
         campaign.finish()
+        text = "The campaign is finished."
+    elif required is not None:
+        campaign.require(o.number_or_none("required", required))
+        text = f"The campaign now has {_last_entry(campaign)}."
     else:
         campaign.finish_at(precision or None)
+        text = f"The campaign will {_last_entry(campaign)}."
     state = campaign._state()
-    text = f"The campaign will {entry_text(state.of_type('precision')[-1], '')}."
-    data = {"precision": state.precision, "warnings": warnings}
-    show(as_json, data, "The campaign is finished." if now else text)
+    data = {"precision": state.precision, "required": state.required, "warnings": warnings}
+    show(as_json, data, text)

@@ -6,24 +6,23 @@ from typer import Option
 
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import PICTURES, announce, check_target, show_subject
+from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.app.subjects.results import CLASSICAL, Bayesian, results_of
-from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.campaign import Campaign
 
 
-@o.takes(values=o.bundled(o.ANALYSIS))
+@o.takes(values=o.bundled(o.ANALYSIS, o.BATCHES))
 def fit(
     file: o.AnyFile,
     values: o.Flags,
     method: Annotated[str, Option(help=f"bayes, {', '.join(CLASSICAL)}.")] = "bayes",
-    by: o.By = None,
     plot: o.Plot = None,
     checks: Annotated[bool, Option(help="Also check the Bayesian model.")] = False,
     as_json: o.Json = False,
 ) -> None:
     """Give the stress to design to from any results, such as a staircase."""
     check_target(plot, PICTURES, file)
-    values |= o.given(method=method, by=by, checks=checks)
+    values |= o.given(method=method, checks=checks)
     announce(subject := read_subject(results_of, file, values))
     show_subject(subject, as_json, plot)
 

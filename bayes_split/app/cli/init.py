@@ -7,7 +7,7 @@ from bayes_split.campaign.settings import Settings
 from bayes_split.core.errors import InputError
 from bayes_split.core.options import options_of
 from bayes_split.core.settings import Design
-from bayes_split.core.wording import counted, percent
+from bayes_split.core.wording import amount, counted, percent
 
 _OPTIONS = options_of(Design, Settings) | o.MODEL_FILE | o.survey_reading()
 
@@ -32,11 +32,15 @@ def init(
     campaign.save(file)
     settings, survey = campaign.settings, campaign.settings.survey
     surveyed = survey and {"name": survey.name, "parts": len(survey.ids), "readings": len(survey)}
+    lines = [campaign.analysis.describe_priors()]
+    if settings.required is not None:
+        required = amount(settings.required, settings.unit, 6)
+        lines.insert(0, f"It ends early once it is decided whether parts bear {required}.")
     show(
         as_json,
         {**vars(settings), "survey": surveyed, "warnings": warnings},
         f"Started {file}: {counted(settings.budget(settings.stages), 'specimen')} in "
         f"{counted(settings.stages, 'stage')}, by the {settings.design} design, "
         f"for the stress at which {percent(settings.alpha, 6)} fail.",
-        campaign.analysis.describe_priors(),
+        *lines,
     )

@@ -14,7 +14,7 @@ from bayes_split.app.cli.output import (
     show_subject,
     working,
 )
-from bayes_split.app.subjects.side_by_side import read_subject
+from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
 from bayes_split.core.options import options_of
@@ -42,7 +42,7 @@ _NOT_FOR_LIVES = ("falling", "reject", *options_of(Lab))
 _SETTINGS = {name: option for name, option in o.SETTINGS.items() if name not in _NOT_FOR_LIVES}
 
 
-@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS), _CURVES])
+@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS, o.BATCHES), _CURVES])
 def life(
     table: o.TableFile,
     values: o.Flags,
@@ -50,7 +50,6 @@ def life(
         float | None,
         Option(help="The design life, in the table's unit, as --life.  [default: the longest]"),
     ] = None,
-    by: o.By = None,
     plot: o.Plot = None,
     output: Annotated[
         Path | None,
@@ -67,9 +66,9 @@ def life(
     draws = output if output and output.suffix.lower() == ".nc" else None
     if (texts := o.details_of(details)) and (draws or not output):
         raise InputError("--detail is for a report: give -o with a .html file too.")
-    if by and draws:
+    if "by" in values and draws:
         raise InputError("--by fits several curves: write each one's draws with --where instead.")
-    announce(subject := read_subject(curve_of, table, values | o.given(cycles=cycles, by=by)))
+    announce(subject := read_subject(curve_of, table, values | o.given(cycles=cycles)))
     more = []
     with working():
         if isinstance(subject, SnCurve) and (cycles or "life" in values):

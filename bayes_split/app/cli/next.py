@@ -28,6 +28,9 @@ def next_step(
     if step is None:
         nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens", "parts"))
         data = {"done": True, **nothing, "warnings": campaign.file_warnings}
-        show(as_json, data, "The campaign is done. See `status` and `report`, or `extend` it.")
+        text = "The campaign is done. See `status` and `report`, or `extend` it."
+        if campaign._is_decided(campaign._state()):
+            text = "The campaign is done: its requirement is decided. See `status` and `report`."
+        show(as_json, data, text)
     else:
         show(as_json, {"done": False, **asdict(step)}, *step_lines(step, campaign.settings.unit))

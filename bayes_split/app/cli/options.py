@@ -32,9 +32,6 @@ Seed = Annotated[int | None, typer.Option(help=SETTINGS["seed"].help, **_RUNNING
 Workers = Annotated[
     int | None, typer.Option(help="Local processes.  [default: one a core]", **_RUNNING)
 ]
-By = Annotated[
-    str | None, typer.Option(metavar="COLUMN", help="Fit each batch in it, side by side.")
-]
 Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg or .pdf file.")]
 
 
@@ -79,13 +76,14 @@ def _help(option: Option) -> str:
     return f"{option.help}  [default: {option.default:g}]" if has_a_number else option.help
 
 
-def bundled(options: Mapping[str, Option]) -> list[Bundle]:
-    """Return the flags of declared options, under their headings."""
+def bundled(options: Mapping[str, Option], *early: Bundle) -> list[Bundle]:
+    """Return the flags of declared options, with any `early` ones after the common ones."""
     bundles = {heading: Bundle(heading.value, {}) for heading in Heading}
     for name, option in options.items():
         if option.help:
             bundles[option.heading].options[name] = _TYPES[option.kind], _help(option)
-    return list(bundles.values())
+    common, *others = bundles.values()
+    return [common, *early, *others]
 
 
 def settings_named(*names: str) -> dict[str, Option]:
@@ -101,6 +99,17 @@ def survey_reading(prefix: str = "") -> dict[str, Option]:
     return {"reading_column": reading.READING_COLUMN, **of_its_file}
 
 
+MARGIN = {
+    "margin": (float, "Decide whether a median is worse by more than this share, such as 0.05.")
+}
+BATCHES = Bundle(
+    "Comparing batches",
+    {
+        "by": (str, "Fit each batch in this column, side by side."),
+        "baseline": (str, "The batch with which the others are compared.  [default: the first]"),
+        **MARGIN,
+    },
+)
 MODEL_FILE = {"model": Option("path", "A model file in TOML; flags override it.", Heading.MODEL)}
 TRIALS, RESULTS = bundled(reading.TRIALS), bundled(reading.RESULTS)
 #: All that describes an analysis of results.

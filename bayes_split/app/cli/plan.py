@@ -16,6 +16,12 @@ def plan(
     precision: Annotated[
         float | None, Option(help="Find the smallest budget for this, such as 0.03.")
     ] = None,
+    required: Annotated[
+        float | None, Option(help="Or give the chance of showing that parts bear this stress.")
+    ] = None,
+    strength: Annotated[
+        float | None, Option(help="With --required: the median strength that you expect.")
+    ] = None,
     survey_size: Annotated[
         int | None, Option(help="Also plan screening, from a survey of so many parts.")
     ] = None,
@@ -41,6 +47,8 @@ def plan(
         specimens=specimens,
         stages=stages,
         precision=precision,
+        required=required,
+        strength=strength,
         survey_size=survey_size,
         reading_quality=reading_quality,
         life=life,

@@ -8,27 +8,26 @@ from typer import Option
 from bayes_split.analysis.exports import results_csv
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import announce, check_target, show, show_subject, tell, working
+from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.app.subjects.results import Bayesian, results_of
-from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.core.files import write_whole
 
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 
 
-@o.takes(values=o.bundled(o.ANALYSIS))
+@o.takes(values=o.bundled(o.ANALYSIS, o.BATCHES))
 def report(
     file: o.AnyFile,
     output: Output,
     values: o.Flags,
     title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
     details: o.Details = None,
-    by: o.By = None,
     as_json: o.Json = False,
 ) -> None:
     """Write one self-contained HTML report."""
     check_target(output, (".html", ".htm"), file, values.get("survey"))
     texts = o.details_of(details)
-    subject = read_subject(results_of, file, values | o.given(by=by))
+    subject = read_subject(results_of, file, values)
     announce(subject)
     with working():
         write_whole(output, subject.report(title or file.name).html(texts))

@@ -27,6 +27,9 @@ _SCORES = {
     "bound_distance": "Bound",
     "cautious_safe": "Cautious: safe",
     "cautious_bound_distance": "and bound",
+    "met": "Met",
+    "not_met": "Not met",
+    "specimens_used": "Specimens used",
 }
 
 
@@ -80,8 +83,8 @@ def study(
         str,
         Argument(
             metavar="STUDY",
-            help="lives, strengths, screened, machined, cuts, rivals, materials, ordinary, paper, "
-            "or a TOML file.",
+            help="lives, strengths, screened, machined, cuts, requirements, rivals, materials, "
+            "ordinary, paper, or a TOML file.",
         ),
     ],
     replicates: Annotated[

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from bayes_split.analysis.analysis import Analysis
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate
@@ -25,6 +26,8 @@ class Subject(ABC):
 
     #: How each file was read.
     summaries: Sequence[str] = ()
+    #: The Bayesian analysis behind the answer, if it has one.
+    analysis: Analysis | None = None
 
     @property
     @abstractmethod

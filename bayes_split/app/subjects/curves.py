@@ -110,6 +110,7 @@ class ModelCurve(SnCurve):
     def __init__(self, series: Series) -> None:
         super().__init__(series)
         self._fit = series.by_the_model()
+        self.analysis = self._fit.analysis
 
     @property
     def estimate(self) -> Estimate:

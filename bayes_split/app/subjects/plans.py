@@ -22,6 +22,28 @@ def _needs(design: str, outlook: Outlook | None) -> str:
     return f"over {MOST_SPECIMENS} specimens"
 
 
+def _chances(found: Plan, asked: Values, title: str) -> Listing:
+    rows = [
+        [
+            _NAMES[outlook.design],
+            str(outlook.specimens),
+            f"{outlook.chance_shown:.0%}",
+            f"{outlook.specimens_used:.0f}",
+        ]
+        for outlook in found.outlooks
+    ]
+    note = (
+        f"This is for a requirement of {asked['required']:g}, if the median strength is "
+        f"{asked['strength']:g}. A campaign ends once it is decided."
+    )
+    header = ["Design", "Budget", "Chance of showing it", "Specimens used, on average"]
+    return Listing(title, header, rows, note + _priors(asked))
+
+
+def _priors(asked: Values) -> str:
+    return f" The priors are those for {asked['material']}." if "material" in asked else ""
+
+
 def plan_text(found: Plan, asked: Values) -> list[Listing | str]:
     """Return a table and any sentences. `asked` holds the arguments of `plan`."""
     rows = [
@@ -35,10 +57,11 @@ def plan_text(found: Plan, asked: Values) -> list[Listing | str]:
         f"On {asked['law']} strengths with a scatter of {percent(asked['scatter'])}, "
         f"over {asked['replicates']} campaigns"
     )
+    if "required" in asked:
+        return [_chances(found, asked, title)]
     header = ["Design", "Specimens", "Precision", "Typical error", "Bound was safe"]
     note = "Precision is how far the 95% lower bound lies below the estimate, on average."
-    if "material" in asked:
-        note += f" The priors are those for {asked['material']}."
+    note += _priors(asked)
     lines = (
         f"For a precision of {percent(asked['precision'])}, {design} needs "
         f"{_needs(design, outlook)}."

@@ -43,6 +43,7 @@ CLASSICAL = {
 class Bayesian(Subject):
     #: The campaign whose results are analysed under another model, if any.
     refitted: Campaign | None = None
+    analysis: Analysis
 
     def __init__(self, source: Campaign | Analysis, values: Values) -> None:
         self._source, self._checked = source, values.get("checks", False)

@@ -1,57 +1,83 @@
-"""One subject for each batch in a table, side by side."""
+"""Several batches side by side, each compared with a baseline."""
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
-from pathlib import Path
 from typing import Any
 
-from bayes_split.app.subjects.base import Subject, Values, only
-from bayes_split.campaign.journal import is_journal
+from bayes_split.analysis.compare import check_margin, compare
+from bayes_split.app.subjects.base import Subject, Values
 from bayes_split.core.answer import Answer, Listing
-from bayes_split.core.errors import InputError
+from bayes_split.core.comparison import NO_WORSE, OPEN, WORSE, Comparison
+from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.messages import S, message
+from bayes_split.core.messages import Alarm, S, message
+from bayes_split.core.standard_rows import standard_rows
 from bayes_split.core.wording import life_text, percent
-from bayes_split.tables.layout import FORM, column_values
 
-Reader = Callable[[Path, Values], Subject]
-_MOST = 30
+#: Given options that all batches must share, reads one of them.
+BatchReader = Callable[[Values], Subject]
+
+
+def _table(name: str, cells: Mapping[str, Mapping[str, str]], title: str = "") -> Listing:
+    """Return a row for each batch, with every column that any of them has."""
+    header = list(dict.fromkeys(column for row in cells.values() for column in row))
+    rows = [[label, *(row.get(column, "") for column in header)] for label, row in cells.items()]
+    return Listing(title, [name or "Batch", *header], rows)
 
 
 class SideBySide(Subject):
-    def __init__(self, read: Reader, file: Path, values: Values) -> None:
-        if is_journal(file):
-            raise InputError(f"{S.by} needs a table with that column, and this is a campaign.")
-        values, by = {k: v for k, v in values.items() if k != "by"}, values["by"]
-        self._name, labels = column_values(file, by, **only(values, FORM))
-        if len(labels) > _MOST:
-            raise InputError(f"{self._name!r} has {len(labels)} values; {S.by} takes {_MOST}.")
-        self._read: dict[str, Subject] = {}
+    """`name` is what the batches differ in. The baseline is the first, unless `values` name one."""
+
+    def __init__(self, name: str, readers: Mapping[str, BatchReader], values: Values) -> None:
+        self._name, self._margin = name, values.get("margin")
+        self._is_asked_to_compare = "baseline" in values or "margin" in values
+        check_margin(self._margin)
+        self._read(readers, {})
+        lives = {
+            one.analysis._model.question.life for one in self._subjects.values() if one.analysis
+        }
+        if len(lives - {None}) > 1 and "by" in values:
+            # Each batch took a life from its own tests. Only the shortest is within all of them.
+            self._read(readers, {"life": min(filter(None, lives))})
+        self._baseline = one_of(
+            "baseline", values.get("baseline", next(iter(self._subjects))), readers
+        )
+        if self._baseline in self._refused:
+            raise self._refused[self._baseline]
+        if self._is_asked_to_compare and self._subjects[self._baseline].analysis is None:
+            raise InputError(f"Only our own model compares: leave out {S.method} and {S.curve}.")
+        if self._is_asked_to_compare and len(self._subjects) < 2:
+            raise next(iter(self._refused.values()), InputError("There is only one batch."))
+        self.summaries = [text for one in self._subjects.values() for text in one.summaries]
+
+    def _read(self, readers: Mapping[str, BatchReader], shared: Values) -> None:
+        self._subjects: dict[str, Subject] = {}
         self._refused: dict[str, InputError] = {}
-        for label in labels:
+        for label, read in readers.items():
             try:
-                where = [*values.get("where", ()), f"{by}={label}"]
-                self._read[label or "blank"] = read(file, {**values, "where": where})
+                self._subjects[label] = read(shared)
             except InputError as error:
-                self._refused[label or "blank"] = error
-        if not self._read:
+                self._refused[label] = error
+        if not self._subjects:
             raise next(iter(self._refused.values()))
-        self.summaries = [text for one in self._read.values() for text in one.summaries]
+
+    def _called(self, label: str) -> str:
+        return f"{self._name} {label}".strip()
 
     @cached_property
     def _estimates(self) -> dict[str, Estimate]:
-        found = {}
-        for label, one in self._read.items():
+        estimates = {}
+        for label, subject in self._subjects.items():
             try:
-                found[label] = one.estimate
+                estimates[label] = subject.estimate
             except InputError as error:
                 self._refused[label] = error
-        if not found:
+        if not estimates:
             raise next(iter(self._refused.values()))
-        return found
+        return estimates
 
     @property
     def estimate(self) -> Estimate:
@@ -60,114 +86,194 @@ class SideBySide(Subject):
     @property
     def quick_answers(self) -> dict[str, Estimate]:
         answers: dict[str, Estimate] = {}
-        for label, subject in self._read.items():
+        for label, subject in self._subjects.items():
             with contextlib.suppress(InputError):  # the full answer says why
-                answers |= {f"{self._name} {label}": e for e in subject.quick_answers.values()}
+                answers |= {self._called(label): e for e in subject.quick_answers.values()}
         return answers
+
+    @cached_property
+    def _outcomes(self) -> dict[str, Comparison | InputError]:
+        """Each other batch against the baseline, or why it cannot be compared."""
+        old, outcomes = self._subjects[self._baseline].analysis, dict[str, Any]()
+        sure = {"level": self.estimate.level, "confidence": self.estimate.confidence}
+        for label in self._estimates if old else ():
+            if label != self._baseline:
+                try:
+                    new = self._subjects[label].analysis
+                    outcomes[label] = compare(new, old, margin=self._margin, **sure)
+                except InputError as error:
+                    outcomes[label] = error
+        return outcomes
+
+    @property
+    def comparisons(self) -> dict[str, Comparison]:
+        outcomes = self._outcomes
+        made = {label: one for label, one in outcomes.items() if isinstance(one, Comparison)}
+        for outcome in outcomes.values():
+            if self._is_asked_to_compare and not made and isinstance(outcome, InputError):
+                raise outcome
+        return made
 
     def _once(self, texts: Callable[[Answer], Iterable[str]]) -> list[str]:
         """Return each sentence once, after the batches that it is about unless it is all."""
         about: dict[str, list[str]] = {}
-        for label, one in self._estimates.items():
-            for text in texts(one._answer):
+        for label, estimate in self._estimates.items():
+            for text in texts(estimate._answer):
                 about.setdefault(text, []).append(label)
         return [
             text
-            if own == list(self._read)
-            else message(text).after(f"{self._name} {', '.join(own)}: ")
-            for text, own in about.items()
+            if labels == list(self._subjects)
+            else message(text).after(f"{self._called(', '.join(labels))}: ")
+            for text, labels in about.items()
         ]
 
-    def _verdict(self) -> str:
+    def _warnings(self) -> list[str]:
+        warnings: list[str] = []
+        for label, outcome in self._outcomes.items():
+            start = f"{self._called(label)} against {self._baseline}: "
+            texts = outcome.warnings if isinstance(outcome, Comparison) else [outcome.message]
+            warnings += [message(text).after(start) for text in texts]
+        warnings += [
+            error.message.after(f"{self._called(label)} has no answer: ")
+            for label, error in self._refused.items()
+        ]
+        warnings += self._once(lambda answer: answer.warnings)
+        return sorted(warnings, key=lambda text: not isinstance(text, Alarm))
+
+    def _design_values(self) -> str:
         first, count = self.estimate, len(self._estimates) + len(self._refused)
+        batch = self._name or "batch"
         if first.alpha == 0.5:
-            return f"The median for each {self._name}"
-        usable = sum(one.design_value is not None for one in self._estimates.values())
+            return f"The median for each {batch}"
+        if first.required is not None:
+            met = sum(estimate.decision == "met" for estimate in self._estimates.values())
+            return f"The requirement is shown to be met for {met} of {count} batches"
+        usable = sum(estimate.design_value is not None for estimate in self._estimates.values())
         if not usable:
-            return f"No design value for any {self._name}: each has too few results."
+            return f"No design value for any {batch}: each has too few results."
         return (
             f"A design value for {usable} of {count} batches: {percent(first.confidence, 6)} sure "
             f"of each, at its {percent(first.alpha, 6)} point"
         )
 
+    def _verdicts(self) -> list[str]:
+        """Return the verdict, then the lines under it."""
+        baseline = self._called(self._baseline)
+        each = [
+            comparison._verdict(self._called(label), baseline)
+            for label, comparison in self.comparisons.items()
+        ]
+        if not self._is_asked_to_compare:
+            return [self._design_values()]
+        if len(each) == 1:
+            return each
+        if self._margin is None:
+            return [f"{len(each)} batches against {baseline}", *(f"{text}." for text in each)]
+        decisions = [comparison.decision for comparison in self.comparisons.values()]
+        tally = ", ".join(f"{decisions.count(word)} {word}" for word in (WORSE, OPEN, NO_WORSE))
+        return [f"Against {baseline}: {tally}", *(f"{text}." for text in each)]
+
+    def _each_alone(self) -> list[Listing]:
+        """Return our figures for each batch, and then any that the standards give."""
+        ours, theirs = {}, {}
+        for label, estimate in self._estimates.items():
+            rows = estimate._answer.table.rows
+            figures = {name: f"{value} ({span})" for name, value, span in rows if span}
+            ours[label] = dict(estimate._answer.bounds)
+            if estimate.life:
+                ours[label]["Life"] = life_text(estimate.life, estimate.life_unit)
+            ours[label]["Failed"] = f"{estimate.failures} of {estimate.specimens}"
+            ours[label] |= figures or {name: value for name, value, _ in rows}
+            if figures and estimate.classical:
+                standard = standard_rows(estimate.classical, estimate._question, estimate.unit)
+                theirs[label] = {name: value for name, value, _ in standard}
+        note = f"Each is fitted alone. Intervals are {percent(self.estimate.level, 6)}."
+        if self.comparisons:
+            note += " Compare batches by the ratios: a bound also says how few specimens there are."
+        listings = [replace(_table(self._name, ours), note=note)]
+        if theirs:
+            listings.append(_table(self._name, theirs, "The standards' figures"))
+        return listings
+
     @property
     def answer(self) -> Answer:
-        cells = {}
-        for label, one in self._estimates.items():
-            figures = {name: f"{v} ({span})" for name, v, span in one._answer.table.rows if span}
-            figures = figures or {name: value for name, value, _ in one._answer.table.rows}
-            failed = f"{one.failures} of {one.specimens}"
-            life = {"Life": life_text(one.life, one.life_unit)} if one.life else {}
-            cells[label] = {
-                self._name: label,
-                **dict(one._answer.bounds),
-                **life,
-                "Failed": failed,
-                **figures,
-            }
-        header = list(dict.fromkeys(name for own in cells.values() for name in own))
-        rows = [[own.get(name, "") for name in header] for own in cells.values()]
-        refused = [
-            e.message.after(f"{self._name} {k} has no answer: ") for k, e in self._refused.items()
+        ratios = [
+            comparison._listing(f"{self._called(label)} over {self._baseline}")
+            for label, comparison in self.comparisons.items()
         ]
-        warnings = [*refused, *self._once(lambda answer: answer.warnings)]
-        note = (
-            f"Each {self._name} is fitted alone. Intervals are {percent(self.estimate.level, 6)}."
-        )
-        verdict = self._verdict()
+        alone, *standards = self._each_alone()
+        tables = [alone, *ratios, *standards]
+        if self._is_asked_to_compare:
+            tables = [*ratios, replace(alone, title="Each batch alone"), *standards]
+        verdict, *then = self._verdicts()
         return Answer(
-            verdict,
-            Listing("", header, rows, note),
-            self._once(lambda a: a.assumptions),
-            (),
-            warnings,
+            verdict=verdict,
+            then=then,
+            table=tables[0],
+            more=tables[1:],
+            assumptions=self._once(lambda answer: answer.assumptions),
+            warnings=self._warnings(),
             scope=self.estimate._answer.scope,
         )
 
     @property
     def data(self) -> Values:
-        answer = self.answer
-        batches = [{"value": label, **self._read[label].data} for label in self._estimates]
-        return {
+        answer, ratios = self.answer, {k: one.to_dict() for k, one in self.comparisons.items()}
+        batches = [
+            {"value": label, **self._subjects[label].data, "comparison": ratios.get(label)}
+            for label in self._estimates
+        ]
+        only_one = next(iter(ratios.values())) if len(ratios) == 1 else {}
+        return only_one | {
             "by": self._name,
+            "baseline": self._baseline,
             "batches": batches,
             "warnings": answer.warnings,
             "verdict": answer.verdict,
         }
 
+    def _plot(self, _: object, ax: Any) -> Any:
+        from bayes_split.reporting.side_by_side import curves_plot, side_by_side_plot
+
+        analyses = {label: self._subjects[label].analysis for label in self._estimates}
+        with_lives = {k: one for k, one in analyses.items() if one and one._trials.cycles.any()}
+        if len(with_lives) == len(analyses):
+            return curves_plot(with_lives, ax)
+        return side_by_side_plot(self._estimates, ax, name=self._name)
+
     def figure(self) -> Any:
-        from bayes_split.reporting.side_by_side import side_by_side_plot
         from bayes_split.reporting.style import new_axes
 
-        ax = new_axes(6.4, 1.8 + 0.5 * len(self._estimates))
-        return side_by_side_plot(self._estimates, ax, name=self._name).figure
+        height = 4.4 if self.estimate.life else 1.8 + 0.5 * len(self._estimates)
+        return self._plot(None, new_axes(6.4, height)).figure
 
     def report(self, title: str) -> Any:
         from bayes_split.reporting.page import Report, picture
         from bayes_split.reporting.record import Record
-        from bayes_split.reporting.side_by_side import side_by_side_plot
 
-        each = {f"{self._name} {k}": self._read[k].report(title) for k in self._estimates}
+        reports = {self._called(k): self._subjects[k].report(title) for k in self._estimates}
 
         def named(part: str) -> list[Listing]:
-            found = ((name, one) for name, own in each.items() for one in attrgetter(part)(own))
-            return [replace(one, title=f"{name}: {one.title}") for name, one in found]
+            return [
+                replace(listing, title=f"{name}: {listing.title}")
+                for name, report in reports.items()
+                for listing in attrgetter(part)(report)
+            ]
 
-        together = picture(side_by_side_plot, self._estimates, "The batches.", name=self._name)
+        facts = {name: report.record.facts["Results"] for name, report in reports.items()}
+        first_of_each = [replace(report.pictures[0], caption=k) for k, report in reports.items()]
+        assumptions = (text for report in reports.values() for text in report.assumptions)
         return Report(
-            title,
-            self.answer,
-            Record(
-                named("record.listings"),
-                {k: own.record.facts["Results"] for k, own in each.items()},
-            ),
-            [together, *(replace(own.pictures[0], caption=name) for name, own in each.items())],
-            named("results"),
-            list(dict.fromkeys(text for own in each.values() for text in own.assumptions)),
-            named("checks"),
-            {f"{name}: {k}": v for name, own in each.items() for k, v in own.stamps.items()},
+            title=title,
+            answer=self.answer,
+            record=Record(named("record.listings"), facts),
+            pictures=[picture(self._plot, None, "The batches, on shared axes."), *first_of_each],
+            results=named("results"),
+            assumptions=list(dict.fromkeys(assumptions)),
+            checks=named("checks"),
+            stamps={
+                f"{name}: {stamp}": text
+                for name, report in reports.items()
+                for stamp, text in report.stamps.items()
+            },
         )
-
-
-def read_subject(read: Reader, file: Path, values: Values) -> Subject:
-    return SideBySide(read, file, values) if "by" in values else read(file, values)

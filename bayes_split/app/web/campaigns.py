@@ -94,6 +94,7 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         "campaign.html",
         found=found,
         state=state,
+        decided=campaign._is_decided(state),
         may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
         saved=[entry_text(entry, unit) for entry in just if not (undone or entry["undone"])],
         taken_back=[entry_text(entry, unit) for entry in undone],

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.app.subjects.base import Values, only
+from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.app.subjects.curves import curve_of
 from bayes_split.app.subjects.results import Bayesian, results_of, with_any_lives
-from bayes_split.app.subjects.side_by_side import read_subject
 from bayes_split.campaign import Campaign
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError

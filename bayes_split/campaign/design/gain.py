@@ -6,6 +6,8 @@ Testing n specimens whose mean failure share is p removes, on average, at least
 
 from the posterior variance of the point, in log stress. For n = 1 that is exact. A
 life or a strength falls in one of several ranges, whose gains add, each times 1 - p.
+
+With a requirement it is not the point that is to be sharpened, but on which side of that it lies.
 """
 
 import numpy as np
@@ -15,6 +17,8 @@ from bayes_split.inference.posterior import Posterior
 
 #: The ends of the ranges into which a life is sorted, in log below the design life.
 _LIVES = np.array([-8, -7, -6, -5, -4, -3.3, -2.7, -2.1, -1.5, -1, -0.5, 0])
+#: The width of the step at a requirement, over that of the middle half of the draws.
+_SOFTNESS = 0.5
 
 
 def _shares(posterior: Posterior, stress: Array, marks: Array, life: float = 0.0) -> Array:
@@ -37,6 +41,19 @@ def _over_ranges(by: Array, weights: Array, centred: Array, specimens: int) -> A
     return (others * _gain(each, weights, centred, specimens)).sum(axis=0)
 
 
+def _centred(posterior: Posterior, trim: float) -> Array:
+    """Return what is to be learnt of each draw, less its mean and times the draw's weight."""
+    model, weights, target = posterior.model, posterior.weights, posterior.log_point
+    if model.question.required is not None:
+        # A soft step, which stays within the draws so that some lie on either side of it.
+        least, low, high, most = posterior.quantile(target, [0.01, 0.25, 0.75, 0.99])
+        edge = np.clip(model.log_ratio(model.question.required), least, most)
+        target = np.tanh((target - edge) / (_SOFTNESS * (high - low) + 1e-12))
+    elif trim:
+        target = target.clip(*posterior.quantile(target, [trim, 1 - trim]))
+    return weights * (target - weights @ target)
+
+
 def gains(
     posterior: Posterior, stress: Array, marks: Array, specimens: int, trim: float = 0.0
 ) -> tuple[Array, Array]:
@@ -45,9 +62,8 @@ def gains(
     `trim` holds this share of points in at each end, so that no test is spent on ruling out answers
     that lie outside the interval anyway.
     """
-    model, weights, point = posterior.model, posterior.weights, posterior.log_point
-    point = point.clip(*posterior.quantile(point, [trim, 1 - trim])) if trim else point
-    marks, centred = marks.reshape(len(stress), -1), weights * (point - weights @ point)
+    model, weights, centred = posterior.model, posterior.weights, _centred(posterior, trim)
+    marks = marks.reshape(len(stress), -1)
     if model.question.life is None:
         each = _shares(posterior, stress, marks)
         return _gain(each, weights, centred, specimens), each.mean(axis=1) @ weights
@@ -58,10 +74,8 @@ def gains(
 
 def measuring_gain(posterior: Posterior, stress: Array, marks: Array, specimens: int) -> float:
     """Return the gain from breaking specimens with these marks, by ranges of rising `stress`."""
-    weights, point = posterior.weights, posterior.log_point
-    point = point.clip(*posterior.quantile(point, [0.02, 0.98]))
     by = _shares(posterior, stress, np.tile(marks, (len(stress), 1)))[:, None]
-    return float(_over_ranges(by, weights, weights * (point - weights @ point), specimens)[0])
+    return float(_over_ranges(by, posterior.weights, _centred(posterior, 0.02), specimens)[0])
 
 
 def most_informative(posterior: Posterior, stress: Array, marks: Array, specimens: int) -> int:

@@ -1,0 +1,54 @@
+"""From files and options to one subject, or to several side by side."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.side_by_side import SideBySide
+from bayes_split.campaign.journal import is_journal
+from bayes_split.core.errors import InputError
+from bayes_split.core.messages import S
+from bayes_split.tables.layout import FORM, column_values
+
+Reader = Callable[[Path, Values], Subject]
+_MOST = 30
+_OWN_OPTIONS = ("by", "baseline", "margin")
+
+
+def _read_batch(read: Reader, file: Path, values: Values, shared: Values) -> Subject:
+    return read(file, {k: v for k, v in values.items() if k not in _OWN_OPTIONS} | shared)
+
+
+def _by_column(read: Reader, file: Path, values: Values) -> SideBySide:
+    if is_journal(file):
+        raise InputError(f"{S.by} needs a table with that column, and this is a campaign.")
+    name, labels = column_values(file, values["by"], **only(values, FORM))
+    if len(labels) > _MOST:
+        raise InputError(f"{name!r} has {len(labels)} values; {S.by} takes {_MOST}.")
+    readers = {}
+    for label in labels:
+        where = [*values.get("where", ()), f"{values['by']}={label}"]
+        readers[label or "blank"] = partial(_read_batch, read, file, values | {"where": where})
+    return SideBySide(name, readers, values)
+
+
+def two_files(read: Reader, new: Path, old: Path, values: Values) -> SideBySide:
+    """Return a new table or campaign against an old one. Reading options go to the tables."""
+    labels = (new.name, old.name) if new.name != old.name else (str(new), str(old))
+    if labels[0] == labels[1]:
+        raise InputError(f"That is one file. To compare batches within it, use `fit` with {S.by}.")
+    readers = {}
+    for label, file in zip(labels, (new, old)):
+        left_out = READING if is_journal(file) and is_journal(new) != is_journal(old) else ()
+        its_values = {name: value for name, value in values.items() if name not in left_out}
+        readers[label] = partial(_read_batch, read, file, its_values)
+    return SideBySide("", readers, values | {"baseline": labels[1]})
+
+
+def read_subject(read: Reader, file: Path, values: Values) -> Subject:
+    if "by" in values:
+        return _by_column(read, file, values)
+    if "baseline" in values or "margin" in values:
+        raise InputError(f"{S.baseline} and {S.margin} compare batches: give {S.by} too.")
+    return read(file, values)
