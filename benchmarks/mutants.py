@@ -20,48 +20,42 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-MODULES = [
-    *(f"model/batches/{name}.py" for name in ("cuts", "copula", "unseen")),
-    *(f"model/batches/{name}.py" for name in ("screened", "machined", "survey")),
-    *(f"model/{name}.py" for name in ("likelihood", "trials", "results", "weak_end", "counted")),
-    *(f"model/{name}.py" for name in ("strength", "anchor", "prior_changes", "sn_curve")),
-    *(f"model/{name}.py" for name in ("lots", "quadrature", "parts")),
-    *(f"model/{name}.py" for name in ("stage", "stage_data", "stage_priors")),
-    "core/specimens.py",
-    "core/question.py",
-    "inference/posterior.py",
-    *(f"analysis/{name}.py" for name in ("lives", "requirement", "compare")),
-    "analysis/standards/dixon_mood.py",
-    "analysis/standards/mle.py",
-]
-#: The quickest first: a mutant's run ends at its first failure.
-TESTS = [
-    "tests/model/test_by_hand.py",
-    "tests/families/test_laws.py",
-    "tests/model/batches/test_formulas.py",
-    "tests/model/batches/test_offers.py",
-    "tests/inference/test_bounds.py",
-    "tests/model/test_brackets.py",
-    "tests/comparison/test_classical.py",
-    "tests/analysis/test_verdict.py",
-    "tests/comparison/test_references.py",
-    "tests/campaign/test_kinds_of_result.py",
-    "tests/model/test_parts.py",
-    "tests/analysis/test_materials.py",
-]
-#: Modules with tests of their own, which run in place of those. Only these may build PyMC models.
-_OF_STAGES = [
-    "tests/model/test_by_hand.py",
-    "tests/inference/test_stage_model.py",
-    "tests/inference/test_open_model.py",
-]
-OWN_TESTS = {
-    **{f"model/{name}.py": _OF_STAGES for name in ("stage", "stage_data", "stage_priors")},
-    "model/prior_changes.py": ["tests/families"],
-    "analysis/requirement.py": ["tests/analysis/test_requirement.py"],
-    "analysis/compare.py": ["tests/analysis/test_compare.py"],
-    "analysis/lives.py": ["tests/life/test_one_model.py"],
+_BY_HAND, _BRACKETS, _PARTS = (f"model/test_{name}.py" for name in ("by_hand", "brackets", "parts"))
+_BATCHES = ("model/batches/test_formulas.py", "model/batches/test_offers.py")
+_BOUNDS = "inference/test_bounds.py"
+#: Sets of tests, the quickest first, and the modules whose mutants they must catch.
+SUITES = {
+    (*_BATCHES, _BY_HAND, _BOUNDS, _BRACKETS, _PARTS): [
+        *(f"model/batches/{name}.py" for name in ("cuts", "copula", "unseen")),
+        *(f"model/batches/{name}.py" for name in ("screened", "machined", "survey")),
+        *(f"model/{name}.py" for name in ("strength", "lots", "quadrature", "parts", "anchor")),
+        "core/question.py",
+        "inference/posterior.py",
+    ],
+    (_BY_HAND, _BRACKETS, *_BATCHES, "campaign/test_kinds_of_result.py"): [
+        *(f"model/{name}.py" for name in ("likelihood", "trials", "results", "weak_end")),
+        *(f"model/{name}.py" for name in ("counted", "sn_curve")),
+        "core/specimens.py",
+    ],
+    ("inference/test_stage_model.py", "inference/test_open_model.py"): [
+        f"model/{name}.py" for name in ("stage", "stage_data", "stage_priors")
+    ],
+    ("comparison/test_classical.py", "comparison/test_references.py", "analysis/test_verdict.py"): [
+        f"analysis/standards/{name}.py" for name in ("dixon_mood", "mle")
+    ],
+    ("families",): ["model/prior_changes.py"],
+    ("life/test_one_model.py",): ["analysis/lives.py"],
+    ("analysis/test_requirement.py",): ["analysis/requirement.py"],
+    ("analysis/test_compare.py",): ["analysis/compare.py"],
 }
+MODULES = {module: tests for tests, modules in SUITES.items() for module in modules}
+#: The tests of a named slip in any other module.
+OTHERWISE = (
+    "families/test_laws.py",
+    "comparison/test_classical.py",
+    "analysis/test_materials.py",
+    _PARTS,
+)
 #: Slips that would raise a bound: the file, the right text and the wrong one.
 NAMED = [
     ("model/batches/cuts.py", "return unseen.LIKELY", "return {}"),
@@ -89,7 +83,7 @@ NAMED = [
     ("model/quadrature.py", "- score**2 / 2", "- score**2"),
     ("model/batches/screened.py", "np.diff(edges) / (1 - least)", "np.diff(edges)"),
     ("model/batches/survey.py", "float(self.ranks(reading)[0])", "float(self.ranks(reading)[1])"),
-    ("analysis/requirement.py", "planned, 1) ** 2", "planned, 1) ** 0.5"),
+    ("analysis/requirement.py", "planned, 1) ** 1.5", "planned, 1) ** 0.5"),
     ("analysis/requirement.py", " and question.is_met_by(estimate.design_value)", ""),
     ("analysis/requirement.py", "model.question.safe_side * above", "-above"),
     ("analysis/compare.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),
@@ -180,7 +174,9 @@ def _unchanged(module: str) -> Mutant:
 
 
 def _passes(mutant: Mutant) -> bool:
-    tests = OWN_TESTS.get(mutant.module, ["-k", "not pymc", *TESTS])
+    tests = [f"tests/{name}" for name in MODULES.get(mutant.module, OTHERWISE)]
+    if "stage" not in mutant.module:
+        tests += ["-k", "not pymc"]
     with tempfile.TemporaryDirectory() as folder:
         for name in ("bayes_split", "tests", "models"):
             shutil.copytree(ROOT / name, Path(folder, name))
@@ -203,8 +199,7 @@ def _passing(mutants: Sequence[Mutant]) -> Iterator[bool]:
 def main(count: int = 150, seed: int = 0) -> int:
     for name in ("scipy.stats", "scipy.optimize", "pymc", "hypothesis", "pytest", "typer"):
         importlib.import_module(name)  # once, for all the forks
-    # One module for each set of tests.
-    modules = [MODULES[0], *{tuple(tests): name for name, tests in OWN_TESTS.items()}.values()]
+    modules = [first for first, *_ in SUITES.values()]
     for module, passed in zip(modules, _passing([_unchanged(module) for module in modules])):
         if not passed:
             raise SystemExit(f"The tests of {module} fail with no change.")

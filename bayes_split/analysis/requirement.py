@@ -1,8 +1,8 @@
 """Is a requirement met? The chance of that is the posterior probability on its safe side.
 
 To stop as soon as that chance reaches 95% is unsafe, since some look is likely to be a lucky one.
-So a campaign's early looks are allowed only a share of the risk, which grows with the square of
-the share of its specimens that are tested (an error-spending rule: Kim & DeMets 1987).
+So a campaign's early looks are allowed only a share of the risk, which grows as a power of the
+share of its specimens that are tested (after the spending functions of Kim & DeMets 1987).
 """
 
 import math
@@ -18,14 +18,14 @@ MET, NOT_MET, OPEN = "met", "not met", "open"
 #: The risk that a campaign's own rule runs at its last look.
 CAMPAIGNS_RISK = 1 - Question.confidence
 #: A smaller risk than this rests on too few draws.
-_LEAST_RISK = 0.002
+_LEAST_RISK = 0.004
 #: More specimens than this many times those tested are not a likely number.
 _MOST_TIMES = 20
 
 
 def share_of_risk(tested: int, planned: int, extensions: int = 0) -> float:
     """Return the share of the usual risk that a look may run. Each extension is another try."""
-    return min(tested / planned, 1) ** 2 / (1 + extensions)
+    return min(tested / planned, 1) ** 1.5 / (1 + extensions)
 
 
 @dataclass(frozen=True)

@@ -79,8 +79,8 @@ def test_the_specimens_to_decide_grow_with_the_square_of_the_shortfall():
     assert more(9, sd=1.99 * math.log(2) / 1.645) == 60  # for a design value
 
 
-def test_the_risk_grows_with_the_square_of_the_specimens_and_falls_with_each_extension():
-    assert [share_of_risk(n, 30) for n in (0, 15, 30, 45)] == [0, 0.25, 1, 1]
+def test_the_risk_grows_with_the_specimens_and_falls_with_each_extension():
+    assert [share_of_risk(n, 30) for n in (0, 7.5, 30, 45)] == [0, 0.125, 1, 1]
     assert share_of_risk(30, 30, extensions=2) == pytest.approx(1 / 3)
 
 
@@ -169,7 +169,9 @@ def test_an_early_look_needs_more_than_the_usual_confidence_by_every_route(cli, 
         assert campaign.done == (word == "met")
         for route in routes:
             answer = json.loads(cli(*route.split(), *FAST, "--json").out)
-            assert (answer["decision"], answer["chance_needed"]) == (word, 1 - 0.05 / 4), route
+            assert (answer["decision"], answer["chance_needed"]) == (word, 1 - 0.05 * 0.5**1.5), (
+                route
+            )
     assert "requirement is decided" in cli("next", "c", *FAST).out
     cli("finish", "c", "--required", "none")
     assert not campaign.done
@@ -184,7 +186,7 @@ def test_finishing_by_hand_or_a_lower_confidence_does_not_ease_the_rule(tmp_path
     campaign.finish()
     assert campaign.estimate().decision == campaign.estimate(confidence=0.6).decision == "open"
     campaign.extend()
-    assert campaign.estimate().chance_needed == pytest.approx(1 - 0.05 * (40 / 96) ** 2 / 2)
+    assert campaign.estimate().chance_needed == pytest.approx(1 - 0.05 * (40 / 96) ** 1.5 / 2)
 
 
 @pytest.mark.slow

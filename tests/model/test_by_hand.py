@@ -1,6 +1,7 @@
 """Small cases of the model's bookkeeping, each worked out by hand."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +9,10 @@ from scipy import special, stats
 
 from bayes_split import Group
 from bayes_split.core.question import Question
-from bayes_split.model import lots, quadrature
+from bayes_split.model import lots, parts, quadrature
 from bayes_split.model.anchor import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, campaign_anchor
+from bayes_split.model.batches.screened import Screened
+from bayes_split.model.batches.survey import Survey
 from bayes_split.model.counted import as_counts, counted, run_out_life, weak_end_edge
 from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.results import trials_of
@@ -197,3 +200,58 @@ def test_with_normal_results_a_lots_nodes_centre_on_the_conjugate_posterior():
     over_prior = stats.norm.logpdf(levels, centre, variance**0.5)
     over_prior -= stats.norm.logpdf(levels, law.level, between)
     assert special.logsumexp(log_weights + over_prior) == pytest.approx(0, abs=0.01)
+
+
+@pytest.mark.parametrize("alpha", [1e-3, 0.4])
+@pytest.mark.parametrize(
+    "asked", [{"lots": True}, {"reject": 0.1}, {"lots": True, "size_ratio": 9}]
+)
+def test_the_search_for_the_parts_point_starts_either_side_and_ends_on_it(asked, alpha):
+    question, law = Question(alpha=alpha, **asked), middle(lognormal(lots=True))
+
+    def passed(law, log_stress):
+        """Inspection takes out a third of those that would fail."""
+        return law.log_cdf(log_stress) + math.log(2 / 3 / 0.9)
+
+    def share(log_stress):
+        return math.exp(parts.log_share(question, passed, law, log_stress)[0])
+
+    low, high = parts._bracket(question, law)
+    assert share(low) < alpha < share(high)
+    assert share(parts.log_point(question, passed, law)) == pytest.approx(alpha, rel=2e-5)
+    if question.reject:
+        of_specimens = np.exp([law.log_cdf(low)[0], law.log_cdf(high)[0]])
+        assert of_specimens == pytest.approx([0.9 * alpha / 2, 0.1 + 0.9 * min(2 * alpha, 0.7)])
+
+
+def test_a_lot_that_is_known_from_one_side_is_integrated_closely():
+    model = lognormal(lots=True)
+    law, trials = (
+        middle(model),
+        trials_of([Group(330, 40, 0, lot="A"), Group(420, 3, 2, lot="A")], model),
+    )
+    scores, lot = np.linspace(-8, 8, 1601), Likelihood(model, trials.by_lot[1])
+    each = [lot.total(lots.at_level(law, law.level + lots.between(law) * z))[0] for z in scores]
+    expected = special.logsumexp(each + special.log_softmax(-(scores**2) / 2))
+    assert Likelihood(model, trials).total(law) == pytest.approx([expected], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("parts_surveyed", "tested", "stress", "standing"),
+    [
+        (240, 3, 380, "untried"),
+        (240, 4, 380, "poor"),
+        (240, 11, 50, "untried"),
+        (240, 12, 50, "poor"),
+    ],
+)
+def test_a_doubtful_reading_is_tried_on_a_third_of_a_small_surveys_weak_looking_parts(
+    parts_surveyed, tested, stress, standing
+):
+    survey = Survey(range(parts_surveyed), np.arange(parts_surveyed), "low")
+    model = StrengthModel.build("lognormal", 380, batches=Screened(survey=survey))
+    law = middle(model)
+    law = replace(law, values={**law.values, "tau": np.array([0.05])})
+    groups = [Group(stress, 1, 0, reading=reading) for reading in [*range(tested), 90]]
+    log_stress = model.log_ratio(np.full(len(groups), stress))
+    assert model.batches.standing(groups, law, log_stress) == standing
