@@ -239,10 +239,10 @@ def test_a_lot_that_is_known_from_one_side_is_integrated_closely():
 @pytest.mark.parametrize(
     ("parts_surveyed", "tested", "stress", "standing"),
     [
-        (240, 3, 380, "untried"),
-        (240, 4, 380, "poor"),
-        (240, 11, 50, "untried"),
-        (240, 12, 50, "poor"),
+        (400, 3, 380, "untried"),
+        (400, 4, 380, "poor"),
+        (400, 11, 50, "untried"),
+        (400, 12, 50, "poor"),
     ],
 )
 def test_a_doubtful_reading_is_tried_on_a_third_of_a_small_surveys_weak_looking_parts(
@@ -252,6 +252,6 @@ def test_a_doubtful_reading_is_tried_on_a_third_of_a_small_surveys_weak_looking_
     model = StrengthModel.build("lognormal", 380, batches=Screened(survey=survey))
     law = middle(model)
     law = replace(law, values={**law.values, "tau": np.array([0.05])})
-    groups = [Group(stress, 1, 0, reading=reading) for reading in [*range(tested), 90]]
+    groups = [Group(stress, 1, 0, reading=reading) for reading in [*range(tested), 300]]
     log_stress = model.log_ratio(np.full(len(groups), stress))
     assert model.batches.standing(groups, law, log_stress) == standing
