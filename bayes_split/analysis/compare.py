@@ -13,10 +13,11 @@ import numpy as np
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.centre import law_figures, sample_figures, sample_shows_the_centre
 from bayes_split.analysis.lives import Curves, slope_draws
+from bayes_split.analysis.plausibility import doubts
 from bayes_split.core.arrays import Array
 from bayes_split.core.comparison import NO_WORSE, OPEN, WORSE, Comparison, Ratio
 from bayes_split.core.errors import InputError, number
-from bayes_split.core.messages import Alarm, S, Setting
+from bayes_split.core.messages import Alarm, S, Setting, message
 from bayes_split.core.options import options_of
 from bayes_split.core.question import Question
 from bayes_split.core.settings import Target
@@ -92,8 +93,6 @@ def _checked(subject: Any) -> Analysis:
     if not isinstance(analysis, Analysis):
         kind = type(subject).__name__
         raise InputError(f"compare takes campaigns or what fit returns, not a {kind}.")
-    if not analysis._trials.mixed:
-        raise InputError("A batch cannot be compared until it has had both outcomes, or a value.")
     return analysis
 
 
@@ -208,7 +207,25 @@ def compare(
     With a `margin`, such as 0.05, decide at this `confidence` whether the new median is worse by
     more than that share. With lives, strengths are compared at the shorter of the design lives.
     """
-    new, old = _checked(new), _checked(old)
+    analyses = {"new": _checked(new), "old": _checked(old)}
+    comparison = compared(
+        analyses["new"], analyses["old"], margin=margin, level=level, confidence=confidence
+    )
+    of_each = [
+        message(text).after(f"In the {name} batch: ")
+        for name, analysis in analyses.items()
+        for text in (*doubts(analysis._case().results), sampler_warning(analysis.diagnostics))
+        if text
+    ]
+    return replace(comparison, warnings=(*of_each, *comparison.warnings))
+
+
+def compared(
+    new: Analysis, old: Analysis, *, margin: float | None, level: float, confidence: float
+) -> Comparison:
+    """Return the comparison, without what each batch's own answer warns of."""
+    if not (new._trials.mixed and old._trials.mixed):
+        raise InputError("A batch cannot be compared until it has had both outcomes, or a value.")
     _check_alike(new, old)
     check_margin(margin)
     question = replace(new._model.question, level=level, confidence=confidence)
@@ -223,8 +240,7 @@ def compare(
     def with_interval(ratios: Array) -> Ratio:
         return tuple(np.quantile(ratios, question.points).tolist())
 
-    warnings = [text for one in (new, old) if (text := sampler_warning(one.diagnostics))]
-    warnings += _differ("scatters", new_scatter, old_scatter, "look at that of the points too")
+    warnings = _differ("scatters", new_scatter, old_scatter, "look at that of the points too")
     life_ratio = stress = None
     if cycles is not None:
         warnings += _about_lives(*batches, cycles)

@@ -5,13 +5,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from bayes_split.core.design_settings import Design, Rig
 from bayes_split.core.errors import InputError, number, one_of, whole
 from bayes_split.core.messages import S, Setting
 from bayes_split.core.names import DESIGNS, STANDARD
 from bayes_split.core.options import Heading, options_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
-from bayes_split.core.settings import Assumptions, Design, Lab, Labels, Rig, Running, Target
+from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target
 from bayes_split.model.anchor import campaign_anchor
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
@@ -52,7 +53,7 @@ class Budget:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
-    """All that a campaign is started with. `core.settings` declares each one."""
+    """All that a campaign is started with. `core` declares each setting."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -59,7 +59,7 @@ class Comparison:
         margin, chance = percent(self.margin, 6), chance_text(self.chance_within_margin or 0.0)
         how_sure = f"the chance that its median is no more than {margin} worse is {chance}"
         if self.decision == OPEN:
-            return f"{new} is not yet shown to be worse than {old}, or no worse: {how_sure}"
+            return f"{new} may or may not be worse than {old}, so it is still open: {how_sure}"
         return f"{new} is {self.decision} than {old}: {how_sure}"
 
     def _listing(self, title: str = "New over old") -> Listing:

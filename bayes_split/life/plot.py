@@ -18,7 +18,6 @@ from bayes_split.reporting.style import (
     GREY,
     RED,
     legend,
-    literal,
     prepared,
     stress_axis,
 )
@@ -73,11 +72,7 @@ def sn_plot(
     draw_rules(ax, lives, alpha, long_life)
     _results(ax, lives, lives.cycles, lives.stress, ">")
     ax.axvspan(longest, last * 4, facecolor="none", hatch="//", edgecolor="#ccc", label="Untested")
-    ax.set(
-        xscale="log",
-        xlim=(shortest / 3, last * 4),
-        xlabel=literal(f"Life ({lives.cycles_name})"),
-    )
+    life_axis(ax, f"Life ({lives.cycles_name})", shortest / 3, last * 4)
     stress_axis(ax, "y", lives.quantity, lives.unit, lowest, stress[-1], log=True)
     legend(ax)
     return ax

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from bayes_split.campaign.settings import Settings
+from bayes_split.core.design_settings import Rig
 from bayes_split.core.messages import Setting, message
 from bayes_split.core.options import Option, options_of
 from bayes_split.core.question import Question
-from bayes_split.core.settings import Assumptions, Rig, Target
+from bayes_split.core.settings import Assumptions, Target
 from bayes_split.tables.options import RESULTS
 
 #: Fields that are no setting of an analysis or a campaign.

@@ -27,6 +27,7 @@ from bayes_split.reporting.style import (
     GREY,
     RED,
     legend,
+    life_axis,
     literal,
     prepared,
     share_axis,
@@ -224,7 +225,7 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
             )
     estimate = analysis.estimate(confidence=confidence)
     least = min(stress.min(), mark_design_value(ax, estimate, stress.min() / 4))
-    ax.set(xscale="log", xlim=lives[[0, -1]], xlabel=literal(f"Life ({estimate.life_unit})"))
+    life_axis(ax, f"Life ({estimate.life_unit})", lives[0], lives[-1])
     if question.required:
         ax.plot(question.life, question.required, "x", color="black", ms=9, label="Required")
         least = min(least, question.required)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from bayes_split.analysis.evidence import Evidence
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Item, Result
@@ -32,6 +33,7 @@ def specimens_listing(
     unit: str,
     quantity: str = "stress",
     results: Sequence[Result] = (),
+    life_unit: str = "cycles",
 ) -> Listing:
     """Return the groups in order, without the columns that say nothing.
 
@@ -56,7 +58,7 @@ def specimens_listing(
         heading(strength(quantity) if measured else quantity, unit): marks("stress"),
         "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
         "Outcome": [_outcome(group, measured) for group in groups],
-        "Cycles": ["" if g.cycles is None else f"{g.cycles:,.12g}" for g in groups],
+        heading(life_unit): ["" if g.cycles is None else f"{g.cycles:,.12g}" for g in groups],
         "Tested": [group.date for group in groups],
         "Recorded": [local_time(result.entry).date().isoformat() for result in results],
         "From": [result.entry.get("source", "") for result in results],
@@ -149,11 +151,11 @@ def _facts(groups: Sequence[Group], survey: Survey | None) -> dict[str, str]:
     return facts
 
 
-def table_record(
-    stages: Sequence[Sequence[Group]], unit: str, quantity: str, survey: Survey | None
-) -> Record:
-    groups = [group for stage in stages for group in stage]
-    return Record([specimens_listing(stages, unit, quantity)], _facts(groups, survey))
+def table_record(evidence: Evidence, survey: Survey | None) -> Record:
+    listing = specimens_listing(
+        evidence.stages, evidence.unit, evidence.quantity, life_unit=evidence.life_unit
+    )
+    return Record([listing], _facts(evidence.tested, survey))
 
 
 def _requirements(campaign: Campaign) -> list[str]:

@@ -107,8 +107,7 @@ def report_of(
     if isinstance(subject, Campaign):
         record = campaign_record(subject)
     else:
-        survey = analysis._model.batches.survey
-        record = table_record(evidence.stages, evidence.unit, evidence.quantity, survey)
+        record = table_record(evidence, analysis._model.batches.survey)
     calibration = specimens_listing([evidence.calibration], evidence.unit, evidence.quantity)
     gain_tables, gain_plots = inspection(analysis, confidence)
     lot_plots = []

@@ -16,6 +16,7 @@ from bayes_split.reporting.style import (
     MARKERS,
     RED,
     legend,
+    life_axis,
     literal,
     prepared,
     stress_axis,
@@ -74,7 +75,7 @@ def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
         )
         ax.plot(cycles[~failed], stress[~failed], marker, color=colour, mfc="white", ms=4)
     first = next(iter(analyses.values()))
-    ax.set(xscale="log", xlim=grid[[0, -1]], xlabel="Life (cycles); run-outs are hollow")
+    life_axis(ax, "Life (cycles); run-outs are hollow", grid[0], grid[-1])
     low, high = stresses.min() / 1.1, stresses.max() * 1.1
     stress_axis(ax, "y", first._evidence.quantity, first.unit, low, high, log=True)
     legend(ax, columns=4)

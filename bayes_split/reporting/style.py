@@ -53,10 +53,21 @@ def stress_axis(
     scale = "log" if wide or log else "linear"
     ax.set(**{f"{which}scale": scale, f"{which}lim": (low / pad, high * pad)})
     steps = (1.0, 2.0, 5.0) if high < 300 * low else (1.0,)
-    axis.set_major_locator(LogLocator(subs=steps) if wide else MaxNLocator(6))
+    axis.set_major_locator(LogLocator(subs=steps) if high > 8 * low else MaxNLocator(6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, digits=5)))
     axis.set_minor_formatter(NullFormatter())
     axis.set_label_text(literal(heading(name, unit)))
+
+
+def life_axis(ax: Axes, label: str, low: float, high: float) -> None:
+    """Make the horizontal axis a logarithmic one of lives, with labels that do not collide."""
+    ax.set(xscale="log", xlim=(low, high), xlabel=literal(label))
+    if high < 100 * low:
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1.0, 3.0) if high > 15 * low else (1.0, 2.0, 5.0))
+        )
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda life, _: f"{life:,.12g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def share_axis(ax: Axes, label: str, low: float, high: float) -> None:

@@ -65,7 +65,9 @@ def as_text(cell: Cell) -> str:
 def read_number(cell: Cell) -> Reading | None:
     """Return the readings of a cell, or None if it is no number."""
     if isinstance(cell, float):
-        return Reading({".": float(cell), ",": float(cell)}, "%" * isinstance(cell, Percent))
+        return Reading(
+            {".": float(cell), ",": float(cell)}, "%" if isinstance(cell, Percent) else ""
+        )
     text = re.sub("(?<=10)([⁰¹²³⁴⁵⁶⁷⁸⁹]+)", lambda m: "^" + m[1].translate(_POWERS), cell[:60])
     text = _TIMES_TEN.sub(lambda m: f"{'' if m['bare'] is None else 1}e{m[2]}", text)
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text

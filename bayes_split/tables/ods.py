@@ -84,7 +84,8 @@ class _Cells(_Styles):
                 int(attributes.get("table:number-columns-repeated", 1)), MOST_COLUMNS - first
             )
             self._column_styles += [attributes.get("table:default-cell-style-name")] * count
-            self._looks.hidden_columns += [range(first, first + count)] * (hidden and count > 0)
+            if hidden and count > 0:
+                self._looks.hidden_columns.append(range(first, first + count))
         elif tag == "table-row":
             self._repeats = int(attributes.get("table:number-rows-repeated", 1))
             self._cells, self._column, self._struck = [], 0, False

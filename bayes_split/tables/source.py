@@ -81,7 +81,9 @@ def _workbook(content: bytes, named: str | None) -> Source:
     spread_merges(rows, looks)
     form = f"{'hidden ' * sheets[name].hidden}sheet {name!r}"
     unread = [repr(own) for own, sheet in sheets.items() if sheet.hidden and named is None]
-    return Source(rows, "", form + f", not the hidden {listed(unread)}" * bool(unread), (), looks)
+    if unread:
+        form += f", not the hidden {listed(unread)}"
+    return Source(rows, "", form, (), looks)
 
 
 def is_frame(table: Any) -> bool:

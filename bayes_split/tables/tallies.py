@@ -100,7 +100,7 @@ class _Tally:
         stopped = cycles.count(longest) > 1 or re.match(r"[1235]\.0000", f"{longest:e}")
         marked = any(reading.over for reading in table.readings(column, True).values())
         if lives and (marked or not stopped or self.choices.outcome_column):
-            taken = "without a > " * marked
+            taken = "without a > " if marked else ""
             table.warn(f"with no outcome, each life {taken}is a failure.")
             return
         choices: dict[str, dict[str, Any]] = {

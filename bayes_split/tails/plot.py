@@ -34,7 +34,7 @@ def tail_plot(
             shares,
             "--" if rejected else "-",
             color=colour,
-            label=verdict.family + " (rejected)" * rejected,
+            label=f"{verdict.family} (rejected)" if rejected else verdict.family,
         )
     ax.plot(
         found.peaks_over_threshold,

@@ -98,6 +98,12 @@ def test_lives_in_thousands_are_compared_in_cycles(table):
     assert both.life_ratio[0] == pytest.approx(1, abs=0.05) and both.life == 200
 
 
+def test_a_slip_in_either_batch_is_named():
+    slipped = [replace(lives()[0], cycles=300), *lives()[1:]]
+    both = compare(curve(), fit(slipped, life=2e5, material="metal", engine="fast"))
+    assert both.warnings[0].startswith("In the old batch: A life is far out of line")
+
+
 def test_unlike_batches_are_refused():
     for new, old, words in (
         (broken(unit="ksi"), broken(unit="MPa"), "Convert one"),

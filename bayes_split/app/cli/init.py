@@ -4,9 +4,9 @@ from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import show, tell
 from bayes_split.app.subjects.surveys import start_campaign
 from bayes_split.campaign.settings import Settings
+from bayes_split.core.design_settings import Design
 from bayes_split.core.errors import InputError
 from bayes_split.core.options import options_of
-from bayes_split.core.settings import Design
 from bayes_split.core.wording import amount, counted, percent
 
 _OPTIONS = options_of(Design, Settings) | o.MODEL_FILE | o.survey_reading()

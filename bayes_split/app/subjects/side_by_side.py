@@ -7,10 +7,11 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from bayes_split.analysis.compare import check_margin, compare
+from bayes_split.analysis.compare import check_margin, compared
 from bayes_split.app.subjects.base import Subject, Values
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.comparison import NO_WORSE, OPEN, WORSE, Comparison
+from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.messages import Alarm, S, message
@@ -19,6 +20,7 @@ from bayes_split.core.wording import life_text, percent
 
 #: Given options that all batches must share, reads one of them.
 BatchReader = Callable[[Values], Subject]
+_MOST_COLUMNS = 3
 
 
 def _table(name: str, cells: Mapping[str, Mapping[str, str]], title: str = "") -> Listing:
@@ -26,6 +28,12 @@ def _table(name: str, cells: Mapping[str, Mapping[str, str]], title: str = "") -
     header = list(dict.fromkeys(column for row in cells.values() for column in row))
     rows = [[label, *(row.get(column, "") for column in header)] for label, row in cells.items()]
     return Listing(title, [name or "Batch", *header], rows)
+
+
+def _turned(listing: Listing) -> Listing:
+    """Return a table with a column for each of its rows."""
+    header, *rows = map(list, zip(listing.header, *listing.rows))
+    return replace(listing, header=header, rows=rows)
 
 
 class SideBySide(Subject):
@@ -94,15 +102,18 @@ class SideBySide(Subject):
     @cached_property
     def _outcomes(self) -> dict[str, Comparison | InputError]:
         """Each other batch against the baseline, or why it cannot be compared."""
-        old, outcomes = self._subjects[self._baseline].analysis, dict[str, Any]()
-        sure = {"level": self.estimate.level, "confidence": self.estimate.confidence}
-        for label in self._estimates if old else ():
-            if label != self._baseline:
-                try:
-                    new = self._subjects[label].analysis
-                    outcomes[label] = compare(new, old, margin=self._margin, **sure)
-                except InputError as error:
-                    outcomes[label] = error
+        old, sure = self._subjects[self._baseline].analysis, self.estimate
+        outcomes: dict[str, Comparison | InputError] = {}
+        for label in self._estimates:
+            new = self._subjects[label].analysis
+            if label == self._baseline or new is None or old is None:
+                continue
+            try:
+                outcomes[label] = compared(
+                    new, old, margin=self._margin, level=sure.level, confidence=sure.confidence
+                )
+            except InputError as error:
+                outcomes[label] = error
         return outcomes
 
     @property
@@ -204,6 +215,8 @@ class SideBySide(Subject):
         alone, *standards = self._each_alone()
         tables = [alone, *ratios, *standards]
         if self._is_asked_to_compare:
+            if len(alone.rows) <= _MOST_COLUMNS:
+                alone = _turned(alone)
             tables = [*ratios, replace(alone, title="Each batch alone"), *standards]
         verdict, *then = self._verdicts()
         return Answer(
@@ -260,7 +273,11 @@ class SideBySide(Subject):
                 for listing in attrgetter(part)(report)
             ]
 
-        facts = {name: report.record.facts["Results"] for name, report in reports.items()}
+        facts = {}
+        for name, report in reports.items():
+            its_facts = labelled(report.record.details) | report.record.facts
+            facts[name] = its_facts.pop("Results")
+            facts |= {f"{name}: {fact.lower()}": text for fact, text in its_facts.items()}
         first_of_each = [replace(report.pictures[0], caption=k) for k, report in reports.items()]
         assumptions = (text for report in reports.values() for text in report.assumptions)
         return Report(
