@@ -18,6 +18,7 @@ from bayes_split.reporting.style import (
     GREY,
     RED,
     legend,
+    life_axis,
     prepared,
     stress_axis,
 )
