@@ -82,6 +82,14 @@ def test_a_flatter_curve_is_not_passed_on_its_slope_alone():
     assert "different slope" in both.warnings[0] and "slopes differ" in " ".join(both.warnings)
 
 
+def test_with_like_slopes_it_is_the_design_life_alone_that_decides():
+    new, old = curve(7e5, factor=0.99, k=5.6), curve(7e5)
+    among_the_lives = compare(curve(factor=0.99, k=5.6), curve()).median_ratio[1]
+    margin = 1 - compare(new, old).median_ratio[1] + 0.002
+    assert among_the_lives < 1 - margin
+    assert compare(new, old, margin=margin).decision == "no worse"
+
+
 def test_lives_that_hardly_overlap_and_the_shorter_design_life_are_named():
     both = compare(curve(1e5, stresses=(450, 520, 600)), curve())
     assert both.life == 1e5

@@ -9,8 +9,9 @@ from scipy import special, stats
 
 from bayes_split import Group
 from bayes_split.core.question import Question
-from bayes_split.model import lots, parts, quadrature
+from bayes_split.model import lots, parts, quadrature, weak_end
 from bayes_split.model.anchor import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, campaign_anchor
+from bayes_split.model.batches.cuts import UncertainCuts
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.counted import as_counts, counted, run_out_life, weak_end_edge
@@ -255,3 +256,17 @@ def test_a_doubtful_reading_is_tried_on_a_third_of_a_small_surveys_weak_looking_
     groups = [Group(stress, 1, 0, reading=reading) for reading in [*range(tested), 300]]
     log_stress = model.log_ratio(np.full(len(groups), stress))
     assert model.batches.standing(groups, law, log_stress) == standing
+
+
+def test_an_unread_part_stands_for_the_middle_ranks_among_screened_strengths():
+    survey = Survey(range(100), np.arange(100), "low")
+    model = StrengthModel.build("lognormal", 380, batches=Screened(survey=survey))
+    groups = [Group.measured(300, reading=9), Group.measured(400), Group.measured(420, reading=90)]
+    assert weak_end._weights(groups, model) == pytest.approx([0.2975, 0.405, 0.2975], abs=0.006)
+
+
+@pytest.mark.parametrize(("error", "is_freed"), [(0.009, True), (0.01, False)])
+def test_cuts_free_the_tail_only_with_an_error_under_one_percent(error, is_freed):
+    batches = UncertainCuts(error=error)
+    assert batches.measure_the_tail([Group(370, 9, 3, 380)]) == is_freed
+    assert (" or 2%" in batches.assumes(True)) == is_freed
