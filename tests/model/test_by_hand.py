@@ -11,6 +11,7 @@ from bayes_split import Group
 from bayes_split.core.question import Question
 from bayes_split.model import lots, parts, quadrature, weak_end
 from bayes_split.model.anchor import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, campaign_anchor
+from bayes_split.model.batches import copula
 from bayes_split.model.batches.cuts import UncertainCuts
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
@@ -270,3 +271,15 @@ def test_cuts_free_the_tail_only_with_an_error_under_one_percent(error, is_freed
     batches = UncertainCuts(error=error)
     assert batches.measure_the_tail([Group(370, 9, 3, 380)]) == is_freed
     assert (" or 2%" in batches.assumes(True)) == is_freed
+
+
+def test_the_spread_between_lots_is_relative_to_that_within_on_any_paper():
+    law = middle(StrengthModel.build("weibull-strength", 380, Question(lots=True)))
+    within = np.diff(stats.gumbel_l.ppf(stats.norm.cdf([-1, 1])))[0] / 2
+    assert lots.between(law) == pytest.approx([0.7 * within], rel=1e-3)
+
+
+def test_the_ends_of_a_survey_rank_half_a_part_inside_it():
+    log_ranks, errors = copula.survey_ranks(np.array([0.0, 0.25, 1.0]), 100)
+    assert np.exp(log_ranks) == pytest.approx([0.005, 0.25, 0.995])
+    assert errors[1] == pytest.approx(stats.binom(100, 0.25).std() / 25)
