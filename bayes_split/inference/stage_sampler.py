@@ -31,9 +31,7 @@ def _by_cell(model: StrengthModel, trials: Trials) -> tuple[Trials, dict[str, Ar
     count, nodes = cells["node"].shape
     rows = [np.flatnonzero(trials.lots == lot) for lot in trials.by_lot for _ in range(nodes)]
     cell = np.repeat(np.arange(len(rows)), list(map(len, rows)))
-    data = {
-        f"cell_{name}": values.reshape(*values.shape[:-2], -1) for name, values in cells.items()
-    }
+    data = {f"cell_{name}": values.ravel() for name, values in cells.items()}
     repeated = replace(trials[np.concatenate(rows)], lots=cell + 1.0)
     return repeated, {**data, "group_cell": cell, "real_lots": np.arange(count)}
 
@@ -43,6 +41,8 @@ def _without_lot_scores(stage: pm.Model, model: StrengthModel, data: dict[str, A
     with stage:
         data = {name: pm.Data(name, values) for name, values in data.items()}
     cells = {name.removeprefix("cell_"): v for name, v in data.items() if name.startswith("cell_")}
+    for name in ("log_stress", "log_life"):  # which were flattened, as our sampler takes vectors
+        cells[name] = cells[name].reshape((quadrature.points_in_a_guess(model), -1))
     law, score = law_in(stage, model), stage["lot_score"]
     levels, log_weights = quadrature.nodes(law, cells)
     nodes, each = stage.replace_rvs_by_values(

@@ -51,10 +51,14 @@ def _is_well_placed(model: StrengthModel, lot: Trials) -> bool:
     return error * math.sqrt(_WORTH_OF_A_VALUE * _values_in(lot)) <= 2
 
 
+def points_in_a_guess(model: StrengthModel) -> int:
+    return _POINTS_ON_A_CURVE if model.question.life else 1
+
+
 def _points(model: StrengthModel, lot: Trials, counts: Array) -> Array:
     """Return the mean log stress and log life of some specimens, in equal parts by their lives."""
     cycles = np.where(lot.cycles > 0, lot.cycles, model.question.life or model.anchor_life)
-    order, parts = np.argsort(cycles), _POINTS_ON_A_CURVE if model.question.life else 1
+    order, parts = np.argsort(cycles), points_in_a_guess(model)
     tests = np.array([model.log_ratio(lot.stress), np.log(cycles / model.anchor_life)])[:, order]
     group_ends = np.r_[0, np.cumsum(counts[order])] / counts.sum()
     part_ends = np.linspace(0, 1, parts + 1)[:, None]

@@ -147,7 +147,7 @@ def test_a_damaged_byte_is_refused_or_harmless(position, flip):
         (lambda text: text.replace('"failures": 2', '"failures": 0'), "line 3 is damaged"),
         (lambda text: text.replace('"failures": 3', '"failures": 0'), "line 4 is damaged"),
         (lambda text: text.replace(text.splitlines()[1] + "\n", ""), "line 2 is missing"),
-        (lambda text: text.replace('"format": 1', '"format": 4'), "line 1: format 4 is newer"),
+        (lambda text: text.replace('"format": 1', '"format": 5'), "line 1: format 5 is newer"),
         (lambda text: "stress,failed\n", "line 1: not the start"),
     ],
 )

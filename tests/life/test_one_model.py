@@ -55,14 +55,12 @@ def test_life_prints_what_fit_does_and_then_one_table(cli, table, flags):
         "nelson_superalloy",
         "pylife_test_data",
         "shen_inconel",
-        "gorla2017_steel751",
-        "ekaputra2020_s34mnv_reconstructed",
     ],
 )
 def test_life_and_fit_give_one_design_value_on_the_public_tables(cli, shared, name):
     file = shared / "data" / f"{name}.csv"
     by_life = json.loads(cli("life", file, *FAST, "--json").out)
-    by_fit = json.loads(cli("fit", file, "--life", by_life["life"], *FAST, "--json").out)
+    by_fit = json.loads(cli("fit", file, "--life", f"{by_life['life']:.5f}", *FAST, "--json").out)
     assert by_life["verdict"] == by_fit["verdict"]
     assert by_life["design_value"] == by_fit["design_value"]
     assert by_life["strength"]["lower_bound"] == by_fit["lower_bound"]

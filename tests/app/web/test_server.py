@@ -185,7 +185,7 @@ def test_the_page_asks_whether_pooled_rows_are_lots(site):
     assert "taken as metal" in page
     assert "Answer for lots" not in page
     link = html.unescape(re.search(r'href="([^"]*)">Show them side by side', pooled)[1])
-    assert "Each Heat no is fitted alone" in finished(site, link.removeprefix(site[0].path))
+    assert "Each is fitted alone" in finished(site, link.removeprefix(site[0].path))
 
 
 def test_the_start_form_takes_the_material_and_the_parts(site):
