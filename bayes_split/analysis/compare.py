@@ -32,6 +32,9 @@ _PAIRS = 4000
 _SURELY = 0.95
 #: Lives hardly overlap if they share less than this part of the shorter range, in log.
 _LEAST_OVERLAP = 0.25
+#: Real lives fit one curve less well than the model expects, so their ratios are spread out by this
+#: factor, in log. `benchmarks/halves.py` finds it on other series than those that it scores.
+LIVES_WIDENING = 1.25
 #: Which point is compared must be the same in both batches.
 _SAME_IN_BOTH = [*(name for name in options_of(Target) if name not in ("life", "required")), "lots"]
 _BY_THE_SLOPE_ALONE = Alarm(
@@ -115,6 +118,15 @@ def _design_cycles(analysis: Analysis) -> float:
     return (analysis._model.question.life or 0.0) * analysis._model.life_factor
 
 
+def _ratios(new: Array, old: Array, question: Question) -> Array:
+    """Return new over old for each pair of draws."""
+    ratios = new / old
+    if question.life is None:
+        return ratios
+    middle = np.median(ratios)
+    return middle * (ratios / middle) ** LIVES_WIDENING
+
+
 def _surely_differ(new: Array, old: Array) -> bool:
     return not 1 - _SURELY < np.mean(new > old) < _SURELY
 
@@ -185,7 +197,7 @@ def _holds_where_tested(new: _Batch, old: _Batch, margin: float, question: Quest
     if min(map(len, lives)) < 2 or not _surely_differ(new.slope, old.slope):
         return True
     usual = float(np.exp(np.log(np.concatenate(lives)).mean()))
-    there = new.median_strength(usual) / old.median_strength(usual)
+    there = _ratios(new.median_strength(usual), old.median_strength(usual), question)
     return _chance_within(there, margin, question) >= question.confidence
 
 
@@ -235,7 +247,8 @@ def compared(
     (new_median, new_scatter), (old_median, old_scatter) = (
         batch.median_and_scatter(rng) for batch in batches
     )
-    medians, points = new_median / old_median, batches[0].point / batches[1].point
+    medians = _ratios(new_median, old_median, question)
+    points = _ratios(batches[0].point, batches[1].point, question)
 
     def with_interval(ratios: Array) -> Ratio:
         return tuple(np.quantile(ratios, question.points).tolist())
@@ -246,9 +259,8 @@ def compared(
         warnings += _about_lives(*batches, cycles)
         if len(stresses := np.concatenate([batch.failures[0] for batch in batches])):
             stress = float(f"{np.exp(np.log(stresses).mean()):.3g}")
-            life_ratio = with_interval(
-                batches[0].median_life(stress) / batches[1].median_life(stress)
-            )
+            new_lives, old_lives = (batch.median_life(stress) for batch in batches)
+            life_ratio = with_interval(_ratios(new_lives, old_lives, question))
     decision = within = None
     if margin is not None:
         within = _chance_within(medians, margin, question)
