@@ -76,6 +76,6 @@ def report(name: str, each: np.ndarray) -> None:
 
 if __name__ == "__main__":
     for material in MATERIALS:
-        files = (file for file, kind in MATERIAL_OF.items() if kind == material)
+        files = [file for file, kind in MATERIAL_OF.items() if kind == material] or ["welds"]
         usable = [rows for file in files for rows in series(file, True) if shows_a_curve(rows)]
         report(material, np.array(on_every_core(draws, usable)))

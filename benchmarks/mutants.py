@@ -44,7 +44,13 @@ SUITES = {
         f"analysis/standards/{name}.py" for name in ("dixon_mood", "mle")
     ],
     ("families",): ["model/prior_changes.py"],
-    ("life/test_one_model.py",): ["analysis/lives.py"],
+    ("life/test_one_model.py", "analysis/test_service.py"): ["analysis/lives.py"],
+    ("analysis/test_service.py",): [
+        f"analysis/{name}.py" for name in ("service", "spectrum", "mean_stress", "design_curve")
+    ],
+    ("analysis/test_standards.py", _PARTS): [
+        f"analysis/standards/{name}.py" for name in ("strength_laws", "basis", "sn_lines")
+    ],
     ("analysis/test_requirement.py",): ["analysis/requirement.py"],
     ("analysis/test_compare.py",): ["analysis/compare.py"],
 }
@@ -89,7 +95,13 @@ NAMED = [
     ("analysis/compare.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),
     ("analysis/compare.py", "rng.permutation(resample", "(resample"),
     ("analysis/lives.py", "2 * k - 1", "2 * k + 1"),
-    ("analysis/standards/basis.py", "(lot_k - all_k)", "(all_k - lot_k)"),
+    ("analysis/lives.py", "curves.knee(k, self.lives.min())", "1e30 + 0 * k"),
+    ("analysis/service.py", "service.damage_sum / (", "1 / ("),
+    ("analysis/spectrum.py", "amplitude / in_a_unit", "amplitude"),
+    ("analysis/mean_stress.py", "np.maximum(equivalent, amplitude)", "equivalent"),
+    ("analysis/design_curve.py", "(flattening > 0)].min(axis=1)", "(flattening > 0)].mean(axis=1)"),
+    ("analysis/standards/basis.py", "lower = min(", "lower = max("),
+    ("analysis/standards/strength_laws.py", "(lot_k - all_k)", "(all_k - lot_k)"),
     ("analysis/standards/dixon_mood.py", "1.62 * step", "1.0 * step"),
     ("analysis/standards/dixon_mood.py", "question.safe_side * factor", "-factor"),
     (

@@ -17,8 +17,8 @@ from real_series import FOLDER, on_every_core
 from scipy import stats
 
 from bayes_split import Group, fit
-from bayes_split.analysis.standards.basis import basis
-from bayes_split.core.question import Question, weakest_link
+from bayes_split.analysis.standards.strength_laws import anova_bound, normal_bound
+from bayes_split.core.question import weakest_link
 from bayes_split.studies import MeasuredParts, Truth
 from bayes_split.studies.campaigns import simulate_screening
 from bayes_split.studies.lab import new_lab
@@ -44,8 +44,8 @@ def of_lots(count: int, spread: float, seed: int) -> list[float]:
     values = 100 + 5 * (spread * rng.standard_normal((count, 1)) + rng.standard_normal((count, 8)))
     groups = [Group.measured(v, lot=str(lot)) for lot, own in enumerate(values) for v in own]
     normal = [bound(groups, alpha=0.01, lots=True, family="normal")] if count < 10 else []
-    anova = basis(groups, Question(alpha=0.01, lots=True)).classical["a_basis"]
-    pooled = basis(groups, Question(alpha=0.01)).classical["a_basis"]
+    anova = anova_bound(values.ravel(), 0.01, 0.95, lots=np.repeat(np.arange(count), 8))
+    pooled = normal_bound(values.ravel(), 0.01, 0.95)
     return [bound(groups, alpha=0.01, lots=True), bound(groups, alpha=0.01), anova, pooled, *normal]
 
 

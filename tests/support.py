@@ -34,6 +34,17 @@ STAIRCASE_GROUPS = [Group(stress, 1, failed) for stress, failed in STAIRCASE]
 STAIRCASE_CSV = "stress,failed\n" + "".join(f"{s},{k}\n" for s, k in STAIRCASE)
 
 
+#: Ten made-up welds that all broke, as (stress range, thousands of cycles).
+_WELDS = zip(
+    np.repeat([200, 160, 130, 110, 95], 2).tolist(),
+    [210, 340, 390, 720, 810, 1450, 1300, 2600, 2100, 3900],
+)
+WELDS = [Group(stress, 1, 1, cycles=1000 * life) for stress, life in _WELDS]
+WELDS_CSV = "stress range (MPa),cycles,result\n" + "".join(
+    f"{group.stress:g},{group.cycles:.0f},failed\n" for group in WELDS
+)
+
+
 def true_share(law, step):
     return law.cdf(step.stress) / (1 if step.weakened_to is None else law.cdf(step.weakened_to))
 

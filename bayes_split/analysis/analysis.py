@@ -10,15 +10,22 @@ import numpy as np
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.checks import Checks
+from bayes_split.analysis.design_curve import design_curve
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.findings import QUICK_FINDINGS, examined
 from bayes_split.analysis.findings.case import Case
 from bayes_split.analysis.inspection import Gain, gains_by_rejection
+from bayes_split.analysis.lives import FittedLives, check_curve
 from bayes_split.analysis.requirement import CAMPAIGNS_RISK, Decision, decide
+from bayes_split.analysis.service import service_life
+from bayes_split.analysis.spectrum import spectrum_of
 from bayes_split.analysis.standards.choice import Standard, any_standard
 from bayes_split.core.answer import paragraphs_html
-from bayes_split.core.errors import InputError, whole
+from bayes_split.core.design_curve import DesignCurve
+from bayes_split.core.errors import InputError, positive, whole
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.service_life import ServiceLife
+from bayes_split.core.service_settings import Service, TestCycle
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent, tested
 from bayes_split.inference.history import History
@@ -29,6 +36,7 @@ from bayes_split.model.counted import as_counts
 from bayes_split.model.description import describe
 from bayes_split.model.results import as_trials
 from bayes_split.model.trials import Trials
+from bayes_split.tables.loads import Loads, read_loads
 
 if TYPE_CHECKING:
     from bayes_split.analysis.idata import Inference
@@ -124,6 +132,71 @@ class Analysis:
             return decide(self._posterior().asked(confidence=confidence), self._trials, risk)
         posterior = self._fast_history.posterior(self._stages)
         return decide(posterior, self._trials, share * min(risk, CAMPAIGNS_RISK))
+
+    def _lives(self, confidence: float) -> FittedLives:
+        check_curve(self._model.question, self._trials)
+        return FittedLives(self._posterior().asked(confidence=confidence), self._trials)
+
+    def safe_life(self, stress: float, *, confidence: float = 0.95) -> float:
+        """Return the single cycles within which at most `alpha` fail, at a constant stress."""
+        stress, fitted = positive("stress", stress), self._lives(confidence)
+        lives = fitted.at_one_stress.life(np.array([[stress]]))
+        return float(fitted.bound(lives)[0]) * self._model.life_factor
+
+    def design_curve(
+        self, *, stress_is: str | None = None, ratio: float | None = None, confidence: float = 0.95
+    ) -> DesignCurve:
+        """Return the bound at every life. `stress_is` and `ratio` are as for `service_life`."""
+        cycle, fitted = TestCycle(stress_is=stress_is, ratio=ratio), self._lives(confidence)
+        return design_curve(fitted, self.estimate(confidence=confidence), cycle)
+
+    def service_life(
+        self,
+        loads: Any,
+        *,
+        stress_is: str | None = None,
+        ratio: float | None = None,
+        walker: float | None = None,
+        damage_sum: float = 0.3,
+        miner: str = "haibach",
+        required_passes: float | None = None,
+        loads_scale: float | None = None,
+        confidence: float = 0.95,
+    ) -> ServiceLife:
+        """Return the life under loads that repeat.
+
+        Parameters
+        ----------
+        loads : file, DataFrame or array
+            Blocks, in the columns `range` or `amplitude`, `count` and any `mean`. Or a history.
+        stress_is : {"range", "amplitude", "peak"}
+            What the tests' stress is, unless the table's heading says.
+        ratio : float, optional
+            The tests' stress ratio. Peaks need it, and so do loads with means.
+        walker : float, optional
+            Walker's exponent; 1 ignores means. By default it is 0.5, and a mean that is lower
+            than the tests' earns no credit.
+        damage_sum : float
+            The Miner sum at which a part is taken to fail.
+        miner : {"haibach", "elementary"}
+            Beyond the knee the slope is 2k - 1, or k.
+        required_passes : float, optional
+            Also give the chance of failure by then.
+        loads_scale : float, optional
+            Multiplies the loads, to give the tests' stress.
+        """
+        service = Service(
+            stress_is=stress_is,
+            ratio=ratio,
+            walker=walker,
+            damage_sum=damage_sum,
+            miner=miner,
+            required_passes=required_passes,
+        )
+        cycles = loads if isinstance(loads, Loads) else read_loads(loads)
+        spectrum = spectrum_of(cycles, service, self._evidence, loads_scale)
+        fitted = self._lives(confidence)
+        return service_life(fitted, self.estimate(confidence=confidence), spectrum, service)
 
     @property
     def diagnostics(self) -> Diagnostics:

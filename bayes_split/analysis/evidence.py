@@ -51,5 +51,9 @@ class Evidence:
         return self.recipe.get("quantity", "stress")
 
     @property
+    def stress_is(self) -> str | None:
+        return self.recipe.get("stress_is")
+
+    @property
     def life_unit(self) -> str:
         return self.recipe.get("life_unit", "cycles")

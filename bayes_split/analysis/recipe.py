@@ -21,6 +21,7 @@ LAB = {name: option.default for name, option in options_of(Lab).items() if name 
 #: What else a recipe says about its results, with the defaults.
 _FACTS: Values = {
     "quantity": "stress",
+    "stress_is": None,
     "life_unit": "cycles",
     "lost": {},
     "void_failures": [],

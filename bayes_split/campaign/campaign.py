@@ -88,7 +88,7 @@ class Campaign(Recording, Sequential):
         The cycles that parts must last. Each specimen's own cycles are then evidence.
     measured : bool
         Each specimen is loaded until it breaks. `first_stress` is a guess at the strength.
-    material : {"metal", "composite"}, optional
+    material : {"metal", "weld", "composite"}, optional
         Take the priors on scatter, tail and S-N slope that real series of that kind give.
     size_ratio : float
         The parts have this many times the specimens' stressed volume, area or length.
@@ -98,6 +98,8 @@ class Campaign(Recording, Sequential):
         The specimens in all, in place of `specimens`. They are shared evenly among the stages.
     required : float, optional
         The stress that parts must bear. Tests are aimed at that decision, and end once it is made.
+    slope : float, optional
+        With a `life`: fix the S-N slope, such as 3 for welds.
     """
 
     def __init__(
@@ -141,6 +143,7 @@ class Campaign(Recording, Sequential):
         reject: float = 0.0,
         total: int | None = None,
         required: float | None = None,
+        slope: float | None = None,
     ) -> None:
         surveyed = as_survey(survey, weak, machined, reading_column)
         budget = Budget.of(design, specimens, stages, total)
@@ -182,6 +185,7 @@ class Campaign(Recording, Sequential):
             reject=reject,
             total=budget.total,
             required=required,
+            slope=slope,
         )
         settings.check_new()
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)

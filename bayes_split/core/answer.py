@@ -103,6 +103,9 @@ class Answer:
         top = [self.verdict, *self.under_verdict, *tables, ""]
         return "\n".join([*top, *self.assumptions, *self.notes])
 
+    def text_with_warnings(self) -> str:
+        return "\n".join([self.text(), *(f"Warning: {text}" for text in self.warnings)])
+
     def html(self) -> str:
         """Lay it out for a notebook, with its warnings."""
         others = [f"Warning: {text}" for text in self.warnings if text not in self.alarms]

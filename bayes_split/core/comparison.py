@@ -78,7 +78,7 @@ class Comparison:
         return Answer(self._verdict(), self._listing(), warnings=self.warnings)
 
     def __str__(self) -> str:
-        return "\n".join([self._answer.text(), *(f"Warning: {text}" for text in self.warnings)])
+        return self._answer.text_with_warnings()
 
     def __repr__(self) -> str:
         return f"<Comparison: {self._verdict()}>"

@@ -77,6 +77,12 @@ class Estimate:
         The probability that it is met, and that at which it counts as shown.
     specimens_to_decide : int or None
         While it is open: about how many more would settle it. None if no likely number will.
+    stress_is : str or None
+        "range", "amplitude" or "peak", if the table or the user said which.
+    fixed_slope : float or None
+        The S-N slope, if it was given.
+    sn_lines : dict or None
+        With lives: the standards' `free_line` and `fixed_slope` line, where their conditions hold.
     """
 
     stress: float
@@ -123,6 +129,9 @@ class Estimate:
     chance_met: float | None = None
     chance_needed: float | None = None
     specimens_to_decide: int | None = None
+    stress_is: str | None = None
+    fixed_slope: float | None = None
+    sn_lines: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""

@@ -33,6 +33,8 @@ class Heading(StrEnum):
     )
     RIG = "The rig"
     PARTS = "The parts in service"
+    CURVE = "A design curve, and a life under service loads"
+    LOADS = "Reading the loads"
     MODEL = "The strength model"
     TABLE = "Reading the table"
     LAB = "Screened parts, machined flaws and cuts"

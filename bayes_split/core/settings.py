@@ -119,7 +119,7 @@ class Assumptions(Declared):
     material: str | None = setting(
         None,
         kind="text",
-        help="metal or composite: priors from real fatigue tests.",
+        help="metal, weld or composite: priors from real fatigue tests.",
         label="Material",
         section="model",
         journal_format=3,
@@ -133,6 +133,16 @@ class Assumptions(Declared):
         hint="Standard deviation over mean, from other tests.",
         section="model",
         journal_format=1,
+    )
+    slope: float | None = setting(
+        None,
+        check=partial(between, low=1, high=100),
+        help="Fix the S-N slope, such as 3 for welds.",
+        heading=Heading.MODEL,
+        label="Fixed S-N slope",
+        hint="Such as 3 for welds. Blank lets the results say.",
+        section="model",
+        journal_format=4,
     )
     family: str = setting(
         DEFAULT_FAMILY,

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from bayes_split.core.answer import ENDLESS, Answer, Listing, figure, rounded
+from bayes_split.core.measures import with_measure
 from bayes_split.core.messages import Alarm
-from bayes_split.core.standard_rows import standard_rows
+from bayes_split.core.standard_rows import sn_line_listings, standard_rows
 from bayes_split.core.wording import (
     amount,
     chance_text,
@@ -67,17 +68,23 @@ def _point_row(estimate: Estimate) -> list[str]:
     return figure(name, (estimate.stress, *(estimate.interval or ())), estimate.unit)
 
 
+def _measured(estimate: Estimate, stress: str) -> str:
+    return with_measure(stress, estimate.stress_is)
+
+
 def _verdict(estimate: Estimate) -> str:
     question = estimate._question
     life = f" for {life_text(estimate.life, estimate.life_unit)}" if estimate.life else ""
     if estimate.alpha == 0.5 and estimate.bracketed:
         _, median, interval = _point_row(estimate)
         how_sure = f": {percent(estimate.level, 6)} sure of {interval}" if interval else ""
+        median = _measured(estimate, median)
         return f"The median {strength(estimate.quantity)}{life} is {median}{how_sure}"
     if estimate.design_value is None:
         return _why_no_design_value(estimate)
     bound = bound_text(estimate, estimate.design_value)
     sure, share = f"{percent(estimate.confidence, 6)} sure", percent(estimate.alpha, 6)
+    bound = _measured(estimate, bound)
     if question.safe_side > 0:
         bound += " or more"
     elif question.upper:
@@ -89,7 +96,7 @@ def _verdict(estimate: Estimate) -> str:
 
 def _decision(estimate: Estimate) -> str:
     question, chance = estimate._question, chance_text(estimate.chance_met or 0.0)
-    required = amount(estimate.required or 0.0, estimate.unit, 6)
+    required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))
     if estimate.life:
         required += f" for {life_text(estimate.life, estimate.life_unit)}"
     state = "still open" if estimate.decision == "open" else estimate.decision
@@ -140,7 +147,8 @@ def _other_rows(estimate: Estimate) -> list[list[str]]:
     if estimate.lot_spread:
         others.append(figure("Scatter between lots, over that within", estimate.lot_spread))
     if estimate.slope:
-        others.append(figure("S-N slope k", estimate.slope))
+        label = "S-N slope k, if it were free" if estimate.fixed_slope else "S-N slope k"
+        others.append(figure(label, estimate.slope))
     if estimate.fatigue_limit:
         others.append(figure("Median fatigue limit", estimate.fatigue_limit, unit))
     if estimate.classical:
@@ -162,6 +170,13 @@ def _table(estimate: Estimate) -> Listing:
         rows.append(["Cautious bound", bound_text(estimate, estimate.cautious_bound), ""])
     interval = f"{percent(estimate.level, 6)} interval" if estimate.interval else ""
     return Listing("", ["", "Estimate", interval], rows)
+
+
+def _further_tables(estimate: Estimate) -> list[Listing]:
+    tables = [_each_lot(estimate)] if estimate.by_lot else []
+    if estimate.sn_lines:
+        tables += sn_line_listings(estimate.sn_lines, estimate._question, estimate.unit)
+    return tables
 
 
 def _bounds(estimate: Estimate) -> list[tuple[str, str]]:
@@ -215,5 +230,5 @@ def answer_of(estimate: Estimate) -> Answer:
         remedies=remedies,
         bounds=_bounds(estimate),
         scope=estimate._question.scope,
-        more=[_each_lot(estimate)] if estimate.by_lot else [],
+        more=_further_tables(estimate),
     )

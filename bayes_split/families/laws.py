@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from bayes_split.core.arrays import Array
+from bayes_split.core.messages import S
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.families.base import SCATTER_SHARES, SPREAD_LOG_SHARES, Family, Law, Values
 from bayes_split.families.ops import NUMPY, Ops
@@ -142,6 +143,12 @@ class Gpd(Family):
 
     def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
         return {"a": law.values["c"] / _scale(law, anchor)}
+
+
+OTHER_WEIBULL = (
+    "The family weibull is the papers' law of 1/strength. For the usual Weibull law of strength, "
+    f"with its modulus, give {S.family('weibull-strength')}."
+)
 
 
 class InverseWeibull(Family):

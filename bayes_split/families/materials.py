@@ -57,6 +57,15 @@ MATERIALS = {
             _shapes(theta=6.5, bend=2.5),
             "723 real fatigue series of welds and printed metals, widened to hold machined steels",
         ),
+        # The likeliest priors left the codes' 5% point too high. So the scatter and the shapes are
+        # set on the half of the sources that `benchmarks/welds.py` calls "learnt from".
+        Material(
+            "weld",
+            LogNormal(0.15, 0.6),
+            LogNormal(4.2, 0.45),
+            _shapes(theta=4.0, bend=2.0),
+            "some 700 real fatigue series of welded joints",
+        ),
         Material(
             "composite",
             LogNormal(0.044, 0.59),

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_split.analysis.lives import FARTHEST, bisect, haibach_life
+from bayes_split.analysis.lives import FARTHEST, bisect, haibach_slope, life_on_line
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import between, positive
 from bayes_split.core.wording import amount, life_text
@@ -186,7 +186,7 @@ class LifeFit(Answers):
         """Return lives that go on from the longest test with a slope of 2k - 1 at the flattest."""
         longest = self.lives.cycles.max()
         there = self._strength_draws(np.array([[longest]]), share)
-        at_most = haibach_life(stress, there, longest, self._slope_draws)
+        at_most = life_on_line(stress, there, longest, haibach_slope(self._slope_draws))
         return np.minimum(self._life_draws(stress, share), at_most)
 
     def _points(self, ask: Callable[["LifeFit"], Array]) -> Array:

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.analysis.lives import Curves, slope_draws
+from bayes_split.analysis.lives import Curves, FittedLives
 from bayes_split.core.answer import Listing
 from bayes_split.core.arrays import Array
 from bayes_split.core.question import Question
 from bayes_split.core.wording import amount, amount_down, heading, percent
-from bayes_split.inference.posterior import Posterior
 from bayes_split.life.blend import Blend
 from bayes_split.life.curves.lives import Lives
 from bayes_split.life.em import basquin_ml, minimal_curve
@@ -42,11 +41,11 @@ class LifeTable:
     long_life: float | None
 
     @classmethod
-    def of_model(cls, posterior: Posterior, lives: Lives, long_life: float | None) -> "LifeTable":
+    def of_model(cls, fitted: FittedLives, lives: Lives, long_life: float | None) -> "LifeTable":
+        posterior = fitted.posterior
         question, curves = posterior.model.question, Curves(posterior)
         stress = _levels(lives)[:, None]
-        k = slope_draws(posterior, lives.cycles[lives.failed])
-        cautious = curves.life_without_limit(stress, lives.cycles.max(), k)
+        cautious = fitted.at_one_stress.life(stress)
         points = [question.points[1], question.safe_point]
         low, safe_life = np.transpose([posterior.quantile(draws, points) for draws in cautious])
         quantile = np.array([posterior.with_interval(draws) for draws in curves.life(stress)])

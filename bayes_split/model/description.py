@@ -66,9 +66,12 @@ def describe(model: StrengthModel, unit: str = "") -> list[str]:
             "(90% sure)."
         )
     if model.question.life:
+        slope = f"k (90% sure: {_interval_text(priors['slope_k'])})"
+        if model.slope is not None:
+            slope = f"{model.slope:g}, as fixed"
         lines.append(
-            f"The S-N curve is a line of slope k (90% sure: {_interval_text(priors['slope_k'])}), "
-            "which may flatten beyond a knee, where the scatter may differ."
+            f"The S-N curve is a line of slope {slope}, which may flatten beyond a knee, where the "
+            "scatter may differ."
         )
     lines += [f"The prior on {name} is yours: {law}." for name, law in model.users_priors.items()]
     return lines

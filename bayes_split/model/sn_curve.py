@@ -21,7 +21,7 @@ from bayes_split.families.priors import LogitNormal, LogNormal, Normal, Prior
 
 #: A life is a bracket this wide in its logarithm, over which the density hardly changes.
 LIFE_WIDTH = 0.01
-_USUAL_KNEE = 2e6
+_USUAL_KNEE, _CODES_KNEE = 2e6, 5e6
 #: How far the corner is rounded, in log life.
 _SOFTNESS = 0.5
 
@@ -34,6 +34,14 @@ def curve_priors(cycles: float, material: Material | None = None) -> dict[str, P
         "kept": LogitNormal(1 / (1 + math.e), 1.8),
         "wider": LogNormal(1.0, 0.6),
     }
+
+
+def fixed_slope_priors(cycles: float, slope: float) -> dict[str, Prior]:
+    """Return the priors that hold the slope, to 0.1%.
+
+    The knee must then be late, as the codes have it: an early one would free the slope again.
+    """
+    return {"slope_k": LogNormal(slope, 0.001), "knee": Normal(math.log(_CODES_KNEE / cycles), 0.6)}
 
 
 @dataclass(frozen=True)

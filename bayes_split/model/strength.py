@@ -23,7 +23,7 @@ from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.cuts import ExactCuts, NoCuts
 from bayes_split.model.batches.unseen import TwoCauses, either
 from bayes_split.model.prior_changes import PriorChanges, changed_priors, is_distribution
-from bayes_split.model.sn_curve import AtLife, curve_priors
+from bayes_split.model.sn_curve import AtLife, curve_priors, fixed_slope_priors
 
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
@@ -32,6 +32,13 @@ _EXACT, _USUAL = ExactCuts(), Question()
 def rounded_log(ratio: Array, xp: Ops = NUMPY) -> Array:
     """Return a logarithm, rounded so that a change of unit changes no bit of it."""
     return xp.rint(xp.log(ratio) * 2.0**36) / 2.0**36 + 0.0
+
+
+def _check_slope(question: Question, changes: PriorChanges) -> None:
+    if question.life is None:
+        raise InputError(f"{S.slope} is that of an S-N curve, so it needs a design {S.life}.")
+    if "slope_k" in changes:
+        raise InputError(f"Give {S.slope} or a prior on slope_k, not both.")
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,8 @@ class StrengthModel:
     changes: PriorChanges = field(default_factory=dict, compare=False)
     #: Whether weakened specimens measure the tail.
     with_cuts: bool = False
+    #: The S-N slope, if it is fixed.
+    slope: float | None = None
     #: The prior on `share` before any change.
     share: Prior = field(default=FIRST_STRESS_PRIOR, compare=False)
 
@@ -68,6 +77,7 @@ class StrengthModel:
         life_factor: float = 1.0,
         material: str | None = None,
         with_cuts: bool = False,
+        slope: float | None = None,
     ) -> "StrengthModel":
         """Return a family with its usual priors, as `material`, `scatter` and `priors` say."""
         changes = priors or {}
@@ -80,6 +90,9 @@ class StrengthModel:
         known_material = None if material is None else get_material(material)
         if question.life:
             usual |= curve_priors(anchor_life * life_factor, known_material)
+        if slope is not None:
+            _check_slope(question, changes)
+            usual |= fixed_slope_priors(anchor_life * life_factor, slope)
         if question.reject:
             batches.passing(question.reject)  # which most kinds refuse
         if question.lots:
@@ -107,6 +120,7 @@ class StrengthModel:
             material=known_material,
             changes=changes,
             with_cuts=with_cuts,
+            slope=slope,
             share=share,
         )
 
@@ -124,6 +138,7 @@ class StrengthModel:
             "life_factor": self.life_factor,
             "material": self.material.name if self.material else None,
             "with_cuts": self.with_cuts,
+            "slope": self.slope,
         }
         return self.build(**as_built | arguments)
 

@@ -136,6 +136,13 @@ class Trials:
         return np.isfinite(self.marks)
 
     @property
+    def lasted(self) -> Array:
+        """Each test's cycles: a life is the middle of its narrow bracket."""
+        return np.where(
+            self.lower_cycles > 0, np.sqrt(self.cycles * self.lower_cycles), self.cycles
+        )
+
+    @property
     def runouts(self) -> Array:
         return self.specimens - self.failures
 

@@ -20,6 +20,7 @@ from bayes_split.reporting import listings, plots
 from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
 from bayes_split.reporting.record import campaign_record, specimens_listing, table_record
+from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
 _MOST_RUNGS = 1000
 INDEPENDENT = "Specimens are independent, and stand for the parts in material, finish and loading."
@@ -113,11 +114,15 @@ def report_of(
     lot_plots = []
     if estimate.lots:
         lot_plots.append(picture(lot_plot, estimate, "Each lot, and lots to come."))
+    weibull_plots = []
+    if has_weibull_fit(estimate):
+        caption = "All the strengths on Weibull paper."
+        weibull_plots.append(picture(weibull_plot, estimate, caption, groups=analysis.groups))
     report = Report(
         title=title,
         answer=estimate._answer,
         record=record,
-        pictures=[*lot_plots, *pictures(analysis, confidence), *gain_plots],
+        pictures=[*lot_plots, *pictures(analysis, confidence), *weibull_plots, *gain_plots],
         results=[replace(calibration, title="Flaw calibration"), *gain_tables],
         assumptions=[INDEPENDENT, *analysis.describe_priors().splitlines()],
         checks=listings.check_listings(analysis, confidence),

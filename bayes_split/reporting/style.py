@@ -22,6 +22,12 @@ def new_axes(width: float = 6.4, height: float = 3.8) -> Axes:
     return Figure(figsize=(width, height), layout="constrained").subplots()
 
 
+def two_axes() -> tuple[Axes, Axes]:
+    """Return axes side by side, on a figure of their own."""
+    left, right = Figure(figsize=(11, 4.2), layout="constrained").subplots(1, 2)
+    return left, right
+
+
 def prepared(ax: Axes | None) -> Axes:
     """Return `ax`, or new pyplot axes, with a light grid."""
     if ax is None:

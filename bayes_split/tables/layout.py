@@ -97,8 +97,12 @@ def read_table(
     voided: str | None = None,
     header_row: int | None = None,
     lot_columns: str | None = None,
+    of_specimens: bool = True,
 ) -> Table:
-    """Read a text table or a workbook. `named` are column names that the user gave."""
+    """Read a text table or a workbook. `named` are column names that the user gave.
+
+    Only a table `of_specimens` may be laid out in other shapes, or end in their statistics.
+    """
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"{S.decimal} is point or comma, not {decimal!r}.")
     source, path = read_source(path, sheet, encoding), path_of(path)
@@ -107,7 +111,7 @@ def read_table(
         source = replace(source, rows=[row for row in source.rows if row[0] not in ruled])
     if not source.rows:
         raise InputError(f"{S.file(path)} is empty.")
-    is_open = header_row is None and not source.has_header
+    is_open = of_specimens and header_row is None and not source.has_header
     try:
         source = one_result_a_row(source) if is_open else source
     except InputError as error:
@@ -138,7 +142,8 @@ def read_table(
         said = table.warn(f"left out {row_list([n for n, _ in above])} (above the header).")
         table.lost[said] = [(n, cells + [""] * len(names)) for n, cells in above]
     _tidy(table)
-    leave_out_summaries(table)
+    if of_specimens:
+        leave_out_summaries(table)
     if lot_columns is not None:
         stack_lots(table, lot_columns)
     for condition in [where] if isinstance(where, str) else where or ():

@@ -1,5 +1,6 @@
 """The options for reading a table, declared once for the flags and the page."""
 
+from dataclasses import replace
 from functools import partial
 
 from bayes_split.core.options import Heading, Option
@@ -88,3 +89,21 @@ RESULTS = {
 }
 SURVEY = {"id_column": Option("text", "Heading or position of the part's id."), **FILE}
 READING_COLUMN = Option("text", "Heading or position of the survey's reading.", Heading.LAB)
+_of_loads = partial(Option, heading=Heading.LOADS)
+#: A table of service loads. The options of `FILE` apply too, with "loads_" before them.
+LOADS = {
+    "loads_are": _of_loads(
+        "text", "range, amplitude or history, unless the headings say.", label="The loads are"
+    ),
+    "loads_column": _of_loads("text", "Heading or position of the load.", label="Column of loads"),
+    "count_column": _of_loads(
+        "text", "Heading or position of each block's cycles.", label="Column of counts"
+    ),
+    "loads_scale": _of_loads(
+        "number",
+        "Multiply the loads by this, to give the tests' stress.",
+        label="Multiply the loads by",
+        hint="To give the tests' stress, in its unit.",
+    ),
+    **{f"loads_{name}": replace(option, heading=Heading.LOADS) for name, option in FILE.items()},
+}

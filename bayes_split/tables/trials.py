@@ -27,7 +27,7 @@ from bayes_split.tables.outcomes import OUTCOME_ROLES
 from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
-from bayes_split.tables.vocabulary import quantity
+from bayes_split.tables.vocabulary import measure, quantity
 from bayes_split.tables.writing import as_typed
 
 MOST_LEVELS = 5000
@@ -75,6 +75,8 @@ class TrialTable:
     places: list[str] = field(default_factory=list)
     #: What an analysis of first tests alone must say, since some retests are only guessed.
     retest_warnings: tuple[str, ...] = ()
+    #: "range", "amplitude" or "peak", if the heading of the stress says which.
+    stress_is: str | None = None
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)
@@ -342,4 +344,5 @@ def read_results(
         None if flaw is None else table.headings[flaw].unit,
         [f"row {number}" for number, _ in table.rows],
         tuple(guessed_failures(stated)),
+        stress_is=settings.get("stress_is") or measure(table.names[stress]),
     )

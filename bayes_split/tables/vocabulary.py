@@ -119,6 +119,21 @@ _SIDE_STRESS = words(
 )
 _MEAN_STRESS = words("mean min minimum moyenne moyen minimale mittel mittlere")
 _MEAN_SYMBOLS = words("sm σm smin σmin smean mittelspannung unterspannung")
+#: The words and the symbols for each measure of a cycle.
+_MEASURES = {
+    "range": (
+        words("range ranges etendue schwingbreite spannungsschwingbreite doppelamplitude"),
+        words("sr"),
+    ),
+    "amplitude": (
+        words("amplitude amplitudes amp ampl alternating spannungsamplitude ausschlagspannung"),
+        words("sa σa sigmaa fa"),
+    ),
+    "peak": (
+        words("peak max maximum maximal maximale oberspannung"),
+        words("smax σmax sigmamax fmax"),
+    ),
+}
 _DATES = words("date datum prufdatum")
 _INDEX = words("level levels niveau laststufe lastniveau lasthorizont step index no nr number code")
 _LOTS = words("lot batch heat melt coulee los schmelze")
@@ -259,6 +274,24 @@ def quantity(heading: Heading) -> str:
         return found or _SYMBOLS.get("".join(tokens), "load" if in_force else "stress")
     name = heading.name.replace("_", " ")
     return name.lower() if name.istitle() or name.isupper() else name[0].lower() + name[1:]
+
+
+def measure(heading: str) -> str | None:
+    """Return "range", "amplitude" or "peak", if a heading says just one of them."""
+    tokens = tokens_of(heading)
+    symbol = "".join(tokens_of(_name_and_unit(heading)[0]))
+    if "peak to peak" in " ".join(tokens) or "double amplitude" in " ".join(tokens):
+        return "range"
+    if {"half", "semi", "demi"} & {*tokens} or re.search(r"/ ?2(?!\d)", heading):
+        return None
+    found = [
+        name
+        for name, (its_words, its_symbols) in _MEASURES.items()
+        if its_words & {*tokens} or symbol in its_symbols
+    ]
+    if "range" not in found and any(token.startswith(("δ", "delta")) for token in tokens):
+        found.append("range")
+    return found[0] if len(found) == 1 else None
 
 
 def is_side_stress(heading: str) -> bool:

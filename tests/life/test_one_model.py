@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from bayes_split import Group, fit
-from bayes_split.analysis.lives import Curves, haibach_life
+from bayes_split.analysis.lives import Curves, WithoutLimit, haibach_slope, life_on_line
 from bayes_split.life import Lives, fit_life
 from bayes_split.reporting.plots import sn_curve
 from bayes_split.reporting.style import new_axes
@@ -105,9 +105,11 @@ def test_the_safe_life_at_the_design_value_is_the_design_life(analysis):
 
 
 def test_beyond_the_longest_test_a_life_grows_no_faster_than_haibachs_slope(analysis):
-    assert haibach_life(np.array([50.0, 200]), 100, 1e7, 3) == pytest.approx([32e7, 1e7])
+    assert life_on_line(np.array([50.0, 200]), 100, 1e7, haibach_slope(3)) == pytest.approx(
+        [32e7, 1e7]
+    )
     curves, stress = Curves(analysis._posterior().thin(200)), np.array(120.0)
-    capped, free = curves.life_without_limit(stress, 1e6, 3.0), curves.life(stress)
+    capped, free = WithoutLimit(curves, np.array(1e6), 5.0).life(stress), curves.life(stress)
     expected = 1e6 * np.maximum(curves.strength(np.array(1e6)) / 120, 1) ** 5
     assert capped == pytest.approx(np.minimum(free, expected)) and (capped < free).mean() > 0.5
 

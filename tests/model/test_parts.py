@@ -12,6 +12,7 @@ from scipy import integrate, optimize, special, stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, run_campaign
 
 from bayes_split import Campaign, Group, InputError, fit, read_trials
+from bayes_split.analysis.standards.strength_laws import anova_bound
 from bayes_split.core.messages import Alarm
 from bayes_split.core.question import Question
 from bayes_split.model import lots
@@ -166,7 +167,7 @@ def test_normal_lots_have_the_posterior_of_the_random_effects_model():
 def test_the_handbooks_example_gives_its_basis_values_and_pooling_offers_lots(cli, shared):
     path, flags = shared / "materials" / "basis_example.csv", ["--engine", "fast", "--alpha", 0.01]
     pooled = json.loads(cli("fit", path, *flags, "--json").out)
-    assert [round(pooled["classical"][f"{k}_basis"], 1) for k in "ab"] == [76.6, 87.7]
+    assert [round(pooled["classical"]["normal"][f"{k}_basis"], 1) for k in "ab"] == [76.6, 87.7]
     assert "--lots batch" in pooled["warnings"][0]
     printed = " ".join(
         cli("fit", path, *flags, "--lots", "batch", "--plot", "lots.png").out.split()
@@ -176,17 +177,18 @@ def test_the_handbooks_example_gives_its_basis_values_and_pooling_offers_lots(cl
 
 
 def test_like_lots_get_the_plain_tolerance_factor_on_the_anova_deviation():
-    groups = [Group.measured(value, lot=lot) for lot in "AB" for value in (90, 100, 110)]
-    own = fit(groups, lots=True, engine="fast", family="normal").estimate().classical
+    values, lots = np.array([90.0, 100, 110] * 2), np.repeat([0, 1], 3)
     factor = stats.nct.ppf(0.95, 5, stats.norm.isf(0.1) * 6**0.5) / 6**0.5
-    assert own["b_basis"] == pytest.approx(100 - factor * math.sqrt(2 * 100 / 3))
+    assert anova_bound(values, 0.1, 0.95, lots=lots) == pytest.approx(
+        100 - factor * math.sqrt(2 * 100 / 3)
+    )
 
 
 def test_the_tolerance_limit_follows_the_confidence():
     groups = [Group.measured(value) for value in (98, 99, 100, 101, 102)]
     own = fit(groups, engine="fast", alpha=0.1).estimate(confidence=0.99).classical
     factor = stats.nct.ppf(0.99, 4, stats.norm.isf(0.1) * 5**0.5) / 5**0.5
-    assert own["limit"] == pytest.approx(100 - factor * math.sqrt(2.5))
+    assert own["normal"]["limit"] == pytest.approx(100 - factor * math.sqrt(2.5))
 
 
 def test_each_lots_own_answer_is_drawn_towards_the_others():

@@ -19,6 +19,7 @@ from bayes_split.analysis.findings import (
     remedies,
     requirement,
     results,
+    standards,
 )
 from bayes_split.analysis.findings.case import Case
 from bayes_split.analysis.summary import summarise
@@ -52,6 +53,7 @@ FINDINGS: tuple[Finding, ...] = (
     batches.survey_size,
     model_fit.extrapolation,
     priors.long_tails,
+    priors.other_weibull,
     priors.material,
     priors.users_changes,
     parts.size,
@@ -59,7 +61,8 @@ FINDINGS: tuple[Finding, ...] = (
     parts.lots_to_come,
     results.retests,
     results.strengths,
-    figures.standard,
+    standards.of_strengths_and_outcomes,
+    standards.of_lives,
     remedies.unused_lives,
     remedies.more_tests,
     remedies.only_those_possible,

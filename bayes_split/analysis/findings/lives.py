@@ -10,7 +10,7 @@ from bayes_split.analysis.lives import slope_draws
 from bayes_split.analysis.plausibility import Results, doubts, stray_lives
 from bayes_split.analysis.residuals import Tested, misfits
 from bayes_split.core.arrays import Array
-from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Alarm
 from bayes_split.core.wording import (
     amount,
@@ -26,6 +26,8 @@ from bayes_split.tables.trends import rise_p_value
 _STRAY = 0.02
 #: Among so few lives, one with less than this chance is judged by a fit without it.
 _FEW, _DOUBTFUL = 40, 0.8
+#: A fixed slope that raises the bound by so much gets a cautious bound.
+_BOLDER = 0.05
 NO_FALL = Alarm(
     "The lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
     "step test, or are unlike series mixed?"
@@ -137,9 +139,32 @@ def lives_do_not_fall(case: Case, estimate: Estimate) -> Estimate:
     return estimate
 
 
+def _with_fixed_slope(case: Case, estimate: Estimate, fixed: float, lives: Array) -> Estimate:
+    """Set a fit with a free slope beside ours, which then gives the slope that the results show."""
+    free = fast.fit(case.model.restated(slope=None), case.trials)
+    slopes, bound = slope_draws(free, lives), free.bound()
+    estimate = replace(estimate, slope=free.with_interval(slopes))
+    otherwise = f"With a free slope the bound is {case.bound_text(bound)}."
+    low, high = free.quantile(slopes, [0.025, 0.975])
+    if low <= fixed <= high:
+        estimate = with_more(estimate, notes=[f"The S-N slope is fixed at {fixed:g}. {otherwise}"])
+    else:
+        alarm = Alarm(
+            f"The results contradict the fixed S-N slope of {fixed:g}: they show "
+            f"{amount(low, digits=2)} to {amount(high, digits=2)} (95% sure). {otherwise}"
+        )
+        estimate = with_more(estimate, warnings=[alarm])
+    if case.posterior.bound() <= (1 + _BOLDER) * bound:
+        return estimate
+    return also_assuming(estimate, f"This assumes an S-N slope of {fixed:g}.", bound)
+
+
 def slope(case: Case, estimate: Estimate) -> Estimate:
     """Add the median curve's k, over the shorter half of the lives."""
+    estimate = replace(estimate, fixed_slope=case.model.slope)
     lives = case.trials.cycles[case.trials.from_new > 0]
     if case.question.life is None or len(lives) < 2:
         return estimate
+    if case.model.slope is not None:
+        return _with_fixed_slope(case, estimate, case.model.slope, lives)
     return replace(estimate, slope=case.posterior.with_interval(slope_draws(case.posterior, lives)))

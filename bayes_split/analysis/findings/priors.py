@@ -8,6 +8,7 @@ from bayes_split.analysis.findings.case import Case
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Alarm, S
 from bayes_split.core.question import Question
+from bayes_split.families.laws import OTHER_WEIBULL
 from bayes_split.families.materials import Material
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
@@ -17,8 +18,8 @@ from bayes_split.model.trials import Trials
 #: Results disagree with a material if they are five times likelier without its priors.
 LOG_ODDS = math.log(5)
 NAME_IT = (
-    f"If these are fatigue tests of a metal or a composite, fit them with {S.material('metal')} or "
-    "composite: priors from real fatigue tests then make up for the few specimens."
+    f"If these are fatigue tests of a metal or a composite, fit them with {S.material('metal')}, "
+    "weld or composite: priors from real fatigue tests then make up for the few specimens."
 )
 #: A bound that is so much less cautious than ours gets a warning, and not just a note.
 _BOLDER = 0.05
@@ -38,6 +39,12 @@ def long_tails(case: Case, estimate: Estimate) -> Estimate:
     if case.model.material is None and estimate.design_value and estimate.specimens < 25:
         return with_more(estimate, warnings=[from_studies.FEW_SPECIMENS])
     return estimate
+
+
+def other_weibull(case: Case, estimate: Estimate) -> Estimate:
+    if case.model.family.name != "weibull":
+        return estimate
+    return with_more(estimate, notes=[OTHER_WEIBULL])
 
 
 def for_static_strengths(material: str) -> Alarm:

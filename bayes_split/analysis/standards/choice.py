@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from bayes_split.analysis.standards.basis import basis
 from bayes_split.analysis.standards.dixon_mood import NOT_A_SEQUENCE, analyse_staircase
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate
@@ -50,7 +49,11 @@ def any_standard(groups: Sequence[Group]) -> Standard:
     """Return the basis of strengths, Dixon-Mood, or a normal fit for a vague all-fire point."""
 
     def analyse(ours: Estimate) -> Estimate | None:
-        standard = basis(groups, ours._question) or as_staircase(groups)(ours)
+        if any(group.is_strength for group in groups):
+            from bayes_split.analysis.standards.basis import basis  # scipy.stats loads slowly
+
+            return basis(groups, ours._question)
+        standard = as_staircase(groups)(ours)
         if standard is None and ours._question.upper and ours.design_value is None:
             return as_normal(groups)(ours)
         return standard

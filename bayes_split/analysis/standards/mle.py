@@ -14,15 +14,16 @@ from scipy import optimize, special
 from bayes_split.analysis.plausibility import Results, reversed_outcomes
 from bayes_split.analysis.standards.misfit import misfit
 from bayes_split.analysis.standards.outcomes import outcomes
+from bayes_split.analysis.standards.strength_laws import fair_sample, weibull_figures
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate, estimate_of
-from bayes_split.core.messages import S
+from bayes_split.core.messages import Alarm, S
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.families.base import Values
-from bayes_split.families.laws import Normal
+from bayes_split.families.laws import OTHER_WEIBULL, Normal
 from bayes_split.families.ops import Ops
 from bayes_split.families.registry import get_family
 from bayes_split.inference.sampling.climbing import maximise
@@ -31,7 +32,7 @@ from bayes_split.model.anchor import TABLE_ANCHOR_PRIOR
 from bayes_split.model.batches.cuts import ExactCuts
 from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
-from bayes_split.model.trials import Trials
+from bayes_split.model.trials import Row, Trials
 
 #: The profile is followed this far in log stress before a bound counts as absent.
 _FARTHEST = 20.0
@@ -114,10 +115,44 @@ def fit_mle(
     )
 
 
-def maximum_likelihood(
-    groups: list[Group], question: Question, family: str = DEFAULT_FAMILY, bounds: bool = True
-) -> Estimate:
-    groups, question = outcomes(groups, question)
+def _strength_trials(groups: list[Group], question: Question) -> Trials:
+    """Return every strength by its value, as a narrow bracket. A run-out is only beyond its own."""
+    if plain_trials(groups).marked.any() or any(group.survived for group in groups):
+        raise InputError(f"Strengths among cuts or retests need {S.method('bayes')}.")
+    if question.falling or question.life:
+        raise InputError(f"Measured strengths take no {S.falling} and no {S.life}.")
+    if len({group.stress for group in groups if group.is_strength}) < 3:
+        raise InputError("Maximum likelihood needs three different strengths, or more.")
+
+    def row_of(group: Group) -> Row:
+        if not group.is_strength:
+            return Row.of(group)
+        low, high = group.stress * (1 - 1e-5), group.stress * (1 + 1e-5)
+        return Row.of(group)._replace(stress=high, lower_stress=low, from_new=1)
+
+    return Trials.pooled(map(row_of, groups))
+
+
+def _strengths_misfit(values: Array | None, family: str) -> str | None:
+    """Warn if Anderson and Darling's test rejects the law."""
+    from bayes_split.analysis.standards import strength_tests as tests  # scipy.stats loads slowly
+
+    p_value_of = {
+        "normal": tests.normal_p_value,
+        "lognormal": lambda values: tests.normal_p_value(np.log(values)),
+        "weibull-strength": tests.weibull_p_value,
+    }
+    if values is None or len(values) < 4 or family not in p_value_of:
+        return None
+    if p_value_of[family](values) > tests.LEVEL:
+        return None
+    return Alarm(
+        f"The Anderson-Darling test rejects the {family} law for these strengths. Do not design to "
+        "its figures."
+    )
+
+
+def _outcome_trials(groups: list[Group], question: Question) -> Trials:
     trials = plain_trials(groups)
     if not question.rises and trials.marked.any():
         raise InputError(f"{S.falling} is for ordinary specimens, with no cuts.")
@@ -126,7 +161,19 @@ def maximum_likelihood(
             "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
             f"estimate does not exist. The Bayesian method still gives one: {S.method} bayes."
         )
-    anchor = trials.as_rising(question).anchor(ExactCuts())
+    return trials
+
+
+def maximum_likelihood(
+    groups: list[Group], question: Question, family: str = DEFAULT_FAMILY, bounds: bool = True
+) -> Estimate:
+    strengths = [group.stress for group in groups if group.is_strength]
+    if strengths:
+        trials, anchor = _strength_trials(groups, question), float(np.median(strengths))
+    else:
+        groups, question = outcomes(groups, question)
+        trials = _outcome_trials(groups, question)
+        anchor = trials.as_rising(question).anchor(ExactCuts())
     # With no prior, results from the body cannot place a bend in the tail.
     unbent = get_family(family).for_named(["theta"])
     model = StrengthModel.build(unbent, anchor, question, share=TABLE_ANCHOR_PRIOR)
@@ -139,11 +186,15 @@ def maximum_likelihood(
     )
     values = {name: float(value) for name, value in model.variables(model.law(best)).items()}
     stress = values.pop("allowable_stress")
-    shares = np.exp(likelihood.log_shares(model.law(best[:, None]))[:, 0])
-    doubts = (
-        misfit(trials, shares, len(best), family),
-        reversed_outcomes(Results(groups, question)),
-    )
+    sample = fair_sample(groups)
+    if strengths:
+        doubts = [_strengths_misfit(sample, family)]
+    else:
+        shares = np.exp(likelihood.log_shares(model.law(best[:, None]))[:, 0])
+        doubts = [
+            misfit(trials, shares, len(best), family),
+            reversed_outcomes(Results(groups, question)),
+        ]
     warnings = list(filter(None, doubts))
     if stress < 2e-9 * model.anchor:
         stress = 0.0
@@ -153,6 +204,10 @@ def maximum_likelihood(
     estimate = estimate_of(
         groups, stress, method="mle", family=family, parameters=values, **vars(question)
     )
+    if sample is not None:
+        estimate = replace(estimate, classical={"method": "mle", **weibull_figures(sample)})
+    if family == "weibull":
+        estimate = replace(estimate, notes=(OTHER_WEIBULL,))
     if bounds:
         edge, side = special.ndtri([question.points[2], question.confidence]).tolist()
         ends = {round(z, 9): 0.0 for z in (-edge, edge, -side, side)}

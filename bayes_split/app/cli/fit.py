@@ -5,13 +5,21 @@ from typing import Annotated
 from typer import Option
 
 from bayes_split.app.cli import options as o
-from bayes_split.app.cli.output import PICTURES, announce, check_target, show_subject
+from bayes_split.app.cli.output import (
+    PICTURES,
+    announce,
+    check_curve_file,
+    check_target,
+    show_subject,
+    write_curve,
+)
 from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.app.subjects.results import CLASSICAL, Bayesian, results_of
+from bayes_split.app.subjects.uses import USES
 from bayes_split.campaign import Campaign
 
 
-@o.takes(values=o.bundled(o.ANALYSIS, o.BATCHES))
+@o.takes(values=o.bundled(o.ANALYSIS | USES, o.BATCHES))
 def fit(
     file: o.AnyFile,
     values: o.Flags,
@@ -22,9 +30,10 @@ def fit(
 ) -> None:
     """Give the stress to design to from any results, such as a staircase."""
     check_target(plot, PICTURES, file)
+    check_curve_file(values, file)
     values |= o.given(method=method, checks=checks)
     announce(subject := read_subject(results_of, file, values))
-    show_subject(subject, as_json, plot)
+    show_subject(subject, as_json, plot, *write_curve(subject, values))
 
 
 @o.takes(values=o.bundled(o.settings_named("confidence", "level", "engine", "seed")))

@@ -9,12 +9,15 @@ from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import (
     PICTURES,
     announce,
+    check_curve_file,
     check_target,
     init_flags,
     show_subject,
     working,
+    write_curve,
 )
 from bayes_split.app.subjects.choosing import read_subject
+from bayes_split.app.subjects.uses import USES
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
 from bayes_split.core.options import options_of
@@ -42,7 +45,7 @@ _NOT_FOR_LIVES = ("falling", "reject", *options_of(Lab))
 _SETTINGS = {name: option for name, option in o.SETTINGS.items() if name not in _NOT_FOR_LIVES}
 
 
-@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS, o.BATCHES), _CURVES])
+@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS | USES, o.BATCHES), _CURVES])
 def life(
     table: o.TableFile,
     values: o.Flags,
@@ -63,13 +66,14 @@ def life(
 
     check_target(plot, PICTURES, table)
     check_target(output, (".html", ".htm", ".nc"), table)
+    check_curve_file(values, table)
     draws = output if output and output.suffix.lower() == ".nc" else None
     if (texts := o.details_of(details)) and (draws or not output):
         raise InputError("--detail is for a report: give -o with a .html file too.")
     if "by" in values and draws:
         raise InputError("--by fits several curves: write each one's draws with --where instead.")
     announce(subject := read_subject(curve_of, table, values | o.given(cycles=cycles)))
-    more = []
+    more = write_curve(subject, values)
     with working():
         if isinstance(subject, SnCurve) and (cycles or "life" in values):
             more.append(f"\n{init_flags(**subject.start, unit=subject.estimate.unit)}")

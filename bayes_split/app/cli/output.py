@@ -15,6 +15,7 @@ from bayes_split.app.subjects.base import Subject
 from bayes_split.campaign.journal import is_journal
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
+from bayes_split.core.files import write_whole
 from bayes_split.core.messages import Alarm, S, message
 from bayes_split.core.wording import FIRST_USE, amount, printable, quoted
 
@@ -146,6 +147,27 @@ def check_target(target: Path | None, suffixes: tuple[str, ...], *sources: Path 
         raise InputError(
             f"{target} holds test results, and is not overwritten. Choose another name."
         )
+
+
+def check_curve_file(values: dict[str, Any], results: Path) -> None:
+    check_target(
+        values.get("curve_out"),
+        (".csv", ".json"),
+        results,
+        values.get("loads"),
+        values.get("survey"),
+    )
+
+
+def write_curve(subject: Subject, values: dict[str, Any]) -> list[str]:
+    """Write the design curve if it was asked for, and return the line that says so."""
+    if "curve_out" not in values or subject.uses is None:
+        return []
+    target = values["curve_out"]
+    with working():
+        write_whole(target, subject.uses.curve_file(target.suffix))
+    is_converted = target.suffix.lower() == ".json" and subject.uses.curve.stress_is
+    return [f"Wrote {target}{', in amplitudes, as pyLife takes them' if is_converted else ''}"]
 
 
 def init_flags(first_stress: float, scatter: float, unit: str, family: str | None = None) -> str:

@@ -7,15 +7,25 @@ from typer import Option
 
 from bayes_split.analysis.exports import results_csv
 from bayes_split.app.cli import options as o
-from bayes_split.app.cli.output import announce, check_target, show, show_subject, tell, working
+from bayes_split.app.cli.output import (
+    announce,
+    check_curve_file,
+    check_target,
+    show,
+    show_subject,
+    tell,
+    working,
+    write_curve,
+)
 from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.app.subjects.results import Bayesian, results_of
+from bayes_split.app.subjects.uses import USES
 from bayes_split.core.files import write_whole
 
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 
 
-@o.takes(values=o.bundled(o.ANALYSIS, o.BATCHES))
+@o.takes(values=o.bundled(o.ANALYSIS | USES, o.BATCHES))
 def report(
     file: o.AnyFile,
     output: Output,
@@ -26,12 +36,14 @@ def report(
 ) -> None:
     """Write one self-contained HTML report."""
     check_target(output, (".html", ".htm"), file, values.get("survey"))
+    check_curve_file(values, file)
     texts = o.details_of(details)
     subject = read_subject(results_of, file, values)
     announce(subject)
     with working():
         write_whole(output, subject.report(title or file.name).html(texts))
-    show_subject(subject, as_json, None, f"Wrote {output}", output=str(output))
+    written = [*write_curve(subject, values), f"Wrote {output}"]
+    show_subject(subject, as_json, None, *written, output=str(output))
 
 
 #: An export holds no bound and no interval.

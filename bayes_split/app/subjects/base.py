@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.core.answer import Answer, Listing
@@ -10,6 +10,9 @@ from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate
 from bayes_split.tables.layout import FORM
 from bayes_split.tables.tallies import Choices
+
+if TYPE_CHECKING:
+    from bayes_split.app.subjects.uses import Uses
 
 #: Options by their names in Python. One that was not given is absent.
 Values = dict[str, Any]
@@ -28,6 +31,8 @@ class Subject(ABC):
     summaries: Sequence[str] = ()
     #: The Bayesian analysis behind the answer, if it has one.
     analysis: Analysis | None = None
+    #: What else is asked of its S-N curve, if it can answer that.
+    uses: "Uses | None" = None
 
     @property
     @abstractmethod

@@ -9,7 +9,8 @@ from typing import Any
 from bayes_split.analysis.fit import fit_table, read_for
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.results import Bayesian, with_model_file
-from bayes_split.core.answer import Listing
+from bayes_split.app.subjects.uses import refuse_uses
+from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, between, positive
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import S, Setting
@@ -110,7 +111,12 @@ class ModelCurve(SnCurve):
     def __init__(self, series: Series) -> None:
         super().__init__(series)
         self._fit = series.by_the_model()
-        self.analysis = self._fit.analysis
+        self.analysis, self.uses = self._fit.analysis, self._fit.uses
+        self.summaries = [*self.summaries, *self._fit.summaries]
+
+    @property
+    def answer(self) -> Answer:
+        return self._fit.answer
 
     @property
     def estimate(self) -> Estimate:
@@ -126,7 +132,7 @@ class ModelCurve(SnCurve):
 
     @cached_property
     def _lives(self) -> LifeTable:
-        return LifeTable.of_model(self._fit.posterior, self.series.lives, self.series.long_life)
+        return LifeTable.of_model(self._fit.lives, self.series.lives, self.series.long_life)
 
     @property
     def start(self) -> Values:
@@ -152,6 +158,8 @@ class ModelCurve(SnCurve):
     def figure(self) -> Any:
         from bayes_split.reporting.style import new_axes
 
+        if self._fit.uses.service_life:
+            return self._fit.figure()
         return self._plot(self._fit.analysis, new_axes(6.4, 4.4)).figure
 
     def report(self, title: str) -> Any:
@@ -169,6 +177,7 @@ class RivalCurves(SnCurve):
 
     def __init__(self, series: Series) -> None:
         super().__init__(series)
+        refuse_uses(series.values, f"needs our own model: leave out {S.curve} and {S.scatter_law}")
         if named := [name for name in _MODELS_OWN if name in series.values]:
             raise InputError(
                 f"The rival curves cannot use {Setting(named[0])}. Leave out {S.curve} and "
@@ -218,9 +227,9 @@ class RivalCurves(SnCurve):
 
     def figure(self) -> Any:
         from bayes_split.life.plot import residual_plot, sn_plot
-        from bayes_split.reporting.style import Figure
+        from bayes_split.reporting.style import two_axes
 
-        left, right = Figure(figsize=(11, 4.2), layout="constrained").subplots(1, 2)
+        left, right = two_axes()
         alpha, long_life = self.series.alpha, self.series.long_life
         sn_plot(self.rivals, left, alpha=alpha, long_life=long_life, estimate=self.estimate)
         return residual_plot(self.rivals, right).figure

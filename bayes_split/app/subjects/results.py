@@ -9,17 +9,21 @@ from typing import Any
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.findings.batches import AS_IF_CUT
 from bayes_split.analysis.fit import fit_table, read_for
+from bayes_split.analysis.lives import FittedLives
 from bayes_split.analysis.plausibility import Results, doubts
 from bayes_split.analysis.recipe import LAB, MODEL, merged
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.surveys import take_survey
+from bayes_split.app.subjects.uses import USES, Uses, refuse_uses
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.campaign.journal import is_journal
 from bayes_split.campaign.model_file import keys_of
 from bayes_split.campaign.recipe import campaign_recipe, campaign_table
-from bayes_split.core.answer import Listing
+from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.measures import settled
+from bayes_split.core.messages import S
 from bayes_split.core.question import Question
 from bayes_split.core.specimens import guessed_failures
 from bayes_split.core.wording import amount
@@ -31,7 +35,7 @@ from bayes_split.tables import TrialTable
 
 #: What may be changed when a campaign's results are analysed again.
 _OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit")
-_ASKING = {"method", "level", "confidence", "checks", "engine", "seed"}
+_ASKING = {"method", "level", "confidence", "checks", "engine", "seed", *USES}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
     "mle": ("alpha", "falling", "family", "unit"),
@@ -49,6 +53,8 @@ class Bayesian(Subject):
         self._source, self._checked = source, values.get("checks", False)
         self.analysis = source.analysis if isinstance(source, Campaign) else source
         self._question = Question.of(values)
+        self.uses: Uses = Uses(self.analysis, values)
+        self.summaries = self.uses.summaries
 
     @property
     def estimate(self) -> Estimate:
@@ -62,6 +68,14 @@ class Bayesian(Subject):
         )
 
     @property
+    def lives(self) -> FittedLives:
+        return FittedLives(self.posterior, self.analysis._trials)
+
+    @property
+    def answer(self) -> Answer:
+        return self.uses.added_to(self.estimate._answer)
+
+    @property
     def quick_answers(self) -> dict[str, Estimate]:
         quick = self.analysis._quick_estimate(self._question.level, self._question.confidence)
         return {} if quick is None else {"": quick}
@@ -72,6 +86,8 @@ class Bayesian(Subject):
         checked = self._checked and len(analysis._trials)
         data["checks"] = asdict(analysis.checks(self._question.confidence)) if checked else None
         data |= {"done": self._source.done} if isinstance(self._source, Campaign) else {}
+        if uses := self.uses.data:
+            data |= uses | {"warnings": self.answer.warnings}
         return {**data, "diagnostics": asdict(analysis.diagnostics)}
 
     @property
@@ -84,19 +100,46 @@ class Bayesian(Subject):
     def figure(self) -> Any:
         from bayes_split.reporting.parts import lot_plot
         from bayes_split.reporting.plots import failure_curve, sn_curve
-        from bayes_split.reporting.style import new_axes
+        from bayes_split.reporting.service import damage_plot
+        from bayes_split.reporting.style import new_axes, two_axes
+        from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
-        if self.estimate.lots:
-            ax = new_axes(6.4, 2.3 + 0.5 * len(self.estimate.by_lot))
-            return lot_plot(self.estimate, ax).figure
-        plot = sn_curve if self.analysis._trials.cycles.any() else failure_curve
-        return plot(self.analysis, new_axes(), confidence=self._question.confidence).figure
+        analysis, estimate, confidence = self.analysis, self.estimate, self._question.confidence
+        if self.uses.service_life:
+            left, right = two_axes()
+            sn_curve(analysis, left, confidence=confidence)
+            return damage_plot(self.uses.service_life, right).figure
+        if estimate.lots:
+            ax = new_axes(6.4, 2.3 + 0.5 * len(estimate.by_lot))
+            return lot_plot(estimate, ax).figure
+        if has_weibull_fit(estimate):
+            left, right = two_axes()
+            failure_curve(analysis, left, confidence=confidence)
+            return weibull_plot(estimate, right, groups=analysis.groups).figure
+        plot = sn_curve if analysis._trials.cycles.any() else failure_curve
+        return plot(analysis, new_axes(), confidence=confidence).figure
+
+    @property
+    def pictures(self) -> list[Any]:
+        """The plots of what was asked beyond the design value."""
+        from bayes_split.reporting.page import picture
+        from bayes_split.reporting.service import damage_plot
+
+        if self.uses.service_life is None:
+            return []
+        return [picture(damage_plot, self.uses.service_life, "Which loads do the damage.")]
 
     def report(self, title: str) -> Any:
         from bayes_split.reporting.report import report_of
 
         report = report_of(self._source, title, self._question.level, self._question.confidence)
-        return replace(report, record=campaign_record(self.refitted)) if self.refitted else report
+        record = campaign_record(self.refitted) if self.refitted else report.record
+        return replace(
+            report,
+            answer=self.answer,
+            record=replace(record, facts=record.facts | self.uses.facts),
+            pictures=[*self.pictures, *report.pictures],
+        )
 
 
 class Classical(Subject):
@@ -113,6 +156,8 @@ class Classical(Subject):
         values, unit = merged(table.settings, given), given.get("unit", table.unit)
         question, family = Question.of(values), values.get("family", MODEL["family"])
         if method == "mle":
+            if "family" not in values and any(group.is_strength for group in table.groups):
+                family = "weibull-strength"
             found = maximum_likelihood(table.groups, question, family)
         elif method == "backward":
             family = family if "family" in given or family == "weibull" else "gpd"
@@ -124,7 +169,19 @@ class Classical(Subject):
         guessed = (*table.retest_warnings, *guessed_failures(table.groups))
         warnings = (*doubts(results), *flawed, *table.warnings, *found.warnings)
         warnings = tuple(dict.fromkeys((*guessed, *warnings) if question.rises else warnings))
-        return replace(found, unit=unit, quantity=table.quantity, warnings=warnings)
+        is_cyclic = not any(group.is_strength for group in table.groups)
+        stress_is = settled(table.stress_is, given.get("stress_is")) if is_cyclic else None
+        return replace(
+            found, unit=unit, quantity=table.quantity, stress_is=stress_is, warnings=warnings
+        )
+
+    def figure(self) -> Any:
+        from bayes_split.reporting.style import new_axes
+        from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
+
+        if not has_weibull_fit(self.estimate):
+            return super().figure()
+        return weibull_plot(self.estimate, new_axes(), groups=self._table.groups).figure
 
     @property
     def details(self) -> list[str | Listing]:
@@ -172,13 +229,15 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
     ]
     if unusable := [name for name in changed if name not in CLASSICAL.get(method, changed)]:
         raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
+    if method != "bayes":
+        refuse_uses(values, f"needs our own model: leave out {S.method}")
     table, summaries = _table(file, values)
     found = (
         Bayesian(fit_table(table, values), values)
         if method == "bayes"
         else Classical(table, values)
     )
-    found.summaries = summaries
+    found.summaries = [*summaries, *found.summaries]
     if isinstance(found, Bayesian) and is_journal(file):
         found.refitted = Campaign.open(file)
     return found

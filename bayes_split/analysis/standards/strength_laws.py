@@ -1,0 +1,108 @@
+"""Tolerance bounds on a sample of strengths: under a normal law, a Weibull law, none, or by lots.
+
+Each is a function of the share that may lie below it and the confidence. The methods are those of
+CMH-17: Lawless (1975) for Weibull, Hanson & Koopmans (1964) without a law, Vangel (1992) for lots.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import integrate, optimize, special
+
+from bayes_split.analysis.standards.dixon_mood import tolerance_factor
+from bayes_split.core.arrays import Array
+from bayes_split.core.records import ORDINARY, Group
+
+
+def fair_sample(groups: Sequence[Group]) -> Array | None:
+    """Return the values, if all are strengths of ordinary specimens and some differ."""
+    if not all(group.is_strength and group._mark == ORDINARY for group in groups):
+        return None
+    values = np.repeat([group.stress for group in groups], [group.specimens for group in groups])
+    return values if len(values) > 2 and np.ptp(values) else None
+
+
+def normal_bound(values: Array, share: float, confidence: float) -> float:
+    factor = tolerance_factor(share, confidence, len(values) - 1)
+    return float(values.mean() - factor * values.std(ddof=1))
+
+
+def weibull_fit(values: Array) -> tuple[float, float]:
+    """Return the modulus and the characteristic strength, by maximum likelihood on all values."""
+    logs = np.log(values) - np.log(values).mean()
+
+    def slope(modulus: float) -> float:
+        return float(special.softmax(modulus * logs) @ logs - 1 / modulus)
+
+    modulus = optimize.brentq(slope, 0.01 / logs.std(), 100 / logs.std())
+    log_scale = special.logsumexp(modulus * np.log(values), b=1 / len(values)) / modulus
+    return float(modulus), math.exp(log_scale)
+
+
+def weibull_figures(values: Array) -> dict[str, float]:
+    modulus, strength = weibull_fit(values)
+    return {"weibull_modulus": modulus, "characteristic_strength": strength}
+
+
+def weibull_bound(values: Array, share: float, confidence: float) -> float:
+    """Return Lawless's exact bound, which is conditional on the sample's standardised values."""
+    size, (modulus, scale) = len(values), weibull_fit(values)
+    scores, wanted = modulus * np.log(values / scale), math.log(-math.log1p(-share))
+    distinct, counts = np.unique(scores, return_counts=True)
+    # The true modulus over the fitted one, evenly spaced in log.
+    log_ratios = np.linspace(-12, 5, 100) / math.sqrt(size - 1)
+    ratios = np.exp(log_ratios)
+    log_sums = special.logsumexp(np.outer(ratios, distinct), b=counts, axis=1)
+    weights = special.softmax((size - 1) * log_ratios + ratios * scores.sum() - size * log_sums)
+
+    def excess(depth: float) -> float:
+        reach = np.exp(np.minimum(wanted + depth * ratios + log_sums, 700))
+        return float(weights @ special.gammainc(size, reach)) - confidence
+
+    return scale * math.exp(-optimize.brentq(excess, -50, 1e5) / modulus)
+
+
+def hanson_koopmans_factor(size: int, share: float, confidence: float) -> float:
+    """Return k such that largest (least / largest)^k is a bound, if the log of F is concave."""
+
+    def excess(k: float) -> float:
+        def at_largest(power: float) -> float:  # which is the largest to the power of the size
+            least_over_largest = (share / power ** (1 / size)) ** (1 / k)
+            return 1 - (1 - least_over_largest) ** (size - 1)
+
+        return share**size + integrate.quad(at_largest, share**size, 1)[0] - confidence
+
+    return float(optimize.brentq(excess, 0.5, 1e6))
+
+
+def distribution_free_bound(values: Array, share: float, confidence: float) -> float:
+    """Return the value of the highest rank that is sure enough. Too few need Hanson-Koopmans."""
+    ordered, size = np.sort(values), len(values)
+    ranks = np.arange(1, size + 1)
+    is_sure = special.betainc(ranks, size - ranks + 1, share) >= confidence
+    if is_sure.any():
+        return float(ordered[is_sure][-1])
+    factor = hanson_koopmans_factor(size, share, confidence)
+    return float(ordered[-1] * (ordered[0] / ordered[-1]) ** factor)
+
+
+def anova_spread(values: Array, lots: Array) -> tuple[float, float, float]:
+    """Return the s.d. over all lots, the usual size of one, and the mean squares' ratio."""
+    size, counts = len(values), np.bincount(lots)
+    means = np.bincount(lots, values) / counts
+    between = counts @ (means - values.mean()) ** 2 / (len(counts) - 1)
+    within = np.sum((values - means[lots]) ** 2) / (size - len(counts))
+    usual = (size - counts @ counts / size) / (len(counts) - 1)
+    spread = math.sqrt((between + (usual - 1) * within) / usual)
+    return spread, usual, between / max(within, 1e-300)
+
+
+def anova_bound(values: Array, share: float, confidence: float, *, lots: Array) -> float:
+    spread, usual, ratio = anova_spread(values, lots)
+    factor = all_k = tolerance_factor(share, confidence, len(values) - 1)
+    if ratio > 1:
+        lot_k, weight = tolerance_factor(share, confidence, lots.max()), ratio / (ratio + usual - 1)
+        factor = all_k - lot_k / math.sqrt(usual) + (lot_k - all_k) * math.sqrt(weight)
+        factor /= 1 - 1 / math.sqrt(usual)
+    return float(values.mean() - factor * spread)
