@@ -20,6 +20,8 @@ class Evidence:
     places: Sequence[str] = ()
     #: What was found wrong in reading them.
     warnings: Sequence[str] = ()
+    #: How a table was read: its file, sheet, rows and columns.
+    source: str = ""
     #: See `analysis.recipe`.
     recipe: Mapping[str, Any] = field(default_factory=dict)
 
@@ -53,6 +55,10 @@ class Evidence:
     @property
     def stress_is(self) -> str | None:
         return self.recipe.get("stress_is")
+
+    @property
+    def firing(self) -> bool:
+        return bool(self.recipe.get("firing"))
 
     @property
     def life_unit(self) -> str:

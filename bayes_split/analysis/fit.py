@@ -62,6 +62,7 @@ def fit(
     lots: bool | str | None = None,
     required: float | None = None,
     slope: float | None = None,
+    firing: bool | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
@@ -94,6 +95,7 @@ def fit(
         "lots": lots,
         "required": required,
         "slope": slope,
+        "firing": firing,
     }
     return fit_table(as_table(results, given), given)
 
@@ -189,6 +191,7 @@ def _evidence(table: TrialTable, groups: list[Group], question: Question, unit: 
         unit=unit,
         places=[place for stage in places.values() for place in stage],
         warnings=warnings,
+        source=table.summary,
     )
 
 

@@ -124,7 +124,7 @@ def check_curve(question: Question, trials: Trials) -> None:
     if question.life is None:
         raise InputError(f"An S-N curve comes from lives: give a design {S.life}.")
     if question.alpha >= 0.5:
-        raise InputError(f"A safe life or curve needs an {S.alpha} below 0.5.")
+        raise InputError(f"A safe life or curve needs an {S.alpha} below {S.alpha.at(0.5)}.")
     if not trials.from_new.any():
         raise InputError("No specimen has failed at a known life, so there is no S-N curve.")
 

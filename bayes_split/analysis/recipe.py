@@ -22,6 +22,7 @@ LAB = {name: option.default for name, option in options_of(Lab).items() if name 
 _FACTS: Values = {
     "quantity": "stress",
     "stress_is": None,
+    "firing": False,
     "life_unit": "cycles",
     "lost": {},
     "void_failures": [],

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis.design_curve import carried_doubts
+from bayes_split.analysis.findings.from_studies import MINER_SUMS
 from bayes_split.analysis.lives import FittedLives, bisect
 from bayes_split.analysis.requirement import MET, NOT_MET, OPEN
 from bayes_split.analysis.spectrum import Levels, Spectrum
@@ -160,6 +161,6 @@ def service_life(
         quantity=estimate.quantity,
         unit=estimate.unit,
         scope=posterior.model.question.scope,
-        assumptions=(_miners_rule(service), *spectrum.assumptions),
+        assumptions=(_miners_rule(service), *spectrum.assumptions, MINER_SUMS),
         warnings=tuple(map(message, [*warnings, *spectrum.warnings])),
     )

@@ -14,6 +14,7 @@ from bayes_split.campaign.journal import Entry, FileJournal, Journal
 from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.recording import Recording
 from bayes_split.campaign.settings import Budget, Settings
+from bayes_split.campaign.state import State
 from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.design_settings import MOST_STAGES
 from bayes_split.core.errors import InputError, between, whole
@@ -100,6 +101,8 @@ class Campaign(Recording, Sequential):
         The stress that parts must bear. Tests are aimed at that decision, and end once it is made.
     slope : float, optional
         With a `life`: fix the S-N slope, such as 3 for welds.
+    firing : bool
+        Answers and records speak of shots that fired. Record a shot that fired as a failure.
     """
 
     def __init__(
@@ -144,6 +147,7 @@ class Campaign(Recording, Sequential):
         total: int | None = None,
         required: float | None = None,
         slope: float | None = None,
+        firing: bool = False,
     ) -> None:
         surveyed = as_survey(survey, weak, machined, reading_column)
         budget = Budget.of(design, specimens, stages, total)
@@ -186,6 +190,7 @@ class Campaign(Recording, Sequential):
             total=budget.total,
             required=required,
             slope=slope,
+            firing=firing,
         )
         settings.check_new()
         self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
@@ -262,6 +267,16 @@ class Campaign(Recording, Sequential):
         """Add stages. In splitting, each repeats the rung that then sharpens the answer most."""
         most = MOST_STAGES - self._state().total_stages
         self._append({"type": "extend", "stages": whole("stages", stages, 1, most)})
+
+    def replace_voided(self) -> None:
+        """Make room for one more specimen, in place of one that was voided in an earlier stage."""
+
+        def entries_for(state: State) -> list[Entry]:
+            if not state.unreplaced:
+                raise InputError("No voided specimen is left to replace.")
+            return [{"type": "replace"}]
+
+        self._write(entries_for)
 
     def finish_at(self, precision: float | None) -> None:
         """Set the precision at which to finish early. None runs every stage."""

@@ -94,12 +94,12 @@ class Ledger:
         self.losses: dict[Place, Loss] = {}
         self._places: list[list[Place]] = []
         self._ids: set[str] = set()
-        self._tested, self._closed = 0, True
+        #: The specimens that the last stage has, and those that it is to have.
+        self._tested, self._planned, self._closed = 0, 0, True
 
     @property
     def _left(self) -> int:
-        planned = self._settings.stage_size(len(self._places))
-        return 0 if self._closed else max(planned - self._tested, 0)
+        return 0 if self._closed else max(self._planned - self._tested, 0)
 
     def take(self, entry: Entry, groups: Sequence[Group]) -> None:
         """Take the next entry that stands, with any results that it recorded."""
@@ -107,6 +107,8 @@ class Ledger:
             self._advised_stress = entry["stress"]
         elif entry["type"] == "extend":
             self._most_stages += entry["stages"]
+        elif entry["type"] == "replace":
+            self._planned, self._closed = self._tested + self._left + 1, False
         elif entry["type"] == "correction":
             self._correct(entry)
         elif entry["type"] in ("results", "lost"):
@@ -127,6 +129,7 @@ class Ledger:
             if needs_room and len(self._places) < self._most_stages:
                 self._places.append([])
                 self._tested, self._closed = 0, False
+                self._planned = self._settings.stage_size(len(self._places))
             result = Result(entry=entry, row=row, group=group, retest=retest)
             self.results[result.place] = result
             self._places[-1].append(result.place)

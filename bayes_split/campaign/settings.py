@@ -13,6 +13,7 @@ from bayes_split.core.options import Heading, options_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target
+from bayes_split.core.wording import amount
 from bayes_split.model.anchor import campaign_anchor
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
@@ -63,6 +64,9 @@ class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
         self._check_design()
         self._check_rig()
 
+    def _text(self, stress: float) -> str:
+        return amount(stress, self.unit, 6)
+
     def _can_split(self) -> bool:
         """Splitting climbs down the lower tail of a rising response, and can reach nothing else."""
         if self.question.alpha >= 0.5 or self.falling:
@@ -87,7 +91,8 @@ class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
         if self.low is not None and self.high is not None:
             if not 0 <= number("low", self.low) < number("high", self.high):
                 raise InputError(
-                    f"low, {self.low:g}, must be from zero to below high, {self.high:g}."
+                    f"{S.low.itself}, {self._text(self.low)}, must be from zero to below "
+                    f"{S.high.itself}, {self._text(self.high)}."
                 )
             if self.first_stress is None:
                 object.__setattr__(self, "first_stress", (self.low + self.high) / 2)
@@ -102,8 +107,8 @@ class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
         if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
             raise InputError(
                 f"The {self.design} design tests ordinary specimens: it takes no {S.textbook}, "
-                f"{S.survey} or {S.cut_error}. Those need splitting, an {S.alpha} below 0.5 and a "
-                "rising response."
+                f"{S.survey} or {S.cut_error}. Those need splitting, an {S.alpha} below "
+                f"{S.alpha.at(0.5)} and a rising response."
             )
         if self.textbook and self.survey:
             raise InputError(f"{S.textbook} cuts at the last stress, so it takes no {S.survey}.")
@@ -119,15 +124,19 @@ class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
                 f"{S.levels} lists all that the rig can do: give no resolution or range."
             )
         if low >= high:
-            raise InputError(f"min_stress {low:g} must be below max_stress {high:g}.")
+            raise InputError(
+                f"{S.min_stress.itself} {self._text(low)} must be below {S.max_stress.itself} "
+                f"{self._text(high)}."
+            )
         if not low <= self.first_stress <= high:
             raise InputError(
-                f"first_stress {self.first_stress:g} is outside the rig's range, "
-                f"{low:g} to {high:g}."
+                f"{S.first_stress.itself} {self._text(self.first_stress)} is outside the rig's "
+                f"range, {low:g} to {self._text(high)}."
             )
         if self.resolution and self.resolution > min(self.first_stress, high - low):
             raise InputError(
-                f"resolution {self.resolution:g} is too coarse for the first stress or the range."
+                f"{S.resolution.itself} {self._text(self.resolution)} is too coarse for the first "
+                "stress or the range."
             )
 
     def check_new(self) -> None:

@@ -106,6 +106,8 @@ def slips(state: State, asked: Step, reported: Reported) -> list[str]:
     for group in groups:
         if settings.measured:
             found += _odd_stress(settings, group, float(amount(asked.stress, digits=3)), "expected")
+        elif group.survived:
+            found += _odd_stress(settings, group, group.survived, "that it survived")
         elif reported.stress is not None:
             found += _odd_stress(settings, group, asked.stress, "advised")
         found += _odd_life(settings.life, group)

@@ -28,6 +28,7 @@ _TYPES = (
     "correction",
     "details",
     "required",
+    "replace",
 )
 
 
@@ -110,9 +111,18 @@ class State:
         return share_of_risk(tested, planned, extensions=len(self.of_type("extend")))
 
     @property
+    def unreplaced(self) -> int:
+        """The voided specimens for which the stages have no room left."""
+        voided = sum(r.group.specimens for r in self.results if r.void and not r.retest)
+        tested, begun = sum(r.specimens_used for r in self.results), len(self.progress.stages)
+        shortfall = self.settings.budget(begun) - tested - self.progress.left
+        return max(min(voided - len(self.of_type("replace")), shortfall), 0)
+
+    @property
     def stopped(self) -> bool:
         """Whether the lab has called the campaign finished, and not gone on since."""
-        asked = [entry for entry in self.standing if entry["type"] in ("precision", "extend")]
+        about_the_end = ("precision", "extend", "replace")
+        asked = [entry for entry in self.standing if entry["type"] in about_the_end]
         return bool(asked and asked[-1].get("now"))
 
     @property

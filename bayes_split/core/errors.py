@@ -1,11 +1,12 @@
 """The error that bad input raises, and the checks that raise it."""
 
 import math
+import re
 from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any, cast
 
-from bayes_split.core.messages import Message, message
+from bayes_split.core.messages import Message, Setting, message
 
 
 class InputError(ValueError):
@@ -36,35 +37,47 @@ class UsedUp(InputError):
     """There is no part left to test."""
 
 
+def _called(name: object) -> object:
+    """Return a setting as each front end words it. Any other name stays as it is."""
+    return Setting(name).itself if isinstance(name, str) and re.fullmatch("[a-z_]+", name) else name
+
+
+def _value(name: str, value: float) -> object:
+    return Setting(name).at(value) if isinstance(_called(name), Setting) else f"{value:g}"
+
+
 def number(name: str, value: Any) -> float:
     """Return `value` as a finite float."""
     if not isinstance(value, Real):
-        raise InputError(f"{name} must be a number, not {value!r}.")
+        raise InputError(f"{_called(name)} must be a number, not {value!r}.")
     if not -1e100 < cast(float, value) < 1e100:
-        raise InputError(f"{name} must be a finite number below 1e100, not {value}.")
+        raise InputError(f"{_called(name)} must be a finite number below 1e100, not {value}.")
     return float(value)
 
 
 def positive(name: str, value: Any) -> float:
     """Return `value` as a finite float above zero."""
     if number(name, value) < 1e-100:
-        raise InputError(f"{name} must be above zero, not {value:g}.")
+        raise InputError(f"{_called(name)} must be above zero, not {value:g}.")
     return float(value)
 
 
 def between(name: str, value: Any, low: float, high: float) -> float:
     """Return `value` as a float strictly between two limits."""
     if not low < number(name, value) < high:
-        raise InputError(f"{name} must lie strictly between {low:g} and {high:g}, not {value:g}.")
+        ends = f"{_value(name, low)} and {_value(name, high)}"
+        raise InputError(
+            f"{_called(name)} must lie strictly between {ends}, not {_value(name, value)}."
+        )
     return float(value)
 
 
 def whole(name: str, value: Any, least: int = 0, most: float = 10**9) -> int:
     """Return `value` as an integer within limits."""
     if number(name, value) < least or value != math.floor(value):
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value:g}.")
+        raise InputError(f"{_called(name)} must be a whole number, {least} or more, not {value:g}.")
     if value > most:
-        raise InputError(f"{name} must be at most {most:,}, not {value}.")
+        raise InputError(f"{_called(name)} must be at most {most:,}, not {value}.")
     return int(value)
 
 
@@ -75,7 +88,7 @@ def valid_seed(value: Any) -> int:
 
 def true_or_false(name: str, value: Any) -> bool:
     if value not in (True, False):
-        raise InputError(f"{name} must be true or false, not {value!r}.")
+        raise InputError(f"{_called(name)} must be true or false, not {value!r}.")
     return bool(value)
 
 

@@ -5,11 +5,12 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from bayes_split.core.answer import Answer
+from bayes_split.core.firing import fired_answer
 from bayes_split.core.messages import message
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.verdict import WIDEST, answer_of
-from bayes_split.core.wording import counted
+from bayes_split.core.wording import counted, life_text
 
 _WITH_INTERVALS = ("median", "scatter", "slope", "fatigue_limit", "lot_spread", "reading_quality")
 
@@ -83,6 +84,10 @@ class Estimate:
         The S-N slope, if it was given.
     sn_lines : dict or None
         With lives: the standards' `free_line` and `fixed_slope` line, where their conditions hold.
+    cycles_in_a_unit : float
+        The single cycles in one unit of `life`.
+    firing : bool
+        Whether it speaks of shots that fired, and not of failures.
     """
 
     stress: float
@@ -132,6 +137,8 @@ class Estimate:
     stress_is: str | None = None
     fixed_slope: float | None = None
     sn_lines: dict[str, Any] | None = None
+    cycles_in_a_unit: float = 1.0
+    firing: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -144,6 +151,13 @@ class Estimate:
     @property
     def _question(self) -> Question:
         return Question.of(vars(self))
+
+    @property
+    def _life_text(self) -> str:
+        """The design life, in single cycles if its unit is known."""
+        if self.cycles_in_a_unit > 1:
+            return life_text((self.life or 0.0) * self.cycles_in_a_unit)
+        return life_text(self.life or 0.0, self.life_unit)
 
     @property
     def _bound(self) -> float | None:
@@ -167,7 +181,7 @@ class Estimate:
 
     @property
     def _answer(self) -> Answer:
-        return answer_of(self)
+        return fired_answer(answer_of(self)) if self.firing else answer_of(self)
 
     def __str__(self) -> str:
         return self._answer.text()

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from typing import Self
 
 _SETTING = re.compile("\0([a-z_]+)\0([^\0]*)\0")
+#: These stand where a setting's value would.
+ITSELF, VALUE_ALONE = "\1", "\2"
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,21 @@ class Setting:
         return f"\0{self.name}\0{self.value}\0"
 
     @property
+    def itself(self) -> "Setting":
+        """What a complaint about its value calls it: its name in Python, or its field's label."""
+        return Setting(self.name, ITSELF)
+
+    def at(self, value: float) -> "Setting":
+        """Return a value of it alone, which the page writes in the field's unit."""
+        return Setting(self.name, f"{VALUE_ALONE}{value:g}")
+
+    @property
     def flag(self) -> str:
         """The setting as the commands word it."""
+        if self.value == ITSELF:
+            return self.name
+        if self.value.startswith(VALUE_ALONE):
+            return self.value.removeprefix(VALUE_ALONE)
         not_flags = {"file": self.value, "undo": "run `undo`"}
         return not_flags.get(self.name, f"--{self.name.replace('_', '-')} {self.value}".rstrip())
 
@@ -54,7 +69,8 @@ class Message(str):
     @property
     def settings(self) -> dict[str, str]:
         """The settings that it names, each with any value that it gives them."""
-        return dict(_SETTING.findall(self.template))
+        named = _SETTING.findall(self.template)
+        return {name: value for name, value in named if not value.startswith((ITSELF, VALUE_ALONE))}
 
     def worded(self, word: Callable[[Setting], str]) -> str:
         return _SETTING.sub(lambda found: word(Setting(*found.groups())), self.template)

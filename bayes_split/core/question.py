@@ -53,7 +53,7 @@ class Question(Target):
         if self.parts_differ and (self.falling or self.upper):
             raise InputError(
                 f"{S.size_ratio} and {S.reject} are about weak parts, so they take no {S.falling} "
-                f"and no {S.alpha} above 0.5."
+                f"and no {S.alpha} above {S.alpha.at(0.5)}."
             )
 
     @property

@@ -34,8 +34,10 @@ def _no_smaller(name: str, value: Any) -> float:
 
 def _up_to_half(name: str, value: Any) -> float:
     if not 0 <= number(name, value) <= 0.5:
+        option = Setting(name)
         raise InputError(
-            f"{Setting(name)} is a share up to 0.5, such as 0.05 for 5%, not {value:g}."
+            f"{option} is a share up to {option.at(0.5)}, such as {option.at(0.05)}, not "
+            f"{option.at(value)}."
         )
     return float(value)
 
@@ -225,6 +227,15 @@ class Labels(Declared):
         hint="Only a label.",
         section="rig",
         journal_format=1,
+    )
+    firing: bool = setting(
+        False,
+        kind="tick",
+        check=true_or_false,
+        help="Speak of shots that fired, for an all-fire or no-fire point.",
+        heading=Heading.MODEL,
+        section="rig",
+        journal_format=4,
     )
 
 

@@ -46,7 +46,9 @@ def _weibull_rows(figures: Mapping[str, Any], unit: str) -> list[list[str]]:
     ]
 
 
-def standard_rows(figures: Mapping[str, Any], question: Question, unit: str) -> list[list[str]]:
+def standard_rows(
+    figures: Mapping[str, Any], question: Question, unit: str, is_firing: bool = False
+) -> list[list[str]]:
     """Return the figures of a standard test's own analysis."""
     if "a_basis" in figures:
         return [*_basis_rows(figures, question, unit), *_weibull_rows(figures, unit)]
@@ -56,6 +58,9 @@ def standard_rows(figures: Mapping[str, Any], question: Question, unit: str) -> 
     name = "Dixon-Mood" if staircase else "Normal fit"
     sd = percent(figures["sd"], 2) if figures.get("geometric") else amount(figures["sd"], unit, 2)
     rows = [[f"{name} mean", amount(figures["mean"], unit, 3), ""], [f"{name} s.d.", sd, ""]]
+    if question.alpha != 0.5 and (is_firing or not staircase):
+        point = amount(figures["stress"], unit, 3)
+        rows.append([f"{name}'s {percent(question.alpha, 6)} point", point, ""])
     if 0 < (figures["limit"] or 0) < math.inf and question.alpha != 0.5:
         label = "ISO 12107 style limit" if staircase else f"{name} bound"
         rows.append([label, question.bound_text(figures["limit"], unit, 3), ""])

@@ -12,7 +12,6 @@ from bayes_split.core.wording import (
     amount,
     chance_text,
     counted,
-    life_text,
     one_line,
     percent,
     strength,
@@ -74,7 +73,7 @@ def _measured(estimate: Estimate, stress: str) -> str:
 
 def _verdict(estimate: Estimate) -> str:
     question = estimate._question
-    life = f" for {life_text(estimate.life, estimate.life_unit)}" if estimate.life else ""
+    life = f" for {estimate._life_text}" if estimate.life else ""
     if estimate.alpha == 0.5 and estimate.bracketed:
         _, median, interval = _point_row(estimate)
         how_sure = f": {percent(estimate.level, 6)} sure of {interval}" if interval else ""
@@ -87,7 +86,7 @@ def _verdict(estimate: Estimate) -> str:
     bound = _measured(estimate, bound)
     if question.safe_side > 0:
         bound += " or more"
-    elif question.upper:
+    elif question.upper or estimate.firing:
         bound += " or less"
     if question.upper:
         return f"Apply {bound}: {sure} that at least {share} respond"
@@ -98,7 +97,7 @@ def _decision(estimate: Estimate) -> str:
     question, chance = estimate._question, chance_text(estimate.chance_met or 0.0)
     required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))
     if estimate.life:
-        required += f" for {life_text(estimate.life, estimate.life_unit)}"
+        required += f" for {estimate._life_text}"
     state = "still open" if estimate.decision == "open" else estimate.decision
     share = percent(estimate.alpha, 6)
     holds = f"at least {share} respond" if question.upper else f"at most {share} fail"
@@ -152,7 +151,7 @@ def _other_rows(estimate: Estimate) -> list[list[str]]:
     if estimate.fatigue_limit:
         others.append(figure("Median fatigue limit", estimate.fatigue_limit, unit))
     if estimate.classical:
-        standard = standard_rows(estimate.classical, question, unit)
+        standard = standard_rows(estimate.classical, question, unit, estimate.firing)
     if question.parts_differ:
         for row in (*of_specimens, *standard):
             row[0] += ", as tested"
@@ -204,7 +203,7 @@ def _assumptions(estimate: Estimate) -> list[str]:
 def _basis(estimate: Estimate) -> str:
     basis = f"From {tested(estimate.specimens, estimate.failures)}."
     if estimate.life and not estimate.design_value:  # then the verdict does not name the life
-        basis += f" Figures are for {life_text(estimate.life, estimate.life_unit)}."
+        basis += f" Figures are for {estimate._life_text}."
     return basis
 
 

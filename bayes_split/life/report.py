@@ -12,7 +12,7 @@ from bayes_split.life.summary import curve_listings
 from bayes_split.life.table import LifeTable
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.reporting.page import RESULTS_HASH, Report, picture
-from bayes_split.reporting.record import Record
+from bayes_split.reporting.record import Record, source_fact
 from bayes_split.reporting.report import INDEPENDENT
 
 
@@ -24,7 +24,7 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
         for row, (stress, cycles, k) in zip(lives.row, results)
     ]
     header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
-    facts = {"Results": tested(len(rows), int(lives.failed.sum()))}
+    facts = {"Results": tested(len(rows), int(lives.failed.sum())), **source_fact(lives.summary)}
     lines = {"alpha": estimate.alpha, "long_life": table.long_life, "estimate": estimate}
     curves = [
         f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",

@@ -115,6 +115,8 @@ def _entry_text(entry: Mapping[str, Any], unit: str) -> str:
             return f"a cut error of {percent(entry['cut_error'])}"
         case {"type": "extend"}:
             return counted(entry["stages"], "more stage")
+        case {"type": "replace"}:
+            return "one more specimen, for a voided one"
         case {"type": "precision", "now": True}:
             return "finish now"
         case {"type": "precision", "precision": wanted}:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.campaign import Campaign
@@ -11,11 +11,13 @@ from bayes_split.campaign.ledger import Item, Result
 from bayes_split.campaign.reconcile import Reconciliation
 from bayes_split.campaign.state import State
 from bayes_split.core.answer import Listing
+from bayes_split.core.firing import fired, fired_listing
 from bayes_split.core.records import Group
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import amount, counted, heading, listed, strength, tested
 from bayes_split.model.batches.survey import Survey
 from bayes_split.reporting.entries import entry_text, local_time, outcome, result_text
+from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.listings import cut_text
 
 
@@ -151,11 +153,22 @@ def _facts(groups: Sequence[Group], survey: Survey | None) -> dict[str, str]:
     return facts
 
 
+def source_fact(summary: str, label: str = "Read from") -> dict[str, str]:
+    """Return a reader's summary as a fact: the file, its sheet, the rows kept and the columns."""
+    return {label: in_fields(summary).removeprefix("Read ")} if summary else {}
+
+
 def table_record(evidence: Evidence, survey: Survey | None) -> Record:
     listing = specimens_listing(
         evidence.stages, evidence.unit, evidence.quantity, life_unit=evidence.life_unit
     )
-    return Record([listing], _facts(evidence.tested, survey))
+    return Record([listing], _facts(evidence.tested, survey) | source_fact(evidence.source))
+
+
+def fired_record(record: Record) -> Record:
+    """Return a record in the words of a firing test."""
+    facts = record.facts | {"Results": fired(record.facts["Results"])}
+    return replace(record, listings=list(map(fired_listing, record.listings)), facts=facts)
 
 
 def _requirements(campaign: Campaign) -> list[str]:

@@ -14,12 +14,19 @@ from bayes_split.core.answer import Listing
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import UsedUp
 from bayes_split.core.files import write_whole
+from bayes_split.core.firing import fired, fired_listing
 from bayes_split.core.records import Group, Step
 from bayes_split.core.wording import amount, heading
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
-from bayes_split.reporting.record import campaign_record, specimens_listing, table_record
+from bayes_split.reporting.record import (
+    campaign_record,
+    fired_record,
+    specimens_listing,
+    table_record,
+)
+from bayes_split.reporting.style import in_firing_words
 from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
 _MOST_RUNGS = 1000
@@ -44,7 +51,13 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
         return []
 
     def draw(plot: Callable[..., Any], caption: str, **options: Any) -> None:
-        drawn.append(picture(plot, analysis, caption, **options))
+        def of_shots(*arguments: Any, **more: Any) -> Any:
+            return in_firing_words(plot(*arguments, **more))
+
+        if analysis._evidence.firing:
+            drawn.append(picture(of_shots, analysis, fired(caption), **options))
+        else:
+            drawn.append(picture(plot, analysis, caption, **options))
 
     if analysis._model.batches.survey and trials.marked.any():
         draw(plots.readings, "Each result by its reading, with the fitted curves.")
@@ -100,6 +113,17 @@ def _stamps(analysis: Analysis) -> dict[str, str]:
     return stamps | {"Settings": json.dumps(analysis._evidence.recipe, ensure_ascii=False)}
 
 
+def _of_shots(report: Report) -> Report:
+    return replace(
+        report,
+        record=fired_record(report.record),
+        assumptions=list(map(fired, report.assumptions)),
+        checks=list(map(fired_listing, report.checks)),
+        next_lines=list(map(fired, report.next_lines)),
+        outcomes=report.outcomes and fired_listing(report.outcomes),
+    )
+
+
 def report_of(
     subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
 ) -> Report:
@@ -129,8 +153,8 @@ def report_of(
         stamps=_stamps(analysis),
     )
     if isinstance(subject, Campaign) and not subject.done:
-        return _with_next_step(report, subject)
-    return report
+        report = _with_next_step(report, subject)
+    return _of_shots(report) if evidence.firing else report
 
 
 def write_report(

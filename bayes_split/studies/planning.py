@@ -127,7 +127,9 @@ def plan(
     if survey_size is not None or reading_quality is not None:
         quality = 0.8 if reading_quality is None else number("reading_quality", reading_quality)
         if not 0 <= quality <= 1:
-            raise InputError(f"reading_quality is a correlation from 0 to 1, not {quality:g}.")
+            raise InputError(
+                f"{S.reading_quality.itself} is a correlation from 0 to 1, not {quality:g}."
+            )
         size = whole("survey_size", 2000 if survey_size is None else survey_size, budget)
         truth = replace(truth, law=Correlated(truth.law, quality), survey=size)
         kinds["screened"] = "screened"

@@ -63,6 +63,7 @@ TRIALS = {
         "table cycles",
         "A life of this many cycles or more is a run-out.",
         label="Life that counts as a run-out",
+        hint="As the table writes it.",
     ),
     **FILE,
 }

@@ -81,7 +81,7 @@ def test_a_fatigue_limit_does_not_hold_under_varying_loads(steel):
     assert elementary.median_cycles < haibach.median_cycles < 0.3 * at_one_stress
     assert elementary.safe_cycles <= haibach.safe_cycles <= steel.safe_life(250)
     with pytest.raises(InputError, match="original rule is unsafe"):
-        life_of(steel, range=[below], miner="original")
+        life_of(steel, range=[250], miner="original")
 
 
 def test_one_high_block_gives_the_safe_life_times_the_damage_sum(welds):

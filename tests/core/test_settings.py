@@ -25,6 +25,8 @@ EXAMPLES = {
     "alpha": ({"alpha": 0.01}, 1),
     "required": ({"required": 250}, 4),
     "life": ({"life": 1e6}, 3),
+    "slope": ({"slope": 3, "life": 1e6}, 4),
+    "firing": ({"firing": True}, 4),
     "falling": ({"falling": True}, 2),
     "size_ratio": ({"size_ratio": 4}, 3),
     "reject": ({"reject": 0.1, **SURVEY}, 3),
@@ -89,7 +91,7 @@ def test_a_setting_is_stored_in_the_oldest_format_that_holds_it(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(options_of(Target, Assumptions).keys() - {"life", "reject"})
+    "name", sorted(options_of(Target, Assumptions).keys() - {"life", "reject", "slope"})
 )
 def test_an_export_carries_what_a_fit_was_given(name):
     given = EXAMPLES[name][0]

@@ -25,6 +25,8 @@ def what_was_tested(case: Case, estimate: Estimate) -> Estimate:
         life_unit=case.evidence.life_unit,
         quantity=case.evidence.quantity,
         stress_is=case.evidence.stress_is,
+        cycles_in_a_unit=case.model.life_factor,
+        firing=case.evidence.firing,
     )
 
 

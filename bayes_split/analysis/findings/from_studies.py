@@ -26,3 +26,13 @@ SIZE_ON_FIBRES = (
     "The weakest link may understate the effect of size: on real carbon fibres, a bound scaled "
     "from 10 mm to longer ones was up to 6% too high. Test some parts of full size."
 )
+#: From benchmarks/welds.py.
+CHARACTERISTIC_POINT = (
+    "Our bound is a little high this near the middle: on real welds, 5.8% of later specimens broke "
+    "below its 5% point at 75% confidence. For a code's figure, use the characteristic strength."
+)
+#: From benchmarks/service.py.
+MINER_SUMS = (
+    "Miner's rule is rough: real laminates failed at sums from 0.004 to 35 on the median curve, "
+    "though none before its safe life. No metal has been scored."
+)

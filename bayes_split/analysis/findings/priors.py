@@ -57,6 +57,8 @@ def for_static_strengths(material: str) -> Alarm:
 def _with_material(case: Case, estimate: Estimate, material: Material) -> Estimate:
     """Name the material. If its priors may not hold, give the bound without them."""
     estimate = with_more(replace(estimate, material=material.name), notes=[material.sentence])
+    if material.name == "weld" and 0.02 < case.question.alpha < 0.5:
+        estimate = with_more(estimate, warnings=[from_studies.CHARACTERISTIC_POINT])
     disagrees, without = disagree(case.quick_fit, case.trials)
     sentences = []
     if disagrees:

@@ -46,7 +46,7 @@ def as_normal(groups: Sequence[Group]) -> Standard:
 
 
 def any_standard(groups: Sequence[Group]) -> Standard:
-    """Return the basis of strengths, Dixon-Mood, or a normal fit for a vague all-fire point."""
+    """Return the basis of strengths, Dixon-Mood, or for a firing test the normal fit."""
 
     def analyse(ours: Estimate) -> Estimate | None:
         if any(group.is_strength for group in groups):
@@ -54,7 +54,8 @@ def any_standard(groups: Sequence[Group]) -> Standard:
 
             return basis(groups, ours._question)
         standard = as_staircase(groups)(ours)
-        if standard is None and ours._question.upper and ours.design_value is None:
+        is_vague_all_fire = ours._question.upper and ours.design_value is None
+        if standard is None and (ours.firing or is_vague_all_fire):
             return as_normal(groups)(ours)
         return standard
 

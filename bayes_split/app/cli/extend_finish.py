@@ -14,14 +14,23 @@ from bayes_split.reporting.entries import entry_text
 def extend(
     file: o.CampaignFile,
     stages: Annotated[int, Option(help="Stages to add.")] = 1,
+    voided: Annotated[
+        bool, Option("--replace-voided", help="Or add one specimen, for one that was voided.")
+    ] = False,
     as_json: o.Json = False,
 ) -> None:
     """Add stages to a campaign."""
     campaign = Campaign.open(file)
     warnings = campaign.file_warnings
-    campaign.extend(stages)
+    if voided and stages != 1:
+        raise InputError("Give --stages or --replace-voided, not both.")
+    if voided:
+        campaign.replace_voided()
+    else:
+        campaign.extend(stages)
     total = campaign._state().total_stages
-    show(as_json, {"stages": total, "warnings": warnings}, f"The campaign now has {total} stages.")
+    now_has = _last_entry(campaign) if voided else f"{total} stages"
+    show(as_json, {"stages": total, "warnings": warnings}, f"The campaign now has {now_has}.")
 
 
 def _last_entry(campaign: Campaign) -> str:

@@ -30,11 +30,11 @@ from bayes_split.core.wording import amount
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.results import have_lives
 from bayes_split.reporting.listings import check_listings, sampler_line
-from bayes_split.reporting.record import campaign_record
+from bayes_split.reporting.record import campaign_record, fired_record
 from bayes_split.tables import TrialTable
 
 #: What may be changed when a campaign's results are analysed again.
-_OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit")
+_OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit", "firing")
 _ASKING = {"method", "level", "confidence", "checks", "engine", "seed", *USES}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
@@ -134,6 +134,8 @@ class Bayesian(Subject):
 
         report = report_of(self._source, title, self._question.level, self._question.confidence)
         record = campaign_record(self.refitted) if self.refitted else report.record
+        if self.refitted and self.estimate.firing:
+            record = fired_record(record)
         return replace(
             report,
             answer=self.answer,

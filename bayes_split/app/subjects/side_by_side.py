@@ -16,7 +16,7 @@ from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.messages import Alarm, S, message
 from bayes_split.core.standard_rows import standard_rows
-from bayes_split.core.wording import life_text, percent
+from bayes_split.core.wording import percent
 
 #: Given options that all batches must share, reads one of them.
 BatchReader = Callable[[Values], Subject]
@@ -192,7 +192,7 @@ class SideBySide(Subject):
             figures = {name: f"{value} ({span})" for name, value, span in rows if span}
             ours[label] = dict(estimate._answer.bounds)
             if estimate.life:
-                ours[label]["Life"] = life_text(estimate.life, estimate.life_unit)
+                ours[label]["Life"] = estimate._life_text
             ours[label]["Failed"] = f"{estimate.failures} of {estimate.specimens}"
             ours[label] |= figures or {name: value for name, value, _ in rows}
             if figures and estimate.classical:

@@ -21,6 +21,7 @@ from bayes_split.core.question import Question
 from bayes_split.core.service_life import ServiceLife, count_text
 from bayes_split.core.service_settings import WANTED, Service, TestCycle
 from bayes_split.core.wording import amount, percent
+from bayes_split.reporting.record import source_fact
 from bayes_split.tables.loads import Loads, read_loads
 from bayes_split.tables.options import FILE, LOADS
 from bayes_split.tables.writing import csv_bytes
@@ -144,7 +145,7 @@ class Uses:
     @property
     def facts(self) -> dict[str, str]:
         """What a report says of the loads."""
-        return {"Loads": self.summaries[0]} if self.summaries else {}
+        return source_fact(self.summaries[0], "Loads") if self.summaries else {}
 
     @property
     def data(self) -> dict[str, Any]:

@@ -18,7 +18,10 @@ def choose_batches(
 ) -> Batches:
     """Return the batches, having checked that the options go together."""
     if not 0 <= number("cut_error", cut_error) < 0.5:
-        raise InputError(f"cut_error is a share below 0.5, such as 0.02 for 2%, not {cut_error:g}.")
+        raise InputError(
+            f"{S.cut_error.itself} is a share below {S.cut_error.at(0.5)}, such as "
+            f"{S.cut_error.at(0.02)}, not {S.cut_error.at(cut_error)}."
+        )
     if not machined and (flaw_bias is not None or flaw_error is not None):
         raise InputError(f"{S.flaw_bias} and {S.flaw_error} belong to {S.machined}.")
     if survey is None:

@@ -86,7 +86,8 @@ class ExactCuts(Batches):
         cut = group._mark
         if group.stress > cut or (group.stress == cut and group.failures < group.specimens):
             raise InputError(
-                f"stress {group.stress:g} is not below weakened_to {cut:g}, where every specimen "
+                f"stress {group.stress:g} is not below {S.weakened_to.itself} {cut:g}, "
+                "where every specimen "
                 "cut exactly must fail. Check both values. If they are right, the cut was not "
                 f"exact: give {S.cut_error(_TRIED_ERROR)} to take this result as evidence."
             )
@@ -198,7 +199,8 @@ class UncertainCuts(ExactCuts):
         Batches.check(self, group)
         if group.stress > group._mark * np.exp(8 * self.error):
             raise InputError(
-                f"stress {group.stress:g} is far above weakened_to {group._mark:g}, more than a "
+                f"stress {group.stress:g} is far above {S.weakened_to.itself} {group._mark:g}, "
+                "more than a "
                 f"cut error of {percent(self.error)} explains. Check both values, or give a larger "
                 f"{S.cut_error}."
             )
