@@ -2,6 +2,7 @@
 
 Each series is fitted under the default priors. Its evidence under other priors is then the mean
 ratio of the two densities over its draws, and the priors are those that maximise the product.
+For welds that is only the start: see `welds.py`.
 """
 
 import math

@@ -147,7 +147,7 @@ def test_what_cannot_take_a_material_says_so(cli, table):
     for other, cause in (({"falling": True}, "--falling"), ({"family": "gpd"}, "gpd")):
         with pytest.raises(InputError, match=cause):
             fit(STAIRCASE_GROUPS, material="metal", **other)
-    with pytest.raises(InputError, match="metal, composite"):
+    with pytest.raises(InputError, match="metal, weld, composite"):
         Campaign(380, material="steel")
     with pytest.raises(InputError, match="--curve"):
         life.fit_curves(life.read_lives(table(lives_of(TIMED))), ["knee"], material="metal")
@@ -205,4 +205,4 @@ def test_the_tolerance_bound_follows_the_confidence(share, factor):
     values = stats.norm(400, 20).rvs(10, random_state=0)
     found = fit(map(Group.measured, values), alpha=0.1, engine="fast").estimate(confidence=share)
     expected = values.mean() - factor * values.std(ddof=1)
-    assert found.classical["limit"] == pytest.approx(expected, abs=0.02)
+    assert found.classical["normal"]["limit"] == pytest.approx(expected, abs=0.02)

@@ -110,7 +110,7 @@ def test_a_family_that_is_ruled_out_shows_no_stress(finished):
     ("settings", "words"),
     [
         ({"machined": True}, "needs a --survey"),
-        ({"cut_error": 2}, "0.02 for 2%"),
+        ({"cut_error": 2}, "a share below 0.5, such as 0.02"),
         ({"survey": SIZES}, "--weak"),
         ({"survey": SIZES, "machined": True, "weak": "low"}, "--weak high"),
         ({"survey": SIZES, "weak": "high", "cut_error": 0.02}, "no cuts"),
