@@ -106,6 +106,12 @@ def _check_alike(new: Analysis, old: Analysis) -> None:
         quantities = f"{new._evidence.quantity} and {old._evidence.quantity}"
         if "stress" not in (new._evidence.quantity, old._evidence.quantity):  # the default word
             raise InputError(f"The batches were tested by different quantities: {quantities}.")
+    measures = new._evidence.stress_is, old._evidence.stress_is
+    if None not in measures and measures[0] != measures[1]:
+        raise InputError(
+            f"One batch gives the {measures[0]} of its cycle, and the other the {measures[1]}. "
+            "Convert one."
+        )
     questions = new._model.question, old._model.question
     for name in _SAME_IN_BOTH:
         if getattr(questions[0], name) != getattr(questions[1], name):

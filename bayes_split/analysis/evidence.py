@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from bayes_split.core.measures import named
 from bayes_split.core.records import Group
 
 
@@ -55,6 +56,11 @@ class Evidence:
     @property
     def stress_is(self) -> str | None:
         return self.recipe.get("stress_is")
+
+    @property
+    def stress_name(self) -> str:
+        """Such as "stress range"."""
+        return named(self.quantity, self.stress_is)
 
     @property
     def firing(self) -> bool:

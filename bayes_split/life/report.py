@@ -23,7 +23,12 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
         [str(row), amount(stress, digits=6), amount(cycles, digits=9), "failed" if k else "run-out"]
         for row, (stress, cycles, k) in zip(lives.row, results)
     ]
-    header = ["Row", heading(lives.quantity, lives.unit), f"Life ({lives.cycles_name})", "Outcome"]
+    header = [
+        "Row",
+        heading(lives._stress_name, lives.unit),
+        f"Life ({lives.cycles_name})",
+        "Outcome",
+    ]
     facts = {"Results": tested(len(rows), int(lives.failed.sum())), **source_fact(lives.summary)}
     lines = {"alpha": estimate.alpha, "long_life": table.long_life, "estimate": estimate}
     curves = [

@@ -93,6 +93,7 @@ def rivals_estimate(blend: Blend, alpha: float, cycles: float) -> Estimate:
         fatigue_limit=blend._fatigue_limit,
         median=tuple(blend.strength(cycles)[:, 0].tolist()),
         quantity=lives.quantity,
+        stress_is=lives.stress_is,
     )
     on_trust = (
         f"This takes {blend.name} as true far into the tail; if it is not, the bounds can be "

@@ -51,6 +51,6 @@ def inspection(analysis: Analysis, confidence: float) -> tuple[list[Listing], li
         rows,
         "Production must take the same reading, in the same way, on every part.",
     )
-    label = heading(analysis._evidence.quantity, analysis.unit)
+    label = heading(analysis._evidence.stress_name, analysis.unit)
     plot = picture(_gain_plot, gains, "The bound for the parts that pass.", label=label)
     return [listing], [plot]

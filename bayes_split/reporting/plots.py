@@ -84,7 +84,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     stress_axis(
         ax,
         "y",
-        analysis._evidence.quantity,
+        analysis._evidence.stress_name,
         analysis.unit,
         np.nanmin(shown) / room,
         np.nanmax(shown),
@@ -180,7 +180,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     ax.axvline(bound, color=RED, linestyle="--", label=label)
     if model.question.required:
         ax.axvline(model.question.required, color="black", linestyle=":", label="Required")
-    stress_axis(ax, "x", analysis._evidence.quantity, analysis.unit, grid[0], grid[-1])
+    stress_axis(ax, "x", analysis._evidence.stress_name, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
     legend(ax)
     return ax
@@ -260,7 +260,7 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ):
         some = trials[counts > 0]
         ax.plot(some.marks, some.stress, marker, color="black", mfc=fill, ms=5, label=label)
-    stress_axis(ax, "y", analysis._evidence.quantity, analysis.unit, min(shown), max(shown))
+    stress_axis(ax, "y", analysis._evidence.stress_name, analysis.unit, min(shown), max(shown))
     name = survey.name or posterior.model.batches.heading
     label, every = f"{name}; {survey.weak} is weak", np.r_[marks, trials.marks]
     if every.min() > 0 and every.max() > 15 * every.min():
@@ -303,7 +303,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     stress_axis(
         ax,
         "x",
-        analysis._evidence.quantity,
+        analysis._evidence.stress_name,
         analysis.unit,
         max(low, min(after[99], high / 1000)),
         high,
@@ -328,7 +328,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.plot(order, seen, "o", color="black", markersize=4, label="Seen")
     shown = order[:: len(order) // 14 + 1]
     ax.set_xticks(shown, [amount(found[i].stress or 0) for i in shown], rotation=45)
-    ax.set_xlabel(literal(heading(f"Each group's {analysis._evidence.quantity}", analysis.unit)))
+    ax.set_xlabel(literal(heading(f"Each group's {analysis._evidence.stress_name}", analysis.unit)))
     ax.set(
         ylabel="Share of the group that failed",
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),

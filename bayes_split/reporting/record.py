@@ -160,7 +160,7 @@ def source_fact(summary: str, label: str = "Read from") -> dict[str, str]:
 
 def table_record(evidence: Evidence, survey: Survey | None) -> Record:
     listing = specimens_listing(
-        evidence.stages, evidence.unit, evidence.quantity, life_unit=evidence.life_unit
+        evidence.stages, evidence.unit, evidence.stress_name, life_unit=evidence.life_unit
     )
     return Record([listing], _facts(evidence.tested, survey) | source_fact(evidence.source))
 

@@ -77,6 +77,6 @@ def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
     first = next(iter(analyses.values()))
     life_axis(ax, "Life (cycles); run-outs are hollow", grid[0], grid[-1])
     low, high = stresses.min() / 1.1, stresses.max() * 1.1
-    stress_axis(ax, "y", first._evidence.quantity, first.unit, low, high, log=True)
+    stress_axis(ax, "y", first._evidence.stress_name, first.unit, low, high, log=True)
     legend(ax, columns=4)
     return ax

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import stats
+from support import WELDS_CSV
 
 from bayes_split import Campaign, Group, InputError, compare, fit
 
@@ -127,6 +128,15 @@ def test_unlike_batches_are_refused():
         compare(broken(), broken(), margin=5)
 
 
+def test_ranges_are_not_compared_with_amplitudes(table):
+    ranges, amplitudes = (
+        fit(table(WELDS_CSV.replace("range", word), f"{word}.csv"), life=1e6, engine="fast")
+        for word in ("range", "amplitude")
+    )
+    with pytest.raises(InputError, match="the range of its cycle, and the other the amplitude"):
+        compare(ranges, amplitudes)
+
+
 def rows(groups, supplier):
     return "".join(f"{group.stress},{group.cycles:.0f},1,{supplier}\n" for group in groups)
 
@@ -155,7 +165,7 @@ def test_plain_by_gives_the_ratios_and_keeps_the_standards_rows(cli, table):
     assert [batch["comparison"] is None for batch in answer["batches"]] == [True, False]
     assert (answer["baseline"], answer["decision"]) == ("a", None)
     assert answer["median_ratio"][0] == pytest.approx(1.2, abs=0.02)
-    assert "Normal B-basis" in cli(*line).out
+    assert "B-basis (10%)" in cli(*line).out
 
 
 @pytest.mark.slow

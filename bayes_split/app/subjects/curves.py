@@ -13,6 +13,7 @@ from bayes_split.app.subjects.uses import refuse_uses
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, between, positive
 from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.measures import settled
 from bayes_split.core.messages import S, Setting
 from bayes_split.core.options import options_of
 from bayes_split.core.question import Question
@@ -41,7 +42,8 @@ class Series:
             raise InputError(f"{S.cycles} and {S.life} are both the design life: give one.")
         self.values = values = with_model_file(values)
         self.table = read_for(file, values | {"life": 1.0}, **only(values, READING))
-        self.lives = lives_of(self.table, file)
+        stress_is = settled(self.table.stress_is, values.get("stress_is"))
+        self.lives = replace(lives_of(self.table, file), stress_is=stress_is)
         check_series(self.lives)
         asked = self.table.settings | values
         self.alpha = between("alpha", asked.get("alpha", Question.alpha), 0, 0.5)

@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
+from bayes_split.core.measures import named
 from bayes_split.core.records import Group
 
 
@@ -26,6 +27,8 @@ class Lives:
     row: Array = None
     #: What the test varied, such as "strain".
     quantity: str = "stress"
+    #: "range", "amplitude" or "peak", if the table says.
+    stress_is: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "failed", np.asarray(self.failed, dtype=bool))
@@ -40,6 +43,10 @@ class Lives:
         object.__setattr__(self, "row", places if self.row is None else np.asarray(self.row, int))
         if self.failed.sum() < 4 or len(np.unique(self.stress[self.failed])) < 2:
             raise InputError("An S-N curve needs four failures or more, at two stresses or more.")
+
+    @property
+    def _stress_name(self) -> str:
+        return named(self.quantity, self.stress_is)
 
     @cached_property
     def reference(self) -> tuple[float, float, float]:
