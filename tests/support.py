@@ -4,6 +4,7 @@ import contextlib
 import math
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +92,12 @@ def served(folder, *flags, command=COMMAND):
             yield server.stdout.readline().strip(), server
         finally:
             server.kill()
+
+
+def endless():
+    """Work for the page's processes that says it has begun, and then never ends."""
+    yield "begun"
+    time.sleep(3600)
 
 
 def bent_line(theta, bend):

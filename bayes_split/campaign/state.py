@@ -195,6 +195,20 @@ class State:
         return list(self.ledger.results.values())
 
     @property
+    def retestable(self) -> list[str]:
+        """The labels of the run-outs that are one specimen's last test."""
+        if self.settings.measured or self.settings.falling:
+            return []
+        standing = [result for result in self.results if not result.void]
+        gone_on = {(Specimen.of(r.group), r.group.survived) for r in standing if r.specimen_id}
+        return [
+            result.label
+            for result in standing
+            if (result.group.specimens, result.group.failures) == (1, 0)
+            and (Specimen.of(result.group), result.group.stress) not in gone_on
+        ]
+
+    @property
     def places(self) -> list[str]:
         """Where the log has each result that stands."""
         return [f"entry {result.label}" for result in self.results if not result.void]

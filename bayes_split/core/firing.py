@@ -19,7 +19,11 @@ _WORDS = {
     "survive": "do not fire",
     "specimen": "shot",
     "specimens": "shots",
-    "strength": "level",
+    "ordinary specimen": "shot",
+    "ordinary specimens": "shots",
+    "stress": "level",
+    "stresses": "levels",
+    "strength": "threshold",
     "design to": "keep to",
 }
 #: A user's own text and the names of settings are passed over.

@@ -77,6 +77,7 @@ class Service(TestCycle):
     )
     required_passes: float | None = _of_the_curve(
         None,
+        kind="cycles",
         check=positive,
         help="The passes of the loads that parts must last.",
         label="Required passes",

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from bayes_split.campaign.state import State
 from bayes_split.core.details import DETAILS
 from bayes_split.core.records import Group
 from bayes_split.core.wording import amount, counted, life_text, listed, one_line, percent
@@ -11,6 +12,13 @@ from bayes_split.core.wording import amount, counted, life_text, listed, one_lin
 
 def local_time(entry: Mapping[str, Any]) -> datetime:
     return datetime.fromisoformat(entry["time"]).astimezone()
+
+
+def progress_text(state: State, is_done: bool) -> str:
+    """Write "12 of 30 tested", and whether the campaign is finished."""
+    tested = sum(result.specimens_used for result in state.results)
+    text = f"{tested} of {state.settings.budget(state.total_stages)} tested"
+    return f"{text}, finished" if is_done else text
 
 
 def outcome(failures: int, specimens: int) -> str:

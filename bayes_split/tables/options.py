@@ -106,5 +106,8 @@ LOADS = {
         label="Multiply the loads by",
         hint="To give the tests' stress, in its unit.",
     ),
-    **{f"loads_{name}": replace(option, heading=Heading.LOADS) for name, option in FILE.items()},
+    **{
+        f"loads_{name}": replace(option, heading=Heading.LOADS, label=f"{option.label} (loads)")
+        for name, option in FILE.items()
+    },
 }

@@ -1,5 +1,6 @@
 """From a file to rows of cells, whatever its form."""
 
+import contextlib
 import datetime
 import io
 import itertools
@@ -84,6 +85,15 @@ def _workbook(content: bytes, named: str | None) -> Source:
     if unread:
         form += f", not the hidden {listed(unread)}"
     return Source(rows, "", form, (), looks)
+
+
+def sheet_names(path: Path) -> list[str]:
+    """Return the sheets of a workbook. Any other file has none."""
+    with contextlib.suppress(Exception):  # reading it says what is wrong
+        content = path.read_bytes()
+        if content.startswith((_ZIP, _OLD_EXCEL)):
+            return list(_sheets(content))
+    return []
 
 
 def is_frame(table: Any) -> bool:

@@ -13,7 +13,7 @@ from bayes_split.core.messages import S
 from bayes_split.tables.layout import FORM, column_values
 
 Reader = Callable[[Path, Values], Subject]
-_MOST = 30
+MOST_BATCHES = 30
 _OWN_OPTIONS = ("by", "baseline", "margin")
 
 
@@ -25,8 +25,8 @@ def _by_column(read: Reader, file: Path, values: Values) -> SideBySide:
     if is_journal(file):
         raise InputError(f"{S.by} needs a table with that column, and this is a campaign.")
     name, labels = column_values(file, values["by"], **only(values, FORM))
-    if len(labels) > _MOST:
-        raise InputError(f"{name!r} has {len(labels)} values; {S.by} takes {_MOST}.")
+    if len(labels) > MOST_BATCHES:
+        raise InputError(f"{name!r} has {len(labels)} values; {S.by} takes {MOST_BATCHES}.")
     readers = {}
     for label in labels:
         where = [*values.get("where", ()), f"{values['by']}={label}"]

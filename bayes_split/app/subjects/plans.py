@@ -5,7 +5,7 @@ from bayes_split.core.answer import Listing
 from bayes_split.core.wording import percent
 from bayes_split.studies.planning import MOST_SPECIMENS, Outlook, Plan
 
-_NAMES = {
+DESIGN_NAMES = {
     "splitting": "splitting, with exact cuts",
     "direct": "direct, on ordinary specimens",
     "screened": "screened parts",
@@ -25,7 +25,7 @@ def _needs(design: str, outlook: Outlook | None) -> str:
 def _chances(found: Plan, asked: Values, title: str) -> Listing:
     rows = [
         [
-            _NAMES[outlook.design],
+            DESIGN_NAMES[outlook.design],
             str(outlook.specimens),
             f"{outlook.chance_shown:.0%}",
             f"{outlook.specimens_used:.0f}",
@@ -48,7 +48,7 @@ def plan_text(found: Plan, asked: Values) -> list[Listing | str]:
     """Return a table and any sentences. `asked` holds the arguments of `plan`."""
     rows = [
         [
-            *(_NAMES[outlook.design], str(outlook.specimens)),
+            *(DESIGN_NAMES[outlook.design], str(outlook.specimens)),
             *(percent(outlook.precision, 2), percent(outlook.rmse, 2), f"{outlook.safe:.0%}"),
         ]
         for outlook in found.outlooks

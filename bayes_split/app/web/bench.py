@@ -4,14 +4,15 @@ import contextlib
 import hashlib
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from flask import abort, current_app
+from flask import abort, current_app, request
 from werkzeug.datastructures import FileStorage
 
-from bayes_split.app.web.jobs import Jobs
+from bayes_split.app.web.jobs import Job, Jobs
+from bayes_split.app.web.shelf import Shelved
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import is_journal
 from bayes_split.core.errors import InputError
@@ -28,6 +29,11 @@ def _file_name(given: str) -> str:
     name = name.encode()[-200:].decode(errors="ignore").strip(". ") or "table"
     is_device = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", name)
     return f"_{name}" if is_device else name
+
+
+def is_poll() -> bool:
+    """Whether an open page only asks what is new, and nobody has chosen to go there."""
+    return "X-Poll" in request.headers
 
 
 @dataclass
@@ -66,8 +72,22 @@ class Bench:
         path = self.inside(_UPLOADS, digest, name)
         return path if path.is_file() else abort(404)
 
-    def keep(self, file: FileStorage | None) -> tuple[str, str]:
-        """Store an upload under its digest, so that none replaces another. Return both names."""
+    def kept(self, where: str) -> Path:
+        """Return the upload that a form's field names, as "digest/name"."""
+        return self.upload(*where.partition("/")[::2])
+
+    def uploads(self) -> list[Path]:
+        """Return every upload, the newest first."""
+        folder = self.folder / _UPLOADS
+        paths = (path for path in folder.glob("*/[!.]*") if path.is_file())
+        own = (path for path in paths if path.resolve() == path)
+        return sorted(own, key=lambda path: -path.parent.stat().st_mtime)
+
+    def keep(self, file: FileStorage | None, is_listed: bool = False) -> tuple[str, str]:
+        """Store an upload under its digest, so that none replaces another. Return both names.
+
+        Only a table that is a piece of work of its own `is_listed`, and not a survey or loads.
+        """
         if file is None or not file.filename:
             raise InputError("Choose a file first.")
         content = file.read(MOST_BYTES + 1)
@@ -76,6 +96,8 @@ class Bench:
         digest = hashlib.sha256(content).hexdigest()[:12]
         path = self.inside(_UPLOADS, digest, _file_name(file.filename))
         path.parent.mkdir(parents=True, exist_ok=True)
+        if is_listed or not path.exists():
+            Shelved(path).set_listed(is_listed)
         write_whole(path, content)
         return digest, path.name
 
@@ -94,6 +116,10 @@ class Bench:
             for old in list(self._open)[:-_MOST_OPEN]:
                 self._open.pop(old, None)
             yield campaign
+
+    def job(self, lane: str, slot: Hashable, job: Job) -> Job:
+        """Return the job for this request, which is started if it has not been."""
+        return self.jobs.get(lane, slot, job, is_poll())
 
     def mark(self, *parts: object) -> str:
         """Return a name under which the browser keeps what was typed for something here."""

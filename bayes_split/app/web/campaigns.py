@@ -5,27 +5,28 @@ The advice comes from the fast engine, within the request, and is noted so that 
 
 import io
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, render_template, request, send_file, url_for
+from flask import Blueprint, redirect, render_template, request, send_file, url_for
 
 from bayes_split.analysis.exports import results_csv
 from bayes_split.app.web import work
-from bayes_split.app.web.answers import answering, report_page
+from bayes_split.app.web.answers import answering, curve_file, report_page, title_of
 from bayes_split.app.web.bench import bench
-from bayes_split.app.web.forms import values_of
-from bayes_split.app.web.home import progress_text
 from bayes_split.app.web.jobs import Job
+from bayes_split.app.web.questions import OF_A_CURVE, with_chosen_loads, with_uploads
 from bayes_split.campaign import Campaign
+from bayes_split.core.answer import Listing
 from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError
+from bayes_split.core.firing import fired, fired_listing
 from bayes_split.core.messages import message
-from bayes_split.reporting.entries import entry_text
+from bayes_split.reporting.entries import entry_text, progress_text
 from bayes_split.reporting.listings import step_lines
 from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
 
@@ -35,14 +36,29 @@ _MOST_TOKENS = 200
 
 def asked() -> dict[str, Any]:
     """Return the other question that the address asks of the same results, if any."""
-    names = ("confidence", "family", "material")
-    return {name: request.args[name] for name in names if request.args.get(name)}
+    return _question_in(request.args)
 
 
-def _job(campaign: Campaign, function: Callable[..., Any], engine: str) -> Job:
-    path, values = Path(str(campaign._journal.path)), values_of(asked(), asked())
-    version = campaign._journal.entries[campaign._state().head - 1], path.stat().st_ino
-    return Job(path.name, repr(version), (function, (path, values | {"engine": engine})))
+def _question_in(fields: Mapping[str, str]) -> dict[str, Any]:
+    names = ("confidence", "family", "material", *OF_A_CURVE)
+    return {name: fields[name] for name in names if fields.get(name)}
+
+
+def _job(campaign: Campaign, function: Callable[..., Any], what: str, engine: str) -> Job:
+    path = Path(str(campaign._journal.path))
+    values = with_uploads(asked(), campaign.settings.unit) | {"engine": engine}
+    last_entry = campaign._journal.entries[campaign._state().head - 1]
+    return Job(
+        work=(function, (path, values)),
+        subject=path,
+        version=repr((last_entry, path.stat().st_ino, asked())),
+        title=title_of(what, path.name, engine),
+        page=url_for("campaigns.show", name=path.name, **asked()),
+    )
+
+
+def _speaks_of_firing(campaign: Campaign) -> bool:
+    return campaign.settings.firing or campaign.settings.question.upper
 
 
 def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
@@ -58,7 +74,9 @@ def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
         token=secrets.token_hex(8),
         tokens=[entry["form"] for entry in entries if "form" in entry][-_MOST_TOKENS:],
         mark=bench().mark(name, entries[0]["time"]),
-        progress=progress_text(campaign),
+        progress=progress_text(campaign._state(), campaign.done),
+        firing=_speaks_of_firing(campaign),
+        say=fired if _speaks_of_firing(campaign) else message,
         **shown,
     )
 
@@ -78,7 +96,7 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
     unit, log, found = campaign.settings.unit, campaign._log(), None
     if state.progress.groups:
         try:
-            jobs = partial(_job, campaign, work.campaign_views)
+            jobs = partial(_job, campaign, work.campaign_views, "The answer")
             found = answering("campaign", (name, *asked().items()), jobs, campaign.settings.engine)
         except InputError as error:
             shown.setdefault("problem", error)
@@ -88,6 +106,10 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
     ]
     just = [entry for entry in log if str(entry["line"]) == request.args.get("entry")]
     undone = [log_entry for e in just for log_entry in log if log_entry["line"] == e.get("undoes")]
+
+    def worded(listing: Listing) -> Listing:
+        return fired_listing(listing) if _speaks_of_firing(campaign) else listing
+
     return page(
         campaign,
         name,
@@ -99,9 +121,10 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         saved=[entry_text(entry, unit) for entry in just if not (undone or entry["undone"])],
         taken_back=[entry_text(entry, unit) for entry in undone],
         last=entry_text(standing[-1], unit) if standing else None,
-        history=history_listing(state),
+        history=worded(history_listing(state)),
+        retestable=[] if _speaks_of_firing(campaign) else state.retestable,
         losses=losses_listing(state),
-        entries=entries_listing(log, unit),
+        entries=worded(entries_listing(log, unit)),
         **shown,
     )
 
@@ -119,13 +142,28 @@ def order(name: str) -> str:
         return page(campaign, name, "order.html", **shown)
 
 
+@pages.post("/question")
+def ask(name: str) -> Any:
+    bench().journal(name)
+    return redirect(url_for(".show", name=name, **_question_in(with_chosen_loads())), 303)
+
+
+def _final_job(name: str, function: Callable[..., Any], what: str) -> Job:
+    with bench().campaign(name) as campaign:
+        job = _job(campaign, function, what, campaign.settings.engine)
+    return bench().job("long campaign", (name, what, *asked().items()), job)
+
+
 @pages.get("/report")
 def report(name: str) -> Any:
-    with bench().campaign(name) as campaign:
-        job = _job(campaign, work.campaign_report, campaign.settings.engine)
-    return report_page(
-        bench().jobs.get("long campaign", (name, "report", *asked().items()), job), name
-    )
+    job = _final_job(name, work.campaign_report, "The report")
+    return report_page(job, name, job.page)
+
+
+@pages.get("/curve.<any(csv, json):suffix>")
+def curve(name: str, suffix: str) -> Any:
+    job = _final_job(name, work.campaign_curves, "The design curve")
+    return curve_file(job, name, job.page, suffix)
 
 
 @pages.get("/results.csv")

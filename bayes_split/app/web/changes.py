@@ -74,7 +74,7 @@ def guarded(
 
 def _reported(form: Form, settings: Settings) -> Reported:
     outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group", "broke"))
-    stress = typed(form, "stress", "The stress")
+    stress = typed(form, "stress", "The stress", unit=settings.unit)
     if stress is None:
         raise InputError("Give the stress that was applied.")
     told: dict[str, Any] = {"note": form.get("note", ""), "lot": form.get("lot", "").strip()}
@@ -89,7 +89,7 @@ def _reported(form: Form, settings: Settings) -> Reported:
     if settings.screens:
         parts = [form.get("id", "")]
         return Reported(parts=parts, failed=parts if outcome == "failed" else [], **told)
-    told["weakened_to"] = typed(form, "weakened_to", "The cut")
+    told["weakened_to"] = typed(form, "weakened_to", "The cut", unit=settings.unit)
     told["flaw_size"] = typed(form, "flaw_size", "The flaw size")
     if outcome != "group":
         return Reported(int(outcome == "failed"), 1, specimen_id=form.get("id", "").strip(), **told)
@@ -115,6 +115,10 @@ _ACTIONS: dict[str, Callable[[Campaign, Form], Any]] = {
     "aim-again": lambda campaign, _: campaign.recommend(aim_again=True),
     "lost": lambda campaign, form: campaign.lose([form.get("id", "")], note=form.get("note", "")),
     "details": lambda campaign, form: campaign.set_details(**details_of(form)),
+    "replace": lambda campaign, _: campaign.replace_voided(),
+    "required": lambda campaign, form: campaign.require(
+        values_of(form, ["required"], campaign.settings.unit).get("required")
+    ),
     "finish": lambda campaign, _: campaign.finish(),
     "precision": lambda campaign, form: campaign.finish_at(
         values_of(form, ["precision"]).get("precision") or None

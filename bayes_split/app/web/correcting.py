@@ -51,7 +51,9 @@ def _changes(result: Result | Loss, form: Form, settings: Settings) -> dict[str,
     for name, text in _fields(result).items():
         if form.get(name, text).split() == text.split():
             continue
-        read = partial(typed_cycles, life=settings.life) if name == "cycles" else typed
+        read = partial(typed, unit=settings.unit if name in ("stress", "weakened_to") else None)
+        if name == "cycles":
+            read = partial(typed_cycles, life=settings.life)
         label = (_NEEDED | _OPTIONAL).get(name)
         changes[name] = read(form, name, label) if label else form[name].strip()
         if name in _NEEDED and changes[name] is None:

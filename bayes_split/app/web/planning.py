@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 
+from bayes_split.app.subjects.base import only
 from bayes_split.app.web import work
 from bayes_split.app.web.bench import bench
 from bayes_split.app.web.forms import values_of
@@ -14,8 +15,9 @@ from bayes_split.core.errors import InputError, whole
 pages = Blueprint("planning", __name__)
 _ASKED = (
     *("scatter", "total", "alpha", "material", "precision"),
-    *("life", "measured", "survey_size", "reading_quality"),
+    *("life", "measured", "survey_size", "reading_quality", "required", "strength"),
 )
+_LAB_OF = {"splitting": "cuts", "screened": "screened"}
 _USUAL = {"stages": 5, "law": "lognormal", "replicates": 60}
 
 
@@ -24,7 +26,26 @@ def _job(form: Mapping[str, str]) -> Job:
     if "scatter" not in values:
         raise InputError("Give the scatter that you expect. For a metal, 5% to 10% is usual.")
     each = whole("The number of specimens", values.pop("total", 0), 5, 2000) // 5
-    return Job("a plan", None, (work.plan_parts, (values | _USUAL | {"specimens": each},)))
+    return Job(
+        work=(work.plan_parts, (values | _USUAL | {"specimens": each},)),
+        subject="plan",
+        version=tuple(form.items()),
+        title=f"A plan for {5 * each} specimens",
+        page=request.full_path,
+    )
+
+
+def _start_address(form: Mapping[str, str], design: str, specimens: int) -> str:
+    """Hand a plan to the form that starts a campaign. A guessed scatter is not a known one."""
+    handed = only(form, ("alpha", "material", "precision", "required"))
+    handed |= {"total": specimens, "lab": _LAB_OF.get(design, "direct")}
+    if "required" in form:
+        handed["kind"] = "requirement"
+    if design == "lives":
+        handed["life"] = form["life"]
+    if design == "measured":
+        handed["measured"] = "on"
+    return url_for("starting.start", **handed)
 
 
 @pages.get("/plan")
@@ -33,7 +54,14 @@ def plan() -> Any:
     if not form:
         return render_template("plan.html", form={"scatter": "7", "total": "20", "alpha": "0.1"})
     try:
-        job = bench().jobs.get("plan", tuple(form.items()), _job(form))
+        job = bench().job("plan", tuple(form.items()), _job(form))
     except InputError as error:
         return render_template("plan.html", form=form, problem=error), 400
-    return render_template("plan.html", form=form, state=job.state, job=job)
+    from bayes_split.app.subjects.plans import DESIGN_NAMES  # the studies load slowly
+
+    state, (parts, budgets) = job.state, job.result or ([], [])
+    starts = [
+        (f"{specimens} specimens: {DESIGN_NAMES[design]}", _start_address(form, design, specimens))
+        for design, specimens in budgets
+    ]
+    return render_template("plan.html", form=form, state=state, job=job, said=parts, starts=starts)

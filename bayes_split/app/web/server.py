@@ -25,6 +25,8 @@ from bayes_split.app.web import (
     home,
     importing,
     planning,
+    questions,
+    retesting,
     starting,
     uploads,
 )
@@ -38,7 +40,10 @@ from bayes_split.reporting.page import equip
 from bayes_split.tables.grid import MOST_BYTES
 
 _LOOPBACK = "127.0.0.1"
-_ROOMS = (home, uploads, planning, starting, campaigns, changes, correcting, importing, answers)
+_ROOMS = (
+    *(home, uploads, planning, starting, answers),
+    *(campaigns, changes, correcting, retesting, importing),
+)
 #: Below the ports that the system hands out by itself.
 _PORTS = range(20_000, 30_000)
 _HEADERS = {
@@ -73,7 +78,12 @@ def create_app(bench: Bench, port: int, key: str) -> Flask:
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__, static_url_path=f"/{key}/static")
     app.config["MAX_CONTENT_LENGTH"], app.extensions["bench"] = MOST_BYTES + 2**16, bench
-    known = {"fields": fields, "all_details": DETAILS, "families": MAIN_FAMILIES}
+    known = {
+        "fields": fields,
+        "all_details": DETAILS,
+        "families": MAIN_FAMILIES,
+        "questions": questions,
+    }
     equip(app.jinja_env).globals |= known | {"bench_mark": bench.mark}
     for room in _ROOMS:
         app.register_blueprint(room.pages, url_prefix=f"/{key}{room.pages.url_prefix or ''}")
@@ -126,8 +136,7 @@ def listen(folder: Path, port: int, engine: str) -> tuple[str, Callable[[], None
 
     def run() -> None:
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        for lane in ("table", "campaign"):
-            bench.jobs.warm_up(lane)
+        bench.jobs.start()
         # Threads that import the same library at once can see it half made.
         for name in ("scipy.stats", "bayes_split.campaign.design.standard.replay"):
             import_module(name)

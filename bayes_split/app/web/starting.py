@@ -10,7 +10,9 @@ from bayes_split.app.subjects.base import only
 from bayes_split.app.subjects.surveys import SURVEY_FORM, start_campaign
 from bayes_split.app.web.bench import bench
 from bayes_split.app.web.forms import details_of, typed, values_of, with_choice
+from bayes_split.app.web.questions import firing_values
 from bayes_split.core.errors import InputError, one_of, whole
+from bayes_split.core.messages import S
 from bayes_split.core.names import STANDARD
 from bayes_split.reporting import fields
 from bayes_split.tables.glimpse import first_rows
@@ -18,7 +20,19 @@ from bayes_split.tables.glimpse import first_rows
 pages = Blueprint("starting", __name__)
 
 _LABS = ("direct", "screened", "machined", "cuts", *STANDARD)
-_PLANNED = ("total", "alpha", "material", "life", "measured")
+_PLANNED = (
+    "kind",
+    "lab",
+    "total",
+    "alpha",
+    "material",
+    "life",
+    "measured",
+    "precision",
+    "required",
+)
+#: The questions that a campaign can be run for.
+_KINDS = ("design", "requirement", "fire")
 SURVEY_OPTIONS = (*SURVEY_FORM, "reading_column")
 
 
@@ -26,24 +40,42 @@ SURVEY_OPTIONS = (*SURVEY_FORM, "reading_column")
 ONLY_FOR = {
     "first_stress": ("direct", "screened", "machined", "cuts", "staircase"),
     "life": ("direct", "screened", *STANDARD),
+    "slope": ("direct", "screened", *STANDARD),
     "measured": ("direct", "screened"),
     "falling": ("direct", *STANDARD),
     "reject": ("screened",),
     "cut_error": ("cuts",),
 }
-_FOR_ALL = (*fields.RIG, *fields.FURTHER, "alpha", "unit", "material", "family")
+_FOR_ALL = (*fields.RIG, *fields.FURTHER, "alpha", "unit", "material", "family", "precision")
+#: Those that a firing test has no use for.
+_OF_PARTS = ("alpha", "material", "life", "measured", "slope", *set(fields.FURTHER) - {"scatter"})
+
+
+def _question_values(form: Mapping[str, str], lab: str) -> dict[str, Any]:
+    kind, unit = (
+        one_of("question", form.get("kind", "design"), _KINDS),
+        form.get("unit", "").strip(),
+    )
+    asked = (*STANDARD.get(lab, ()), *_FOR_ALL, *ONLY_FOR)
+    names = [name for name in asked if lab in ONLY_FOR.get(name, _LABS)]
+    if kind == "fire":
+        if lab not in ("direct", *STANDARD):
+            raise InputError("A firing test is on ordinary specimens: choose how it is to be run.")
+        return values_of(form, set(names) - set(_OF_PARTS), unit) | firing_values(form)
+    if kind == "requirement" and "required" not in form:
+        raise InputError(f"Give the {S.required}.")
+    return values_of(form, [*names, "required"] if kind == "requirement" else names, unit)
 
 
 def _values(form: Mapping[str, str]) -> dict[str, Any]:
     lab = one_of("kind of lab", form.get("lab"), _LABS)
-    asked = (*STANDARD.get(lab, ()), *_FOR_ALL, *ONLY_FOR)
-    names = [name for name in asked if lab in ONLY_FOR.get(name, _LABS)]
-    values = values_of(form, names) | {"engine": bench().engine}
+    values = _question_values(form, lab) | {"engine": bench().engine}
     values["total"] = whole(
         "The number of specimens", values_of(form, ["total"]).get("total", 0), 1
     )
     if "levels" in form:
-        listed = re.split(r"[;\s]+|,\s", form["levels"].strip())
+        levels = form["levels"].replace(values.get("unit") or " ", " ")
+        listed = re.split(r"\s*;\s*|\s*,\s+|\s+", levels.strip())
         values["levels"] = [typed({"level": text}, "level", "A level") for text in listed if text]
     if lab == "cuts":
         return values
@@ -52,23 +84,22 @@ def _values(form: Mapping[str, str]) -> dict[str, Any]:
     if "/" not in form.get("kept", ""):
         raise InputError("Choose the survey: a table with one reading for each part.")
     values |= {"machined": True} if lab == "machined" else only(form, ["weak"])
-    return (
-        values
-        | only(form, SURVEY_OPTIONS)
-        | {"survey": bench().upload(*form["kept"].split("/", 1))}
-    )
+    return values | only(form, SURVEY_OPTIONS) | {"survey": bench().kept(form["kept"])}
 
 
 @pages.context_processor
 def _labs() -> dict[str, Any]:
-    return {"only_for": ONLY_FOR}
+    return {"only_for": ONLY_FOR, "of_parts": _OF_PARTS, "kinds": _KINDS}
 
 
 @pages.route("/start", methods=["GET", "POST"])
 def start() -> Any:
     if request.method == "GET":
         usual = {"lab": "direct", "alpha": "0.1", "unit": "MPa", "cut_error": "2"}
-        return render_template("start.html", form=usual | only(request.args, _PLANNED))
+        planned = only(request.args, _PLANNED)
+        if planned:  # an older draft must not overwrite what the plan found
+            planned["from_plan"] = bench().mark(planned)
+        return render_template("start.html", form=usual | planned)
     form = with_choice(request.form)
     try:
         if request.files.get("survey"):
@@ -85,7 +116,7 @@ def start() -> Any:
     except InputError as error:
         shown: dict[str, Any] = {"problem": error, "settled": SURVEY_OPTIONS}
         if asking := bool(getattr(error, "choices", None)):
-            survey = bench().upload(*form["kept"].split("/", 1))
+            survey = bench().kept(form["kept"])
             shown["rows"] = first_rows(survey, **only(form, ("sheet", "encoding")))
         return render_template("start.html", form=form, **shown), 200 if asking else 400
     if warnings:

@@ -1,97 +1,196 @@
-"""The answer to a spreadsheet that is dropped on the first page."""
+"""A spreadsheet that is dropped on the first page: its question, its answer and its details."""
 
 import contextlib
-import json
 import shlex
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 
 from bayes_split.app.web import work
-from bayes_split.app.web.answers import answering, report_page
-from bayes_split.app.web.bench import bench
-from bayes_split.app.web.forms import details_of, values_of, with_choice
+from bayes_split.app.web.answers import answering, curve_file, report_page, title_of
+from bayes_split.app.web.bench import bench, is_poll
+from bayes_split.app.web.forms import details_of, typed_units, with_choice
 from bayes_split.app.web.jobs import Job
+from bayes_split.app.web.questions import FOR_KINDS, kind_of, table_values, with_chosen_loads
+from bayes_split.app.web.shelf import Asked, Shelved, same_but_for_selection, selection
 from bayes_split.core.answer import Answer
-from bayes_split.core.details import checked_details
+from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError
-from bayes_split.core.files import write_whole
-from bayes_split.core.messages import message
-from bayes_split.reporting import fields
+from bayes_split.core.messages import Alarm, message
 
 pages = Blueprint("uploads", __name__, url_prefix="/tables")
-_READING = (*fields.READING, *fields.COLUMNS, "where", "by", "alpha", "material")
-#: A dropped table has no survey by which to reject parts.
-_FURTHER = [name for name in fields.FURTHER if name != "reject"]
-_OF_BOTH = (*_READING, *_FURTHER, "lots", "family", "confidence")
-_OF_STRENGTH = ("life", "falling")
-_KNOWN = {*_OF_BOTH, *_OF_STRENGTH, "cycles", "kind", "outcomes_only"}
+
+
+def _question_in(fields: Mapping[str, str]) -> Asked:
+    filled = with_choice(fields)
+    return {name: text for name, text in filled.items() if name == "kind" or name in FOR_KINDS}
+
+
+def address_of(table: Shelved, asked: Mapping[str, Any], view: str = "table", **more: Any) -> str:
+    return url_for(f"uploads.{view}", **table.where, **asked, **more)
+
+
+def _opened(digest: str, name: str) -> tuple[Shelved, Asked]:
+    """Return a table, and the question in the address or else the last one."""
+    table = Shelved(bench().upload(digest, name))
+    return table, _question_in(request.args) or table.last
 
 
 @pages.post("")
 def drop() -> Any:
-    digest, name = bench().keep(request.files.get("table"))
-    asked: Any = {key: request.form.get(key) or None for key in ("kind", "material")}
-    return redirect(url_for(".table", digest=digest, name=name, **asked), 303)
+    table = Shelved(bench().upload(*bench().keep(request.files.get("table"), is_listed=True)))
+    chosen = _question_in(request.form)
+    kind = kind_of(chosen)
+    chosen = {k: text for k, text in chosen.items() if k == "kind" or kind in FOR_KINDS[k]}
+    if kind == "design":  # which is no choice, since the form starts so
+        chosen.pop("kind", None)
+    if not table.last:
+        table.look_for_earlier_version(map(Shelved, bench().uploads()))
+    return redirect(address_of(table, table.last | chosen), 303)
 
 
-def _asked() -> dict[str, str]:
-    return {key: value for key, value in with_choice(request.args).items() if key in _KNOWN}
+def _job(table: Shelved, asked: Asked, engine: str) -> Job:
+    values = table_values(asked) | {"engine": engine}
+    return Job(
+        work=(work.table_views, (table.path, kind_of(asked), values, typed_units(asked))),
+        subject=table.path,
+        version=frozenset(asked.items()),
+        title=title_of("The answer and report", table.path.name, engine),
+        page=address_of(table, asked),
+    )
 
 
-def _job(path: Path, asked: Mapping[str, str], engine: str) -> Job:
-    curve = asked.get("kind") == "life"
-    values = values_of(asked, [*_OF_BOTH, *(["cycles"] if curve else _OF_STRENGTH)])
-    values |= {"engine": engine} | ({"where": [values["where"]]} if "where" in values else {})
-    if "outcomes_only" in asked:
-        values.pop("life", None)
-    reader = "curve" if curve else "outcomes" if "outcomes_only" in asked else "any"
-    return Job(path.name, None, (work.table_views, (path, reader, values)))
+def _slot(table: Shelved, asked: Asked) -> tuple[Any, ...]:
+    return table.path, frozenset(asked.items())
 
 
-def _details_file(digest: str) -> Path:
-    return bench().inside("uploads", digest, ".details.json")  # no upload's name starts so
+@dataclass(frozen=True)
+class Pooled:
+    """A column in which the rows differ, and the warning that says so."""
+
+    column: str
+    may_name_lots: bool
+    warning: str
+
+    @property
+    def is_alarm(self) -> bool:
+        return isinstance(self.warning, Alarm)
 
 
-def _details(digest: str) -> dict[str, str]:
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        return checked_details(json.loads(_details_file(digest).read_bytes()))
-    return {}
+def _pooled(answer: Answer) -> list[Pooled]:
+    named = ((message(text).settings, text) for text in answer.warnings)
+    return [
+        Pooled(shlex.split(settings["by"])[0], "lots" in settings, text)
+        for settings, text in named
+        if settings.get("by")
+    ]
 
 
-def _pooled(answer: Answer | None) -> dict[str, bool]:
-    """Return the columns that the warnings would split by, and whether each may name lots."""
-    named = [message(text).settings for text in answer.warnings] if answer else []
-    return {shlex.split(own["by"])[0]: "lots" in own for own in named if own.get("by")}
+def _offer(table: Shelved) -> dict[str, Any] | None:
+    if not table.offer or not (path := bench().inside("uploads", *table.offer.split("/"))).exists():
+        return None
+    earlier = Shelved(path)
+    return {
+        "name": path.name,
+        "asked": earlier.last,
+        "details": labelled(earlier.details(earlier.last)),
+    }
+
+
+def _page(table: Shelved, asked: Asked, **shown: Any) -> str:
+    try:
+        jobs = partial(_job, table, asked)
+        found = answering("table", _slot(table, asked), jobs, bench().engine)
+        view = found.view
+    except InputError as error:
+        found, view = None, work.View(problem=error)
+    # The page asks about these once, in one box above the verdict.
+    pooled = _pooled(view.answer) if view.answer else []
+    if view.answer:
+        others = [text for text in view.answer.warnings if text not in [p.warning for p in pooled]]
+        view = replace(view, answer=replace(view.answer, warnings=others))
+    details = table.details(asked)
+    return render_template(
+        "table.html",
+        **shown,
+        name=table.path.name,
+        asked=asked,
+        kind=asked.get("kind") or "design",
+        address=partial(address_of, table),
+        found=found,
+        view=view,
+        pooled=pooled,
+        selection=selection(asked),
+        details=details,
+        unassigned={} if any(details.values()) else labelled(table.unassigned_details),
+        offer=_offer(table),
+        draft=bench().mark(table.path, selection(asked)),
+    )
 
 
 @pages.get("/<digest>/<name>")
 def table(digest: str, name: str) -> Any:
-    path, asked = bench().upload(digest, name), _asked()
-    shown: dict[str, Any] = {"digest": digest, "name": name, "asked": asked}
-    try:
-        slot = path, *sorted(asked.items())
-        found = answering("table", slot, partial(_job, path, asked), bench().engine)
-        shown |= {"found": found, "view": found.view, "pooled": _pooled(found.view.answer)}
-    except InputError as error:
-        shown |= {"found": None, "view": work.View(problem=error)}
-    return render_template("table.html", **shown, further=_FURTHER, details=_details(digest))
+    shelved, asked = _opened(digest, name)
+    if asked and not is_poll():
+        with contextlib.suppress(OSError, InputError):  # in a folder that may only be read
+            shelved.remember(asked)
+    return _page(shelved, asked)
 
 
 @pages.post("/<digest>/<name>")
-def describe(digest: str, name: str) -> Any:
-    bench().upload(digest, name)
-    write_whole(_details_file(digest), json.dumps(details_of(request.form)).encode())
-    asked: Any = _asked()
-    return redirect(url_for(".table", digest=digest, name=name, saved=1, **asked), 303)
+def save(digest: str, name: str) -> Any:
+    """Take the question and the details together, so that neither is lost for the other."""
+    (shelved, shown), form = _opened(digest, name), with_chosen_loads()
+    asked, before = _question_in(form) or shown, shelved.details(shown)
+    edits = {key: text for key, text in details_of(form).items() if text != before.get(key, "")}
+    has_moved = selection(asked) != selection(shown)
+    if has_moved and edits and "details_of" not in form:
+        return _page(shelved, shown, whose=selection(asked) or "the whole table", again=form), 422
+    if has_moved and same_but_for_selection({"kind": "design"} | shown, asked):
+        asked = shelved.asked_before(asked) or asked
+    if edits:
+        shelved.describe(shown if form.get("details_of") == "shown" else asked, edits)
+    shelved.remember(asked)
+    return redirect(address_of(shelved, asked, saved=1), 303)
+
+
+@pages.post("/<digest>/<name>/earlier")
+def take_over(digest: str, name: str) -> Any:
+    """Take what was kept for an earlier version of the file, or by an earlier one of ours."""
+    (shelved, asked), wanted = _opened(digest, name), request.form.get("do")
+    if wanted == "unassigned":
+        shelved.describe(asked, shelved.unassigned_details)
+    elif wanted == "take" and shelved.offer:
+        shelved.settle_offer(Shelved(bench().kept(shelved.offer)))
+        asked = shelved.last
+    else:
+        shelved.settle_offer(None)
+    return redirect(address_of(shelved, asked), 303)
+
+
+@pages.post("/<digest>/<name>/unlist")
+def unlist(digest: str, name: str) -> Any:
+    _opened(digest, name)[0].set_listed(False)
+    return redirect(url_for("home.show"), 303)
+
+
+def _final_job(table: Shelved, asked: Asked) -> Job:
+    engine = bench().engine
+    lane = "table" if engine == "fast" else "long table"
+    return bench().job(lane, _slot(table, asked), _job(table, asked, engine))
 
 
 @pages.get("/<digest>/<name>/report")
 def report(digest: str, name: str) -> Any:
-    path, asked, engine = bench().upload(digest, name), _asked(), bench().engine
-    lane, slot = "table" if engine == "fast" else "long table", (path, *sorted(asked.items()))
-    job = bench().jobs.get(lane, slot, _job(path, asked, engine))
-    return report_page(job, name, _details(digest))
+    shelved, asked = _opened(digest, name)
+    back = address_of(shelved, asked)
+    return report_page(_final_job(shelved, asked), name, back, shelved.details(asked))
+
+
+@pages.get("/<digest>/<name>/curve.<any(csv, json):suffix>")
+def curve(digest: str, name: str, suffix: str) -> Any:
+    shelved, asked = _opened(digest, name)
+    return curve_file(_final_job(shelved, asked), name, address_of(shelved, asked), suffix)

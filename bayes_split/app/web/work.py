@@ -5,21 +5,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
-from bayes_split.app.subjects.base import Values, only
-from bayes_split.app.subjects.choosing import read_subject
+from bayes_split.analysis.fit import read_for
+from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.choosing import MOST_BATCHES, read_subject
 from bayes_split.app.subjects.curves import curve_of
 from bayes_split.app.subjects.results import Bayesian, results_of, with_any_lives
 from bayes_split.campaign import Campaign
 from bayes_split.core.answer import Answer, Listing
-from bayes_split.core.errors import InputError
+from bayes_split.core.errors import Ambiguity, InputError
+from bayes_split.core.messages import Setting
+from bayes_split.reporting.entries import progress_text
 from bayes_split.reporting.page import Picture, Report
 from bayes_split.reporting.report import pictures
 from bayes_split.tables.glimpse import first_rows, headings
-from bayes_split.tables.layout import FORM
+from bayes_split.tables.layout import FORM, column_values, read_table
+from bayes_split.tables.life_units import life_factor
+from bayes_split.tables.source import sheet_names
+from bayes_split.tables.vocabulary import same_unit
 
-_READERS: dict[str, Any] = {"curve": curve_of, "outcomes": results_of, "any": with_any_lives}
+#: This asks for the design curve. The page sends its files, and writes none.
+_WITH_CURVE = {"curve_out": "curve.csv"}
 
 
 @dataclass(frozen=True)
@@ -28,19 +34,76 @@ class View:
 
     summaries: Sequence[str] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
+    sheets: Sequence[str] = ()
     problem: InputError | None = None
     rows: Sequence[Listing] = ()
     answer: Answer | None = None
+    #: The design curve by its file's suffix, or why there is none.
+    curves: Mapping[str, bytes | InputError] = field(default_factory=dict)
     pictures: Sequence[Picture] = ()
     report: Report | None = None
 
 
-def table_views(path: Path, reader: str, values: Values) -> Iterator[View]:
-    view = View(columns=headings(path, **only(values, set(FORM) - {"where"})))
+def _in_the_tables_unit(path: Path, values: Values) -> Values:
+    """Return the values with their design life, which the page always takes in single cycles."""
+    if "life" not in values:
+        return values
+    table = read_for(path, values, **only(values, READING))
+    return values | {"life": values["life"] / life_factor(table.cycles_name)}
+
+
+def _ask_which_batches(path: Path, values: Values, columns: Mapping[str, str]) -> None:
+    if "by" not in values:
+        read_table(path, **only(values, FORM))  # any question about the sheet comes first
+        question = "Which column names the batch?"
+        raise Ambiguity(question, question, {name: {"by": key} for key, name in columns.items()})
+    labels = [
+        label or "blank" for label in column_values(path, values["by"], **only(values, FORM))[1]
+    ]
+    if values.get("baseline") not in labels and 1 < len(labels) <= MOST_BATCHES:
+        question = "Which is the old batch, with which the others are compared?"
+        raise Ambiguity(question, question, {label: {"baseline": label} for label in labels})
+
+
+def _table_subject(path: Path, kind: str, values: Values, columns: Mapping[str, str]) -> Subject:
+    if kind == "compare":
+        _ask_which_batches(path, values, columns)
+    if kind == "fire" or "outcomes_only" in values:
+        without_lives = {k: v for k, v in values.items() if k not in ("life", "outcomes_only")}
+        return read_subject(results_of, path, without_lives)
+    values = _in_the_tables_unit(path, values)
+    if kind != "life":
+        return read_subject(with_any_lives, path, values)
+    return read_subject(curve_of, path, values if "by" in values else values | _WITH_CURVE)
+
+
+def _check_units(typed_in: Mapping[str, str], unit: str) -> None:
+    for name, other in typed_in.items():
+        if not same_unit(other, unit):
+            raise InputError(f"{Setting(name)} must be in {unit}, as the table is, not in {other}.")
+
+
+def _curves(subject: Subject) -> dict[str, bytes | InputError]:
+    curves: dict[str, bytes | InputError] = {}
+    for suffix in ("csv", "json") if subject.uses else ():
+        assert subject.uses is not None
+        try:
+            curves[suffix] = subject.uses.curve_file(f".{suffix}")
+        except InputError as error:
+            curves[suffix] = error
+    return curves
+
+
+def table_views(path: Path, kind: str, values: Values, units: Mapping[str, str]) -> Iterator[View]:
+    """`units` are those in which any stresses were typed."""
+    columns = headings(path, **only(values, set(FORM) - {"where"}))
+    view = View(columns=columns, sheets=sheet_names(path))
     try:
-        subject = read_subject(_READERS[reader], path, values)
+        subject = _table_subject(path, kind, values, columns)
         yield (view := replace(view, summaries=subject.summaries))
-        yield (view := replace(view, answer=subject.answer))
+        _check_units(only(units, values), subject.estimate.unit)
+        curves = _curves(subject) if kind == "life" else {}
+        yield (view := replace(view, answer=subject.answer, curves=curves))
     except InputError as error:
         rows = first_rows(path, **only(values, ("sheet", "encoding")))
         yield replace(view, problem=error, rows=rows)
@@ -50,33 +113,52 @@ def table_views(path: Path, reader: str, values: Values) -> Iterator[View]:
 
 
 def campaign_views(path: Path, values: Values) -> Iterator[View]:
-    subject = results_of(path, values)
-    assert isinstance(subject, Bayesian)
-    yield (view := View(answer=subject.answer))
-    yield replace(
-        view, pictures=pictures(subject.analysis, subject.estimate.confidence, brief=True)
-    )
+    try:
+        subject = results_of(path, values)
+        assert isinstance(subject, Bayesian)
+        yield (view := View(answer=subject.answer))
+    except InputError as error:
+        yield View(problem=error)
+        return
+    usual = pictures(subject.analysis, subject.estimate.confidence, brief=True)
+    yield replace(view, pictures=[*subject.pictures, *usual])
 
 
 def campaign_report(path: Path, values: Values) -> Iterator[View]:
     yield View(report=results_of(path, values).report(path.stem))
 
 
+def campaign_curves(path: Path, values: Values) -> Iterator[View]:
+    yield View(curves=_curves(results_of(path, values | _WITH_CURVE)))
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a campaign stands, for the list of them."""
+
+    answer: Answer
+    progress: str
+
+
 @lru_cache(maxsize=1000)
-def _answer(path: Path, version: object) -> Answer:
-    return Campaign.open(path, engine="fast").estimate()._answer
+def _standing(path: Path, version: object) -> Standing:
+    campaign = Campaign.open(path, engine="fast")
+    return Standing(campaign.estimate()._answer, progress_text(campaign._state(), campaign.done))
 
 
-def verdicts(versions: Mapping[Path, object]) -> Iterator[dict[Path, Answer]]:
+def verdicts(versions: Mapping[Path, object]) -> Iterator[dict[Path, Standing]]:
     found = {}
     for path, version in versions.items():
         with contextlib.suppress(InputError, OSError):  # its own page says what is wrong
-            found[path] = _answer(path, version)
+            found[path] = _standing(path, version)
         yield found
 
 
-def plan_parts(values: Values) -> Iterator[list[Listing | str]]:
+def plan_parts(values: Values) -> Iterator[tuple[list[Listing | str], list[tuple[str, int]]]]:
+    """Yield the plan in words, and each design with the specimens that it should be given."""
     from bayes_split.app.subjects.plans import plan_text
     from bayes_split.studies.planning import plan
 
-    yield plan_text(plan(**values, workers=1), values)
+    found = plan(**values, workers=1)
+    outlooks = filter(None, found.smallest.values()) if found.smallest else found.outlooks
+    yield plan_text(found, values), [(outlook.design, outlook.specimens) for outlook in outlooks]

@@ -81,6 +81,15 @@ class Worker:
         self.process = context.Process(target=_serve, args=(theirs, niceness), daemon=True)
         self.process.start()
         theirs.close()
+        self._is_killed = False
+
+    @property
+    def is_usable(self) -> bool:
+        return not self._is_killed and self.process.is_alive()
+
+    def kill(self) -> None:
+        self._is_killed = True
+        self.process.kill()
 
     def run(self, work: Work, take: Callable[[Any], bool]) -> str:
         """Give each result to `take`, until that wants no more. Return any error."""
@@ -89,7 +98,7 @@ class Worker:
             while not isinstance(found := self._line.recv(), End):
                 self._line.send(take(found))
         except (EOFError, OSError):
-            self.process.kill()
+            self.kill()
             self.process.join()
             return "The work stopped before it was done. The computer may be short of memory."
         return found.error

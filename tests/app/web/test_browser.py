@@ -1,66 +1,20 @@
 """The page as a technician uses it, in Chromium."""
 
 import re
-import shutil
 from datetime import date
 
 import numpy as np
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browsing import press, record, start, usable
+from playwright.sync_api import expect
 from support import STAIRCASE, STAIRCASE_GROUPS, STEEL, served
 
 from bayes_split import Campaign, fit
 from bayes_split.studies.presets import LABS
 
 pytestmark = pytest.mark.manual
-expect.set_options(timeout=240_000)
 HOSTILE = "<img src=x onerror=\"document.title='run'\"><script>document.title='run'</script>"
-
-
-@pytest.fixture
-def page():
-    errors = []
-    with sync_playwright() as driver:
-        context = driver.chromium.launch(executable_path=shutil.which("chromium")).new_context()
-        context.set_default_timeout(240_000)
-        context.on("weberror", lambda error: errors.append(error.error))
-        context.on(
-            "console", lambda said: "Content Security" in said.text and errors.append(said.text)
-        )
-        context.on(
-            "request", lambda r: re.match("data:|http://127.0.0.1:", r.url) or errors.append(r.url)
-        )
-        yield context.new_page()
-    assert not errors
-
-
-@pytest.fixture
-def address(tmp_path):
-    with served(tmp_path) as (found, _):
-        yield found
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
-
-
-def start(page, address, lab, specimens):
-    page.goto(address + "start")
-    page.get_by_label(lab).check()
-    page.get_by_label("Name", exact=True).fill("gear")
-    page.get_by_label("Specimens in all").fill(str(specimens))
-    page.get_by_label("First stress").fill("385")
-
-
-def usable(page):
-    """Every control has a label, and nothing runs off the side of a tablet or a phone."""
-    controls = "[...document.querySelectorAll('input:not([type=hidden]), select')]"
-    assert page.evaluate(f"{controls}.every(control => control.labels.length)")
-    for width in (400, 768, 1280):
-        page.set_viewport_size({"width": width, "height": 900})
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_a_dropped_french_workbook_gives_its_answer_and_report(page, address, tmp_path):
@@ -186,12 +140,6 @@ def test_two_tabs_and_a_killed_server_lose_nothing_and_double_nothing(page, tmp_
     assert [group.failures for group in Campaign.open(tmp_path / "c.jsonl").groups] == [1, 0]
 
 
-def record(page, outcome, **fields):
-    for name, text in fields.items():
-        page.locator(f"#one [name={name}]").fill(str(text))
-    press(page, outcome)
-
-
 def test_an_old_result_is_corrected_and_another_voided(page, address, tmp_path):
     campaign = Campaign(250.5, design="staircase", step=12, total=15, unit="MPa", engine="fast")
     campaign.save(tmp_path / "c")
@@ -229,7 +177,7 @@ def test_results_are_recorded_while_a_long_fit_runs(page, tmp_path, table, monke
     with served(tmp_path, "--engine", "pymc") as (address, _):
         other = page.context.new_page()
         other.goto(address)
-        other.get_by_label("An S-N curve").check()
+        other.get_by_label("A design curve").check()
         other.get_by_label("Drop a spreadsheet").set_input_files(
             table("stress,cycles\n" + "".join(rows))
         )

@@ -36,9 +36,13 @@ TABLES = {
     "lives": (LIVES, "--life 1e6 --where lot=A", {"life": "1e6", "where": "lot=A"}),
     "strengths": ("strength\n" + "".join(f"{400 + 7 * i}\n" for i in range(9)), "", {}),
     "steps": (STAIRCASE_CSV, "--step 12", {"step": "12"}),
-    "curve": (LIVES, "--where lot=A", {"kind": "life", "where": "lot=A"}),
+    "curve": (LIVES, "--where lot=A --curve-out c.csv", {"kind": "life", "where": "lot=A"}),
+    "required": (STAIRCASE_CSV, "--required 200", {"kind": "requirement", "required": "200"}),
+    "no-fire": (STAIRCASE_CSV, "--firing", {"kind": "fire", "point": "no-fire"}),
     "curves by": (LIVES, "--by lot", {"kind": "life", "by": "lot"}),
 }
+SAMPLER = "Importance sampling|NUTS"
+POOLED = '<p class="box warning"[^\n]*?are pooled\\.[^\n]*?</p>'
 SIZES = np.random.default_rng(0).lognormal(-2, 0.5, 300)
 CAMPAIGNS = {
     "cuts": {},
@@ -46,6 +50,7 @@ CAMPAIGNS = {
     "direct": {"design": "direct"},
     "neyer": {"design": "neyer", "low": 350, "high": 450, "sigma": 20},
     "screened": {"survey": SIZES, "weak": "high", "reject": 0.05, "material": "metal"},
+    "measured": {"measured": True},
     "machined": {"survey": SIZES, "machined": True},
 }
 
@@ -53,6 +58,12 @@ CAMPAIGNS = {
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     with served(folder := tmp_path_factory.mktemp("bench")) as (address, _):
+        yield address, folder
+
+
+@pytest.fixture(scope="module")
+def pymc_site(tmp_path_factory):
+    with served(folder := tmp_path_factory.mktemp("bench"), "--engine", "pymc") as (address, _):
         yield address, folder
 
 
@@ -76,26 +87,25 @@ def at_the_terminal(printed, end):
     return text.split()
 
 
-@pytest.mark.manual
-@pytest.mark.parametrize("kind", TABLES)
-def test_a_table(site, cli, kind, monkeypatch):
+def check_a_table(site, cli, kind, monkeypatch, engine):
     (text, flags, fields), digest = TABLES[kind], kind.replace(" ", "")
     (folder := site[1] / "uploads" / digest).mkdir(parents=True)
     (folder / "t.csv").write_text(text)
     monkeypatch.chdir(folder)
-    command = "life" if "kind" in fields else "report"
-    printed = cli(command, "t.csv", *flags.split(), "--engine", "fast", "-o", "r.html")
+    command = "life" if fields.get("kind") == "life" else "report"
+    printed = cli(command, "t.csv", *flags.split(), "--engine", engine, "-o", "r.html")
     page = fetch(f"{site[0]}tables/{digest}/t.csv?{urlencode(fields)}")
-    said = at_the_terminal(printed, "Importance sampling|Life in |Wrote ")
-    assert said == on_a_page(page) == on_a_page((folder / "r.html").read_text("utf-8"))
-    assert len(said) > 25
+    said = at_the_terminal(printed, f"{SAMPLER}|Life in |Wrote ")
+    assert said == on_a_page((folder / "r.html").read_text("utf-8")) and len(said) > 25
+    # The page asks once about rows that are pooled, in a box of its own.
+    assert ('id="pooled"' in page) == ("are pooled." in " ".join(said))
+    assert on_a_page(page) == on_a_page(
+        re.sub(POOLED, "", (folder / "r.html").read_text("utf-8").replace("</p>", "</p>\n"))
+    )
 
 
-@pytest.mark.parametrize("kind", CAMPAIGNS)
-@pytest.mark.slow
-@pytest.mark.guard
-def test_a_campaign(site, cli, kind):
-    campaign = Campaign(385, specimens=12, stages=2, engine="fast", **CAMPAIGNS[kind])
+def check_a_campaign(site, cli, kind, engine):
+    campaign = Campaign(385, specimens=12, stages=2, engine=engine, **CAMPAIGNS[kind])
     campaign.save(path := site[1] / kind.replace(" ", ""))
     if kind == "screened":
         campaign.record_table(
@@ -103,8 +113,38 @@ def test_a_campaign(site, cli, kind):
         )
     elif kind == "machined":
         campaign.record_table([Group(385, 12, 3), Group(330, 12, 6, flaw_size=0.4)])
-    run_to_end(campaign, STEEL, np.random.default_rng(0))
-    said = at_the_terminal(cli("status", path, "--no-checks"), "Importance sampling")
-    address = f"{site[0]}campaigns/{path.name}"
+    elif kind == "measured":
+        campaign.record(strengths=STEEL.rvs(24, random_state=0).round(1))
+    run_to_end(Campaign.open(path, engine="fast"), STEEL, np.random.default_rng(0))
+    printed = cli("status", path, "--no-checks")
+    assert ("Importance sampling" in printed.out) == (engine == "fast")
+    said, address = at_the_terminal(printed, SAMPLER), f"{site[0]}campaigns/{path.name}"
     assert said == on_a_page(fetch(address)) == on_a_page(fetch(f"{address}/report"))
     assert not any(setting in " ".join(said) for setting in ("Known scatter", "Fewer fail"))
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("kind", TABLES)
+def test_a_table(site, cli, kind, monkeypatch):
+    check_a_table(site, cli, kind, monkeypatch, "fast")
+
+
+@pytest.mark.parametrize("kind", ["cuts", "cut error", "direct", "machined"])
+@pytest.mark.slow
+@pytest.mark.guard
+def test_a_campaign(site, cli, kind):
+    check_a_campaign(site, cli, kind, "fast")
+
+
+@pytest.mark.parametrize("kind", ["screened", "neyer", "measured"])
+@pytest.mark.slow
+@pytest.mark.guard
+def test_pymcs_final_answer_for_a_campaign(pymc_site, cli, kind):
+    check_a_campaign(pymc_site, cli, kind, "pymc")
+
+
+@pytest.mark.parametrize("kind", ["parts", "curves by"])
+@pytest.mark.slow
+@pytest.mark.guard
+def test_pymcs_final_answer_for_a_table(pymc_site, cli, kind, monkeypatch):
+    check_a_table(pymc_site, cli, kind, monkeypatch, "pymc")

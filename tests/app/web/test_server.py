@@ -11,9 +11,9 @@ from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import pytest
-from support import STAIRCASE_CSV, STAIRCASE_GROUPS, served
+from support import STAIRCASE_CSV, STAIRCASE_GROUPS, WELDS, served
 
-from bayes_split import Campaign, Group
+from bayes_split import Campaign, Group, InputError
 from bayes_split.tables.grid import MOST_BYTES
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -169,8 +169,8 @@ def test_lives_get_their_curve_and_report(site):
         f"{s},{round(2e5 * (s / 350) ** -8 * f)}\n" for s in (400, 350, 300) for f in (0.8, 1, 1.3)
     )
     path = upload(site, f"stress,cycles\n{rows}".encode())[2]["Location"].removeprefix(site[0].path)
-    assert "Design to" in finished(site, f"{path}?kind=life&cycles=2e5")
-    assert "S-N curve: t.csv" in finished(site, f"{path}/report?kind=life&cycles=2e5")
+    assert "Design to" in finished(site, f"{path}?kind=life&life=2e5")
+    assert "S-N curve: t.csv" in finished(site, f"{path}/report?kind=life&life=2e5")
 
 
 @pytest.mark.slow
@@ -179,13 +179,17 @@ def test_the_page_asks_whether_pooled_rows_are_lots(site):
     rows = "".join(f"{lot},{400 + 30 * lot + 7 * i}\n" for lot in (1, 2) for i in range(4))
     address = upload(site, f"Heat no,strength\n{rows}".encode())[2]["Location"]
     pooled = finished(site, address.removeprefix(site[0].path) + "?material=metal")
-    link = html.unescape(re.search(r'href="([^"]*)">Answer for lots to come', pooled)[1])
-    page = finished(site, link.removeprefix(site[0].path))
+
+    def choosing(words):
+        choice = html.unescape(re.search(f'value="([^"]*)">{words}', pooled)[1])
+        query = urlencode({"material": "metal", "choice": choice})
+        return finished(site, f"{address.removeprefix(site[0].path)}?{query}")
+
+    page = choosing("Answer for lots to come")
     assert "from lots still to come" in page
     assert "taken as metal" in page
     assert "Answer for lots" not in page
-    link = html.unescape(re.search(r'href="([^"]*)">Show them side by side', pooled)[1])
-    assert "Each is fitted alone" in finished(site, link.removeprefix(site[0].path))
+    assert "Each is fitted alone" in choosing("Show each")
 
 
 def test_the_start_form_takes_the_material_and_the_parts(site):
@@ -343,3 +347,81 @@ def test_a_loss_keeps_its_note_and_can_be_voided_from_its_row(site):
     form = urlencode({"head": 2, "token": "v", "do": "void", "reason": "wrong part"})
     ask(site, f"campaigns/{file.name}/entries/2", form, FORM)
     assert Campaign.open(file)._state().lost == []
+
+
+def test_details_that_version_0_3_kept_head_only_the_rows_that_they_may_be_of(site):
+    (folder := site[1] / "uploads" / "0123456789ab").mkdir(parents=True)
+    (folder / "old.csv").write_text(STAIRCASE_CSV)
+    (folder / ".details.json").write_text('{"material": "Al 7075-T6", "lot": ""}')
+    assert "old.csv</a>" in ask(site)[1]
+    where = "tables/0123456789ab/old.csv"
+    report = finished(site, f"{where}/report")
+    assert (
+        "<dd>Al 7075-T6" in report and "old.csv (utf-8, commas, header in row 1): stress" in report
+    )
+    of_some = f"{where}?where=failed%3D1"
+    assert 'value="Al 7075-T6"' not in (page := finished(site, of_some)) and "Al 7075-T6" in page
+    ask(site, f"{where}/earlier?where=failed%3D1", urlencode({"do": "unassigned"}), FORM)
+    assert 'value="Al 7075-T6"' in finished(site, of_some)
+
+
+def test_the_design_life_is_in_cycles_whatever_the_tables_unit(site):
+    rows = "".join(f"{group.stress:g},{group.cycles / 1000:g},failed\n" for group in WELDS)
+    sheet = f"stress (MPa),kilocycles,result\n{rows}".encode()
+    where = upload(site, sheet, "thousands.csv")[2]["Location"].removeprefix(site[0].path)
+    assert "MPa for 500,000 cycles" in first_answer(site, f"{where}?life=500000&material=weld")
+    wrong = first_answer(site, f"{where}?kind=requirement&required=9+ksi")
+    assert "must be in MPa, as the table is, not in ksi" in wrong
+    Campaign(150, life=5e6, engine="fast").save(site[1] / "thousands.jsonl")
+    preview = upload(site, sheet, to="campaigns/thousands.jsonl/sheets")[2]["Location"]
+    assert "failed at 200 after 210,000 cycles" in ask(site, preview, key="")[1]
+
+
+def first_answer(site, path):
+    while not re.search('class="verdict"|Not done', page := ask(site, path)[1]):
+        time.sleep(0.1)
+    return page
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"first_stress": "-3"}, "“First stress” must be above zero"),
+        (
+            {"max_stress": "300 MPa"},
+            "“First stress” 380 MPa is outside the rig's range, 0 to 300 MPa",
+        ),
+        ({"first_stress": "55 ksi"}, "First stress must be in MPa, not in ksi"),
+        ({"alpha": "0"}, "“Share that may fail” must lie strictly between 0% and 100%, not 0%"),
+        ({"kind": "requirement"}, "Give the “Required stress”"),
+        ({"kind": "fire", "reliability": "0.1"}, "“Reliability” must lie strictly between 50% and"),
+    ],
+)
+def test_a_refusal_speaks_of_the_fields_and_their_units(site, fields, words):
+    form = {"name": "x", "lab": "direct", "total": 20, "first_stress": "380 MPa", "unit": "MPa"}
+    assert words in html.unescape(ask(site, "start", urlencode(form | fields), FORM)[1])
+
+
+def test_a_run_out_is_retested_from_its_row_and_a_voided_specimen_is_replaced(site):
+    campaign = Campaign(260, design="direct", total=12, unit="MPa", engine="fast")
+    campaign.record_table(STAIRCASE_GROUPS)
+    campaign.save(file := site[1] / "again.jsonl")
+    page = ask(site, "campaigns/again.jsonl")[1]
+    assert campaign.done and 'Retest entry 2.1"' in page and "Retest entry 2.3" not in page
+    retest = {"head": 2, "token": "r", "do": "failed", "id": "A1"}
+    where = "campaigns/again.jsonl/entries/2.1/retest"
+    assert ask(site, where, urlencode(retest | {"stress": "240"}), FORM)[0] == 400
+    assert ask(site, where, urlencode(retest | {"stress": "300 MPa"}), FORM)[0] == 303
+    assert (campaign.groups[0].specimen_id, campaign.groups[-1].survived) == ("A1", 250.5)
+    assert campaign.done and campaign.estimate().specimens == 12
+    assert 'Retest entry 2.1"' not in ask(site, "campaigns/again.jsonl")[1]
+
+    campaign.correct(entry="2.2", void=True, reason="grip")
+    assert campaign.done and "Test one more" in ask(site, "campaigns/again.jsonl")[1]
+    post(site, file, do="replace", head=campaign._state().head)
+    assert not campaign.done and campaign.recommend().specimens == 1
+    campaign.record(0)
+    page = ask(site, "campaigns/again.jsonl")[1]
+    assert "12 of 12 tested, finished" in page and "Test one more" not in page
+    with pytest.raises(InputError, match="No voided specimen"):
+        campaign.replace_voided()

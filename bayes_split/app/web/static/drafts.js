@@ -21,17 +21,35 @@ function write(name, draft) {
 const keyOf = (field) => field.id || field.name;
 const draftName = (form) => form.dataset.draft ?? form.dataset.clears;
 
+const valueOf = (field) => (field.type === "checkbox" ? field.checked : field.value);
+const fieldsOf = (form) => [...form.querySelectorAll(TYPED)].filter((field) => field.name !== "choice");
+
+// A result is kept whole, with the part and the stress that were filled in for it.
+function whole(form) {
+  const fields = Object.fromEntries(fieldsOf(form).map((field) => [keyOf(field), valueOf(field)]));
+  const labels = Object.fromEntries(fieldsOf(form).map((field) => [keyOf(field), field.labels[0].textContent.trim()]));
+  return { fields, labels, head: form.elements.head.value };
+}
+
 export function keep(field) {
   const name = field.form?.dataset.draft;
-  if (!name || !field.matches(TYPED) || field.name === "choice") return;
+  if (!name || !fieldsOf(field.form).includes(field)) return;
   const draft = read(name);
-  draft.fields[keyOf(field)] = field.type === "checkbox" ? field.checked : field.value;
+  if ("whole" in field.form.dataset) Object.assign(draft, whole(field.form));
+  else draft.fields[keyOf(field)] = valueOf(field);
   write(name, draft);
+}
+
+export function isUnsaved(form) {
+  const hasFile = [...form.querySelectorAll("[type=file]")].some((field) => field.files.length);
+  return hasFile || Object.keys(read(form.dataset.draft).fields).length > 0;
 }
 
 // Note the token of a form that is on its way, or null once the server has answered.
 export function sending(form, token) {
-  if (draftName(form)) write(draftName(form), { ...read(draftName(form)), token });
+  if (!draftName(form)) return;
+  const all = token && "whole" in form.dataset ? whole(form) : {};
+  write(draftName(form), { ...read(draftName(form)), ...all, token });
 }
 
 export function forget(form) {
@@ -66,15 +84,25 @@ function fill(field, value) {
 export function restore(root) {
   const saved = document.querySelector("main").dataset.tokens.split(" ");
   for (const form of root.querySelectorAll("form[data-draft]")) {
-    const { fields, token } = read(form.dataset.draft);
+    const { fields, labels, head, token } = read(form.dataset.draft);
     if (token && saved.includes(token)) {
       forget(form);
       say(form, "What you sent before the connection was lost was saved.", "saved");
       continue;
     }
-    const typed = [...form.querySelectorAll(TYPED)].filter((field) => keyOf(field) in fields);
-    const changed = typed.filter((field) => fill(field, fields[keyOf(field)])).length;
+    const keys = fieldsOf(form).map(keyOf);
+    const filled = Object.keys(fields).filter((key) => fields[key]);
+    // Half of a result must never stand beside the next part or its stress.
+    if ("whole" in form.dataset && filled.length && (!labels || filled.some((key) => !keys.includes(key)))) {
+      const typed = filled.map((key) => `${labels?.[key] ?? key}: ${fields[key]}`).join("; ");
+      say(form, `You had typed this for an earlier step, and it is not saved. ${typed}.`, "warning", true);
+      continue;
+    }
+    const kept = fieldsOf(form).filter((field) => labels || keyOf(field) in fields);
+    const changed = kept.filter((field) => fill(field, fields[keyOf(field)] ?? (field.type === "checkbox" ? false : ""))).length;
     if (token) say(form, "What you sent when the connection was lost was not saved. Check it, and send it again.", "warning", true);
-    else if (changed) say(form, "This is what you had typed. It is not saved yet.", "question", true);
+    else if (changed && head && head !== form.elements.head.value) {
+      say(form, "This is the whole result that you had typed, and not the next test. The campaign has changed since: clear it if the history has it.", "warning", true);
+    } else if (changed) say(form, "This is what you had typed. It is not saved yet.", "question", true);
   }
 }

@@ -50,6 +50,16 @@ function update(page) {
   showRelevant();
 }
 
+// Show the report that was waited for; or download the file, and stay beside the link that leads back.
+function deliver(response) {
+  if (!response.headers.get("Content-Disposition")?.startsWith("attachment")) return location.reload();
+  const link = Object.assign(document.createElement("a"), { href: location.href, download: "", textContent: "Download it again" });
+  const box = Object.assign(document.createElement("p"), { className: "box saved", role: "status" });
+  box.append("✓ It is in your downloads. ", link);
+  document.querySelector("[data-whole-page]").replaceWith(box);
+  link.click();
+}
+
 async function poll() {
   const main = document.querySelector("main");
   try {
@@ -57,11 +67,8 @@ async function poll() {
       await ask(banner.dataset.alive);
       if (unsure) return location.assign(address());
     } else {
-      const response = await ask(address());
-      if (response.status === 200 && main.querySelector("[data-whole-page]")) {
-        main.querySelector("[data-whole-page]").textContent = "The report is ready.";
-        return location.reload();
-      }
+      const response = await ask(address(), { headers: { "X-Poll": "1" } });
+      if (response.status === 200 && main.querySelector("[data-whole-page]")) return deliver(response);
       const page = parsed(await response.text());
       if (main.isConnected) update(page);
     }
@@ -121,18 +128,33 @@ async function send(form, button) {
   if (response.redirected && (elsewhere || !response.page.querySelector("main"))) return location.assign(response.url);
   show(response.page, form, button);
   history.replaceState(null, "", response.redirected ? response.url : location.href);
+  return response.redirected;
 }
 
-document.addEventListener("submit", async (event) => {
-  if (event.target.method !== "post") return;
-  event.preventDefault();
-  if (busy || event.submitter?.hasAttribute("aria-disabled")) return;
+async function sendOnce(form, button) {
+  if (busy || button?.hasAttribute("aria-disabled")) return false;
   busy = true;
   try {
-    await send(event.target, event.submitter);
+    return await send(form, button);
   } finally {
     busy = false;
   }
+}
+
+document.addEventListener("submit", (event) => {
+  if (event.target.method !== "post") return;
+  event.preventDefault();
+  sendOnce(event.target, event.submitter);
+});
+// A report or a curve is of what the form says, so anything typed there is saved first.
+document.addEventListener("click", async (event) => {
+  const link = event.target.closest("a[data-saves]");
+  const form = link && document.getElementById(link.dataset.saves);
+  if (!form || !drafts.isUnsaved(form)) return;
+  event.preventDefault();
+  const button = form.querySelector("button[name]");
+  button?.removeAttribute("aria-disabled");
+  if (await sendOnce(form, button)) document.getElementById(link.id)?.click();
 });
 // A key that is held down must not record a result again and again.
 document.addEventListener("keydown", (event) => {

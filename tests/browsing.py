@@ -1,0 +1,33 @@
+"""What the tests of the page in Chromium share."""
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=240_000)
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def start(page, address, lab, specimens):
+    page.goto(address + "start")
+    page.get_by_label(lab).check()
+    page.get_by_label("Name", exact=True).fill("gear")
+    page.get_by_label("Specimens in all").fill(str(specimens))
+    page.get_by_label("First stress").fill("385")
+
+
+def usable(page):
+    """Every control has a label, and nothing runs off the side of a tablet or a phone."""
+    controls = "[...document.querySelectorAll('input:not([type=hidden]), select')]"
+    assert page.evaluate(f"{controls}.every(control => control.labels.length)")
+    for width in (400, 768, 1280):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def record(page, outcome, **fields):
+    for name, text in fields.items():
+        page.locator(f"#one [name={name}]").fill(str(text))
+    press(page, outcome)
