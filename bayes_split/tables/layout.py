@@ -73,7 +73,9 @@ def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
         filled = sum(cell != "" and not looks_numeric(cell) for cell in cells)
         # A title is one cell over a wider table, however many known words it has.
         title = filled == 1 and below is not None and len(top[below]) > len(cells)
-        scores[i] = (not title, known, filled, below == i + 1, -i)
+        # In a logger's row of units, "s" is not the stress.
+        is_over_units = below == i + 2 and _unit_row(top[i + 1]) is not None
+        scores[i] = (not title, known, filled, is_over_units, below == i + 1, -i)
     best = max(scores, key=scores.__getitem__, default=None)
     if best is None or (numeric[0] and not scores[best][1] and sum(numeric[:best]) > 2):
         return None

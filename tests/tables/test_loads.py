@@ -95,3 +95,8 @@ def test_a_gap_in_an_array_is_refused_and_an_unstated_measure_can_be_given(table
 )
 def test_a_heading_gives_its_measure_only_if_it_is_plain(heading, word):
     assert measure(heading) == word
+
+
+def test_a_loggers_row_of_units_is_not_the_header(table):
+    loads = read_loads(table("Time,Stress\ns,MPa\n0,10\n1,50\n2,-30\n"))
+    assert (loads.unit, cycles_in(loads)) == ("MPa", {(80, 10): 1})
