@@ -146,6 +146,8 @@ def test_a_campaign_can_aim_at_an_all_fire_point(falling):
     assert campaign.estimate().stress == pytest.approx(LAW.ppf(0.01 if falling else 0.99), rel=0.12)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_neyer_campaign_at_the_command_line_gives_his_table(cli, shared):
     cli(
         *[
@@ -177,6 +179,8 @@ def test_a_neyer_campaign_at_the_command_line_gives_his_table(cli, shared):
     )
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_staircase_at_the_bench_follows_undo_and_gives_dixon_mood(cli, table):
     cli(
         *[

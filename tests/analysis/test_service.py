@@ -215,6 +215,8 @@ def test_a_fixed_slope_holds_and_one_that_the_results_contradict_is_an_alarm():
         fit(WELDS, life=2e6, slope=3, priors={"slope_k": {"median": 4}})
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_commands_agree_and_write_the_curve_and_the_report(cli, table, tmp_path):
     path = table(WELDS_CSV)
     BLOCKS.to_csv(tmp_path / "loads.csv", index=False)

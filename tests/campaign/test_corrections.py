@@ -24,6 +24,8 @@ def staircase(results=STAIRCASE, **settings):
     return campaign
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_corrected_campaign_is_one_without_the_slip(cli, tmp_path):
     staircase([*STAIRCASE[:3], (226.5, 0), *STAIRCASE[4:]]).save(path := tmp_path / "c")
     before, wrong = path.read_bytes(), Campaign.open(path).estimate()
@@ -172,6 +174,8 @@ def test_a_sheet_is_known_again_whether_or_not_it_was_corrected_too(cli, table, 
     assert len(Campaign.open("c").groups) == len(STAIRCASE)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_details_stay_text_change_no_figure_and_open_the_report(cli, tmp_path, table):
     staircase().save(tmp_path / "c")
     before = Campaign.open("c").estimate()
@@ -205,6 +209,8 @@ def test_details_stay_text_change_no_figure_and_open_the_report(cli, tmp_path, t
 @pytest.mark.parametrize(
     "settings", [{}, {"design": "direct"}, {"design": "staircase", "step": 20}, SURVEY]
 )
+@pytest.mark.slow
+@pytest.mark.guard
 def test_any_number_of_specimens_is_tested_exactly(total, settings):
     campaign, rng = Campaign(380, total=total, **FAST, **settings), np.random.default_rng(0)
     while settings is SURVEY and not campaign.done:

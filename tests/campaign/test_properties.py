@@ -71,6 +71,8 @@ def width(estimate):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
+@pytest.mark.guard
 def test_an_export_fits_to_its_campaigns_answer(kind, tmp_path):
     own, again = run(kind).estimate(), refit(run(kind), tmp_path)
     for name in ("lower_bound", "upper_bound", "cautious_bound", "assumes"):

@@ -34,6 +34,8 @@ def test_the_first_group_stands_though_nobody_asked_for_it_until_it_is_aimed_aga
     assert campaign.record(0).stress == again.stress > 380
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_export_of_flawed_specimens_keeps_the_campaigns_caution(cli):
     campaign = Campaign(380, engine="fast")
     campaign.calibrate_flaws(*CURVE)
@@ -47,6 +49,8 @@ def test_the_export_of_flawed_specimens_keeps_the_campaigns_caution(cli):
     assert "exact cuts" in cli("record", "d", "--from", "out.csv", status=2).err
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_flaw_just_past_a_saturated_survey_is_no_rarer_than_the_survey_shows():
     def answer(size):
         groups = [Group(s, 80, k, flaw_size=size) for s, k in ((300, 8), (330, 40), (350, 70))]
@@ -81,6 +85,8 @@ def test_each_weakened_batch_side_by_side_has_its_assumption(cli, table, finishe
     assert all(words in printed for words in ("Cautious bound", "exactly like ordinary parts"))
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_blank_readings_and_lost_parts_show_with_what_they_could_do():
     rng = np.random.default_rng(0)
     strengths = STEEL.rvs(600, random_state=rng)
@@ -99,6 +105,8 @@ def test_blank_readings_and_lost_parts_show_with_what_they_could_do():
     assert "failed, the bound would be" in " ".join(campaign.estimate().warnings)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_calibration_is_hashed_and_exported(cli):
     hashes = set()
     for name, failures in (("a", 1), ("b", 8)):

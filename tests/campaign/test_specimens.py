@@ -157,6 +157,8 @@ def test_a_retest_uses_no_specimen_and_the_advice_stands(settings):
         assert campaign.recommend(aim_again=True).stress == before.stress
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_lost_part_has_its_reason_and_can_be_corrected_voided_and_found(cli):
     Campaign(380, **FAST, **SURVEY).save("c")
     cli("record", "c", "--lost", "P3", "--note", "dropped in the yard")

@@ -19,6 +19,8 @@ LAWS = {
 
 @pytest.mark.parametrize("solver", ["scipy", "safip"])
 @pytest.mark.parametrize("family", LAWS)
+@pytest.mark.slow
+@pytest.mark.guard
 def test_noise_free_proportions_give_the_true_quantile(family, solver):
     law, many = LAWS[family], 10**8 if solver == "scipy" else 10**4
     method = FrequentistSplitting(law.ppf(0.3), family=family, solver=solver, specimens=many)

@@ -62,6 +62,8 @@ def test_the_stress_really_applied_is_recorded(make):
 
 
 @pytest.mark.parametrize("fails", [False, True])
+@pytest.mark.slow
+@pytest.mark.guard
 def test_one_outcome_throughout_still_gives_steps(make, fails):
     method = make()
     while not method.done:

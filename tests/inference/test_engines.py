@@ -93,6 +93,8 @@ def test_the_demo_converges_and_its_answers_come_from_a_disposable_cache(cli, tm
 
 
 @pytest.mark.parametrize("engine", ["pymc", "fast"])
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_unit_changes_nothing(engine):
     answers, own = [], {"engine": engine, "stages": 2, "alpha": 0.05}
     for factor in (1, 1e6, 0.1450377):

@@ -153,6 +153,8 @@ def test_a_stray_result_is_named_by_its_row(cli, table, factor):
     assert "(row 9)" in cli("life", "results.csv", "--engine", "fast").err
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_field_cases(shared, cli):
     def run(name, *flags):
         return json.loads(
@@ -166,6 +168,8 @@ def test_the_field_cases(shared, cli):
     assert "row 13" in " ".join(run("late-fracture.csv")["warnings"])
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_named_curve_gives_a_strength_words_for_infinity_and_a_report(cli, table, tmp_path):
     file, flags = table(as_csv(knee_lives(1, 60)), "<b>.csv"), ("--engine", "fast", "--cycles", 5e6)
     flags += ("--curve", "knee")
@@ -221,6 +225,8 @@ def test_the_minimal_curve_follows_each_mode_and_joins_them():
     assert lower[2] < found[2] < lower[3]
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_two_tests_run_on_a_table_and_refuse_run_outs(cli, table):
     rng, law = np.random.default_rng(0), Paris(**PARIS).life
     alone, mixed = law(200).rvs(40, rng), law(150).rvs(40, rng) * np.repeat([1, 20], [30, 10])

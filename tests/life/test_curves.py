@@ -171,6 +171,8 @@ def test_too_little_evidence_is_refused():
         Lives([300] * 5, [1, 2, 3, 4, 5], [True] * 5)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_command_compares_curves_and_suggests_flags(cli, table, tmp_path):
     lives, _ = simulate("stromeyer", 0, each=30)
     file = table(

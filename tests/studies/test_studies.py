@@ -87,6 +87,8 @@ def test_simulated_specimens_follow_the_conditional_law_and_the_cut_error():
         assert failures / 10**6 == pytest.approx(share, abs=0.002)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_numbers_depend_neither_on_workers_nor_on_interruptions(tmp_path):
     expected = run_study(QUICK, workers=1)
     xarray.testing.assert_identical(run_study(QUICK, workers=2), expected)

@@ -41,6 +41,8 @@ def test_lab_files_give_the_clean_result(shared, name):
             read_trials(folder / name)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_every_public_pass_fail_table_fits(shared):
     files = [f for f in (shared / "data").glob("*.csv") if "strength" not in f.read_text()[:80]]
     assert len(files) >= 10
@@ -233,6 +235,8 @@ def test_limits_are_refused_before_parsing(tmp_path, table):
             read_trials(path)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_long_table_is_pooled_before_it_is_fitted(table):
     found = read_trials(table(STAIRCASE_CSV + STAIRCASE_CSV.split("\n", 1)[1] * 8333))
     assert len(Trials.of(found)) == 4

@@ -349,6 +349,8 @@ def test_a_loss_keeps_its_note_and_can_be_voided_from_its_row(site):
     assert Campaign.open(file)._state().lost == []
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_details_that_version_0_3_kept_head_only_the_rows_that_they_may_be_of(site):
     (folder := site[1] / "uploads" / "0123456789ab").mkdir(parents=True)
     (folder / "old.csv").write_text(STAIRCASE_CSV)
@@ -365,6 +367,8 @@ def test_details_that_version_0_3_kept_head_only_the_rows_that_they_may_be_of(si
     assert 'value="Al 7075-T6"' in finished(site, of_some)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_the_design_life_is_in_cycles_whatever_the_tables_unit(site):
     rows = "".join(f"{group.stress:g},{group.cycles / 1000:g},failed\n" for group in WELDS)
     sheet = f"stress (MPa),kilocycles,result\n{rows}".encode()

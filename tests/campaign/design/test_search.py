@@ -80,6 +80,8 @@ def test_the_standard_tests_advise_round_stresses(design):
 
 
 @pytest.mark.parametrize(("correlation", "fair"), [(0.0, True), (0.95, False)])
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_reading_that_proves_poor_gives_way_to_fair_samples(correlation, fair):
     late = []
     for seed in range(3):

@@ -28,6 +28,8 @@ def test_a_flaw_as_rare_as_alpha_is_advised_until_it_breaks_specimens():
     assert (second.flaw_size, second.stress > first.stress) == (first.flaw_size, True)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_milder_machined_flaw_lowers_the_answer_and_a_calibration_is_evidence():
     answers, groups = [], [Group(290, 10, 2), Group(310, 10, 8), Group(400, 10, 5)]
     for bias in (0.0, 0.2):

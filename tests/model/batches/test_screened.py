@@ -142,11 +142,15 @@ def test_the_answer_states_its_assumption_and_the_readings_worth(tight, tmp_path
         ({"lab": "tight", "size": 300, "stages": 1}, "A survey of 300"),
     ],
 )
+@pytest.mark.slow
+@pytest.mark.guard
 def test_warnings(options, words, tight):
     assert any(words in warning for warning in screen(**options).estimate().warnings)
     assert not any(words in warning for warning in tight.estimate().warnings)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_reading_that_does_not_help_is_said_to():
     strengths, readings = LABS["useless"].make(400, np.random.default_rng(0))
     groups = [
@@ -157,6 +161,8 @@ def test_a_reading_that_does_not_help_is_said_to():
     assert any("does not help" in warning for warning in estimate.warnings)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_a_good_looking_part_that_fails_is_named(tight):
     campaign, survey = tight.preview(), tight.settings.survey
     best = survey.ids[survey.unused([g.specimen_id for g in tight.groups])[0][-1]]
@@ -164,6 +170,8 @@ def test_a_good_looking_part_that_fails_is_named(tight):
     assert any("Good-looking" in warning for warning in campaign.estimate().warnings)
 
 
+@pytest.mark.slow
+@pytest.mark.guard
 def test_only_the_rank_of_a_reading_matters(tight):
     readings = pd.Series(np.exp(-3 * tight.settings.survey.readings))
     other = Campaign(
