@@ -136,10 +136,19 @@ def test_the_answer_says_which_loads_do_the_damage_and_which_were_not_tested(wel
     found = welds.service_life(BLOCKS, stress_is="range")
     shares = found.to_frame().share_of_damage
     assert shares.sum() == pytest.approx(1) and found.safe_cycles == found.safe_passes * 221_110
+    assert found.median_cycles == found.median_passes * 221_110
     assert found.share_below_tests == pytest.approx(shares[3:].sum()) and shares[3] > shares[0]
     assert "from below the lowest test" in found.warnings[0] and not found.share_above_tests
     assert "above the highest test at 200 MPa" in life_of(welds, range=[260]).warnings[0]
     assert "in the tests' unit?" in life_of(welds, range=[9]).warnings[0]
+
+
+def test_on_a_fixed_slope_each_block_does_its_share_by_miners_rule():
+    fixed = fit(WELDS, life=2e6, material="weld", slope=3, engine="fast")
+    stress, count = np.array([200, 160, 130.0]), np.array([10, 30, 100])
+    found = fixed.service_life({"range": stress, "count": count}, stress_is="range")
+    damage = count * stress**3
+    assert list(found.to_frame().share_of_damage) == pytest.approx(damage / damage.sum(), abs=0.015)
 
 
 def test_required_passes_give_the_chance_of_failure_and_a_decision(welds):

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from support import WELDS, WELDS_CSV, near_rate
 
-from bayes_split import Group, fit
+from bayes_split import Group, InputError, fit
 from bayes_split.analysis.standards import strength_laws as laws
 from bayes_split.analysis.standards import strength_tests as tests
 from bayes_split.analysis.standards.basis import basis
@@ -191,3 +191,27 @@ def test_whoever_asks_for_weibull_is_told_of_weibull_strength():
         fit_mle(groups, family="weibull"),
     ):
         assert "--family weibull-strength" in str(found)
+
+
+def test_outliers_are_sought_among_all_the_values_only_if_the_lots_are_pooled():
+    values = evenly(stats.norm(100, 5), 24)
+    in_a_lot_of_its_own = figures_of([*values, 60], [*"ABC" * 8, "D"])
+    assert in_a_lot_of_its_own.classical["method"] != "anova"
+    assert in_a_lot_of_its_own.classical["outliers"] == [60]
+    lots_differ = figures_of([*values, 40], [*sorted("ABC" * 8), "D"])
+    assert (lots_differ.classical["method"], lots_differ.classical["outliers"]) == ("anova", [])
+
+
+@pytest.mark.parametrize(("names", "is_warned"), [("ABCD", True), ("ABCDE", False)])
+def test_anova_is_warned_against_with_under_five_lots(names, is_warned):
+    found = figures_of(evenly(stats.norm(100, 5), 5 * len(names)), sorted(names * 5))
+    assert found.classical["method"] == "anova"
+    assert ("under 5 lots" in found.notes[0]) == is_warned
+
+
+def test_maximum_likelihood_takes_three_different_strengths_and_no_fewer():
+    values = [90, 100, 110]
+    found = fit_mle(list(map(Group.measured, values)), family="normal", bounds=False)
+    assert found.parameters["sigma"] == pytest.approx(np.std(values), rel=0.01)
+    with pytest.raises(InputError, match="three different strengths"):
+        fit_mle(list(map(Group.measured, [90, 100, 100])), family="normal")

@@ -283,3 +283,17 @@ def test_the_ends_of_a_survey_rank_half_a_part_inside_it():
     log_ranks, errors = copula.survey_ranks(np.array([0.0, 0.25, 1.0]), 100)
     assert np.exp(log_ranks) == pytest.approx([0.005, 0.25, 0.995])
     assert errors[1] == pytest.approx(stats.binom(100, 0.25).std() / 25)
+
+
+def test_parts_with_one_reading_share_the_ranks_that_it_stands_for():
+    survey = Survey(range(100), np.arange(100), "low")
+    model = StrengthModel.build("lognormal", 380, batches=Screened(survey=survey))
+    groups = [Group.measured(300 + i, reading=mark) for i, mark in enumerate((9, 9, 9, 90))]
+    assert weak_end._weights(groups, model) == pytest.approx([1 / 6, 1 / 6, 1 / 6, 1 / 2])
+
+
+def test_the_strong_end_reaches_down_to_a_failure_but_not_to_a_run_out():
+    model = lognormal(alpha=0.99)
+    strengths = [Group.measured(value) for value in (340, 350, 360, 370, 380)]
+    trials = trials_of([*strengths, Group(320, 1, 1), Group(200, 1, 0)], model)
+    assert weak_end_edge(trials, model.question) == pytest.approx(320, abs=0.04)
