@@ -73,10 +73,22 @@ def fetch(address):
     return page
 
 
+def words_of(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).replace("Warning.", "").split())
+
+
 def on_a_page(page):
+    """Return the answer with its warnings, and the further tables that stand below them."""
     start = page.index("Check this" if "Check this" in page else '<p class="verdict"')
     part = re.split(r'<div class="(?:pictures|signed)">|<p class="actions">', page[start:])[0]
-    return html.unescape(re.sub(r"<[^>]*>", " ", part)).replace("Warning.", "").split()
+    further = re.split('<h2|<p id="understood"|</section>', page.split('<div class="further">')[1])
+    return words_of(part), words_of(further[0])
+
+
+def assert_the_same(said, page):
+    answer, further = on_a_page(page)
+    assert further in said and len(answer.split()) > 25
+    assert said.replace(further, "", 1).split() == answer.split()
 
 
 def at_the_terminal(printed, end):
@@ -84,7 +96,7 @@ def at_the_terminal(printed, end):
     text = " ".join([re.split(end, printed.out)[0], *warned])
     for name in sorted(FIELDS, key=len, reverse=True):
         text = text.replace(Setting(name).flag, in_fields(str(Setting(name))))
-    return text.split()
+    return " ".join(text.split())
 
 
 def check_a_table(site, cli, kind, monkeypatch, engine):
@@ -96,9 +108,9 @@ def check_a_table(site, cli, kind, monkeypatch, engine):
     printed = cli(command, "t.csv", *flags.split(), "--engine", engine, "-o", "r.html")
     page = fetch(f"{site[0]}tables/{digest}/t.csv?{urlencode(fields)}")
     said = at_the_terminal(printed, f"{SAMPLER}|Life in |Wrote ")
-    assert said == on_a_page((folder / "r.html").read_text("utf-8")) and len(said) > 25
+    assert_the_same(said, (folder / "r.html").read_text("utf-8"))
     # The page asks once about rows that are pooled, in a box of its own.
-    assert ('id="pooled"' in page) == ("are pooled." in " ".join(said))
+    assert ('id="pooled"' in page) == ("are pooled." in said)
     assert on_a_page(page) == on_a_page(
         re.sub(POOLED, "", (folder / "r.html").read_text("utf-8").replace("</p>", "</p>\n"))
     )
@@ -119,8 +131,9 @@ def check_a_campaign(site, cli, kind, engine):
     printed = cli("status", path, "--no-checks")
     assert ("Importance sampling" in printed.out) == (engine == "fast")
     said, address = at_the_terminal(printed, SAMPLER), f"{site[0]}campaigns/{path.name}"
-    assert said == on_a_page(fetch(address)) == on_a_page(fetch(f"{address}/report"))
-    assert not any(setting in " ".join(said) for setting in ("Known scatter", "Fewer fail"))
+    assert_the_same(said, fetch(address))
+    assert_the_same(said, fetch(f"{address}/report"))
+    assert not any(setting in said for setting in ("Known scatter", "Fewer fail"))
 
 
 @pytest.mark.manual
