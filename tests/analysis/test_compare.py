@@ -105,6 +105,8 @@ def test_lives_in_thousands_are_compared_in_cycles(table):
     both = compare(thousands, curve())
     assert both.median_ratio[0] == pytest.approx(1, abs=0.01)
     assert both.life_ratio[0] == pytest.approx(1, abs=0.05) and both.life == 200
+    assert compare(thousands, curve(), margin=0.15).decision == "no worse"
+    assert compare(curve(), thousands, margin=0.15).decision == "no worse"
 
 
 def test_a_slip_in_either_batch_is_named():
@@ -183,3 +185,8 @@ def test_a_campaign_is_compared_with_a_table_in_a_report(cli, table, tmp_path):
     )
     assert answer["verdict"] in (tmp_path / "r.html").read_text("utf-8")
     assert "one file" in cli("compare", old, old, status=2).err
+
+
+def test_a_batch_whose_scatter_is_surely_larger_is_not_passed_however_wide_the_margin():
+    both = compare(broken(sd=30, size=200), broken(size=200), margin=0.6)
+    assert both.decision == "open" and "its scatter" in both.warnings[0]

@@ -10,6 +10,7 @@ import pytest
 from support import ROOT, WELDS, WELDS_CSV
 
 from bayes_split import Campaign, Group, InputError, fit
+from bayes_split.analysis.design_curve import carried_doubts
 from bayes_split.analysis.lives import Curves, haibach_slope, life_on_line
 from bayes_split.analysis.mean_stress import fully_reversed
 from bayes_split.analysis.service import passes
@@ -295,3 +296,17 @@ def test_no_real_wisperx_failure_comes_before_its_safe_life(shared, monkeypatch)
 
     failures = wisperx_failures()
     assert len(failures) == 51 and failures.over_safe_life.min() > 1
+
+
+def test_loads_without_means_take_no_walker_exponent_but_one(welds):
+    assert life_of(welds, range=[150], walker=1) == life_of(welds, range=[150])
+    with pytest.raises(InputError, match="no such column"):
+        life_of(welds, range=[150], walker=0.5)
+
+
+def test_a_curve_names_a_cautious_bound_only_if_that_is_lower(welds):
+    def doubts(factor):
+        estimate = welds.estimate()
+        return carried_doubts(replace(estimate, cautious_bound=factor * estimate.lower_bound))
+
+    assert doubts(1) == [] and "only 0.8 times the stresses" in doubts(0.805)[0]

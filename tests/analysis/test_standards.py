@@ -215,3 +215,8 @@ def test_maximum_likelihood_takes_three_different_strengths_and_no_fewer():
     assert found.parameters["sigma"] == pytest.approx(np.std(values), rel=0.01)
     with pytest.raises(InputError, match="three different strengths"):
         fit_mle(list(map(Group.measured, [90, 100, 100])), family="normal")
+
+
+def test_the_classes_rise_by_twentieths_of_a_decade():
+    classes = sorted({weld_class(strength) for strength in range(36, 200)})
+    assert classes == pytest.approx(160 * 10 ** (np.arange(-13, 1) / 20), rel=0.02)
