@@ -14,7 +14,6 @@ from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.recipe import ANCHORING, MODEL, Values, batches_of, merged, recipe_of
 from bayes_split.core.errors import InputError
-from bayes_split.core.measures import settled
 from bayes_split.core.messages import S
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
@@ -244,12 +243,11 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         with_cuts=batches.measure_the_tail(groups),
         **vars(Assumptions.of(values)),
     )
-    is_cyclic = not any(group.is_strength for group in groups)
     facts = {
         "share_of_risk": values.get("share_of_risk") if question.required else None,
         "lots": question.lots,
         "quantity": table.quantity,
-        "stress_is": settled(table.stress_is, given.get("stress_is")) if is_cyclic else None,
+        "stress_is": table._measure(given.get("stress_is")),
         "life_unit": table.cycles_name if cycles_in_a_unit > 1 else "cycles",
     }
     running = Running.of(values)

@@ -57,9 +57,9 @@ def _chance_of_failure(fitted: FittedLives, levels: Levels, service: Service) ->
     return float(few.posterior.part_shares(few.posterior.log_point + raised).mean())
 
 
-def _shares_of_damage(fitted: FittedLives, levels: Levels, miner: str) -> Array:
+def _shares_of_damage(fitted: FittedLives, levels: Levels, coarse: Levels, miner: str) -> Array:
     """Return each level's share, in the draws whose lives lie about the safe one."""
-    posterior, coarse = fitted.posterior, levels.coarse()
+    posterior = fitted.posterior
     of_a_cycle = damage_of_a_cycle(fitted, coarse.stress, miner)
     total = coarse.count @ of_a_cycle
     risk = posterior.model.question.safe_point
@@ -130,7 +130,7 @@ def service_life(
     coarse = levels.coarse()
     draws = passes(fitted, coarse, service)
     safe, median = float(fitted.bound([draws])[0]), _median_passes(fitted, coarse, service)
-    shares = _shares_of_damage(fitted, levels, service.miner)
+    shares = _shares_of_damage(fitted, levels, coarse, service.miner)
     tested = np.array([fitted.trials.stress.min(), fitted.trials.stress.max()])
     chance_met = chance_of_failure = decision = None
     if service.required_passes is not None:

@@ -84,8 +84,8 @@ def sn_line_listings(lines: Mapping[str, Any], question: Question, unit: str) ->
     if fixed := lines["fixed_slope"]:
         header = ["Method", "k", heading("At 2,000,000 cycles", unit)]
         rows = [
-            [name, f"{one['k']:.3f}", amount(one["strength"], digits=3)]
-            for name, one in zip(CHARACTERISTIC.values(), fixed["characteristic"].values())
+            [CHARACTERISTIC[rule], f"{one['k']:.3f}", amount(one["strength"], digits=3)]
+            for rule, one in fixed["characteristic"].items()
         ]
         if fixed["class_for"]:
             header.append("Class" if fixed["class_for"] == "stated" else "Class, if ranges in MPa")

@@ -16,7 +16,6 @@ from bayes_split.campaign.results import summed
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.measures import named
 from bayes_split.core.records import ORDINARY
 from bayes_split.core.specimens import continued, linked
 from bayes_split.core.verdict import bound_text
@@ -231,8 +230,7 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
         ax.plot(question.life, question.required, "x", color="black", ms=9, label="Required")
         least = min(least, question.required)
     most = max(stress.max(), estimate.design_value or 0, question.required or 0, 1.1 * least)
-    label = named(estimate.quantity, estimate.stress_is)
-    stress_axis(ax, "y", label, analysis.unit, least, most, log=True)
+    stress_axis(ax, "y", analysis._evidence.stress_name, analysis.unit, least, most, log=True)
     legend(ax)
     return ax
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bayes_split.core.errors import InputError
+from bayes_split.core.measures import settled
 from bayes_split.core.messages import Alarm, S
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.specimens import counts, guessed_failures, linked
@@ -77,6 +78,12 @@ class TrialTable:
     retest_warnings: tuple[str, ...] = ()
     #: "range", "amplitude" or "peak", if the heading of the stress says which.
     stress_is: str | None = None
+
+    def _measure(self, given: str | None) -> str | None:
+        """Return what its stress is, by its heading or by the user. Strengths have no cycle."""
+        if any(group.is_strength for group in self.groups):
+            return None
+        return settled(self.stress_is, given)
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)

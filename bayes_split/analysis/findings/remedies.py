@@ -118,7 +118,7 @@ def more_tests(case: Case, estimate: Estimate) -> Estimate:
 
 
 def only_those_possible(case: Case, estimate: Estimate) -> Estimate:
-    """Leave out the remedies that name a setting which can no longer be changed."""
+    """Leave out the remedies that name a setting which is fixed for these results."""
     fixed = set(case.fixed)
     possible = (text for text in estimate.remedies if fixed.isdisjoint(message(text).settings))
     return replace(estimate, remedies=tuple(possible))

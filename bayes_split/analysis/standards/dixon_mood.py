@@ -23,9 +23,12 @@ _LEAST_RATIO = 0.3
 NOT_A_SEQUENCE = "These counts cannot come from one up-and-down sequence, as it assumes."
 
 
-def tolerance_factor(share: float, confidence: float, freedom: int) -> float:
-    """Return k such that mean - k s lies below the normal's `share` point, with this confidence."""
-    root = math.sqrt(freedom + 1)
+def tolerance_factor(share: float, confidence: float, freedom: int, fitted: int = 1) -> float:
+    """Return k such that mean - k s lies below the normal's `share` point, with this confidence.
+
+    The sample is larger than its `freedom` by the numbers `fitted`: one for a mean, two for a line.
+    """
+    root = math.sqrt(freedom + fitted)
     return float(special.nctdtrit(freedom, -special.ndtri(share) * root, confidence)) / root
 
 

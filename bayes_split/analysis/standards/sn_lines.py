@@ -73,8 +73,7 @@ class FreeLine(Line):
 
     def limit(self, cycles: float, share: float, confidence: float) -> float:
         """Return the stress on the parallel tolerance line, as labs draw it."""
-        root = math.sqrt(self.failures)
-        k = special.nctdtrit(self.failures - 2, -special.ndtri(share) * root, confidence) / root
+        k = tolerance_factor(share, confidence, self.failures - 2, fitted=2)
         return self.strength(cycles, k)
 
 

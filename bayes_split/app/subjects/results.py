@@ -22,7 +22,6 @@ from bayes_split.campaign.recipe import campaign_recipe, campaign_table
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.measures import settled
 from bayes_split.core.messages import S
 from bayes_split.core.question import Question
 from bayes_split.core.specimens import guessed_failures
@@ -171,8 +170,7 @@ class Classical(Subject):
         guessed = (*table.retest_warnings, *guessed_failures(table.groups))
         warnings = (*doubts(results), *flawed, *table.warnings, *found.warnings)
         warnings = tuple(dict.fromkeys((*guessed, *warnings) if question.rises else warnings))
-        is_cyclic = not any(group.is_strength for group in table.groups)
-        stress_is = settled(table.stress_is, given.get("stress_is")) if is_cyclic else None
+        stress_is = table._measure(given.get("stress_is"))
         return replace(
             found, unit=unit, quantity=table.quantity, stress_is=stress_is, warnings=warnings
         )

@@ -52,10 +52,8 @@ _OF_PARTS = ("alpha", "material", "life", "measured", "slope", *set(fields.FURTH
 
 
 def _question_values(form: Mapping[str, str], lab: str) -> dict[str, Any]:
-    kind, unit = (
-        one_of("question", form.get("kind", "design"), _KINDS),
-        form.get("unit", "").strip(),
-    )
+    kind = one_of("question", form.get("kind", "design"), _KINDS)
+    unit = form.get("unit", "").strip()
     asked = (*STANDARD.get(lab, ()), *_FOR_ALL, *ONLY_FOR)
     names = [name for name in asked if lab in ONLY_FOR.get(name, _LABS)]
     if kind == "fire":

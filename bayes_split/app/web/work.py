@@ -84,9 +84,10 @@ def _check_units(typed_in: Mapping[str, str], unit: str) -> None:
 
 
 def _curves(subject: Subject) -> dict[str, bytes | InputError]:
+    if subject.uses is None:
+        return {}
     curves: dict[str, bytes | InputError] = {}
-    for suffix in ("csv", "json") if subject.uses else ():
-        assert subject.uses is not None
+    for suffix in ("csv", "json"):
         try:
             curves[suffix] = subject.uses.curve_file(f".{suffix}")
         except InputError as error:

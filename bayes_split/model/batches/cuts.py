@@ -86,10 +86,9 @@ class ExactCuts(Batches):
         cut = group._mark
         if group.stress > cut or (group.stress == cut and group.failures < group.specimens):
             raise InputError(
-                f"stress {group.stress:g} is not below {S.weakened_to.itself} {cut:g}, "
-                "where every specimen "
-                "cut exactly must fail. Check both values. If they are right, the cut was not "
-                f"exact: give {S.cut_error(_TRIED_ERROR)} to take this result as evidence."
+                f"stress {group.stress:g} is not below {S.weakened_to.itself} {cut:g}, where every "
+                "specimen cut exactly must fail. Check both values. If they are right, the cut was "
+                f"not exact: give {S.cut_error(_TRIED_ERROR)} to take this result as evidence."
             )
 
     def cut(self, mark: float) -> float | None:
@@ -200,9 +199,8 @@ class UncertainCuts(ExactCuts):
         if group.stress > group._mark * np.exp(8 * self.error):
             raise InputError(
                 f"stress {group.stress:g} is far above {S.weakened_to.itself} {group._mark:g}, "
-                "more than a "
-                f"cut error of {percent(self.error)} explains. Check both values, or give a larger "
-                f"{S.cut_error}."
+                f"more than a cut error of {percent(self.error)} explains. Check both values, or "
+                f"give a larger {S.cut_error}."
             )
 
 
