@@ -190,3 +190,15 @@ def test_a_campaign_is_compared_with_a_table_in_a_report(cli, table, tmp_path):
 def test_a_batch_whose_scatter_is_surely_larger_is_not_passed_however_wide_the_margin():
     both = compare(broken(sd=30, size=200), broken(size=200), margin=0.6)
     assert both.decision == "open" and "its scatter" in both.warnings[0]
+
+
+def test_with_lives_a_ratios_interval_is_a_quarter_wider_than_the_two_posteriors_give():
+    new, old = curve(factor=0.85), curve()
+    rng = np.random.default_rng(0)
+    new_points, old_points = (
+        rng.choice(posterior.log_point, 40_000, p=posterior.weights)
+        for posterior in (new._posterior(), old._posterior())
+    )
+    plain = np.ptp(np.quantile(new_points - old_points, [0.05, 0.95]))
+    _, low, high = compare(new, old).point_ratio
+    assert np.log(high / low) == pytest.approx(1.25 * plain, rel=0.08)
