@@ -19,7 +19,7 @@ def campaign(case: tuple[float, int, int]) -> tuple[float, ...]:
     near = [abs(group.stress / 400 - 1) <= 0.3 for group in found.groups]
     tested, failed = np.cumsum([(g.specimens, g.failures) for g in found.groups], axis=0).T
     both = tested[np.argmax((failed > 0) & (failed < tested))]
-    bound = found.analysis._posterior().bound()
+    bound = found.analysis.fitted.posterior.bound()
     return sum(near), len(near), both, np.log(bound / STEEL.allowable_stress)
 
 

@@ -26,7 +26,7 @@ def replay(name: str, simulate: Callable[[Lab], Campaign], chosen: list[Lab]) ->
         quick = simulate(lab)
         slow = Campaign(**{**vars(quick.settings), "engine": "pymc"})
         slow.record_table(quick.groups)
-        first, second = (one.analysis._posterior() for one in (quick, slow))
+        first, second = (one.analysis.fitted.posterior for one in (quick, slow))
         points = [np.log(one.allowable([0.5, 0.05, 0.95])) for one in (first, second)]
         gaps.append((points[1] - points[0]) / second.log_point.std())
         troubled += any("sampler" in warning for warning in slow.estimate().warnings)

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from bayes_split import Group, fit
-from bayes_split.studies.lives import LIVES
+from bayes_split.studies.fatigue_labs import LIVES
 
 LAB, STRESSES, SEEDS = LIVES["knee"], (290.0, 310.0, 340.0, 400.0), range(3)
 

@@ -27,7 +27,7 @@ MACHINED_STEEL = {"scatter": 0.02, "slope_k": 16}
 
 
 def draws(rows: pandas.DataFrame) -> np.ndarray:
-    posterior = fit(groups_of(rows), life=1e6, engine="fast")._posterior().thin(1500)
+    posterior = fit(groups_of(rows), life=1e6, engine="fast").fitted.posterior.thin(1500)
     return posterior.coordinates[[posterior.model.names.index(name) for name in DEFAULT]]
 
 

@@ -16,7 +16,7 @@ from real_series import on_every_core
 
 from bayes_split import fit
 from bayes_split.analysis.findings import examined
-from bayes_split.analysis.findings.lives import curve_misfits
+from bayes_split.analysis.findings.sn_fit import curve_misfits
 from bayes_split.life import Lives
 from bayes_split.life.table import LifeTable
 
@@ -92,7 +92,7 @@ def bounds_of(name: str, size: int, seed: int) -> tuple[float, float, bool]:
     material = MATERIALS[name]
     lives = material.lives(size, seed)
     analysis = fit(lives.groups, life=material.design, engine="fast", seed=seed)
-    case = analysis._case()
+    case = analysis.fitted
     misfits = examined(case, [curve_misfits]).warnings
     safe_life = LifeTable.of_model(case.posterior, lives, None).safe_life[-1]
     return safe_life, case.posterior.bound(), bool(misfits)

@@ -44,7 +44,7 @@ SUITES = {
         f"analysis/standards/{name}.py" for name in ("dixon_mood", "mle")
     ],
     ("families",): ["model/prior_changes.py"],
-    ("life/test_one_model.py", "analysis/test_service.py"): ["analysis/lives.py"],
+    ("life/test_one_model.py", "analysis/test_service.py"): ["analysis/sn_curves.py"],
     ("analysis/test_service.py",): [
         f"analysis/{name}.py" for name in ("service", "spectrum", "mean_stress", "design_curve")
     ],
@@ -74,7 +74,7 @@ NAMED = [
         "block.trials.specimens * block.trials.from_new",
         "0 * block.trials.from_new",
     ),
-    ("model/results.py", "1 / (1 + COAXING)", "1 + COAXING"),
+    ("model/as_trials.py", "1 / (1 + COAXING)", "1 + COAXING"),
     ("families/laws.py", "over - (bend - 1) / 2", "over + (bend - 1) / 2"),
     ("families/laws.py", "(0.7, 5.0, 1.0, 1.0)", "(0.7, 1.5, 1.0, 1.0)"),
     ("families/materials.py", "LogNormal(spread, self", "LogNormal(spread / 2, self"),
@@ -94,8 +94,8 @@ NAMED = [
     ("analysis/requirement.py", "model.question.safe_side * above", "-above"),
     ("analysis/compare.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),
     ("analysis/compare.py", "rng.permutation(resample", "(resample"),
-    ("analysis/lives.py", "2 * k - 1", "2 * k + 1"),
-    ("analysis/lives.py", "curves.knee(k, self.lives.min())", "1e30 + 0 * k"),
+    ("analysis/sn_curves.py", "2 * k - 1", "2 * k + 1"),
+    ("analysis/sn_curves.py", "curves.knee(k, self.lives.min())", "1e30 + 0 * k"),
     ("analysis/service.py", "service.damage_sum / (", "1 / ("),
     ("analysis/spectrum.py", "amplitude / in_a_unit", "amplitude"),
     ("analysis/mean_stress.py", "np.maximum(equivalent, amplitude)", "equivalent"),

@@ -28,7 +28,7 @@ TESTS = range(200)
 
 
 def bound(groups: list[Group], **options: Any) -> float:
-    return fit(groups, engine="fast", **options)._posterior().bound()
+    return fit(groups, engine="fast", **options).fitted.posterior.bound()
 
 
 def show(case: str, names: list[str], bounds: list[list[float]], truth: Any) -> None:
@@ -82,7 +82,7 @@ def size() -> None:
 
 def screened(truth: Truth, share: float, aimed: bool, seed: int) -> list[float]:
     lab = new_lab(truth, 100, 5, np.random.default_rng(seed))
-    posterior = simulate_screening(lab, reject=share * aimed).analysis._posterior().thin(2000)
+    posterior = simulate_screening(lab, reject=share * aimed).analysis.fitted.posterior.thin(2000)
     return [posterior.asked(reject=own).bound() for own in (0, share)]
 
 

@@ -34,7 +34,7 @@ def main(through_nuts: int = 20) -> None:
         heights = []
         for groups, life in with_runouts(name):
             ways = {}, {"life": life}, {"life": life, "material": "metal"}
-            each = [fit(groups, **way, engine="fast")._posterior() for way in ways]
+            each = [fit(groups, **way, engine="fast").fitted.posterior for way in ways]
             heights.append([one.bound() / median(each[1]) for one in each])
             every.append((groups, life, each[2]))
         print(
@@ -44,7 +44,7 @@ def main(through_nuts: int = 20) -> None:
     warned, gaps = 0, []
     for place in np.random.default_rng(0).permutation(len(every))[:through_nuts]:
         groups, life, fast = every[place]
-        nuts = fit(groups, life=life, material="metal")._posterior()
+        nuts = fit(groups, life=life, material="metal").fitted.posterior
         warned += bool(sampler_warning(nuts.diagnostics))
         gap = np.abs(np.log(nuts.allowable(POINTS) / fast.allowable(POINTS))).max()
         gaps.append(gap / nuts.log_point.std())

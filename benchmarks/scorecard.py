@@ -45,9 +45,9 @@ def line(
 
 def by_fit(rows: pandas.DataFrame, lives: np.ndarray, material: str | None) -> Bounds:
     analysis = fit(groups_of(rows), life=lives[0], material=material, engine="fast")
-    posterior = analysis._posterior()
+    posterior = analysis.fitted.posterior
     few = posterior.thin(2000)
-    warned = material is not None and disagree(analysis._case().quick_fit, analysis._trials)[0]
+    warned = material is not None and disagree(analysis.fitted.quick_fit, analysis.fitted.trials)[0]
     return np.array([few.asked(life=one).bound() for one in lives]), warned
 
 

@@ -19,9 +19,10 @@ from real_series import on_every_core
 
 from bayes_split import Group, fit
 from bayes_split.analysis.service import passes
+from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.analysis.spectrum import Levels
 from bayes_split.core.service_settings import Service
-from bayes_split.studies.lives import LIVES
+from bayes_split.studies.fatigue_labs import LIVES
 
 SPECTRA = Path(__file__).parents[2] / "shared" / "spectra"
 REPLICATES, PARTS = 200, 200_000
@@ -63,7 +64,7 @@ def tested(lab: str, specimens: int, rng: np.random.Generator) -> list[Group]:
 def safe_passes(lab: str, specimens: int, seed: int) -> list[float]:
     """Return the safe life under each spectrum, to a damage sum of 1."""
     groups = tested(lab, specimens, np.random.default_rng([specimens, seed]))
-    fitted = fit(groups, life=1e7, material="metal", engine="fast")._lives(0.95)
+    fitted = FittedLives.of(fit(groups, life=1e7, material="metal", engine="fast").fitted)
     to_one = Service(damage_sum=1)
     return fitted.bound([passes(fitted, loads, to_one) for loads in LOADS.values()]).tolist()
 

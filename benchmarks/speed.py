@@ -105,7 +105,7 @@ def survey_updates(engine: str, size: int = 2000, machined: bool = False) -> lis
 
 def least_ess(path: str) -> float:
     analysis = Campaign.open(path).analysis
-    return min(analysis._posterior(stage).diagnostics.ess for stage in range(1, 6))
+    return min(analysis.fitted.posterior_after(stage).diagnostics.ess for stage in range(1, 6))
 
 
 def study(replicates: int) -> float:

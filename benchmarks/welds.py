@@ -21,7 +21,7 @@ def score(material: str, parts: tuple[pandas.DataFrame, pandas.DataFrame]) -> li
     fitted, others = parts
     broke, usual = others[others.failed == 1], np.exp(np.log(fitted.cycles).mean())
     analysis = fit(groups_of(fitted), life=usual, material=material, engine="fast")
-    draws = analysis._posterior().thin(2000)
+    draws = analysis.fitted.posterior.thin(2000)
 
     def below(**question: float) -> int:
         bounds = [draws.asked(life=life, **question).bound() for life in broke.cycles]

@@ -179,8 +179,8 @@ def test_advice_is_kept_only_while_nothing_changes(tmp_path):
     Campaign(380, engine="fast").save(file := tmp_path / "c")
     Campaign.open(file).record(3)
     first = Campaign.open(file).recommend()
-    assert Campaign.open(file)._kept() == first
-    assert Campaign.open(file, seed=1)._kept() is None
+    assert Campaign.open(file).logbook.kept_advice() == first
+    assert Campaign.open(file, seed=1).logbook.kept_advice() is None
     Campaign.open(file).record(20)
     assert Campaign.open(file).recommend().stage == 2
 

@@ -1,40 +1,29 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
-from collections.abc import Collection
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayes_split.analysis import checks
-from bayes_split.analysis.checks import Checks
+from bayes_split.analysis.checks import Checks, all_checks
 from bayes_split.analysis.design_curve import design_curve
-from bayes_split.analysis.evidence import Evidence
-from bayes_split.analysis.findings import QUICK_FINDINGS, examined
-from bayes_split.analysis.findings.case import Case
-from bayes_split.analysis.inspection import Gain, gains_by_rejection
-from bayes_split.analysis.lives import FittedLives, check_curve
-from bayes_split.analysis.requirement import CAMPAIGNS_RISK, Decision, decide
+from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.questions import point
 from bayes_split.analysis.service import service_life
+from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.analysis.spectrum import spectrum_of
-from bayes_split.analysis.standards.choice import Standard, any_standard
 from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.design_curve import DesignCurve
-from bayes_split.core.errors import InputError, positive, whole
+from bayes_split.core.errors import positive
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.service_life import ServiceLife
 from bayes_split.core.service_settings import Service, TestCycle
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent, tested
-from bayes_split.inference.history import History
-from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.model.carried import Carried
-from bayes_split.model.counted import as_counts
 from bayes_split.model.description import describe
-from bayes_split.model.results import as_trials
 from bayes_split.model.trials import Trials
 from bayes_split.tables.loads import Loads, read_loads
 
@@ -52,96 +41,27 @@ class Analysis:
     unit : str
     """
 
-    def __init__(
-        self,
-        history: History,
-        evidence: Evidence,
-        *,
-        standard: Standard | None = None,
-        fixed: Collection[str] = (),
-    ) -> None:
-        """`standard` and `fixed` are as in `findings.case.Case`."""
-        self.groups, self.unit = evidence.tested, evidence.unit
-        self._history, self._model, self._evidence = history, history.model, evidence
-        #: Each stage's results as the likelihood takes them, and all of them together.
-        self._stages, self._trials = as_trials(evidence.model_stages, history.model)
-        self._standard, self._fixed = standard or any_standard(self.groups), fixed
-        self._estimates: dict[tuple[float, float], Estimate] = {}
+    def __init__(self, fitted: Fitted) -> None:
+        self.fitted = fitted
+        self.groups, self.unit = fitted.evidence.tested, fitted.evidence.unit
         self._checks: dict[float, Checks] = {}
-        #: A user's own draws, which stand for the last posterior.
-        self._users: Posterior | None = None
-
-    @cached_property
-    def _counts(self) -> Trials:
-        return as_counts(self._trials, self._model)
-
-    def _posterior(self, stages: int | None = None) -> Posterior:
-        if self._users is not None and stages in (None, len(self._stages)):
-            return self._users
-        return self._history.posterior(self._stages[:stages])
-
-    def _stage(self, stage: int | str | None) -> int:
-        if not len(self._trials):
-            raise InputError("No result is recorded yet.")
-        last = len(self._stages)
-        return last if stage is None else whole("stage", stage, 1, last)
-
-    @property
-    def _seed(self) -> int:
-        return self._history.seed
 
     def describe_priors(self) -> str:
         """Return the family and the priors in plain words."""
-        return "\n".join(describe(self._model, self.unit))
+        return "\n".join(describe(self.fitted.history.model, self.unit))
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
-        if (level, confidence) not in self._estimates:
-            self._estimates[level, confidence] = examined(self._case(level, confidence))
-        return self._estimates[level, confidence]
-
-    def _quick_estimate(self, level: float, confidence: float) -> Estimate | None:
-        """Return the fast engine's bare answer, if PyMC's has to be waited for."""
-        if not self._history.needs_pymc(self._stages):
-            return None
-        quick = Analysis(self._fast_history, self._evidence)
-        return examined(quick._case(level, confidence), QUICK_FINDINGS)
-
-    def _case(self, level: float = 0.9, confidence: float = 0.95) -> Case:
-        return Case(
-            posterior=self._posterior().asked(level=level, confidence=confidence),
-            trials=self._trials,
-            evidence=self._evidence,
-            standard=self._standard,
-            fixed=self._fixed,
-            decision=self._decision(confidence),
-        )
-
-    @cached_property
-    def _fast_history(self) -> History:
-        if self._history.engine == "fast":
-            return self._history
-        return History(self._model, "fast", self._seed)
-
-    def _decision(self, confidence: float = 0.95) -> Decision | None:
-        """Decide on any requirement. A campaign's rule always reads the fast engine."""
-        if self._model.question.required is None:
-            return None
-        risk, share = 1 - confidence, self._evidence.recipe.get("share_of_risk")
-        if share is None:
-            return decide(self._posterior().asked(confidence=confidence), self._trials, risk)
-        posterior = self._fast_history.posterior(self._stages)
-        return decide(posterior, self._trials, share * min(risk, CAMPAIGNS_RISK))
+        return point.estimate(self.fitted.asked(level=level, confidence=confidence))
 
     def _lives(self, confidence: float) -> FittedLives:
-        check_curve(self._model.question, self._trials)
-        return FittedLives(self._posterior().asked(confidence=confidence), self._trials)
+        return FittedLives.of(self.fitted.asked(confidence=confidence))
 
     def safe_life(self, stress: float, *, confidence: float = 0.95) -> float:
         """Return the single cycles within which at most `alpha` fail, at a constant stress."""
         stress, fitted = positive("stress", stress), self._lives(confidence)
         lives = fitted.at_one_stress.life(np.array([[stress]]))
-        return float(fitted.bound(lives)[0]) * self._model.life_factor
+        return float(fitted.bound(lives)[0]) * self.fitted.model.life_factor
 
     def design_curve(
         self, *, stress_is: str | None = None, ratio: float | None = None, confidence: float = 0.95
@@ -194,67 +114,45 @@ class Analysis:
             required_passes=required_passes,
         )
         cycles = loads if isinstance(loads, Loads) else read_loads(loads)
-        spectrum = spectrum_of(cycles, service, self._evidence, loads_scale)
+        spectrum = spectrum_of(cycles, service, self.fitted.evidence, loads_scale)
         fitted = self._lives(confidence)
         return service_life(fitted, self.estimate(confidence=confidence), spectrum, service)
 
     @property
     def diagnostics(self) -> Diagnostics:
         """The engine's effective sample size, R-hat, divergences and Pareto k."""
-        return self._posterior().diagnostics
+        return self.fitted.posterior.diagnostics
 
     def checks(self, confidence: float = 0.95) -> Checks:
         """Return the predictive checks, the sensitivities and the comparison of families."""
         if confidence not in self._checks:
-            self._checks[confidence] = self._checked(confidence)
+            self._checks[confidence] = all_checks(self.fitted.asked(confidence=confidence))
         return self._checks[confidence]
-
-    def _checked(self, confidence: float) -> Checks:
-        self._stage(None)
-        posterior, trials = self._posterior().asked(confidence=confidence), self._trials
-        model = posterior.model
-        return Checks(
-            fit_p_value=checks.fit_p_value(posterior, self._counts),
-            groups=checks.check_groups(posterior, self._counts),
-            stages=[
-                checks.check_stage(self._posterior(i), counted, i + 1)
-                for i, stage in enumerate(self._stages)
-                if len(counted := as_counts(stage, model))
-            ],
-            priors=checks.vary_priors(posterior, trials),
-            cuts=checks.vary_cuts(posterior, trials),
-            families=checks.compare_families(posterior, trials),
-            batch_heading=model.batches.heading,
-            safe_above=model.question.safe_side > 0,
-        )
-
-    def _gains_by_rejection(self, confidence: float) -> list[Gain]:
-        return gains_by_rejection(self._posterior().asked(confidence=confidence), self._trials)
 
     def _carried(self, stage: int) -> Carried | None:
         """Return the prior that a stage is handed, unless it is the first with any evidence."""
-        if not any(map(len, self._stages[: stage - 1])):
+        if not any(map(len, self.fitted.stages[: stage - 1])):
             return None
-        before = self._posterior(stage - 1)
+        before = self.fitted.posterior_after(stage - 1)
         return Carried.fit(before.coordinates, before.weights)
 
     def _up_to(self, stage: int) -> Trials:
-        if stage == len(self._stages):
-            return self._trials
-        return sum(self._stages[:stage], Trials.of([]))
+        if stage == len(self.fitted.stages):
+            return self.fitted.trials
+        return sum(self.fitted.stages[:stage], Trials.of([]))
 
     def _inference(self, before: int, after: int) -> tuple["Inference", np.random.Generator]:
         from bayes_split.analysis.idata import Inference, Sample
 
-        rng = np.random.default_rng(self._seed)
-        posterior, prior = self._posterior(after), self._posterior(before)
+        rng = np.random.default_rng(self.fitted.history.seed)
+        posterior, prior = self.fitted.posterior_after(after), self.fitted.posterior_after(before)
         inference = Inference(
             posterior=Sample.of(posterior, rng),
             prior=Sample.of(replace(prior, model=posterior.model), rng),
             seen=self._up_to(after),
             unit=self.unit,
-            seed=self._seed,
-            in_stages=any(map(len, self._stages[: after - 1])),
+            seed=self.fitted.history.seed,
+            in_stages=any(map(len, self.fitted.stages[: after - 1])),
             carried=self._carried(after) if before else None,
         )
         return inference, rng
@@ -264,24 +162,24 @@ class Analysis:
         """The draws and each group of results, in the form that the installed ArviZ takes."""
         from bayes_split.analysis.idata import group_idata
 
-        inference, rng = self._inference(0, self._stage(None))
-        return group_idata(inference, self._trials, rng)
+        inference, rng = self._inference(0, self.fitted.stage_number())
+        return group_idata(inference, self.fitted.trials, rng)
 
     @cached_property
     def specimen_idata(self) -> Any:
         """The same draws with each specimen's outcome, life or strength. Use this one for LOO."""
         from bayes_split.analysis.specimen_idata import specimen_idata
 
-        inference, rng = self._inference(0, self._stage(None))
-        return specimen_idata(inference, self._case().groups, rng)
+        inference, rng = self._inference(0, self.fitted.stage_number())
+        return specimen_idata(inference, self.fitted.groups, rng)
 
     def stage_idata(self, stage: int) -> Any:
         """Return one stage for ArviZ. Its prior is the posterior of the stage before."""
         from bayes_split.analysis.idata import group_idata
 
-        stage = self._stage(stage)
+        stage = self.fitted.stage_number(stage)
         inference, rng = self._inference(stage - 1, stage)
-        return group_idata(inference, self._stages[stage - 1], rng)
+        return group_idata(inference, self.fitted.stages[stage - 1], rng)
 
     def pymc_model(self, stage: int | str | None = None) -> Any:
         """Return a stage's `pm.Model`, by default the last. Its posterior is that after the stage.
@@ -291,14 +189,16 @@ class Analysis:
         from bayes_split.inference.users_draws import SPECIMENS_SEEN  # loads ArviZ before PyMC
         from bayes_split.model.stage import add_answers, build_stage_model
 
-        last = self._stage(None if stage == "all" else stage)
-        model, seen = self._model, self._up_to(last)
-        for trials in self._stages[:last]:
+        last = self.fitted.stage_number(None if stage == "all" else stage)
+        model, seen = self.fitted.history.model, self._up_to(last)
+        for trials in self.fitted.stages[:last]:
             model = model.after(trials.marks)
         if stage == "all" or (carried := self._carried(last)) is None:
             built = build_stage_model(model, seen, None)
         else:
-            built = build_stage_model(model, self._stages[last - 1], carried, self._up_to(last - 1))
+            built = build_stage_model(
+                model, self.fitted.stages[last - 1], carried, self._up_to(last - 1)
+            )
         add_answers(built, model, {SPECIMENS_SEEN: seen.totals[0]})
         return built
 
@@ -310,24 +210,23 @@ class Analysis:
         """
         from bayes_split.inference.users_draws import from_idata
 
-        self._stage(None)
-        ours = self._fast_history
-        other = copy(self)
-        for name in ("idata", "specimen_idata"):
-            vars(other).pop(name, None)
-        other._history, other._estimates, other._checks = ours, {}, {}
-        other._users = from_idata(idata, ours.posterior(self._stages).model, self._trials)
-        return other
+        self.fitted.stage_number()
+        ours = self.fitted.by_the_fast_engine
+        draws = from_idata(idata, ours.model, ours.trials)
+        return Analysis(replace(ours, users_posterior=draws))
 
     def __repr__(self) -> str:
         return f"<Analysis: {self._summary}>"
 
     @property
     def _summary(self) -> str:
-        model, engine = self._model, USERS if self._users else self._history.engine
+        model, engine = (
+            self.fitted.model,
+            USERS if self.fitted.users_posterior else self.fitted.history.engine,
+        )
         return (
-            f"{tested(*counts(self._evidence.groups))}; the {percent(model.question.alpha, 6)} "
-            f"point, by the {model.family.name} family; engine {engine}"
+            f"{tested(*counts(self.fitted.evidence.groups))}; the "
+            f"{percent(model.question.alpha, 6)} point, by the {model.family.name} family; engine {engine}"
         )
 
     def _repr_html_(self) -> str:

@@ -25,7 +25,7 @@ def law_figures(posterior: Posterior) -> tuple[Array, Array]:
 
 def sample_shows_the_centre(groups: Sequence[Group], trials: Trials, question: Question) -> bool:
     """Whether these are a fair sample of strengths, of which the law is fitted to one end only."""
-    is_a_fair_sample = all(group._mark == ORDINARY and group.is_strength for group in groups)
+    is_a_fair_sample = all(group.mark == ORDINARY and group.is_strength for group in groups)
     by_value = trials.failures[trials.lower_stress > 0].sum()
     in_part = by_value < sum(group.specimens for group in groups)
     return is_a_fair_sample and in_part and not question.lots and question.alpha != 0.5

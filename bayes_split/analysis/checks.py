@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.arrays import Array
 from bayes_split.core.weights import normalise, resample
 from bayes_split.families.base import Law, log_complement
@@ -14,6 +15,7 @@ from bayes_split.families.registry import MAIN_FAMILIES
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.loo import loo_terms, loo_total
+from bayes_split.model.counted import as_counts
 from bayes_split.model.description import PRIOR_NAMES
 from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
@@ -233,3 +235,23 @@ def compare_families(
             )
         )
     return sorted(rows, key=lambda row: -row.log_evidence)
+
+
+def all_checks(fitted: Fitted) -> Checks:
+    """Return the predictive checks, the sensitivities and the comparison of families."""
+    fitted.stage_number()
+    posterior, trials, model = fitted.posterior, fitted.trials, fitted.model
+    return Checks(
+        fit_p_value=fit_p_value(posterior, fitted.counts),
+        groups=check_groups(posterior, fitted.counts),
+        stages=[
+            check_stage(fitted.posterior_after(before), counted, before + 1)
+            for before, stage in enumerate(fitted.stages)
+            if len(counted := as_counts(stage, model))
+        ],
+        priors=vary_priors(posterior, trials),
+        cuts=vary_cuts(posterior, trials),
+        families=compare_families(posterior, trials),
+        batch_heading=model.batches.heading,
+        safe_above=model.question.safe_side > 0,
+    )

@@ -12,8 +12,8 @@ import numpy as np
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.centre import law_figures, sample_figures, sample_shows_the_centre
-from bayes_split.analysis.lives import Curves, slope_draws
 from bayes_split.analysis.plausibility import doubts
+from bayes_split.analysis.sn_curves import Curves, slope_draws
 from bayes_split.core.arrays import Array
 from bayes_split.core.comparison import NO_WORSE, OPEN, WORSE, Comparison, Ratio
 from bayes_split.core.errors import InputError, number
@@ -52,15 +52,15 @@ class _Batch:
 
     @classmethod
     def of(cls, analysis: Analysis, cycles: float | None, rng: np.random.Generator) -> "_Batch":
-        posterior = analysis._posterior()
+        posterior = analysis.fitted.posterior
         if cycles is not None:
-            posterior = posterior.asked(life=cycles / analysis._model.life_factor)
+            posterior = posterior.asked(life=cycles / analysis.fitted.model.life_factor)
         places = rng.permutation(resample(posterior.weights, _PAIRS))
         coordinates, equal = posterior.coordinates[:, places], np.zeros(_PAIRS)
         return cls(analysis, replace(posterior, coordinates=coordinates, log_weights=equal))
 
     def median_and_scatter(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        case = self.analysis._case()
+        case = self.analysis.fitted
         if not sample_shows_the_centre(case.groups, case.trials, case.question):
             return law_figures(self.posterior)
         median, scatter = sample_figures(case.groups)
@@ -74,7 +74,7 @@ class _Batch:
     @cached_property
     def failures(self) -> tuple[Array, Array]:
         """The stress and the cycles of each life."""
-        trials = self.analysis._trials
+        trials = self.analysis.fitted.trials
         lives = trials[trials.from_new > 0]
         return lives.stress, lives.cycles * self.posterior.model.life_factor
 
@@ -102,17 +102,20 @@ def _checked(subject: Any) -> Analysis:
 def _check_alike(new: Analysis, old: Analysis) -> None:
     if not same_unit(new.unit, old.unit):
         raise InputError(f"One batch is in {new.unit} and the other in {old.unit}. Convert one.")
-    if new._evidence.quantity != old._evidence.quantity:
-        quantities = f"{new._evidence.quantity} and {old._evidence.quantity}"
-        if "stress" not in (new._evidence.quantity, old._evidence.quantity):  # the default word
+    if new.fitted.evidence.quantity != old.fitted.evidence.quantity:
+        quantities = f"{new.fitted.evidence.quantity} and {old.fitted.evidence.quantity}"
+        if "stress" not in (
+            new.fitted.evidence.quantity,
+            old.fitted.evidence.quantity,
+        ):  # the default word
             raise InputError(f"The batches were tested by different quantities: {quantities}.")
-    measures = new._evidence.stress_is, old._evidence.stress_is
+    measures = new.fitted.evidence.stress_is, old.fitted.evidence.stress_is
     if None not in measures and measures[0] != measures[1]:
         raise InputError(
             f"One batch gives the {measures[0]} of its cycle, and the other the {measures[1]}. "
             "Convert one."
         )
-    questions = new._model.question, old._model.question
+    questions = new.fitted.model.question, old.fitted.model.question
     for name in _SAME_IN_BOTH:
         if getattr(questions[0], name) != getattr(questions[1], name):
             raise InputError(f"The batches differ in {Setting(name)}. Give both the same.")
@@ -121,7 +124,7 @@ def _check_alike(new: Analysis, old: Analysis) -> None:
 
 
 def _design_cycles(analysis: Analysis) -> float:
-    return (analysis._model.question.life or 0.0) * analysis._model.life_factor
+    return (analysis.fitted.model.question.life or 0.0) * analysis.fitted.model.life_factor
 
 
 def _ratios(new: Array, old: Array, question: Question) -> Array:
@@ -162,7 +165,7 @@ def _about_lives(new: _Batch, old: _Batch, cycles: float) -> list[str]:
         )
     longest = min(
         max(group.cycles or 0 for group in batch.analysis.groups)
-        * batch.analysis._model.life_factor
+        * batch.analysis.fitted.model.life_factor
         for batch in (new, old)
     )
     if cycles > 1.01 * longest:
@@ -232,7 +235,7 @@ def compare(
     of_each = [
         message(text).after(f"In the {name} batch: ")
         for name, analysis in analyses.items()
-        for text in (*doubts(analysis._case().results), sampler_warning(analysis.diagnostics))
+        for text in (*doubts(analysis.fitted.results), sampler_warning(analysis.diagnostics))
         if text
     ]
     return replace(comparison, warnings=(*of_each, *comparison.warnings))
@@ -242,13 +245,13 @@ def compared(
     new: Analysis, old: Analysis, *, margin: float | None, level: float, confidence: float
 ) -> Comparison:
     """Return the comparison, without what each batch's own answer warns of."""
-    if not (new._trials.mixed and old._trials.mixed):
+    if not (new.fitted.trials.mixed and old.fitted.trials.mixed):
         raise InputError("A batch cannot be compared until it has had both outcomes, or a value.")
     _check_alike(new, old)
     check_margin(margin)
-    question = replace(new._model.question, level=level, confidence=confidence)
+    question = replace(new.fitted.model.question, level=level, confidence=confidence)
     cycles = min(_design_cycles(new), _design_cycles(old)) or None
-    rng = np.random.default_rng([new._seed, old._seed])
+    rng = np.random.default_rng([new.fitted.history.seed, old.fitted.history.seed])
     batches = _Batch.of(new, cycles, rng), _Batch.of(old, cycles, rng)
     (new_median, new_scatter), (old_median, old_scatter) = (
         batch.median_and_scatter(rng) for batch in batches
@@ -287,7 +290,7 @@ def compared(
         level=level,
         confidence=confidence,
         life=batches[0].posterior.model.question.life,
-        life_unit=new._evidence.life_unit,
+        life_unit=new.fitted.evidence.life_unit,
         unit=new.unit or old.unit,
         warnings=tuple(warnings),
     )

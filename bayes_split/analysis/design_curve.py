@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from bayes_split.analysis.lives import FittedLives, WithoutLimit, haibach_slope
+from bayes_split.analysis.sn_curves import FittedLives, WithoutLimit, haibach_slope
 from bayes_split.core.arrays import Array
 from bayes_split.core.design_curve import DesignCurve, TwoLines
 from bayes_split.core.estimate import Estimate

@@ -19,12 +19,12 @@ def results_table(analysis: Analysis) -> tuple[list[str], list[list[Any]]]:
     Stage 0 is a flaw calibration. Every row has the settings, so that no sorting or cutting of the
     table loses them.
     """
-    evidence = analysis._evidence
+    evidence = analysis.fitted.evidence
 
     def is_used(field: str) -> bool:
         return any(getattr(group, field) for group in evidence.tested)
 
-    names = list(dict.fromkeys([*_COLUMNS, analysis._model.batches.mark_name]))
+    names = list(dict.fromkeys([*_COLUMNS, analysis.fitted.model.batches.mark_name]))
     names += filter(is_used, ("lot", "date"))
     brackets = {column: field for column, field in _BRACKETS.items() if is_used(field)}
     settings = json.dumps(evidence.recipe or DEFAULTS)

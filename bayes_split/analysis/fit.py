@@ -12,6 +12,7 @@ import numpy as np
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.evidence import Evidence
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.recipe import ANCHORING, MODEL, Values, batches_of, merged, recipe_of
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
@@ -148,9 +149,9 @@ def _checked_groups(table: TrialTable, batches: Batches) -> list[Group]:
 
 def _check_size(analysis: Analysis) -> None:
     """Refuse what would take hours. Results that are alike cost no more than one."""
-    if len(analysis._trials) > MOST_DISTINCT_RESULTS:
+    if len(analysis.fitted.trials) > MOST_DISTINCT_RESULTS:
         raise InputError(
-            f"These are {len(analysis._trials):,} different results, and the limit is "
+            f"These are {len(analysis.fitted.trials):,} different results, and the limit is "
             f"{MOST_DISTINCT_RESULTS:,}. Round the values to fewer digits, or fit part of them "
             f"with {S.where}."
         )
@@ -247,11 +248,13 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         "share_of_risk": values.get("share_of_risk") if question.required else None,
         "lots": question.lots,
         "quantity": table.quantity,
-        "stress_is": table._measure(given.get("stress_is")),
+        "stress_is": table.measure(given.get("stress_is")),
         "life_unit": table.cycles_name if cycles_in_a_unit > 1 else "cycles",
     }
     running = Running.of(values)
     history = History(model, running.engine, running.seed)
-    analysis = Analysis(history, replace(evidence, recipe=recipe_of(values | facts, batches)))
+    analysis = Analysis(
+        Fitted.of(history, replace(evidence, recipe=recipe_of(values | facts, batches)))
+    )
     _check_size(analysis)
     return analysis

@@ -150,7 +150,7 @@ def _trend_score(groups: Sequence[Group]) -> float:
     """Return how many standard errors the failures rank above the run-outs, within each batch."""
     batches: dict[float, dict[float, list[int]]] = {}
     for group in groups:
-        counts = batches.setdefault(group._mark, {}).setdefault(group.stress, [0, 0])
+        counts = batches.setdefault(group.mark, {}).setdefault(group.stress, [0, 0])
         counts[0] += group.specimens
         counts[1] += group.failures
     score = variance = 0.0
@@ -201,7 +201,7 @@ def _least_natural_top(size: int) -> float:
 
 
 def _piled_at_the_top(results: Results) -> Message | None:
-    broken = [g for g in results.groups if g.is_strength and g._mark == ORDINARY]
+    broken = [g for g in results.groups if g.is_strength and g.mark == ORDINARY]
     if sum(group.specimens for group in broken) < 8 or results.question.upper:
         return None
     values = np.sort(np.repeat([g.stress for g in broken], [g.specimens for g in broken]))

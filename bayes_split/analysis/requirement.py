@@ -8,6 +8,7 @@ share of its specimens that are tested (after the spending functions of Kim & De
 import math
 from dataclasses import dataclass, replace
 
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import summarise
 from bayes_split.core.question import Question
 from bayes_split.core.verdict import WIDEST
@@ -72,3 +73,14 @@ def specimens_to_decide(posterior: Posterior, tested: int, risk: float) -> int |
     more = max(tested * ((width / room) ** 2 - 1), 1)
     step = 1 if more < 10 else 5 if more < 100 else 50
     return step * math.ceil(more / step)
+
+
+def decision_of(fitted: Fitted) -> Decision | None:
+    """Decide on any requirement. A campaign's rule always reads the fast engine."""
+    if fitted.question.required is None:
+        return None
+    risk, share = 1 - fitted.confidence, fitted.evidence.recipe.get("share_of_risk")
+    if share is None:
+        return decide(fitted.posterior, fitted.trials, risk)
+    posterior = fitted.by_the_fast_engine.posterior_after(len(fitted.stages))
+    return decide(posterior, fitted.trials, share * min(risk, CAMPAIGNS_RISK))

@@ -10,8 +10,8 @@ import numpy as np
 
 from bayes_split.analysis.design_curve import carried_doubts
 from bayes_split.analysis.findings.from_studies import MINER_SUMS
-from bayes_split.analysis.lives import FittedLives, bisect
 from bayes_split.analysis.requirement import MET, NOT_MET, OPEN
+from bayes_split.analysis.sn_curves import FittedLives, bisect
 from bayes_split.analysis.spectrum import Levels, Spectrum
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate

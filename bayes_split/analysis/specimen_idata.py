@@ -18,9 +18,9 @@ from bayes_split.core.weights import log_mean_exp
 from bayes_split.families.base import Law, log_between, log_complement
 from bayes_split.families.ops import NUMPY
 from bayes_split.inference.sampling import compat
+from bayes_split.model.as_trials import have_lives, rows_of, were_loaded_to_failure
 from bayes_split.model.counted import has_value, run_out_life, weak_end_edge
 from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import have_lives, rows_of, were_loaded_to_failure
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Row, Trials
 
@@ -46,7 +46,7 @@ class _Specimens:
     def of(cls, model: StrengthModel, groups: Sequence[Group], seen: Trials) -> "_Specimens":
         if (count := sum(group.specimens for group in groups)) > MOST_SPECIMENS:
             raise InputError(f"specimen_idata takes {MOST_SPECIMENS:,} specimens, not {count:,}.")
-        stress, marks = np.array([(group.stress, group._mark) for group in groups]).T
+        stress, marks = np.array([(group.stress, group.mark) for group in groups]).T
         usable = model.batches.usable(stress, marks)
         rows = [
             row if is_usable else None for row, is_usable in zip(rows_of(groups, model), usable)
@@ -113,7 +113,7 @@ class _Specimens:
     def log_share_at(self, law: Law) -> Callable[[Array], Array]:
         """Return each specimen's log chance of failing by some values: (specimen, draw)."""
         model = self.model
-        columns = model.columns(self.column("stress"), self.column("_mark"), apart=True)
+        columns = model.columns(self.column("stress"), self.column("mark"), apart=True)
 
         def log_share(values: Array) -> Array:
             if self.quantity == "cycles":
@@ -199,7 +199,7 @@ class _Specimens:
         }
 
     def constants(self) -> Arrays:
-        marks = self.column("_mark")
+        marks = self.column("mark")
         found = {
             "specimen_id": np.array([group.specimen_id for group in self.last]),
             "censored": 1 * ~self.known,

@@ -1,34 +1,49 @@
 """A Bayesian campaign: ask what to test, tell it what happened, read the allowable stress."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.exports import results_table
-from bayes_split.analysis.summary import mostly_prior
 from bayes_split.analysis.surveys import as_survey
+from bayes_split.campaign import corrections
 from bayes_split.campaign.design.flaws import check_calibration
 from bayes_split.campaign.header import header_of
+from bayes_split.campaign.imports import Import
 from bayes_split.campaign.journal import Entry, FileJournal, Journal
-from bayes_split.campaign.ledger import stored
-from bayes_split.campaign.recording import Recording
+from bayes_split.campaign.ledger import groups_in, stored
+from bayes_split.campaign.logbook import Logbook
+from bayes_split.campaign.reported import (
+    Cycles,
+    Parts,
+    Reported,
+    Strengths,
+    lost_ids,
+    summed,
+)
 from bayes_split.campaign.settings import Budget, Settings
+from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.state import State
 from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.design_settings import MOST_STAGES
+from bayes_split.core.details import checked_details
 from bayes_split.core.errors import InputError, between, whole
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.names import DEFAULT_FAMILY, STANDARD
 from bayes_split.core.records import Group, Step
-from bayes_split.core.sequential import Sequential
+from bayes_split.core.sequential import Cut, Default, Sequential
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent, tested
 from bayes_split.families.distributions import as_tables
+from bayes_split.tables import TrialTable
 from bayes_split.tables.exported import HEADING
+from bayes_split.tables.source import Tabular, is_frame, path_of
 
 
-class Campaign(Recording, Sequential):
+class Campaign(Sequential):
     """A sequence of pass/fail tests that closes in on the allowable stress.
 
     Parameters
@@ -193,52 +208,58 @@ class Campaign(Recording, Sequential):
             firing=firing,
         )
         settings.check_new()
-        self._attach(Journal([Journal.stamped(header_of(settings), 1)]), settings=settings)
+        self.logbook = Logbook(
+            Journal([Journal.stamped(header_of(settings), 1)]), settings=settings
+        )
+
+    @classmethod
+    def _of(cls, logbook: Logbook) -> "Campaign":
+        campaign = cls.__new__(cls)
+        campaign.logbook = logbook
+        return campaign
 
     @classmethod
     def open(
         cls, path: str | Path, *, engine: str | None = None, seed: int | None = None
     ) -> "Campaign":
         """Open a saved campaign. `engine` and `seed` override the saved ones for this object."""
-        campaign = cls.__new__(cls)
-        campaign._attach(FileJournal(Path(path)), engine, seed)
-        return campaign
+        return cls._of(Logbook(FileJournal(Path(path)), engine=engine, seed=seed))
 
     def save(self, path: str | Path) -> None:
         """Write the campaign to a new file, to which every later entry then goes at once."""
-        journal = FileJournal.create(Path(path), self._journal.entries)
-        self._attach(journal, self._engine, self._seed, self.settings)
+        self.logbook = self.logbook.saved_as(Path(path))
+
+    @property
+    def settings(self) -> Settings:
+        """The arguments that it was started with."""
+        return self.logbook.settings
+
+    @property
+    def file_warnings(self) -> list[str]:
+        """What was found wrong with the file and worked around, such as a torn last line."""
+        return self.logbook.file_warnings
+
+    @property
+    def analysis(self) -> Analysis:
+        """The results so far with their model: checks, each stage's draws and PyMC model."""
+        return self.logbook.analysis
 
     def _append(self, entry: Entry) -> None:
-        self._write(lambda _: [entry])
+        self.logbook.write(lambda _: [entry])
 
     @property
     def groups(self) -> list[Group]:
         """The results that stand, in order."""
-        return self._state().progress.groups
+        return self.logbook.state().progress.groups
 
     @property
     def done(self) -> bool:
         """Whether every stage is over, the requirement is decided, or it was finished early."""
-        state = self._state()
-        if state.progress.stage > state.total_stages or state.stopped:
-            return True
-        if self._is_decided(state):
-            return True
-        if state.precision is None or state.progress.left or not state.progress.groups:
-            return False
-        # One engine decides, so that the commands, the page and the report agree.
-        analysis = self._analysis(state, state.batches, engine="fast")
-        median, bound = analysis._posterior().allowable(0.5), analysis._posterior().bound()
-        unsure = mostly_prior(analysis._posterior(), analysis._trials)
-        return bool(abs(bound / median - 1) <= state.precision) and not unsure
+        return self.logbook.is_done()
 
     def preview(self) -> "Campaign":
         """Return a copy in memory, on the fast engine, on which to try outcomes."""
-        copy = type(self).__new__(type(self))
-        self._journal.refresh()
-        copy._attach(Journal(self._journal.entries), "fast", self._seed, self.settings)
-        return copy
+        return self._of(self.logbook.copy_in_memory())
 
     def recommend(
         self, *, note: bool = True, aim_again: bool = False, posterior: Any = None
@@ -257,15 +278,202 @@ class Campaign(Recording, Sequential):
                 f"A {self.settings.design} test follows its own rule, not a posterior."
             )
         aim_again = aim_again or posterior is not None
-        if not aim_again and (kept := self._kept()) is not None:
+        if not aim_again and (kept := self.logbook.kept_advice()) is not None:
             return kept
         if self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
-        return self._advised(note, aim_again, posterior)
+        return self.logbook.advise(note, aim_again, posterior)
+
+    def record(
+        self,
+        failures: int | None = None,
+        *,
+        specimens: int | None = None,
+        stress: float | None = None,
+        weakened_to: Cut = Default.AS_RECOMMENDED,
+        specimen_id: str = "",
+        note: str = "",
+        close_stage: bool = False,
+        again: bool = False,
+        failed: Parts | None = None,
+        parts: Parts | None = None,
+        lost: Parts | None = None,
+        flaw_size: Cut = Default.AS_RECOMMENDED,
+        cut_error: float | None = None,
+        cycles: Cycles | None = None,
+        strengths: Strengths | None = None,
+        retest: bool = False,
+        lot: str = "",
+    ) -> Group:
+        """Add a result and return it as stored; for screened parts, return their total.
+
+        What is not given is taken from the last recommendation.
+
+        Parameters
+        ----------
+        weakened_to, flaw_size : float or None
+            The cut, or the flaw really machined. None means ordinary specimens.
+        close_stage : bool
+            End a stage that is short of specimens.
+        again : bool
+            Accept a `specimen_id` that is already recorded.
+        failed, parts, lost : list of ids
+            In a screened campaign: the parts that failed, all the parts tested, and any that could
+            not be tested.
+        cut_error : float, optional
+            Adopt this cut error first, as `allow_cut_error` does.
+        cycles : float or dict, optional
+            When the specimen failed or was stopped; for several screened parts, by their ids.
+        strengths : list or dict, optional
+            In a `measured` campaign, where each specimen broke; for screened parts, by their ids.
+        retest : bool
+            The specimen with this id ran out earlier, at a lower stress. It uses up no specimen.
+        lot : str
+            The lot that it came from. Each lot may number its specimens anew.
+        """
+        reported = Reported(
+            failures=failures,
+            specimens=specimens,
+            stress=stress,
+            weakened_to=weakened_to,
+            specimen_id=specimen_id,
+            note=note,
+            flaw_size=flaw_size,
+            failed=failed,
+            parts=parts,
+            lost=lost,
+            cycles=cycles,
+            strengths=strengths,
+            retest=retest,
+            lot=lot,
+        )
+        return summed(self.logbook.record(reported, again, close_stage, cut_error))
+
+    def record_table(
+        self,
+        groups: Sequence[Group] | TrialTable | Tabular,
+        source: str = "",
+        *,
+        again: bool = False,
+        only_new: bool = False,
+        cut_error: float | None = None,
+        changed: str | None = None,
+    ) -> list[Group]:
+        """Add a table's new results as one entry, and return those added.
+
+        It may be a file, a DataFrame, what `read_trials` returns, or groups.
+        Each row is set beside the record, and one that its id shows to be there is left out.
+
+        Parameters
+        ----------
+        only_new : bool
+            Also leave out rows that repeat recorded results with no id to prove it.
+        again : bool
+            Every row is a further test.
+        changed : {"correct", "skip", "new"}, optional
+            What to do with rows that differ from recorded results.
+        """
+        if isinstance(groups, str | Path) or is_frame(groups):
+            source = source or path_of(groups).name
+            state = self.logbook.state()
+            groups = read_sheet(state, self.logbook.pending(state), groups, {}, {}, cut_error)
+            for text in groups.warnings:
+                warnings.warn(str(text), stacklevel=2)
+        sheet = groups if isinstance(groups, TrialTable) else list(groups)
+        return groups_in(
+            self.logbook.record_sheet(Import(sheet, source, again, only_new, changed), cut_error)
+        )
+
+    def allow_cut_error(self, cut_error: float) -> None:
+        """Take every cut, made or to come, as uncertain by this share, such as 0.02."""
+        self.logbook.write(lambda _: self.logbook.adopting(cut_error))
+
+    def lose(self, parts: Parts, *, note: str = "") -> None:
+        """Note screened parts that cannot be tested, and why, so that they are not advised again.
+
+        A part that turns up is found again by recording its result.
+        """
+        self.logbook.write(
+            lambda state: [{"type": "lost", "lost": lost_ids(state, parts), "note": note}]
+        )
+
+    def correct(
+        self,
+        specimen_id: str | int | None = None,
+        *,
+        reason: str,
+        entry: int | str | None = None,
+        void: bool = False,
+        failures: int | None = None,
+        specimens: int | None = None,
+        stress: float | None = None,
+        strength: float | None = None,
+        cycles: Cut = Default.AS_RECORDED,
+        weakened_to: Cut = Default.AS_RECORDED,
+        flaw_size: Cut = Default.AS_RECORDED,
+        new_id: str | None = None,
+        note: str | None = None,
+        lot: str | None = None,
+    ) -> Group | None:
+        """Change what is given of one result and return it, or `void` it. Later results stand.
+
+        Parameters
+        ----------
+        specimen_id, entry
+            Which result: by its id, or by its entry in the log, such as 7. A row of an entry with
+            several is "7.2", and `void` takes them all. Correcting a voided result restores it.
+            A lost part's id and note can be corrected too, and the loss voided.
+        reason : str
+            Why. The journal and the report keep it, with the result as it was.
+        cycles, weakened_to, flaw_size : float or None
+            None takes the value away.
+        """
+        plain = {"failures": failures, "specimens": specimens, "stress": stress, "note": note}
+        plain |= {"strength": strength, "new_id": new_id, "lot": lot}
+        marks = {"cycles": cycles, "weakened_to": weakened_to, "flaw_size": flaw_size}
+        changes: Entry = {name: value for name, value in plain.items() if value is not None}
+        changes |= {name: value for name, value in marks.items() if not isinstance(value, Default)}
+        (made,) = self.logbook.write(
+            lambda state: [corrections.correction(state, specimen_id, entry, changes, void, reason)]
+        )
+        return None if void or not made["changes"] else Group(**made["changes"][0]["now"])
+
+    @property
+    def details(self) -> dict[str, str]:
+        """What was tested, how and by whom, as the report states it."""
+        return self.logbook.state().details
+
+    def set_details(self, **details: str | None) -> None:
+        """Change the details that are named; None or "" clears one. They change no figure.
+
+        They are `material`, `lot`, `specimen`, `loading`, `stress_ratio`, `runout_life`, `rig`,
+        `standard` and `tested_by`.
+        """
+        given = checked_details(details)
+
+        def entries_for(state: State) -> list[Entry]:
+            changed = {
+                name: text for name, text in given.items() if text != state.details.get(name, "")
+            }
+            return [{"type": "details", "details": changed}] if changed else []
+
+        self.logbook.write(entries_for)
+
+    def undo(self) -> dict[str, Any]:
+        """Take back the last entry and return it. The undo is itself an entry."""
+
+        def entries_for(state: State) -> list[Entry]:
+            entries = [entry for entry in state.standing if entry["type"] != "advice"]
+            if not entries:
+                raise InputError("There is nothing to undo.")
+            return [{"type": "undo", "undoes": entries[-1]["line"]}]
+
+        (undo,) = self.logbook.write(entries_for)
+        return dict(self.logbook.journal.entries[undo["undoes"] - 1])
 
     def extend(self, stages: int = 1) -> None:
         """Add stages. In splitting, each repeats the rung that then sharpens the answer most."""
-        most = MOST_STAGES - self._state().total_stages
+        most = MOST_STAGES - self.logbook.state().total_stages
         self._append({"type": "extend", "stages": whole("stages", stages, 1, most)})
 
     def replace_voided(self) -> None:
@@ -276,7 +484,7 @@ class Campaign(Recording, Sequential):
                 raise InputError("No voided specimen is left to replace.")
             return [{"type": "replace"}]
 
-        self._write(entries_for)
+        self.logbook.write(entries_for)
 
     def finish_at(self, precision: float | None) -> None:
         """Set the precision at which to finish early. None runs every stage."""
@@ -290,7 +498,9 @@ class Campaign(Recording, Sequential):
 
     def finish(self) -> None:
         """End the campaign with the results that it has. `finish_at` or `extend` opens it again."""
-        self._append({"type": "precision", "precision": self._state().precision, "now": True})
+        self._append(
+            {"type": "precision", "precision": self.logbook.state().precision, "now": True}
+        )
 
     def calibrate_flaws(self, sizes: Sequence[float], groups: Sequence[Group]) -> None:
         """Store trials on flawed specimens, in place of any stored before.
@@ -306,7 +516,7 @@ class Campaign(Recording, Sequential):
         sizes = [float(size) for size in sizes]
         if settings.machined:
             for size, group in zip(sizes, groups):
-                self._state().batches.check(replace(group, flaw_size=size or None))
+                self.logbook.state().batches.check(replace(group, flaw_size=size or None))
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
@@ -327,7 +537,7 @@ class Campaign(Recording, Sequential):
 
     @property
     def _summary(self) -> str:
-        state, settings = self._state(), self.settings
+        state, settings = self.logbook.state(), self.settings
         return (
             f"{tested(*counts(state.progress.groups))}, of {settings.budget(state.total_stages)} "
             f"planned; the {percent(settings.alpha, 6)} point, by the {settings.design} design"

@@ -8,7 +8,7 @@ from typing import Any
 
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Loss, Result, stored
-from bayes_split.campaign.results import fit_to_store, lost_ids
+from bayes_split.campaign.reported import fit_to_store, lost_ids
 from bayes_split.campaign.state import State
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S

@@ -7,7 +7,7 @@ from bayes_split.campaign.corrections import mending_entry
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.reconcile import Reconciliation, Row, reconcile
-from bayes_split.campaign.results import fit_to_store
+from bayes_split.campaign.reported import fit_to_store
 from bayes_split.campaign.state import State
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.messages import S

@@ -38,7 +38,7 @@ def _outcome(campaign: Campaign, step: Step, failures: int) -> Outcome:
             then = trial.recommend().describe(campaign.settings.unit)
     except UsedUp:
         then = "The survey is used up"
-    return Outcome(failures, float(trial.analysis._posterior().allowable(0.5)), then)
+    return Outcome(failures, float(trial.analysis.fitted.posterior.allowable(0.5)), then)
 
 
 def outcomes_of(campaign: Campaign, step: Step) -> list[Outcome]:

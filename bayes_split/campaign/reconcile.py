@@ -94,7 +94,7 @@ class Reconciliation:
 
 def _test(group: Group) -> tuple[str, str, bool]:
     """Return what was done to a specimen, to the digits that advice is given in."""
-    return f"{group.stress:.6g}", f"{group._mark:.6g}", group.is_strength
+    return f"{group.stress:.6g}", f"{group.mark:.6g}", group.is_strength
 
 
 def _same_cycles(a: Group, b: Group) -> bool:

@@ -15,9 +15,9 @@ from bayes_split.core.records import Group
 from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target
 from bayes_split.core.wording import amount
 from bayes_split.model.anchor import campaign_anchor
+from bayes_split.model.as_trials import check_results
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
-from bayes_split.model.results import check_results
 from bayes_split.model.strength import StrengthModel
 
 _SPECIMENS_IN_A_STANDARD_TEST = 30

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from bayes_split.analysis.plausibility import Results, new_doubts
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import stored
-from bayes_split.campaign.results import Reported
+from bayes_split.campaign.reported import Reported
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State
 from bayes_split.core.records import Group, Step

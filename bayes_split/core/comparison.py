@@ -49,7 +49,7 @@ class Comparison:
         """Return the fields as plain values for JSON."""
         return asdict(self)
 
-    def _verdict(self, new: str = "The new batch", old: str = "the old one") -> str:
+    def verdict(self, new: str = "The new batch", old: str = "the old one") -> str:
         if self.margin is None:
             ratio = amount(self.median_ratio[0], digits=3)
             return (
@@ -62,7 +62,7 @@ class Comparison:
             return f"{new} may or may not be worse than {old}, so it is still open: {how_sure}"
         return f"{new} is {self.decision} than {old}: {how_sure}"
 
-    def _listing(self, title: str = "New over old") -> Listing:
+    def listing(self, title: str = "New over old") -> Listing:
         at_life = f" at {life_text(self.life, self.life_unit)}" if self.life else ""
         rows = [figure(f"Median strength{at_life}", self.median_ratio)]
         if self.alpha != 0.5:
@@ -74,14 +74,14 @@ class Comparison:
         return Listing(title, ["", "Ratio", f"{percent(self.level, 6)} interval"], rows, note)
 
     @property
-    def _answer(self) -> Answer:
-        return Answer(self._verdict(), self._listing(), warnings=self.warnings)
+    def answer(self) -> Answer:
+        return Answer(self.verdict(), self.listing(), warnings=self.warnings)
 
     def __str__(self) -> str:
-        return self._answer.text_with_warnings()
+        return self.answer.text_with_warnings()
 
     def __repr__(self) -> str:
-        return f"<Comparison: {self._verdict()}>"
+        return f"<Comparison: {self.verdict()}>"
 
     def _repr_html_(self) -> str:
-        return self._answer.html()
+        return self.answer.html()

@@ -95,17 +95,17 @@ class DesignCurve:
 
         return pandas.Series(self._for_pylife())
 
-    def _as_json(self) -> str:
+    def as_json(self) -> str:
         return json.dumps(self._for_pylife(), indent=2) + "\n"
 
-    def _as_table(self) -> tuple[list[str], list[list[Any]]]:
+    def as_table(self) -> tuple[list[str], list[list[Any]]]:
         """Return a header and rows. Each row has the facts, so that no cutting loses them."""
         rows = [[*point, *self._facts.values(), ""] for point in zip(self.cycles, self.stress)]
         rows[0][-1] = self._notes(_OF_THE_POINTS)
         return ["cycles", "stress", *self._facts, "notes"], rows
 
     @property
-    def _listing(self) -> Listing:
+    def listing(self) -> Listing:
         every = max((len(self.cycles) - 1) // 8, 1)
         places = sorted({*range(0, len(self.cycles) - 1, every), len(self.cycles) - 1})
         rows = [[f"{self.cycles[i]:,.12g}", amount_down(self.stress[i], digits=3)] for i in places]
@@ -119,18 +119,18 @@ class DesignCurve:
         return Listing("Design curve, at a constant amplitude", header, rows, note)
 
     @property
-    def _answer(self) -> Answer:
+    def answer(self) -> Answer:
         verdict = (
             f"At each life it is {percent(self.confidence, 6)} sure that at most "
             f"{percent(self.alpha, 6)} fail on this curve"
         )
-        return Answer(verdict, self._listing, warnings=self.warnings, scope=self.scope)
+        return Answer(verdict, self.listing, warnings=self.warnings, scope=self.scope)
 
     def __str__(self) -> str:
-        return self._answer.text_with_warnings()
+        return self.answer.text_with_warnings()
 
     def __repr__(self) -> str:
         return f"<DesignCurve: {self.cycles[0]:,.12g} to {life_text(self.cycles[-1])}>"
 
     def _repr_html_(self) -> str:
-        return self._answer.html()
+        return self.answer.html()

@@ -149,22 +149,22 @@ class Estimate:
             object.__setattr__(self, name, tuple(map(message, getattr(self, name))))
 
     @property
-    def _question(self) -> Question:
+    def question(self) -> Question:
         return Question.of(vars(self))
 
     @property
-    def _life_text(self) -> str:
+    def life_text(self) -> str:
         """The design life, in single cycles if its unit is known."""
         if self.cycles_in_a_unit > 1:
             return life_text((self.life or 0.0) * self.cycles_in_a_unit)
         return life_text(self.life or 0.0, self.life_unit)
 
     @property
-    def _bound(self) -> float | None:
+    def bound(self) -> float | None:
         """The bound on the safe side."""
-        return self.upper_bound if self._question.safe_side > 0 else self.lower_bound
+        return self.upper_bound if self.question.safe_side > 0 else self.lower_bound
 
-    def _usable(self, bound: float | None) -> bool:
+    def usable(self, bound: float | None) -> bool:
         """Whether a bound says something about the parts."""
         if not bound or not self.bracketed:
             return False
@@ -173,25 +173,25 @@ class Estimate:
     @property
     def design_value(self) -> float | None:
         """The bound on the safe side, or None if the results cannot support one."""
-        return self._bound if self._usable(self._bound) and self.alpha != 0.5 else None
+        return self.bound if self.usable(self.bound) and self.alpha != 0.5 else None
 
-    def _of_lot(self, lot: dict[str, Any]) -> "Estimate":
+    def of_lot(self, lot: dict[str, Any]) -> "Estimate":
         """Return the estimate with the figures of one entry in `by_lot`."""
         return replace(self, median=lot["median"], stress=lot["stress"], interval=lot["interval"])
 
     @property
-    def _answer(self) -> Answer:
+    def answer(self) -> Answer:
         return fired_answer(answer_of(self)) if self.firing else answer_of(self)
 
     def __str__(self) -> str:
-        return self._answer.text()
+        return self.answer.text()
 
     def __repr__(self) -> str:
         warned = f" ({counted(len(self.warnings), 'warning')})" if self.warnings else ""
-        return f"<Estimate: {self._answer.verdict}{warned}>"
+        return f"<Estimate: {self.answer.verdict}{warned}>"
 
     def _repr_html_(self) -> str:
-        return self._answer.html()
+        return self.answer.html()
 
     def to_frame(self) -> Any:
         """Return the figures as a DataFrame, with the `estimate` and its interval's ends."""
@@ -226,9 +226,9 @@ def with_more(
 
 def also_assuming(estimate: Estimate, text: str, bound: float) -> Estimate:
     """Return an estimate with one more assumption, without which the bound would be this."""
-    bounds = filter(None, (bound, estimate._bound, estimate.cautious_bound))
+    bounds = filter(None, (bound, estimate.bound, estimate.cautious_bound))
     assumes = " ".join(filter(None, [estimate.assumes, text]))
-    return replace(estimate, assumes=assumes, cautious_bound=estimate._question.safest(*bounds))
+    return replace(estimate, assumes=assumes, cautious_bound=estimate.question.safest(*bounds))
 
 
 def estimate_of(

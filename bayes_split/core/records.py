@@ -100,7 +100,7 @@ class Group:
             raise InputError("A measured strength is a failure, with no cycles or earlier step.")
 
     @property
-    def _mark(self) -> float:
+    def mark(self) -> float:
         """The one number that sets these specimens apart: their cut, reading or flaw size."""
         marks = (self.weakened_to, self.reading, self.flaw_size)
         return next((mark for mark in marks if mark is not None), ORDINARY)

@@ -28,7 +28,7 @@ class Block:
     share_of_damage: float
 
     @property
-    def _text(self) -> str:
+    def text(self) -> str:
         return " to ".join(dict.fromkeys(amount(end, digits=3) for end in (self.low, self.high)))
 
 
@@ -114,7 +114,7 @@ class ServiceLife:
 
     def _damage(self) -> Listing:
         rows = [
-            [block._text, f"{block.count:,.12g}", f"{block.share_of_damage:.1%}"]
+            [block.text, f"{block.count:,.12g}", f"{block.share_of_damage:.1%}"]
             for block in self.blocks
         ]
         stress = heading(named(self.quantity, self.stress_is), self.unit)
@@ -123,7 +123,7 @@ class ServiceLife:
         return Listing("Which loads do the damage", header, rows, note)
 
     @property
-    def _answer(self) -> Answer:
+    def answer(self) -> Answer:
         verdict, *then = self._verdicts()
         return Answer(
             verdict=verdict,
@@ -136,10 +136,10 @@ class ServiceLife:
         )
 
     def __str__(self) -> str:
-        return self._answer.text_with_warnings()
+        return self.answer.text_with_warnings()
 
     def __repr__(self) -> str:
         return f"<ServiceLife: {self._verdicts()[0]}>"
 
     def _repr_html_(self) -> str:
-        return self._answer.html()
+        return self.answer.html()

@@ -55,7 +55,7 @@ def contradiction(history: Sequence[Group]) -> str | None:
             return f"has two results at {before.stress:g}"
         if before.failures:
             return f"has failed at {before.stress:g}, so it cannot be tested at {after.stress:g}"
-        if before._mark != after._mark:
+        if before.mark != after.mark:
             return "has two results with different cuts, readings or flaws"
     return None
 

@@ -29,7 +29,7 @@ def bound_text(estimate: Estimate, bound: float) -> str:
     """Write a bound to the digits of its interval."""
     stress = estimate.stress
     low, high = estimate.interval or (stress, stress)
-    if estimate._question.safe_side > 0:
+    if estimate.question.safe_side > 0:
         _, _, text = rounded((stress, low, bound))
     else:
         _, text, _ = rounded((stress, bound, high))
@@ -44,10 +44,10 @@ def _why_no_design_value(estimate: Estimate) -> str:
     if not estimate.bracketed:
         outcome = "failed" if estimate.failures else "ran out"
         return f"No design value yet: every specimen {outcome}."
-    if estimate._bound is None and estimate.classical:
+    if estimate.bound is None and estimate.classical:
         law = estimate.family
         return f"No design value: the limit below holds only if strength is exactly {law}."
-    if estimate._bound is None:
+    if estimate.bound is None:
         return "No design value: this method gives no bound."
     start, median, scatter = "Too few results for a design value", estimate.median, estimate.scatter
     if not (median and scatter and scatter[2] > 4 * scatter[1]):
@@ -72,8 +72,8 @@ def _measured(estimate: Estimate, stress: str) -> str:
 
 
 def _verdict(estimate: Estimate) -> str:
-    question = estimate._question
-    life = f" for {estimate._life_text}" if estimate.life else ""
+    question = estimate.question
+    life = f" for {estimate.life_text}" if estimate.life else ""
     if estimate.alpha == 0.5 and estimate.bracketed:
         _, median, interval = _point_row(estimate)
         how_sure = f": {percent(estimate.level, 6)} sure of {interval}" if interval else ""
@@ -94,10 +94,10 @@ def _verdict(estimate: Estimate) -> str:
 
 
 def _decision(estimate: Estimate) -> str:
-    question, chance = estimate._question, chance_text(estimate.chance_met or 0.0)
+    question, chance = estimate.question, chance_text(estimate.chance_met or 0.0)
     required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))
     if estimate.life:
-        required += f" for {estimate._life_text}"
+        required += f" for {estimate.life_text}"
     state = "still open" if estimate.decision == "open" else estimate.decision
     share = percent(estimate.alpha, 6)
     holds = f"at least {share} respond" if question.upper else f"at most {share} fail"
@@ -126,7 +126,7 @@ def _what_would_decide(estimate: Estimate) -> str:
 def _each_lot(estimate: Estimate) -> Listing:
     rows = []
     for lot in estimate.by_lot:
-        its_estimate = estimate._of_lot(lot)
+        its_estimate = estimate.of_lot(lot)
         median = rounded(lot["median"], estimate.unit)[0]
         point, bound = _point_row(its_estimate)[1], bound_text(its_estimate, lot["bound"])
         rows.append([lot["lot"], str(lot["specimens"]), median, point, bound])
@@ -137,7 +137,7 @@ def _each_lot(estimate: Estimate) -> Listing:
 
 def _other_rows(estimate: Estimate) -> list[list[str]]:
     """Return the rows of every figure but the point asked for and its bounds."""
-    question, unit = estimate._question, estimate.unit
+    question, unit = estimate.question, estimate.unit
     of_specimens, others, standard = [], [], []
     if estimate.median and estimate.alpha != 0.5:
         of_specimens.append(figure(f"Median {strength(estimate.quantity)}", estimate.median, unit))
@@ -160,11 +160,11 @@ def _other_rows(estimate: Estimate) -> list[list[str]]:
 
 def _table(estimate: Estimate) -> Listing:
     rows = _other_rows(estimate)
-    if estimate.design_value is not None or estimate.alpha == 0.5 or estimate._bound is None:
+    if estimate.design_value is not None or estimate.alpha == 0.5 or estimate.bound is None:
         rows.insert(0, _point_row(estimate))
     else:
         label = f"{percent(estimate.confidence, 6)} bound, too wide to use"
-        rows += [_point_row(estimate), [label, bound_text(estimate, estimate._bound), ""]]
+        rows += [_point_row(estimate), [label, bound_text(estimate, estimate.bound), ""]]
     if estimate.cautious_bound is not None:
         rows.append(["Cautious bound", bound_text(estimate, estimate.cautious_bound), ""])
     interval = f"{percent(estimate.level, 6)} interval" if estimate.interval else ""
@@ -174,7 +174,7 @@ def _table(estimate: Estimate) -> Listing:
 def _further_tables(estimate: Estimate) -> list[Listing]:
     tables = [_each_lot(estimate)] if estimate.by_lot else []
     if estimate.sn_lines:
-        tables += sn_line_listings(estimate.sn_lines, estimate._question, estimate.unit)
+        tables += sn_line_listings(estimate.sn_lines, estimate.question, estimate.unit)
     return tables
 
 
@@ -194,7 +194,7 @@ def _assumptions(estimate: Estimate) -> list[str]:
     assumptions, cautious = [estimate.assumes] if estimate.assumes else [], estimate.cautious_bound
     if cautious is not None and estimate.design_value is not None:
         otherwise = "there is no design value"
-        if estimate._usable(cautious):
+        if estimate.usable(cautious):
             otherwise = f"design to {bound_text(estimate, cautious)}"
         assumptions.append(f"If you cannot vouch for that, {otherwise}.")
     return assumptions
@@ -203,7 +203,7 @@ def _assumptions(estimate: Estimate) -> list[str]:
 def _basis(estimate: Estimate) -> str:
     basis = f"From {tested(estimate.specimens, estimate.failures)}."
     if estimate.life and not estimate.design_value:  # then the verdict does not name the life
-        basis += f" Figures are for {estimate._life_text}."
+        basis += f" Figures are for {estimate.life_text}."
     return basis
 
 
@@ -228,6 +228,6 @@ def answer_of(estimate: Estimate) -> Answer:
         warnings=sorted(warnings, key=lambda text: not isinstance(text, Alarm)),
         remedies=remedies,
         bounds=_bounds(estimate),
-        scope=estimate._question.scope,
+        scope=estimate.question.scope,
         more=_further_tables(estimate),
     )

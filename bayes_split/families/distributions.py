@@ -82,7 +82,7 @@ class Distribution(Prior):
         return f"{self.name}({', '.join(f'{k}={value:g}' for k, value in self.parameters)})"
 
     @cached_property
-    def _law(self) -> Any:
+    def law(self) -> Any:
         from scipy import stats  # slow to import, and not needed to record a result
 
         given, kind = _OPEN_ENDS | dict(self.parameters), _KINDS[self.name]
@@ -93,7 +93,7 @@ class Distribution(Prior):
         if self.name in ("TruncatedNormal", "Triangular", "Uniform"):
             ends = _OPEN_ENDS | dict(self.parameters)
             return Range(ends["lower"], ends["upper"])
-        return Range(*map(float, self._law.support()))
+        return Range(*map(float, self.law.support()))
 
     @property
     def domain(self) -> Range:
@@ -116,11 +116,11 @@ class Distribution(Prior):
 
     def log_density(self, coordinate: Array, numbers: Array, xp: Ops) -> Array:  # type: ignore[override]
         with np.errstate(all="ignore"):
-            log_density = self._law.logpdf(self.support.value(coordinate))
+            log_density = self.law.logpdf(self.support.value(coordinate))
         return log_density + self.support.log_jacobian(coordinate)
 
     def coordinate(self, probability: Array) -> Array:
-        return self.support.coordinate(self._law.ppf(probability))
+        return self.support.coordinate(self.law.ppf(probability))
 
 
 def from_table(name: str, table: Mapping[str, Any], replaced: Prior, of_logit: bool) -> Prior:
@@ -134,7 +134,7 @@ def from_table(name: str, table: Mapping[str, Any], replaced: Prior, of_logit: b
     prior = Distribution(kind, numbers, replaced.domain, of_logit)
     try:
         with np.errstate(all="ignore"):
-            is_a_law = prior._law.ppf(0.25) < prior._law.ppf(0.75)
+            is_a_law = prior.law.ppf(0.25) < prior.law.ppf(0.75)
     except (ZeroDivisionError, OverflowError):
         is_a_law = False
     if not is_a_law:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.analysis.findings.lives import NO_FALL
+from bayes_split.analysis.findings.sn_fit import NO_FALL
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.messages import S
@@ -52,7 +52,7 @@ class Blend(Answers):
 
     @cached_property
     def weights(self) -> list[float]:
-        return bootstrap_weights(np.array([fit._loo_terms[0] for fit in self.fits])).tolist()
+        return bootstrap_weights(np.array([fit.loo_terms[0] for fit in self.fits])).tolist()
 
     @property
     def kept(self) -> list[LifeFit]:
@@ -67,23 +67,23 @@ class Blend(Answers):
         return np.array([median, ends[0].min(axis=0), ends[1].max(axis=0)])
 
     @property
-    def _fatigue_limit(self) -> tuple[float, float, float] | None:
+    def fatigue_limit(self) -> tuple[float, float, float] | None:
         """The median limit and its interval, if the results rule out every curve without one."""
-        if self.lives.failed.all() or any(fit._limit_draws is None for fit in self.kept):
+        if self.lives.failed.all() or any(fit.limit_draws is None for fit in self.kept):
             return None
-        return tuple(self._points(lambda fit: fit._limit_draws)[:, 0].tolist())
+        return tuple(self._points(lambda fit: fit.limit_draws)[:, 0].tolist())
 
     @property
     def warnings(self) -> list[str]:
         """The warnings of the curves that count, and any result that spoils a sound curve."""
-        sound = [fit for fit in self.kept if not fit._findings.misfits]
+        sound = [fit for fit in self.kept if not fit.findings.misfits]
         warnings = [
             text
             for fit in self.kept
             # A curve that misfits can only widen the interval while a sound one counts too.
-            for text in fit._warnings(misfits=not sound, strays=fit is self.kept[0])
+            for text in fit.faults(misfits=not sound, strays=fit is self.kept[0])
         ]
-        strays = (f._findings.strays for f in self.fits if f._findings.otherwise_sound)
+        strays = (f.findings.strays for f in self.fits if f.findings.otherwise_sound)
         if _rise_p_value(self.lives) < 0.5:
             warnings.insert(0, NO_FALL)
         return list(dict.fromkeys([*warnings, *(text for texts in strays for text in texts)]))

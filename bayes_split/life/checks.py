@@ -19,9 +19,9 @@ _MOST_STRAYS = 3
 class Fitted(Protocol):
     lives: Lives
 
-    def _log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array: ...
+    def log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array: ...
 
-    def _on(self, lives: Lives) -> "Fitted": ...
+    def refitted(self, lives: Lives) -> "Fitted": ...
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Findings:
 
 
 def _survivals(fit: Fitted, lives: Lives) -> Array:
-    return np.exp(fit._log_survival(lives.stress[:, None], lives.cycles[:, None], every=5))
+    return np.exp(fit.log_survival(lives.stress[:, None], lives.cycles[:, None], every=5))
 
 
 def residuals(fit: Fitted) -> Array:
@@ -74,7 +74,7 @@ def examine(fit: Fitted) -> Findings:
         if chances[worst] > min(20 / size**2, 0.2) + _STRAY_LEVEL / size:
             break
         try:
-            without = fit._on(lives.only(np.arange(size) != worst))
+            without = fit.refitted(lives.only(np.arange(size) != worst))
         except InputError:  # too few lives would be left
             break
         if _chances(without, lives)[worst] * size > _STRAY_LEVEL:

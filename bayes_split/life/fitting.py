@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_split.analysis.lives import FARTHEST, bisect, haibach_slope, life_on_line
+from bayes_split.analysis.sn_curves import FARTHEST, bisect, haibach_slope, life_on_line
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import between, positive
 from bayes_split.core.wording import amount, life_text
@@ -56,30 +56,30 @@ class Answers(ABC):
         least as Haibach's slope does.
         """
         column, share = _column("stress", stress), between("share", share, 0, 1)
-        points = self._points(lambda fit: fit._life_draws(column, share))
-        points[1] = self._points(lambda fit: fit._life_draws_without_limit(column, share))[1]
+        points = self._points(lambda fit: fit.life_draws(column, share))
+        points[1] = self._points(lambda fit: fit.life_draws_without_limit(column, share))[1]
         return points
 
     def strength(self, cycles: ArrayLike, share: float = 0.5) -> Array:
         """Return the stress at which a `share` fails by `cycles`, in the rows of `life`."""
         column, share = _column("cycles", cycles), between("share", share, 0, 1)
-        return self._points(lambda fit: fit._strength_draws(column, share))
+        return self._points(lambda fit: fit.strength_draws(column, share))
 
-    def _scatter(self, cycles: float) -> tuple[float, float, float]:
+    def scatter_at(self, cycles: float) -> tuple[float, float, float]:
         """Return half the 16% to 84% range of strength over its median, and its interval."""
 
         def ask(fit: "LifeFit") -> Array:
             low, middle, high = (
-                fit._strength_draws(np.array([[cycles]]), p) for p in SCATTER_SHARES
+                fit.strength_draws(np.array([[cycles]]), p) for p in SCATTER_SHARES
             )
             return (high - low) / (2 * middle)
 
         return tuple(self._points(ask)[:, 0].tolist())
 
     @property
-    def _slope(self) -> tuple[float, float, float]:
+    def slope(self) -> tuple[float, float, float]:
         """The median curve's k, from the shortest life to the usual one, and its interval."""
-        return tuple(self._points(lambda fit: fit._slope_draws)[:, 0].tolist())
+        return tuple(self._points(lambda fit: fit.slope_draws)[:, 0].tolist())
 
     def strength_at(self, cycles: float) -> StrengthAtLife:
         """Return the law of the stress that a specimen survives for `cycles`."""
@@ -100,23 +100,23 @@ class LifeFit(Answers):
     """The posterior of one curve. `fit_life` makes it."""
 
     #: The curve in a few words, what its parameters are, and what is known to be wrong with it.
-    _summary: str
-    _key: str
+    summary: str
+    key: str
     _caution: str = ""
     label: str
     scatter_law: str = "lognormal"
     diagnostics: Diagnostics
-    _seed: int
+    seed: int
     #: Each parameter's draws and the sampler's statistics, as (chain, draw).
     _variables: dict[str, Array]
     _sample_stats: dict[str, Array]
 
     @abstractmethod
-    def _on(self, lives: Lives) -> "LifeFit":
+    def refitted(self, lives: Lives) -> "LifeFit":
         """Return a quick fit of the same curve to other lives."""
 
     @abstractmethod
-    def _log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
+    def log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
         """Return the log share that outlives, for `CURVE_DRAWS` draws along the last axis."""
 
     @abstractmethod
@@ -131,29 +131,29 @@ class LifeFit(Answers):
         """Return the `pm.Model`."""
 
     @property
-    def _shown_parameters(self) -> list[str]:
+    def shown_parameters(self) -> list[str]:
         return list(self._variables)
 
     @property
-    def _limit_draws(self) -> Array | None:
+    def limit_draws(self) -> Array | None:
         """The median fatigue limit, if the curve has one."""
         return None
 
     @cached_property
-    def _findings(self) -> checks.Findings:
+    def findings(self) -> checks.Findings:
         return checks.examine(self)
 
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the sampling, the curve, or single results."""
-        return self._warnings(misfits=True, strays=True)
+        return self.faults(misfits=True, strays=True)
 
-    def _warnings(self, misfits: bool, strays: bool) -> list[str]:
-        faults = [sampler_warning(self.diagnostics), *(self._findings.misfits if misfits else ())]
+    def faults(self, misfits: bool, strays: bool) -> list[str]:
+        faults = [sampler_warning(self.diagnostics), *(self.findings.misfits if misfits else ())]
         warnings = [f"{self.label}: {text}" for text in faults if text]
         if self._caution:
             warnings.append(f"{self.name} {self._caution}")
-        return [*warnings, *self._findings.strays] if strays else warnings
+        return [*warnings, *self.findings.strays] if strays else warnings
 
     @property
     def parameters(self) -> dict[str, list[float]]:
@@ -165,41 +165,41 @@ class LifeFit(Answers):
         """The likeliest parameters, with no prior, and the `log_likelihood` of log life there."""
         return {name: float(value) for name, value in self._maximum().items()}
 
-    def _life_draws(self, stress: Array, share: float) -> Array:
+    def life_draws(self, stress: Array, share: float) -> Array:
         middle = np.full((len(stress), CURVE_DRAWS), math.log(self.lives.reference[1]))
         ends, least = (middle - FARTHEST, middle + FARTHEST), math.log1p(-share)
-        log_life = bisect(lambda y: self._log_survival(stress, np.exp(y)) < least, *ends)
+        log_life = bisect(lambda y: self.log_survival(stress, np.exp(y)) < least, *ends)
         return np.where(log_life > ends[1] - 0.01, np.inf, np.exp(log_life))
 
-    def _strength_draws(self, cycles: Array, share: float) -> Array:
+    def strength_draws(self, cycles: Array, share: float) -> Array:
         middle = np.full((len(cycles), CURVE_DRAWS), math.log(self.lives.reference[0]))
         ends, least = (middle - 10, middle + 10), math.log1p(-share)
-        return np.exp(bisect(lambda x: self._log_survival(np.exp(x), cycles) < least, *ends))
+        return np.exp(bisect(lambda x: self.log_survival(np.exp(x), cycles) < least, *ends))
 
     @cached_property
-    def _slope_draws(self) -> Array:
+    def slope_draws(self) -> Array:
         ends = np.array([[self.lives.cycles[self.lives.failed].min()], [self.lives.reference[1]]])
-        drop = -np.diff(np.log(self._strength_draws(ends, 0.5)), axis=0)
+        drop = -np.diff(np.log(self.strength_draws(ends, 0.5)), axis=0)
         return np.ptp(np.log(ends)) / drop.clip(1e-9)
 
-    def _life_draws_without_limit(self, stress: Array, share: float) -> Array:
+    def life_draws_without_limit(self, stress: Array, share: float) -> Array:
         """Return lives that go on from the longest test with a slope of 2k - 1 at the flattest."""
         longest = self.lives.cycles.max()
-        there = self._strength_draws(np.array([[longest]]), share)
-        at_most = life_on_line(stress, there, longest, haibach_slope(self._slope_draws))
-        return np.minimum(self._life_draws(stress, share), at_most)
+        there = self.strength_draws(np.array([[longest]]), share)
+        at_most = life_on_line(stress, there, longest, haibach_slope(self.slope_draws))
+        return np.minimum(self.life_draws(stress, share), at_most)
 
     def _points(self, ask: Callable[["LifeFit"], Array]) -> Array:
         return np.quantile(ask(self), POINTS, axis=1, method="inverted_cdf")
 
     @cached_property
-    def _loo_terms(self) -> tuple[Array, float]:
+    def loo_terms(self) -> tuple[Array, float]:
         return loo_terms(self._pointwise())
 
     @property
     def loo(self) -> tuple[float, float, float]:
         """PSIS-LOO on log life: the score (higher is better), its s.e., the worst Pareto k."""
-        scores, worst = self._loo_terms
+        scores, worst = self.loo_terms
         return *loo_total(scores, np.ones(len(scores))), worst
 
     @cached_property

@@ -74,7 +74,7 @@ def sn_plot(
     _results(ax, lives, lives.cycles, lives.stress, ">")
     ax.axvspan(longest, last * 4, facecolor="none", hatch="//", edgecolor="#ccc", label="Untested")
     life_axis(ax, f"Life ({lives.cycles_name})", shortest / 3, last * 4)
-    stress_axis(ax, "y", lives._stress_name, lives.unit, lowest, stress[-1], log=True)
+    stress_axis(ax, "y", lives.stress_name, lives.unit, lowest, stress[-1], log=True)
     legend(ax)
     return ax
 
@@ -89,7 +89,7 @@ def residual_plot(fit: LifeFit | Blend, ax: Axes | None = None) -> Axes:
     for i in np.argsort(-np.abs(scores))[:3]:
         if scores[i] > 2.5 or (scores[i] < -2.5 and lives.failed[i]):
             ax.annotate(f" row {lives.row[i]}", (lives.stress[i], scores[i]), size=8)
-    stress_axis(ax, "x", lives._stress_name, lives.unit, lives.stress.min(), lives.stress.max())
+    stress_axis(ax, "x", lives.stress_name, lives.unit, lives.stress.min(), lives.stress.max())
     reach = max(3.6, 1.1 * np.abs(scores[lives.failed]).max())
     ax.set(ylabel=f"Residual (normal score)\nby {best.label}", ylim=(-reach, reach))
     legend(ax)

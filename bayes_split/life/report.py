@@ -25,7 +25,7 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
     ]
     header = [
         "Row",
-        heading(lives._stress_name, lives.unit),
+        heading(lives.stress_name, lives.unit),
         f"Life ({lives.cycles_name})",
         "Outcome",
     ]
@@ -38,7 +38,7 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
     ]
     return Report(
         title=f"S-N curve: {title}",
-        answer=estimate._answer,
+        answer=estimate.answer,
         pictures=[
             picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
             picture(residual_plot, blend, "How far each life lies from the best curve."),
@@ -53,7 +53,7 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
         checks=curve_listings(blend, estimate.alpha, estimate.life or 0),
         stamps={
             "Sampler": sampler_line(best.diagnostics),
-            "Engine and seed": f"{best.diagnostics.engine}, seed {best._seed}",
+            "Engine and seed": f"{best.diagnostics.engine}, seed {best.seed}",
             RESULTS_HASH: hashlib.sha256(json.dumps(results).encode()).hexdigest(),
         },
     )

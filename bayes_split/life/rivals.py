@@ -27,9 +27,9 @@ class RivalFit(LifeFit):
     def __init__(
         self, lives: Lives, curve: Curve, priors: Mapping[str, Prior], engine: str, seed: int
     ) -> None:
-        self.lives, self._curve, self._seed = lives, curve, seed
+        self.lives, self._curve, self.seed = lives, curve, seed
         self.name = self.label = curve.name
-        self._summary, self._key, self._caution = curve.summary, curve.key, curve.caution
+        self.summary, self.key, self._caution = curve.summary, curve.key, curve.caution
         if curve.scatter is not NORMAL:
             self.scatter_law, self.label = "weibull", f"{curve.name} with Weibull scatter"
         self._regression = Regression(priors, lives.columns, curve.log_likelihood)
@@ -38,10 +38,10 @@ class RivalFit(LifeFit):
         self._variables = {**draws.values, **curve.textbook(draws.values, lives)}
         self._few = {name: v[:: len(v) // CURVE_DRAWS] for name, v in draws.flat.items()}
 
-    def _on(self, lives: Lives) -> LifeFit:
-        return RivalFit(lives, self._curve, self._regression.priors, "fast", self._seed)
+    def refitted(self, lives: Lives) -> LifeFit:
+        return RivalFit(lives, self._curve, self._regression.priors, "fast", self.seed)
 
-    def _log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
+    def log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
         values = {name: draws[::every] for name, draws in self._few.items()}
         with np.errstate(all="ignore"):
             return self._curve.log_survival(values, self.lives.rows(stress, cycles), NUMPY)
@@ -58,7 +58,7 @@ class RivalFit(LifeFit):
         return self._regression.pymc_model()
 
     @property
-    def _shown_parameters(self) -> list[str]:
+    def shown_parameters(self) -> list[str]:
         """The sampled values are relative, and of no use beside a full set of the textbook's."""
         textbook = self._curve.textbook(self._few, self.lives)
         if len(textbook) > 1 and "gap" not in self._few:
@@ -66,7 +66,7 @@ class RivalFit(LifeFit):
         return list(self._variables)
 
     @property
-    def _limit_draws(self) -> Array | None:
+    def limit_draws(self) -> Array | None:
         if "limit" not in self._few:
             return None
         stress, _, floor = self.lives.reference

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from bayes_split.analysis.findings.lives import above_every_test
+from bayes_split.analysis.findings.sn_fit import above_every_test
 from bayes_split.analysis.plausibility import Results, doubts
 from bayes_split.core.answer import Listing
 from bayes_split.core.estimate import Estimate, with_more
@@ -44,11 +44,11 @@ def curves_data(blend: Blend, alpha: float, cycles: float) -> list[dict[str, Any
 
 def _parameters(fit: LifeFit) -> Listing:
     rows = []
-    for name in fit._shown_parameters:
+    for name in fit.shown_parameters:
         median, low, high = (amount(value, digits=3) for value in fit.parameters[name])
         rows.append([name, median, f"{low} to {high}", amount(fit.maximum_likelihood[name])])
     header = ["Name", "Median", "90% interval", "Maximum likelihood"]
-    return Listing(f"Parameters of {fit.label}", header, rows, fit._key)
+    return Listing(f"Parameters of {fit.label}", header, rows, fit.key)
 
 
 def curve_listings(blend: Blend, alpha: float, cycles: float) -> list[Listing]:
@@ -60,9 +60,9 @@ def curve_listings(blend: Blend, alpha: float, cycles: float) -> list[Listing]:
             point, bound, _ = fit.strength(cycles, alpha)[:, 0]
             verdict = f"{weight:.0%}"
             figures = [amount(point, digits=3), amount_down(bound, digits=3)]
-        if fit._findings.misfits:
+        if fit.findings.misfits:
             verdict += ", misfits"
-        rows.append([fit.label, verdict, *figures, fit._summary])
+        rows.append([fit.label, verdict, *figures, fit.summary])
     headings = (heading(name, lives.unit) for name in (f"{percent(alpha, 6)} point", "95% bound"))
     title = f"Curves compared, at {life_text(cycles, lives.cycles_name)}"
     compared = Listing(title, ["Curve", "Weight", *headings, "Which is"], rows, _WEIGHT)
@@ -88,9 +88,9 @@ def rivals_estimate(blend: Blend, alpha: float, cycles: float) -> Estimate:
         warnings=(*doubts(results), *lives.warnings, *blend.warnings, *extrapolated),
         life=cycles,
         life_unit=lives.cycles_name,
-        scatter=blend._scatter(cycles),
-        slope=blend._slope,
-        fatigue_limit=blend._fatigue_limit,
+        scatter=blend.scatter_at(cycles),
+        slope=blend.slope,
+        fatigue_limit=blend.fatigue_limit,
         median=tuple(blend.strength(cycles)[:, 0].tolist()),
         quantity=lives.quantity,
         stress_is=lives.stress_is,

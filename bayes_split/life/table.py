@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.analysis.lives import Curves, FittedLives
+from bayes_split.analysis.sn_curves import Curves, FittedLives
 from bayes_split.core.answer import Listing
 from bayes_split.core.arrays import Array
 from bayes_split.core.question import Question
@@ -111,7 +111,7 @@ class LifeTable:
         lives, question = self.lives, self.question
         share = percent(question.alpha, 6)
         columns = {
-            heading(lives._stress_name, lives.unit): list(map(amount, _levels(lives))),
+            heading(lives.stress_name, lives.unit): list(map(amount, _levels(lives))),
             "Safe life": [self._text(life, amount_down) for life in self.safe_life],
             f"{share} life": list(map(self._text, self.quantile[:, 0])),
             "Median life": list(map(self._text, self.median[:, 0])),

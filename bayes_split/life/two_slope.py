@@ -13,9 +13,9 @@ from bayes_split.inference.sampling.climbing import maximise
 from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS
 from bayes_split.life.curves.lives import Lives
 from bayes_split.life.fitting import CURVE_DRAWS, LifeFit
+from bayes_split.model.as_trials import rows_of
 from bayes_split.model.batches.base import ALMOST_ALL
 from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import rows_of
 from bayes_split.model.sn_curve import LIFE_WIDTH
 from bayes_split.model.trials import Trials
 from bayes_split.tables import TrialTable
@@ -30,18 +30,18 @@ def _named(law: Law) -> dict[str, Array]:
 
 class TwoSlopeFit(LifeFit):
     name = label = TWO_SLOPE
-    _summary = "a line that may flatten beyond a knee, as in a fit with a design life"
-    _key = (
+    summary = "a line that may flatten beyond a knee, as in a fit with a design life"
+    key = (
         "slope_k is k. Beyond the knee, a share kept of the slope remains and scatter is wider. "
         "spread, theta and bend are the default family's."
     )
 
     def __init__(self, lives: Lives, material: str | None, engine: str, seed: int) -> None:
-        self.lives, self._material, self._seed = lives, material, seed
+        self.lives, self._material, self.seed = lives, material, seed
         table = TrialTable(lives.groups, lives.unit, "", (), cycles_name=lives.cycles_name)
         options = {"life": lives.reference[1], "material": material, "engine": engine, "seed": seed}
         self._analysis = fit_table(table, options)
-        self._posterior = posterior = self._analysis._posterior()
+        self._posterior = posterior = self._analysis.fitted.posterior
         self._model, self.diagnostics = posterior.model, posterior.diagnostics
         if posterior.sample_stats:
             self._places = np.arange(len(posterior.weights))
@@ -53,10 +53,10 @@ class TwoSlopeFit(LifeFit):
         self._sample_stats = {name: v[in_chains] for name, v in posterior.sample_stats.items()}
         self._few = self._places[np.linspace(0, in_chains.size - 1, CURVE_DRAWS).astype(int)]
 
-    def _on(self, lives: Lives) -> LifeFit:
-        return TwoSlopeFit(lives, self._material, "fast", self._seed)
+    def refitted(self, lives: Lives) -> LifeFit:
+        return TwoSlopeFit(lives, self._material, "fast", self.seed)
 
-    def _log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
+    def log_survival(self, stress: Array, cycles: Array, every: int = 1) -> Array:
         tests = {
             "levels": np.log(stress / self._model.anchor),
             "log_lives": np.log(cycles / self._model.anchor_life),
@@ -70,7 +70,7 @@ class TwoSlopeFit(LifeFit):
         return terms - math.log(LIFE_WIDTH) * trials.from_new[:, None]
 
     def _maximum(self) -> dict[str, Array]:
-        model, trials = self._model, self._analysis._trials
+        model, trials = self._model, self._analysis.fitted.trials
         likelihood, starts = Likelihood(model, trials), self._posterior.coordinates[:, self._few]
         point, peak = maximise(lambda points: likelihood.total(model.law(points)), starts)
         of_densities = peak - math.log(LIFE_WIDTH) * (trials.failures @ trials.from_new)

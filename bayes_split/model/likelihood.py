@@ -48,17 +48,17 @@ class Likelihood:
         if self.trials.lots.any():
             each_lot = (special.logsumexp(weights, axis=0) for _, weights in self.lot_terms(law))
             return sum(each_lot)
-        return self._total_at_levels(law, [law.level])[0]
+        return self.total_at_levels(law, [law.level])[0]
 
-    def _total_at_levels(self, law: Law, levels: Array) -> Array:
+    def total_at_levels(self, law: Law, levels: Array) -> Array:
         """Return the log likelihood with each of some levels in place of the laws' own."""
         totals = np.zeros((len(levels), np.size(law.level)))
         for block in self._blocks:
-            of_exposure, ends = self.model.exposed(law, block._ends)
+            of_exposure, ends = self.model.exposed(law, block.ends)
             passed = block.trials.specimens * block.trials.from_new
             for total, level in zip(totals, levels):
                 at_ends = self.model.log_shares_of_exposed(lots.at_level(of_exposure, level), ends)
-                log_shares, at_lower_end = block._bracketed(at_ends)
+                log_shares, at_lower_end = block.bracketed(at_ends)
                 total += block.trials.log_likelihood_of(log_shares)
                 if at_lower_end is not None:
                     total += passed @ log_complement(at_lower_end)
@@ -73,11 +73,11 @@ class Likelihood:
 
     def log_shares(self, law: Law) -> Array:
         """Return the log share of each binomial."""
-        return self._terms(law)[0]
+        return self.terms(law)[0]
 
     def log_reached(self, law: Law) -> Array:
         """Return the log share that passes each lower end, where that is part of the result."""
-        log_shares, at_lower_end = self._terms(law)
+        log_shares, at_lower_end = self.terms(law)
         if at_lower_end is None:
             return np.zeros_like(log_shares)
         return self.trials.from_new[:, None] * log_complement(at_lower_end)
@@ -86,7 +86,7 @@ class Likelihood:
         """Yield each lot's possible levels and their log weights given its results: (node, law)."""
         for lot, cells in zip(self._by_lot.values(), self._cells):
             levels, log_weights = quadrature.nodes(law, cells)
-            yield levels, log_weights + lot._total_at_levels(law, levels)
+            yield levels, log_weights + lot.total_at_levels(law, levels)
 
     def with_lot_levels(self, law: Law) -> Law:
         """Return laws that also hold each lot's expected level, given these results."""
@@ -96,13 +96,13 @@ class Likelihood:
         }
         return replace(law, values={**law.values, **expected})
 
-    def _terms(self, law: Law) -> tuple[Array, Array]:
+    def terms(self, law: Law) -> tuple[Array, Array]:
         """Return each binomial's log share, and log P at the lower ends if there are any."""
         if self.trials.lots.any():
             return self._terms_by_lot(law)
-        return self._bracketed(self.model.log_shares(law, self._ends))
+        return self.bracketed(self.model.log_shares(law, self.ends))
 
-    def _bracketed(self, at_ends: Array) -> tuple[Array, Array]:
+    def bracketed(self, at_ends: Array) -> tuple[Array, Array]:
         """Return the same, from log P at each of the `_ends`."""
         has_lower_end = self._has_lower_end
         if not has_lower_end.any():
@@ -119,7 +119,7 @@ class Likelihood:
         log_shares, at_lower_end = np.full((2, len(self.trials), np.size(law.level)), -_NEVER)
         for number, lot in self._by_lot.items():
             level = law.values.get(f"level_of_lot_{number}", law.level)
-            its_shares, its_lower_ends = lot._terms(lots.at_level(law, level))
+            its_shares, its_lower_ends = lot.terms(lots.at_level(law, level))
             log_shares[self.trials.lots == number] = its_shares
             if its_lower_ends is not None:
                 at_lower_end[self.trials.lots == number] = its_lower_ends
@@ -130,7 +130,7 @@ class Likelihood:
         return self.trials.lower_stress > 0
 
     @cached_property
-    def _ends(self) -> dict[str, Array]:
+    def ends(self) -> dict[str, Array]:
         """Every group's upper end, and then the lower ends, as the model takes tests."""
         trials, lower = self.trials, self._has_lower_end
         return self.model.columns(

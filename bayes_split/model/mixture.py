@@ -51,7 +51,7 @@ class Mixture:
         members = (ranks * components // draws == np.arange(components)[:, None]) / draws
         for _ in range(care * _EM_ROUNDS):
             mixture = cls._from_members(points, members, 1e-3 * covariance)
-            log_density = mixture.log_heights[:, None] - 0.5 * mixture._distances(points)
+            log_density = mixture.log_heights[:, None] - 0.5 * mixture.distances(points)
             members = (np.exp(log_density - log_sum_exp(log_density)) + 1e-9) / draws
         return mixture
 
@@ -77,12 +77,12 @@ class Mixture:
         volume = np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
         return np.log(self.weights) - volume + constant
 
-    def _distances(self, points: Array) -> Array:
+    def distances(self, points: Array) -> Array:
         white = self.whiteners @ (points[None] - self.means[:, :, None])
         return np.einsum("kdn,kdn->kn", white, white)
 
     def log_density(self, points: Array) -> Array:
-        heights, distances = self.log_heights[:, None], self._distances(points)
+        heights, distances = self.log_heights[:, None], self.distances(points)
         return log_sum_exp(log_components(heights, distances, len(points), np.log1p))
 
     def place(self, standard: Array) -> Array:

@@ -33,7 +33,7 @@ class Row(NamedTuple):
         """Return a pass/fail result. Unless it is a retest, any step it survived is news too."""
         return cls(
             stress=group.stress,
-            mark=group._mark,
+            mark=group.mark,
             specimens=group.specimens,
             failures=group.failures,
             lower_stress=group.survived or 0.0,
@@ -67,7 +67,7 @@ class Trials:
     @classmethod
     def of(cls, groups: Iterable[Group]) -> "Trials":
         """Return plain pass/fail results. `model.results` gives all that results tell."""
-        return cls.pooled(Row(g.stress, g._mark, g.specimens, g.failures) for g in groups)
+        return cls.pooled(Row(g.stress, g.mark, g.specimens, g.failures) for g in groups)
 
     @classmethod
     def planned(cls, stress: Array, marks: Array) -> "Trials":

@@ -26,7 +26,7 @@ def _weights(groups: Sequence[Group], model: StrengthModel) -> Array:
     sizes, survey = np.array([group.specimens for group in groups]), model.batches.survey
     if survey is None:
         return sizes
-    marks = np.array([group._mark for group in groups])
+    marks = np.array([group.mark for group in groups])
     ranks = np.where(marks == ORDINARY, 0.5, np.mean(survey.ranks(marks), axis=0))
     distinct, which = np.unique(ranks, return_inverse=True)
     widths = np.diff(np.r_[0, (distinct[1:] + distinct[:-1]) / 2, 1])

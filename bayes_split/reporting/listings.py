@@ -73,11 +73,15 @@ def _variants(title: str, variants: list[Variant], checks: Checks, unit: str) ->
 
 def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing]:
     """Return a table for each kind of check that applies."""
-    if not len(analysis._trials):
+    if not len(analysis.fitted.trials):
         return []
-    checks, unit, quantity = analysis.checks(confidence), analysis.unit, analysis._evidence.quantity
+    checks, unit, quantity = (
+        analysis.checks(confidence),
+        analysis.unit,
+        analysis.fitted.evidence.quantity,
+    )
     counts = ["Failures", "Predicted (90%)", "Verdict"]
-    first = int(not analysis._trials.marked.any())
+    first = int(not analysis.fitted.trials.marked.any())
     listings = [
         Listing(
             "Each group against the fitted model",

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.inspection import Gain
+from bayes_split.analysis.inspection import Gain, gains_by_rejection
 from bayes_split.core.answer import Listing
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import amount_down, heading, percent
@@ -15,7 +15,7 @@ from bayes_split.reporting.style import BLUE, GREY, legend, literal, prepared
 
 def lot_plot(estimate: Estimate, ax: Axes) -> Axes:
     """Plot each lot's median and alpha point, above those of lots to come."""
-    each = {lot["lot"]: estimate._of_lot(lot) for lot in estimate.by_lot}
+    each = {lot["lot"]: estimate.of_lot(lot) for lot in estimate.by_lot}
     return side_by_side_plot({**each, "Lots to come": estimate}, ax, "Lot")
 
 
@@ -32,7 +32,8 @@ def _gain_plot(gains: list[Gain], ax: Axes, label: str) -> Axes:
 
 def inspection(analysis: Analysis, confidence: float) -> tuple[list[Listing], list[Picture]]:
     """Return the bound against the share rejected, if the parts were screened."""
-    survey, gains = analysis._model.batches.survey, analysis._gains_by_rejection(confidence)
+    fitted = analysis.fitted.asked(confidence=confidence)
+    survey, gains = fitted.model.batches.survey, gains_by_rejection(fitted.posterior, fitted.trials)
     if survey is None or not gains:
         return [], []
     rows = [
@@ -51,6 +52,6 @@ def inspection(analysis: Analysis, confidence: float) -> tuple[list[Listing], li
         rows,
         "Production must take the same reading, in the same way, on every part.",
     )
-    label = heading(analysis._evidence.stress_name, analysis.unit)
+    label = heading(analysis.fitted.evidence.stress_name, analysis.unit)
     plot = picture(_gain_plot, gains, "The bound for the parts that pass.", label=label)
     return [listing], [plot]

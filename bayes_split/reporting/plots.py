@@ -11,8 +11,8 @@ from scipy import special
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.lives import Curves
-from bayes_split.campaign.results import summed
+from bayes_split.analysis.sn_curves import Curves
+from bayes_split.campaign.reported import summed
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
@@ -50,8 +50,8 @@ _MOST_LABELS = 24
 
 
 def _allowable_line(analysis: Analysis, ax: Axes) -> float:
-    stress = float(analysis._posterior().allowable(0.5))
-    label = f"{percent(analysis._model.question.alpha, 6)} point"
+    stress = float(analysis.fitted.posterior.allowable(0.5))
+    label = f"{percent(analysis.fitted.model.question.alpha, 6)} point"
     ax.axhline(stress, color=RED, linestyle="--", label=label)
     return stress
 
@@ -83,7 +83,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     stress_axis(
         ax,
         "y",
-        analysis._evidence.stress_name,
+        analysis.fitted.evidence.stress_name,
         analysis.unit,
         np.nanmin(shown) / room,
         np.nanmax(shown),
@@ -111,8 +111,8 @@ def _as_all_parts(posterior: Posterior, trials: Trials) -> Array:
 
 def _tested(analysis: Analysis, posterior: Posterior) -> Array:
     """Return the points of a probability plot, with their specimens."""
-    counts = analysis._counts
-    if not analysis._trials.lower_stress.any() or posterior.model.question.life:
+    counts = analysis.fitted.counts
+    if not analysis.fitted.trials.lower_stress.any() or posterior.model.question.life:
         return _as_all_parts(
             posterior, counts[np.isin(counts.cycles, [0, posterior.model.question.life or 0])]
         )
@@ -139,14 +139,16 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     A weakened or screened group's share is scaled, by the fit, to what all parts would show. For
     an all-fire point it is the share that survives.
     """
-    ax, trials = prepared(ax), analysis._trials
-    posterior = analysis._posterior().asked(confidence=confidence)
+    ax, trials = prepared(ax), analysis.fitted.trials
+    posterior = analysis.fitted.posterior.asked(confidence=confidence)
     model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound()
     upper, alpha = model.question.upper, model.question.as_tested.rare
     # However far off the answer lies, the tests keep a good part of the axis.
     least, most = trials.stress.min(), trials.stress.max()
     most = (
-        max(group.stress for group in analysis._evidence.groups) if trials.from_new.any() else most
+        max(group.stress for group in analysis.fitted.evidence.groups)
+        if trials.from_new.any()
+        else most
     )
     room = max(most / least, 1.05) ** 5
     ends = np.clip(
@@ -179,7 +181,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     ax.axvline(bound, color=RED, linestyle="--", label=label)
     if model.question.required:
         ax.axvline(model.question.required, color="black", linestyle=":", label="Required")
-    stress_axis(ax, "x", analysis._evidence.stress_name, analysis.unit, grid[0], grid[-1])
+    stress_axis(ax, "x", analysis.fitted.evidence.stress_name, analysis.unit, grid[0], grid[-1])
     share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
     legend(ax)
     return ax
@@ -187,7 +189,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
 
 def mark_design_value(ax: Axes, estimate: Estimate, floor: float) -> float:
     """Mark the bound at the design life, and return the stress down to which to show the plot."""
-    bound = estimate._bound or 0.0
+    bound = estimate.bound or 0.0
     if estimate.design_value is None:
         label, fill = f"{percent(estimate.confidence, 6)} bound, too wide to use", "white"
     else:
@@ -198,7 +200,7 @@ def mark_design_value(ax: Axes, estimate: Estimate, floor: float) -> float:
 
 def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
     """Plot the lives, the median and alpha curves in their 90% bands, and the design value."""
-    posterior = analysis._posterior().asked(confidence=confidence)
+    posterior = analysis.fitted.posterior.asked(confidence=confidence)
     question, groups = posterior.model.question, [g for g in analysis.groups if g.cycles]
     if question.life is None or not groups:
         raise InputError("Only a test with lives and a design life has an S-N curve to plot.")
@@ -230,14 +232,14 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
         ax.plot(question.life, question.required, "x", color="black", ms=9, label="Required")
         least = min(least, question.required)
     most = max(stress.max(), estimate.design_value or 0, question.required or 0, 1.1 * least)
-    stress_axis(ax, "y", analysis._evidence.stress_name, analysis.unit, least, most, log=True)
+    stress_axis(ax, "y", analysis.fitted.evidence.stress_name, analysis.unit, least, most, log=True)
     legend(ax)
     return ax
 
 
 def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each tested part's reading against its stress, with the fitted curves of strength."""
-    posterior, trials = analysis._posterior().thin(256), analysis._trials
+    posterior, trials = analysis.fitted.posterior.thin(256), analysis.fitted.trials
     survey, trials = posterior.model.batches.survey, trials[trials.marked]
     if survey is None:
         raise InputError("Only a test with a survey has readings to plot.")
@@ -258,7 +260,9 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ):
         some = trials[counts > 0]
         ax.plot(some.marks, some.stress, marker, color="black", mfc=fill, ms=5, label=label)
-    stress_axis(ax, "y", analysis._evidence.stress_name, analysis.unit, min(shown), max(shown))
+    stress_axis(
+        ax, "y", analysis.fitted.evidence.stress_name, analysis.unit, min(shown), max(shown)
+    )
     name = survey.name or posterior.model.batches.heading
     label, every = f"{name}; {survey.weak} is weak", np.r_[marks, trials.marks]
     if every.min() > 0 and every.max() > 15 * every.min():
@@ -270,9 +274,9 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the estimate and its 90% interval after each stage."""
-    ax, stages = prepared(ax), np.arange(1, analysis._stage(None) + 1)
+    ax, stages = prepared(ax), np.arange(1, analysis.fitted.stage_number() + 1)
     low, median, high = np.array(
-        [analysis._posterior(n).allowable(_POINTS) for n in stages.tolist()]
+        [analysis.fitted.posterior_after(n).allowable(_POINTS) for n in stages.tolist()]
     ).T
     ax.errorbar(stages, median, [median - low, high - median], fmt="o", color=BLUE, capsize=4)
     # The first stage's interval is mostly the prior's, and would flatten all the others.
@@ -290,8 +294,11 @@ def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot how sure one is, before and after the tests, that each stress is allowable."""
     ax, sure = prepared(ax), np.linspace(0.005, 0.995, 199)
-    before, after = (analysis._posterior(stages).allowable(1 - sure) for stages in (0, None))
-    model = analysis._model
+    before, after = (
+        analysis.fitted.posterior_after(stages).allowable(1 - sure)
+        for stages in (0, len(analysis.fitted.stages))
+    )
+    model = analysis.fitted.model
     sure = 1 - sure if model.question.safe_side > 0 else sure
     ax.plot(before, sure, color=GREY, linestyle="--", label="Prior")
     ax.plot(after, sure, color=BLUE, label="Posterior")
@@ -301,7 +308,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     stress_axis(
         ax,
         "x",
-        analysis._evidence.stress_name,
+        analysis.fitted.evidence.stress_name,
         analysis.unit,
         max(low, min(after[99], high / 1000)),
         high,
@@ -317,7 +324,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each group's share of failures against the 90% range that the fitted model predicts."""
     ax = prepared(ax)
-    found = checks.check_groups(analysis._posterior(), analysis._counts)
+    found = checks.check_groups(analysis.fitted.posterior, analysis.fitted.counts)
     rows = np.array([(c.failures, *c.expected_range, c.specimens) for c in found], dtype=float)
     (seen, low, high), order = (rows[:, :3] / rows[:, 3:]).T, np.arange(len(found))
     ax.bar(
@@ -326,7 +333,9 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.plot(order, seen, "o", color="black", markersize=4, label="Seen")
     shown = order[:: len(order) // 14 + 1]
     ax.set_xticks(shown, [amount(found[i].stress or 0) for i in shown], rotation=45)
-    ax.set_xlabel(literal(heading(f"Each group's {analysis._evidence.stress_name}", analysis.unit)))
+    ax.set_xlabel(
+        literal(heading(f"Each group's {analysis.fitted.evidence.stress_name}", analysis.unit))
+    )
     ax.set(
         ylabel="Share of the group that failed",
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),
@@ -340,5 +349,5 @@ def sampler(analysis: Analysis, kind: str = "trace") -> Any:
     """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
     from bayes_split.inference.sampling.compat import sampler_figure
 
-    names = ["allowable_stress", *analysis._model.family_names]
+    names = ["allowable_stress", *analysis.fitted.model.family_names]
     return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)

@@ -173,7 +173,7 @@ def fired_record(record: Record) -> Record:
 
 def _requirements(campaign: Campaign) -> list[str]:
     """Return each requirement that the campaign has had, with when it was set."""
-    state, settings, lines = campaign._state(), campaign.settings, []
+    state, settings, lines = campaign.logbook.state(), campaign.settings, []
     if settings.required is not None:
         lines.append(f"{amount(settings.required, settings.unit, 6)} from the start")
     for entry in state.of_type("required"):
@@ -185,7 +185,7 @@ def _requirements(campaign: Campaign) -> list[str]:
 
 
 def campaign_record(campaign: Campaign) -> Record:
-    state, settings, log = campaign._state(), campaign.settings, campaign._log()
+    state, settings, log = campaign.logbook.state(), campaign.settings, campaign.logbook.log()
     facts = _facts(state.progress.groups, settings.survey)
     if days := sorted({local_time(result.entry).date().isoformat() for result in state.results}):
         facts["Recorded"] = " to ".join(dict.fromkeys((days[0], days[-1])))

@@ -46,7 +46,7 @@ def data_hash(groups: list[Group]) -> str:
 
 def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) -> list[Picture]:
     """Return the plots that suit these results; if `brief`, only those for the bench."""
-    trials, drawn = analysis._trials, []
+    trials, drawn = analysis.fitted.trials, []
     if not len(trials):
         return []
 
@@ -54,12 +54,12 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
         def of_shots(*arguments: Any, **more: Any) -> Any:
             return in_firing_words(plot(*arguments, **more))
 
-        if analysis._evidence.firing:
+        if analysis.fitted.evidence.firing:
             drawn.append(picture(of_shots, analysis, fired(caption), **options))
         else:
             drawn.append(picture(plot, analysis, caption, **options))
 
-    if analysis._model.batches.survey and trials.marked.any():
+    if analysis.fitted.model.batches.survey and trials.marked.any():
         draw(plots.readings, "Each result by its reading, with the fitted curves.")
     if trials.cycles.any():
         draw(plots.sn_curve, "The lives, and the curves with 90% bands.", confidence=confidence)
@@ -70,11 +70,11 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
     draw(plots.failure_curve, caption, confidence=confidence)
     if len(analysis.groups) <= _MOST_RUNGS and not (brief or measured):
         draw(plots.ladder, "What was tested, and how many failed.")
-    if len(analysis._stages) > 1:
+    if len(analysis.fitted.stages) > 1:
         draw(plots.narrowing, "The answer after each stage.")
     if not brief:
         draw(plots.prior_posterior, "What the tests added to the prior.")
-    if not brief and len(analysis._counts):
+    if not brief and len(analysis.fitted.counts):
         draw(plots.predictive_check, "Results against the fitted model's predictions.")
     return drawn
 
@@ -105,12 +105,12 @@ def _with_next_step(report: Report, campaign: Campaign) -> Report:
 def _stamps(analysis: Analysis) -> dict[str, str]:
     stamps = {
         "Sampler": listings.sampler_line(analysis.diagnostics),
-        "Engine and seed": f"{analysis.diagnostics.engine}, seed {analysis._seed}",
-        RESULTS_HASH: data_hash(analysis._evidence.groups),
+        "Engine and seed": f"{analysis.diagnostics.engine}, seed {analysis.fitted.history.seed}",
+        RESULTS_HASH: data_hash(analysis.fitted.evidence.groups),
     }
-    if survey := analysis._model.batches.survey:
+    if survey := analysis.fitted.model.batches.survey:
         stamps["SHA-256 of the survey"] = survey.digest
-    return stamps | {"Settings": json.dumps(analysis._evidence.recipe, ensure_ascii=False)}
+    return stamps | {"Settings": json.dumps(analysis.fitted.evidence.recipe, ensure_ascii=False)}
 
 
 def _of_shots(report: Report) -> Report:
@@ -128,11 +128,11 @@ def report_of(
     subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
 ) -> Report:
     analysis = subject.analysis if isinstance(subject, Campaign) else subject
-    estimate, evidence = analysis.estimate(level, confidence), analysis._evidence
+    estimate, evidence = analysis.estimate(level, confidence), analysis.fitted.evidence
     if isinstance(subject, Campaign):
         record = campaign_record(subject)
     else:
-        record = table_record(evidence, analysis._model.batches.survey)
+        record = table_record(evidence, analysis.fitted.model.batches.survey)
     calibration = specimens_listing([evidence.calibration], evidence.unit, evidence.quantity)
     gain_tables, gain_plots = inspection(analysis, confidence)
     lot_plots = []
@@ -144,7 +144,7 @@ def report_of(
         weibull_plots.append(picture(weibull_plot, estimate, caption, groups=analysis.groups))
     report = Report(
         title=title,
-        answer=estimate._answer,
+        answer=estimate.answer,
         record=record,
         pictures=[*lot_plots, *pictures(analysis, confidence), *weibull_plots, *gain_plots],
         results=[replace(calibration, title="Flaw calibration"), *gain_tables],

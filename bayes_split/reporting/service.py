@@ -18,7 +18,7 @@ def damage_plot(life: ServiceLife, ax: Axes | None = None) -> Axes:
     damage = [block.share_of_damage for block in blocks]
     ax.barh(places + 0.2, damage, 0.4, color=RED, label="Of the damage, at the safe life")
     ax.barh(places - 0.2, cycles, 0.4, color=GREY, label="Of the cycles")
-    ax.set_yticks(places, [block._text for block in blocks])
+    ax.set_yticks(places, [block.text for block in blocks])
     ax.set_ylabel(literal(heading(named(life.quantity, life.stress_is), life.unit)))
     ax.set_xlabel("Share")
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))

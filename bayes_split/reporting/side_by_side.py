@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.lives import Curves
+from bayes_split.analysis.sn_curves import Curves
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import percent
 from bayes_split.reporting.style import (
@@ -53,7 +53,7 @@ def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
     """Plot each batch's lives, and its median S-N curve in a 90% band. Run-outs are hollow."""
     ax, tests = prepared(ax), {}
     for label, analysis in analyses.items():
-        in_a_unit = analysis._model.life_factor
+        in_a_unit = analysis.fitted.model.life_factor
         timed = (group for group in analysis.groups if group.cycles)
         tests[label] = np.array(
             [(g.stress, (g.cycles or 0) * in_a_unit, g.failures) for g in timed]
@@ -62,8 +62,8 @@ def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
     grid = np.geomspace(lives.min() / 1.5, lives.max() * 1.5, 30)
     styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
     for (label, analysis), (colour, marker) in zip(analyses.items(), styles):
-        median = analysis._posterior().as_tested(alpha=0.5)
-        draws = Curves(median).strength(grid[:, None] / analysis._model.life_factor)
+        median = analysis.fitted.posterior.as_tested(alpha=0.5)
+        draws = Curves(median).strength(grid[:, None] / analysis.fitted.model.life_factor)
         low, middle, high = np.transpose([median.quantile(row, [0.05, 0.5, 0.95]) for row in draws])
         ax.fill_between(grid, low, high, color=colour, alpha=0.15, linewidth=0)
         ax.plot(grid, middle, color=colour)
@@ -77,6 +77,6 @@ def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
     first = next(iter(analyses.values()))
     life_axis(ax, "Life (cycles); run-outs are hollow", grid[0], grid[-1])
     low, high = stresses.min() / 1.1, stresses.max() * 1.1
-    stress_axis(ax, "y", first._evidence.stress_name, first.unit, low, high, log=True)
+    stress_axis(ax, "y", first.fitted.evidence.stress_name, first.unit, low, high, log=True)
     legend(ax, columns=4)
     return ax

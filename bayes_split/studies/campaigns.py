@@ -21,14 +21,14 @@ class Simulated(Campaign):
 
     is_aimed = True
 
-    def _advise(self) -> Step:
+    def advise(self) -> Step:
         """Note the next step and return it bare, which is all that a simulated lab needs."""
-        state = self._state()
-        posterior = self._analysis(state, state.design_batches)._posterior()
+        state = self.logbook.state()
+        posterior = self.logbook.fitted(state, state.design_batches).posterior
         step = advice.next_step(
             state, posterior if self.is_aimed else posterior.asked(required=None)
         )
-        self._note(state, step)
+        self.logbook.note_advice(state, step)
         return step
 
 
@@ -57,7 +57,7 @@ def simulate_campaign(lab: Lab, **options: Any) -> Campaign:
     """Test ordinary specimens, or ones cut as the truth says. By default the engine is fast."""
     campaign = start(lab, **options)
     while not campaign.done:
-        campaign.record(lab.test(campaign._advise()))
+        campaign.record(lab.test(campaign.advise()))
     return campaign
 
 
@@ -67,7 +67,7 @@ def simulate_screening(lab: Lab, **options: Any) -> Campaign:
     strengths, readings = law.make(lab.truth.survey, lab.rng)
     campaign = start(lab, **{"survey": readings, "weak": law.weak, **options})
     while not campaign.done:
-        step = campaign._advise()
+        step = campaign.advise()
         if step.measured:
             campaign.record(strengths={part: strengths[part] for part in step.parts or ()})
             continue
@@ -79,7 +79,7 @@ def simulate_breaking(lab: Lab, **options: Any) -> Campaign:
     """Break specimens at random, a group at a time."""
     campaign = start(lab, measured=True, **options)
     while not campaign.done:
-        places = lab.rng.random(campaign._advise().specimens)
+        places = lab.rng.random(campaign.advise().specimens)
         campaign.record(strengths=lab.truth.law.ppf(places).tolist())
     return campaign
 
@@ -103,7 +103,7 @@ def simulate_machining(lab: Lab, **options: Any) -> Campaign:
     sizes = law_of(lab, Flawed, "parts with flaws").make(lab.truth.survey, lab.rng)[1]
     campaign = start(lab, survey=sizes, machined=True, **options)
     while not campaign.done:
-        step = campaign._advise()
+        step = campaign.advise()
         campaign.record(_failures(lab, step.flaw_size, step.specimens, step.stress))
     return campaign
 

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import comparison
+from bayes_split.analysis.requirement import decision_of
 from bayes_split.analysis.summary import cautious_bound, summarise
 from bayes_split.campaign import Campaign, fit
 from bayes_split.core.errors import InputError, one_of
@@ -31,8 +32,8 @@ from bayes_split.studies.campaigns import (
     simulate_machining,
     simulate_screening,
 )
+from bayes_split.studies.fatigue_labs import fixed_test, simulate_lives
 from bayes_split.studies.lab import Lab
-from bayes_split.studies.lives import fixed_test, simulate_lives
 
 _CRM_LEVELS = 10
 
@@ -41,9 +42,9 @@ def _bayes(
     simulate: Callable[..., Campaign], lab: Lab, cautious: bool = False, **options: Any
 ) -> Estimate:
     analysis = simulate(lab, **options).analysis
-    posterior, trials = analysis._posterior(), analysis._trials
+    posterior, trials = analysis.fitted.posterior, analysis.fitted.trials
     bound = cautious_bound(posterior, trials) if cautious else None
-    decision = analysis._decision()
+    decision = decision_of(analysis.fitted)
     return replace(
         summarise(posterior, trials),
         cautious_bound=bound,
@@ -63,7 +64,7 @@ def _analysed(lab: Lab, groups: list[Group], analysis: str, family: str | None) 
 
 def _table(lab: Lab, groups: list[Group], **options: Any) -> Estimate:
     found = fit(groups, **{"engine": "fast", "alpha": lab.truth.alpha, **options})
-    return summarise(found._posterior(), found._trials)
+    return summarise(found.fitted.posterior, found.fitted.trials)
 
 
 def _fixed(lab: Lab, levels: Sequence[float] = (), lives: bool = True, **options: Any) -> Estimate:
@@ -222,7 +223,7 @@ class Method:
         return _unpacked, (cloudpickle.dumps((self.name, self.kind, self.options)),)
 
     @property
-    def _identity(self) -> object:
+    def identity(self) -> object:
         """What changes when the method's numbers may. For a function, that is its code."""
         if not callable(self.kind):
             return self

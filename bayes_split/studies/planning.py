@@ -11,8 +11,8 @@ from scipy import optimize, special, stats
 from bayes_split.core.errors import InputError, between, number, one_of, positive, whole
 from bayes_split.core.messages import S
 from bayes_split.families.materials import get_material
+from bayes_split.studies.fatigue_labs import Knee
 from bayes_split.studies.labs import Correlated
-from bayes_split.studies.lives import Knee
 from bayes_split.studies.methods import Method
 from bayes_split.studies.runner import run_study
 from bayes_split.studies.scores import score_rows

@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy import stats
 
+from bayes_split.studies.fatigue_labs import LIVES
 from bayes_split.studies.labs import Correlated, Flawed
-from bayes_split.studies.lives import LIVES
 from bayes_split.studies.methods import Method
 from bayes_split.studies.study import Case, grid
 from bayes_split.studies.truths import Mixed, Reciprocal, Truth

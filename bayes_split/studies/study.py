@@ -94,7 +94,7 @@ class Study:
             law += np.ravel(case.truth.law.make(50, np.random.default_rng(0))).tolist()
             law += [getattr(case.truth.law, "milder", 1.0), float(case.truth.law.weak == "low")]
         truth = {**vars(case.truth), "law": [f"{value:.10g}" for value in law]}
-        parts = (__version__, truth, case.method._identity, case.specimens, self.stages, self.seed)
+        parts = (__version__, truth, case.method.identity, case.specimens, self.stages, self.seed)
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
     def lab(self, case: Case, replicate: int) -> Lab:

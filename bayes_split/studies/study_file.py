@@ -12,8 +12,8 @@ from scipy import stats
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.files import read_toml
 from bayes_split.core.messages import S
+from bayes_split.studies.fatigue_labs import LIVES
 from bayes_split.studies.labs import Correlated, MeasuredParts
-from bayes_split.studies.lives import LIVES
 from bayes_split.studies.methods import Method
 from bayes_split.studies.presets import LABS, PRESETS
 from bayes_split.studies.study import Study, grid

@@ -79,7 +79,7 @@ class TrialTable:
     #: "range", "amplitude" or "peak", if the heading of the stress says which.
     stress_is: str | None = None
 
-    def _measure(self, given: str | None) -> str | None:
+    def measure(self, given: str | None) -> str | None:
         """Return what its stress is, by its heading or by the user. Strengths have no cycle."""
         if any(group.is_strength for group in self.groups):
             return None
@@ -148,7 +148,7 @@ def _groups(
             groups.append(make(*values))
         except InputError as error:
             raise table.error(error.message.template, number) from None
-    if len({(group.stress, group._mark) for group in groups}) > MOST_LEVELS:
+    if len({(group.stress, group.mark) for group in groups}) > MOST_LEVELS:
         raise table.error(f"more than the limit of {MOST_LEVELS:,} different stresses. Round them.")
     if not groups:
         raise table.error("no row has a usable result.")
@@ -173,7 +173,7 @@ def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> 
     """Warn of rows that are unlike the others or were left out, and of a step test."""
     rows = [(g.stress, g.specimens, g.failures) for g in groups]
     stress, specimens, failures = results = np.array(rows, dtype=float).T
-    ordinary = not flaws and all(group._mark == ORDINARY for group in groups)
+    ordinary = not flaws and all(group.mark == ORDINARY for group in groups)
     if table.purposes:
         influence.warn_of_unlike_rows(
             table, partial(trends.split_of_values, stress) if ordinary else None

@@ -10,7 +10,7 @@ from bayes_split.core.weights import log_mean_exp
 from bayes_split.inference import fast
 from bayes_split.inference.sampling.compat import az
 from bayes_split.model import lots
-from bayes_split.model.results import rows_of
+from bayes_split.model.as_trials import rows_of
 from bayes_split.model.trials import Trials
 
 OLD = az.__version__.startswith("0.")
@@ -95,7 +95,7 @@ def test_loo_agrees_with_real_refits(kind):
     analysis = fit(groups, engine="fast", **options)
     found = pointwise_loo(analysis.specimen_idata)
     for left in (0, 5, 10, 15):
-        expected = refitted(analysis._posterior().model, groups, left)
+        expected = refitted(analysis.fitted.posterior.model, groups, left)
         assert found[left] == pytest.approx(expected, abs=0.07)
 
 
@@ -116,7 +116,7 @@ def test_compare_tells_whether_lots_differ(between, best):
 
 def from_the_model(analysis, groups, rng):
     """Return new specimens, tested as these were, from one law that the posterior holds."""
-    posterior = analysis._posterior()
+    posterior = analysis.fitted.posterior
     model, law = (
         posterior.model,
         posterior.laws(rng.choice(len(posterior.weights), p=posterior.weights)),

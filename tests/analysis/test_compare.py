@@ -197,7 +197,7 @@ def test_with_lives_a_ratios_interval_is_a_quarter_wider_than_the_two_posteriors
     rng = np.random.default_rng(0)
     new_points, old_points = (
         rng.choice(posterior.log_point, 40_000, p=posterior.weights)
-        for posterior in (new._posterior(), old._posterior())
+        for posterior in (new.fitted.posterior, old.fitted.posterior)
     )
     plain = np.ptp(np.quantile(new_points - old_points, [0.05, 0.95]))
     _, low, high = compare(new, old).point_ratio

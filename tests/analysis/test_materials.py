@@ -15,7 +15,7 @@ from bayes_split.core.question import Question
 from bayes_split.families.materials import MATERIALS
 from bayes_split.model.strength import StrengthModel
 from bayes_split.studies import plan
-from bayes_split.studies.lives import LIVES
+from bayes_split.studies.fatigue_labs import LIVES
 
 RNG = np.random.default_rng(0)
 TIMED = [LIVES["knee"].test(stress, RNG) for stress in (280, 300, 320, 350, 400, 450) * 2]
@@ -36,7 +36,7 @@ def test_the_default_tail_is_safe_on_real_timber_where_the_unbent_one_says_that_
     for _ in range(100):
         groups = list(map(Group.measured, rng.choice(strengths, 15)))
         both = [fit(groups, alpha=0.01, engine="fast", priors=p) for p in (None, {"theta": {}})]
-        safe.append([one._posterior().bound() <= truth for one in both])
+        safe.append([one.fitted.posterior.bound() <= truth for one in both])
     bent, unbent = np.array(safe).T
     assert near_rate(bent, 0.95)
     assert unbent.mean() < 0.85
@@ -194,7 +194,7 @@ def test_fatigue_priors_are_neither_advised_nor_used_in_silence_for_breaking_str
     groups = list(map(Group.measured, 500 * np.random.default_rng(1).weibull(10, 5)))
     plain, told = (fit(groups, engine="fast", material=m).estimate() for m in (None, "metal"))
     assert (plain.design_value, "--material" in " ".join(plain.remedies)) == (None, False)
-    (alarm,) = told._answer.alarms
+    (alarm,) = told.answer.alarms
     assert "come from fatigue tests" in alarm
     assert told.cautious_bound == pytest.approx(plain.lower_bound, rel=0.25)
 

@@ -9,7 +9,7 @@ from scipy import stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, brute_force, run_campaign
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.analysis.requirement import decide, share_of_risk, specimens_to_decide
+from bayes_split.analysis.requirement import decide, decision_of, share_of_risk, specimens_to_decide
 from bayes_split.campaign.design.gain import gains
 from bayes_split.core.messages import Alarm
 from bayes_split.core.question import Question
@@ -111,13 +111,13 @@ OLD_OPTIONS = {
 
 @pytest.mark.parametrize(("groups", "options"), OLD_OPTIONS.values(), ids=OLD_OPTIONS)
 def test_a_table_meets_just_what_its_design_value_does(groups, options):
-    plain = fit(groups, engine="fast", **options)._posterior()
+    plain = fit(groups, engine="fast", **options).fitted.posterior
     bound, side = plain.bound(), plain.model.question.safe_side
     for factor, word in ((1.02**side, "met"), (0.98**side, "open"), (0.3**side, "not met")):
         asked = plain.asked(required=bound * factor)
         assert decide(asked, Trials.of(groups) + MIXED, 0.05).word == word
     analysis = fit(groups, engine="fast", required=bound * 1.02**side, **options)
-    assert (analysis._posterior().bound(), analysis._decision().word) == (bound, "met")
+    assert (analysis.fitted.posterior.bound(), decision_of(analysis.fitted).word) == (bound, "met")
 
 
 def test_the_verdict_leads_with_the_decision_and_names_a_cautious_bound_that_fails(finished):
@@ -161,7 +161,7 @@ def breaking(path, required, count):
 
 def test_an_early_look_needs_more_than_the_usual_confidence_by_every_route(cli, tmp_path):
     campaign = breaking(tmp_path / "c", None, 40)
-    at_97, at_995 = campaign.analysis._posterior().allowable([0.03, 0.005])
+    at_97, at_995 = campaign.analysis.fitted.posterior.allowable([0.03, 0.005])
     routes = ["status c --no-checks", "fit c --family pareto-weibull", "fit c.csv"]
     for required, word in ((at_97, "open"), (at_995, "met")):
         cli("finish", "c", "--required", required)
@@ -182,7 +182,7 @@ def test_an_early_look_needs_more_than_the_usual_confidence_by_every_route(cli, 
 
 def test_finishing_by_hand_or_a_lower_confidence_does_not_ease_the_rule(tmp_path):
     campaign = breaking(tmp_path / "c", None, 40)
-    campaign.require(campaign.analysis._posterior().allowable(0.03))
+    campaign.require(campaign.analysis.fitted.posterior.allowable(0.03))
     campaign.finish()
     assert campaign.estimate().decision == campaign.estimate(confidence=0.6).decision == "open"
     campaign.extend()
@@ -193,7 +193,7 @@ def test_finishing_by_hand_or_a_lower_confidence_does_not_ease_the_rule(tmp_path
 @pytest.mark.guard
 def test_a_correction_reopens_it_and_the_report_says_when_it_was_set(cli, tmp_path):
     campaign = breaking(tmp_path / "c", 100, 40)
-    campaign.require(required := round(float(campaign.analysis._posterior().allowable(0.004))))
+    campaign.require(required := round(float(campaign.analysis.fitted.posterior.allowable(0.004))))
     assert campaign.done and campaign.estimate().decision == "met"
     cli("report", "c", "-o", "r.html", *FAST)
     page = (tmp_path / "r.html").read_text("utf-8")
@@ -205,7 +205,7 @@ def test_a_correction_reopens_it_and_the_report_says_when_it_was_set(cli, tmp_pa
 
 
 def test_aiming_values_a_test_by_what_it_says_of_the_requirement():
-    posterior = fit(STAIRCASE_GROUPS, material="metal", engine="fast")._posterior().thin()
+    posterior = fit(STAIRCASE_GROUPS, material="metal", engine="fast").fitted.posterior.thin()
     stress, marks = np.array([235.0, 255, 280]), np.full(3, np.inf)
     required = float(posterior.allowable(0.1))
     gain = gains(posterior.asked(required=required), stress, marks, 1)[0]

@@ -11,12 +11,12 @@ from support import ROOT, WELDS, WELDS_CSV
 
 from bayes_split import Campaign, Group, InputError, fit
 from bayes_split.analysis.design_curve import carried_doubts
-from bayes_split.analysis.lives import Curves, haibach_slope, life_on_line
 from bayes_split.analysis.mean_stress import fully_reversed
 from bayes_split.analysis.service import passes
+from bayes_split.analysis.sn_curves import Curves, FittedLives, haibach_slope, life_on_line
 from bayes_split.analysis.spectrum import Levels
 from bayes_split.core.service_settings import Service
-from bayes_split.studies.lives import LIVES
+from bayes_split.studies.fatigue_labs import LIVES
 
 BLOCKS = pandas.DataFrame({"range": [180, 140, 100, 60, 30], "count": [10, 100, 1e3, 2e4, 2e5]})
 FAST = ["--material", "weld", "--engine", "fast"]
@@ -59,7 +59,7 @@ def test_the_worked_damage_sums_and_walkers_rule():
 
 def test_each_draws_passes_are_miners_sum_on_its_curve_with_no_limit(steel):
     """By brute force: walk down each curve, and never let it get flatter than the rule."""
-    fitted = replace(steel._lives(0.95), posterior=steel._posterior().thin(40))
+    fitted = replace(FittedLives.of(steel.fitted), posterior=steel.fitted.posterior.thin(40))
     levels = Levels(np.array([120.0, 200, 300, 450]), np.array([1e5, 1e4, 1e3, 10]))
     cycles = np.geomspace(1e2, 1e20, 9000)
     strengths = np.log(Curves(fitted.posterior).strength(cycles[:, None]))
@@ -78,7 +78,7 @@ def test_a_fatigue_limit_does_not_hold_under_varying_loads(steel):
         life_of(steel, range=[250], damage_sum=1, miner=miner)
         for miner in ("haibach", "elementary")
     )
-    at_one_stress = np.median(Curves(steel._posterior().thin().asked(alpha=0.5)).life(250))
+    at_one_stress = np.median(Curves(steel.fitted.posterior.thin().asked(alpha=0.5)).life(250))
     assert elementary.median_cycles < haibach.median_cycles < 0.3 * at_one_stress
     assert elementary.safe_cycles <= haibach.safe_cycles <= steel.safe_life(250)
     with pytest.raises(InputError, match="original rule is unsafe"):
@@ -126,7 +126,7 @@ def test_means_follow_walker_and_a_low_one_earns_credit_only_when_asked(welds):
 def test_many_levels_are_summed_as_few_with_no_loss(welds):
     stress = np.random.default_rng(0).rayleigh(40, 600)
     levels = Levels.of(stress, np.ones(600))
-    fitted = replace(welds._lives(0.95), posterior=welds._posterior().thin(30))
+    fitted = replace(FittedLives.of(welds.fitted), posterior=welds.fitted.posterior.thin(30))
     exact, coarse = (passes(fitted, one, Service()) for one in (levels, levels.coarse()))
     assert coarse == pytest.approx(
         exact, rel=0.005
@@ -162,7 +162,7 @@ def test_required_passes_give_the_chance_of_failure_and_a_decision(welds):
     at_median = asking(plain.median_passes)
     assert [*decisions, at_median.decision] == ["met", "open", "not met"]
     assert at_median.chance_of_failure == pytest.approx(0.5, abs=0.04)
-    directly = welds._posterior().asked(life=1e5).predictive_share(190)
+    directly = welds.fitted.posterior.asked(life=1e5).predictive_share(190)
     assert asking(1e5).chance_of_failure == pytest.approx(directly, rel=0.1)
 
 
@@ -186,7 +186,7 @@ def test_pylife_reads_the_export_and_it_is_never_above_our_bound(request, which)
 
     analysis = request.getfixturevalue(which)
     curve = analysis.design_curve(stress_is="range")
-    theirs, lines = pandas.Series(json.loads(curve._as_json())), curve.two_lines
+    theirs, lines = pandas.Series(json.loads(curve.as_json())), curve.two_lines
     assert theirs.equals(curve.to_pylife()) and lines.k_1 <= lines.k_2 <= 2 * lines.k_1 - 1
     cycles = np.geomspace(curve.cycles[0], curve.cycles[-1], 40)
     ranges = 2 * theirs.woehler.load(cycles)
@@ -215,9 +215,9 @@ def test_lives_in_thousands_give_the_same_single_cycles(table, welds):
 def test_a_fixed_slope_holds_and_one_that_the_results_contradict_is_an_alarm():
     fixed = fit(WELDS, life=2e6, material="weld", slope=3, alpha=0.1, engine="fast")
     assert fixed.safe_life(130) / fixed.safe_life(260) == pytest.approx(8, rel=0.08)
-    assert fixed.design_curve().two_lines.k_1 == 3 and not fixed.estimate()._answer.alarms
+    assert fixed.design_curve().two_lines.k_1 == 3 and not fixed.estimate().answer.alarms
     wrong = fit(WELDS, life=2e7, material="weld", slope=8, engine="fast").estimate()
-    assert "contradict the fixed S-N slope of 8" in wrong._answer.alarms[0]
+    assert "contradict the fixed S-N slope of 8" in wrong.answer.alarms[0]
     assert wrong.cautious_bound < wrong.lower_bound and wrong.fixed_slope == 8
     with pytest.raises(InputError, match="needs a design --life"):
         fit(WELDS, slope=3)

@@ -79,7 +79,7 @@ def test_a_bad_correction_names_its_cause_and_changes_nothing(arguments, cause):
     campaign = staircase()
     with pytest.raises(InputError, match=cause):
         campaign.correct(**{"reason": "slip", **arguments})
-    assert len(campaign._journal.entries) == 1 + len(STAIRCASE)
+    assert len(campaign.logbook.journal.entries) == 1 + len(STAIRCASE)
 
 
 def test_voiding_moves_no_result_to_another_stage_and_frees_room_only_in_the_last():
@@ -88,7 +88,9 @@ def test_voiding_moves_no_result_to_another_stage_and_frees_room_only_in_the_las
         campaign.record(failed, specimens=1, specimen_id=name)
 
     def stages():
-        return ["".join(g.specimen_id for g in one) for one in campaign._state().progress.stages]
+        return [
+            "".join(g.specimen_id for g in one) for one in campaign.logbook.state().progress.stages
+        ]
 
     campaign.correct("A", void=True, reason="grip")
     assert (stages(), campaign.done) == (["B", "CD"], True)
@@ -113,7 +115,7 @@ def test_a_voided_failure_cannot_raise_the_bound_in_silence(cli, tmp_path):
     with_it = campaign.estimate().lower_bound
     campaign.correct("A13", void=True, reason="broke at the grip")
     found = campaign.estimate()
-    (text,) = (text for text in found._answer.alarms if "1 failure was voided (A13)" in text)
+    (text,) = (text for text in found.answer.alarms if "1 failure was voided (A13)" in text)
     assert found.lower_bound > 1.05 * with_it
     assert float(text.split("would be ")[1].split()[0]) == pytest.approx(with_it, rel=0.02)
     cli("export", "c", "-o", "c.csv")
@@ -216,7 +218,7 @@ def test_any_number_of_specimens_is_tested_exactly(total, settings):
     while settings is SURVEY and not campaign.done:
         campaign.record(failed=campaign.recommend().parts[:1])
     run_to_end(campaign, STEEL, rng)
-    sizes = [sum(g.specimens for g in stage) for stage in campaign._state().progress.stages]
+    sizes = [sum(g.specimens for g in stage) for stage in campaign.logbook.state().progress.stages]
     assert (sum(sizes), max(sizes) - min(sizes) <= 1) == (total, True)
 
 
@@ -224,7 +226,7 @@ def test_a_total_takes_no_specimens_and_an_even_one_needs_no_new_format():
     with pytest.raises(InputError, match="not both"):
         Campaign(380, total=23, specimens=23)
     assert Campaign(**vars(own := Campaign(380, total=23).settings)).settings == own
-    assert Campaign(380, total=20)._journal.entries[0]["format"] == 1
+    assert Campaign(380, total=20).logbook.journal.entries[0]["format"] == 1
 
 
 def test_a_campaign_finished_early_says_so_and_can_go_on(cli, tmp_path):

@@ -51,7 +51,7 @@ def test_format_1_opens_whole(tmp_path):
         Group(360, 2, 0, 384),
         Group(370, 4, 1, 384),
     ]
-    settings, state = campaign.settings, campaign._state()
+    settings, state = campaign.settings, campaign.logbook.state()
     assert (settings.specimens, settings.unit, settings.resolution, settings.seed) == (
         14,
         "MPa",
@@ -78,7 +78,10 @@ def test_format_2_opens_whole(tmp_path):
     ]
     survey = campaign.settings.survey
     assert (len(survey.ids), len(survey), survey.weak) == (21, 20, "low")
-    assert (campaign._state().lost, campaign.settings.levels) == (["1.1"], (340, 360, 380, 400))
+    assert (campaign.logbook.state().lost, campaign.settings.levels) == (
+        ["1.1"],
+        (340, 360, 380, 400),
+    )
     assert {"1.1", "1.10", "1.7", "unread"}.isdisjoint(campaign.recommend().parts)
 
 

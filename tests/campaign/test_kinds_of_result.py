@@ -9,10 +9,10 @@ import pytest
 from support import ROOT, STAIRCASE_GROUPS, STEEL
 
 from bayes_split import Campaign, Group, InputError, fit, read_trials
-from bayes_split.app.subjects.results import with_any_lives
+from bayes_split.app.subjects.fits import with_any_lives
 from bayes_split.life import fit_life, read_lives
 from bayes_split.reporting.report import report_of
-from bayes_split.studies.lives import LIVES
+from bayes_split.studies.fatigue_labs import LIVES
 
 RNG = np.random.default_rng(0)
 TIMED = [LIVES["knee"].test(s, RNG) for s in (270, 285, 300, 315, 380, 450) for _ in range(4)]
@@ -205,7 +205,7 @@ def test_each_new_option_works_with_each_old_one_or_is_refused(new, old):
             campaign.record(i % 2, specimens=1, specimen_id=name, cycles=1e7 / 9 ** (i % 2))
         else:
             campaign.record(strengths={name: STRENGTHS[i]})
-    assert campaign.analysis._posterior().bound() > 0
+    assert campaign.analysis.fitted.posterior.bound() > 0
 
 
 def test_format_3_opens_whole(tmp_path):

@@ -10,6 +10,7 @@ from scipy import stats
 
 from bayes_split import Campaign, Group, fit
 from bayes_split.analysis.exports import results_csv
+from bayes_split.campaign.logbook import Logbook
 
 SURVEYED = ("screened", "machined")
 KINDS = {
@@ -99,7 +100,7 @@ def test_a_small_change_in_the_results_is_a_small_change_in_the_bound(kind):
     nudged = Campaign(
         **{**vars(campaign.settings), "survey": None, "weak": None, "machined": False}
     )
-    nudged._attach(nudged._journal, settings=campaign.settings)
+    nudged.logbook = Logbook(nudged.logbook.journal, settings=campaign.settings)
 
     def nudge(value):
         return value and value * (1 + 5e-4 * rng.standard_normal())
@@ -109,7 +110,7 @@ def test_a_small_change_in_the_results_is_a_small_change_in_the_bound(kind):
         [replace(g, stress=nudge(g.stress), flaw_size=nudge(g.flaw_size)) for g in groups]
     )
     own = campaign.estimate()
-    assert abs(math.log(nudged.estimate()._bound / own._bound)) < 0.1 * width(own)
+    assert abs(math.log(nudged.estimate().bound / own.bound)) < 0.1 * width(own)
 
 
 @pytest.mark.parametrize("kind", ["direct", "staircase"])

@@ -77,16 +77,19 @@ class Lab(RuleBasedStateMachine):
     @contextlib.contextmanager
     def change(self):
         """Keep the book as it was. The campaign must refuse just what would make it impossible."""
-        before, entries = deepcopy((self.rows, self.lost)), len(self.campaign._journal.entries)
+        before, entries = (
+            deepcopy((self.rows, self.lost)),
+            len(self.campaign.logbook.journal.entries),
+        )
         try:
             yield
         except InputError:
             assert not is_possible(self.standing) or {r.name for r in self.standing} & {*self.lost}
             self.rows, self.lost = before
-            assert len(self.campaign._journal.entries) == entries
+            assert len(self.campaign.logbook.journal.entries) == entries
         else:
             assert is_possible(self.standing)
-            self.past.append((before, len(self.campaign._journal.entries) - entries))
+            self.past.append((before, len(self.campaign.logbook.journal.entries) - entries))
 
     def life(self, failed):
         self.made += 1
@@ -108,7 +111,7 @@ class Lab(RuleBasedStateMachine):
         self.lost = [part for part in self.lost if part != row.name]
 
     def label(self, row):
-        results = self.campaign._state().results
+        results = self.campaign.logbook.state().results
         values = row.lot, row.name, row.stress, row.cycles, row.void
         return next(
             one.label
@@ -216,7 +219,7 @@ class Lab(RuleBasedStateMachine):
 
     @invariant()
     def holds_just_what_the_book_does(self):
-        groups, state = self.campaign.groups, self.campaign._state()
+        groups, state = self.campaign.groups, self.campaign.logbook.state()
         assert Counter((g.lot, g.specimen_id, g.stress, g.cycles, g.failures) for g in groups) == (
             Counter((r.lot, r.name, r.stress, r.cycles, int(r.failed)) for r in self.standing)
         )
@@ -234,7 +237,7 @@ class Lab(RuleBasedStateMachine):
                 )
                 again = fit(path, engine="fast", **self.survey)
                 assert again.groups == self.campaign.groups
-                assert again._posterior().bound() == reopened.analysis._posterior().bound()
+                assert again.fitted.posterior.bound() == reopened.analysis.fitted.posterior.bound()
 
 
 @pytest.mark.parametrize("kind", ["no ids", "lots", "screened"])

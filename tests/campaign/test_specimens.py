@@ -21,7 +21,7 @@ def heats(heading="heat"):
 
 
 def alarms(estimate):
-    return " ".join(estimate._answer.alarms)
+    return " ".join(estimate.answer.alarms)
 
 
 @pytest.mark.parametrize("heading", ["heat", "supplier"])
@@ -170,11 +170,14 @@ def test_a_lost_part_has_its_reason_and_can_be_corrected_voided_and_found(cli):
     )
     cli("correct", "c", "--id", "P4", "--void", "--reason", "x")
     campaign = Campaign.open("c")
-    assert campaign._state().lost == []
+    assert campaign.logbook.state().lost == []
     cli("correct", "c", "--id", "P4", "--reason", "it is lost after all")
-    assert campaign._state().lost == ["P4"]
+    assert campaign.logbook.state().lost == ["P4"]
     campaign.record(parts=["P4", "P5"], failed=["P5"])
-    assert (campaign._state().lost, campaign.correct("P4", stress=370, reason="x").stress) == (
+    assert (
+        campaign.logbook.state().lost,
+        campaign.correct("P4", stress=370, reason="x").stress,
+    ) == (
         [],
         370,
     )
@@ -197,7 +200,7 @@ def test_an_old_record_that_is_impossible_can_still_be_added_to_and_mended():
     campaign = retested()
     now = {"stress": 280.0, "specimens": 1, "failures": 1, "specimen_id": "A"}
     change = {"entry": 2, "row": 1, "was": None, "now": now}
-    campaign._journal.append({"type": "correction", "changes": [change], "reason": "old"})
+    campaign.logbook.journal.append({"type": "correction", "changes": [change], "reason": "old"})
     campaign.record(0, specimens=1, specimen_id="B")
     campaign.correct(entry=3, void=True, reason="it cannot be")
     assert [group.specimen_id for group in campaign.groups] == ["A", "B"]

@@ -95,7 +95,7 @@ def test_a_setting_is_stored_in_the_oldest_format_that_holds_it(name, tmp_path):
 )
 def test_an_export_carries_what_a_fit_was_given(name):
     given = EXAMPLES[name][0]
-    assert fit(STAIRCASE_GROUPS, engine="fast", **given)._evidence.recipe == given
+    assert fit(STAIRCASE_GROUPS, engine="fast", **given).fitted.evidence.recipe == given
 
 
 def test_few_files_name_a_setting():

@@ -55,7 +55,7 @@ def test_a_stored_law_has_pymcs_density(kind):
 def test_both_engines_give_the_posterior_under_a_users_priors(engine):
     priors = {"spread": pm.Gamma.dist(20, 200), "share": pm.Uniform.dist(0.2, 0.7)}
     analysis = fit(STAIRCASE_GROUPS, family="lognormal", priors=priors, engine=engine)
-    anchor = analysis._posterior().model.anchor
+    anchor = analysis.fitted.posterior.model.anchor
     share, spread = np.meshgrid(np.linspace(0.2, 0.7, 300), np.linspace(0.02, 0.3, 300))
     sigma = spread / (stats.norm.ppf(0.25) - stats.norm.ppf(0.001))
     weights = stats.gamma(20, scale=1 / 200).pdf(spread)

@@ -43,7 +43,7 @@ def test_the_bound_is_on_the_safe_side_and_the_prediction_is_wider(alpha, fallin
         point.ppf([0.5, 0.1, 0.9, 0.01, 0.99]), rel=2e-4
     )
     assert (found.specimens, found.failures) == (5, 2)
-    assert found._bound == (found.upper_bound if safe_side > 0 else found.lower_bound)
+    assert found.bound == (found.upper_bound if safe_side > 0 else found.lower_bound)
     stress = 400 * math.exp(safe_side * z * math.hypot(SIGMA, UNSURE))
     assert posterior.predictive_stress(alpha) == pytest.approx(stress, rel=2e-4)
     assert posterior.predictive_share(stress) == pytest.approx(alpha, rel=1e-3)
@@ -95,7 +95,7 @@ def test_a_bound_is_rounded_to_its_safe_side():
 def test_exact_cuts_follow_a_tail_that_goes_on_curving():
     law = stats.t(6, 700, 30)
     runs = (run_campaign(law, float(law.ppf(0.25)), seed, specimens=30) for seed in range(120))
-    ends = np.array([run.analysis._posterior().allowable([0.05, 0.95]) for run in runs])
+    ends = np.array([run.analysis.fitted.posterior.allowable([0.05, 0.95]) for run in runs])
     safe = ends[:, 0] < law.ppf(1e-3)
     assert safe.mean() > 0.88
     assert (safe & (ends[:, 1] > law.ppf(1e-3))).mean() > 0.82

@@ -34,7 +34,7 @@ def ranks(campaigns, engine, family):
         forgetful = fast.fit(
             model, Trials.of(replace(g, weakened_to=None) for g in campaign.groups)
         )
-        for found, posterior in ((right, campaign.analysis._posterior()), (wrong, forgetful)):
+        for found, posterior in ((right, campaign.analysis.fitted.posterior), (wrong, forgetful)):
             found.append(
                 posterior.weights @ (posterior.log_point < truth.log_quantile(np.log(0.01)))
             )

@@ -52,12 +52,12 @@ def test_cuts_on_a_long_tail_match_brute_force():
     first = float(law.ppf(0.25))
     campaign = run_campaign(law, first)
     points, sd, _ = brute_force("pareto-weibull", first, campaign.groups)
-    found = campaign.analysis._posterior().allowable([0.05, 0.5, 0.95])
+    found = campaign.analysis.fitted.posterior.allowable([0.05, 0.5, 0.95])
     assert np.abs(found - points).max() < 0.15 * sd
 
 
 def test_the_fast_engine_gives_the_evidence(finished):
-    posterior = fast.fit(finished.analysis._model, Trials.of(finished.groups))
+    posterior = fast.fit(finished.analysis.fitted.model, Trials.of(finished.groups))
     expected = brute_force("pareto-weibull", 380, finished.groups)[2]
     assert fast.log_evidence(posterior) == pytest.approx(expected, abs=0.05)
 
@@ -128,7 +128,7 @@ def test_idata_is_complete_for_the_campaign_and_each_stage(engine):
     ordinary = whole["constant_data"].isel(
         group=int(np.argmax(np.isnan(whole["constant_data"]["weakened_to"].values)))
     )
-    law = campaign.analysis._posterior().law
+    law = campaign.analysis.fitted.posterior.law
     if engine == "pymc":
         failures = whole["observed_data"]["failures"].sel(group=ordinary["group"]).item()
         share = np.exp(law.log_cdf(np.log(ordinary["stress"].item() / 380)))
@@ -139,7 +139,7 @@ def test_idata_is_complete_for_the_campaign_and_each_stage(engine):
 
 
 def test_a_poor_carried_prior_leads_to_a_refit_on_all_results(finished):
-    model, everything = finished.analysis._model, Trials.of(finished.groups)
+    model, everything = finished.analysis.fitted.model, Trials.of(finished.groups)
     right = fast.fit(model, everything[:-1])
     shifted = replace(right, coordinates=right.coordinates + np.array([[0.0], [0.5], [0.0], [0.0]]))
     posterior = pymc_engine.update(
@@ -180,7 +180,7 @@ def test_a_stage_model_draws_from_the_carried_prior(finished):
     model = finished.analysis.pymc_model(3)
     assert type(model["failures"].owner.op).__name__ == "BinomialRV"
     draws = pm.draw(model["allowable_stress"], 600, random_seed=0, mode="FAST_COMPILE")
-    low, high = finished.analysis._posterior(2).allowable([0.25, 0.75])
+    low, high = finished.analysis.fitted.posterior_after(2).allowable([0.25, 0.75])
     assert low < np.median(draws) < high
     assert np.isfinite(model.compile_logp(mode="FAST_COMPILE")(model.initial_point()))
 
@@ -232,6 +232,6 @@ def test_real_lots_run_through_nuts_without_a_warning_and_agree_with_the_fast_en
     table = read_trials(path, where="form=1", lots="batch", strength_column="strength_ksi")
     slow, quick = (fit(table, alpha=0.01, lots=True, engine=e) for e in ("pymc", "fast"))
     assert sampler_warning(slow.diagnostics) is None
-    points = [one._posterior().allowable([0.05, 0.5]) for one in (slow, quick)]
-    assert np.abs(np.log(points[0] / points[1])).max() < 0.3 * slow._posterior().log_point.std()
+    points = [one.fitted.posterior.allowable([0.05, 0.5]) for one in (slow, quick)]
+    assert np.abs(np.log(points[0] / points[1])).max() < 0.3 * slow.fitted.posterior.log_point.std()
     assert slow.idata["posterior"]["lot_spread"].shape == slow.idata["posterior"]["bend"].shape

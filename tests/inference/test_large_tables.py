@@ -9,7 +9,7 @@ from bayes_split.core.weights import log_mean_exp
 from bayes_split.inference.sampling.importance import Cloud, approach, gather
 from bayes_split.model import lots
 from bayes_split.model.likelihood import Likelihood
-from bayes_split.studies.lives import LIVES
+from bayes_split.studies.fatigue_labs import LIVES
 
 
 def test_gathered_clouds_give_a_distant_narrow_targets_quantiles_and_integral():
@@ -35,9 +35,9 @@ def test_many_lives_in_one_table_give_what_they_do_in_small_stages():
     rng = np.random.default_rng(0)
     groups = [LIVES["knee"].test(s, rng) for s in np.resize([290.0, 310, 340, 400], 100)]
     analysis = fit(groups, life=1e7, engine="fast")
-    whole, trials = analysis._posterior(), analysis._trials
+    whole, trials = analysis.fitted.posterior, analysis.fitted.trials
     assert len(trials) > 60
-    staged = analysis._history.posterior([trials[::2], trials[1::2]])
+    staged = analysis.fitted.history.posterior([trials[::2], trials[1::2]])
     points = np.array([0.05, 0.5, 0.95])
     below = whole.weights @ (whole.log_point[:, None] < staged.quantile(staged.log_point, points))
     variance = points * (1 - points) * (1 / whole.diagnostics.ess + 1 / staged.diagnostics.ess)
@@ -53,13 +53,13 @@ def test_few_nodes_integrate_a_lots_lives_across_a_knee(stresses):
         for i, test in enumerate(tests)
     ]
     analysis = fit(groups, life=1e7, lots=True, engine="fast")
-    model, law = analysis._model, analysis._posterior().thin(30).law
+    model, law = analysis.fitted.model, analysis.fitted.posterior.thin(30).law
     scores, expected = np.linspace(-7, 7, 701), 0
-    for trials in analysis._trials.by_lot.values():
+    for trials in analysis.fitted.trials.by_lot.values():
         lot = Likelihood(model, trials)
         each = [lot.total(lots.at_level(law, law.level + lots.between(law) * z)) for z in scores]
         expected += special.logsumexp(each + special.log_softmax(-(scores**2) / 2)[:, None], axis=0)
-    assert Likelihood(model, analysis._trials).total(law) == pytest.approx(expected, abs=0.08)
+    assert Likelihood(model, analysis.fitted.trials).total(law) == pytest.approx(expected, abs=0.08)
 
 
 def test_a_table_past_the_limit_is_refused_before_it_is_fitted():

@@ -76,7 +76,7 @@ def assert_same_means(found, expected):
 @pytest.mark.parametrize("name", ["staircase", "ladder"])
 def test_pymc_predicts_from_our_posterior_and_from_the_stages_prior(name, request):
     analysis = request.getfixturevalue(name)
-    ours = analysis.stage_idata(len(analysis._stages))
+    ours = analysis.stage_idata(len(analysis.fitted.stages))
     with analysis.pymc_model():
         some = analysis.idata.isel(draw=slice(100), missing_dims="ignore")
         after = pm.sample_posterior_predictive(some, progressbar=False, **predicting())
@@ -92,7 +92,7 @@ def test_set_data_predicts_at_new_stresses(staircase):
         pm.set_data({**new, "observed_failures": [0, 0]}, coords={"group": [1, 2]})
         drawn = pm.sample_posterior_predictive(some, progressbar=False, **predicting())
     found = np.reshape(np.asarray(drawn.posterior_predictive["failures"]), (-1, 2))
-    expected = [100 * staircase._posterior().predictive_share(one) for one in new["stress"]]
+    expected = [100 * staircase.fitted.posterior.predictive_share(one) for one in new["stress"]]
     assert (np.abs(found.mean(0) - expected) < 4 * found.std(0) / np.sqrt(len(found))).all()
 
 
@@ -109,7 +109,7 @@ def test_a_later_stage_has_the_density_of_all_the_results_at_once(ladder):
     staged, whole = ladder.pymc_model(), ladder.pymc_model("all")
     of_staged, of_whole = (model.compile_logp(**SLOWLY) for model in (staged, whole))
     names = [variable.name for variable in whole.value_vars]
-    for point in ladder._posterior().thin(3).coordinates.T:
+    for point in ladder.fitted.posterior.thin(3).coordinates.T:
         expected = of_whole(dict(zip(names, point)))
         assert of_staged({"carried_prior": point}) == pytest.approx(expected, abs=1e-6)
 
@@ -162,7 +162,7 @@ def assert_same_posterior(analysis, idata):
     points = np.array([0.05, 0.5, 0.95])
     theirs = analysis.with_posterior(idata)
     draws = np.ravel(idata.posterior["allowable_stress"])
-    shares = (draws[:, None] <= analysis._posterior().allowable(points)).mean(axis=0)
+    shares = (draws[:, None] <= analysis.fitted.posterior.allowable(points)).mean(axis=0)
     counts = 1 / theirs.diagnostics.ess + 1 / analysis.diagnostics.ess
     assert theirs.diagnostics.ess > 100
     assert (np.abs(shares - points) < 4 * np.sqrt(points * (1 - points) * counts)).all()

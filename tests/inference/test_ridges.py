@@ -71,7 +71,7 @@ def test_the_carried_prior_is_a_density_that_follows_the_ridge():
 
 def test_divergences_are_forgiven_only_if_the_fast_engine_agrees():
     analysis = fit(WALLED, survey=SIZES, machined=True, engine="fast")
-    model, trials = analysis._model, analysis._trials
+    model, trials = analysis.fitted.model, analysis.fitted.trials
     one, other = (fast.fit(model, trials, seed) for seed in (1, 2))
     assert agree(one, other)
     # A sampler that could not enter the neck, where the spread is small.
@@ -86,11 +86,11 @@ def test_divergences_are_forgiven_only_if_the_fast_engine_agrees():
 @pytest.mark.slow
 def test_nuts_beside_walls_matches_the_prior_weighted_by_brute_force():
     analysis = fit(WALLED, survey=SIZES, machined=True)
-    model, found = analysis._model, analysis._posterior()
+    model, found = analysis.fitted.model, analysis.fitted.posterior
     law = model.law(
         model.prior_coordinates(np.random.default_rng(0).random((len(model.priors), 10**6)))
     )
-    weights = np.nan_to_num(np.exp(Likelihood(model, analysis._trials).total(law)))
+    weights = np.nan_to_num(np.exp(Likelihood(model, analysis.fitted.trials).total(law)))
     assert sampler_warning(found.diagnostics) is None
     for share in (0.05, 0.5, 0.95):
         below = weights @ (model.log_point(law) <= found.quantile(found.log_point, share))

@@ -9,6 +9,7 @@ from bayes_split.core.question import Question
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.inference import fast
+from bayes_split.model.as_trials import as_trials
 from bayes_split.model.batches.cuts import UncertainCuts, UnsurveyedFlaws
 from bayes_split.model.batches.machined import Machined
 from bayes_split.model.batches.screened import Screened
@@ -16,7 +17,6 @@ from bayes_split.model.batches.survey import Survey
 from bayes_split.model.carried import Carried
 from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.mixture import Mixture
-from bayes_split.model.results import as_trials
 from bayes_split.model.stage import build_stage_model
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from bayes_split import Group, fit
-from bayes_split.analysis.lives import Curves, WithoutLimit, haibach_slope, life_on_line
+from bayes_split.analysis.sn_curves import Curves, WithoutLimit, haibach_slope, life_on_line
 from bayes_split.life import Lives, fit_life
 from bayes_split.reporting.plots import sn_curve
 from bayes_split.reporting.style import new_axes
@@ -89,7 +89,7 @@ def test_two_design_lives_are_refused(cli, table):
 
 
 def test_a_draws_life_is_where_its_own_law_lets_that_share_of_parts_fail(analysis):
-    posterior = analysis._posterior().thin(20)
+    posterior = analysis.fitted.posterior.thin(20)
     lives, model = Curves(posterior).life(np.array(330.0)), posterior.model
     for draw, life in enumerate(lives):
         there = posterior.asked(life=life)
@@ -99,7 +99,7 @@ def test_a_draws_life_is_where_its_own_law_lets_that_share_of_parts_fail(analysi
 
 
 def test_the_safe_life_at_the_design_value_is_the_design_life(analysis):
-    posterior, bound = analysis._posterior(), analysis.estimate().lower_bound
+    posterior, bound = analysis.fitted.posterior, analysis.estimate().lower_bound
     safe_life = posterior.quantile(Curves(posterior).life(np.array(bound)), 0.05)
     assert safe_life == pytest.approx(5e5, rel=0.02)
 
@@ -108,7 +108,7 @@ def test_beyond_the_longest_test_a_life_grows_no_faster_than_haibachs_slope(anal
     assert life_on_line(np.array([50.0, 200]), 100, 1e7, haibach_slope(3)) == pytest.approx(
         [32e7, 1e7]
     )
-    curves, stress = Curves(analysis._posterior().thin(200)), np.array(120.0)
+    curves, stress = Curves(analysis.fitted.posterior.thin(200)), np.array(120.0)
     capped, free = WithoutLimit(curves, np.array(1e6), 5.0).life(stress), curves.life(stress)
     expected = 1e6 * np.maximum(curves.strength(np.array(1e6)) / 120, 1) ** 5
     assert capped == pytest.approx(np.minimum(free, expected)) and (capped < free).mean() > 0.5

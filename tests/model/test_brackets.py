@@ -11,11 +11,11 @@ from bayes_split import Group, InputError, fit
 from bayes_split.core.question import Question
 from bayes_split.core.specimens import counts, linked
 from bayes_split.families.ops import NUMPY
+from bayes_split.model.as_trials import as_trials, without_coaxing
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.counted import as_counts
 from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import as_trials, without_coaxing
 from bayes_split.model.sn_curve import TwoSlope
 from bayes_split.model.strength import StrengthModel
 
@@ -197,14 +197,14 @@ def test_the_engines_match_a_grid_on_strengths_steps_and_retests(engine):
     logit, log_spread = (
         a.ravel() for a in np.meshgrid(np.linspace(-5, 5, 301), np.linspace(-4, 1, 301))
     )
-    sigma, anchor = np.exp(log_spread) / GAP, analysis._model.anchor
+    sigma, anchor = np.exp(log_spread) / GAP, analysis.fitted.model.anchor
     law = stats.lognorm(sigma, scale=anchor * np.exp(-sigma * special.ndtri(special.expit(logit))))
     total = stats.t.logpdf(logit, 4, 0, 2) + stats.norm.logpdf(log_spread, math.log(0.44), 1.3)
     total += sum(map(law.logpdf, values)) + law.logsf(385)
     total += sum(np.log(law.cdf(b) - law.cdf(a) + 1e-300) for a, b in steps)
     weights, point = special.softmax(total), np.log(law.ppf(1e-3))
     wanted = np.quantile(point, [0.05, 0.5, 0.95], weights=weights, method="inverted_cdf")
-    found = np.log(analysis._posterior().allowable([0.05, 0.5, 0.95]))
+    found = np.log(analysis.fitted.posterior.allowable([0.05, 0.5, 0.95]))
     assert np.abs(found - wanted).max() < 0.15 * math.sqrt(np.cov(point, aweights=weights))
 
 

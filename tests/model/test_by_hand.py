@@ -11,13 +11,13 @@ from bayes_split import Group
 from bayes_split.core.question import Question
 from bayes_split.model import lots, parts, quadrature, weak_end
 from bayes_split.model.anchor import FIRST_STRESS_PRIOR, TABLE_ANCHOR_PRIOR, campaign_anchor
+from bayes_split.model.as_trials import trials_of
 from bayes_split.model.batches import copula
 from bayes_split.model.batches.cuts import UncertainCuts
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.counted import as_counts, counted, run_out_life, weak_end_edge
 from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import trials_of
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Row, Trials
 

@@ -16,16 +16,16 @@ from bayes_split.analysis.standards.strength_laws import anova_bound
 from bayes_split.core.messages import Alarm
 from bayes_split.core.question import Question
 from bayes_split.model import lots
+from bayes_split.model.as_trials import as_trials
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import as_trials
 from bayes_split.model.strength import StrengthModel
 from bayes_split.reporting.report import report_of
 from bayes_split.studies import Correlated, Truth
 from bayes_split.studies.campaigns import simulate_screening
+from bayes_split.studies.fatigue_labs import LIVES
 from bayes_split.studies.lab import new_lab
-from bayes_split.studies.lives import LIVES
 
 RNG = np.random.default_rng(0)
 LEVELS = {"A": 0.93, "B": 1.0, "C": 1.06}
@@ -128,14 +128,14 @@ def test_the_lots_likelihood_is_the_integral_over_their_levels(groups, life, anc
 @pytest.mark.parametrize(("groups", "life"), [(BROKEN, None), (STAIRS, None), (TIMED, 1e7)])
 def test_the_pymc_model_of_lots_has_the_same_density_and_point(groups, life):
     analysis = fit(groups, lots=True, life=life, size_ratio=5, engine="fast")
-    posterior, stage = analysis._posterior().thin(1), analysis.pymc_model()
+    posterior, stage = analysis.fitted.posterior.thin(1), analysis.pymc_model()
     model, point = posterior.model, posterior.coordinates[:, 0]
     quick = pytensor.compile.Mode(linker="py", optimizer=None)
     # With every lot at one score, each lot's likelihood is that of plain results at its level.
     at = {variable.name: own for variable, own in zip(stage.value_vars, point)}
     at["lot_score"] = np.full(len(stage.coords["lot"]), 0.7)
     found = stage.compile_logp(stage.observed_RVs, mode=quick)(at)
-    law, trials = posterior.law, replace(analysis._trials, lots=None)
+    law, trials = posterior.law, replace(analysis.fitted.trials, lots=None)
     moved = lots.at_level(law, law.level + 0.7 * lots.between(law))
     ways = np.log(special.comb(trials.specimens, trials.failures)).sum()
     assert found == pytest.approx(Likelihood(model, trials).total(moved)[0] + ways, abs=1e-4)
@@ -148,7 +148,7 @@ def test_the_pymc_model_of_lots_has_the_same_density_and_point(groups, life):
 
 def test_normal_lots_have_the_posterior_of_the_random_effects_model():
     analysis = fit(BROKEN, lots=True, family="normal", alpha=0.01, engine="fast")
-    model = analysis._posterior().model
+    model = analysis.fitted.posterior.model
     draws = model.prior_coordinates(stats.qmc.Sobol(3, rng=1).random_base2(17).T.clip(1e-9))
     law = model.law(draws)
     own = model.family.parameters(law, model.anchor)
@@ -158,7 +158,7 @@ def test_normal_lots_have_the_posterior_of_the_random_effects_model():
         log_weights += -4 * np.log(sigma) - 5 * values.var() / (2 * sigma**2)
         log_weights += stats.norm.logpdf(values.mean(), mu, np.hypot(tau, sigma / 5**0.5))
     points, weights = mu - 2.3263 * np.hypot(sigma, tau), special.softmax(log_weights)
-    found = analysis._posterior().allowable([0.05, 0.5])
+    found = analysis.fitted.posterior.allowable([0.05, 0.5])
     # With 700 effective draws, a share of 5% has an error of 0.008, and one of a half 0.02.
     assert weights @ (points < found[0]) == pytest.approx(0.05, abs=0.025)
     assert weights @ (points < found[1]) == pytest.approx(0.5, abs=0.06)
@@ -244,7 +244,7 @@ def test_lots_and_inspection_go_through_a_screened_fit_together():
         for part in range(start, 200, 30)
     ]
     options = {"survey": readings, "weak": "low", "alpha": 0.01, "scatter": 0.05, "engine": "fast"}
-    few = fit(groups, lots=True, reject=0.1, **options)._posterior().thin(100)
+    few = fit(groups, lots=True, reject=0.1, **options).fitted.posterior.thin(100)
     assert few.bound() > few.asked(reject=0).bound()
     assert few.allowable(0.5) < few.asked(lots=False).allowable(0.5)
 
@@ -298,7 +298,7 @@ def test_inspection_gives_the_reading_and_every_screened_report_prices_it(screen
 
 
 def test_an_aimed_campaign_is_offered_the_parts_that_only_just_pass(screened):
-    posterior = screened.analysis._posterior().thin()
+    posterior = screened.analysis.fitted.posterior.thin()
     offers = posterior.model.batches.offers([], 10, posterior.law, RNG, 0.05)
     ranks = [screened.settings.survey.ranks(offer.marks)[0] for offer in offers]
     assert any(own.min() >= 0.05 and own.max() < 0.08 for own in ranks)

@@ -1,6 +1,6 @@
 """Everything that an answer says beyond its bound: further figures, warnings, notes and remedies.
 
-A finding is a function ``(case, estimate) -> estimate``. It returns the estimate with whatever it
+A finding is a function ``(fitted, estimate) -> estimate``. It returns the estimate with whatever it
 has to add, or unchanged. To add one, write it and put it in `FINDINGS`.
 """
 
@@ -10,7 +10,6 @@ from dataclasses import replace
 from bayes_split.analysis.findings import (
     batches,
     figures,
-    lives,
     missing,
     model_fit,
     parts,
@@ -18,15 +17,16 @@ from bayes_split.analysis.findings import (
     readings,
     remedies,
     requirement,
-    results,
+    sn_fit,
+    specimens,
     standards,
 )
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import summarise
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.messages import Alarm
 
-Finding = Callable[[Case, Estimate], Estimate]
+Finding = Callable[[Fitted, Estimate], Estimate]
 
 #: Sentences are shown in this order, so the gravest come first.
 FINDINGS: tuple[Finding, ...] = (
@@ -35,16 +35,16 @@ FINDINGS: tuple[Finding, ...] = (
     figures.median_and_scatter,
     requirement.decision,
     requirement.in_another_unit,
-    results.implausible,
-    lives.design_life,
-    lives.curve_misfits,
-    lives.lives_do_not_fall,
-    lives.slope,
+    specimens.implausible,
+    sn_fit.design_life,
+    sn_fit.curve_misfits,
+    sn_fit.lives_do_not_fall,
+    sn_fit.slope,
     readings.flipped,
     model_fit.sampling,
     model_fit.contradicted_family,
     model_fit.lone_failure,
-    results.read_with_warnings,
+    specimens.read_with_warnings,
     missing.results,
     batches.assumption,
     batches.cuts,
@@ -59,8 +59,8 @@ FINDINGS: tuple[Finding, ...] = (
     parts.size,
     parts.inspection,
     parts.lots_to_come,
-    results.retests,
-    results.strengths,
+    specimens.retests,
+    specimens.strengths,
     standards.of_strengths_and_outcomes,
     standards.of_lives,
     remedies.unused_lives,
@@ -70,13 +70,13 @@ FINDINGS: tuple[Finding, ...] = (
 
 
 #: Those that a verdict needs, and that refit nothing.
-QUICK_FINDINGS = (figures.what_was_tested, figures.median_and_scatter, results.implausible)
+QUICK_FINDINGS = (figures.what_was_tested, figures.median_and_scatter, specimens.implausible)
 
 
-def examined(case: Case, findings: Sequence[Finding] = FINDINGS) -> Estimate:
+def examined(fitted: Fitted, findings: Sequence[Finding] = FINDINGS) -> Estimate:
     """Return the estimate with its findings."""
-    estimate = summarise(case.posterior, case.trials)
+    estimate = summarise(fitted.posterior, fitted.trials)
     for finding in findings:
-        estimate = finding(case, estimate)
+        estimate = finding(fitted, estimate)
     alarms_first = sorted(estimate.warnings, key=lambda text: not isinstance(text, Alarm))
     return replace(estimate, warnings=tuple(alarms_first))

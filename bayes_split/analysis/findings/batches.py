@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bayes_split.analysis.findings import from_studies
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import cautious_bound
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Alarm, S
@@ -30,12 +30,12 @@ AS_IF_CUT = Alarm(
 )
 
 
-def assumption(case: Case, estimate: Estimate) -> Estimate:
+def assumption(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Add what the batches take on trust, and the bound if that fails."""
-    assumes = case.model.batches.assumes(bool(case.trials.marked.any()))
+    assumes = fitted.model.batches.assumes(bool(fitted.trials.marked.any()))
     if not assumes:
         return estimate
-    return also_assuming(estimate, assumes, cautious_bound(case.posterior, case.trials))
+    return also_assuming(estimate, assumes, cautious_bound(fitted.posterior, fitted.trials))
 
 
 def _shift(posterior: Posterior, name: str) -> str:
@@ -43,25 +43,25 @@ def _shift(posterior: Posterior, name: str) -> str:
     return f"{median:+.1%} (90% interval {low:+.1%} to {high:+.1%})"
 
 
-def cuts(case: Case, estimate: Estimate) -> Estimate:
-    model = case.model
+def cuts(fitted: Fitted, estimate: Estimate) -> Estimate:
+    model = fitted.model
     if isinstance(model.batches, UnsurveyedFlaws):
         return with_more(estimate, warnings=[NO_SURVEY])
-    if not case.trials.marked.any():
+    if not fitted.trials.marked.any():
         return estimate
     if isinstance(model.batches, UncertainCuts):
-        shift = _shift(case.posterior, "cut_shift")
+        shift = _shift(fitted.posterior, "cut_shift")
         return with_more(estimate, notes=[f"The real cuts differ from those recorded by {shift}."])
     if isinstance(model.batches, ExactCuts) and model.with_cuts and "bend" in model.names:
         return with_more(estimate, notes=[from_studies.LONGEST_TAILS])
     return estimate
 
 
-def machined_flaws(case: Case, estimate: Estimate) -> Estimate:
+def machined_flaws(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Compare the flaws that were machined with the natural ones."""
-    if not isinstance(case.model.batches, Machined):
+    if not isinstance(fitted.model.batches, Machined):
         return estimate
-    survey, sizes = case.model.batches.survey, case.trials.marks[case.trials.marked]
+    survey, sizes = fitted.model.batches.survey, fitted.trials.marks[fitted.trials.marked]
     largest, warnings, notes = float(survey.at_rank(0.0)), list[str](), []
     if sizes.size and sizes.max() > 1.1 * largest:
         text = (
@@ -81,7 +81,7 @@ def machined_flaws(case: Case, estimate: Estimate) -> Estimate:
             "read no more. How rare larger flaws are is then a guess: measure those parts again."
         )
     if sizes.size:
-        shift = _shift(case.posterior, "flaw_shift")
+        shift = _shift(fitted.posterior, "flaw_shift")
         notes.append(
             f"Strength with a machined flaw differs from that with a natural one by {shift}."
         )
@@ -99,8 +99,8 @@ def small_survey(survey: Survey | None, alpha: float) -> str | None:
     )
 
 
-def survey_size(case: Case, estimate: Estimate) -> Estimate:
-    warning = small_survey(case.model.batches.survey, case.question.specimen_share)
+def survey_size(fitted: Fitted, estimate: Estimate) -> Estimate:
+    warning = small_survey(fitted.model.batches.survey, fitted.question.specimen_share)
     return with_more(estimate, warnings=[warning])
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import Alarm
@@ -12,7 +12,7 @@ from bayes_split.core.wording import (
     listed,
 )
 from bayes_split.inference import fast
-from bayes_split.model.results import (
+from bayes_split.model.as_trials import (
     trials_of,
 )
 from bayes_split.model.strength import StrengthModel
@@ -31,28 +31,28 @@ class _WorstCase:
     trials: Trials
 
 
-def _unread_parts(case: Case) -> _WorstCase | None:
-    survey = case.model.batches.survey
+def _unread_parts(fitted: Fitted) -> _WorstCase | None:
+    survey = fitted.model.batches.survey
     if not survey or not survey.missing:
         return None
     text = f"{counted(survey.missing, 'part')} of the survey had no reading. If they look weakest"
-    batches = replace(case.model.batches, survey=survey.with_missing_weakest())
-    return _WorstCase(text, replace(case.model, batches=batches), case.trials)
+    batches = replace(fitted.model.batches, survey=survey.with_missing_weakest())
+    return _WorstCase(text, replace(fitted.model, batches=batches), fitted.trials)
 
 
-def _lost_parts(case: Case) -> _WorstCase | None:
-    survey, lost_at = case.model.batches.survey, case.evidence.recipe.get("lost", {})
+def _lost_parts(fitted: Fitted) -> _WorstCase | None:
+    survey, lost_at = fitted.model.batches.survey, fitted.evidence.recipe.get("lost", {})
     if not survey or not lost_at:
         return None
     text = f"{counted(len(lost_at), 'part')} could not be tested ({listed(list(lost_at), 5)}). "
     text += "Had it failed" if len(lost_at) == 1 else "Had they failed"
     failed = [Group(stress, 1, 1, reading=survey.reading(part)) for part, stress in lost_at.items()]
-    return _WorstCase(text, case.model, case.trials + Trials.of(failed))
+    return _WorstCase(text, fitted.model, fitted.trials + Trials.of(failed))
 
 
-def _voided_failures(case: Case) -> _WorstCase | None:
-    voided = [Group(**stored) for stored in case.evidence.recipe.get("void_failures", ())]
-    if not voided or not case.trials.mixed:
+def _voided_failures(fitted: Fitted) -> _WorstCase | None:
+    voided = [Group(**stored) for stored in fitted.evidence.recipe.get("void_failures", ())]
+    if not voided or not fitted.trials.mixed:
         return None
     count = sum(group.failures for group in voided)
     text = f"{counted(count, 'failure')} {'was' if count == 1 else 'were'} voided"
@@ -60,21 +60,25 @@ def _voided_failures(case: Case) -> _WorstCase | None:
         text += f" ({listed(names, 5)})"
     text += ". Had it stood" if count == 1 else ". Had they stood"
     try:
-        return _WorstCase(text, case.model, trials_of([*case.evidence.groups, *voided], case.model))
+        return _WorstCase(
+            text, fitted.model, trials_of([*fitted.evidence.groups, *voided], fitted.model)
+        )
     except InputError:  # such as a result with no lot
         return None
 
 
-def _sentence(case: Case, worst: _WorstCase) -> str:
+def _sentence(fitted: Fitted, worst: _WorstCase) -> str:
     bound = fast.fit(worst.model, worst.trials).bound()
-    change = bound / case.quick_fit.bound() - 1
-    if change * case.question.safe_side < _NOTICEABLE:
+    change = bound / fitted.quick_fit.bound() - 1
+    if change * fitted.question.safe_side < _NOTICEABLE:
         return f"{worst.text}, the bound would be no worse."
-    text = f"{worst.text}, the bound would be {case.bound_text(bound, 4)} ({change:+.0%})."
+    text = f"{worst.text}, the bound would be {fitted.bound_text(bound, 4)} ({change:+.0%})."
     return Alarm(text) if abs(change) > _ALARMING else text
 
 
-def results(case: Case, estimate: Estimate) -> Estimate:
+def results(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Weigh the parts without a reading, the lost ones, and the failures that were voided."""
-    worst_cases = filter(None, [_unread_parts(case), _lost_parts(case), _voided_failures(case)])
-    return with_more(estimate, warnings=[_sentence(case, worst) for worst in worst_cases])
+    worst_cases = filter(
+        None, [_unread_parts(fitted), _lost_parts(fitted), _voided_failures(fitted)]
+    )
+    return with_more(estimate, warnings=[_sentence(fitted, worst) for worst in worst_cases])

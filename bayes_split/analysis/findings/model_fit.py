@@ -7,7 +7,7 @@ from scipy import special
 
 from bayes_split.analysis import checks
 from bayes_split.analysis.findings.batches import says_that_the_tail_is_unseen
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import mostly_prior
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
@@ -42,24 +42,24 @@ def gpd_for_metal(model: StrengthModel) -> str | None:
     )
 
 
-def sampling(case: Case, estimate: Estimate) -> Estimate:
-    diagnostics = case.posterior.diagnostics
+def sampling(fitted: Fitted, estimate: Estimate) -> Estimate:
+    diagnostics = fitted.posterior.diagnostics
     warnings = [sampler_warning(diagnostics), thin_bound(diagnostics, estimate.confidence)]
     return with_more(estimate, warnings=warnings)
 
 
-def _contradiction(case: Case) -> str | None:
-    model, name = case.model, case.model.family.name
+def _contradiction(fitted: Fitted) -> str | None:
+    model, name = fitted.model, fitted.model.family.name
     if name != DEFAULT_FAMILY:
-        default = fast.fit(model.with_family(DEFAULT_FAMILY), case.trials)
-        log_odds = fast.log_evidence(default) - fast.log_evidence(case.quick_fit)
+        default = fast.fit(model.with_family(DEFAULT_FAMILY), fitted.trials)
+        log_odds = fast.log_evidence(default) - fast.log_evidence(fitted.quick_fit)
         if log_odds > math.log(_CONTRADICTION_ODDS):
             odds = f"{math.exp(log_odds):,.0f}" if log_odds < math.log(1e6) else "over a million"
             return (
                 f"The results contradict the {name} family: they are {odds} times likelier under "
                 f"the {DEFAULT_FAMILY} family. Use that one."
             )
-    if checks.fit_p_value(case.posterior, as_counts(case.trials, model)) < 0.01:
+    if checks.fit_p_value(fitted.posterior, as_counts(fitted.trials, model)) < 0.01:
         return (
             f"The results contradict the {name} family: its predictions miss them by more than "
             "chance allows. Look for a wrong entry, a wrong cut or mixed batches."
@@ -67,10 +67,10 @@ def _contradiction(case: Case) -> str | None:
     return None
 
 
-def contradicted_family(case: Case, estimate: Estimate) -> Estimate:
+def contradicted_family(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn if the default family explains the results far better, or no law of this one does."""
-    contradiction = _contradiction(case) if len(case.trials) else None
-    return with_more(estimate, warnings=[gpd_for_metal(case.model), contradiction])
+    contradiction = _contradiction(fitted) if len(fitted.trials) else None
+    return with_more(estimate, warnings=[gpd_for_metal(fitted.model), contradiction])
 
 
 def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:
@@ -78,20 +78,20 @@ def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:
     return -np.expm1(log_shares) if model.question.upper else np.exp(log_shares)
 
 
-def _nearest_rare_result(case: Case, stress: float) -> int:
+def _nearest_rare_result(fitted: Fitted, stress: float) -> int:
     """Return the place of a result, whose row in the trials may be a bracket around it."""
-    is_upper = case.question.upper
+    is_upper = fitted.question.upper
     rare = [
         index
-        for index, group in enumerate(case.groups)
+        for index, group in enumerate(fitted.groups)
         if group.failures != (group.specimens if is_upper else 0)
     ]
-    return min(rare, key=lambda index: abs(case.groups[index].stress - stress))
+    return min(rare, key=lambda index: abs(fitted.groups[index].stress - stress))
 
 
-def lone_failure(case: Case, estimate: Estimate) -> Estimate:
+def lone_failure(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn when the result furthest into the tail is out of line with all the others."""
-    question, trials = case.question, case.trials
+    question, trials = fitted.question, fitted.trials
     rare_counts = trials.swapped(question.upper).failures
     inwards = -question.safe_side * trials.stress
     with_rare = np.flatnonzero(rare_counts)
@@ -101,51 +101,53 @@ def lone_failure(case: Case, estimate: Estimate) -> Estimate:
     others = trials[np.arange(len(trials)) != furthest]
     if rare_counts[furthest] > 2 or not others.mixed:
         return estimate
-    without = fast.fit(case.model, others)
+    without = fast.fit(fitted.model, others)
     # Judge it among all the specimens that could have failed this low, by the likelier laws.
     exposed = trials[inwards <= inwards[furthest]]
     if trials.from_new[furthest]:  # any specimen could have broken there
         there = np.full(len(trials), trials.stress[furthest])
         exposed = Trials(there, trials.marks, trials.specimens, trials.failures, lots=trials.lots)
-    shares = _tail_shares(case.model, checks.draw_log_shares(without, exposed, 200))
+    shares = _tail_shares(fitted.model, checks.draw_log_shares(without, exposed, 200))
     if np.median(special.gammainc(rare_counts[furthest], exposed.specimens @ shares)) > 0.01:
         return estimate
-    index, unit = _nearest_rare_result(case, trials.stress[furthest]), estimate.unit
+    index, unit = _nearest_rare_result(fitted, trials.stress[furthest]), estimate.unit
     warning = (
         f"The {'run-out' if question.upper else 'failure'} at "
-        f"{amount(case.groups[index].stress, unit, 6)}{case.results.where(index)} is far out of "
-        "line with the rest. It is included, and moves the answer from "
+        f"{amount(fitted.groups[index].stress, unit, 6)}{fitted.results.where(index)} is far out "
+        "of line with the rest. It is included, and moves the answer from "
         f"{amount(float(without.allowable(0.5)))} to {amount(estimate.stress, unit)}. Check the "
         "entry and the specimen."
     )
     return with_more(estimate, warnings=[warning])
 
 
-def _reach(case: Case) -> tuple[float, float]:
+def _reach(fitted: Fitted) -> tuple[float, float]:
     """Return how far the tests see into the tail: a stress, and the share with the rare outcome.
 
     That is the furthest stress by which one such outcome was to be expected. A lone run-out
     further down shows nothing about the tail, so it does not count.
     """
-    posterior, trials = case.posterior, as_counts(case.trials, case.model)
+    posterior, trials = fitted.posterior, as_counts(fitted.trials, fitted.model)
     if not len(trials):
-        trials = case.trials
-    inwards = trials[np.argsort(-case.question.safe_side * trials.stress)]
-    shares = _tail_shares(case.model, checks.draw_log_shares(posterior, inwards, 200))
+        trials = fitted.trials
+    inwards = trials[np.argsort(-fitted.question.safe_side * trials.stress)]
+    shares = _tail_shares(fitted.model, checks.draw_log_shares(posterior, inwards, 200))
     is_reached = np.cumsum(inwards.specimens * np.median(shares, axis=1)) >= 1
     stress = float(inwards.stress[is_reached.argmax() if is_reached.any() else -1])
     failing = float(posterior.quantile(posterior.shares(stress), 0.5))
-    return stress, 1 - failing if case.question.upper else failing
+    return stress, 1 - failing if fitted.question.upper else failing
 
 
-def _beyond_the_results(case: Case) -> str | None:
-    question = case.question
-    if not case.trials.mixed:
+def _beyond_the_results(fitted: Fitted) -> str | None:
+    question = fitted.question
+    if not fitted.trials.mixed:
         return "These figures are still mostly the prior."
-    is_prior = mostly_prior(case.posterior, case.trials)
+    is_prior = mostly_prior(fitted.posterior, fitted.trials)
     point = f"The {percent(question.alpha, 6)} point"
-    stated = " It rests on the scatter that you stated." if is_prior and case.model.scatter else ""
-    stress, share = _reach(case)
+    stated = (
+        " It rests on the scatter that you stated." if is_prior and fitted.model.scatter else ""
+    )
+    stress, share = _reach(fitted)
     if share <= 5 * question.rare:
         return f"{point} is still mostly the prior.{stated}" if is_prior else None
     seen = "the tests show only the middle of the scatter"
@@ -153,7 +155,7 @@ def _beyond_the_results(case: Case) -> str | None:
         way = "up" if question.safe_side > 0 else "down"
         outcome = "survive" if question.upper else "fail"
         seen = (
-            f"the tests see {way} to {amount(stress, case.evidence.unit, 3)}, where about "
+            f"the tests see {way} to {amount(stress, fitted.evidence.unit, 3)}, where about "
             f"{percent(share, 1)} {outcome}"
         )
     what = "an extrapolation, and still mostly the prior" if is_prior else "an extrapolation"
@@ -163,8 +165,8 @@ def _beyond_the_results(case: Case) -> str | None:
     )
 
 
-def extrapolation(case: Case, estimate: Estimate) -> Estimate:
+def extrapolation(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn, once, of all that the answer takes from the prior and the family."""
-    if says_that_the_tail_is_unseen(case.model):
+    if says_that_the_tail_is_unseen(fitted.model):
         return estimate
-    return with_more(estimate, warnings=[_beyond_the_results(case)])
+    return with_more(estimate, warnings=[_beyond_the_results(fitted)])

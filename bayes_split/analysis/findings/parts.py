@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from bayes_split.analysis.findings import from_studies
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.inspection import rule
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import Alarm, S
@@ -21,11 +21,11 @@ from bayes_split.core.wording import (
 )
 from bayes_split.inference import fast
 from bayes_split.model import lots
-from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import (
+from bayes_split.model.as_trials import (
     lot_names,
     trials_of,
 )
+from bayes_split.model.likelihood import Likelihood
 
 _ONE_LOT = Alarm(
     "One lot cannot show how much lots differ, so that spread is only the prior's. Test three or "
@@ -33,25 +33,25 @@ _ONE_LOT = Alarm(
 )
 
 
-def size(case: Case, estimate: Estimate) -> Estimate:
+def size(fitted: Fitted, estimate: Estimate) -> Estimate:
     if estimate.size_ratio == 1:
         return estimate
-    drop = 1 - estimate.stress / float(case.posterior.asked(size_ratio=1).allowable(0.5))
+    drop = 1 - estimate.stress / float(fitted.posterior.asked(size_ratio=1).allowable(0.5))
     note = (
         "A part is taken to fail where its weakest specimen-sized piece does, and the pieces as "
         f"independent. So {percent(estimate.alpha, 6)} of parts is "
-        f"{percent(case.question.specimen_share, 2)} of specimens: the answer extrapolates "
+        f"{percent(fitted.question.specimen_share, 2)} of specimens: the answer extrapolates "
         f"a further {percent(drop, 2)} down in {estimate.quantity}."
     )
     return with_more(estimate, notes=[note], warnings=[from_studies.SIZE_ON_FIBRES])
 
 
-def inspection(case: Case, estimate: Estimate) -> Estimate:
-    survey = case.model.batches.survey
+def inspection(fitted: Fitted, estimate: Estimate) -> Estimate:
+    survey = fitted.model.batches.survey
     if not estimate.reject or not survey:
         return estimate
     reading, rejected = survey.rejected(estimate.reject)
-    uninspected = case.bound_text(case.posterior.asked(reject=0).bound())
+    uninspected = fitted.bound_text(fitted.posterior.asked(reject=0).bound())
     note = (
         f"Reject every part whose {survey.name or 'reading'} is {rule(survey, estimate.reject)}, "
         f"and any without one. Production must take the same reading, in the same way. With no "
@@ -68,10 +68,10 @@ def inspection(case: Case, estimate: Estimate) -> Estimate:
     return with_more(estimate, warnings=[warning])
 
 
-def _each_lot(case: Case) -> Iterator[dict[str, Any]]:
+def _each_lot(fitted: Fitted) -> Iterator[dict[str, Any]]:
     """Yield each lot's own answer, from draws of its level."""
-    few, trials = case.posterior.thin(1000).asked(lots=False), case.trials
-    model, question, names = few.model, few.model.question, lot_names(case.groups)
+    few, trials = fitted.posterior.thin(1000).asked(lots=False), fitted.trials
+    model, question, names = few.model, few.model.question, lot_names(fitted.groups)
     for lot, (levels, log_weights) in zip(
         trials.by_lot, Likelihood(model, trials).lot_terms(few.law)
     ):
@@ -84,7 +84,7 @@ def _each_lot(case: Case) -> Iterator[dict[str, Any]]:
         name = names[lot - 1]
         yield {
             "lot": name,
-            "specimens": counts([group for group in case.groups if group.lot == name])[0],
+            "specimens": counts([group for group in fitted.groups if group.lot == name])[0],
             "median": tuple(median.tolist()),
             "stress": stress,
             "interval": (low, high),
@@ -92,23 +92,24 @@ def _each_lot(case: Case) -> Iterator[dict[str, Any]]:
         }
 
 
-def _pooled_bound(case: Case) -> float:
-    model = case.model.restated(
-        question=replace(case.question, lots=False), priors=case.model.changes_without(lots.PRIORS)
+def _pooled_bound(fitted: Fitted) -> float:
+    model = fitted.model.restated(
+        question=replace(fitted.question, lots=False),
+        priors=fitted.model.changes_without(lots.PRIORS),
     )
-    return fast.fit(model, trials_of(case.groups, model)).bound()
+    return fast.fit(model, trials_of(fitted.groups, model)).bound()
 
 
-def lots_to_come(case: Case, estimate: Estimate) -> Estimate:
+def lots_to_come(fitted: Fitted, estimate: Estimate) -> Estimate:
     if not estimate.lots:
         return estimate
-    spread = case.posterior.with_interval(case.posterior.law.values["lot_spread"])
-    by_lot = tuple(_each_lot(case))
+    spread = fitted.posterior.with_interval(fitted.posterior.law.values["lot_spread"])
+    by_lot = tuple(_each_lot(fitted))
     notes = ["The lots tested must stand for those to come. The scatter is that within a lot."]
-    pooled = _pooled_bound(case)
-    if case.question.safest(pooled, case.posterior.bound()) == pooled:
+    pooled = _pooled_bound(fitted)
+    if fitted.question.safest(pooled, fitted.posterior.bound()) == pooled:
         notes.append(
-            f"Pooled, the bound would be {case.bound_text(pooled)}: that takes the differences "
+            f"Pooled, the bound would be {fitted.bound_text(pooled)}: that takes the differences "
             "between lots for scatter, and gives them a long tail too."
         )
     warnings: list[str] = []

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from bayes_split.analysis.findings import from_studies
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Alarm, S
 from bayes_split.core.question import Question
@@ -29,20 +29,20 @@ def _is_about_weak_parts(question: Question) -> bool:
     return question.rises and question.alpha < 0.5
 
 
-def long_tails(case: Case, estimate: Estimate) -> Estimate:
+def long_tails(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn where our studies found that a long weak tail is missed."""
-    is_far_out = _is_about_weak_parts(case.question) and case.question.alpha < 0.1
-    if not is_far_out or not case.trials.mixed or case.trials.marked.any():
+    is_far_out = _is_about_weak_parts(fitted.question) and fitted.question.alpha < 0.1
+    if not is_far_out or not fitted.trials.mixed or fitted.trials.marked.any():
         return estimate
-    if "bend" not in case.model.names:
+    if "bend" not in fitted.model.names:
         return with_more(estimate, warnings=[from_studies.UNBENT_TAIL])
-    if case.model.material is None and estimate.design_value and estimate.specimens < 25:
+    if fitted.model.material is None and estimate.design_value and estimate.specimens < 25:
         return with_more(estimate, warnings=[from_studies.FEW_SPECIMENS])
     return estimate
 
 
-def other_weibull(case: Case, estimate: Estimate) -> Estimate:
-    if case.model.family.name != "weibull":
+def other_weibull(fitted: Fitted, estimate: Estimate) -> Estimate:
+    if fitted.model.family.name != "weibull":
         return estimate
     return with_more(estimate, notes=[OTHER_WEIBULL])
 
@@ -54,24 +54,24 @@ def for_static_strengths(material: str) -> Alarm:
     )
 
 
-def _with_material(case: Case, estimate: Estimate, material: Material) -> Estimate:
+def _with_material(fitted: Fitted, estimate: Estimate, material: Material) -> Estimate:
     """Name the material. If its priors may not hold, give the bound without them."""
     estimate = with_more(replace(estimate, material=material.name), notes=[material.sentence])
-    if material.name == "weld" and 0.02 < case.question.alpha < 0.5:
+    if material.name == "weld" and 0.02 < fitted.question.alpha < 0.5:
         estimate = with_more(estimate, warnings=[from_studies.CHARACTERISTIC_POINT])
-    disagrees, without = disagree(case.quick_fit, case.trials)
+    disagrees, without = disagree(fitted.quick_fit, fitted.trials)
     sentences = []
     if disagrees:
         sentences.append(
             f"The results disagree with the priors for {material.name}: their scatter, tail or "
             "slope is unusual for one."
         )
-    if any(group.is_strength for group in case.groups):
+    if any(group.is_strength for group in fitted.groups):
         sentences.append(for_static_strengths(material.name).template)
     if not sentences:
         return estimate
     bound = without.bound()
-    sentences.append(f"Without {S.material} the bound is {case.bound_text(bound)}.")
+    sentences.append(f"Without {S.material} the bound is {fitted.bound_text(bound)}.")
     estimate = with_more(estimate, warnings=[Alarm(" ".join(sentences))])
     return also_assuming(estimate, f"This assumes a usual {material.name} in fatigue.", bound)
 
@@ -82,22 +82,22 @@ def disagree(with_it: Posterior, trials: Trials) -> tuple[bool, Posterior]:
     return fast.log_evidence(without) - fast.log_evidence(with_it) > LOG_ODDS, without
 
 
-def material(case: Case, estimate: Estimate) -> Estimate:
+def material(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Say what the material assumes, or that naming one would help."""
-    model = case.model
+    model = fitted.model
     if model.material is not None:
-        return _with_material(case, estimate, model.material)
-    static = any(group.is_strength for group in case.groups)
-    could_help = _is_about_weak_parts(case.question) and model.family.spread_per_scatter
+        return _with_material(fitted, estimate, model.material)
+    static = any(group.is_strength for group in fitted.groups)
+    could_help = _is_about_weak_parts(fitted.question) and model.family.spread_per_scatter
     if could_help and estimate.design_value is None and not static:
         return with_more(estimate, remedies=[NAME_IT])
     return estimate
 
 
-def users_changes(case: Case, estimate: Estimate) -> Estimate:
+def users_changes(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Say what was the user's, and what the bound is without it."""
-    model = case.model
-    if case.posterior.diagnostics.engine == USERS:
+    model = fitted.model
+    if fitted.posterior.diagnostics.engine == USERS:
         text, instead = "These figures come from your own draws.", "our model"
     elif model.users_priors:
         laws = "; ".join(f"{name} ~ {prior}" for name, prior in model.users_priors.items())
@@ -105,8 +105,8 @@ def users_changes(case: Case, estimate: Estimate) -> Estimate:
         model = model.restated(priors=model.changes_without(model.users_priors))
     else:
         return estimate
-    bound = fast.fit(model, case.trials).bound()
-    ours = f"With {instead} the bound is {case.bound_text(bound)}"
-    if -case.question.safe_side * (case.posterior.bound() / bound - 1) > _BOLDER:
+    bound = fast.fit(model, fitted.trials).bound()
+    ours = f"With {instead} the bound is {fitted.bound_text(bound)}"
+    if -fitted.question.safe_side * (fitted.posterior.bound() / bound - 1) > _BOLDER:
         return with_more(estimate, notes=[text], warnings=[f"{ours}: yours is less cautious."])
     return with_more(estimate, notes=[f"{text} {ours}."])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import S
 from bayes_split.core.wording import (
@@ -59,8 +59,8 @@ def looks_flipped(posterior: Posterior, trials: Trials) -> str | None:
     )
 
 
-def flipped(case: Case, estimate: Estimate) -> Estimate:
-    return with_more(estimate, warnings=[looks_flipped(case.posterior, case.trials)])
+def flipped(fitted: Fitted, estimate: Estimate) -> Estimate:
+    return with_more(estimate, warnings=[looks_flipped(fitted.posterior, fitted.trials)])
 
 
 def _good_looking(survey: Survey, posterior: Posterior, trials: Trials) -> str | None:
@@ -81,17 +81,17 @@ def _good_looking(survey: Survey, posterior: Posterior, trials: Trials) -> str |
     )
 
 
-def quality(case: Case, estimate: Estimate) -> Estimate:
-    if not isinstance(case.model.batches, Screened) or not case.trials.mixed:
+def quality(fitted: Fitted, estimate: Estimate) -> Estimate:
+    if not isinstance(fitted.model.batches, Screened) or not fitted.trials.mixed:
         return estimate
-    survey = case.model.batches.survey
-    median, low, high = _quality(survey, case.posterior)
+    survey = fitted.model.batches.survey
+    median, low, high = _quality(survey, fitted.posterior)
     note = (
         f"The reading puts {median:.0%} of the weakest tenth of parts in its weakest-looking tenth "
         f"(90% interval {low:.0%} to {high:.0%}); chance would give 10%."
     )
     if median >= _HELPFUL:
-        warning = _good_looking(survey, case.posterior.thin(_DRAWS), case.trials)
+        warning = _good_looking(survey, fitted.posterior.thin(_DRAWS), fitted.trials)
     else:
         warning = (
             "The reading does not help: it hardly tells weak parts from strong ones, so the answer "

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import mostly_prior
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import S, message
@@ -15,11 +15,11 @@ from bayes_split.core.wording import (
 )
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.likelihood import Likelihood
-from bayes_split.model.results import (
+from bayes_split.model.as_trials import (
     have_lives,
     were_loaded_to_failure,
 )
+from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.trials import Trials
 
 _USE_LIVES = f"These results have lives. Give {S.life} to use them too, which usually helps most."
@@ -29,11 +29,11 @@ _VAGUE = 8
 _MORE = (5, 10, 15, 20, 30, 40, 60, 80, 120)
 
 
-def unused_lives(case: Case, estimate: Estimate) -> Estimate:
-    groups = case.groups
-    if case.question.life or case.question.falling or were_loaded_to_failure(groups):
+def unused_lives(fitted: Fitted, estimate: Estimate) -> Estimate:
+    groups = fitted.groups
+    if fitted.question.life or fitted.question.falling or were_loaded_to_failure(groups):
         return estimate
-    could_use_lives = case.model.batches.as_they_come and not any(g.weakened_to for g in groups)
+    could_use_lives = fitted.model.batches.as_they_come and not any(g.weakened_to for g in groups)
     if could_use_lives and any(have_lives(groups)):
         return with_more(estimate, remedies=[_USE_LIVES])
     return estimate
@@ -62,35 +62,35 @@ def _more_specimens(posterior: Posterior) -> int | None:
     return _MORE[int(enough.argmax())] if enough.any() else None
 
 
-def _with_bounds_by_scatter(case: Case, estimate: Estimate, least_scatter: float) -> Estimate:
+def _with_bounds_by_scatter(fitted: Fitted, estimate: Estimate, least_scatter: float) -> Estimate:
     """Add the bound under a few stated scatters, unless one has been stated."""
-    model = case.model
+    model = fitted.model
     # A scatter that the results rule out would offer an unsafe bound.
     scatters = [scatter for scatter in _SCATTERS if scatter > least_scatter / 1.5][:3]
     is_stated = model.scatter is not None or "spread" in model.changes
     if is_stated or model.family.spread_per_scatter is None or not scatters:
         return estimate
     bounds = {
-        scatter: fast.fit(model.restated(scatter=scatter), case.trials).bound()
+        scatter: fast.fit(model.restated(scatter=scatter), fitted.trials).bound()
         for scatter in scatters
     }
     figures = ", ".join(
-        f"{case.bound_text(bound)} for {percent(scatter)}" for scatter, bound in bounds.items()
+        f"{fitted.bound_text(bound)} for {percent(scatter)}" for scatter, bound in bounds.items()
     )
     remedy = f"If other tests tell you the scatter ({S.scatter}), the bound is {figures}."
     by_scatter = {f"{scatter:g}": bound for scatter, bound in bounds.items()}
     return with_more(replace(estimate, bound_by_scatter=by_scatter), remedies=[remedy])
 
 
-def _with_what_to_test(case: Case, estimate: Estimate) -> Estimate:
+def _with_what_to_test(fitted: Fitted, estimate: Estimate) -> Estimate:
     if estimate.lots:
         remedy = "Test more lots: a few specimens from each tell more than many from one."
-    elif estimate.life and not case.trials.plain:
+    elif estimate.life and not fitted.trials.plain:
         remedy = "Test more specimens, at stresses that break them near that life."
-    elif not case.trials.plain:
+    elif not fitted.trials.plain:
         remedy = "Test more specimens."
     else:
-        more = _more_specimens(case.posterior)
+        more = _more_specimens(fitted.posterior)
         estimate = replace(estimate, more_specimens=more)
         count = f"About {more}" if more else f"Over {_MORE[-1]}"
         remedy = (
@@ -100,25 +100,25 @@ def _with_what_to_test(case: Case, estimate: Estimate) -> Estimate:
     return with_more(estimate, remedies=[remedy])
 
 
-def more_tests(case: Case, estimate: Estimate) -> Estimate:
+def more_tests(fitted: Fitted, estimate: Estimate) -> Estimate:
     """While the scatter is open, add what a known one or more specimens would do."""
-    trials = case.trials
+    trials = fitted.trials
     if len(trials) and not trials.mixed:
-        way = "lower" if trials.as_rising(case.question).failures.any() else "higher"
+        way = "lower" if trials.as_rising(fitted.question).failures.any() else "higher"
         return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
     if trials.marked.any() or estimate.scatter is None:
         if estimate.design_value is None:
             return with_more(estimate, remedies=["Test more specimens."])
         return estimate
     _, low, high = estimate.scatter
-    is_vague = high > _VAGUE * low or mostly_prior(case.posterior, trials)
-    if not is_vague and estimate._usable(estimate._bound):
+    is_vague = high > _VAGUE * low or mostly_prior(fitted.posterior, trials)
+    if not is_vague and estimate.usable(estimate.bound):
         return estimate
-    return _with_what_to_test(case, _with_bounds_by_scatter(case, estimate, low))
+    return _with_what_to_test(fitted, _with_bounds_by_scatter(fitted, estimate, low))
 
 
-def only_those_possible(case: Case, estimate: Estimate) -> Estimate:
+def only_those_possible(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Leave out the remedies that name a setting which is fixed for these results."""
-    fixed = set(case.fixed)
+    fixed = set(fitted.fixed)
     possible = (text for text in estimate.remedies if fixed.isdisjoint(message(text).settings))
     return replace(estimate, remedies=tuple(possible))

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from bayes_split.analysis.findings.case import Case
-from bayes_split.analysis.requirement import MET, OPEN, specimens_to_decide
+from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.requirement import MET, OPEN, decision_of, specimens_to_decide
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import Alarm, S
 from bayes_split.core.wording import amount
@@ -17,25 +17,25 @@ _TOO_CLOSE = (
 _FAR_OFF = 20
 
 
-def decision(case: Case, estimate: Estimate) -> Estimate:
-    if case.decision is None:
+def decision(fitted: Fitted, estimate: Estimate) -> Estimate:
+    if (decided := decision_of(fitted)) is None:
         return estimate
-    word = case.decision.word
-    if word == MET and not case.question.is_met_by(estimate.design_value):
+    word = decided.word
+    if word == MET and not fitted.question.is_met_by(estimate.design_value):
         word, estimate = OPEN, with_more(estimate, warnings=[_TOO_CLOSE])
     more = None
-    if word == OPEN and case.trials.mixed:
-        more = specimens_to_decide(case.posterior, estimate.specimens, case.decision.risk)
+    if word == OPEN and fitted.trials.mixed:
+        more = specimens_to_decide(fitted.posterior, estimate.specimens, decided.risk)
     return replace(
         estimate,
         decision=word,
-        chance_met=case.decision.chance_met,
-        chance_needed=1 - case.decision.risk,
+        chance_met=decided.chance_met,
+        chance_needed=1 - decided.risk,
         specimens_to_decide=more,
     )
 
 
-def in_another_unit(case: Case, estimate: Estimate) -> Estimate:
+def in_another_unit(fitted: Fitted, estimate: Estimate) -> Estimate:
     if estimate.required is None or estimate.median is None:
         return estimate
     median = estimate.median[0]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.standards.dixon_mood import tolerance_factor
 from bayes_split.analysis.standards.sn_lines import (
     CLASS_LIFE,
@@ -38,12 +38,12 @@ def _is_bolder(estimate: Estimate, theirs: float | None) -> bool:
     ours = estimate.design_value
     if ours is None or theirs is None:
         return False
-    return estimate._question.safe_side * (theirs - ours) > 0.001 * ours
+    return estimate.question.safe_side * (theirs - ours) > 0.001 * ours
 
 
-def _what_ours_adds(case: Case) -> str:
+def _what_ours_adds(fitted: Fitted) -> str:
     """Say what ours draws on that a standard's figure does not."""
-    model, sources = case.model, []
+    model, sources = fitted.model, []
     if model.material:
         sources.append(f"what is usual for a {model.material.name}")
     if model.scatter:
@@ -52,23 +52,23 @@ def _what_ours_adds(case: Case) -> str:
         sources.append("your priors")
     if not sources:
         sources.append("priors for the scatter and the tail")
-    if case.question.life:
+    if fitted.question.life:
         sources.append("every life and run-out, on a curve that may flatten")
-    elif any(group.is_strength for group in case.groups):
+    elif any(group.is_strength for group in fitted.groups):
         sources.append("the weak end of the values, where theirs weighs all alike")
     return ", and on ".join(sources)
 
 
-def _ours_is_bolder(case: Case, name: str, theirs: float) -> str:
-    side = "higher" if case.question.safe_side < 0 else "lower"
-    value = amount(theirs, case.evidence.unit, 3) if theirs > 0 else "below zero"
+def _ours_is_bolder(fitted: Fitted, name: str, theirs: float) -> str:
+    side = "higher" if fitted.question.safe_side < 0 else "lower"
+    value = amount(theirs, fitted.evidence.unit, 3) if theirs > 0 else "below zero"
     return (
-        f"Our bound is {side} than {name}, {value}, because ours draws on {_what_ours_adds(case)}. "
-        "If the standard governs your work, use its figure."
+        f"Our bound is {side} than {name}, {value}, because ours draws on "
+        f"{_what_ours_adds(fitted)}. If the standard governs your work, use its figure."
     )
 
 
-def _why_they_differ(case: Case, estimate: Estimate, standard: Estimate) -> list[str]:
+def _why_they_differ(fitted: Fitted, estimate: Estimate, standard: Estimate) -> list[str]:
     figures = standard.classical
     if not figures or estimate.alpha == 0.5:
         return []
@@ -76,12 +76,12 @@ def _why_they_differ(case: Case, estimate: Estimate, standard: Estimate) -> list
         return [f"The {standard.family} law does not fit these results: do not use that figure."]
     sentences, limit = [], figures.get("limit")
     if _is_bolder(estimate, limit):
-        sentences.append(_ours_is_bolder(case, "the standard's", figures["limit"]))
+        sentences.append(_ours_is_bolder(fitted, "the standard's", figures["limit"]))
     elif limit is not None and figures["method"] not in (ANOVA, FREE):
         text = (
             f"The standard's figure takes strength as exactly {standard.family} far into the tail."
         )
-        if estimate._question.safest(limit, estimate._bound or limit) != limit:
+        if estimate.question.safest(limit, estimate.bound or limit) != limit:
             text += " Ours allows for a heavier tail and a larger scatter."
         sentences.append(text)
     if figures["method"] == ANOVA:
@@ -89,17 +89,17 @@ def _why_they_differ(case: Case, estimate: Estimate, standard: Estimate) -> list
     return sentences
 
 
-def of_strengths_and_outcomes(case: Case, estimate: Estimate) -> Estimate:
+def of_strengths_and_outcomes(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Add the figures of the standard's own analysis, and why ours differ."""
-    theirs = case.standard(estimate)
+    theirs = fitted.standard(estimate)
     if theirs is None:
         return estimate
     their_doubts = (theirs.classical or {}).get("doubts", ())
-    notes = [*theirs.notes, *their_doubts, *_why_they_differ(case, estimate, theirs)]
+    notes = [*theirs.notes, *their_doubts, *_why_they_differ(fitted, estimate, theirs)]
     return with_more(replace(estimate, classical=theirs.classical), notes=notes)
 
 
-def _free_line(case: Case, stress: Array, cycles: Array, life: float) -> dict[str, Any] | None:
+def _free_line(fitted: Fitted, stress: Array, cycles: Array, life: float) -> dict[str, Any] | None:
     if np.ptp(np.log(stress)) < 0.01 or not (line := FreeLine.of(stress, cycles)).surely_falls:
         return None
     median = line.strength(life)
@@ -107,13 +107,13 @@ def _free_line(case: Case, stress: Array, cycles: Array, life: float) -> dict[st
         **{name: getattr(line, name) for name in ("intercept", "slope", "sd", "failures")},
         "median": median,
         "median_band": line.median_band(median),
-        "limit": line.limit(life, case.question.alpha, case.question.confidence),
+        "limit": line.limit(life, fitted.question.alpha, fitted.question.confidence),
     }
 
 
-def _class_for(case: Case, slope: float) -> str | None:
+def _class_for(fitted: Fitted, slope: float) -> str | None:
     """Return whether these are "stated" to be stresses that a class is for, "unstated", or not."""
-    evidence = case.evidence
+    evidence = fitted.evidence
     is_a_stress = evidence.quantity in ("stress", "amplitude", "range")
     if not is_a_stress or evidence.stress_is == PEAK or not same_unit(evidence.unit, "MPa"):
         return None
@@ -122,9 +122,9 @@ def _class_for(case: Case, slope: float) -> str | None:
     return "stated" if evidence.stress_is and evidence.unit else "unstated"
 
 
-def _fixed_slope(case: Case, line: Line, life: float) -> dict[str, Any]:
-    class_for, question = _class_for(case, line.slope), case.question
-    range_in_a_unit = 2 if case.evidence.stress_is == AMPLITUDE else 1
+def _fixed_slope(fitted: Fitted, line: Line, life: float) -> dict[str, Any]:
+    class_for, question = _class_for(fitted, line.slope), fitted.question
+    range_in_a_unit = 2 if fitted.evidence.stress_is == AMPLITUDE else 1
     characteristic = {}
     for rule, k in characteristic_factors(line.failures).items():
         strength = line.strength(CLASS_LIFE, k)
@@ -139,10 +139,10 @@ def _fixed_slope(case: Case, line: Line, life: float) -> dict[str, Any]:
     }
 
 
-def of_lives(case: Case, estimate: Estimate) -> Estimate:
+def of_lives(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Add the free line, and for welds or a fixed slope the characteristic strength."""
-    model, broke = case.model, case.trials[case.trials.from_new > 0]
-    if model.question.life is None or model.question.alpha >= 0.5 or case.trials.marked.any():
+    model, broke = fitted.model, fitted.trials[fitted.trials.from_new > 0]
+    if model.question.life is None or model.question.alpha >= 0.5 or fitted.trials.marked.any():
         return estimate
     if broke.failures.sum() < _FEWEST_FAILURES:
         return estimate
@@ -151,15 +151,15 @@ def of_lives(case: Case, estimate: Estimate) -> Estimate:
     life, slope = model.question.life * model.life_factor, model.slope
     if slope is None and model.material and model.material.name == "weld":
         slope = _WELDS_SLOPE
-    free = _free_line(case, stress, cycles, life)
-    fixed = _fixed_slope(case, fixed_line(stress, cycles, slope), life) if slope else None
+    free = _free_line(fitted, stress, cycles, life)
+    fixed = _fixed_slope(fitted, fixed_line(stress, cycles, slope), life) if slope else None
     if free is None and fixed is None:
         return estimate
     notes = []
     for line, name in ((fixed, "the fixed slope's"), (free, "the free line's")):
         if line and _is_bolder(estimate, line["limit"]):
-            notes.append(_ours_is_bolder(case, f"{name} for the same point", line["limit"]))
-    if fixed and fixed["class_for"] and case.evidence.stress_is == AMPLITUDE:
+            notes.append(_ours_is_bolder(fitted, f"{name} for the same point", line["limit"]))
+    if fixed and fixed["class_for"] and fitted.evidence.stress_is == AMPLITUDE:
         notes.append("A class is a range, so it follows from twice the amplitude shown.")
     lines = {"free_line": free, "fixed_slope": fixed}
     return with_more(replace(estimate, sn_lines=lines), notes=notes)

@@ -18,7 +18,7 @@ def as_staircase(groups: Sequence[Group]) -> Standard:
 
     def analyse(ours: Estimate) -> Estimate | None:
         with contextlib.suppress(InputError):
-            found = analyse_staircase(groups, ours._question.as_tested, ours.unit)
+            found = analyse_staircase(groups, ours.question.as_tested, ours.unit)
             if NOT_A_SEQUENCE not in found.warnings and found.specimens >= 4:
                 return found
         return None
@@ -35,11 +35,11 @@ def as_normal(groups: Sequence[Group]) -> Standard:
         )  # SciPy's optimisers load slowly
 
         try:
-            found = maximum_likelihood(list(groups), ours._question.as_tested, "normal")
+            found = maximum_likelihood(list(groups), ours.question.as_tested, "normal")
         except InputError:
             return None
         law = {"mean": found.parameters["mu"], "sd": found.parameters["sigma"]}
-        figures = {"method": "mle", **law, "stress": found.stress, "limit": found._bound or 0.0}
+        figures = {"method": "mle", **law, "stress": found.stress, "limit": found.bound or 0.0}
         return replace(found, classical=figures)
 
     return analyse
@@ -52,9 +52,9 @@ def any_standard(groups: Sequence[Group]) -> Standard:
         if any(group.is_strength for group in groups):
             from bayes_split.analysis.standards.basis import basis  # scipy.stats loads slowly
 
-            return basis(groups, ours._question)
+            return basis(groups, ours.question)
         standard = as_staircase(groups)(ours)
-        is_vague_all_fire = ours._question.upper and ours.design_value is None
+        is_vague_all_fire = ours.question.upper and ours.design_value is None
         if standard is None and (ours.firing or is_vague_all_fire):
             return as_normal(groups)(ours)
         return standard

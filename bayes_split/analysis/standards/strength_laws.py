@@ -17,7 +17,7 @@ from bayes_split.core.records import ORDINARY, Group
 
 def fair_sample(groups: Sequence[Group]) -> Array | None:
     """Return the values, if all are strengths of ordinary specimens and some differ."""
-    if not all(group.is_strength and group._mark == ORDINARY for group in groups):
+    if not all(group.is_strength and group.mark == ORDINARY for group in groups):
         return None
     values = np.repeat([group.stress for group in groups], [group.specimens for group in groups])
     return values if len(values) > 2 and np.ptp(values) else None

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import PICTURES, announce, check_target, show_subject, working
 from bayes_split.app.subjects.choosing import two_files
-from bayes_split.app.subjects.results import results_of
+from bayes_split.app.subjects.fits import results_of
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
 

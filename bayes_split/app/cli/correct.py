@@ -51,11 +51,11 @@ def correct(
     cycles = partial(o.cycles, life=campaign.settings.life)
     for name in right.keys() & {"cycles", "weakened_to", "flaw_size"}:
         right[name] = o.number_or_none(name, right[name], cycles if name == "cycles" else float)
-    state = campaign._state()
+    state = campaign.logbook.state()
     odd = odd_correction(state, correction(state, specimen_id, entry, right, void, reason))
     warnings = [*campaign.file_warnings, *confirmed(odd, as_json)]
     group = campaign.correct(specimen_id, entry=entry, reason=reason, void=void, **right)
-    made = campaign._state().of_type("correction")[-1]
+    made = campaign.logbook.state().of_type("correction")[-1]
     data = {"group": group and vars(group), "correction": made, "warnings": warnings}
     show(as_json, data, f"Saved: {entry_text(made, campaign.settings.unit)}")
 

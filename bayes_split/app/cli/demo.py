@@ -11,7 +11,7 @@ from typer import Option
 
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import show, tell, working
-from bayes_split.app.subjects.results import Bayesian
+from bayes_split.app.subjects.fits import Bayesian
 from bayes_split.campaign import Campaign
 from bayes_split.core.errors import one_of, valid_seed
 from bayes_split.core.names import DEFAULT_FAMILY
@@ -61,7 +61,7 @@ def _pores(machined: bool, rng: np.random.Generator) -> Setting:
 
 
 def _lives(rng: np.random.Generator) -> Setting:
-    from bayes_split.studies.lives import LIVES
+    from bayes_split.studies.fatigue_labs import LIVES
 
     steel = LIVES["knee"]
 

@@ -28,13 +28,13 @@ def extend(
         campaign.replace_voided()
     else:
         campaign.extend(stages)
-    total = campaign._state().total_stages
+    total = campaign.logbook.state().total_stages
     now_has = _last_entry(campaign) if voided else f"{total} stages"
     show(as_json, {"stages": total, "warnings": warnings}, f"The campaign now has {now_has}.")
 
 
 def _last_entry(campaign: Campaign) -> str:
-    return entry_text(campaign._state().standing[-1], campaign.settings.unit)
+    return entry_text(campaign.logbook.state().standing[-1], campaign.settings.unit)
 
 
 def finish(
@@ -62,6 +62,6 @@ def finish(
     else:
         campaign.finish_at(precision or None)
         text = f"The campaign will {_last_entry(campaign)}."
-    state = campaign._state()
+    state = campaign.logbook.state()
     data = {"precision": state.precision, "required": state.required, "warnings": warnings}
     show(as_json, data, text)

@@ -14,12 +14,12 @@ from bayes_split.app.cli.output import (
     write_curve,
 )
 from bayes_split.app.subjects.choosing import read_subject
-from bayes_split.app.subjects.results import CLASSICAL, Bayesian, results_of
-from bayes_split.app.subjects.uses import USES
+from bayes_split.app.subjects.curve_questions import OF_A_CURVE
+from bayes_split.app.subjects.fits import CLASSICAL, Bayesian, results_of
 from bayes_split.campaign import Campaign
 
 
-@o.takes(values=o.bundled(o.ANALYSIS | USES, o.BATCHES))
+@o.takes(values=o.bundled(o.ANALYSIS | OF_A_CURVE, o.BATCHES))
 def fit(
     file: o.AnyFile,
     values: o.Flags,

@@ -64,7 +64,7 @@ def record_sheet(
         if seen.question and is_attended(as_json):
             sheet = _settled(sheet, seen)
         warnings += confirmed(alarms, as_json)
-        entries = campaign._import(sheet, cut_error)
+        entries = campaign.logbook.record_sheet(sheet, cut_error)
     lines = [f"Recorded: {entry_text(entry, campaign.settings.unit)}" for entry in entries]
     data = {
         "groups": list(map(vars, groups_in(entries))),

@@ -17,7 +17,7 @@ from bayes_split.app.cli.output import (
     write_curve,
 )
 from bayes_split.app.subjects.choosing import read_subject
-from bayes_split.app.subjects.uses import USES
+from bayes_split.app.subjects.curve_questions import OF_A_CURVE
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
 from bayes_split.core.options import options_of
@@ -45,7 +45,7 @@ _NOT_FOR_LIVES = ("falling", "reject", *options_of(Lab))
 _SETTINGS = {name: option for name, option in o.SETTINGS.items() if name not in _NOT_FOR_LIVES}
 
 
-@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS | USES, o.BATCHES), _CURVES])
+@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS | OF_A_CURVE, o.BATCHES), _CURVES])
 def life(
     table: o.TableFile,
     values: o.Flags,

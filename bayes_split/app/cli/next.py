@@ -23,13 +23,13 @@ def next_step(
     """Say what to test next."""
     campaign = Campaign.open(file, engine=engine, seed=seed)
     with working():
-        step = None if aim_again else campaign._kept()
+        step = None if aim_again else campaign.logbook.kept_advice()
         step = step or (None if campaign.done else campaign.recommend(aim_again=aim_again))
     if step is None:
         nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens", "parts"))
         data = {"done": True, **nothing, "warnings": campaign.file_warnings}
         text = "The campaign is done. See `status` and `report`, or `extend` it."
-        if campaign._is_decided(campaign._state()):
+        if campaign.logbook.is_decided(campaign.logbook.state()):
             text = "The campaign is done: its requirement is decided. See `status` and `report`."
         show(as_json, data, text)
     else:

@@ -72,7 +72,7 @@ def announce(subject: Subject) -> None:
     """Say how the files were read, and give a quick answer if the full one will take a while."""
     tell(*subject.summaries)
     for about, estimate in subject.quick_answers.items():
-        answer, whose = estimate._answer, f" for {about}" if about else ""
+        answer, whose = estimate.answer, f" for {about}" if about else ""
         tell(*(f"Check this first: {text}" for text in answer.alarms))
         tell(f"Quick answer{whose}, unchecked, while PyMC samples: {answer.verdict}")
 
@@ -161,12 +161,12 @@ def check_curve_file(values: dict[str, Any], results: Path) -> None:
 
 def write_curve(subject: Subject, values: dict[str, Any]) -> list[str]:
     """Write the design curve if it was asked for, and return the line that says so."""
-    if "curve_out" not in values or subject.uses is None:
+    if "curve_out" not in values or subject.curve_questions is None:
         return []
     target = values["curve_out"]
     with working():
-        write_whole(target, subject.uses.curve_file(target.suffix))
-    is_converted = target.suffix.lower() == ".json" and subject.uses.curve.stress_is
+        write_whole(target, subject.curve_questions.curve_file(target.suffix))
+    is_converted = target.suffix.lower() == ".json" and subject.curve_questions.curve.stress_is
     return [f"Wrote {target}{', in amplitudes, as pyLife takes them' if is_converted else ''}"]
 
 

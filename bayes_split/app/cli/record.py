@@ -14,7 +14,7 @@ from bayes_split.app.cli.options import Flags
 from bayes_split.app.cli.output import confirmed, show
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.imports import Import
-from bayes_split.campaign.results import Reported
+from bayes_split.campaign.reported import Reported
 from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.slips import slips
 from bayes_split.core.errors import InputError
@@ -114,7 +114,7 @@ def record(
         if isinstance(lives, list) and len(lives) > 1:
             raise InputError("A life belongs to one specimen: record them one at a time.")
         told["cycles"] = lives[0] if isinstance(lives, list) else lives
-    state = campaign._state()
+    state = campaign.logbook.state()
     groups: list[Group] = []
     if source is not None:
         marks |= {"lot": told.pop("lot")} if "lot" in told else {}
@@ -122,7 +122,9 @@ def record(
             raise InputError(
                 "--from takes the results from the table: give no other result with it."
             )
-        table = read_sheet(state, campaign._pending(state), source, marks, reading, cut_error)
+        table = read_sheet(
+            state, campaign.logbook.pending(state), source, marks, reading, cut_error
+        )
         dry_run = repeats.pop("dry_run", False)
         sheet = Import(table, source.name, again, **repeats)
         record_sheet(campaign, table, sheet, cut_error, dry_run, as_json)
@@ -131,8 +133,8 @@ def record(
         raise InputError(f"{Setting(next(iter(reading | repeats)))} is for a table: give --from.")
     if told.keys() & {"failures", "failed", "strengths"}:
         result = Reported(specimen_id=specimen_id, **(told | marks))
-        warnings += confirmed(slips(state, campaign._pending(state), result), as_json)
-        groups = campaign._record(result, again, close_stage, cut_error)
+        warnings += confirmed(slips(state, campaign.logbook.pending(state), result), as_json)
+        groups = campaign.logbook.record(result, again, close_stage, cut_error)
     elif told.keys() - {"note"} == {"lost"} and cut_error is None and not marks:
         campaign.lose(told["lost"], note=told.get("note", ""))
     elif cut_error is not None and not (told or marks):
@@ -142,7 +144,9 @@ def record(
         asked = "--strength" if campaign.settings.measured else asked
         raise InputError(f"Give either {asked}, or --from TABLE with any options for reading it.")
     text = (
-        results_text(groups, unit) if groups else entry_text(campaign._state().standing[-1], unit)
+        results_text(groups, unit)
+        if groups
+        else entry_text(campaign.logbook.state().standing[-1], unit)
     )
     show(
         as_json,

@@ -18,14 +18,14 @@ from bayes_split.app.cli.output import (
     write_curve,
 )
 from bayes_split.app.subjects.choosing import read_subject
-from bayes_split.app.subjects.results import Bayesian, results_of
-from bayes_split.app.subjects.uses import USES
+from bayes_split.app.subjects.curve_questions import OF_A_CURVE
+from bayes_split.app.subjects.fits import Bayesian, results_of
 from bayes_split.core.files import write_whole
 
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 
 
-@o.takes(values=o.bundled(o.ANALYSIS | USES, o.BATCHES))
+@o.takes(values=o.bundled(o.ANALYSIS | OF_A_CURVE, o.BATCHES))
 def report(
     file: o.AnyFile,
     output: Output,
@@ -57,7 +57,7 @@ def export(file: o.AnyFile, output: Output, values: o.Flags, as_json: o.Json = F
     subject = results_of(file, values)
     assert isinstance(subject, Bayesian)
     tell(*subject.summaries)
-    warnings = subject.analysis._evidence.warnings
+    warnings = subject.analysis.fitted.evidence.warnings
     if output.suffix.lower() == ".csv":
         write_whole(output, results_csv(subject.analysis))
     else:

@@ -19,12 +19,12 @@ def log(file: o.CampaignFile, as_json: o.Json = False) -> None:
     """List the results that stand, and every entry made."""
     campaign = Campaign.open(file)
     stages, entries, unit = (
-        campaign._state().progress.stages,
-        campaign._log(),
+        campaign.logbook.state().progress.stages,
+        campaign.logbook.log(),
         campaign.settings.unit,
     )
     groups = [{"stage": n, **vars(group)} for n, stage in enumerate(stages, 1) for group in stage]
-    state = campaign._state()
+    state = campaign.logbook.state()
     listings = history_listing(state), losses_listing(state), entries_listing(entries, unit)
     parts = [listing for listing in listings if listing.rows]
     data = {"groups": groups, "entries": entries, "warnings": campaign.file_warnings}

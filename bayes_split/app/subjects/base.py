@@ -12,7 +12,7 @@ from bayes_split.tables.layout import FORM
 from bayes_split.tables.tallies import Choices
 
 if TYPE_CHECKING:
-    from bayes_split.app.subjects.uses import Uses
+    from bayes_split.app.subjects.curve_questions import CurveQuestions
 
 #: Options by their names in Python. One that was not given is absent.
 Values = dict[str, Any]
@@ -32,7 +32,7 @@ class Subject(ABC):
     #: The Bayesian analysis behind the answer, if it has one.
     analysis: Analysis | None = None
     #: What else is asked of its S-N curve, if it can answer that.
-    uses: "Uses | None" = None
+    curve_questions: "CurveQuestions | None" = None
 
     @property
     @abstractmethod
@@ -45,7 +45,7 @@ class Subject(ABC):
 
     @property
     def answer(self) -> Answer:
-        return self.estimate._answer
+        return self.estimate.answer
 
     @property
     def data(self) -> Values:

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.curve_questions import refuse_curve_questions
 from bayes_split.app.subjects.side_by_side import SideBySide
-from bayes_split.app.subjects.uses import refuse_uses
 from bayes_split.campaign.journal import is_journal
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
@@ -49,7 +49,9 @@ def two_files(read: Reader, new: Path, old: Path, values: Values) -> SideBySide:
 
 def read_subject(read: Reader, file: Path, values: Values) -> Subject:
     if "by" in values:
-        refuse_uses(values, f"is for one batch: choose it with {S.where}, and leave out {S.by}")
+        refuse_curve_questions(
+            values, f"is for one batch: choose it with {S.where}, and leave out {S.by}"
+        )
         return _by_column(read, file, values)
     if "baseline" in values or "margin" in values:
         raise InputError(f"{S.baseline} and {S.margin} compare batches: give {S.by} too.")

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.fit import fit_table, read_for
+from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.app.subjects.base import READING, Subject, Values, only
-from bayes_split.app.subjects.results import Bayesian, with_model_file
-from bayes_split.app.subjects.uses import refuse_uses
+from bayes_split.app.subjects.curve_questions import refuse_curve_questions
+from bayes_split.app.subjects.fits import Bayesian, with_model_file
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, between, positive
 from bayes_split.core.estimate import Estimate, with_more
@@ -95,7 +96,7 @@ class SnCurve(Subject):
         return {
             "best": self._compared.fits[0].name,
             "curves": curves_data(self._compared, series.alpha, series.life),
-            "fatigue_limit": self._compared._fatigue_limit,
+            "fatigue_limit": self._compared.fatigue_limit,
             "lives": self._lives.data,
             "long_life": series.long_life,
             "strength": {
@@ -113,7 +114,7 @@ class ModelCurve(SnCurve):
     def __init__(self, series: Series) -> None:
         super().__init__(series)
         self._fit = series.by_the_model()
-        self.analysis, self.uses = self._fit.analysis, self._fit.uses
+        self.analysis, self.curve_questions = self._fit.analysis, self._fit.curve_questions
         self.summaries = [*self.summaries, *self._fit.summaries]
 
     @property
@@ -134,11 +135,14 @@ class ModelCurve(SnCurve):
 
     @cached_property
     def _lives(self) -> LifeTable:
-        return LifeTable.of_model(self._fit.lives, self.series.lives, self.series.long_life)
+        fitted = self._fit.fitted
+        return LifeTable.of_model(
+            FittedLives(fitted.posterior, fitted.trials), self.series.lives, self.series.long_life
+        )
 
     @property
     def start(self) -> Values:
-        quarter = self._fit.posterior.as_tested(alpha=0.25).allowable(0.5)
+        quarter = self._fit.fitted.posterior.as_tested(alpha=0.25).allowable(0.5)
         assert self.estimate.scatter
         return {"first_stress": float(quarter), "scatter": self.estimate.scatter[0]}
 
@@ -160,7 +164,7 @@ class ModelCurve(SnCurve):
     def figure(self) -> Any:
         from bayes_split.reporting.style import new_axes
 
-        if self._fit.uses.service_life:
+        if self._fit.curve_questions.service_life:
             return self._fit.figure()
         return self._plot(self._fit.analysis, new_axes(6.4, 4.4)).figure
 
@@ -179,7 +183,9 @@ class RivalCurves(SnCurve):
 
     def __init__(self, series: Series) -> None:
         super().__init__(series)
-        refuse_uses(series.values, f"needs our own model: leave out {S.curve} and {S.scatter_law}")
+        refuse_curve_questions(
+            series.values, f"needs our own model: leave out {S.curve} and {S.scatter_law}"
+        )
         if named := [name for name in _MODELS_OWN if name in series.values]:
             raise InputError(
                 f"The rival curves cannot use {Setting(named[0])}. Leave out {S.curve} and "
@@ -196,7 +202,7 @@ class RivalCurves(SnCurve):
         ours = self._of_the_model.lower_bound or 0.0
         text = (
             f"Without {S.curve} and {S.scatter_law} the bound is "
-            f"{estimate._question.bound_text(ours, estimate.unit, 3)}"
+            f"{estimate.question.bound_text(ours, estimate.unit, 3)}"
         )
         if (estimate.lower_bound or 0.0) > (1 + _BOLDER) * ours:
             return with_more(estimate, warnings=[f"{text}: this one is less cautious."])

@@ -27,7 +27,7 @@ class Preview:
 
 
 def preview(campaign: Campaign, sheet: Import, cut_error: float | None = None) -> Preview:
-    state = campaign._state().after(campaign._adopting(cut_error))
+    state = campaign.logbook.state().after(campaign.logbook.adopting(cut_error))
     found = sheet.reconciled(state)
     doubts: list[str] = []
     if found.lookalikes:

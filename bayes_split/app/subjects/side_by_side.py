@@ -45,7 +45,9 @@ class SideBySide(Subject):
         check_margin(self._margin)
         self._read(readers, {})
         lives = {
-            one.analysis._model.question.life for one in self._subjects.values() if one.analysis
+            one.analysis.fitted.model.question.life
+            for one in self._subjects.values()
+            if one.analysis
         }
         if len(lives - {None}) > 1 and "by" in values:
             # Each batch took a life from its own tests. Only the shortest is within all of them.
@@ -129,7 +131,7 @@ class SideBySide(Subject):
         """Return each sentence once, after the batches that it is about unless it is all."""
         about: dict[str, list[str]] = {}
         for label, estimate in self._estimates.items():
-            for text in texts(estimate._answer):
+            for text in texts(estimate.answer):
                 about.setdefault(text, []).append(label)
         return [
             text
@@ -171,7 +173,7 @@ class SideBySide(Subject):
         """Return the verdict, then the lines under it."""
         baseline = self._called(self._baseline)
         each = [
-            comparison._verdict(self._called(label), baseline)
+            comparison.verdict(self._called(label), baseline)
             for label, comparison in self.comparisons.items()
         ]
         if not self._is_asked_to_compare:
@@ -188,15 +190,15 @@ class SideBySide(Subject):
         """Return our figures for each batch, and then any that the standards give."""
         ours, theirs = {}, {}
         for label, estimate in self._estimates.items():
-            rows = estimate._answer.table.rows
+            rows = estimate.answer.table.rows
             figures = {name: f"{value} ({span})" for name, value, span in rows if span}
-            ours[label] = dict(estimate._answer.bounds)
+            ours[label] = dict(estimate.answer.bounds)
             if estimate.life:
-                ours[label]["Life"] = estimate._life_text
+                ours[label]["Life"] = estimate.life_text
             ours[label]["Failed"] = f"{estimate.failures} of {estimate.specimens}"
             ours[label] |= figures or {name: value for name, value, _ in rows}
             if figures and estimate.classical:
-                standard = standard_rows(estimate.classical, estimate._question, estimate.unit)
+                standard = standard_rows(estimate.classical, estimate.question, estimate.unit)
                 theirs[label] = {name: value for name, value, _ in standard}
         note = f"Each is fitted alone. Intervals are {percent(self.estimate.level, 6)}."
         if self.comparisons:
@@ -209,7 +211,7 @@ class SideBySide(Subject):
     @property
     def answer(self) -> Answer:
         ratios = [
-            comparison._listing(f"{self._called(label)} over {self._baseline}")
+            comparison.listing(f"{self._called(label)} over {self._baseline}")
             for label, comparison in self.comparisons.items()
         ]
         alone, *standards = self._each_alone()
@@ -226,7 +228,7 @@ class SideBySide(Subject):
             more=tables[1:],
             assumptions=self._once(lambda answer: answer.assumptions),
             warnings=self._warnings(),
-            scope=self.estimate._answer.scope,
+            scope=self.estimate.answer.scope,
         )
 
     @property
@@ -249,7 +251,9 @@ class SideBySide(Subject):
         from bayes_split.reporting.side_by_side import curves_plot, side_by_side_plot
 
         analyses = {label: self._subjects[label].analysis for label in self._estimates}
-        with_lives = {k: one for k, one in analyses.items() if one and one._trials.cycles.any()}
+        with_lives = {
+            k: one for k, one in analyses.items() if one and one.fitted.trials.cycles.any()
+        }
         if len(with_lives) == len(analyses):
             return curves_plot(with_lives, ax)
         return side_by_side_plot(self._estimates, ax, name=self._name)

@@ -109,7 +109,7 @@ class Bench:
             campaign = self._open.pop(name, None)
             try:
                 if campaign:
-                    campaign._state()
+                    campaign.logbook.state()
             except InputError:  # it may have been replaced, and be sound
                 campaign = None
             self._open[name] = campaign = campaign or Campaign.open(path, engine="fast")

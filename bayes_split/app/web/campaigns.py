@@ -45,9 +45,9 @@ def _question_in(fields: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _job(campaign: Campaign, function: Callable[..., Any], what: str, engine: str) -> Job:
-    path = Path(str(campaign._journal.path))
+    path = Path(str(campaign.logbook.journal.path))
     values = with_uploads(asked(), campaign.settings.unit) | {"engine": engine}
-    last_entry = campaign._journal.entries[campaign._state().head - 1]
+    last_entry = campaign.logbook.journal.entries[campaign.logbook.state().head - 1]
     return Job(
         work=(function, (path, values)),
         subject=path,
@@ -63,18 +63,18 @@ def _speaks_of_firing(campaign: Campaign) -> bool:
 
 def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
     """Return a page whose forms are for the campaign as it now stands."""
-    entries = campaign._journal.entries
+    entries = campaign.logbook.journal.entries
     return render_template(
         template,
         name=name,
         here=url_for("campaigns.show", name=name, **asked()),
         asked=asked(),
         settings=campaign.settings,
-        head=campaign._state().head,
+        head=campaign.logbook.state().head,
         token=secrets.token_hex(8),
         tokens=[entry["form"] for entry in entries if "form" in entry][-_MOST_TOKENS:],
         mark=bench().mark(name, entries[0]["time"]),
-        progress=progress_text(campaign._state(), campaign.done),
+        progress=progress_text(campaign.logbook.state(), campaign.done),
         firing=_speaks_of_firing(campaign),
         say=fired if _speaks_of_firing(campaign) else message,
         **shown,
@@ -86,14 +86,16 @@ def _advice(campaign: Campaign) -> dict[str, Any]:
     try:
         step = None if campaign.done else campaign.recommend()
     except InputError as error:
-        blank = replace(campaign._pending(campaign._state()), specimens=1, warnings=())
+        blank = replace(
+            campaign.logbook.pending(campaign.logbook.state()), specimens=1, warnings=()
+        )
         return {"step": blank, "lines": [], "no_advice": error.message}
     return {"step": step, "lines": step_lines(step, campaign.settings.unit) if step else []}
 
 
 def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
-    shown, state = shown | _advice(campaign), campaign._state()
-    unit, log, found = campaign.settings.unit, campaign._log(), None
+    shown, state = shown | _advice(campaign), campaign.logbook.state()
+    unit, log, found = campaign.settings.unit, campaign.logbook.log(), None
     if state.progress.groups:
         try:
             jobs = partial(_job, campaign, work.campaign_views, "The answer")
@@ -116,7 +118,7 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         "campaign.html",
         found=found,
         state=state,
-        decided=campaign._is_decided(state),
+        decided=campaign.logbook.is_decided(state),
         may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
         saved=[entry_text(entry, unit) for entry in just if not (undone or entry["undone"])],
         taken_back=[entry_text(entry, unit) for entry in undone],

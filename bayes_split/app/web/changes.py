@@ -14,7 +14,7 @@ from bayes_split.app.web.bench import bench
 from bayes_split.app.web.campaigns import asked, bench_page
 from bayes_split.app.web.forms import details_of, typed, typed_cycles, values_of
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.results import Reported
+from bayes_split.campaign.reported import Reported
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.slips import slips
 from bayes_split.core.errors import InputError, one_of, whole
@@ -41,7 +41,7 @@ def confirm(campaign: Campaign, form: Form, doubts: list[str], what: str) -> Non
     """Refuse an odd change until it is confirmed. The journal then keeps the doubts."""
     if doubts and "confirmed" not in form:
         raise Unconfirmed(doubts, what)
-    campaign._journal.tag |= {"doubts": doubts} if doubts else {}
+    campaign.logbook.journal.tag |= {"doubts": doubts} if doubts else {}
 
 
 def guarded(
@@ -50,11 +50,11 @@ def guarded(
     """Make a change once, and go to the campaign; or else show the `page` again, with why not."""
     form, token = request.form, request.form.get("token", "")[:32]
     with bench().campaign(name) as campaign:
-        journal = campaign._journal
+        journal = campaign.logbook.journal
         try:
             with journal.locked():
                 if not (token and any(entry.get("form") == token for entry in journal.entries)):
-                    if form.get("head") != str(campaign._state().head):
+                    if form.get("head") != str(campaign.logbook.state().head):
                         raise InputError(_STALE)
                     try:
                         journal.tag = {"form": token}
@@ -100,11 +100,11 @@ def _reported(form: Form, settings: Settings) -> Reported:
 
 
 def _record(campaign: Campaign, form: Form) -> None:
-    state, reported = campaign._state(), _reported(form, campaign.settings)
-    step = campaign._pending(state)
+    state, reported = campaign.logbook.state(), _reported(form, campaign.settings)
+    step = campaign.logbook.pending(state)
     what = results_text(reported.groups(state, step)[0], campaign.settings.unit)
     confirm(campaign, form, slips(state, step, reported), what)
-    campaign._record(
+    campaign.logbook.record(
         reported, "again" in form, False, typed(form, "cut_error", "The cuts' error", 100)
     )
 

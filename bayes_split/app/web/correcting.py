@@ -23,7 +23,7 @@ _OPTIONAL = {"cycles": "The cycles", "weakened_to": "The cut", "flaw_size": "The
 
 
 def _result(campaign: Campaign, label: str) -> Result | Loss:
-    found = [one for one in find(campaign._state(), None, label) if one.label == label]
+    found = [one for one in find(campaign.logbook.state(), None, label) if one.label == label]
     if not found:
         raise InputError(f"Entry {label} holds several results. Choose one in the history.")
     return found[0]
@@ -70,7 +70,7 @@ def _correct(label: str, campaign: Campaign, form: Form) -> None:
         campaign.correct(entry=label, reason=reason, void=True)
         return
     changes = _changes(result, form, campaign.settings)
-    entry = correction(state := campaign._state(), None, label, changes, False, reason)
+    entry = correction(state := campaign.logbook.state(), None, label, changes, False, reason)
     confirm(campaign, form, odd_correction(state, entry), "the correction")
     campaign.correct(entry=label, reason=reason, **changes)
 

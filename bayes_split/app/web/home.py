@@ -21,7 +21,7 @@ pages = Blueprint("home", __name__)
 def _progress(path: Path) -> str:
     """Say what needs no fit. A job then says whether the campaign has ended early."""
     try:
-        state = Campaign.open(path)._state()
+        state = Campaign.open(path).logbook.state()
     except InputError:
         return "cannot be read: open it to see why"
     return progress_text(state, state.stopped or state.progress.stage > state.total_stages)

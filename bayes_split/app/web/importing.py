@@ -18,7 +18,7 @@ from bayes_split.campaign.sheets import read_sheet
 from bayes_split.core.errors import InputError
 from bayes_split.reporting import fields
 from bayes_split.tables import TrialTable
-from bayes_split.tables.glimpse import first_rows, headings
+from bayes_split.tables.first_look import first_rows, headings
 from bayes_split.tables.layout import FORM
 
 pages = Blueprint("importing", __name__, url_prefix="/campaigns/<name>/sheets")
@@ -35,15 +35,17 @@ def _read(campaign: Campaign, path: Path) -> tuple[TrialTable, float | None]:
         marks["weakened_to"] = None if cut == "none" else typed(chosen, "weakened_to", "The cut")
     reading = values_of(chosen, _READING)
     cut_error = reading.pop("cut_error", None)
-    state = campaign._state()
-    return read_sheet(state, campaign._pending(state), path, marks, reading, cut_error), cut_error
+    state = campaign.logbook.state()
+    return read_sheet(
+        state, campaign.logbook.pending(state), path, marks, reading, cut_error
+    ), cut_error
 
 
 def _record(path: Path, campaign: Campaign, form: Form) -> None:
     (table, cut_error), wanted = _read(campaign, path), form.get("do", "")
     changed = wanted if wanted in CHANGED else None
     sheet = Import(table, path.name, wanted == "again", wanted == "only-new", changed)
-    campaign._import(sheet, cut_error)
+    campaign.logbook.record_sheet(sheet, cut_error)
 
 
 def _page(path: Path, campaign: Campaign, name: str, **shown: Any) -> str:

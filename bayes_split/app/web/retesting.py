@@ -13,7 +13,7 @@ from bayes_split.app.web.forms import typed, typed_cycles
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.corrections import correction
 from bayes_split.campaign.ledger import Result
-from bayes_split.campaign.results import Reported
+from bayes_split.campaign.reported import Reported
 from bayes_split.campaign.slips import slips
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.reporting.entries import result_text, results_text
@@ -23,7 +23,7 @@ _WHY_NAMED = "named for its retest"
 
 
 def _runout(campaign: Campaign, label: str) -> Result:
-    state = campaign._state()
+    state = campaign.logbook.state()
     if label not in state.retestable:
         raise InputError(f"Entry {label} is not a run-out that can be tested again.")
     return next(result for result in state.results if result.label == label)
@@ -47,17 +47,17 @@ def _reported(campaign: Campaign, runout: Result, form: Form) -> Reported:
 
 
 def _record(label: str, campaign: Campaign, form: Form) -> None:
-    state, runout = campaign._state(), _runout(campaign, label)
+    state, runout = campaign.logbook.state(), _runout(campaign, label)
     reported = _reported(campaign, runout, form)
     if not runout.specimen_id:  # only its id ties a retest to its run-out
         naming = {"new_id": reported.specimen_id}
         state = state.after([correction(state, None, label, naming, False, _WHY_NAMED)])
-    step = campaign._pending(state)
+    step = campaign.logbook.pending(state)
     what = results_text(reported.groups(state, step)[0], campaign.settings.unit)
     confirm(campaign, form, slips(state, step, reported), what)
     if not runout.specimen_id:
         campaign.correct(entry=label, reason=_WHY_NAMED, new_id=reported.specimen_id)
-    campaign._record(reported, again=False, close_stage=False, cut_error=None)
+    campaign.logbook.record(reported, again=False, close_stage=False, cut_error=None)
 
 
 def _page(label: str, campaign: Campaign, name: str, **shown: Any) -> str:

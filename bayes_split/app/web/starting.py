@@ -15,7 +15,7 @@ from bayes_split.core.errors import InputError, one_of, whole
 from bayes_split.core.messages import S
 from bayes_split.core.names import STANDARD
 from bayes_split.reporting import fields
-from bayes_split.tables.glimpse import first_rows
+from bayes_split.tables.first_look import first_rows
 
 pages = Blueprint("starting", __name__)
 

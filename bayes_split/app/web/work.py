@@ -10,7 +10,7 @@ from bayes_split.analysis.fit import read_for
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.choosing import MOST_BATCHES, read_subject
 from bayes_split.app.subjects.curves import curve_of
-from bayes_split.app.subjects.results import Bayesian, results_of, with_any_lives
+from bayes_split.app.subjects.fits import Bayesian, results_of, with_any_lives
 from bayes_split.campaign import Campaign
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import Ambiguity, InputError
@@ -18,7 +18,7 @@ from bayes_split.core.messages import Setting
 from bayes_split.reporting.entries import progress_text
 from bayes_split.reporting.page import Picture, Report
 from bayes_split.reporting.report import pictures
-from bayes_split.tables.glimpse import first_rows, headings
+from bayes_split.tables.first_look import first_rows, headings
 from bayes_split.tables.layout import FORM, column_values, read_table
 from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.source import sheet_names
@@ -84,12 +84,12 @@ def _check_units(typed_in: Mapping[str, str], unit: str) -> None:
 
 
 def _curves(subject: Subject) -> dict[str, bytes | InputError]:
-    if subject.uses is None:
+    if subject.curve_questions is None:
         return {}
     curves: dict[str, bytes | InputError] = {}
     for suffix in ("csv", "json"):
         try:
-            curves[suffix] = subject.uses.curve_file(f".{suffix}")
+            curves[suffix] = subject.curve_questions.curve_file(f".{suffix}")
         except InputError as error:
             curves[suffix] = error
     return curves
@@ -144,7 +144,9 @@ class Standing:
 @lru_cache(maxsize=1000)
 def _standing(path: Path, version: object) -> Standing:
     campaign = Campaign.open(path, engine="fast")
-    return Standing(campaign.estimate()._answer, progress_text(campaign._state(), campaign.done))
+    return Standing(
+        campaign.estimate().answer, progress_text(campaign.logbook.state(), campaign.done)
+    )
 
 
 def verdicts(versions: Mapping[Path, object]) -> Iterator[dict[Path, Standing]]:

@@ -11,7 +11,7 @@ from bayes_split.campaign.design.search import plausible_range, search_range, se
 from bayes_split.campaign.settings import Settings
 from bayes_split.core.records import Group, Step
 from bayes_split.inference.posterior import Posterior
-from bayes_split.model.results import have_lives
+from bayes_split.model.as_trials import have_lives
 
 #: The candidates are the stresses at which about these shares are predicted to fail.
 _SHARES = np.array([0.01, 0.02, 0.035, 0.06, 0.09, 0.13, 0.2, 0.3, 0.5, 0.7, 0.82, 0.9, 0.94, 0.97])

@@ -75,7 +75,7 @@ def check_calibration(sizes: Sequence[float], groups: Sequence[Group]) -> None:
     """Refuse trials that cannot show a curve."""
     if len(sizes) != len(groups) or not all(0 <= size < np.inf for size in sizes):
         raise InputError("Each group needs one flaw size, zero or more.")
-    if any(group._mark != ORDINARY for group in groups):
+    if any(group.mark != ORDINARY for group in groups):
         raise InputError("A flaw calibration takes sizes, not cuts or readings.")
     if len(set(sizes)) < 2:
         raise InputError("A flaw curve needs trials at two flaw sizes or more.")

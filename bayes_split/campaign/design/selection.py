@@ -23,8 +23,8 @@ from bayes_split.campaign.settings import Settings
 from bayes_split.core.arrays import Array
 from bayes_split.core.records import Step
 from bayes_split.inference.posterior import Posterior
+from bayes_split.model.as_trials import have_lives
 from bayes_split.model.batches.base import Offer
-from bayes_split.model.results import have_lives
 from bayes_split.model.trials import Trials
 
 #: The shares of a group that may be predicted to fail.

@@ -45,7 +45,7 @@ class Lives:
             raise InputError("An S-N curve needs four failures or more, at two stresses or more.")
 
     @property
-    def _stress_name(self) -> str:
+    def stress_name(self) -> str:
         return named(self.quantity, self.stress_is)
 
     @cached_property

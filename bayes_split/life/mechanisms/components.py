@@ -74,7 +74,7 @@ class ComponentTest:
         self._firsts, self._seconds = list(firsts), list(seconds)
         self._kind, self._every_first = one_of("statistic", statistic, STATISTICS), every_first
         self._shape = whole("replicates", replicates, 19), whole("size", size, 2)
-        self._seed = valid_seed(seed)
+        self.seed = valid_seed(seed)
         self._expected: dict[int, Array] = {}
         self._nulls: dict[int, Array] = {}
 
@@ -109,7 +109,7 @@ class ComponentTest:
         firsts, seconds = self._log_densities(checked_sample(sample, self._shape[1]))
         first = int(firsts.sum(axis=-1).argmax()) if under is None else under
         if first not in self._nulls:
-            rng = np.random.default_rng([self._seed, first])
+            rng = np.random.default_rng([self.seed, first])
             densities = self._log_densities(self._firsts[first].rvs(self._shape, random_state=rng))
             self._nulls[first] = np.array([self._statistic(*pair) for pair in zip(*densities)])
         return share_as_large(self._nulls[first], self._statistic(firsts, seconds))

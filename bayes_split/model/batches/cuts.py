@@ -83,7 +83,7 @@ class ExactCuts(Batches):
 
     def check(self, group: Group) -> None:
         super().check(group)
-        cut = group._mark
+        cut = group.mark
         if group.stress > cut or (group.stress == cut and group.failures < group.specimens):
             raise InputError(
                 f"stress {group.stress:g} is not below {S.weakened_to.itself} {cut:g}, where every "
@@ -196,9 +196,9 @@ class UncertainCuts(ExactCuts):
 
     def check(self, group: Group) -> None:
         Batches.check(self, group)
-        if group.stress > group._mark * np.exp(8 * self.error):
+        if group.stress > group.mark * np.exp(8 * self.error):
             raise InputError(
-                f"stress {group.stress:g} is far above {S.weakened_to.itself} {group._mark:g}, "
+                f"stress {group.stress:g} is far above {S.weakened_to.itself} {group.mark:g}, "
                 f"more than a cut error of {percent(self.error)} explains. Check both values, or "
                 f"give a larger {S.cut_error}."
             )

@@ -134,7 +134,7 @@ class Screened(Batches):
     def standing(self, groups: Sequence[Group], law: Law, log_stress: Array) -> Standing:
         if np.median(law.values["tau"] * (1 - law.values["missed"])) > _LEAST_TAU:
             return "useful"
-        weak = self.survey.ranks(np.array([group._mark for group in groups]))[0] < _WEAK_LOOKING
+        weak = self.survey.ranks(np.array([group.mark for group in groups]))[0] < _WEAK_LOOKING
         telling = np.median(law.log_cdf(log_stress[:, None]), axis=1) > math.log(_TELLING)
         # A small survey has too few such parts to try them.
         enough = min(_TRIAL, _WEAK_LOOKING * len(self.survey) / 3)

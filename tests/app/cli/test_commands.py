@@ -54,7 +54,7 @@ def test_a_campaign_from_start_to_finish(started):
     cli("undo", "c")
     assert "1 more stage (undone)" in cli("log", "c").out
     cli("finish", "c", "--precision", 0.1)
-    assert Campaign.open("c")._state().precision == 0.1
+    assert Campaign.open("c").logbook.state().precision == 0.1
 
 
 @pytest.mark.parametrize(

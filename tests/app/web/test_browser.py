@@ -248,7 +248,7 @@ def test_a_campaign_with_lives_to_its_signed_report(page, address, tmp_path):
         life = round(2e6 * (float(page.locator("#stress").input_value()) / strength) ** -9)
         record(page, "Failed" if life < 2e6 else "Ran out", cycles=life if life < 2e6 else "")
     page.get_by_role("link", name="Open the report to sign").click()
-    verdict = Campaign.open(tmp_path / "gear.jsonl").estimate()._answer.verdict
+    verdict = Campaign.open(tmp_path / "gear.jsonl").estimate().answer.verdict
     assert re.match(r"Design to \d+ MPa for 2,000,000 cycles", verdict)
     expect(page.locator(".verdict")).to_have_text(verdict)
     expect(page.locator(".facts")).to_contain_text("007")
@@ -275,4 +275,4 @@ def test_a_campaign_with_measured_strengths_and_an_imported_sheet(page, address,
     expect(page.locator(".next")).to_have_text("The campaign is done")
     campaign = Campaign.open(tmp_path / "gear.jsonl")
     assert [group.stress for group in campaign.groups if group.is_strength] == strengths
-    expect(page.locator(".verdict")).to_have_text(campaign.estimate()._answer.verdict)
+    expect(page.locator(".verdict")).to_have_text(campaign.estimate().answer.verdict)

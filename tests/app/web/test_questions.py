@@ -47,7 +47,7 @@ def test_a_table_is_found_again_after_a_restart_and_a_newer_version_takes_over(
         page.get_by_label("Share that may fail").fill("1")
         page.get_by_label("Material", exact=True).fill("42CrMo4")
         press(page, "Save the details")
-        expected = fit(path, lots="heat", alpha=0.01, engine="fast").estimate()._answer.verdict
+        expected = fit(path, lots="heat", alpha=0.01, engine="fast").estimate().answer.verdict
         expect(verdict).to_have_text(expected)
     with served(folder) as (address, _):
         page.goto(address)
@@ -183,7 +183,7 @@ def test_two_batches_are_compared(page, address, table):
         fit(frame[frame.supplier == name], life=1e6, material="weld", engine="fast")
         for name in ("new", "old")
     )
-    expected = compare(new, old, margin=0.05)._verdict("supplier new", "supplier old")
+    expected = compare(new, old, margin=0.05).verdict("supplier new", "supplier old")
     assert " is worse than" in expected
     expect(page.locator(".verdict")).to_have_text(expected)
     usable(page)
@@ -202,7 +202,7 @@ def test_a_curve_is_downloaded_and_loads_give_a_service_life(page, address, tabl
     press(page, "Continue")
     analysis = fit(path, life=2e6, material="weld", engine="fast")
     life = analysis.service_life({"range": [150, 70], "count": [100, 9000]})
-    expect(page.locator(".verdict")).to_have_text(life._answer.verdict)
+    expect(page.locator(".verdict")).to_have_text(life.answer.verdict)
     usable(page)
     rows = download(page, "Download the curve").splitlines()[1:]
     assert tuple(float(row.split(",")[1]) for row in rows) == analysis.design_curve().stress

@@ -153,7 +153,7 @@ def test_a_form_sent_many_times_at_once_records_once(site, file):
 def test_a_form_drawn_before_the_command_line_recorded_changes_nothing(site, file, action):
     Campaign.open(file).record(2)
     status, text, _ = post(site, file, do=action, note="keep me")
-    assert (status, "keep me" in text, Campaign.open(file)._state().head) == (409, True, 2)
+    assert (status, "keep me" in text, Campaign.open(file).logbook.state().head) == (409, True, 2)
 
 
 def test_a_refused_result_keeps_what_was_typed(site, file):
@@ -312,9 +312,9 @@ def test_the_list_gives_progress_and_verdicts_and_a_campaign_can_finish_early(si
     post(site, file, do="finish", head=2)
     item = finished(site, "").partition("listed.jsonl</a>")[2].partition("</li>")[0]
     assert "12 of 23 tested, finished" in item
-    assert campaign.estimate()._answer.verdict in item
+    assert campaign.estimate().answer.verdict in item
     post(site, file, do="precision", precision="2", head=3, token="u")
-    assert (campaign.done, campaign._state().precision) == (False, 0.02)
+    assert (campaign.done, campaign.logbook.state().precision) == (False, 0.02)
 
 
 @pytest.mark.manual
@@ -346,7 +346,7 @@ def test_a_loss_keeps_its_note_and_can_be_voided_from_its_row(site):
     assert "Void this loss" in ask(site, f"campaigns/{file.name}/entries/2")[1]
     form = urlencode({"head": 2, "token": "v", "do": "void", "reason": "wrong part"})
     ask(site, f"campaigns/{file.name}/entries/2", form, FORM)
-    assert Campaign.open(file)._state().lost == []
+    assert Campaign.open(file).logbook.state().lost == []
 
 
 @pytest.mark.slow
@@ -422,7 +422,7 @@ def test_a_run_out_is_retested_from_its_row_and_a_voided_specimen_is_replaced(si
 
     campaign.correct(entry="2.2", void=True, reason="grip")
     assert campaign.done and "Test one more" in ask(site, "campaigns/again.jsonl")[1]
-    post(site, file, do="replace", head=campaign._state().head)
+    post(site, file, do="replace", head=campaign.logbook.state().head)
     assert not campaign.done and campaign.recommend().specimens == 1
     campaign.record(0)
     page = ask(site, "campaigns/again.jsonl")[1]

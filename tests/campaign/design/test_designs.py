@@ -109,7 +109,7 @@ def test_the_direct_design_picks_the_least_expected_variance():
     campaign = run_campaign(STEEL, 390, design="direct", specimens=6, family="lognormal")
     assert all(group.weakened_to is None for group in campaign.groups)
     assert any("extrapolation" in warning for warning in campaign.estimate().warnings)
-    posterior, stresses = campaign.analysis._posterior(), np.linspace(330, 450, 13)
+    posterior, stresses = campaign.analysis.fitted.posterior, np.linspace(330, 450, 13)
 
     def expected_variance(stress):
         outcomes = [

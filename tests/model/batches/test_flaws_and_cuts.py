@@ -155,7 +155,7 @@ def test_bounds_are_safe_in_labs_that_break_the_model(preset, truth, method):
 def test_only_cuts_that_are_nearly_exact_free_the_tail():
     def theta(groups, **options):
         analysis = fit(groups, engine="fast", **options)
-        return dict(analysis._model.priors)["theta"].high
+        return dict(analysis.fitted.model.priors)["theta"].high
 
     ordinary = [Group(380, 20, 5)]
     cut = [*ordinary, Group(360, 20, 5, 380)]

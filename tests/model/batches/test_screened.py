@@ -114,7 +114,9 @@ def test_the_engines_match_an_independent_integral(engine):
     campaign.record(failed=[0], parts=[0, 2, 4, 6], stress=335)
     points, sd = integral(campaign.groups, readings)
     assert (
-        np.abs(np.log(campaign.analysis._posterior().allowable([0.05, 0.5, 0.95])) - points).max()
+        np.abs(
+            np.log(campaign.analysis.fitted.posterior.allowable([0.05, 0.5, 0.95])) - points
+        ).max()
         < 0.15 * sd
     )
 

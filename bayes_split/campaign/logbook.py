@@ -9,12 +9,21 @@ from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.evidence import Evidence
-from bayes_split.analysis.requirement import OPEN
+from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.requirement import OPEN, decision_of
+from bayes_split.analysis.summary import mostly_prior
 from bayes_split.campaign import advice
 from bayes_split.campaign.header import settings_of
-from bayes_split.campaign.journal import Entry, Journal, Overtaken, Unwritable
+from bayes_split.campaign.imports import Import
+from bayes_split.campaign.journal import Entry, FileJournal, Journal, Overtaken, Unwritable
+from bayes_split.campaign.ledger import groups_in, stored
 from bayes_split.campaign.possible import check_record
 from bayes_split.campaign.recipe import campaign_recipe
+from bayes_split.campaign.reported import (
+    Reported,
+    check_ids,
+    fit_to_store,
+)
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State, advice_entry
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
@@ -35,17 +44,18 @@ _PARTLY_SAVED = (
 )
 
 
-class Book:
+class Logbook:
     """What a `Campaign` reads from its journal, and the one way in which it writes to it."""
 
-    def _attach(
+    def __init__(
         self,
         journal: Journal,
+        *,
         engine: str | None = None,
         seed: int | None = None,
         settings: Settings | None = None,
     ) -> None:
-        self._journal, self._replayed = journal, journal.entries[:1]
+        self.journal, self._replayed = journal, journal.entries[:1]
         self.settings = settings = settings or settings_of(journal.entries[0])
         self._engine = engine or settings.engine
         self._seed = settings.seed if seed is None else seed
@@ -53,7 +63,16 @@ class Book:
         self._cache = Path(f"{journal.path}.cache") if journal.path else None
         self._histories: dict[object, History] = {}
         self._latest: tuple[int, list[str], Analysis] | None = None
-        self._history(self._state().batches)
+        self._history(self.state().batches)
+
+    def saved_as(self, path: Path) -> "Logbook":
+        journal = FileJournal.create(path, self.journal.entries)
+        return Logbook(journal, engine=self._engine, seed=self._seed, settings=self.settings)
+
+    def copy_in_memory(self) -> "Logbook":
+        self.journal.refresh()
+        journal = Journal(self.journal.entries)
+        return Logbook(journal, engine="fast", seed=self._seed, settings=self.settings)
 
     def _history(self, batches: Batches, groups: Sequence[Group] = (), engine: str = "") -> History:
         engine = engine or self._engine
@@ -65,21 +84,21 @@ class Book:
             self._histories[key] = History(model, engine, self._seed, self._cache)
         return self._histories[key]
 
-    def _state(self) -> State:
-        self._journal.refresh()
-        entries = self._journal.entries
+    def state(self) -> State:
+        self.journal.refresh()
+        entries = self.journal.entries
         if entries[: len(self._replayed)] != self._replayed:
-            raise InputError(f"{self._journal.path} was replaced while open. Open it again.")
+            raise InputError(f"{self.journal.path} was replaced while open. Open it again.")
         for entry in entries[len(self._replayed) :]:
             try:
                 self._known = self._known.apply(entry)
             except (InputError, KeyError, TypeError) as error:
-                where = f"{self._journal.path}, line {entry['line']}"
+                where = f"{self.journal.path}, line {entry['line']}"
                 raise InputError(f"{where} cannot be read: {error}") from error
             self._replayed.append(entry)
         return self._known
 
-    def _write(
+    def write(
         self, entries_for: Callable[[State], list[Entry]], again: bool = False
     ) -> list[Entry]:
         """Add the entries that the latest state calls for, if the record is then still possible.
@@ -87,13 +106,13 @@ class Book:
         `again` lets an id stand for more than one specimen. Return the entries.
         """
         for tries_left in reversed(range(_TRIES)):
-            with self._journal.locked():
-                entries, written = entries_for(state := self._state()), 0
+            with self.journal.locked():
+                entries, written = entries_for(state := self.state()), 0
                 if any(entry["type"] in ("results", "correction", "lost") for entry in entries):
                     check_record(state, state.after(entries), again)
                 try:
                     for entry in entries:
-                        self._journal.append(entry)
+                        self.journal.append(entry)
                         written += 1
                     break
                 except Overtaken as error:
@@ -104,23 +123,23 @@ class Book:
             time.sleep(random.SystemRandom().uniform(0, 0.05))
         return entries
 
-    def _log(self) -> list[Entry]:
+    def log(self) -> list[Entry]:
         """Return every entry but our own advice, each with whether it was `undone`."""
-        standing = {entry["line"] for entry in self._state().standing}
+        standing = {entry["line"] for entry in self.state().standing}
         return [
             {**entry, "undone": entry["type"] != "undo" and entry["line"] not in standing}
-            for entry in self._journal.entries[1:]
+            for entry in self.journal.entries[1:]
             if entry["type"] != "advice" or entry.get("engine") == USERS
         ]
 
     @property
     def file_warnings(self) -> list[str]:
         """What was found wrong with the file and worked around, such as a torn last line."""
-        return list(self._journal.warnings)
+        return list(self.journal.warnings)
 
-    def _analysis(
+    def fitted(
         self, state: State, batches: Batches, warnings: Sequence[str] = (), engine: str = ""
-    ) -> Analysis:
+    ) -> Fitted:
         groups, standard = state.progress.groups, None
         if self.settings.design in STANDARD:
             from bayes_split.campaign.design.standard.replay import own_analysis
@@ -137,38 +156,50 @@ class Book:
         # Any results can be fitted again with a material.
         fixed = vars(self.settings).keys() - {"material"}
         history = self._history(batches, groups, engine)
-        return Analysis(history, evidence, standard=standard, fixed=fixed)
+        return Fitted.of(history, evidence, standard=standard, fixed=fixed)
 
     @property
     def analysis(self) -> Analysis:
         """The results so far with their model: checks, each stage's draws and PyMC model."""
-        state, warnings = self._state(), self.file_warnings
+        state, warnings = self.state(), self.file_warnings
         if self._latest is None or self._latest[:2] != (len(self._replayed), warnings):
-            analysis = self._analysis(state, state.batches, warnings)
+            analysis = Analysis(self.fitted(state, state.batches, warnings))
             self._latest = len(self._replayed), warnings, analysis
         return self._latest[2]
 
-    def _is_decided(self, state: State) -> bool:
+    def is_decided(self, state: State) -> bool:
         """Whether the campaign's own rule has settled its requirement."""
         if state.required is None:
             return False
-        decision = self._analysis(state, state.batches, engine="fast")._decision()
+        decision = decision_of(self.fitted(state, state.batches, engine="fast"))
         return decision is not None and decision.word != OPEN
 
-    def _pending(self, state: State) -> Step:
+    def is_done(self) -> bool:
+        state = self.state()
+        if state.progress.stage > state.total_stages or state.stopped or self.is_decided(state):
+            return True
+        if state.precision is None or state.progress.left or not state.progress.groups:
+            return False
+        # One engine decides, so that the commands, the page and the report agree.
+        fitted = self.fitted(state, state.batches, engine="fast")
+        median, bound = fitted.posterior.allowable(0.5), fitted.posterior.bound()
+        unsure = mostly_prior(fitted.posterior, fitted.trials)
+        return bool(abs(bound / median - 1) <= state.precision) and not unsure
+
+    def pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""
         last, since = state.advice
         last = last or advice.first_step(state, self._history(state.design_batches).model)
         return remainder(last, since, state.lost) or last
 
-    def _kept(self) -> Step | None:
+    def kept_advice(self) -> Step | None:
         """Return the last advice, if nothing has changed since. A user's family may have."""
-        self._journal.refresh()
+        self.journal.refresh()
         if not self._cache or self.file_warnings or self.settings.family not in BUILT_IN_FAMILIES:
             return None
-        return kept_step(self._cache, step_key(self._journal.entries, self._engine, self._seed))
+        return kept_step(self._cache, step_key(self.journal.entries, self._engine, self._seed))
 
-    def _note(self, state: State, step: Step, again: bool = False, engine: str = "") -> bool:
+    def note_advice(self, state: State, step: Step, again: bool = False, engine: str = "") -> bool:
         """Note the advice for `record`, unless another result came in while it was worked out."""
         is_noted = state.pending is not None and advice_entry(state.pending) == advice_entry(step)
         if is_noted and engine != USERS:
@@ -178,26 +209,59 @@ class Book:
             entry["again"] = True
         if engine not in ("", self.settings.engine):
             entry["engine"] = engine
-        return bool(self._write(lambda now: [entry] if now.head == state.head else []))
+        return bool(self.write(lambda now: [entry] if now.head == state.head else []))
 
-    def _advised(self, note: bool, aim_again: bool, draws: Any = None) -> Step:
+    def advise(self, note: bool, aim_again: bool, draws: Any = None) -> Step:
         """Work out the next step, with its prediction."""
-        state, troubles, noted = self._state(), self.file_warnings, False
+        state, troubles, noted = self.state(), self.file_warnings, False
         model = self._history(state.design_batches).model
         engine = self._engine if advice.needs_sampling(state, model, aim_again) else "fast"
-        analysis = self._analysis(state, state.design_batches, engine=engine)
+        fitted = self.fitted(state, state.design_batches, engine=engine)
         if draws is not None:
-            analysis, engine = self._analysis(state, state.batches).with_posterior(draws), USERS
-        posterior = analysis._posterior()
+            fitted, engine = self.analysis.with_posterior(draws).fitted, USERS
+        posterior = fitted.posterior
         step = advice.next_step(state, posterior, aim_again)
         try:
-            noted = note and self._note(state, step, aim_again, engine)
+            noted = note and self.note_advice(state, step, aim_again, engine)
         except Unwritable as error:
             troubles.append(f"{error.cause} This advice is not saved: state it when you record.")
-        entries = self._journal.entries
-        step = advice.with_prediction(step, posterior, analysis._trials)
+        entries = self.journal.entries
+        step = advice.with_prediction(step, posterior, fitted.trials)
         if (flaws := state.flaw_curve) is not None:
             step = advice.with_flaw(step, posterior, flaws)
         if noted and self._cache and not troubles:
             keep_step(self._cache, step_key(entries, self._engine, self._seed), step)
         return replace(step, warnings=(*troubles, *step.warnings))
+
+    def record(
+        self,
+        reported: Reported,
+        again: bool,
+        close_stage: bool,
+        cut_error: float | None,
+    ) -> list[Group]:
+        def entries_for(state: State) -> list[Entry]:
+            adopted = self.adopting(cut_error)
+            groups, losses = reported.groups(state, self.pending(state))
+            groups = fit_to_store(state.after(adopted), groups)
+            check_ids(state, groups, again)
+            entry = {"type": "results", "groups": list(map(stored, groups)), **losses}
+            return [*adopted, entry | {"closes_stage": True} if close_stage else entry]
+
+        return groups_in(self.write(entries_for, again))
+
+    def record_sheet(self, sheet: Import, cut_error: float | None) -> list[Entry]:
+        def entries_for(state: State) -> list[Entry]:
+            adopted = self.adopting(cut_error)
+            return [*adopted, *sheet.entries(state.after(adopted))]
+
+        return self.write(entries_for, sheet.again)
+
+    def adopting(self, cut_error: float | None) -> list[Entry]:
+        """Return the entry that adopts a cut error, if one is given."""
+        if cut_error is None:
+            return []
+        batches = replace(self.settings, cut_error=cut_error).batches()
+        for group in self.state().progress.groups:
+            batches.check(group)
+        return [{"type": "cut_error", "cut_error": float(cut_error)}]

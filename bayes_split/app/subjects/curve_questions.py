@@ -7,8 +7,8 @@ from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.design_curve import carried_doubts
-from bayes_split.analysis.lives import check_curve
 from bayes_split.analysis.service import service_life
+from bayes_split.analysis.sn_curves import FittedLives, check_curve
 from bayes_split.analysis.spectrum import Spectrum, spectrum_of
 from bayes_split.app.subjects.base import Values, only
 from bayes_split.core.answer import Answer
@@ -27,13 +27,13 @@ from bayes_split.tables.options import FILE, LOADS
 from bayes_split.tables.writing import csv_bytes
 
 #: None of these options changes what is fitted.
-USES = WANTED | options_of(Service) | LOADS
-_ABOUT_LOADS = [name for name in USES if name not in (*WANTED, *options_of(TestCycle))]
+OF_A_CURVE = WANTED | options_of(Service) | LOADS
+_ABOUT_LOADS = [name for name in OF_A_CURVE if name not in (*WANTED, *options_of(TestCycle))]
 
 
-def refuse_uses(values: Values, why: str) -> None:
+def refuse_curve_questions(values: Values, why: str) -> None:
     """Refuse what only one fit of our own model can give."""
-    if asked := [name for name in USES if name in values and name != "stress_is"]:
+    if asked := [name for name in OF_A_CURVE if name in values and name != "stress_is"]:
         raise InputError(f"{Setting(asked[0])} {why}.")
 
 
@@ -52,24 +52,24 @@ def loads_in(values: Values) -> Loads:
         raise
 
 
-class Uses:
+class CurveQuestions:
     """Making one reads the loads and refuses bad input. It samples nothing."""
 
     def __init__(self, analysis: Analysis, values: Values) -> None:
         self._analysis, self._question = analysis, Question.of(values)
         self._service = Service.of(values)
-        self._stress_is = settled(analysis._evidence.stress_is, self._service.stress_is)
+        self._stress_is = settled(analysis.fitted.evidence.stress_is, self._service.stress_is)
         self._at = positive("at", values["at"]) if "at" in values else None
         self._wants_curve = "curve_out" in values
         self._spectrum: Spectrum | None = None
         self.summaries: list[str] = []
         if values.keys() & WANTED.keys():
-            check_curve(analysis._model.question, analysis._trials)
+            check_curve(analysis.fitted)
         if "loads" in values:
             loads = loads_in(values)
             self.summaries.append(loads.summary)
             scale = values.get("loads_scale")
-            self._spectrum = spectrum_of(loads, self._service, analysis._evidence, scale)
+            self._spectrum = spectrum_of(loads, self._service, analysis.fitted.evidence, scale)
         elif stray := [name for name in _ABOUT_LOADS if name in values]:
             raise InputError(f"{Setting(stray[0])} is about service loads: give {S.loads} too.")
         if self._stress_is and Path(values.get("curve_out", "")).suffix.lower() == ".json":
@@ -91,8 +91,8 @@ class Uses:
 
     def curve_file(self, suffix: str) -> bytes:
         if suffix.lower() == ".json":
-            return self.curve._as_json().encode()
-        return csv_bytes(*self.curve._as_table())
+            return self.curve.as_json().encode()
+        return csv_bytes(*self.curve.as_table())
 
     @cached_property
     def service_life(self) -> ServiceLife | None:
@@ -100,13 +100,13 @@ class Uses:
             return None
         analysis, question = self._analysis, self._question
         estimate = analysis.estimate(question.level, question.confidence)
-        fitted = analysis._lives(question.confidence)
+        fitted = FittedLives.of(analysis.fitted.asked(confidence=question.confidence))
         return service_life(fitted, estimate, self._spectrum, self._service)
 
     def _with_safe_life(self, answer: Answer, stress: float, cycles: float) -> Answer:
-        analysis, question = self._analysis, self._analysis._model.question
+        analysis, question = self._analysis, self._analysis.fitted.model.question
         estimate = analysis.estimate(self._question.level, self._question.confidence)
-        tested, warnings = analysis._trials.stress, carried_doubts(estimate)
+        tested, warnings = analysis.fitted.trials.stress, carried_doubts(estimate)
         if not tested.min() <= stress <= tested.max():
             ends = (amount(end, analysis.unit, 3) for end in (tested.min(), tested.max()))
             warnings.append(
@@ -125,11 +125,11 @@ class Uses:
         """Return the answer about the design value, led by whatever else was asked."""
         if self._wants_curve:
             warnings = _distinct(*answer.warnings, *self.curve.warnings)
-            answer = replace(answer, more=[*answer.more, self.curve._listing], warnings=warnings)
+            answer = replace(answer, more=[*answer.more, self.curve.listing], warnings=warnings)
         if self._at is not None and self.safe_life is not None:
             answer = self._with_safe_life(answer, self._at, self.safe_life)
         if self.service_life is not None:
-            its = self.service_life._answer
+            its = self.service_life.answer
             answer = replace(
                 _led_by(its, answer),
                 table=its.table,

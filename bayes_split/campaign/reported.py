@@ -13,8 +13,8 @@ from bayes_split.core.records import Group, Part, Step
 from bayes_split.core.sequential import Cut, Default, result_of
 from bayes_split.core.specimens import Specimen
 from bayes_split.core.wording import listed
+from bayes_split.model.as_trials import check_results
 from bayes_split.model.batches.survey import Survey
-from bayes_split.model.results import check_results
 from bayes_split.model.trials import Trials
 
 Parts = Iterable[Part] | Part

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis import checks
-from bayes_split.analysis.findings.case import Case
-from bayes_split.analysis.lives import slope_draws
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.plausibility import Results, doubts, stray_lives
 from bayes_split.analysis.residuals import Tested, misfits
+from bayes_split.analysis.sn_curves import slope_draws
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Alarm
@@ -37,7 +37,7 @@ NO_FALL = Alarm(
 def above_every_test(estimate: Estimate, results: Results) -> list[str]:
     """Return an alarm for a design value that no test reached, unless another gives the cause."""
     value, highest_stress = estimate.design_value, max(group.stress for group in results.groups)
-    if estimate._question.upper or value is None or value <= highest_stress or doubts(results):
+    if estimate.question.upper or value is None or value <= highest_stress or doubts(results):
         return []
     return [
         Alarm(
@@ -47,25 +47,27 @@ def above_every_test(estimate: Estimate, results: Results) -> list[str]:
     ]
 
 
-def design_life(case: Case, estimate: Estimate) -> Estimate:
+def design_life(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn if the tests do not reach the design life, or may be in another unit."""
-    life, unit = case.question.life, estimate.life_unit
-    if life is None or not len(case.trials):
+    life, unit = fitted.question.life, estimate.life_unit
+    if life is None or not len(fitted.trials):
         return estimate
-    cycles = [group.cycles for group in case.groups if group.cycles]
-    warnings = above_every_test(estimate, case.results)
+    cycles = [group.cycles for group in fitted.groups if group.cycles]
+    warnings = above_every_test(estimate, fitted.results)
     if cycles and not min(cycles) <= life <= 1.01 * max(cycles):
         warnings.append(
             "The design life is beyond the tests, which lasted from "
             f"{life_text(min(cycles), unit)} to {life_text(max(cycles), unit)}. There the answer "
             "rests on the curve's shape."
         )
-    in_a_unit = case.model.life_factor
+    in_a_unit = fitted.model.life_factor
     if cycles and life * in_a_unit > 10 and max(cycles) * in_a_unit < 1000:
         warnings.append(
             "The lives are taken as single cycles. If they are thousands, head them so."
         )
-    untimed = sum(g.specimens - g.failures for g in case.groups if not g.cycles and not g.survived)
+    untimed = sum(
+        g.specimens - g.failures for g in fitted.groups if not g.cycles and not g.survived
+    )
     if untimed:
         runouts = counted(untimed, "run-out")
         warnings.append(Alarm(f"{runouts} had no cycles, and are taken to have reached the life."))
@@ -98,53 +100,60 @@ def _chance_of_such_a_stray(lives: Trials, survival: Array, size: int) -> Array:
     return 2 * size * np.where(lives.from_new > 0, np.minimum(outliving, 1 - outliving), outliving)
 
 
-def _strays(case: Case, places: Array, survival: Array) -> list[str]:
+def _strays(fitted: Fitted, places: Array, survival: Array) -> list[str]:
     """Name the oddest of the lives at these places in the trials, if it is far out of line."""
-    lives = case.trials[places]
+    lives = fitted.trials[places]
     size = lives.totals[0]
     chances = _chance_of_such_a_stray(lives, survival, size)
     oddest = int(chances.argmin())
     chance = chances[oddest]
     # One result among few drags the curve towards itself, so a mild doubt earns a refit.
-    if _STRAY <= chance < _DOUBTFUL and size <= _FEW and not case.question.lots:
-        without = fast.fit(case.model, case.trials[np.arange(len(case.trials)) != places[oddest]])
+    if _STRAY <= chance < _DOUBTFUL and size <= _FEW and not fitted.question.lots:
+        without = fast.fit(
+            fitted.model, fitted.trials[np.arange(len(fitted.trials)) != places[oddest]]
+        )
         chance = _chance_of_such_a_stray(lives, _survival(without, lives), size)[oddest]
     if chance >= _STRAY:
         return []
-    return _named(case.results, lives.stress[oddest], lives.cycles[oddest])
+    return _named(fitted.results, lives.stress[oddest], lives.cycles[oddest])
 
 
-def curve_misfits(case: Case, estimate: Estimate) -> Estimate:
+def curve_misfits(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn of stress levels that the curve misses, and of any life that is far out of line."""
-    places = np.flatnonzero((case.trials.from_new > 0) | (case.trials.failures == 0))
-    lives = case.trials[places]
-    if case.question.life is None or lives.from_new.sum() < 4:
+    places = np.flatnonzero((fitted.trials.from_new > 0) | (fitted.trials.failures == 0))
+    lives = fitted.trials[places]
+    if fitted.question.life is None or lives.from_new.sum() < 4:
         return estimate
-    survival = _survival(case.posterior, lives)
+    survival = _survival(fitted.posterior, lives)
     group_of_specimen = np.repeat(np.arange(len(lives)), lives.specimens)[:5000]
     specimens = lives[group_of_specimen]
     tested = Tested(specimens.stress, failed=specimens.from_new > 0, unit=estimate.unit)
     warnings = misfits(tested, survival[group_of_specimen])
-    return with_more(estimate, warnings=[*warnings, *_strays(case, places, survival)])
+    return with_more(estimate, warnings=[*warnings, *_strays(fitted, places, survival)])
 
 
-def lives_do_not_fall(case: Case, estimate: Estimate) -> Estimate:
-    lives = case.trials[case.trials.from_new > 0]
+def lives_do_not_fall(fitted: Fitted, estimate: Estimate) -> Estimate:
+    lives = fitted.trials[fitted.trials.from_new > 0]
     # Screened parts are tested lower because they are weaker, and a campaign aims at one life.
-    is_a_series = not lives.marked.any() and "first_stress" not in case.evidence.recipe
-    if case.question.life is None or not is_a_series or len(lives) < 4 or not np.ptp(lives.stress):
+    is_a_series = not lives.marked.any() and "first_stress" not in fitted.evidence.recipe
+    if (
+        fitted.question.life is None
+        or not is_a_series
+        or len(lives) < 4
+        or not np.ptp(lives.stress)
+    ):
         return estimate
     if rise_p_value(lives.stress, lives.cycles) < 0.5:
         return with_more(estimate, warnings=[NO_FALL])
     return estimate
 
 
-def _with_fixed_slope(case: Case, estimate: Estimate, fixed: float, lives: Array) -> Estimate:
+def _with_fixed_slope(fitted: Fitted, estimate: Estimate, fixed: float, lives: Array) -> Estimate:
     """Set a fit with a free slope beside ours, which then gives the slope that the results show."""
-    free = fast.fit(case.model.restated(slope=None), case.trials)
+    free = fast.fit(fitted.model.restated(slope=None), fitted.trials)
     slopes, bound = slope_draws(free, lives), free.bound()
     estimate = replace(estimate, slope=free.with_interval(slopes))
-    otherwise = f"With a free slope the bound is {case.bound_text(bound)}."
+    otherwise = f"With a free slope the bound is {fitted.bound_text(bound)}."
     low, high = free.quantile(slopes, [0.025, 0.975])
     if low <= fixed <= high:
         estimate = with_more(estimate, notes=[f"The S-N slope is fixed at {fixed:g}. {otherwise}"])
@@ -154,17 +163,19 @@ def _with_fixed_slope(case: Case, estimate: Estimate, fixed: float, lives: Array
             f"{amount(low, digits=2)} to {amount(high, digits=2)} (95% sure). {otherwise}"
         )
         estimate = with_more(estimate, warnings=[alarm])
-    if case.posterior.bound() <= (1 + _BOLDER) * bound:
+    if fitted.posterior.bound() <= (1 + _BOLDER) * bound:
         return estimate
     return also_assuming(estimate, f"This assumes an S-N slope of {fixed:g}.", bound)
 
 
-def slope(case: Case, estimate: Estimate) -> Estimate:
+def slope(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Add the median curve's k, over the shorter half of the lives."""
-    estimate = replace(estimate, fixed_slope=case.model.slope)
-    lives = case.trials.cycles[case.trials.from_new > 0]
-    if case.question.life is None or len(lives) < 2:
+    estimate = replace(estimate, fixed_slope=fitted.model.slope)
+    lives = fitted.trials.cycles[fitted.trials.from_new > 0]
+    if fitted.question.life is None or len(lives) < 2:
         return estimate
-    if case.model.slope is not None:
-        return _with_fixed_slope(case, estimate, case.model.slope, lives)
-    return replace(estimate, slope=case.posterior.with_interval(slope_draws(case.posterior, lives)))
+    if fitted.model.slope is not None:
+        return _with_fixed_slope(fitted, estimate, fitted.model.slope, lives)
+    return replace(
+        estimate, slope=fitted.posterior.with_interval(slope_draws(fitted.posterior, lives))
+    )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis.centre import sample_figures, sample_shows_the_centre
-from bayes_split.analysis.findings.case import Case
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.plausibility import doubts
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
@@ -17,7 +17,7 @@ from bayes_split.core.wording import (
     listed,
 )
 from bayes_split.inference import fast
-from bayes_split.model.results import (
+from bayes_split.model.as_trials import (
     COAXING,
     trials_of,
     were_loaded_to_failure,
@@ -27,20 +27,20 @@ from bayes_split.model.results import (
 _NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
 
 
-def implausible(case: Case, estimate: Estimate) -> Estimate:
-    estimate = with_more(estimate, warnings=doubts(case.results))
-    if case.question.life:
-        return with_more(estimate, warnings=guessed_failures(case.evidence.groups))
+def implausible(fitted: Fitted, estimate: Estimate) -> Estimate:
+    estimate = with_more(estimate, warnings=doubts(fitted.results))
+    if fitted.question.life:
+        return with_more(estimate, warnings=guessed_failures(fitted.evidence.groups))
     return estimate
 
 
-def read_with_warnings(case: Case, estimate: Estimate) -> Estimate:
-    return with_more(estimate, warnings=case.evidence.warnings)
+def read_with_warnings(fitted: Fitted, estimate: Estimate) -> Estimate:
+    return with_more(estimate, warnings=fitted.evidence.warnings)
 
 
-def retests(case: Case, estimate: Estimate) -> Estimate:
+def retests(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Say how retests and steps count, and give the bound if they changed the specimens."""
-    groups = case.groups
+    groups = fitted.groups
     if not any(group.survived for group in groups):
         return estimate
     second_tests = [group for group, is_retest in zip(groups, continued(groups)) if is_retest]
@@ -48,7 +48,7 @@ def retests(case: Case, estimate: Estimate) -> Estimate:
     which = counted(len(second_tests), "retest")
     if names:
         which += f" ({listed(names, 5)})"
-    if case.question.life:
+    if fitted.question.life:
         return with_more(estimate, notes=[f"Only first tests count for lives: left out {which}."])
     notes = []
     if second_tests:
@@ -58,7 +58,7 @@ def retests(case: Case, estimate: Estimate) -> Estimate:
             "Each is taken to have survived the step before its last. The cautious bound allows "
             f"for a gain of {COAXING:.0%} from the steps."
         )
-    cautious = fast.fit(case.model, trials_of(without_coaxing(groups), case.model))
+    cautious = fast.fit(fitted.model, trials_of(without_coaxing(groups), fitted.model))
     return with_more(also_assuming(estimate, _NO_COAXING, cautious.bound()), notes=notes)
 
 
@@ -66,25 +66,25 @@ def _with_sample_figures(estimate: Estimate, groups: Sequence[Group]) -> Estimat
     """Take the median and the scatter from the values themselves, with bootstrap intervals."""
 
     def with_interval(figures: Array) -> tuple[float, float, float]:
-        ends = np.quantile(figures[1:], estimate._question.points[1:])
+        ends = np.quantile(figures[1:], estimate.question.points[1:])
         return float(figures[0]), float(ends[0]), float(ends[1])
 
     median, scatter = sample_figures(groups)
     return replace(estimate, median=with_interval(median), scatter=with_interval(scatter))
 
 
-def strengths(case: Case, estimate: Estimate) -> Estimate:
+def strengths(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Say which values the bound rests on. The law is then the tail's, and not the median's."""
-    groups, trials = case.groups, case.trials
-    if case.question.life or not were_loaded_to_failure(groups):
+    groups, trials = fitted.groups, fitted.trials
+    if fitted.question.life or not were_loaded_to_failure(groups):
         return estimate
     used = int(trials.failures[trials.lower_stress > 0].sum())
     if used < sum(group.failures for group in groups if group.is_strength or group.survived):
-        end = "strongest" if case.question.upper else "weakest"
+        end = "strongest" if fitted.question.upper else "weakest"
         note = (
             f"The bound rests on the values of the {used} {end}; the others count as beyond them."
         )
         estimate = with_more(estimate, notes=[note])
-    if not sample_shows_the_centre(groups, trials, case.question):
+    if not sample_shows_the_centre(groups, trials, fitted.question):
         return estimate
     return _with_sample_figures(estimate, groups)

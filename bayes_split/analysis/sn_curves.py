@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
-from bayes_split.core.question import Question
 from bayes_split.core.service_settings import HAIBACH
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.sn_curve import TwoSlope
@@ -119,8 +119,9 @@ class WithoutLimit:
         )
 
 
-def check_curve(question: Question, trials: Trials) -> None:
+def check_curve(fitted: Fitted) -> None:
     """Refuse a safe life or a curve that these results cannot give."""
+    question, trials = fitted.question, fitted.trials
     if question.life is None:
         raise InputError(f"An S-N curve comes from lives: give a design {S.life}.")
     if question.alpha >= 0.5:
@@ -135,6 +136,11 @@ class FittedLives:
 
     posterior: Posterior
     trials: Trials
+
+    @classmethod
+    def of(cls, fitted: Fitted) -> "FittedLives":
+        check_curve(fitted)
+        return cls(fitted.posterior, fitted.trials)
 
     @cached_property
     def lives(self) -> Array:

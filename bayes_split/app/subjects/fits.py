@@ -9,12 +9,17 @@ from typing import Any
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.findings.batches import AS_IF_CUT
 from bayes_split.analysis.fit import fit_table, read_for
-from bayes_split.analysis.lives import FittedLives
+from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.plausibility import Results, doubts
+from bayes_split.analysis.questions import point
 from bayes_split.analysis.recipe import LAB, MODEL, merged
 from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.curve_questions import (
+    OF_A_CURVE,
+    CurveQuestions,
+    refuse_curve_questions,
+)
 from bayes_split.app.subjects.surveys import take_survey
-from bayes_split.app.subjects.uses import USES, Uses, refuse_uses
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.campaign.journal import is_journal
 from bayes_split.campaign.model_file import keys_of
@@ -26,15 +31,14 @@ from bayes_split.core.messages import S
 from bayes_split.core.question import Question
 from bayes_split.core.specimens import guessed_failures
 from bayes_split.core.wording import amount
-from bayes_split.inference.posterior import Posterior
-from bayes_split.model.results import have_lives
+from bayes_split.model.as_trials import have_lives
 from bayes_split.reporting.listings import check_listings, sampler_line
 from bayes_split.reporting.record import campaign_record, fired_record
 from bayes_split.tables import TrialTable
 
 #: What may be changed when a campaign's results are analysed again.
 _OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit", "firing")
-_ASKING = {"method", "level", "confidence", "checks", "engine", "seed", *USES}
+_ASKING = {"method", "level", "confidence", "checks", "engine", "seed", *OF_A_CURVE}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
     "mle": ("alpha", "falling", "family", "unit"),
@@ -52,40 +56,34 @@ class Bayesian(Subject):
         self._source, self._checked = source, values.get("checks", False)
         self.analysis = source.analysis if isinstance(source, Campaign) else source
         self._question = Question.of(values)
-        self.uses: Uses = Uses(self.analysis, values)
-        self.summaries = self.uses.summaries
+        self.curve_questions: CurveQuestions = CurveQuestions(self.analysis, values)
+        self.summaries = self.curve_questions.summaries
 
     @property
     def estimate(self) -> Estimate:
         return self.analysis.estimate(self._question.level, self._question.confidence)
 
     @property
-    def posterior(self) -> Posterior:
+    def fitted(self) -> Fitted:
         question = self._question
-        return self.analysis._posterior().asked(
-            level=question.level, confidence=question.confidence
-        )
-
-    @property
-    def lives(self) -> FittedLives:
-        return FittedLives(self.posterior, self.analysis._trials)
+        return self.analysis.fitted.asked(level=question.level, confidence=question.confidence)
 
     @property
     def answer(self) -> Answer:
-        return self.uses.added_to(self.estimate._answer)
+        return self.curve_questions.added_to(self.estimate.answer)
 
     @property
     def quick_answers(self) -> dict[str, Estimate]:
-        quick = self.analysis._quick_estimate(self._question.level, self._question.confidence)
+        quick = point.quick_estimate(self.fitted)
         return {} if quick is None else {"": quick}
 
     @property
     def data(self) -> Values:
         analysis, data = self.analysis, super().data
-        checked = self._checked and len(analysis._trials)
+        checked = self._checked and len(analysis.fitted.trials)
         data["checks"] = asdict(analysis.checks(self._question.confidence)) if checked else None
         data |= {"done": self._source.done} if isinstance(self._source, Campaign) else {}
-        if uses := self.uses.data:
+        if uses := self.curve_questions.data:
             data |= uses | {"warnings": self.answer.warnings}
         return {**data, "diagnostics": asdict(analysis.diagnostics)}
 
@@ -104,10 +102,10 @@ class Bayesian(Subject):
         from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
         analysis, estimate, confidence = self.analysis, self.estimate, self._question.confidence
-        if self.uses.service_life:
+        if self.curve_questions.service_life:
             left, right = two_axes()
             sn_curve(analysis, left, confidence=confidence)
-            return damage_plot(self.uses.service_life, right).figure
+            return damage_plot(self.curve_questions.service_life, right).figure
         if estimate.lots:
             ax = new_axes(6.4, 2.3 + 0.5 * len(estimate.by_lot))
             return lot_plot(estimate, ax).figure
@@ -115,7 +113,7 @@ class Bayesian(Subject):
             left, right = two_axes()
             failure_curve(analysis, left, confidence=confidence)
             return weibull_plot(estimate, right, groups=analysis.groups).figure
-        plot = sn_curve if analysis._trials.cycles.any() else failure_curve
+        plot = sn_curve if analysis.fitted.trials.cycles.any() else failure_curve
         return plot(analysis, new_axes(), confidence=confidence).figure
 
     @property
@@ -124,9 +122,11 @@ class Bayesian(Subject):
         from bayes_split.reporting.page import picture
         from bayes_split.reporting.service import damage_plot
 
-        if self.uses.service_life is None:
+        if self.curve_questions.service_life is None:
             return []
-        return [picture(damage_plot, self.uses.service_life, "Which loads do the damage.")]
+        return [
+            picture(damage_plot, self.curve_questions.service_life, "Which loads do the damage.")
+        ]
 
     def report(self, title: str) -> Any:
         from bayes_split.reporting.report import report_of
@@ -138,7 +138,7 @@ class Bayesian(Subject):
         return replace(
             report,
             answer=self.answer,
-            record=replace(record, facts=record.facts | self.uses.facts),
+            record=replace(record, facts=record.facts | self.curve_questions.facts),
             pictures=[*self.pictures, *report.pictures],
         )
 
@@ -170,7 +170,7 @@ class Classical(Subject):
         guessed = (*table.retest_warnings, *guessed_failures(table.groups))
         warnings = (*doubts(results), *flawed, *table.warnings, *found.warnings)
         warnings = tuple(dict.fromkeys((*guessed, *warnings) if question.rises else warnings))
-        stress_is = table._measure(given.get("stress_is"))
+        stress_is = table.measure(given.get("stress_is"))
         return replace(
             found, unit=unit, quantity=table.quantity, stress_is=stress_is, warnings=warnings
         )
@@ -197,7 +197,7 @@ def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
             raise InputError(
                 "A campaign holds its results and survey: leave out the table options."
             )
-        state = (campaign := Campaign.open(file))._state()
+        state = (campaign := Campaign.open(file)).logbook.state()
         values["survey"] = state.settings.survey
         return campaign_table(state, campaign_recipe(state), campaign.file_warnings), []
     survey = take_survey(values, "survey_")
@@ -230,7 +230,7 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
     if unusable := [name for name in changed if name not in CLASSICAL.get(method, changed)]:
         raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
     if method != "bayes":
-        refuse_uses(values, f"needs our own model: leave out {S.method}")
+        refuse_curve_questions(values, f"needs our own model: leave out {S.method}")
     table, summaries = _table(file, values)
     found = (
         Bayesian(fit_table(table, values), values)

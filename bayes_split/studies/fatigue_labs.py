@@ -98,7 +98,7 @@ def simulate_lives(lab: Lab, **options: Any) -> Campaign:
     law = law_of(lab, Lived, "lives")
     campaign = start(lab, life=law.life, **options)
     while not campaign.done:
-        step = campaign._advise()
+        step = campaign.advise()
         campaign.record_table(
             [law.test(step.stress, lab.rng) for _ in range(step.specimens)], again=True
         )

@@ -1,0 +1,136 @@
+"""The record of a fit, from which every question is answered."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from bayes_split.analysis.evidence import Evidence
+from bayes_split.analysis.plausibility import Results
+from bayes_split.analysis.standards.choice import Standard, any_standard
+from bayes_split.core.errors import InputError, whole
+from bayes_split.core.question import Question
+from bayes_split.core.records import Group
+from bayes_split.core.specimens import linked
+from bayes_split.inference import fast
+from bayes_split.inference.history import History
+from bayes_split.inference.posterior import Posterior
+from bayes_split.model.as_trials import as_trials
+from bayes_split.model.counted import as_counts
+from bayes_split.model.strength import StrengthModel
+from bayes_split.model.trials import Trials
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fitted:
+    """Results, their model, and how sure to be. Nothing is sampled until `posterior` is read."""
+
+    history: History
+    evidence: Evidence
+    #: Each stage's results as the likelihood takes them, and all of them together.
+    stages: list[Trials]
+    trials: Trials
+    #: The standard's own analysis of the results.
+    standard: Standard
+    #: The settings that cannot now be changed, and so are no remedy.
+    fixed: Collection[str] = ()
+    #: A user's own draws, which stand for the last posterior.
+    users_posterior: Posterior | None = None
+    level: float = Question.level
+    confidence: float = Question.confidence
+
+    @classmethod
+    def of(
+        cls,
+        history: History,
+        evidence: Evidence,
+        *,
+        standard: Standard | None = None,
+        fixed: Collection[str] = (),
+    ) -> "Fitted":
+        stages, trials = as_trials(evidence.model_stages, history.model)
+        return cls(
+            history=history,
+            evidence=evidence,
+            stages=stages,
+            trials=trials,
+            standard=standard or any_standard(evidence.tested),
+            fixed=fixed,
+        )
+
+    @cached_property
+    def _as_asked(self) -> dict[tuple[float, float], "Fitted"]:
+        return {(self.level, self.confidence): self}
+
+    def asked(self, *, level: float = Question.level, confidence: float) -> "Fitted":
+        """Return the same fit, for intervals at this `level` and bounds at this `confidence`."""
+        if (level, confidence) not in self._as_asked:
+            self._as_asked[level, confidence] = replace(self, level=level, confidence=confidence)
+        return self._as_asked[level, confidence]
+
+    @cached_property
+    def by_the_fast_engine(self) -> "Fitted":
+        """The same fit by the fast engine, and by our own model if the draws were a user's."""
+        history = self.history
+        if history.engine == "fast" and self.users_posterior is None:
+            return self
+        if history.engine != "fast":
+            history = History(history.model, "fast", history.seed)
+        return replace(self, history=history, users_posterior=None)
+
+    @cached_property
+    def model(self) -> StrengthModel:
+        model = self.history.model
+        for stage in filter(len, self.stages):
+            model = model.after(stage.marks)
+        return model.asked(level=self.level, confidence=self.confidence)
+
+    @property
+    def question(self) -> Question:
+        return self.model.question
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        posterior = self.posterior_after(len(self.stages))
+        return posterior.asked(level=self.level, confidence=self.confidence)
+
+    def posterior_after(self, stages: int) -> Posterior:
+        """Return the posterior after so many stages. After none, that is the prior."""
+        if self.users_posterior is not None and stages == len(self.stages):
+            return self.users_posterior
+        return self.history.posterior(self.stages[:stages])
+
+    def stage_number(self, stage: int | str | None = None) -> int:
+        """Return the number of a stage that has been run, by default the last."""
+        if not len(self.trials):
+            raise InputError("No result is recorded yet.")
+        last = len(self.stages)
+        return last if stage is None else whole("stage", stage, 1, last)
+
+    @cached_property
+    def counts(self) -> Trials:
+        """The results as counts of failures, even if they are lives or strengths."""
+        return as_counts(self.trials, self.model)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The results, with each retest linked to the test before it."""
+        return linked(self.evidence.groups) if self.question.rises else self.evidence.groups
+
+    @cached_property
+    def results(self) -> Results:
+        """Those, with their units and places."""
+        return Results(
+            self.groups,
+            self.question,
+            unit=self.evidence.unit,
+            life_unit=self.evidence.life_unit,
+            places=self.evidence.places_of_groups,
+        )
+
+    @cached_property
+    def quick_fit(self) -> Posterior:
+        """All the results at once by the fast engine, to set beside refits of other models."""
+        return fast.fit(self.model, self.trials)
+
+    def bound_text(self, bound: float, digits: int = 3) -> str:
+        return self.question.bound_text(bound, self.evidence.unit, digits)
