@@ -2,15 +2,18 @@
 
 import contextlib
 import math
+import re
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import special, stats
 
-from bayes_split import Campaign, Group
+from bayes_split import Campaign, Group, InputError
+from bayes_split.core.messages import in_flags
 
 ROOT = Path(__file__).parents[1]
 STEEL = stats.norm(400, 20)
@@ -44,6 +47,14 @@ WELDS = [Group(stress, 1, 1, cycles=1000 * life) for stress, life in _WELDS]
 WELDS_CSV = "stress range (MPa),cycles,result\n" + "".join(
     f"{group.stress:g},{group.cycles:.0f},failed\n" for group in WELDS
 )
+
+
+@contextlib.contextmanager
+def refused(match):
+    """Expect bad input, whose message matches as the commands word it."""
+    with pytest.raises(InputError) as caught:
+        yield caught
+    assert re.search(match, in_flags(caught.value.message)), in_flags(caught.value.message)
 
 
 def true_share(law, step):

@@ -20,7 +20,8 @@ from bayes_split.core.estimate import Estimate
 from bayes_split.core.service_life import ServiceLife
 from bayes_split.core.service_settings import Service, TestCycle
 from bayes_split.core.specimens import counts
-from bayes_split.core.wording import percent, tested
+from bayes_split.core.wording import percent
+from bayes_split.core.words import FATIGUE
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.model.carried import Carried
 from bayes_split.model.description import describe
@@ -48,7 +49,7 @@ class Analysis:
 
     def describe_priors(self) -> str:
         """Return the family and the priors in plain words."""
-        return "\n".join(describe(self.fitted.history.model, self.unit))
+        return "\n".join(describe(self.fitted.history.model, self.unit, self.fitted.words))
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
@@ -225,8 +226,9 @@ class Analysis:
             USERS if self.fitted.users_posterior else self.fitted.history.engine,
         )
         return (
-            f"{tested(*counts(self.fitted.evidence.groups))}; the "
-            f"{percent(model.question.alpha, 6)} point, by the {model.family.name} family; engine {engine}"
+            f"{FATIGUE.tested(*counts(self.fitted.evidence.groups))}; the "
+            f"{percent(model.question.alpha, 6)} point, by the {model.family.name} family; "
+            f"engine {engine}"
         )
 
     def _repr_html_(self) -> str:

@@ -7,6 +7,8 @@ from typing import Any
 
 from bayes_split.core.measures import named
 from bayes_split.core.records import Group
+from bayes_split.core.settings import Labels
+from bayes_split.core.words import Words, words_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +62,19 @@ class Evidence:
     @property
     def stress_name(self) -> str:
         """Such as "stress range"."""
-        return named(self.quantity, self.stress_is)
+        return named(self.words.quantity(self.quantity), self.stress_is)
 
     @property
     def firing(self) -> bool:
         return bool(self.recipe.get("firing"))
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(unit=self.unit, firing=self.firing)
+
+    @property
+    def words(self) -> Words:
+        return words_of(self.firing)
 
     @property
     def life_unit(self) -> str:

@@ -15,7 +15,7 @@ from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.recipe import ANCHORING, MODEL, Values, batches_of, merged, recipe_of
 from bayes_split.core.errors import InputError
-from bayes_split.core.messages import S
+from bayes_split.core.messages import Message, S
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.settings import Assumptions, Running
@@ -35,6 +35,7 @@ from bayes_split.tables.vocabulary import same_unit
 
 T = TypeVar("T")
 MOST_DISTINCT_RESULTS = 5000
+_READ_IT_FIRST = "Such options go to `read_trials`, and `fit` takes what that returns."
 
 
 def fit(
@@ -104,7 +105,12 @@ def as_table(results: Any, given: Values) -> TrialTable:
     if isinstance(results, TrialTable):
         return results
     if isinstance(results, str | Path) or is_frame(results):
-        return read_for(results, given)
+        try:
+            return read_for(results, given)
+        except InputError as error:
+            if error.message.settings.keys() - given.keys() - {"file"}:
+                error.args = (Message(f"{error.message.template} {_READ_IT_FIRST}"),)
+            raise
     groups = list(results)
     if strays := [type(group).__name__ for group in groups if not isinstance(group, Group)]:
         raise InputError(

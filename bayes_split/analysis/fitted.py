@@ -11,6 +11,7 @@ from bayes_split.core.errors import InputError, whole
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.specimens import linked
+from bayes_split.core.words import Words
 from bayes_split.inference import fast
 from bayes_split.inference.history import History
 from bayes_split.inference.posterior import Posterior
@@ -88,6 +89,10 @@ class Fitted:
     def question(self) -> Question:
         return self.model.question
 
+    @property
+    def words(self) -> Words:
+        return self.evidence.words
+
     @cached_property
     def posterior(self) -> Posterior:
         posterior = self.posterior_after(len(self.stages))
@@ -125,6 +130,7 @@ class Fitted:
             unit=self.evidence.unit,
             life_unit=self.evidence.life_unit,
             places=self.evidence.places_of_groups,
+            words=self.words,
         )
 
     @cached_property

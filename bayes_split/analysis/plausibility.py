@@ -18,6 +18,7 @@ from bayes_split.core.question import Question
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.specimens import Specimen, histories
 from bayes_split.core.wording import amount, counted, life_text, listed
+from bayes_split.core.words import FATIGUE, Words
 from bayes_split.tables.life_units import MOST_CYCLES, life_factor
 
 #: A life is a stray if it lies this factor, and this many standard deviations, off the S-N line.
@@ -37,6 +38,7 @@ class Results:
     unit: str = ""
     life_unit: str = "cycles"
     places: Sequence[str] = ()
+    words: Words = FATIGUE
 
     @cached_property
     def timed(self) -> list[int]:
@@ -165,7 +167,8 @@ def _trend_score(groups: Sequence[Group]) -> float:
 
 def reversed_outcomes(results: Results) -> Message | None:
     groups, rises = results.groups, results.question.rises
-    fix = f"If they are flipped in a table, say which is a failure with {S.failure_value}."
+    words = results.words
+    fix = f"If they are flipped in a table, say which is a {words.failure} with {S.failure_value}."
     if rises and _lives_look_reversed(groups):
         return Alarm(
             "The outcomes look reversed: the run-outs ended sooner than the failures, and at "
@@ -178,8 +181,9 @@ def reversed_outcomes(results: Results) -> Message | None:
     if score <= _REVERSED_SCORES[results.question.life is not None]:
         return None
     text = (
-        f"The outcomes look reversed: failures get {'rarer' if rises else 'commoner'} as stress "
-        f"rises. If they should, {'give' if rises else 'leave out'} {S.falling}. {fix}"
+        f"The outcomes look reversed: {words.failure}s get {'rarer' if rises else 'commoner'} as "
+        f"the {words.stress} rises. If they should, {'give' if rises else 'leave out'} "
+        f"{S.falling}. {fix}"
     )
     return Alarm(text) if score > _REVERSED_SCORES[1] else Message(text)
 
@@ -233,8 +237,8 @@ def _counted_twice(results: Results) -> Message | None:
         return None
     names = listed([Specimen.of(groups[places[0]]) for places in copied], 5)
     return Alarm(
-        f"The same result stands more than once for {counted(len(copied), 'specimen')} ({names}), "
-        f"and counts each time. Take out any copies. If those are no ids, give a table "
+        f"The same result stands more than once for {counted(len(copied), results.words.specimen)} "
+        f"({names}), and counts each time. Take out any copies. If those are no ids, give a table "
         f"{S.id_column('none')}."
     )
 

@@ -25,8 +25,8 @@ def as_survey(
         return source
     if weak is None and not machined:
         raise InputError(
-            f"Say which readings look weak: {S.weak} low (as for stiffness or hardness) or "
-            f"{S.weak} high (as for the size of a flaw)."
+            f"Say which readings look weak: {S.weak('low')} (as for stiffness or hardness) or "
+            f"{S.weak('high')} (as for the size of a flaw)."
         )
     weak = weak or "high"
     if isinstance(source, str | Path) or is_frame(source):

@@ -36,7 +36,8 @@ from bayes_split.core.names import DEFAULT_FAMILY, STANDARD
 from bayes_split.core.records import Group, Step
 from bayes_split.core.sequential import Cut, Default, Sequential
 from bayes_split.core.specimens import counts
-from bayes_split.core.wording import percent, tested
+from bayes_split.core.wording import percent
+from bayes_split.core.words import FATIGUE
 from bayes_split.families.distributions import as_tables
 from bayes_split.tables import TrialTable
 from bayes_split.tables.exported import HEADING
@@ -539,8 +540,9 @@ class Campaign(Sequential):
     def _summary(self) -> str:
         state, settings = self.logbook.state(), self.settings
         return (
-            f"{tested(*counts(state.progress.groups))}, of {settings.budget(state.total_stages)} "
-            f"planned; the {percent(settings.alpha, 6)} point, by the {settings.design} design"
+            f"{FATIGUE.tested(*counts(state.progress.groups))}, of "
+            f"{settings.budget(state.total_stages)} planned; the {percent(settings.alpha, 6)} "
+            f"point, by the {settings.design} design"
         )
 
     def __repr__(self) -> str:

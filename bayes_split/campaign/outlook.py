@@ -21,7 +21,7 @@ class Outcome:
 
 
 def _outcome(campaign: Campaign, step: Step, failures: int) -> Outcome:
-    trial = campaign.preview()
+    trial, settings = campaign.preview(), campaign.settings
     if step.parts is None:
         trial.record(
             failures,
@@ -35,7 +35,7 @@ def _outcome(campaign: Campaign, step: Step, failures: int) -> Outcome:
     try:
         then = "The campaign is done"
         if not trial.done:
-            then = trial.recommend().describe(campaign.settings.unit)
+            then = trial.recommend().describe(settings.unit, firing=settings.firing)
     except UsedUp:
         then = "The survey is used up"
     return Outcome(failures, float(trial.analysis.fitted.posterior.allowable(0.5)), then)

@@ -1,6 +1,6 @@
 """An answer as data, which the terminal, the page and the report each lay out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
 
@@ -98,10 +98,11 @@ class Answer:
     def alarms(self) -> list[str]:
         return [text for text in self.warnings if isinstance(text, Alarm)]
 
-    def text(self, width: int | None = 200) -> str:
+    def text(self, width: int | None = 200, worded: Callable[[str], str] = str) -> str:
+        """Lay it out without its warnings. `worded` names the settings in each sentence."""
+        top = map(worded, [self.verdict, *self.under_verdict])
         tables = (table.text(width) for table in (self.table, *self.more))
-        top = [self.verdict, *self.under_verdict, *tables, ""]
-        return "\n".join([*top, *self.assumptions, *self.notes])
+        return "\n".join([*top, *tables, "", *map(worded, [*self.assumptions, *self.notes])])
 
     def text_with_warnings(self) -> str:
         return "\n".join([self.text(), *(f"Warning: {text}" for text in self.warnings)])

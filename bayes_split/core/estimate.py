@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from bayes_split.core.answer import Answer
-from bayes_split.core.firing import fired_answer
 from bayes_split.core.messages import message
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.verdict import WIDEST, answer_of
 from bayes_split.core.wording import counted, life_text
+from bayes_split.core.words import Words, words_of
 
 _WITH_INTERVALS = ("median", "scatter", "slope", "fatigue_limit", "lot_spread", "reading_quality")
 
@@ -153,6 +153,10 @@ class Estimate:
         return Question.of(vars(self))
 
     @property
+    def words(self) -> Words:
+        return words_of(self.firing)
+
+    @property
     def life_text(self) -> str:
         """The design life, in single cycles if its unit is known."""
         if self.cycles_in_a_unit > 1:
@@ -181,7 +185,7 @@ class Estimate:
 
     @property
     def answer(self) -> Answer:
-        return fired_answer(answer_of(self)) if self.firing else answer_of(self)
+        return answer_of(self)
 
     def __str__(self) -> str:
         return self.answer.text()

@@ -1,7 +1,7 @@
-"""Sentences that name a setting, which each front end then words as its flag or its field.
+"""Sentences that name a setting, which each front end words as its argument, flag or field.
 
-Write ``Message(f"Give {S.scatter(0.05)}.")``. As a string that is "Give --scatter 0.05.", and
-`worded` gives it in any other words.
+Write ``Message(f"Give {S.scatter(0.05)}.")``. As a string that is "Give `scatter=0.05`.", as Python
+takes it, and `in_flags` gives "Give --scatter 0.05."
 """
 
 import re
@@ -12,6 +12,9 @@ from typing import Self
 _SETTING = re.compile("\0([a-z_]+)\0([^\0]*)\0")
 #: These stand where a setting's value would.
 ITSELF, VALUE_ALONE = "\1", "\2"
+#: Where Python has another name than the commands, or does the job in another way.
+_OTHER_ARGUMENTS = {"id": "specimen_id", "cycles": "life"}
+_NOT_ARGUMENTS = {"undo": "call `undo`", "by": "a call of its own"}
 
 
 @dataclass(frozen=True)
@@ -37,32 +40,147 @@ class Setting:
         return Setting(self.name, f"{VALUE_ALONE}{value:g}")
 
     @property
-    def flag(self) -> str:
-        """The setting as the commands word it."""
+    def _as_it_stands(self) -> str | None:
+        """Its text if it is no option to give, but a name, a value or a path."""
         if self.value == ITSELF:
             return self.name
         if self.value.startswith(VALUE_ALONE):
             return self.value.removeprefix(VALUE_ALONE)
-        not_flags = {"file": self.value, "undo": "run `undo`"}
-        return not_flags.get(self.name, f"--{self.name.replace('_', '-')} {self.value}".rstrip())
+        return self.value if self.name == "file" else None
+
+    @property
+    def flag(self) -> str:
+        """The setting as the commands word it."""
+        if self._as_it_stands is not None:
+            return self._as_it_stands
+        if self.name == "undo":
+            return "run `undo`"
+        return f"--{self.name.replace('_', '-')} {self.value}".rstrip()
+
+    @property
+    def argument(self) -> str:
+        """The setting as Python takes it."""
+        if self._as_it_stands is not None:
+            return self._as_it_stands
+        if self.name in _NOT_ARGUMENTS:
+            return _NOT_ARGUMENTS[self.name]
+        name, value = _OTHER_ARGUMENTS.get(self.name, self.name), self.value.strip('"')
+        if not value:
+            return f"`{name}`"
+        if self.name == "accept":
+            return f'`accept=["{value}"]`'
+        if self.name == "weakened_to" and value == "none":
+            return "`weakened_to=None`"
+        is_a_number = re.fullmatch(r"[-+.\de]+", value) and not self.name.endswith("_column")
+        return f"`{name}={value}`" if is_a_number else f'`{name}="{value}"`'
 
 
-class _Settings:
-    def __getattr__(self, name: str) -> Setting:
-        return Setting(name)
+class S:
+    """Every setting that a sentence may name."""
 
-
-S = _Settings()
+    accept = Setting("accept")
+    again = Setting("again")
+    aim_again = Setting("aim_again")
+    allow_folder = Setting("allow_folder")
+    alpha = Setting("alpha")
+    baseline = Setting("baseline")
+    by = Setting("by")
+    changed = Setting("changed")
+    close_stage = Setting("close_stage")
+    column = Setting("column")
+    count_column = Setting("count_column")
+    curve = Setting("curve")
+    cut_error = Setting("cut_error")
+    cycles = Setting("cycles")
+    cycles_column = Setting("cycles_column")
+    decimal = Setting("decimal")
+    design = Setting("design")
+    encoding = Setting("encoding")
+    entry = Setting("entry")
+    excesses = Setting("excesses")
+    failed = Setting("failed")
+    failure_value = Setting("failure_value")
+    failures = Setting("failures")
+    falling = Setting("falling")
+    family = Setting("family")
+    file = Setting("file")
+    first_stress = Setting("first_stress")
+    flaw_bias = Setting("flaw_bias")
+    flaw_column = Setting("flaw_column")
+    flaw_error = Setting("flaw_error")
+    header_row = Setting("header_row")
+    high = Setting("high")
+    id = Setting("id")
+    id_column = Setting("id_column")
+    levels = Setting("levels")
+    life = Setting("life")
+    loads = Setting("loads")
+    loads_are = Setting("loads_are")
+    loads_column = Setting("loads_column")
+    loads_scale = Setting("loads_scale")
+    long_life = Setting("long_life")
+    lot = Setting("lot")
+    lot_columns = Setting("lot_columns")
+    lots = Setting("lots")
+    low = Setting("low")
+    machined = Setting("machined")
+    margin = Setting("margin")
+    material = Setting("material")
+    max_stress = Setting("max_stress")
+    measured = Setting("measured")
+    method = Setting("method")
+    min_stress = Setting("min_stress")
+    note = Setting("note")
+    only_new = Setting("only_new")
+    outcome_column = Setting("outcome_column")
+    paris = Setting("paris")
+    parts = Setting("parts")
+    precision = Setting("precision")
+    ratio = Setting("ratio")
+    reading_column = Setting("reading_column")
+    reading_quality = Setting("reading_quality")
+    reason = Setting("reason")
+    reject = Setting("reject")
+    required = Setting("required")
+    resolution = Setting("resolution")
+    retest = Setting("retest")
+    runout_cycles = Setting("runout_cycles")
+    scatter = Setting("scatter")
+    scatter_law = Setting("scatter_law")
+    scheduler = Setting("scheduler")
+    sheet = Setting("sheet")
+    size_ratio = Setting("size_ratio")
+    slope = Setting("slope")
+    specimens = Setting("specimens")
+    specimens_column = Setting("specimens_column")
+    step = Setting("step")
+    strength = Setting("strength")
+    strength_column = Setting("strength_column")
+    stress = Setting("stress")
+    stress_column = Setting("stress_column")
+    stress_is = Setting("stress_is")
+    survey = Setting("survey")
+    textbook = Setting("textbook")
+    total = Setting("total")
+    undo = Setting("undo")
+    unit = Setting("unit")
+    void = Setting("void")
+    voided = Setting("voided")
+    walker = Setting("walker")
+    weak = Setting("weak")
+    weakened_column = Setting("weakened_column")
+    weakened_to = Setting("weakened_to")
+    where = Setting("where")
 
 
 class Message(str):
-    """A sentence in the commands' words, whose `template` keeps the settings that it names."""
+    """A sentence in Python's words, whose `template` keeps the settings that it names."""
 
     template: str
 
     def __new__(cls, text: str) -> Self:
         template = getattr(text, "template", text)
-        self = super().__new__(cls, _SETTING.sub(lambda m: Setting(*m.groups()).flag, template))
+        self = super().__new__(cls, _SETTING.sub(lambda m: Setting(*m.groups()).argument, template))
         self.template = template
         return self
 
@@ -88,3 +206,8 @@ class Alarm(Message):
 
 def message(text: str) -> Message:
     return text if isinstance(text, Message) else Message(text)
+
+
+def in_flags(text: str) -> str:
+    """Word a message with each setting as its flag."""
+    return message(text).worded(lambda setting: setting.flag)

@@ -8,6 +8,7 @@ from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.errors import InputError, number, positive, whole
 from bayes_split.core.messages import message
 from bayes_split.core.wording import amount, counted, life_text
+from bayes_split.core.words import words_of
 
 #: A part's id, as its survey gives it.
 Part = str | int
@@ -156,9 +157,9 @@ class Step:
         parts = [f"Parts: {', '.join(map(str, self.parts))}"] if self.parts else []
         return paragraphs_html(self.describe(), [*parts, *self.warnings])
 
-    def describe(self, unit: str = "") -> str:
-        """Return the instruction as a sentence."""
-        what = counted(self.specimens, "ordinary specimen")
+    def describe(self, unit: str = "", *, firing: bool = False) -> str:
+        """Return the instruction as a sentence. With `firing` it speaks of shots."""
+        what = counted(self.specimens, words_of(firing).ordinary_specimen)
         if self.weakened_to is not None:
             cut = amount(self.weakened_to, unit, 6)
             what = f"{counted(self.specimens, 'specimen')} weakened to {cut}"

@@ -19,6 +19,7 @@ from bayes_split.core.errors import (
 from bayes_split.core.messages import Setting
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.options import Declared, Heading, setting
+from bayes_split.core.words import Words, words_of
 
 share = partial(between, low=0, high=1)
 
@@ -216,7 +217,7 @@ class Lab(Declared):
 
 @dataclass(frozen=True, kw_only=True)
 class Labels(Declared):
-    """Words that change no number."""
+    """The unit and the words, which change no number."""
 
     unit: str = setting(
         "",
@@ -237,6 +238,10 @@ class Labels(Declared):
         section="rig",
         journal_format=4,
     )
+
+    @property
+    def words(self) -> Words:
+        return words_of(self.firing)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,8 +14,6 @@ from bayes_split.core.wording import (
     counted,
     one_line,
     percent,
-    strength,
-    tested,
 )
 
 if TYPE_CHECKING:
@@ -39,21 +37,22 @@ def bound_text(estimate: Estimate, bound: float) -> str:
 
 
 def _why_no_design_value(estimate: Estimate) -> str:
+    words = estimate.words
     if not estimate.specimens:
         return "No design value yet: there is no result."
     if not estimate.bracketed:
-        outcome = "failed" if estimate.failures else "ran out"
-        return f"No design value yet: every specimen {outcome}."
+        outcome = words.failed if estimate.failures else words.ran_out
+        return f"No design value yet: every {words.specimen} {outcome}."
     if estimate.bound is None and estimate.classical:
         law = estimate.family
-        return f"No design value: the limit below holds only if strength is exactly {law}."
+        return f"No design value: the limit below holds only if {words.strength} is exactly {law}."
     if estimate.bound is None:
         return "No design value: this method gives no bound."
     start, median, scatter = "Too few results for a design value", estimate.median, estimate.scatter
     if not (median and scatter and scatter[2] > 4 * scatter[1]):
         point = f"the {percent(estimate.alpha, 6)} point"
         return f"{start}: {point} is unsure by over a factor of {WIDEST}."
-    they_fix = counted(estimate.specimens, "specimen")
+    they_fix = counted(estimate.specimens, words.specimen)
     they_fix += " fixes" if estimate.specimens == 1 else " fix"
     if median[2] < 1.5 * median[1]:
         return f"{start}: {they_fix} the median, but not the scatter."
@@ -63,7 +62,7 @@ def _why_no_design_value(estimate: Estimate) -> str:
 def _point_row(estimate: Estimate) -> list[str]:
     name = f"{percent(estimate.alpha, 6)} point"
     if estimate.alpha == 0.5:
-        name = f"Median {strength(estimate.quantity)}"
+        name = f"Median {estimate.words.strength_in(estimate.quantity)}"
     return figure(name, (estimate.stress, *(estimate.interval or ())), estimate.unit)
 
 
@@ -72,13 +71,13 @@ def _measured(estimate: Estimate, stress: str) -> str:
 
 
 def _verdict(estimate: Estimate) -> str:
-    question = estimate.question
+    question, words = estimate.question, estimate.words
     life = f" for {estimate.life_text}" if estimate.life else ""
     if estimate.alpha == 0.5 and estimate.bracketed:
         _, median, interval = _point_row(estimate)
         how_sure = f": {percent(estimate.level, 6)} sure of {interval}" if interval else ""
         median = _measured(estimate, median)
-        return f"The median {strength(estimate.quantity)}{life} is {median}{how_sure}"
+        return f"The median {words.strength_in(estimate.quantity)}{life} is {median}{how_sure}"
     if estimate.design_value is None:
         return _why_no_design_value(estimate)
     bound = bound_text(estimate, estimate.design_value)
@@ -89,8 +88,9 @@ def _verdict(estimate: Estimate) -> str:
     elif question.upper or estimate.firing:
         bound += " or less"
     if question.upper:
-        return f"Apply {bound}: {sure} that at least {share} respond"
-    return f"Design to {bound}{life}: {sure} that at most {share} fail there"
+        return f"Apply {bound}: {sure} that at least {share} {words.respond}"
+    design_to = words.design_to.capitalize()
+    return f"{design_to} {bound}{life}: {sure} that at most {share} {words.fail} there"
 
 
 def _decision(estimate: Estimate) -> str:
@@ -100,7 +100,9 @@ def _decision(estimate: Estimate) -> str:
         required += f" for {estimate.life_text}"
     state = "still open" if estimate.decision == "open" else estimate.decision
     share = percent(estimate.alpha, 6)
-    holds = f"at least {share} respond" if question.upper else f"at most {share} fail"
+    holds = f"at most {share} {estimate.words.fail}"
+    if question.upper:
+        holds = f"at least {share} {estimate.words.respond}"
     text = f"The requirement of {required} is {state}: the chance that {holds} there is {chance}"
     cautious = estimate.cautious_bound
     if estimate.decision == "met" and cautious is not None and not question.is_met_by(cautious):
@@ -118,8 +120,11 @@ def _what_would_decide(estimate: Estimate) -> str:
     if not estimate.bracketed:
         return f"{text}."
     if estimate.specimens_to_decide is None:
-        return f"{text}. No likely number of specimens will settle it: the estimate is too close."
-    more = counted(estimate.specimens_to_decide, "more specimen")
+        return (
+            f"{text}. No likely number of {estimate.words.specimen}s will settle it: the estimate "
+            "is too close."
+        )
+    more = counted(estimate.specimens_to_decide, f"more {estimate.words.specimen}")
     return f"{text}. About {more} would settle it, if the estimate stays where it is."
 
 
@@ -140,7 +145,9 @@ def _other_rows(estimate: Estimate) -> list[list[str]]:
     question, unit = estimate.question, estimate.unit
     of_specimens, others, standard = [], [], []
     if estimate.median and estimate.alpha != 0.5:
-        of_specimens.append(figure(f"Median {strength(estimate.quantity)}", estimate.median, unit))
+        of_specimens.append(
+            figure(f"Median {estimate.words.strength_in(estimate.quantity)}", estimate.median, unit)
+        )
     if estimate.scatter:
         of_specimens.append(figure("Scatter", [100 * share for share in estimate.scatter], "%"))
     if estimate.lot_spread:
@@ -195,13 +202,13 @@ def _assumptions(estimate: Estimate) -> list[str]:
     if cautious is not None and estimate.design_value is not None:
         otherwise = "there is no design value"
         if estimate.usable(cautious):
-            otherwise = f"design to {bound_text(estimate, cautious)}"
+            otherwise = f"{estimate.words.design_to} {bound_text(estimate, cautious)}"
         assumptions.append(f"If you cannot vouch for that, {otherwise}.")
     return assumptions
 
 
 def _basis(estimate: Estimate) -> str:
-    basis = f"From {tested(estimate.specimens, estimate.failures)}."
+    basis = f"From {estimate.words.tested(estimate.specimens, estimate.failures)}."
     if estimate.life and not estimate.design_value:  # then the verdict does not name the life
         basis += f" Figures are for {estimate.life_text}."
     return basis

@@ -94,12 +94,3 @@ def quoted(argument: str) -> str:
     if re.fullmatch(r"[\w@+=:,./-]+", argument):
         return argument
     return '"' + argument.replace('"', r"\"") + '"'
-
-
-def strength(quantity: str) -> str:
-    """Return the word for the amount of a quantity at which a specimen fails."""
-    return "strength" if quantity in ("stress", "load") else quantity
-
-
-def tested(specimens: int, failures: int) -> str:
-    return f"{counted(specimens, 'specimen')}, {counted(failures, 'failure')}"

@@ -33,7 +33,7 @@ class ParetoWeibull(Family):
     """-log F = softplus(-score)^(1/theta). theta = 1 is a Pareto tail of 1/R, 0 a Weibull tail."""
 
     name = DEFAULT_FAMILY
-    summary = "a tail that may be anything from light (Weibull in 1/strength) to a power law"
+    summary = "a tail that may be anything from light (Weibull in the reciprocal) to a power law"
     priors: ClassVar[Mapping[str, Prior]] = {**Family.priors, "theta": ScaledBeta(0.05, 1.65)}
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
@@ -128,7 +128,7 @@ class Gpd(Family):
     """F(s) = (1 + c / (a s))^(-1/c): the first model of Broniatowski & Miranda (2026)."""
 
     name = "gpd"
-    summary = "1/strength is generalised Pareto, for very wide scatter only"
+    summary = "the reciprocal is generalised Pareto, for very wide scatter only"
     priors: ClassVar[Mapping[str, Prior]] = {"c": LogNormal(0.7, 0.8)}
     spread_per_scatter = None
 
@@ -155,7 +155,7 @@ class InverseWeibull(Family):
     """F(s) = exp(-(scale s)^-shape): the second model of Broniatowski & Miranda (2026)."""
 
     name = "weibull"
-    summary = "1/strength is Weibull, a very light lower tail"
+    summary = "the reciprocal is Weibull, a very light lower tail"
     spread_per_scatter = 1.25
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
@@ -172,7 +172,7 @@ class WeibullStrength(Family):
     """F(s) = 1 - exp(-(s / scale)^shape)."""
 
     name = "weibull-strength"
-    summary = "strength is Weibull, as for brittle materials"
+    summary = "a Weibull law, as for brittle materials"
     spread_per_scatter = 4.41
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
@@ -191,7 +191,7 @@ class Lognormal(Family):
     """F(s) = Phi(log(s / median) / sigma_log)."""
 
     name = "lognormal"
-    summary = "the logarithm of strength is normal"
+    summary = "a lognormal law"
     spread_per_scatter = 2.42
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
@@ -208,7 +208,7 @@ class Normal(Lognormal):
     """F(s) = Phi((s - mu) / sigma). A finite spread keeps the 0.1% point above zero."""
 
     name = "normal"
-    summary = "strength is normal"
+    summary = "a normal law"
     spread_per_scatter = 2.7
 
     def slope(self, level: Array, values: Values, xp: Ops) -> Array:

@@ -5,7 +5,8 @@ import json
 
 from bayes_split.core.answer import Listing
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.wording import amount, heading, tested
+from bayes_split.core.wording import amount, heading
+from bayes_split.core.words import FATIGUE
 from bayes_split.life.blend import Blend
 from bayes_split.life.plot import residual_plot, sn_plot
 from bayes_split.life.summary import curve_listings
@@ -13,7 +14,7 @@ from bayes_split.life.table import LifeTable
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.reporting.page import RESULTS_HASH, Report, picture
 from bayes_split.reporting.record import Record, source_fact
-from bayes_split.reporting.report import INDEPENDENT
+from bayes_split.reporting.report import independent
 
 
 def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str) -> Report:
@@ -29,7 +30,10 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
         f"Life ({lives.cycles_name})",
         "Outcome",
     ]
-    facts = {"Results": tested(len(rows), int(lives.failed.sum())), **source_fact(lives.summary)}
+    facts = {
+        "Results": FATIGUE.tested(len(rows), int(lives.failed.sum())),
+        **source_fact(lives.summary),
+    }
     lines = {"alpha": estimate.alpha, "long_life": table.long_life, "estimate": estimate}
     curves = [
         f"Scatter of life is lognormal unless stated. The curves that count: {blend.name}.",
@@ -46,7 +50,7 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
         record=Record([Listing("Specimens", header, rows)], facts),
         results=[table.listing],
         assumptions=[
-            INDEPENDENT,
+            independent(FATIGUE),
             *curves,
             "A run-out would have lasted at least as long as it was tested.",
         ],

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bayes_split.core.wording import amount, percent
+from bayes_split.core.words import FATIGUE, Words
 from bayes_split.families.priors import Prior
 from bayes_split.model.strength import StrengthModel
 
@@ -32,17 +33,17 @@ def _interval_text(prior: Prior) -> str:
     return f"{amount(low, digits=2)} to {amount(high, digits=2)}"
 
 
-def _about_unknown(model: StrengthModel, name: str, unit: str) -> str:
+def _about_unknown(model: StrengthModel, name: str, unit: str, words: Words) -> str:
     question, points = model.question, _median_and_ends(dict(model.priors)[name])
     if name == "share":
-        subject = f"the share that fails at {amount(model.anchor, unit, 6)}"
+        subject = f"the share that {words.fail}s at {amount(model.anchor, unit, 6)}"
         if question.life:
             subject += f" by a life of {model.anchor_life:,.0f}"
         median, low, high = (percent(point, 2) for point in points)
     elif name == "spread":
-        subject = "the drop in stress from the 25% point to the 0.1% point"
+        subject = f"the drop in {words.stress} from the 25% point to the 0.1% point"
         if question.upper or not question.rises:
-            subject = "the gap in stress between a quartile and the 0.1% tail beyond it"
+            subject = f"the gap in {words.stress} between a quartile and the 0.1% tail beyond it"
         if "bend" in model.names:
             subject += ", if the tail is not stretched,"
         median, low, high = (percent(-math.expm1(-point), 2) for point in points)
@@ -52,13 +53,13 @@ def _about_unknown(model: StrengthModel, name: str, unit: str) -> str:
     return f"Before any test, {subject} is about {median} (90% sure: {low} to {high})."
 
 
-def describe(model: StrengthModel, unit: str = "") -> list[str]:
+def describe(model: StrengthModel, unit: str = "", words: Words = FATIGUE) -> list[str]:
     """Return the family and each prior as a sentence."""
     priors = dict(model.priors)
     lines = [f"Family {model.family.name}: {model.family.summary}."]
     if model.material:
         lines.append(model.material.sentence)
-    lines += [_about_unknown(model, name, unit) for name in model.family_names]
+    lines += [_about_unknown(model, name, unit, words) for name in model.family_names]
     if model.question.lots:
         lines.append(
             "Lots share their scatter and shape. Before any test, their levels scatter "

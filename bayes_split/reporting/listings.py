@@ -4,6 +4,7 @@ from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.checks import Checks, CountCheck, FamilyFit, Variant
 from bayes_split.core.answer import Listing, rounded
 from bayes_split.core.records import Step
+from bayes_split.core.settings import Labels
 from bayes_split.core.wording import (
     amount,
     counted,
@@ -20,12 +21,13 @@ def cut_text(weakened_to: float | None) -> str:
     return "ordinary" if weakened_to is None else amount(weakened_to, digits=6)
 
 
-def step_lines(step: Step, unit: str) -> list[str]:
+def step_lines(step: Step, labels: Labels) -> list[str]:
     """Return the instruction, what is predicted, and the flaw to machine."""
-    lines = [step.describe(unit)]
+    lines = [step.describe(labels.unit, firing=labels.firing)]
     if step.predicted_share is not None and step.predicted_interval is not None:
         low, high = (f"{share:.0%}" for share in step.predicted_interval)
-        lines.append(f"About {step.predicted_share:.0%} should fail (90% interval {low} to {high})")
+        expected = f"About {step.predicted_share:.0%} should {labels.words.fail}"
+        lines.append(f"{expected} (90% interval {low} to {high})")
     if step.parts is not None:
         lines.insert(1, f"Parts: {', '.join(map(str, step.parts))}")
     if step.flaw_size is not None and step.flaw_interval is not None:
@@ -80,12 +82,13 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
         analysis.unit,
         analysis.fitted.evidence.quantity,
     )
-    counts = ["Failures", "Predicted (90%)", "Verdict"]
+    words = analysis.fitted.words
+    counts = [f"{words.failure.capitalize()}s", "Predicted (90%)", "Verdict"]
     first = int(not analysis.fitted.trials.marked.any())
     listings = [
         Listing(
             "Each group against the fitted model",
-            [checks.batch_heading, heading(quantity, unit), *counts][first:],
+            [checks.batch_heading, heading(words.quantity(quantity), unit), *counts][first:],
             [
                 [c.batch, amount(c.stress or 0, digits=6), *_counts(c)][first:]
                 for c in checks.groups
@@ -115,7 +118,7 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
     ]
     header = ["Family", *_answer_header(checks, unit), "Support", "Which assumes"]
     note = "Support is each family's chance of being the right one, had all started equal."
-    return [*listings, Listing("If strength had another shape", header, families, note)]
+    return [*listings, Listing(f"If {words.strength} had another shape", header, families, note)]
 
 
 def sampler_line(diagnostics: Diagnostics) -> str:

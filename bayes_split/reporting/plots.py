@@ -60,6 +60,7 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each group's stress and outcome in the order tested, under its cut."""
     # Parts tested together are one group, whatever their readings.
     runs = itertools.groupby(analysis.groups, lambda g: (g.stress, g.reading is None and id(g)))
+    words = analysis.fitted.words
     ax, groups = prepared(ax), [summed(list(run)) for _, run in runs]
     order = np.arange(1, len(groups) + 1)
     stress, share = np.array([(g.stress, g.failures / g.specimens) for g in groups]).T
@@ -68,9 +69,9 @@ def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ax.hlines(cuts, order - 0.5, order + 0.5, color=GREY, label="Weakened to")
     ax.plot(order, stress, color=BLUE, linewidth=0.6)
     for chosen, marker, fill, label in (
-        (share == 0, "o", "white", "No failure"),
-        ((share > 0) & (share < 1), "o", BLUE, "Some failed"),
-        (share == 1, "X", BLUE, "All failed"),
+        (share == 0, "o", "white", f"No {words.failure}"),
+        ((share > 0) & (share < 1), "o", BLUE, f"Some {words.failed}"),
+        (share == 1, "X", BLUE, f"All {words.failed}"),
     ):
         if chosen.any():
             ax.plot(order[chosen], stress[chosen], marker, color=BLUE, mfc=fill, label=label)
@@ -139,7 +140,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     A weakened or screened group's share is scaled, by the fit, to what all parts would show. For
     an all-fire point it is the share that survives.
     """
-    ax, trials = prepared(ax), analysis.fitted.trials
+    ax, trials, words = prepared(ax), analysis.fitted.trials, analysis.fitted.words
     posterior = analysis.fitted.posterior.asked(confidence=confidence)
     model, allowable, bound = posterior.model, posterior.allowable(0.5), posterior.bound()
     upper, alpha = model.question.upper, model.question.as_tested.rare
@@ -173,7 +174,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     sizes, some = 12 + 40 * specimens / specimens.max(initial=1), shares > 0
     ax.scatter(tested[some], shares[some], sizes[some], "black", label="Tested", zorder=3)
     if not some.all():
-        at, label = tested[~some], "All failed" if upper else "No failure"
+        at, label = tested[~some], f"All {words.failed}" if upper else f"No {words.failure}"
         ax.plot(at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label=label)
     ax.axhline(alpha, color=GREY, linewidth=0.8)
     ax.plot(allowable, alpha, "D", color=RED, label=f"{percent(model.question.alpha, 6)} point")
@@ -182,7 +183,7 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
     if model.question.required:
         ax.axvline(model.question.required, color="black", linestyle=":", label="Required")
     stress_axis(ax, "x", analysis.fitted.evidence.stress_name, analysis.unit, grid[0], grid[-1])
-    share_axis(ax, f"Share of parts that {'survive' if upper else 'fail'}", floor, 1.4)
+    share_axis(ax, f"Share of parts that {words.survive if upper else words.fail}", floor, 1.4)
     legend(ax)
     return ax
 
@@ -304,6 +305,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.plot(after, sure, color=BLUE, label="Posterior")
     low, high = min(before[130], after[189]), max(before[1], after[0])
     high = min(high, max(before[68], after[9])) if model.question.safe_side > 0 else high
+    share = percent(model.question.alpha, 6)
     side = "least" if model.question.upper else "most"
     stress_axis(
         ax,
@@ -314,7 +316,7 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
         high,
     )
     ax.set(
-        ylabel=f"Probability that at {side} {percent(model.question.alpha, 6)} fail",
+        ylabel=f"Probability that at {side} {share} {analysis.fitted.words.fail}",
         ylim=(0, 1.02),
     )
     legend(ax)
@@ -337,7 +339,7 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
         literal(heading(f"Each group's {analysis.fitted.evidence.stress_name}", analysis.unit))
     )
     ax.set(
-        ylabel="Share of the group that failed",
+        ylabel=f"Share of the group that {analysis.fitted.words.failed}",
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),
     )
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))

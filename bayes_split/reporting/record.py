@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.campaign import Campaign
@@ -11,10 +11,11 @@ from bayes_split.campaign.ledger import Item, Result
 from bayes_split.campaign.reconcile import Reconciliation
 from bayes_split.campaign.state import State
 from bayes_split.core.answer import Listing
-from bayes_split.core.firing import fired, fired_listing
 from bayes_split.core.records import Group
+from bayes_split.core.settings import Labels
 from bayes_split.core.specimens import counts
-from bayes_split.core.wording import amount, counted, heading, listed, strength, tested
+from bayes_split.core.wording import amount, counted, heading, listed
+from bayes_split.core.words import Words
 from bayes_split.model.batches.survey import Survey
 from bayes_split.reporting.entries import entry_text, local_time, outcome, result_text
 from bayes_split.reporting.fields import in_fields
@@ -32,7 +33,7 @@ class Record:
 
 def specimens_listing(
     stages: Sequence[Sequence[Group]],
-    unit: str,
+    labels: Labels,
     quantity: str = "stress",
     results: Sequence[Result] = (),
     life_unit: str = "cycles",
@@ -42,6 +43,7 @@ def specimens_listing(
     A campaign's `results` give each group its entry, its date and any change.
     """
     groups = [group for stage in stages for group in stage]
+    unit, words = labels.unit, labels.words
     measured = any(group.is_strength for group in groups)
 
     def marks(name: str) -> list[str]:
@@ -49,17 +51,18 @@ def specimens_listing(
         return [] if set(values) <= {None} else list(map(cut_text, values))
 
     numbers = [str(number) for number, stage in enumerate(stages, 1) for _ in stage]
+    name = words.strength_in(quantity) if measured else words.quantity(quantity)
     columns = {
         "Entry": [result.label for result in results],
         "No.": [] if results else [str(number + 1) for number in range(len(groups))],
-        "Specimen": [group.specimen_id for group in groups],
+        words.specimen.capitalize(): [group.specimen_id for group in groups],
         "Lot": [group.lot for group in groups],
         "Reading": marks("reading"),
         heading("Weakened to", unit): marks("weakened_to"),
         "Flaw size": marks("flaw_size"),
-        heading(strength(quantity) if measured else quantity, unit): marks("stress"),
+        heading(name, unit): marks("stress"),
         "Had survived": ["" if g.survived is None else cut_text(g.survived) for g in groups],
-        "Outcome": [_outcome(group, measured) for group in groups],
+        "Outcome": [_outcome(group, measured, words) for group in groups],
         heading(life_unit): ["" if g.cycles is None else f"{g.cycles:,.12g}" for g in groups],
         "Tested": [group.date for group in groups],
         "Recorded": [local_time(result.entry).date().isoformat() for result in results],
@@ -69,14 +72,15 @@ def specimens_listing(
         "Changed": list(map(_changed, results)),
     }
     kept = {name: cells for name, cells in columns.items() if any(cells)}
+    title = f"{words.specimen.capitalize()}s"
     struck = frozenset(row for row, result in enumerate(results) if result.void)
-    return Listing("Specimens", list(kept), list(map(list, zip(*kept.values()))), struck=struck)
+    return Listing(title, list(kept), list(map(list, zip(*kept.values()))), struck=struck)
 
 
-def _outcome(group: Group, measured: bool) -> str:
+def _outcome(group: Group, measured: bool, words: Words) -> str:
     if measured and group.specimens == 1:
         return "broke" if group.failures else "did not break"
-    return outcome(group.failures, group.specimens)
+    return outcome(group.failures, group.specimens, words)
 
 
 def _changed(result: Item) -> str:
@@ -85,10 +89,10 @@ def _changed(result: Item) -> str:
     return f"{'VOID' if result.void else 'corrected'}: {result.correction['reason']}"
 
 
-def history_listing(state: State, quantity: str = "stress") -> Listing:
+def history_listing(state: State, labels: Labels) -> Listing:
     """Return every result of a campaign, the voided ones too."""
     stages = [[result.group for result in stage] for stage in state.ledger.stages]
-    return specimens_listing(stages, state.settings.unit, quantity, state.results)
+    return specimens_listing(stages, labels, results=state.results)
 
 
 def losses_listing(state: State) -> Listing:
@@ -109,32 +113,34 @@ def losses_listing(state: State) -> Listing:
     return Listing("Lost parts", header, rows, struck=struck)
 
 
-def sheet_listing(found: Reconciliation, places: Sequence[str], unit: str) -> Listing:
+def sheet_listing(found: Reconciliation, places: Sequence[str], labels: Labels) -> Listing:
     """Return what an import would do with each row of a sheet."""
     rows = []
     for row, place in zip(found.rows, places):
         entries = listed(list(dict.fromkeys(result.label for result in row.results)), 4)
         remark = f"entry {entries}" if entries else ""
         if row.status == "changed":
-            remark += f" has: {listed([result_text(one.group, unit) for one in row.results], 3)}"
+            remark += f" has: {listed([result_text(one.group, labels) for one in row.results], 3)}"
         elif row.status == "new" and entries:
             remark = f"{row.left:,} new; the rest are {remark}"
         elif any(result.void for result in row.results):
             remark += ", which stays void"
         elif any(result.earlier for result in row.results):
             remark += ", which stays as corrected"
-        rows.append([place.removeprefix("row "), result_text(row.group, unit), row.status, remark])
+        rows.append(
+            [place.removeprefix("row "), result_text(row.group, labels), row.status, remark]
+        )
     tally = Counter(row.status for row in found.rows)
     title = "Rows: " + ", ".join(f"{tally[name]:,} {name}" for name in ("new", "known", "changed"))
     return Listing(title, ["Row", "Result", "Status", "In the record"], rows)
 
 
-def entries_listing(entries: Sequence[Entry], unit: str, title: str = "Entries") -> Listing:
+def entries_listing(entries: Sequence[Entry], labels: Labels, title: str = "Entries") -> Listing:
     rows = [
         [
             str(e["line"]),
             f"{local_time(e):%Y-%m-%d %H:%M %Z}",
-            entry_text(e, unit) + (" (undone)" if e["undone"] else ""),
+            entry_text(e, labels) + (" (undone)" if e["undone"] else ""),
         ]
         for e in entries
     ]
@@ -142,8 +148,8 @@ def entries_listing(entries: Sequence[Entry], unit: str, title: str = "Entries")
     return Listing(title, ["Entry", "Time", "What"], rows, struck=struck)
 
 
-def _facts(groups: Sequence[Group], survey: Survey | None) -> dict[str, str]:
-    facts = {"Results": tested(*counts(groups))}
+def _facts(groups: Sequence[Group], survey: Survey | None, words: Words) -> dict[str, str]:
+    facts = {"Results": words.tested(*counts(groups))}
     if survey is not None:
         facts["Survey"] = counted(len(survey.ids), "part")
         if survey.name:
@@ -160,15 +166,11 @@ def source_fact(summary: str, label: str = "Read from") -> dict[str, str]:
 
 def table_record(evidence: Evidence, survey: Survey | None) -> Record:
     listing = specimens_listing(
-        evidence.stages, evidence.unit, evidence.stress_name, life_unit=evidence.life_unit
+        evidence.stages, evidence.labels, evidence.stress_name, life_unit=evidence.life_unit
     )
-    return Record([listing], _facts(evidence.tested, survey) | source_fact(evidence.source))
-
-
-def fired_record(record: Record) -> Record:
-    """Return a record in the words of a firing test."""
-    facts = record.facts | {"Results": fired(record.facts["Results"])}
-    return replace(record, listings=list(map(fired_listing, record.listings)), facts=facts)
+    return Record(
+        [listing], _facts(evidence.tested, survey, evidence.words) | source_fact(evidence.source)
+    )
 
 
 def _requirements(campaign: Campaign) -> list[str]:
@@ -179,17 +181,17 @@ def _requirements(campaign: Campaign) -> list[str]:
     for entry in state.of_type("required"):
         before = [r.group for r in state.results if r.place[0] < entry["line"] and not r.void]
         what = amount(entry["required"], settings.unit, 6) if entry["required"] else "none"
-        after = counted(counts(before)[0], "specimen")
+        after = counted(counts(before)[0], settings.words.specimen)
         lines.append(f"{what} from {local_time(entry).date().isoformat()}, after {after}")
     return lines
 
 
-def campaign_record(campaign: Campaign) -> Record:
+def campaign_record(campaign: Campaign, labels: Labels) -> Record:
     state, settings, log = campaign.logbook.state(), campaign.settings, campaign.logbook.log()
-    facts = _facts(state.progress.groups, settings.survey)
+    facts = _facts(state.progress.groups, settings.survey, labels.words)
     if days := sorted({local_time(result.entry).date().isoformat() for result in state.results}):
         facts["Recorded"] = " to ".join(dict.fromkeys((days[0], days[-1])))
-    planned = counted(settings.budget(state.total_stages), "specimen")
+    planned = counted(settings.budget(state.total_stages), labels.words.specimen)
     kind = (
         "screened" if settings.screens else "machined-flaw" if settings.survey else settings.design
     )
@@ -210,8 +212,8 @@ def campaign_record(campaign: Campaign) -> Record:
     changes = [e for e in log if e["undone"] or e["type"] == "correction"]
     title = "Corrections and undone entries"
     listings = [
-        history_listing(state),
+        history_listing(state, labels),
         losses_listing(state),
-        entries_listing(changes, settings.unit, title),
+        entries_listing(changes, labels, title),
     ]
     return Record(listings, facts, state.details)

@@ -14,23 +14,25 @@ from bayes_split.core.answer import Listing
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import UsedUp
 from bayes_split.core.files import write_whole
-from bayes_split.core.firing import fired, fired_listing
 from bayes_split.core.records import Group, Step
 from bayes_split.core.wording import amount, heading
+from bayes_split.core.words import Words
 from bayes_split.reporting import listings, plots
 from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
 from bayes_split.reporting.record import (
     campaign_record,
-    fired_record,
     specimens_listing,
     table_record,
 )
-from bayes_split.reporting.style import in_firing_words
 from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
 _MOST_RUNGS = 1000
-INDEPENDENT = "Specimens are independent, and stand for the parts in material, finish and loading."
+
+
+def independent(words: Words) -> str:
+    specimens = f"{words.specimen.capitalize()}s"
+    return f"{specimens} are independent, and stand for the parts in material, finish and loading."
 
 
 def data_hash(groups: list[Group]) -> str:
@@ -51,13 +53,7 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
         return []
 
     def draw(plot: Callable[..., Any], caption: str, **options: Any) -> None:
-        def of_shots(*arguments: Any, **more: Any) -> Any:
-            return in_firing_words(plot(*arguments, **more))
-
-        if analysis.fitted.evidence.firing:
-            drawn.append(picture(of_shots, analysis, fired(caption), **options))
-        else:
-            drawn.append(picture(plot, analysis, caption, **options))
+        drawn.append(picture(plot, analysis, caption, **options))
 
     if analysis.fitted.model.batches.survey and trials.marked.any():
         draw(plots.readings, "Each result by its reading, with the fitted curves.")
@@ -69,7 +65,7 @@ def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) 
         caption = "The strengths, and the law that is fitted to their tail."
     draw(plots.failure_curve, caption, confidence=confidence)
     if len(analysis.groups) <= _MOST_RUNGS and not (brief or measured):
-        draw(plots.ladder, "What was tested, and how many failed.")
+        draw(plots.ladder, f"What was tested, and how many {analysis.fitted.words.failed}.")
     if len(analysis.fitted.stages) > 1:
         draw(plots.narrowing, "The answer after each stage.")
     if not brief:
@@ -84,7 +80,8 @@ def _outcomes_listing(campaign: Campaign, step: Step) -> Listing:
         [str(outcome.failures), amount(outcome.estimate, digits=3), outcome.then]
         for outcome in outcomes_of(campaign, step)
     ]
-    header = ["If this many fail", heading("Estimate", campaign.settings.unit), "Then"]
+    settings = campaign.settings
+    header = [f"If this many {settings.words.fail}", heading("Estimate", settings.unit), "Then"]
     note = "A preview by the fast engine."
     if step.parts is not None:
         note += " The weakest-looking parts are taken to fail first."
@@ -96,7 +93,7 @@ def _with_next_step(report: Report, campaign: Campaign) -> Report:
         step = campaign.recommend(note=False)
     except UsedUp as error:
         return replace(report, next_lines=[error.message])
-    lines = listings.step_lines(step, campaign.settings.unit)
+    lines = listings.step_lines(step, campaign.settings)
     lines += [text for text in step.warnings if text not in report.answer.warnings]
     outcomes = None if step.life or step.measured else _outcomes_listing(campaign, step)
     return replace(report, next_lines=lines, outcomes=outcomes)
@@ -113,27 +110,16 @@ def _stamps(analysis: Analysis) -> dict[str, str]:
     return stamps | {"Settings": json.dumps(analysis.fitted.evidence.recipe, ensure_ascii=False)}
 
 
-def _of_shots(report: Report) -> Report:
-    return replace(
-        report,
-        record=fired_record(report.record),
-        assumptions=list(map(fired, report.assumptions)),
-        checks=list(map(fired_listing, report.checks)),
-        next_lines=list(map(fired, report.next_lines)),
-        outcomes=report.outcomes and fired_listing(report.outcomes),
-    )
-
-
 def report_of(
     subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
 ) -> Report:
     analysis = subject.analysis if isinstance(subject, Campaign) else subject
     estimate, evidence = analysis.estimate(level, confidence), analysis.fitted.evidence
     if isinstance(subject, Campaign):
-        record = campaign_record(subject)
+        record = campaign_record(subject, evidence.labels)
     else:
         record = table_record(evidence, analysis.fitted.model.batches.survey)
-    calibration = specimens_listing([evidence.calibration], evidence.unit, evidence.quantity)
+    calibration = specimens_listing([evidence.calibration], evidence.labels, evidence.quantity)
     gain_tables, gain_plots = inspection(analysis, confidence)
     lot_plots = []
     if estimate.lots:
@@ -148,13 +134,13 @@ def report_of(
         record=record,
         pictures=[*lot_plots, *pictures(analysis, confidence), *weibull_plots, *gain_plots],
         results=[replace(calibration, title="Flaw calibration"), *gain_tables],
-        assumptions=[INDEPENDENT, *analysis.describe_priors().splitlines()],
+        assumptions=[independent(evidence.words), *analysis.describe_priors().splitlines()],
         checks=listings.check_listings(analysis, confidence),
         stamps=_stamps(analysis),
     )
     if isinstance(subject, Campaign) and not subject.done:
         report = _with_next_step(report, subject)
-    return _of_shots(report) if evidence.firing else report
+    return report
 
 
 def write_report(

@@ -30,7 +30,7 @@ def side_by_side_plot(estimates: Mapping[str, Estimate], ax: Axes, name: str) ->
         point = (estimate.stress, *(estimate.interval or (estimate.stress, estimate.stress)))
         for points, shift, colour, marker, label in (
             (estimate.median, -0.12, BLUE, "o", "Median"),
-            (point, 0.12, RED, "D", f"{percent(estimate.alpha, 6)} fail"),
+            (point, 0.12, RED, "D", f"{percent(estimate.alpha, 6)} {estimate.words.fail}"),
         ):
             if points and points[0] > 0:
                 middle, low, high = points
@@ -41,7 +41,7 @@ def side_by_side_plot(estimates: Mapping[str, Estimate], ax: Axes, name: str) ->
     if first.required:
         ax.axvline(first.required, color="black", linestyle=":", label="Required")
         shown.append(first.required)
-    label = f"{first.quantity}, with {percent(first.level, 6)} intervals"
+    label = f"{first.words.quantity(first.quantity)}, with {percent(first.level, 6)} intervals"
     stress_axis(ax, "x", label, first.unit, min(shown or [1]), max(shown or [1]))
     ax.set_yticks(range(len(estimates)), map(literal, estimates))
     ax.set(ylim=(len(estimates) - 0.5, -0.5), ylabel=literal(name))

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from bayes_split.core.files import draft_of
-from bayes_split.core.firing import fired
 from bayes_split.core.wording import amount, heading, percent
 
 #: Okabe & Ito's colours, which stay distinct under colour blindness.
@@ -81,14 +80,6 @@ def share_axis(ax: Axes, label: str, low: float, high: float) -> None:
     """Make the vertical axis a logarithmic one of percentages."""
     ax.set(yscale="log", ylim=(low, high), ylabel=label)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
-
-
-def in_firing_words(ax: Axes) -> Axes:
-    """Reword a plot's legend and labels for shots that fire."""
-    texts = [ax.xaxis.label, ax.yaxis.label, *(key.get_texts() if (key := ax.get_legend()) else ())]
-    for text in texts:
-        text.set_text(fired(text.get_text()))
-    return ax
 
 
 def save(figure: Any, target: Path) -> None:

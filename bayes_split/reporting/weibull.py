@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.records import Group
-from bayes_split.core.wording import amount, percent, strength
+from bayes_split.core.wording import amount, percent
 from bayes_split.reporting.style import BLUE, legend, literal, prepared, stress_axis
 
 _SHARES = np.array([1e-4, 0.001, 0.01, 0.05, 0.1, 0.3, 0.632, 0.9, 0.99])
@@ -36,6 +36,8 @@ def weibull_plot(estimate: Estimate, ax: Axes | None = None, *, groups: Sequence
     ax.set_yticks(_height(_SHARES), list(map(percent, _SHARES)))
     ax.set(ylim=ends, ylabel="Share that fails, on Weibull paper")
     low, high = min(values[0], line[0]), max(values[-1], line[1])
-    stress_axis(ax, "x", strength(estimate.quantity), estimate.unit, low, high, log=True)
+    stress_axis(
+        ax, "x", estimate.words.strength_in(estimate.quantity), estimate.unit, low, high, log=True
+    )
     legend(ax)
     return ax

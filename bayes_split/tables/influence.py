@@ -100,7 +100,7 @@ def _warn_of(table: Table, sorting: _Sorting, echoes: list[str]) -> None:
     )
     if echoes:
         text += f" It explains the results better than {listed(echoes)}, which go with it."
-    text += f" Keep one kind with {S.where} {example}, or fit each with {S.by(own)}."
+    text += f" Keep one kind with {S.where(example)}, or fit each with {S.by(own)}."
     if "lot" not in table.used and (vocabulary.names_lots(name) or not sorting.known):
         text += f" If they are lots of one material, fit with {S.lots(own)}."
     table.warn(Alarm(text) if sorting.alarming else text)

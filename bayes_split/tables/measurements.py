@@ -194,7 +194,7 @@ def ask_about_censoring(table: Table) -> None:
             name, handle = table.names[column], table.handle(column)
             raise table.ask(
                 f"does {name!r} say which specimens broke? If so, give {S.outcome_column} "
-                f"{quoted(handle)} and the {S.failure_value}; if not, {S.outcome_column} none.",
+                f"{quoted(handle)} and the {S.failure_value}; if not, {S.outcome_column('none')}.",
                 f"Under {name!r}, what marks a specimen that broke?",
                 {mark: {"outcome_column": handle, "failure_value": mark} for mark in marks}
                 | {"Neither: they all broke": {"outcome_column": "none"}},

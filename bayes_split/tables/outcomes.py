@@ -57,7 +57,7 @@ def _ask(table: Table, column: int, values: list[str], value: str) -> Ambiguity:
         lists += [",".join(other for other in values if other != one) for one in values]
     return table.ask(
         f"does {value!r} under {name!r} mean a failure or a run-out? Say which with "
-        f"{S.outcome_column} {quoted(handle)} {S.failure_value} VALUE.",
+        f"{S.outcome_column(quoted(handle))} {S.failure_value('VALUE')}.",
         f"Under {name!r}, what marks a failure?",
         {told: {"outcome_column": handle, "failure_value": told} for told in lists},
         table.rows[table.texts(column).index(value)][0],
@@ -128,7 +128,7 @@ def _gaps(table: Table, column: int, mark: str, failed: bool, told: bool) -> lis
         other = "ran out" if failed else "failed"
         raise table.ask(
             f"{name!r} shows one outcome, {mark!r}, so {called} could be the other or an "
-            f"unfinished test. If those {other}, give {S.failure_value} {quoted(value)}; if not, "
+            f"unfinished test. If those {other}, give {S.failure_value(quoted(value))}; if not, "
             "remove the rows.",
             f"Under {name!r}, what does {called} mean?",
             {

@@ -141,7 +141,7 @@ class Table:
         handle, option = self.handle(column), flag.name
         question = f"{self.names[column]!r} {question}?"
         return self.ask(
-            f"does {question} Say which with {flag} {quoted(handle)} or {flag} none.",
+            f"does {question} Say which with {flag(quoted(handle))} or {flag('none')}.",
             f"Does {question}",
             {"Yes": {option: handle}, "No": {option: "none"}},
         )
@@ -293,7 +293,8 @@ class Table:
             return reading.values["."]
         both = " or ".join(f"{value:g}" for value in sorted(reading.values.values()))
         message = (
-            f"{cell!r} could be {both}. Say which with {S.decimal} point or {S.decimal} comma."
+            f"{cell!r} could be {both}. Say which with {S.decimal('point')} or "
+            f"{S.decimal('comma')}."
         )
         choices = {
             f"{reading.values[mark]:g}": {"decimal": name}

@@ -13,7 +13,7 @@ from bayes_split.core.measures import settled
 from bayes_split.core.messages import Alarm, S
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.specimens import counts, guessed_failures, linked
-from bayes_split.core.wording import tested
+from bayes_split.core.words import FATIGUE
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
 from bayes_split.tables import breaking, influence, trends
@@ -89,7 +89,7 @@ class TrialTable:
         return iter(self.groups)
 
     def __repr__(self) -> str:
-        return f"<TrialTable: {self.summary or tested(*counts(self.groups))}>"
+        return f"<TrialTable: {self.summary or FATIGUE.tested(*counts(self.groups))}>"
 
 
 def _unless_ordinary(table: Table, column: int | None) -> list[float | None]:
@@ -333,7 +333,7 @@ def read_results(
     )
     groups = linked(stated)
     _weigh_rows(table, groups, flaws, lives)
-    summary = table.summary(tested(*counts(groups)))
+    summary = table.summary(FATIGUE.tested(*counts(groups)))
     unit, stage = table.headings[stress].unit, table.used.get("stage")
     return TrialTable(
         groups,

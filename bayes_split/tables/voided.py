@@ -57,8 +57,8 @@ def settle_voided(table: Table, voided: str | None) -> None:
     said = "; ".join(f"{row_list(sorted(rows))} ({why})" for why, rows in reasons.items())
     if voided is None:
         raise table.ask(
-            f"some rows may not be meant to count: {said}. Leave them out with {S.voided} skip, or "
-            f"count them with {S.voided} keep.",
+            f"some rows may not be meant to count: {said}. Leave them out with "
+            f"{S.voided('skip')}, or count them with {S.voided('keep')}.",
             f"Do these count: {said}?",
             {"No, leave them out": {"voided": "skip"}, "Yes, count them": {"voided": "keep"}},
         )

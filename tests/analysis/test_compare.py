@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import stats
-from support import WELDS_CSV
+from support import WELDS_CSV, refused
 
 from bayes_split import Campaign, Group, InputError, compare, fit
 
@@ -124,7 +124,7 @@ def test_unlike_batches_are_refused():
         ("new.csv", broken(), "not a str"),
         (Campaign(380), broken(), "both outcomes"),
     ):
-        with pytest.raises(InputError, match=words):
+        with refused(words):
             compare(new, old)
     with pytest.raises(InputError, match="is a share below 1"):
         compare(broken(), broken(), margin=5)

@@ -7,9 +7,9 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS, run_to_end
+from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS, refused, run_to_end
 
-from bayes_split import Campaign, Group, InputError, fit, read_trials
+from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.comparison import dixon_mood
 from bayes_split.reporting.report import write_report
 
@@ -226,7 +226,7 @@ def test_a_3pod_campaign_gives_its_own_answer_too():
     ],
 )
 def test_a_standard_test_says_what_it_lacks(settings, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         Campaign(**settings)
 
 

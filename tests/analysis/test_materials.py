@@ -7,7 +7,7 @@ import numpy as np
 import pandas
 import pytest
 from scipy import stats
-from support import STAIRCASE_CSV, STAIRCASE_GROUPS, near_rate
+from support import STAIRCASE_CSV, STAIRCASE_GROUPS, near_rate, refused
 
 from bayes_split import Campaign, Group, InputError, fit, life
 from bayes_split.core.messages import Alarm
@@ -145,11 +145,11 @@ def test_a_material_works_with_each_other_setting(other):
 
 def test_what_cannot_take_a_material_says_so(cli, table):
     for other, cause in (({"falling": True}, "--falling"), ({"family": "gpd"}, "gpd")):
-        with pytest.raises(InputError, match=cause):
+        with refused(cause):
             fit(STAIRCASE_GROUPS, material="metal", **other)
     with pytest.raises(InputError, match="metal, weld, composite"):
         Campaign(380, material="steel")
-    with pytest.raises(InputError, match="--curve"):
+    with refused("--curve"):
         life.fit_curves(life.read_lives(table(lives_of(TIMED))), ["knee"], material="metal")
     flags = "--material", "metal", "--method", "mle"
     assert "material" in cli("fit", table(STAIRCASE_CSV), *flags, status=2).err

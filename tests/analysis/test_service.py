@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas
 import pytest
-from support import ROOT, WELDS, WELDS_CSV
+from support import ROOT, WELDS, WELDS_CSV, refused
 
 from bayes_split import Campaign, Group, InputError, fit
 from bayes_split.analysis.design_curve import carried_doubts
@@ -103,7 +103,7 @@ def test_range_amplitude_and_peak_are_converted_and_never_guessed(welds):
     assert safe(range=[12], loads_scale=10) == at_120
     with pytest.raises(InputError, match="factor of two"):
         safe(range=[120], stress_is=None)
-    with pytest.raises(InputError, match="give their --ratio"):
+    with refused("give their --ratio"):
         safe(range=[120], stress_is="peak")
     with pytest.raises(InputError, match="loads are in ksi"):
         welds.service_life({"range (ksi)": [9], "count": [1]}, stress_is="range")
@@ -119,7 +119,7 @@ def test_means_follow_walker_and_a_low_one_earns_credit_only_when_asked(welds):
     assert as_tested(0, ratio=0) == as_tested(150, walker=1) == pytest.approx(100)
     assert as_tested(0, ratio=0, walker=0.5) == pytest.approx(100 / 2**0.5)
     assert as_tested(-80, ratio=0, walker=0.5) == pytest.approx(100)
-    with pytest.raises(InputError, match="give the tests' stress --ratio"):
+    with refused("give the tests' stress --ratio"):
         as_tested(50)
 
 
@@ -219,7 +219,7 @@ def test_a_fixed_slope_holds_and_one_that_the_results_contradict_is_an_alarm():
     wrong = fit(WELDS, life=2e7, material="weld", slope=8, engine="fast").estimate()
     assert "contradict the fixed S-N slope of 8" in wrong.answer.alarms[0]
     assert wrong.cautious_bound < wrong.lower_bound and wrong.fixed_slope == 8
-    with pytest.raises(InputError, match="needs a design --life"):
+    with refused("needs a design --life"):
         fit(WELDS, slope=3)
     with pytest.raises(InputError, match="not both"):
         fit(WELDS, life=2e6, slope=3, priors={"slope_k": {"median": 4}})

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import ROOT, STAIRCASE, STAIRCASE_CSV, STEEL, run_to_end
+from support import ROOT, STAIRCASE, STAIRCASE_CSV, STEEL, refused, run_to_end
 
 from bayes_split import Campaign, InputError, fit
 from bayes_split.app.cli import output
@@ -77,7 +77,7 @@ def test_released_journals_take_a_correction(tmp_path, version):
 )
 def test_a_bad_correction_names_its_cause_and_changes_nothing(arguments, cause):
     campaign = staircase()
-    with pytest.raises(InputError, match=cause):
+    with refused(cause):
         campaign.correct(**{"reason": "slip", **arguments})
     assert len(campaign.logbook.journal.entries) == 1 + len(STAIRCASE)
 
@@ -161,7 +161,7 @@ def test_strengths_and_screened_parts_are_corrected_in_their_own_terms():
     assert not campaign.correct("P20", failures=0, reason="it slipped out").is_strength
     campaign.lose("P3")
     for change, cause in (({"failures": 1}, "--strength"), ({"new_id": "P3"}, "lost and tested")):
-        with pytest.raises(InputError, match=cause):
+        with refused(cause):
             campaign.correct("P20", reason="slip", **change)
 
 

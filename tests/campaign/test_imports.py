@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
-from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS
+from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS, refused
 
 from bayes_split import Campaign, Group, InputError
 from bayes_split.app.cli import output
@@ -58,7 +58,7 @@ def test_a_changed_cell_is_offered_as_a_correction_and_never_doubles(first, form
         sheet = [Group(s, tally[s, True] + tally[s, False], tally[s, True]) for s in sorted(levels)]
     campaign = started(first)
     for flags in ({}, {"only_new": True}):
-        with pytest.raises(InputError, match="--changed correct"):
+        with refused("--changed correct"):
             campaign.record_table(sheet, **flags)
     campaign.record_table(sheet, changed="correct")
     assert specimens(campaign.groups) == specimens(sheet)

@@ -9,7 +9,7 @@ import numpy as np
 import pytensor
 import pytest
 from scipy import integrate, optimize, special, stats
-from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, run_campaign
+from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, refused, run_campaign
 
 from bayes_split import Campaign, Group, InputError, fit, read_trials
 from bayes_split.analysis.standards.strength_laws import anova_bound
@@ -332,9 +332,9 @@ def test_what_cannot_be_asked_is_refused(cli, table, flags, cause):
 
 
 def test_lots_and_inspection_refuse_cuts_and_machined_flaws():
-    with pytest.raises(InputError, match="--lots"):
+    with refused("--lots"):
         fit([Group(380, 9, 2, lot="A"), Group(360, 9, 2, 380, lot="A")], lots=True)
     with pytest.raises(InputError, match="every result"):
         fit(STAIRCASE_GROUPS, lots=True)
-    with pytest.raises(InputError, match="--machined"):
+    with refused("--machined"):
         Campaign(380, survey=list(range(1, 99)), machined=True, reject=0.1)

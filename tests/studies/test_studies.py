@@ -12,7 +12,7 @@ import pytest
 import xarray
 from distributed import LocalCluster
 from scipy import stats
-from support import COMMAND, near_rate
+from support import COMMAND, near_rate, refused
 
 from bayes_split import InputError, Step
 from bayes_split.studies import (
@@ -168,7 +168,7 @@ def test_a_study_file_runs_and_writes_its_outputs(cli, table, tmp_path):
 )
 def test_a_wrong_study_file_is_named(table, old, new, message):
     table("strength\n1\n2\n", "strengths.csv")
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         load_study(table(STUDY_FILE.replace(old, new), "mine.toml"))
 
 

@@ -7,7 +7,7 @@ import re
 import shlex
 
 import pytest
-from support import ROOT
+from support import ROOT, refused
 
 from bayes_split import InputError, read_trials
 from bayes_split.core.errors import Ambiguity
@@ -248,7 +248,7 @@ def test_lives_that_all_failed_need_no_outcome_unless_one_looks_stopped(table):
     text = "stress,cycles\n400,52100\n400,68300\n320,205000\n320,"
     assert read_lives(table(text + "262000\n")).failed.all()
     assert read_lives(table(text + "262000\n300,>2e6\n")).failed.tolist() == [True] * 4 + [False]
-    with pytest.raises(InputError, match="--runout-cycles"):
+    with refused("--runout-cycles"):
         read_lives(table(text + "2000000\n"))
 
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS
+from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS, refused
 
 from bayes_split import Group, InputError, fit, read_trials
 from bayes_split.model.trials import Trials
@@ -37,7 +37,7 @@ def test_lab_files_give_the_clean_result(shared, name):
     )
     assert (found.specimens, found.failures, found.interval) == (12, 6, clean.interval)
     if options:
-        with pytest.raises(InputError, match="--" + list(options)[-1].replace("_", "-")):
+        with refused("--" + list(options)[-1].replace("_", "-")):
             read_trials(folder / name)
 
 
@@ -167,7 +167,7 @@ def test_tables_with_one_reading(table, text, options, expected):
     ],
 )
 def test_two_readings_or_none_are_refused(table, text, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read_trials(table(text))
 
 
@@ -211,7 +211,7 @@ def test_workbooks(tmp_path):
     assert read_trials(path).groups == STAIRCASE_GROUPS
     book["Notes"].append([300, "failed"])
     book.save(path)
-    with pytest.raises(InputError, match="--sheet: Sheet, Notes"):
+    with refused("--sheet: Sheet, Notes"):
         read_trials(path)
     assert read_trials(path, sheet="Sheet").groups == STAIRCASE_GROUPS
     path.write_bytes(path.read_bytes()[:500])

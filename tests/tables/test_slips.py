@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 import pytest
-from support import STAIRCASE
+from support import STAIRCASE, refused
 
 from bayes_split import Group, InputError, read_trials
-from bayes_split.core.messages import Alarm
+from bayes_split.core.messages import Alarm, in_flags
 from bayes_split.life import read_lives
 from bayes_split.tables import read_strengths
 
@@ -86,7 +86,7 @@ def test_a_dash_or_a_blank_beside_one_mark_is_the_other_outcome(table, yes, no):
     try:
         assert failures_of(path) == FAILURES
     except InputError as error:
-        assert "--failure-value" in str(error)
+        assert "--failure-value" in in_flags(error.message)
 
 
 def test_a_blank_beside_a_ticked_run_out_is_a_failure(table):
@@ -101,7 +101,7 @@ def test_a_column_that_raises_the_bound_is_never_guessed(table, name):
     try:
         assert {group.weakened_to for group in read_trials(path)} == {None}
     except InputError as error:
-        assert "--weakened-column none" in str(error)
+        assert "--weakened-column none" in in_flags(error.message)
     assert {group.weakened_to for group in read_trials(path, weakened_column="1")} == {300}
 
 
@@ -118,7 +118,7 @@ def test_a_column_that_raises_the_bound_is_never_guessed(table, name):
 def test_a_cancelled_row_is_asked_about(table, name, kept, gone):
     rows = "".join(f"{s},{k},{kept}\n" for s, k in STAIRCASE) + f"290,0,{gone}\n"
     path = table(f"stress,failed,{name}\n{rows}")
-    with pytest.raises(InputError, match=r"row 14 \(cancelled.*--voided skip"):
+    with refused(r"row 14 \(cancelled.*--voided skip"):
         read_trials(path)
     assert failures_of(path, voided="skip") == FAILURES
     assert failures_of(path, voided="keep") == [*FAILURES, 0]

@@ -6,7 +6,7 @@ from scipy import stats
 
 from bayes_split import Group, InputError, fit, read_trials
 from bayes_split.core.errors import Ambiguity
-from bayes_split.core.messages import Alarm
+from bayes_split.core.messages import Alarm, in_flags
 from bayes_split.core.specimens import counts
 from bayes_split.tables import read_strengths
 
@@ -182,7 +182,9 @@ def test_a_mean_stress_that_varies_by_itself_is_warned_of(table, heading):
 
 def test_one_cause_of_unlike_rows_is_one_alarm(shared):
     found = read_trials(shared / "materials" / "composite_lots.csv").warnings
-    assert [(isinstance(text, Alarm), "--by batch" in text) for text in found] == [(True, True)]
+    assert [(isinstance(text, Alarm), "--by batch" in in_flags(text)) for text in found] == [
+        (True, True)
+    ]
 
 
 def test_tied_strengths_give_the_median_and_scatter_of_the_unrounded_ones():

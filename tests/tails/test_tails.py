@@ -3,9 +3,8 @@ import json
 import numpy as np
 import pytest
 from scipy import stats
-from support import near_rate
+from support import near_rate, refused
 
-from bayes_split import InputError
 from bayes_split.tails import (
     fit_test,
     gpd_test,
@@ -158,7 +157,7 @@ def test_the_unit_changes_no_verdict(upper):
     ],
 )
 def test_unusable_values_get_a_clear_message(values, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         survey(values)
 
 

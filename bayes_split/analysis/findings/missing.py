@@ -55,7 +55,7 @@ def _voided_failures(fitted: Fitted) -> _WorstCase | None:
     if not voided or not fitted.trials.mixed:
         return None
     count = sum(group.failures for group in voided)
-    text = f"{counted(count, 'failure')} {'was' if count == 1 else 'were'} voided"
+    text = f"{counted(count, fitted.words.failure)} {'was' if count == 1 else 'were'} voided"
     if names := [group.specimen_id for group in voided if group.specimen_id]:
         text += f" ({listed(names, 5)})"
     text += ". Had it stood" if count == 1 else ". Had they stood"

@@ -110,13 +110,14 @@ def lone_failure(fitted: Fitted, estimate: Estimate) -> Estimate:
     shares = _tail_shares(fitted.model, checks.draw_log_shares(without, exposed, 200))
     if np.median(special.gammainc(rare_counts[furthest], exposed.specimens @ shares)) > 0.01:
         return estimate
+    words = fitted.words
     index, unit = _nearest_rare_result(fitted, trials.stress[furthest]), estimate.unit
     warning = (
-        f"The {'run-out' if question.upper else 'failure'} at "
+        f"The {words.run_out if question.upper else words.failure} at "
         f"{amount(fitted.groups[index].stress, unit, 6)}{fitted.results.where(index)} is far out "
         "of line with the rest. It is included, and moves the answer from "
         f"{amount(float(without.allowable(0.5)))} to {amount(estimate.stress, unit)}. Check the "
-        "entry and the specimen."
+        f"entry and the {words.specimen}."
     )
     return with_more(estimate, warnings=[warning])
 
@@ -153,7 +154,7 @@ def _beyond_the_results(fitted: Fitted) -> str | None:
     seen = "the tests show only the middle of the scatter"
     if share < 0.25:
         way = "up" if question.safe_side > 0 else "down"
-        outcome = "survive" if question.upper else "fail"
+        outcome = fitted.words.survive if question.upper else fitted.words.fail
         seen = (
             f"the tests see {way} to {amount(stress, fitted.evidence.unit, 3)}, where about "
             f"{percent(share, 1)} {outcome}"

@@ -7,7 +7,6 @@ from bayes_split.analysis.findings import from_studies
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Alarm, S
-from bayes_split.core.question import Question
 from bayes_split.families.laws import OTHER_WEIBULL
 from bayes_split.families.materials import Material
 from bayes_split.inference import fast
@@ -25,13 +24,14 @@ NAME_IT = (
 _BOLDER = 0.05
 
 
-def _is_about_weak_parts(question: Question) -> bool:
-    return question.rises and question.alpha < 0.5
+def _is_about_weak_parts(fitted: Fitted) -> bool:
+    """Our materials, and our studies of long tails, say nothing about a firing test."""
+    return fitted.question.rises and fitted.question.alpha < 0.5 and not fitted.evidence.firing
 
 
 def long_tails(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn where our studies found that a long weak tail is missed."""
-    is_far_out = _is_about_weak_parts(fitted.question) and fitted.question.alpha < 0.1
+    is_far_out = _is_about_weak_parts(fitted) and fitted.question.alpha < 0.1
     if not is_far_out or not fitted.trials.mixed or fitted.trials.marked.any():
         return estimate
     if "bend" not in fitted.model.names:
@@ -88,7 +88,7 @@ def material(fitted: Fitted, estimate: Estimate) -> Estimate:
     if model.material is not None:
         return _with_material(fitted, estimate, model.material)
     static = any(group.is_strength for group in fitted.groups)
-    could_help = _is_about_weak_parts(fitted.question) and model.family.spread_per_scatter
+    could_help = _is_about_weak_parts(fitted) and model.family.spread_per_scatter
     if could_help and estimate.design_value is None and not static:
         return with_more(estimate, remedies=[NAME_IT])
     return estimate

@@ -88,14 +88,14 @@ def _with_what_to_test(fitted: Fitted, estimate: Estimate) -> Estimate:
     elif estimate.life and not fitted.trials.plain:
         remedy = "Test more specimens, at stresses that break them near that life."
     elif not fitted.trials.plain:
-        remedy = "Test more specimens."
+        remedy = f"Test more {fitted.words.specimen}s."
     else:
         more = _more_specimens(fitted.posterior)
         estimate = replace(estimate, more_specimens=more)
         count = f"About {more}" if more else f"Over {_MORE[-1]}"
         remedy = (
-            f"{count} more specimens, tested well above and below the median, would halve the gap "
-            "between the estimate and the bound."
+            f"{count} more {fitted.words.specimen}s, tested well above and below the median, would "
+            "halve the gap between the estimate and the bound."
         )
     return with_more(estimate, remedies=[remedy])
 
@@ -108,7 +108,7 @@ def more_tests(fitted: Fitted, estimate: Estimate) -> Estimate:
         return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
     if trials.marked.any() or estimate.scatter is None:
         if estimate.design_value is None:
-            return with_more(estimate, remedies=["Test more specimens."])
+            return with_more(estimate, remedies=[f"Test more {fitted.words.specimen}s."])
         return estimate
     _, low, high = estimate.scatter
     is_vague = high > _VAGUE * low or mostly_prior(fitted.posterior, trials)

@@ -79,7 +79,8 @@ def _why_they_differ(fitted: Fitted, estimate: Estimate, standard: Estimate) -> 
         sentences.append(_ours_is_bolder(fitted, "the standard's", figures["limit"]))
     elif limit is not None and figures["method"] not in (ANOVA, FREE):
         text = (
-            f"The standard's figure takes strength as exactly {standard.family} far into the tail."
+            f"The standard's figure takes {fitted.words.strength} as exactly {standard.family} far "
+            "into the tail."
         )
         if estimate.question.safest(limit, estimate.bound or limit) != limit:
             text += " Ours allows for a heavier tail and a larger scatter."

@@ -39,7 +39,7 @@ def _levels(stress: Array) -> tuple[Array, bool]:
     if min(plain, geometric) > 0.05:
         raise InputError(
             f"Dixon-Mood needs equal steps or equal ratios, but the steps run from "
-            f"{gaps[0].min():g} to {gaps[0].max():g}. Use {S.method} mle or {S.method} bayes."
+            f"{gaps[0].min():g} to {gaps[0].max():g}. Use {S.method('mle')} or {S.method('bayes')}."
         )
     return (np.log(stress), True) if geometric < plain - 1e-6 else (stress, False)
 

@@ -49,7 +49,7 @@ def plain_trials(groups: list[Group]) -> Trials:
     """Return results on ordinary specimens or exact cuts, which is all that these methods know."""
     for group in set(groups):
         if group.reading is not None or group.flaw_size is not None:
-            raise InputError(f"Screened parts and machined flaws need {S.method} bayes.")
+            raise InputError(f"Screened parts and machined flaws need {S.method('bayes')}.")
         ExactCuts().check(group)
     return Trials.of(groups)
 
@@ -159,7 +159,7 @@ def _outcome_trials(groups: list[Group], question: Question) -> Trials:
     if not _exists(trials.as_rising(question)):
         raise InputError(
             "The results have no overlap (no run-out above a failure), so a maximum-likelihood "
-            f"estimate does not exist. The Bayesian method still gives one: {S.method} bayes."
+            f"estimate does not exist. The Bayesian method still gives one: {S.method('bayes')}."
         )
     return trials
 

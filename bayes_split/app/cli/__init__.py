@@ -95,7 +95,7 @@ def main(arguments: list[str] | None = None) -> None:
         # On Windows, Typer would expand a note such as "~50 um" or "5%*" as if it were a path.
         app(arguments, prog_name="bayes-split", windows_expand_args=False)
     except InputError as error:
-        tell(f"Error: {error}")
+        tell(error.message.after("Error: "))
         sys.exit(2)
     except OSError as error:
         tell(f"Error: {error.filename or 'the file'}: {error.strerror or error}.")

@@ -57,7 +57,7 @@ def correct(
     group = campaign.correct(specimen_id, entry=entry, reason=reason, void=void, **right)
     made = campaign.logbook.state().of_type("correction")[-1]
     data = {"group": group and vars(group), "correction": made, "warnings": warnings}
-    show(as_json, data, f"Saved: {entry_text(made, campaign.settings.unit)}")
+    show(as_json, data, f"Saved: {entry_text(made, campaign.settings)}")
 
 
 @o.takes(texts=[_DETAILS])

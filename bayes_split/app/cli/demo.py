@@ -122,7 +122,8 @@ def demo(
     show(
         as_json,
         {**Bayesian(campaign, {}).data, "truth": truth, **files},
-        f"\n{estimate}",
+        "",
+        estimate.answer,
         f"The truth, which the campaign was not told: {amount(truth, unit)}",
         sampler_line(diagnostics),
         f"Wrote {path} and {report}",

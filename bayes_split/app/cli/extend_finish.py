@@ -34,7 +34,7 @@ def extend(
 
 
 def _last_entry(campaign: Campaign) -> str:
-    return entry_text(campaign.logbook.state().standing[-1], campaign.settings.unit)
+    return entry_text(campaign.logbook.state().standing[-1], campaign.settings)
 
 
 def finish(

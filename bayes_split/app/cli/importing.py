@@ -65,7 +65,7 @@ def record_sheet(
             sheet = _settled(sheet, seen)
         warnings += confirmed(alarms, as_json)
         entries = campaign.logbook.record_sheet(sheet, cut_error)
-    lines = [f"Recorded: {entry_text(entry, campaign.settings.unit)}" for entry in entries]
+    lines = [f"Recorded: {entry_text(entry, campaign.settings)}" for entry in entries]
     data = {
         "groups": list(map(vars, groups_in(entries))),
         "rows": rows,

@@ -33,4 +33,4 @@ def next_step(
             text = "The campaign is done: its requirement is decided. See `status` and `report`."
         show(as_json, data, text)
     else:
-        show(as_json, {"done": False, **asdict(step)}, *step_lines(step, campaign.settings.unit))
+        show(as_json, {"done": False, **asdict(step)}, *step_lines(step, campaign.settings))

@@ -16,7 +16,7 @@ from bayes_split.campaign.journal import is_journal
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
-from bayes_split.core.messages import Alarm, S, message
+from bayes_split.core.messages import Alarm, Message, S, in_flags, message
 from bayes_split.core.wording import FIRST_USE, amount, printable, quoted
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -25,15 +25,17 @@ _REMINDER_SECONDS = 20
 
 def tell(*texts: str) -> None:
     for text in texts:
-        print(printable(text), file=sys.stderr)
+        print(printable(in_flags(text) if isinstance(text, Message) else text), file=sys.stderr)
 
 
-def _finite(value: Any) -> Any:
-    """Return a value with null for the numbers that JSON cannot hold."""
+def _for_json(value: Any) -> Any:
+    """Return a value with null for the numbers that JSON cannot hold, and settings as flags."""
+    if isinstance(value, Message):
+        return in_flags(value)
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: _for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(_finite, value))
+        return list(map(_for_json, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -45,12 +47,19 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
     warnings = data.get("warnings", ())
     alarms = [text for text in warnings if isinstance(text, Alarm) and not as_json]
     if as_json:
-        print(json.dumps(_finite(data), indent=2), flush=True)
-    for part in () if as_json else (*(f"Check this first: {text}\n" for text in alarms), *parts):
+        print(json.dumps(_for_json(data), indent=2), flush=True)
+    for part in (
+        () if as_json else (*(f"Check this first: {in_flags(text)}\n" for text in alarms), *parts)
+    ):
         width = None if sys.stdout.isatty() else 200
-        text = part.text(width) if isinstance(part, Listing | Answer) else str(part)
+        if isinstance(part, Answer):
+            text = part.text(width, in_flags)
+        elif isinstance(part, Listing):
+            text = part.text(width)
+        else:
+            text = in_flags(part) if isinstance(part, Message) else str(part)
         print(printable(text), flush=True)
-    tell(*(f"Warning: {text}" for text in warnings if text not in alarms))
+    tell(*(f"Warning: {in_flags(text)}" for text in warnings if text not in alarms))
 
 
 def is_attended(as_json: bool) -> bool:
@@ -63,7 +72,7 @@ def confirmed(doubts: Sequence[str], as_json: bool) -> list[str]:
     if not (doubts and is_attended(as_json)):
         hint = f" If that is a slip, {S.undo}."
         return [type(text)(text.template + hint) for text in map(message, doubts)]
-    if not typer.confirm(printable(f"{' '.join(doubts)} Save it anyway?")):
+    if not typer.confirm(printable(f"{' '.join(map(in_flags, doubts))} Save it anyway?")):
         raise InputError("Nothing was recorded.")
     return []
 
@@ -73,7 +82,7 @@ def announce(subject: Subject) -> None:
     tell(*subject.summaries)
     for about, estimate in subject.quick_answers.items():
         answer, whose = estimate.answer, f" for {about}" if about else ""
-        tell(*(f"Check this first: {text}" for text in answer.alarms))
+        tell(*(f"Check this first: {in_flags(text)}" for text in answer.alarms))
         tell(f"Quick answer{whose}, unchecked, while PyMC samples: {answer.verdict}")
 
 

@@ -101,7 +101,7 @@ def record(
 ) -> None:
     """Record a result, or a table of them."""
     campaign, cut_error = Campaign.open(file), told.pop("cut_error", None)
-    warnings, unit = campaign.file_warnings, campaign.settings.unit
+    warnings, settings = campaign.file_warnings, campaign.settings
     marks: Flags = {
         name: o.number_or_none(name, told.pop(name))
         for name in told.keys() & {"weakened_to", "flaw_size"}
@@ -144,9 +144,9 @@ def record(
         asked = "--strength" if campaign.settings.measured else asked
         raise InputError(f"Give either {asked}, or --from TABLE with any options for reading it.")
     text = (
-        results_text(groups, unit)
+        results_text(groups, settings)
         if groups
-        else entry_text(campaign.logbook.state().standing[-1], unit)
+        else entry_text(campaign.logbook.state().standing[-1], settings)
     )
     show(
         as_json,

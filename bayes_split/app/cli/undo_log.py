@@ -11,21 +11,21 @@ def undo(file: o.CampaignFile, as_json: o.Json = False) -> None:
     """Take back the last entry. It stays in the file, marked as undone."""
     campaign = Campaign.open(file)
     warnings, entry = campaign.file_warnings, campaign.undo()
-    text = f"Took back entry {entry['line']}: {entry_text(entry, campaign.settings.unit)}"
+    text = f"Took back entry {entry['line']}: {entry_text(entry, campaign.settings)}"
     show(as_json, {"undone": entry, "warnings": warnings}, text)
 
 
 def log(file: o.CampaignFile, as_json: o.Json = False) -> None:
     """List the results that stand, and every entry made."""
     campaign = Campaign.open(file)
-    stages, entries, unit = (
-        campaign.logbook.state().progress.stages,
-        campaign.logbook.log(),
-        campaign.settings.unit,
-    )
+    state, entries, settings = campaign.logbook.state(), campaign.logbook.log(), campaign.settings
+    stages = state.progress.stages
     groups = [{"stage": n, **vars(group)} for n, stage in enumerate(stages, 1) for group in stage]
-    state = campaign.logbook.state()
-    listings = history_listing(state), losses_listing(state), entries_listing(entries, unit)
+    listings = (
+        history_listing(state, settings),
+        losses_listing(state),
+        entries_listing(entries, settings),
+    )
     parts = [listing for listing in listings if listing.rows]
     data = {"groups": groups, "entries": entries, "warnings": campaign.file_warnings}
     show(as_json, data, *(parts if entries else ["Nothing is recorded yet."]))

@@ -33,7 +33,7 @@ from bayes_split.core.specimens import guessed_failures
 from bayes_split.core.wording import amount
 from bayes_split.model.as_trials import have_lives
 from bayes_split.reporting.listings import check_listings, sampler_line
-from bayes_split.reporting.record import campaign_record, fired_record
+from bayes_split.reporting.record import campaign_record
 from bayes_split.tables import TrialTable
 
 #: What may be changed when a campaign's results are analysed again.
@@ -132,9 +132,9 @@ class Bayesian(Subject):
         from bayes_split.reporting.report import report_of
 
         report = report_of(self._source, title, self._question.level, self._question.confidence)
-        record = campaign_record(self.refitted) if self.refitted else report.record
-        if self.refitted and self.estimate.firing:
-            record = fired_record(record)
+        record = report.record
+        if self.refitted:
+            record = campaign_record(self.refitted, self.fitted.evidence.labels)
         return replace(
             report,
             answer=self.answer,

@@ -42,5 +42,5 @@ def preview(campaign: Campaign, sheet: Import, cut_error: float | None = None) -
     with contextlib.suppress(InputError):  # recording it will say why not
         doubts += implausible(state, likely.entries(state))
     places = sheet.sheet.places if isinstance(sheet.sheet, TrialTable) else []
-    listing = sheet_listing(found, places[-len(found.rows) :], campaign.settings.unit)
+    listing = sheet_listing(found, places[-len(found.rows) :], campaign.settings)
     return Preview(found, listing, sheet.question(found, campaign.settings.screens), doubts)

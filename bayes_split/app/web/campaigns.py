@@ -21,11 +21,10 @@ from bayes_split.app.web.bench import bench
 from bayes_split.app.web.jobs import Job
 from bayes_split.app.web.questions import OF_A_CURVE, with_chosen_loads, with_uploads
 from bayes_split.campaign import Campaign
-from bayes_split.core.answer import Listing
 from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError
-from bayes_split.core.firing import fired, fired_listing
 from bayes_split.core.messages import message
+from bayes_split.core.settings import Labels
 from bayes_split.reporting.entries import entry_text, progress_text
 from bayes_split.reporting.listings import step_lines
 from bayes_split.reporting.record import entries_listing, history_listing, losses_listing
@@ -57,8 +56,10 @@ def _job(campaign: Campaign, function: Callable[..., Any], what: str, engine: st
     )
 
 
-def _speaks_of_firing(campaign: Campaign) -> bool:
-    return campaign.settings.firing or campaign.settings.question.upper
+def labels_of(campaign: Campaign) -> Labels:
+    """Return the unit and the words of the forms, which take any upper point for an all-fire."""
+    settings = campaign.settings
+    return Labels(unit=settings.unit, firing=settings.firing or settings.question.upper)
 
 
 def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
@@ -75,8 +76,8 @@ def page(campaign: Campaign, name: str, template: str, **shown: Any) -> str:
         tokens=[entry["form"] for entry in entries if "form" in entry][-_MOST_TOKENS:],
         mark=bench().mark(name, entries[0]["time"]),
         progress=progress_text(campaign.logbook.state(), campaign.done),
-        firing=_speaks_of_firing(campaign),
-        say=fired if _speaks_of_firing(campaign) else message,
+        firing=labels_of(campaign).firing,
+        words=labels_of(campaign).words,
         **shown,
     )
 
@@ -90,12 +91,12 @@ def _advice(campaign: Campaign) -> dict[str, Any]:
             campaign.logbook.pending(campaign.logbook.state()), specimens=1, warnings=()
         )
         return {"step": blank, "lines": [], "no_advice": error.message}
-    return {"step": step, "lines": step_lines(step, campaign.settings.unit) if step else []}
+    return {"step": step, "lines": step_lines(step, labels_of(campaign)) if step else []}
 
 
 def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
     shown, state = shown | _advice(campaign), campaign.logbook.state()
-    unit, log, found = campaign.settings.unit, campaign.logbook.log(), None
+    labels, log, found = labels_of(campaign), campaign.logbook.log(), None
     if state.progress.groups:
         try:
             jobs = partial(_job, campaign, work.campaign_views, "The answer")
@@ -108,10 +109,6 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
     ]
     just = [entry for entry in log if str(entry["line"]) == request.args.get("entry")]
     undone = [log_entry for e in just for log_entry in log if log_entry["line"] == e.get("undoes")]
-
-    def worded(listing: Listing) -> Listing:
-        return fired_listing(listing) if _speaks_of_firing(campaign) else listing
-
     return page(
         campaign,
         name,
@@ -120,13 +117,13 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         state=state,
         decided=campaign.logbook.is_decided(state),
         may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
-        saved=[entry_text(entry, unit) for entry in just if not (undone or entry["undone"])],
-        taken_back=[entry_text(entry, unit) for entry in undone],
-        last=entry_text(standing[-1], unit) if standing else None,
-        history=worded(history_listing(state)),
-        retestable=[] if _speaks_of_firing(campaign) else state.retestable,
+        saved=[entry_text(entry, labels) for entry in just if not (undone or entry["undone"])],
+        taken_back=[entry_text(entry, labels) for entry in undone],
+        last=entry_text(standing[-1], labels) if standing else None,
+        history=history_listing(state, labels),
+        retestable=[] if labels.firing else state.retestable,
         losses=losses_listing(state),
-        entries=worded(entries_listing(log, unit)),
+        entries=entries_listing(log, labels),
         **shown,
     )
 

@@ -11,7 +11,7 @@ from flask import Blueprint, redirect, request, url_for
 from werkzeug.datastructures import MultiDict
 
 from bayes_split.app.web.bench import bench
-from bayes_split.app.web.campaigns import asked, bench_page
+from bayes_split.app.web.campaigns import asked, bench_page, labels_of
 from bayes_split.app.web.forms import details_of, typed, typed_cycles, values_of
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.reported import Reported
@@ -102,7 +102,7 @@ def _reported(form: Form, settings: Settings) -> Reported:
 def _record(campaign: Campaign, form: Form) -> None:
     state, reported = campaign.logbook.state(), _reported(form, campaign.settings)
     step = campaign.logbook.pending(state)
-    what = results_text(reported.groups(state, step)[0], campaign.settings.unit)
+    what = results_text(reported.groups(state, step)[0], labels_of(campaign))
     confirm(campaign, form, slips(state, step, reported), what)
     campaign.logbook.record(
         reported, "again" in form, False, typed(form, "cut_error", "The cuts' error", 100)

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, request
 
 from bayes_split.app.web.bench import bench
-from bayes_split.app.web.campaigns import page
+from bayes_split.app.web.campaigns import labels_of, page
 from bayes_split.app.web.changes import Form, confirm, guarded
 from bayes_split.app.web.forms import typed, typed_cycles
 from bayes_split.campaign import Campaign
@@ -79,7 +79,7 @@ def _page(label: str, campaign: Campaign, name: str, **shown: Any) -> str:
     result = _result(campaign, label)
     text, day = f"{result.specimen_id} lost", local_time(result.entry).date()
     if isinstance(result, Result):
-        text = result_text(result.group, campaign.settings.unit)
+        text = result_text(result.group, labels_of(campaign))
     values = shown.get("again") or _fields(result)
     return page(
         campaign, name, "correct.html", result=result, text=text, day=day, values=values, **shown

@@ -53,7 +53,7 @@ def _record(label: str, campaign: Campaign, form: Form) -> None:
         naming = {"new_id": reported.specimen_id}
         state = state.after([correction(state, None, label, naming, False, _WHY_NAMED)])
     step = campaign.logbook.pending(state)
-    what = results_text(reported.groups(state, step)[0], campaign.settings.unit)
+    what = results_text(reported.groups(state, step)[0], campaign.settings)
     confirm(campaign, form, slips(state, step, reported), what)
     if not runout.specimen_id:
         campaign.correct(entry=label, reason=_WHY_NAMED, new_id=reported.specimen_id)
@@ -62,7 +62,7 @@ def _record(label: str, campaign: Campaign, form: Form) -> None:
 
 def _page(label: str, campaign: Campaign, name: str, **shown: Any) -> str:
     runout = _runout(campaign, label)
-    text = result_text(runout.group, campaign.settings.unit)
+    text = result_text(runout.group, campaign.settings)
     values = shown.get("again") or shown.get("unsaved") or {}
     return page(campaign, name, "retest.html", runout=runout, text=text, values=values, **shown)
 

@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from support import STEEL
+from support import STEEL, refused
 
-from bayes_split import Campaign, Group, InputError, fit
+from bayes_split import Campaign, Group, fit
 from bayes_split.reporting.listings import check_listings
 from bayes_split.studies import Study, presets, run_study, score_rows
 
@@ -119,7 +119,7 @@ def test_a_family_that_is_ruled_out_shows_no_stress(finished):
     ],
 )
 def test_options_that_do_not_go_together(settings, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         Campaign(380, **settings)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from support import refused
 
 from bayes_split import Group, InputError, Step
 from bayes_split.core.question import Question
@@ -96,14 +97,14 @@ def test_a_flaw_twenty_times_the_largest_is_in_another_unit():
     ],
 )
 def test_a_survey_that_cannot_rank_is_refused(ids, readings, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         Survey(ids, readings, "low")
 
 
 def test_a_survey_is_stored_with_its_gaps():
     survey = Survey(range(11), [*range(10), math.nan], "low")
     assert (survey.stored()["readings"][-2:], survey.reading(10)) == ([9, None], None)
-    with pytest.raises(InputError, match="--weak high"):
+    with refused("--weak high"):
         choose_batches(survey, True)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special, stats
+from support import refused
 
-from bayes_split import Campaign, Group, InputError, fit
+from bayes_split import Campaign, Group, fit
 from bayes_split.model.batches.screened import Screened
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.likelihood import Likelihood
@@ -264,5 +265,5 @@ def test_a_used_up_survey_is_said_and_its_results_stand(bench):
     ],
 )
 def test_a_survey_that_cannot_serve_is_refused(survey, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         Campaign(380, survey=survey, weak="low")
