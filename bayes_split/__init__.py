@@ -1,6 +1,6 @@
 """The stress at which a small share of parts fails, from pass/fail tests."""
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 from bayes_split.analysis.compare import compare
 from bayes_split.analysis.fit import fit

@@ -13,7 +13,7 @@ from real_series import FOLDER, MATERIAL_OF, groups_of, series
 
 from bayes_split import Group
 from bayes_split.analysis.plausibility import Results, doubts
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.question import Question
 
 STRENGTHS = {

@@ -19,7 +19,7 @@ from real_series import LARGE, MATERIAL_OF, groups_of, on_every_core, series, sh
 
 from bayes_split import compare, fit
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.compare import LIVES_WIDENING
+from bayes_split.analysis.questions.comparison import LIVES_WIDENING
 
 LEAST, WEAKER, MARGIN = 20, 0.85, 0.05
 COLUMNS = (

@@ -33,7 +33,7 @@ SUITES = {
         "inference/posterior.py",
     ],
     (_BY_HAND, _BRACKETS, *_BATCHES, "campaign/test_kinds_of_result.py"): [
-        *(f"model/{name}.py" for name in ("likelihood", "trials", "results", "weak_end")),
+        *(f"model/{name}.py" for name in ("likelihood", "trials", "as_trials", "weak_end")),
         *(f"model/{name}.py" for name in ("counted", "sn_curve")),
         "core/specimens.py",
     ],
@@ -46,13 +46,16 @@ SUITES = {
     ("families",): ["model/prior_changes.py"],
     ("life/test_one_model.py", "analysis/test_service.py"): ["analysis/sn_curves.py"],
     ("analysis/test_service.py",): [
-        f"analysis/{name}.py" for name in ("service", "spectrum", "mean_stress", "design_curve")
+        f"analysis/{name}.py" for name in ("damage", "spectrum", "mean_stress", "two_lines")
     ],
     ("analysis/test_standards.py", _PARTS): [
         f"analysis/standards/{name}.py" for name in ("strength_laws", "basis", "sn_lines")
     ],
-    ("analysis/test_requirement.py",): ["analysis/requirement.py"],
-    ("analysis/test_compare.py",): ["analysis/compare.py"],
+    ("analysis/test_gate.py", "analysis/test_requirement.py", "campaign/test_looks.py"): [
+        f"analysis/{name}.py" for name in ("gate", "looks", "questions/requirement")
+    ],
+    ("analysis/test_coverage.py",): ["analysis/coverage.py"],
+    ("analysis/test_compare.py",): ["analysis/questions/comparison.py", "analysis/batch_draws.py"],
 }
 MODULES = {module: tests for tests, modules in SUITES.items() for module in modules}
 #: The tests of a named slip in any other module.
@@ -89,17 +92,27 @@ NAMED = [
     ("model/quadrature.py", "- score**2 / 2", "- score**2"),
     ("model/batches/screened.py", "np.diff(edges) / (1 - least)", "np.diff(edges)"),
     ("model/batches/survey.py", "float(self.ranks(reading)[0])", "float(self.ranks(reading)[1])"),
-    ("analysis/requirement.py", "planned, 1) ** 1.5", "planned, 1) ** 0.5"),
-    ("analysis/requirement.py", " and question.is_met_by(estimate.design_value)", ""),
-    ("analysis/requirement.py", "model.question.safe_side * above", "-above"),
-    ("analysis/compare.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),
-    ("analysis/compare.py", "rng.permutation(resample", "(resample"),
+    ("analysis/looks.py", "planned, 1) ** 1.5", "planned, 1) ** 0.5"),
+    ("analysis/looks.py", "self.extensions + extends", "self.extensions"),
+    ("analysis/gate.py", "not is_within_bound and", "False and"),
+    ("analysis/gate.py", "[*why_not_safe(warnings), *lacking", "[*lacking"),
+    ("analysis/gate.py", "*lacking, *waiting]", "*lacking]"),
+    ("analysis/gate.py", " or text.code == Code.NO_DESIGN_VALUE:", ":"),
+    ("analysis/gate.py", "looks=earliest", "looks=None"),
+    ("analysis/coverage.py", "(mean + amplitude).max()", "amplitude.max()"),
+    ("analysis/coverage.py", "(mean - amplitude).min()", "mean.min()"),
+    ("analysis/coverage.py", "np.maximum(same_peak, amplitude)", "amplitude"),
+    ("analysis/coverage.py", "material is not None and material", "material is None or material"),
+    ("analysis/mean_stress.py", "np.maximum(mean, least_mean)", "np.maximum(mean, -amplitude)"),
+    ("analysis/questions/requirement.py", "model.question.safe_side * above", "-above"),
+    ("analysis/questions/comparison.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),
+    ("analysis/batch_draws.py", "rng.permutation(resample", "(resample"),
     ("analysis/sn_curves.py", "2 * k - 1", "2 * k + 1"),
     ("analysis/sn_curves.py", "curves.knee(k, self.lives.min())", "1e30 + 0 * k"),
-    ("analysis/service.py", "service.damage_sum / (", "1 / ("),
+    ("analysis/damage.py", "service.damage_sum / (", "1 / ("),
     ("analysis/spectrum.py", "amplitude / in_a_unit", "amplitude"),
     ("analysis/mean_stress.py", "np.maximum(equivalent, amplitude)", "equivalent"),
-    ("analysis/design_curve.py", "(flattening > 0)].min(axis=1)", "(flattening > 0)].mean(axis=1)"),
+    ("analysis/two_lines.py", "(flattening > 0)].min(axis=1)", "(flattening > 0)].mean(axis=1)"),
     ("analysis/standards/basis.py", "lower = min(", "lower = max("),
     ("analysis/standards/strength_laws.py", "(lot_k - all_k)", "(all_k - lot_k)"),
     ("analysis/standards/dixon_mood.py", "1.62 * step", "1.0 * step"),

@@ -1,10 +1,11 @@
-"""Score the safe life under service loads, on simulated labs and on real WISPERX failures.
+"""Score the safe life under service loads, on simulated labs and on real spectrum tests.
 
-    python benchmarks/service.py [labs] [wisperx] [speed]
+    python benchmarks/service.py [labs] [wisperx] [keyhole] [speed]
 
 In the labs a part does not follow our rule for loads below its limit. Its limit falls as damage
 grows, as (1 - D)^(1/7) (Haibach's "consequent" form of Miner's rule), and it breaks at D = 1.
-The laminates are from the FACT database, in ../shared/spectra.
+The laminates are from the FACT database, and the steels from the SAE's keyhole tests (Tucker &
+Bussa 1975), both in ../shared/spectra.
 """
 
 import sys
@@ -18,7 +19,7 @@ import pandas
 from real_series import on_every_core
 
 from bayes_split import Group, fit
-from bayes_split.analysis.service import passes
+from bayes_split.analysis.damage import passes
 from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.analysis.spectrum import Levels
 from bayes_split.core.service_settings import Service
@@ -116,6 +117,43 @@ def wisperx() -> None:
     print(figures.to_string(float_format="{:.3g}".format))
 
 
+def keyhole_failures() -> pandas.DataFrame:
+    """Return the same for two notched steels, each fitted as a metal on its tests at R = -1."""
+    constant, tests, histories = (
+        pandas.read_csv(SPECTRA / f"keyhole_{name}.csv")
+        for name in ("constant", "spectrum", "histories")
+    )
+    reversed_tests, found = constant[constant["min load (kN)"] == -constant["max load (kN)"]], []
+    for steel, rows in reversed_tests.groupby("steel"):
+        groups = [
+            Group(load, 1, 1, cycles=n) for load, n in zip(rows["max load (kN)"], rows.cycles)
+        ]
+        analysis = fit(
+            groups, life=1e6, material="metal", stress_is="amplitude", ratio=-1, engine="fast"
+        )
+        broke = tests[(tests.steel == steel) & (tests.failed == 1)]
+        for (name, largest), failures in broke.groupby(["history", "largest load (kN)"]):
+            history = histories.level[histories.history == name].to_numpy() / 999
+            life = analysis.service_life(history, loads_scale=largest)
+            found += [
+                (
+                    steel,
+                    bool(life.alarms),
+                    lasted / life.safe_passes,
+                    0.3 * lasted / life.median_passes,
+                )
+                for lasted in failures.passes
+            ]
+    return pandas.DataFrame(found, columns=["steel", "alarmed", "over_safe_life", "miner_sum"])
+
+
+def keyhole() -> None:
+    failures = keyhole_failures()
+    print(f"{np.sum(failures.over_safe_life < 1)} of {len(failures)} broke before the safe life")
+    figures = failures.groupby(["steel", "alarmed"]).agg(["size", "min", "median", "max"])
+    print(figures.to_string(float_format="{:.3g}".format))
+
+
 def speed() -> None:
     """Time a history from its file to its life."""
     groups, seconds = tested("knee", 30, np.random.default_rng(0)), []
@@ -131,5 +169,5 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("labs", "wisperx", "speed"):
-        {"labs": labs, "wisperx": wisperx, "speed": speed}[part]()
+    for part in sys.argv[1:] or ("labs", "wisperx", "keyhole", "speed"):
+        {"labs": labs, "wisperx": wisperx, "keyhole": keyhole, "speed": speed}[part]()

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.request import urlopen
 
 import numpy as np
 import pytest
@@ -103,6 +104,19 @@ def served(folder, *flags, command=COMMAND):
             yield server.stdout.readline().strip(), server
         finally:
             server.kill()
+
+
+def fetch(address):
+    """Return a page once its work is done."""
+    while "data-pending" in (page := urlopen(address).read().decode()):
+        time.sleep(0.1)
+    return page
+
+
+def codes(found, accepted=False):
+    """Return the codes of the alarms that stand, of a result or of its JSON."""
+    alarms = found["alarms"] if isinstance(found, dict) else [a.to_dict() for a in found.alarms]
+    return sorted({alarm["code"] for alarm in alarms if alarm["accepted"] == accepted})
 
 
 def endless():

@@ -1,5 +1,7 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
+import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -7,18 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayes_split.analysis.checks import Checks, all_checks
-from bayes_split.analysis.design_curve import design_curve
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import point
-from bayes_split.analysis.service import service_life
-from bayes_split.analysis.sn_curves import FittedLives
+from bayes_split.analysis.questions.design_curve import DesignCurve, design_curve
+from bayes_split.analysis.questions.safe_life import safe_life
+from bayes_split.analysis.questions.service_life import ServiceLife, service_life
 from bayes_split.analysis.spectrum import spectrum_of
 from bayes_split.core.answer import paragraphs_html
-from bayes_split.core.design_curve import DesignCurve
-from bayes_split.core.errors import positive
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.service_life import ServiceLife
-from bayes_split.core.service_settings import Service, TestCycle
+from bayes_split.core.service_settings import Service
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent
 from bayes_split.core.words import FATIGUE
@@ -55,21 +54,22 @@ class Analysis:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
         return point.estimate(self.fitted.asked(level=level, confidence=confidence))
 
-    def _lives(self, confidence: float) -> FittedLives:
-        return FittedLives.of(self.fitted.asked(confidence=confidence))
-
     def safe_life(self, stress: float, *, confidence: float = 0.95) -> float:
-        """Return the single cycles within which at most `alpha` fail, at a constant stress."""
-        stress, fitted = positive("stress", stress), self._lives(confidence)
-        lives = fitted.at_one_stress.life(np.array([[stress]]))
-        return float(fitted.bound(lives)[0]) * self.fitted.model.life_factor
+        """Return the single cycles within which at most `alpha` fail, at a constant stress.
+
+        While an alarm stands that is no safe life, and a `UserWarning` says why.
+        """
+        life = safe_life(self.fitted.asked(confidence=confidence), stress)
+        for text in life.answer.alarms:
+            warnings.warn(f"This is no safe life. {text}", stacklevel=2)
+        return life.cycles
 
     def design_curve(
         self, *, stress_is: str | None = None, ratio: float | None = None, confidence: float = 0.95
     ) -> DesignCurve:
         """Return the bound at every life. `stress_is` and `ratio` are as for `service_life`."""
-        cycle, fitted = TestCycle(stress_is=stress_is, ratio=ratio), self._lives(confidence)
-        return design_curve(fitted, self.estimate(confidence=confidence), cycle)
+        fitted = self.fitted.asked(confidence=confidence)
+        return design_curve(fitted.told(stress_is=stress_is, ratio=ratio))
 
     def service_life(
         self,
@@ -83,6 +83,7 @@ class Analysis:
         required_passes: float | None = None,
         loads_scale: float | None = None,
         confidence: float = 0.95,
+        accept: Iterable[str] = (),
     ) -> ServiceLife:
         """Return the life under loads that repeat.
 
@@ -93,7 +94,7 @@ class Analysis:
         stress_is : {"range", "amplitude", "peak"}
             What the tests' stress is, unless the table's heading says.
         ratio : float, optional
-            The tests' stress ratio. Peaks need it, and so do loads with means.
+            The tests' stress ratio, unless the table says. Peaks and means need it.
         walker : float, optional
             Walker's exponent; 1 ignores means. By default it is 0.5, and a mean that is lower
             than the tests' earns no credit.
@@ -105,19 +106,17 @@ class Analysis:
             Also give the chance of failure by then.
         loads_scale : float, optional
             Multiplies the loads, to give the tests' stress.
+        accept : list of str
+            The codes of alarms that you have looked into.
         """
+        fitted = self.fitted.asked(confidence=confidence)
+        fitted = fitted.told(stress_is=stress_is, ratio=ratio, accept=accept)
         service = Service(
-            stress_is=stress_is,
-            ratio=ratio,
-            walker=walker,
-            damage_sum=damage_sum,
-            miner=miner,
-            required_passes=required_passes,
+            walker=walker, damage_sum=damage_sum, miner=miner, required_passes=required_passes
         )
         cycles = loads if isinstance(loads, Loads) else read_loads(loads)
-        spectrum = spectrum_of(cycles, service, self.fitted.evidence, loads_scale)
-        fitted = self._lives(confidence)
-        return service_life(fitted, self.estimate(confidence=confidence), spectrum, service)
+        spectrum = spectrum_of(cycles, service, fitted.evidence, loads_scale)
+        return service_life(fitted, spectrum, service)
 
     @property
     def diagnostics(self) -> Diagnostics:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from bayes_split.core.measures import named
+from bayes_split.analysis.looks import Looks
+from bayes_split.core.measures import Cycle, named
 from bayes_split.core.records import Group
 from bayes_split.core.settings import Labels
 from bayes_split.core.words import Words, words_of
@@ -13,20 +14,33 @@ from bayes_split.core.words import Words, words_of
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """Results in their stages, as recorded."""
+    """Results in their stages, as recorded. `analysis.recipe` puts the rest in an export."""
 
     stages: Sequence[Sequence[Group]]
     #: Trials on flawed specimens. They count in the first stage's model.
     calibration: Sequence[Group] = ()
     unit: str = ""
+    life_unit: str = "cycles"
+    #: What the test varied, and what that means of a cycle.
+    quantity: str = "stress"
+    cycle: Cycle = field(default_factory=Cycle)
+    firing: bool = False
     #: Where each result of the stages is to be found, as "row 7" or "entry 3", if that is known.
     places: Sequence[str] = ()
     #: What was found wrong in reading them.
     warnings: Sequence[str] = ()
     #: How a table was read: its file, sheet, rows and columns.
     source: str = ""
-    #: See `analysis.recipe`.
-    recipe: Mapping[str, Any] = field(default_factory=dict)
+    #: The codes of the alarms that an engineer has accepted, or the texts of single ones.
+    accepted: frozenset[str] = frozenset()
+    #: Whether a campaign chose these tests. Then also where it stands, if that is known.
+    is_of_a_campaign: bool = False
+    looks: Looks | None = None
+    #: Each part that could not be tested, with the stress that was advised for it.
+    lost: Mapping[str, float] = field(default_factory=dict)
+    voided_failures: Sequence[Group] = ()
+    #: The settings of the model that are not at their defaults.
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def tested(self) -> list[Group]:
@@ -52,21 +66,9 @@ class Evidence:
         return [[*self.calibration, *self.stages[0]], *self.stages[1:]]
 
     @property
-    def quantity(self) -> str:
-        return self.recipe.get("quantity", "stress")
-
-    @property
-    def stress_is(self) -> str | None:
-        return self.recipe.get("stress_is")
-
-    @property
     def stress_name(self) -> str:
         """Such as "stress range"."""
-        return named(self.words.quantity(self.quantity), self.stress_is)
-
-    @property
-    def firing(self) -> bool:
-        return bool(self.recipe.get("firing"))
+        return named(self.words.quantity(self.quantity), self.cycle.stress_is)
 
     @property
     def labels(self) -> Labels:
@@ -75,7 +77,3 @@ class Evidence:
     @property
     def words(self) -> Words:
         return words_of(self.firing)
-
-    @property
-    def life_unit(self) -> str:
-        return self.recipe.get("life_unit", "cycles")

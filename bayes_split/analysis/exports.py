@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.recipe import recipe_of
 from bayes_split.core.wording import heading
 from bayes_split.tables.exported import DEFAULTS, HEADING
 from bayes_split.tables.writing import csv_bytes
@@ -27,7 +28,7 @@ def results_table(analysis: Analysis) -> tuple[list[str], list[list[Any]]]:
     names = list(dict.fromkeys([*_COLUMNS, analysis.fitted.model.batches.mark_name]))
     names += filter(is_used, ("lot", "date"))
     brackets = {column: field for column, field in _BRACKETS.items() if is_used(field)}
-    settings = json.dumps(evidence.recipe or DEFAULTS)
+    settings = json.dumps(recipe_of(evidence) or DEFAULTS)
     rows = [
         [
             number,

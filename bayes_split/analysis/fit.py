@@ -13,7 +13,15 @@ import numpy as np
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.fitted import Fitted
-from bayes_split.analysis.recipe import ANCHORING, MODEL, Values, batches_of, merged, recipe_of
+from bayes_split.analysis.recipe import (
+    ANCHORING,
+    MODEL,
+    Values,
+    batches_of,
+    merged,
+    settings_in,
+    with_stored_facts,
+)
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import Message, S
 from bayes_split.core.question import Question
@@ -64,6 +72,9 @@ def fit(
     required: float | None = None,
     slope: float | None = None,
     firing: bool | None = None,
+    stress_is: str | None = None,
+    ratio: float | None = None,
+    accept: Iterable[str] = (),
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
@@ -97,6 +108,9 @@ def fit(
         "required": required,
         "slope": slope,
         "firing": firing,
+        "stress_is": stress_is,
+        "ratio": ratio,
+        "accept": accept,
     }
     return fit_table(as_table(results, given), given)
 
@@ -191,7 +205,7 @@ def _evidence(table: TrialTable, groups: list[Group], question: Question, unit: 
         warnings.append(
             f"The table is in {table.unit}. {S.unit} only labels it {unit}: nothing is converted."
         )
-    return Evidence(
+    evidence = Evidence(
         stages=list(stages.values()),
         calibration=calibration,
         unit=unit,
@@ -199,6 +213,7 @@ def _evidence(table: TrialTable, groups: list[Group], question: Question, unit: 
         warnings=warnings,
         source=table.summary,
     )
+    return with_stored_facts(evidence, table.settings)
 
 
 def _table_anchor(
@@ -250,17 +265,16 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         with_cuts=batches.measure_the_tail(groups),
         **vars(Assumptions.of(values)),
     )
-    facts = {
-        "share_of_risk": values.get("share_of_risk") if question.required else None,
-        "lots": question.lots,
-        "quantity": table.quantity,
-        "stress_is": table.measure(given.get("stress_is")),
-        "life_unit": table.cycles_name if cycles_in_a_unit > 1 else "cycles",
-    }
+    evidence = replace(
+        evidence,
+        quantity=table.quantity,
+        life_unit=table.cycles_name if cycles_in_a_unit > 1 else "cycles",
+        cycle=table.cycle,
+        firing=bool(values.get("firing")),
+        settings=settings_in(values | {"lots": question.lots}, batches),
+    )
     running = Running.of(values)
     history = History(model, running.engine, running.seed)
-    analysis = Analysis(
-        Fitted.of(history, replace(evidence, recipe=recipe_of(values | facts, batches)))
-    )
+    analysis = Analysis(Fitted.of(history, evidence).told(**given))
     _check_size(analysis)
     return analysis

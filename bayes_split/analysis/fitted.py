@@ -3,13 +3,16 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.plausibility import Results
 from bayes_split.analysis.standards.choice import Standard, any_standard
 from bayes_split.core.errors import InputError, whole
+from bayes_split.core.measures import Cycle
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
+from bayes_split.core.settings import Told
 from bayes_split.core.specimens import linked
 from bayes_split.core.words import Words
 from bayes_split.inference import fast
@@ -69,6 +72,23 @@ class Fitted:
         return self._as_asked[level, confidence]
 
     @cached_property
+    def _as_told(self) -> dict[tuple[Cycle, frozenset[str]], "Fitted"]:
+        return {(self.evidence.cycle, self.evidence.accepted): self}
+
+    def told(self, **told: Any) -> "Fitted":
+        """Return the same fit with more of the settings of `Told`, if they agree with its own."""
+        more, evidence = Told.of(told), self.evidence
+        source = "The campaign" if evidence.is_of_a_campaign else "The table"
+        cycle = evidence.cycle
+        if not any(group.is_strength for group in evidence.groups):  # a strength has no cycle
+            cycle = cycle.merged(more.cycle, source)
+        accepted = evidence.accepted.union(more.accept)
+        if (cycle, accepted) not in self._as_told:
+            changed = replace(evidence, cycle=cycle, accepted=accepted)
+            self._as_told[cycle, accepted] = replace(self, evidence=changed)
+        return self._as_told[cycle, accepted]
+
+    @cached_property
     def by_the_fast_engine(self) -> "Fitted":
         """The same fit by the fast engine, and by our own model if the draws were a user's."""
         history = self.history
@@ -92,6 +112,16 @@ class Fitted:
     @property
     def words(self) -> Words:
         return self.evidence.words
+
+    @property
+    def design_cycles(self) -> float | None:
+        """The design life in single cycles, if there is one."""
+        return self.question.life and self.question.life * self.model.life_factor
+
+    @property
+    def longest_test(self) -> float:
+        """The longest test in single cycles, or zero if none was timed."""
+        return max((group.cycles or 0 for group in self.groups), default=0) * self.model.life_factor
 
     @cached_property
     def posterior(self) -> Posterior:

@@ -12,8 +12,9 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
-from bayes_split.core.messages import Alarm, Message, S
+from bayes_split.core.messages import Message, S
 from bayes_split.core.question import Question
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.specimens import Specimen, histories
@@ -69,8 +70,9 @@ def _impossible_lives(results: Results) -> Message | None:
         return None
     which = results.lives_text(np.array(results.timed)[beyond].tolist())
     return Alarm(
+        Code.LIFE_UNIT,
         f"No rig runs so long as {which}. Were the lives multiplied by mistake? Correct them, or "
-        "do not use this answer."
+        "do not use this answer.",
     )
 
 
@@ -82,14 +84,16 @@ def _design_life_in_another_unit(results: Results) -> Message | None:
     is_the_limit = any(math.isclose(life * factor, longest) for factor in (1e3, 1e6))
     if life < shortest / 10 or (life < shortest and is_the_limit):
         return Alarm(
+            Code.LIFE_UNIT,
             f"The design life, {life_text(life, name)}, is far below the shortest test, "
-            f"{life_text(shortest, name)}. Are the two in the same unit?"
+            f"{life_text(shortest, name)}. Are the two in the same unit?",
         )
     if len(results.cycles) > 3 and life > longest * (30 if life_factor(name) > 1 else 999):
         return Alarm(
+            Code.LIFE_UNIT,
             f"The design life, {life_text(life, name)}, is far above the longest test, "
             f"{life_text(longest, name)}. Are the two in the same unit? A table's heading must say "
-            "if its lives are in thousands."
+            "if its lives are in thousands.",
         )
     return None
 
@@ -130,8 +134,9 @@ def _stray_lives(results: Results) -> Message | None:
     if not (strays := stray_lives(results)):
         return None
     return Alarm(
+        Code.STRAY_LIFE,
         f"{'A life is' if len(strays) == 1 else f'{len(strays)} lives are'} far out of line with "
-        f"the rest: {results.lives_text(strays)}. Check for a slip, or another unit."
+        f"the rest: {results.lives_text(strays)}. Check for a slip, or another unit.",
     )
 
 
@@ -171,8 +176,9 @@ def reversed_outcomes(results: Results) -> Message | None:
     fix = f"If they are flipped in a table, say which is a {words.failure} with {S.failure_value}."
     if rises and _lives_look_reversed(groups):
         return Alarm(
+            Code.REVERSED_OUTCOMES,
             "The outcomes look reversed: the run-outs ended sooner than the failures, and at "
-            f"higher stresses. {fix}"
+            f"higher stresses. {fix}",
         )
     plain = [group for group in groups if not (group.is_strength or group.survived)]
     if len(plain) < len(groups) / 2 or any(group.is_strength for group in groups):
@@ -185,7 +191,7 @@ def reversed_outcomes(results: Results) -> Message | None:
         f"the {words.stress} rises. If they should, {'give' if rises else 'leave out'} "
         f"{S.falling}. {fix}"
     )
-    return Alarm(text) if score > _REVERSED_SCORES[1] else Message(text)
+    return Alarm(Code.REVERSED_OUTCOMES, text) if score > _REVERSED_SCORES[1] else Message(text)
 
 
 def _top_over_bottom(values: Array) -> Array:
@@ -213,14 +219,17 @@ def _piled_at_the_top(results: Results) -> Message | None:
     top = amount(values[-1], results.unit, 6)
     cure = "If the rig or its gauge stops there, mark those values with >, as not broken."
     if ties[-1] >= max(3, 0.15 * len(values), 2 * ties[:-1].max(initial=0) + 1):
-        return Alarm(f"{ties[-1]:,} strengths are piled at the top, at {top}. {cure}")
+        return Alarm(
+            Code.PILED_STRENGTHS, f"{ties[-1]:,} strengths are piled at the top, at {top}. {cure}"
+        )
     if len(values) < 15 or len(ties) < len(values) / 3:
         return None
     if _top_over_bottom(np.log(values)) > _least_natural_top(min(len(values), 40)):
         return None
     return Alarm(
+        Code.PILED_STRENGTHS,
         f"The strengths are piled at the top, just under {top}, which makes the scatter look small "
-        f"and can raise the bound. {cure} If not, the few low values may be of another kind."
+        f"and can raise the bound. {cure} If not, the few low values may be of another kind.",
     )
 
 
@@ -237,9 +246,10 @@ def _counted_twice(results: Results) -> Message | None:
         return None
     names = listed([Specimen.of(groups[places[0]]) for places in copied], 5)
     return Alarm(
+        Code.REPEATED_RESULTS,
         f"The same result stands more than once for {counted(len(copied), results.words.specimen)} "
         f"({names}), and counts each time. Take out any copies. If those are no ids, give a table "
-        f"{S.id_column('none')}."
+        f"{S.id_column('none')}.",
     )
 
 

@@ -9,7 +9,7 @@ from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.mean_stress import at_the_tests_ratio
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import Ambiguity, InputError, positive
-from bayes_split.core.measures import MEASURES, amplitude_in_a_unit, settled
+from bayes_split.core.measures import MEASURES, PEAK, amplitude_in_a_unit
 from bayes_split.core.messages import S
 from bayes_split.core.service_settings import Service
 from bayes_split.tables.loads import Loads
@@ -56,10 +56,17 @@ class Spectrum:
     """One pass of the loads, with what was assumed and found in converting them."""
 
     levels: Levels
-    cycles: float
+    #: The loads as they were given, times any scale.
+    loads: Loads
+    #: The amplitude of a test whose stress is 1, and whether the tests' ratio was used.
+    amplitude_in_a_unit: float
+    is_converted: bool
     stress_is: str
     assumptions: list[str]
-    warnings: tuple[str, ...]
+
+    @property
+    def cycles(self) -> float:
+        return float(self.loads.count.sum())
 
 
 def _scaled(loads: Loads, scale: float | None, unit: str) -> Loads:
@@ -79,19 +86,21 @@ def spectrum_of(
     loads: Loads, service: Service, evidence: Evidence, scale: float | None
 ) -> Spectrum:
     """Return the loads in the tests' measure and at their ratio. This samples nothing."""
-    stress_is = settled(evidence.stress_is, service.stress_is)
+    stress_is, ratio = evidence.cycle.stress_is, evidence.cycle.ratio
     if stress_is is None:
         choices = {word.title(): {"stress_is": word} for word in MEASURES}
         raise Ambiguity(_NO_MEASURE, "What is the tests' stress?", choices)
-    in_a_unit = amplitude_in_a_unit(stress_is, service.ratio)
-    amplitude, assumption = at_the_tests_ratio(_scaled(loads, scale, evidence.unit), service)
+    in_a_unit = amplitude_in_a_unit(stress_is, ratio)
+    loads = _scaled(loads, scale, evidence.unit)
+    amplitude, assumption = at_the_tests_ratio(loads, ratio, service)
     assumptions = [assumption]
     if scale is not None:
         assumptions.append(f"The loads are multiplied by {scale:g}.")
     return Spectrum(
         levels=Levels.of(amplitude / in_a_unit, loads.count),
-        cycles=float(loads.count.sum()),
+        loads=loads,
+        amplitude_in_a_unit=in_a_unit,
+        is_converted=stress_is == PEAK or (loads.mean is not None and service.walker != 1),
         stress_is=stress_is,
         assumptions=assumptions,
-        warnings=loads.warnings,
     )

@@ -14,7 +14,7 @@ from bayes_split.campaign.design.flaws import check_calibration
 from bayes_split.campaign.header import header_of
 from bayes_split.campaign.imports import Import
 from bayes_split.campaign.journal import Entry, FileJournal, Journal
-from bayes_split.campaign.ledger import groups_in, stored
+from bayes_split.campaign.ledger import groups_in
 from bayes_split.campaign.logbook import Logbook
 from bayes_split.campaign.reported import (
     Cycles,
@@ -27,13 +27,14 @@ from bayes_split.campaign.reported import (
 from bayes_split.campaign.settings import Budget, Settings
 from bayes_split.campaign.sheets import read_sheet
 from bayes_split.campaign.state import State
+from bayes_split.core.alarms import checked_codes
 from bayes_split.core.answer import paragraphs_html
 from bayes_split.core.design_settings import MOST_STAGES
-from bayes_split.core.details import checked_details
+from bayes_split.core.details import checked_details, with_details
 from bayes_split.core.errors import InputError, between, whole
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.names import DEFAULT_FAMILY, STANDARD
-from bayes_split.core.records import Group, Step
+from bayes_split.core.records import Group, Step, stored_group
 from bayes_split.core.sequential import Cut, Default, Sequential
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent
@@ -119,6 +120,12 @@ class Campaign(Sequential):
         With a `life`: fix the S-N slope, such as 3 for welds.
     firing : bool
         Answers and records speak of shots that fired. Record a shot that fired as a failure.
+    stress_is : {"range", "amplitude", "peak"}, optional
+        What the stress of a test is. Without it, the first table that says so settles it.
+    ratio : float, optional
+        The tests' stress ratio, likewise.
+    accept : list of str
+        The codes of alarms that are not to keep a requirement open. See also the method `accept`.
     """
 
     def __init__(
@@ -164,6 +171,9 @@ class Campaign(Sequential):
         required: float | None = None,
         slope: float | None = None,
         firing: bool = False,
+        stress_is: str | None = None,
+        ratio: float | None = None,
+        accept: Sequence[str] = (),
     ) -> None:
         surveyed = as_survey(survey, weak, machined, reading_column)
         budget = Budget.of(design, specimens, stages, total)
@@ -207,6 +217,9 @@ class Campaign(Sequential):
             required=required,
             slope=slope,
             firing=firing,
+            stress_is=stress_is,
+            ratio=ratio,
+            accept=cast(Any, accept),
         )
         settings.check_new()
         self.logbook = Logbook(
@@ -445,14 +458,16 @@ class Campaign(Sequential):
         return self.logbook.state().details
 
     def set_details(self, **details: str | None) -> None:
-        """Change the details that are named; None or "" clears one. They change no figure.
+        """Change the details that are named; None or "" clears one.
 
         They are `material`, `lot`, `specimen`, `loading`, `stress_ratio`, `runout_life`, `rig`,
-        `standard` and `tested_by`.
+        `standard` and `tested_by`. Only a `stress_ratio` such as "R = -1" bears on any figure.
         """
         given = checked_details(details)
 
         def entries_for(state: State) -> list[Entry]:
+            if "stress_ratio" in given:
+                with_details(state.recorded_cycle, given, "The campaign")
             changed = {
                 name: text for name, text in given.items() if text != state.details.get(name, "")
             }
@@ -497,6 +512,15 @@ class Campaign(Sequential):
         checked = replace(self.settings.question, required=stress).required
         self._append({"type": "required", "required": checked})
 
+    def accept(self, *codes: str) -> None:
+        """Record that you have looked into alarms that stand, such as "missing-results"."""
+        alarms = self.estimate().alarms
+        codes = checked_codes("accept", codes)
+        for code in codes:
+            if code not in (alarm.code for alarm in alarms):
+                raise InputError(f"The campaign has no alarm {code}.")
+        self.logbook.accept([alarm for alarm in alarms if alarm.code in codes])
+
     def finish(self) -> None:
         """End the campaign with the results that it has. `finish_at` or `extend` opens it again."""
         self._append(
@@ -518,7 +542,7 @@ class Campaign(Sequential):
         if settings.machined:
             for size, group in zip(sizes, groups):
                 self.logbook.state().batches.check(replace(group, flaw_size=size or None))
-        self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored, groups))})
+        self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored_group, groups))})
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""

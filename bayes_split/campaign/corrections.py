@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import Loss, Result, stored
+from bayes_split.campaign.ledger import Loss, Result
 from bayes_split.campaign.reported import fit_to_store, lost_ids
 from bayes_split.campaign.state import State
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
-from bayes_split.core.records import Group
+from bayes_split.core.records import Group, stored_group
 from bayes_split.core.specimens import Specimen
 from bayes_split.core.wording import listed
 
@@ -69,7 +69,7 @@ def _changed(state: State, old: Group, changes: Changes) -> Group:
 def _mended(state: State, result: Result, changes: Changes) -> Group:
     old = result.group
     (new,) = fit_to_store(state, [_changed(state, old, changes)])
-    if stored(new) == stored(old) and not result.void:
+    if stored_group(new) == stored_group(old) and not result.void:
         raise InputError(f"That changes nothing. Give what is right, or {S.void} the result.")
     others = (item for item in state.results if not item.void and item is not result)
     joins = Specimen.of(new) != Specimen.of(old) or result.void
@@ -108,7 +108,7 @@ def _row(item: Recorded, was: Entry, now: Entry | None) -> Entry:
 def mending_entry(state: State, mendings: Sequence[Mending], reason: str) -> Entry:
     """Return the entry that gives results their new forms."""
     rows = [
-        _row(result, stored(result.group), stored(new) if new else None)
+        _row(result, stored_group(result.group), stored_group(new) if new else None)
         for result, new in _with_retests(state, mendings)
     ]
     return {"type": "correction", "changes": rows, "reason": reason}

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from bayes_split.analysis.recipe import lasting_alarms
 from bayes_split.campaign.corrections import mending_entry
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.reconcile import Reconciliation, Row, reconcile
 from bayes_split.campaign.reported import fit_to_store
 from bayes_split.campaign.state import State
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.messages import S
-from bayes_split.core.records import Group
+from bayes_split.core.records import Group, stored_group
 from bayes_split.core.wording import counted, listed
 from bayes_split.tables import TrialTable
 from bayes_split.tables.life_units import life_factor
@@ -54,6 +54,7 @@ class Import:
                 f"{self._name} holds specimens weakened by machined flaws, which this campaign "
                 "would take for exact cuts. Give it their flaw curve first."
             )
+        state.cycle.merged(self.sheet.cycle, "The campaign", self.source or "this table")
         groups = in_single_cycles(self.sheet).groups
         stages = self.sheet.stages or [1] * len(groups)
         # An export's stage 0 is a flaw calibration, which a campaign keeps apart from its results.
@@ -111,9 +112,19 @@ class Import:
             mendings = [mending for row in changed for mending in row.mendings]
             reason = f"changed in {source or 'the table'}"
             entries.append(mending_entry(state, mendings, reason) | {"source": source})
-        if new := [stored(group) for row in found.rows if (group := self._to_add(row))]:
+        if new := [stored_group(group) for row in found.rows if (group := self._to_add(row))]:
             entries.append({"type": "results", "groups": new, "source": source})
-        return entries
+        return [entry | self._facts for entry in entries]
+
+    @property
+    def _facts(self) -> Entry:
+        """What the sheet says beyond its rows, and the campaign must keep."""
+        if not isinstance(self.sheet, TrialTable):
+            return {}
+        stored = self.sheet.settings.get("alarms", [])
+        alarms = [*stored, *lasting_alarms(self.sheet.warnings, self.sheet.groups)]
+        facts = {"cycle": self.sheet.cycle.stored(), "alarms": alarms}
+        return {name: fact for name, fact in facts.items() if fact}
 
     def _to_add(self, row: Row) -> Group | None:
         if row.status == "changed" and self.changed == "new":

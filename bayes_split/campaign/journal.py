@@ -24,7 +24,7 @@ from bayes_split.campaign.locks import held
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import Message, S
 
-FORMAT = 4
+FORMAT = 5
 KIND = "bayes-split campaign"
 MOST_BYTES = 200 * 2**20
 #: Ends a torn line, so that readers pass over it.

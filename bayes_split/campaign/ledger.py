@@ -1,7 +1,7 @@
 """Every result and loss of a campaign, with its entry and the stage that took it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.journal import Entry
@@ -11,16 +11,6 @@ from bayes_split.core.specimens import continued, linked
 
 #: An entry's line, and a row in it.
 Place = tuple[int, int]
-_GROUP_FIELDS = tuple(item.name for item in fields(Group))
-
-
-def stored(group: Group) -> Entry:
-    """Return a group as the journal holds it, without its empty fields."""
-    return {
-        name: value
-        for name in _GROUP_FIELDS
-        if (value := getattr(group, name)) not in ("", None) and value is not False
-    }
 
 
 def groups_in(entries: Sequence[Entry]) -> list[Group]:

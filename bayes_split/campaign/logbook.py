@@ -8,17 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.fitted import Fitted
-from bayes_split.analysis.requirement import OPEN, decision_of
+from bayes_split.analysis.questions import point
 from bayes_split.analysis.summary import mostly_prior
 from bayes_split.campaign import advice
+from bayes_split.campaign.evidence import campaign_evidence
 from bayes_split.campaign.header import settings_of
 from bayes_split.campaign.imports import Import
 from bayes_split.campaign.journal import Entry, FileJournal, Journal, Overtaken, Unwritable
-from bayes_split.campaign.ledger import groups_in, stored
+from bayes_split.campaign.ledger import groups_in
 from bayes_split.campaign.possible import check_record
-from bayes_split.campaign.recipe import campaign_recipe
 from bayes_split.campaign.reported import (
     Reported,
     check_ids,
@@ -27,9 +26,10 @@ from bayes_split.campaign.reported import (
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State, advice_entry
 from bayes_split.campaign.steps import keep_step, kept_step, step_key
+from bayes_split.core.alarms import OF_A_QUESTION, Alarm
 from bayes_split.core.errors import InputError
 from bayes_split.core.names import STANDARD
-from bayes_split.core.records import Group, Step
+from bayes_split.core.records import Group, Step, stored_group
 from bayes_split.core.sequential import remainder
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference.history import History
@@ -63,6 +63,7 @@ class Logbook:
         self._cache = Path(f"{journal.path}.cache") if journal.path else None
         self._histories: dict[object, History] = {}
         self._latest: tuple[int, list[str], Analysis] | None = None
+        self._decided: tuple[State, bool] | None = None
         self._history(self.state().batches)
 
     def saved_as(self, path: Path) -> "Logbook":
@@ -145,16 +146,9 @@ class Logbook:
             from bayes_split.campaign.design.standard.replay import own_analysis
 
             standard = own_analysis(self.settings, groups)
-        evidence = Evidence(
-            stages=state.progress.stages,
-            calibration=state.calibration,
-            unit=self.settings.unit,
-            places=state.places,
-            warnings=warnings,
-            recipe=campaign_recipe(state),
-        )
+        evidence = campaign_evidence(state, warnings)
         # Any results can be fitted again with a material.
-        fixed = vars(self.settings).keys() - {"material"}
+        fixed = vars(self.settings).keys() - {"material", "accept"}
         history = self._history(batches, groups, engine)
         return Fitted.of(history, evidence, standard=standard, fixed=fixed)
 
@@ -171,8 +165,32 @@ class Logbook:
         """Whether the campaign's own rule has settled its requirement."""
         if state.required is None:
             return False
-        decision = decision_of(self.fitted(state, state.batches, engine="fast"))
-        return decision is not None and decision.word != OPEN
+        if self._decided is None or self._decided[0] is not state:
+            fitted = self.fitted(state, state.batches, engine="fast")
+            self._decided = state, point.ends_the_campaign(fitted)
+        return self._decided[1]
+
+    def accept(self, alarms: Sequence[Alarm], *, is_own_model: bool = True) -> None:
+        """Record that an engineer has looked into these alarms.
+
+        One on the results is accepted by its code. One on a question or on another model is
+        accepted only as it now reads, so that other loads raise it anew.
+        """
+
+        def entries_for(state: State) -> list[Entry]:
+            new = [
+                {
+                    "code": alarm.code,
+                    "text": str(alarm),
+                    "this_one_only": alarm.code in OF_A_QUESTION or not is_own_model,
+                }
+                for alarm in alarms
+                if state.accepted.isdisjoint([alarm.code, str(alarm)])
+            ]
+            return [{"type": "accept", "alarms": new}] if new else []
+
+        if entries_for(self.state()):
+            self.write(entries_for)
 
     def is_done(self) -> bool:
         state = self.state()
@@ -245,7 +263,7 @@ class Logbook:
             groups, losses = reported.groups(state, self.pending(state))
             groups = fit_to_store(state.after(adopted), groups)
             check_ids(state, groups, again)
-            entry = {"type": "results", "groups": list(map(stored, groups)), **losses}
+            entry = {"type": "results", "groups": list(map(stored_group, groups)), **losses}
             return [*adopted, entry | {"closes_stage": True} if close_stage else entry]
 
         return groups_in(self.write(entries_for, again))

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 from bayes_split.core.design_settings import Design, Rig
 from bayes_split.core.errors import InputError, number, one_of, whole
+from bayes_split.core.measures import Cycle
 from bayes_split.core.messages import S, Setting
 from bayes_split.core.names import DESIGNS, STANDARD
 from bayes_split.core.options import Heading, options_of
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
-from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target
+from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target, Told
 from bayes_split.core.wording import amount
 from bayes_split.model.anchor import campaign_anchor
 from bayes_split.model.as_trials import check_results
@@ -53,7 +54,7 @@ class Budget:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
+class Settings(Running, Told, Labels, Rig, Design, Lab, Assumptions, Target):
     """All that a campaign is started with. `core` declares each setting."""
 
     def __post_init__(self) -> None:
@@ -103,6 +104,10 @@ class Settings(Running, Labels, Rig, Design, Lab, Assumptions, Target):
     def _check_design(self) -> None:
         if self.measured and self.design in STANDARD:
             raise InputError(f"A {self.design} test is pass/fail, so it takes no {S.measured}.")
+        if self.measured and self.cycle != Cycle():
+            raise InputError(
+                f"A strength has no cycle, so {S.measured} takes no {S.stress_is} or {S.ratio}."
+            )
         check_results([Group.measured(1)] if self.measured else [], self.model())
         if self.design != "splitting" and (self.textbook or self.survey or self.cut_error):
             raise InputError(

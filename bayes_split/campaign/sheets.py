@@ -8,8 +8,9 @@ from bayes_split.analysis.recipe import Values
 from bayes_split.campaign.imports import in_single_cycles
 from bayes_split.campaign.slips import beyond_rig
 from bayes_split.campaign.state import State
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.errors import Ambiguity, InputError
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import S
 from bayes_split.core.records import Step
 from bayes_split.core.wording import amount
 from bayes_split.model.batches.choice import choose_batches
@@ -56,11 +57,11 @@ def read_sheet(
         warnings += table.retest_warnings
     if not 1 / 3 < (far := np.median(stresses) / asked.stress) < 3:
         text = f"The stresses in {name} are {amount(far, digits=2)} times the campaign's."
-        warnings.append(Alarm(f"{text} Are they in another unit?"))
+        warnings.append(Alarm(Code.UNLIKE_SHEET, f"{text} Are they in another unit?"))
     else:
         ends = dict.fromkeys((min(stresses), max(stresses)))
         warnings += filter(None, (beyond_rig(settings, stress) for stress in ends))
     if (error := table.settings.get("cut_error", 0)) > (cut_error or state.cut_error):
         text = f"The cuts in {name} were less sure than this campaign takes them to be."
-        warnings.append(Alarm(f"{text} Record {S.cut_error(f'{error:g}')} too."))
+        warnings.append(Alarm(Code.UNLIKE_SHEET, f"{text} Record {S.cut_error(f'{error:g}')} too."))
     return replace(table, groups=groups, warnings=tuple(warnings))

@@ -9,11 +9,10 @@ from collections.abc import Iterator, Sequence
 
 from bayes_split.analysis.plausibility import Results, new_doubts
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import stored
 from bayes_split.campaign.reported import Reported
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.state import State
-from bayes_split.core.records import Group, Step
+from bayes_split.core.records import Group, Step, stored_group
 from bayes_split.core.wording import amount, counted, life_text
 
 #: A stress is far from the advice beyond this factor, and a strength from the one expected.
@@ -115,5 +114,5 @@ def slips(state: State, asked: Step, reported: Reported) -> list[str]:
     complete = sum(group.specimens for group in since) >= advised
     if complete and reported.stress is None and not (settings.screens or settings.measured):
         found.append("The last step was already complete, so this may repeat an entry.")
-    entry = {"type": "results", "groups": list(map(stored, groups))}
+    entry = {"type": "results", "groups": list(map(stored_group, groups))}
     return list(dict.fromkeys(found)) or implausible(state, [entry])

@@ -1,15 +1,20 @@
 """A campaign's state, replayed from its journal entries."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from bayes_split.analysis.requirement import share_of_risk
+from bayes_split.analysis.looks import Looks
 from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Ledger, Loss, Result
 from bayes_split.campaign.settings import Settings
+from bayes_split.core.alarms import Alarm, Code
+from bayes_split.core.details import with_details
 from bayes_split.core.errors import InputError
+from bayes_split.core.measures import Cycle
 from bayes_split.core.records import Group, Step
 from bayes_split.core.sequential import remainder
 from bayes_split.core.specimens import Specimen
@@ -29,6 +34,7 @@ _TYPES = (
     "details",
     "required",
     "replace",
+    "accept",
 )
 
 
@@ -103,12 +109,65 @@ class State:
         changes = self.of_type("required")
         return changes[-1]["required"] if changes else self.settings.required
 
+    @cached_property
+    def looks(self) -> Looks:
+        """Where it stands in its plan. Results past a full plan extend it, as `extend` would."""
+        used: Counter[int] = Counter()
+        for result in self.results:
+            used[result.place[0]] += result.specimens_used
+        stages = self.settings.stages
+        looks = Looks(tested=0, planned=self.settings.budget(stages))
+        for entry in self.standing:
+            tested = looks.tested + used[entry["line"]]
+            if entry["type"] == "extend":
+                stages += entry["stages"]
+                planned = max(self.settings.budget(stages), looks.planned)
+                looks = replace(looks, planned=planned, extensions=looks.extensions + 1)
+            elif tested > looks.tested >= looks.planned:
+                size = self.settings.specimens
+                planned = looks.planned + size * math.ceil((tested - looks.planned) / size)
+                looks = replace(looks.at(tested), planned=planned)
+            else:
+                looks = looks.at(tested)
+        return replace(looks, is_mid_group=self._is_mid_group)
+
     @property
-    def share_of_risk(self) -> float:
-        """The share of the usual risk that a decision may run now."""
-        tested = sum(result.specimens_used for result in self.results)
-        planned = self.settings.budget(self.total_stages)
-        return share_of_risk(tested, planned, extensions=len(self.of_type("extend")))
+    def _is_mid_group(self) -> bool:
+        rest, since = self.pending, self.advice[1]
+        return bool(rest and since and rest.stage == self.progress.stage and not self.stopped)
+
+    @cached_property
+    def recorded_cycle(self) -> Cycle:
+        """What its stress means, by its settings and the sheets that it has taken."""
+        cycle = self.settings.cycle
+        for entry in self.standing:
+            if "cycle" in entry:
+                sheet = entry.get("source") or "the table"
+                cycle = cycle.merged(Cycle.of(entry["cycle"]), "The campaign", sheet)
+        return cycle
+
+    @property
+    def cycle(self) -> Cycle:
+        """That, with any ratio in its details."""
+        return with_details(self.recorded_cycle, self.details, "The campaign")
+
+    @property
+    def imported_alarms(self) -> list[Alarm]:
+        """The alarms of the sheets that it has taken. Rows that one left out, the next may have."""
+        sheets = [entry for entry in self.standing if "source" in entry]
+        return [
+            Alarm(code, text)
+            for entry in sheets
+            for code, text in entry.get("alarms", ())
+            if code != Code.ROWS_LEFT_OUT or entry is sheets[-1]
+        ]
+
+    @property
+    def accepted(self) -> frozenset[str]:
+        """The codes of the alarms that are accepted, and the texts of those accepted singly."""
+        each = (alarm for entry in self.of_type("accept") for alarm in entry["alarms"])
+        accepted = (alarm["text"] if alarm["this_one_only"] else alarm["code"] for alarm in each)
+        return frozenset([*self.settings.accept, *accepted])
 
     @property
     def unreplaced(self) -> int:

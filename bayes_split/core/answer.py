@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import standing, with_code
+from bayes_split.core.messages import Message
 from bayes_split.core.wording import amount, amount_down, amount_up, digits_for, one_line
 
 #: An interval's end that is this many times off its estimate is not written as a number.
@@ -95,8 +96,14 @@ class Answer:
         return [*self.then, *filter(None, [self.scope]), *self.remedies]
 
     @property
-    def alarms(self) -> list[str]:
-        return [text for text in self.warnings if isinstance(text, Alarm)]
+    def alarms(self) -> list[Message]:
+        """The alarms that stand, with their codes. They are shown before the verdict."""
+        return list(map(with_code, standing(self.warnings)))
+
+    @property
+    def other_warnings(self) -> list[Message]:
+        """The alarms that were accepted, and the plain warnings."""
+        return [with_code(text) for text in self.warnings if text not in standing(self.warnings)]
 
     def text(self, width: int | None = 200, worded: Callable[[str], str] = str) -> str:
         """Lay it out without its warnings. `worded` names the settings in each sentence."""
@@ -104,12 +111,15 @@ class Answer:
         tables = (table.text(width) for table in (self.table, *self.more))
         return "\n".join([*top, *tables, "", *map(worded, [*self.assumptions, *self.notes])])
 
-    def text_with_warnings(self) -> str:
-        return "\n".join([self.text(), *(f"Warning: {text}" for text in self.warnings)])
+    def printed(self) -> str:
+        """Lay it out as Python prints it: with its alarms above, and its warnings below."""
+        alarms = (f"Check this first: {text}\n" for text in self.alarms)
+        others = (f"Warning: {text}" for text in self.other_warnings)
+        return "\n".join([*alarms, self.text(), *others])
 
     def html(self) -> str:
         """Lay it out for a notebook, with its warnings."""
-        others = [f"Warning: {text}" for text in self.warnings if text not in self.alarms]
+        others = [f"Warning: {text}" for text in self.other_warnings]
         parts = [
             *(paragraphs_html(f"Check this first: {text}") for text in self.alarms),
             paragraphs_html(self.verdict, self.under_verdict),

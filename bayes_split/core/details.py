@@ -1,9 +1,10 @@
-"""What a test was of, and how it was done: free text for the report, which changes no figure."""
+"""What a test was of, and how it was done: free text for the report."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from bayes_split.core.errors import InputError, one_of
+from bayes_split.core.measures import Cycle, ratio_in
 
 #: Each detail's label, and an example.
 DETAILS = {
@@ -29,6 +30,12 @@ def checked_details(given: Mapping[str, Any]) -> dict[str, str]:
     if long := [name for name, text in found.items() if len(text) > _LONGEST]:
         raise InputError(f"The detail {long[0]} is longer than the limit of {_LONGEST:,} letters.")
     return found
+
+
+def with_details(cycle: Cycle, details: Mapping[str, str], source: str) -> Cycle:
+    """Return what a `source` says of the cycle, with any stress ratio that the details state."""
+    stated = Cycle(ratio=ratio_in(details.get("stress_ratio", "")))
+    return cycle.merged(stated, source, "the stress ratio in the details")
 
 
 def labelled(details: Mapping[str, str]) -> dict[str, str]:

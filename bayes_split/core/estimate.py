@@ -1,17 +1,22 @@
 """What every method answers: figures, and the `Answer` that a person is shown."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from bayes_split.core.alarms import Alarm, alarms_in, contradictions
 from bayes_split.core.answer import Answer
 from bayes_split.core.messages import message
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
-from bayes_split.core.verdict import WIDEST, answer_of
+from bayes_split.core.verdict import answer_of
 from bayes_split.core.wording import counted, life_text
 from bayes_split.core.words import Words, words_of
 
+#: A bound may lie this share of the way again beyond its estimate as that lies beyond the median,
+#: in log. Where the scatter is narrow, it may still lie this factor beyond it.
+_WIDEST_SHARE, _WIDEST_FACTOR = 0.5, 2
 _WITH_INTERVALS = ("median", "scatter", "slope", "fatigue_limit", "lot_spread", "reading_quality")
 
 
@@ -88,6 +93,10 @@ class Estimate:
         The single cycles in one unit of `life`.
     firing : bool
         Whether it speaks of shots that fired, and not of failures.
+    reasons : tuple of str
+        While the requirement is open: why, as sentences.
+    ratio : float or None
+        The tests' stress ratio, if it is known.
     """
 
     stress: float
@@ -139,13 +148,15 @@ class Estimate:
     sn_lines: dict[str, Any] | None = None
     cycles_in_a_unit: float = 1.0
     firing: bool = False
+    reasons: tuple[str, ...] = ()
+    ratio: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
-        return asdict(self)
+        return asdict(self) | {"alarms": [alarm.to_dict() for alarm in self.alarms]}
 
     def __post_init__(self) -> None:
-        for name in ("warnings", "notes", "remedies"):
+        for name in ("warnings", "notes", "remedies", "reasons"):
             object.__setattr__(self, name, tuple(map(message, getattr(self, name))))
 
     @property
@@ -168,16 +179,31 @@ class Estimate:
         """The bound on the safe side."""
         return self.upper_bound if self.question.safe_side > 0 else self.lower_bound
 
-    def usable(self, bound: float | None) -> bool:
-        """Whether a bound says something about the parts."""
-        if not bound or not self.bracketed:
+    @property
+    def alarms(self) -> tuple[Alarm, ...]:
+        """The warnings that may overturn it. Each has a `code`, a `text` and `accepted`."""
+        return alarms_in(self.warnings)
+
+    @property
+    def widest_gap(self) -> float:
+        """How far a bound may lie from the estimate, in log, and still rest on the results."""
+        depth = 0.0
+        if self.median and self.median[0] > 0 and self.stress > 0:
+            depth = abs(math.log(self.median[0] / self.stress))
+        return max(_WIDEST_SHARE * depth, math.log(_WIDEST_FACTOR))
+
+    def is_carried(self, bound: float | None) -> bool:
+        """Whether a bound says more about the parts than about the prior."""
+        if not (bound and bound > 0 and self.bracketed and self.stress > 0):
             return False
-        return bool(self.stress / WIDEST <= bound <= self.stress * WIDEST)
+        return abs(math.log(bound / self.stress)) <= self.widest_gap
 
     @property
     def design_value(self) -> float | None:
-        """The bound on the safe side, or None if the results cannot support one."""
-        return self.bound if self.usable(self.bound) and self.alpha != 0.5 else None
+        """The bound on the safe side, if the results carry it and do not contradict the model."""
+        if self.alpha == 0.5 or contradictions(self.warnings):
+            return None
+        return self.bound if self.is_carried(self.bound) else None
 
     def of_lot(self, lot: dict[str, Any]) -> "Estimate":
         """Return the estimate with the figures of one entry in `by_lot`."""
@@ -188,7 +214,7 @@ class Estimate:
         return answer_of(self)
 
     def __str__(self) -> str:
-        return self.answer.text()
+        return replace(self.answer, warnings=self.alarms).printed()
 
     def __repr__(self) -> str:
         warned = f" ({counted(len(self.warnings), 'warning')})" if self.warnings else ""

@@ -4,6 +4,7 @@ Write ``Message(f"Give {S.scatter(0.05)}.")``. As a string that is "Give `scatte
 takes it, and `in_flags` gives "Give --scatter 0.05."
 """
 
+import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -68,7 +69,7 @@ class Setting:
         if not value:
             return f"`{name}`"
         if self.name == "accept":
-            return f'`accept=["{value}"]`'
+            return f"`accept={json.dumps(value.split(','))}`"
         if self.name == "weakened_to" and value == "none":
             return "`weakened_to=None`"
         is_a_number = re.fullmatch(r"[-+.\de]+", value) and not self.name.endswith("_column")
@@ -193,15 +194,21 @@ class Message(str):
     def worded(self, word: Callable[[Setting], str]) -> str:
         return _SETTING.sub(lambda found: word(Setting(*found.groups())), self.template)
 
+    def rewritten(self, template: str) -> Self:
+        """Return a message of the same kind, with another text."""
+        return type(self)(template)
+
     def renamed(self, names: dict[str, str]) -> Self:
-        return type(self)(self.worded(lambda s: str(Setting(names.get(s.name, s.name), s.value))))
+        return self.rewritten(
+            self.worded(lambda s: str(Setting(names.get(s.name, s.name), s.value)))
+        )
 
     def after(self, start: str) -> Self:
-        return type(self)(start + self.template)
+        return self.rewritten(start + self.template)
 
 
-class Alarm(Message):
-    """A warning that may overturn the answer, and so is shown before it."""
+class Caveat(Message):
+    """A sentence that goes wherever its bound goes, even where the others are left out."""
 
 
 def message(text: str) -> Message:

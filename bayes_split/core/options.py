@@ -33,6 +33,8 @@ class Heading(StrEnum):
     )
     RIG = "The rig"
     PARTS = "The parts in service"
+    CYCLE = "What the stress means"
+    ALARMS = "Alarms"
     CURVE = "A design curve, and a life under service loads"
     LOADS = "Reading the loads"
     MODEL = "The strength model"

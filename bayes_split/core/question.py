@@ -10,6 +10,9 @@ from bayes_split.core.options import Heading, setting
 from bayes_split.core.settings import Target, share
 from bayes_split.core.wording import amount_down, amount_up, percent
 
+#: A difference between two bounds that a designer cannot ignore.
+_BOLDER = 0.05
+
 
 def weakest_link(of_parts: float, size_ratio: float) -> float:
     """Return the share of specimens that fail where this share of larger parts do."""
@@ -122,6 +125,11 @@ class Question(Target):
         if self.required is None or bound is None:
             return False
         return self.safest(self.required, bound) == self.required
+
+    def is_bolder(self, ours: float, other: float) -> bool:
+        """Whether our bound is so much less cautious than another that it matters."""
+        decides = self.is_met_by(ours) and not self.is_met_by(other)
+        return decides or -self.safe_side * (ours / other - 1) > _BOLDER
 
     def bound_text(self, bound: float, unit: str = "", digits: int = 4) -> str:
         """Write a bound, rounded to its safe side."""

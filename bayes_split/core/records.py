@@ -107,6 +107,18 @@ class Group:
         return next((mark for mark in marks if mark is not None), ORDINARY)
 
 
+_GROUP_FIELDS = tuple(item.name for item in fields(Group))
+
+
+def stored_group(group: Group) -> dict[str, Any]:
+    """Return a group as a journal or an export holds it, without its empty fields."""
+    return {
+        name: value
+        for name in _GROUP_FIELDS
+        if (value := getattr(group, name)) not in ("", None) and value is not False
+    }
+
+
 @dataclass(frozen=True, repr=False)
 class Step:
     """What to test next.

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from bayes_split.core.errors import InputError, number, one_of, positive
-from bayes_split.core.measures import MEASURES, stress_ratio
 from bayes_split.core.messages import Setting
 from bayes_split.core.options import Declared, Heading, Option, setting
 
@@ -29,28 +28,7 @@ def _miners_rule(name: str, value: Any) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TestCycle(Declared):
-    """What one cycle of the tests was."""
-
-    stress_is: str | None = _of_the_curve(
-        None,
-        kind="text",
-        check=lambda name, word: one_of(Setting(name), word, MEASURES),
-        help="What the tests' stress is, unless its heading says: range, amplitude or peak.",
-        label="The tests' stress is",
-        hint="Range and amplitude differ by a factor of two.",
-    )
-    ratio: float | None = _of_the_curve(
-        None,
-        check=stress_ratio,
-        help="The tests' stress ratio R, such as 0.1 or -1.",
-        label="The tests' stress ratio",
-        hint="R, such as 0.1. Needed for peaks, and for loads with means.",
-    )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Service(TestCycle):
+class Service(Declared):
     """How the damage of service loads is summed."""
 
     walker: float | None = _of_the_curve(

@@ -1,6 +1,6 @@
 """The settings of an analysis, each declared once. They serve `fit` and campaigns alike.
 
-An export carries `Target`, `Assumptions` and `Lab`. A campaign's further settings are in
+An export carries `Target`, `Assumptions`, `Lab` and `Told`. A campaign's further settings are in
 `core.design_settings`. The docstring of `Campaign` explains each at length.
 """
 
@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from bayes_split.core.alarms import checked_codes
 from bayes_split.core.errors import (
     InputError,
     between,
     number,
+    one_of,
     positive,
     true_or_false,
     valid_seed,
 )
+from bayes_split.core.measures import MEASURES, Cycle, stress_ratio
 from bayes_split.core.messages import Setting
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.options import Declared, Heading, setting
@@ -242,6 +245,47 @@ class Labels(Declared):
     @property
     def words(self) -> Words:
         return words_of(self.firing)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Told(Declared):
+    """What the user knows of the results beyond their table. None of it changes the fit."""
+
+    stress_is: str | None = setting(
+        None,
+        kind="text",
+        check=lambda name, word: one_of(Setting(name), word, MEASURES),
+        help="What the tests' stress is, unless its heading says: range, amplitude or peak.",
+        heading=Heading.CYCLE,
+        label="The tests' stress is",
+        hint="Range and amplitude differ by a factor of two.",
+        section="test",
+        journal_format=5,
+    )
+    ratio: float | None = setting(
+        None,
+        check=stress_ratio,
+        help="The tests' stress ratio R, such as 0.1 or -1, unless the table says.",
+        heading=Heading.CYCLE,
+        label="The tests' stress ratio",
+        hint="R, such as 0.1. Needed for peaks, and for loads with means.",
+        section="test",
+        journal_format=5,
+    )
+    accept: tuple[str, ...] = setting(
+        (),
+        kind="texts",
+        check=checked_codes,
+        help="The code of an alarm that you have looked into. A campaign and a report keep that.",
+        heading=Heading.ALARMS,
+        label="Alarms that you accept",
+        hint="Their codes, once you have looked into them. The report lists them.",
+        journal_format=5,
+    )
+
+    @property
+    def cycle(self) -> Cycle:
+        return Cycle(stress_is=self.stress_is, ratio=self.ratio)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.alarms import Alarm, Code
+from bayes_split.core.messages import S
 from bayes_split.core.records import Group
 from bayes_split.core.wording import counted, listed
 
@@ -89,9 +90,10 @@ def guessed_failures(groups: Sequence[Group]) -> list[Alarm]:
         return []
     return [
         Alarm(
+            Code.GUESSED_RETESTS,
             f"{counted(len(names), 'failure')} left out: the same id ran out at a lower stress, "
             f"so {listed(names, 5)} counted as retested. If these are other specimens, the answer "
-            f"is too high. Give them their own ids or lots, or a table {S.id_column('none')}."
+            f"is too high. Give them their own ids or lots, or a table {S.id_column('none')}.",
         )
     ]
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from bayes_split.core.alarms import alarms_first, contradictions, standing, while_they_stand
 from bayes_split.core.answer import ENDLESS, Answer, Listing, figure, rounded
 from bayes_split.core.measures import with_measure
-from bayes_split.core.messages import Alarm
 from bayes_split.core.standard_rows import sn_line_listings, standard_rows
 from bayes_split.core.wording import (
     amount,
@@ -18,9 +19,6 @@ from bayes_split.core.wording import (
 
 if TYPE_CHECKING:
     from bayes_split.core.estimate import Estimate
-
-#: A bound further than this factor from its estimate reflects the prior more than the parts.
-WIDEST = 2
 
 
 def bound_text(estimate: Estimate, bound: float) -> str:
@@ -43,6 +41,8 @@ def _why_no_design_value(estimate: Estimate) -> str:
     if not estimate.bracketed:
         outcome = words.failed if estimate.failures else words.ran_out
         return f"No design value yet: every {words.specimen} {outcome}."
+    if alarms := contradictions(estimate.warnings):
+        return f"No design value {while_they_stand(alarms)}: the results contradict the model."
     if estimate.bound is None and estimate.classical:
         law = estimate.family
         return f"No design value: the limit below holds only if {words.strength} is exactly {law}."
@@ -51,7 +51,7 @@ def _why_no_design_value(estimate: Estimate) -> str:
     start, median, scatter = "Too few results for a design value", estimate.median, estimate.scatter
     if not (median and scatter and scatter[2] > 4 * scatter[1]):
         point = f"the {percent(estimate.alpha, 6)} point"
-        return f"{start}: {point} is unsure by over a factor of {WIDEST}."
+        return f"{start}: {point} still rests on the prior."
     they_fix = counted(estimate.specimens, words.specimen)
     they_fix += " fixes" if estimate.specimens == 1 else " fix"
     if median[2] < 1.5 * median[1]:
@@ -87,10 +87,13 @@ def _verdict(estimate: Estimate) -> str:
         bound += " or more"
     elif question.upper or estimate.firing:
         bound += " or less"
+    bound += life
+    if alarms := standing(estimate.warnings):
+        bound += f", but not {while_they_stand(alarms)}"
     if question.upper:
         return f"Apply {bound}: {sure} that at least {share} {words.respond}"
     design_to = words.design_to.capitalize()
-    return f"{design_to} {bound}{life}: {sure} that at most {share} {words.fail} there"
+    return f"{design_to} {bound}: {sure} that at most {share} {words.fail} there"
 
 
 def _decision(estimate: Estimate) -> str:
@@ -98,34 +101,31 @@ def _decision(estimate: Estimate) -> str:
     required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))
     if estimate.life:
         required += f" for {estimate.life_text}"
-    state = "still open" if estimate.decision == "open" else estimate.decision
+    state = state_text(estimate.decision, estimate.warnings)
     share = percent(estimate.alpha, 6)
     holds = f"at most {share} {estimate.words.fail}"
     if question.upper:
         holds = f"at least {share} {estimate.words.respond}"
     text = f"The requirement of {required} is {state}: the chance that {holds} there is {chance}"
     cautious = estimate.cautious_bound
-    if estimate.decision == "met" and cautious is not None and not question.is_met_by(cautious):
+    is_bound_enough = question.is_met_by(estimate.design_value)
+    if is_bound_enough and cautious is not None and not question.is_met_by(cautious):
         text += f". But the cautious bound, {bound_text(estimate, cautious)}, does not meet it"
     return text
 
 
-def _what_would_decide(estimate: Estimate) -> str:
-    needed = estimate.chance_needed or estimate.confidence
-    text = f"To be met, that chance must reach {percent(needed, 3)}"
-    if needed > estimate.confidence + 1e-9:
-        text += ", since a campaign may look again and again"
-    if estimate.design_value is None:
-        text += ", with a design value"
-    if not estimate.bracketed:
-        return f"{text}."
-    if estimate.specimens_to_decide is None:
-        return (
-            f"{text}. No likely number of {estimate.words.specimen}s will settle it: the estimate "
-            "is too close."
-        )
-    more = counted(estimate.specimens_to_decide, f"more {estimate.words.specimen}")
-    return f"{text}. About {more} would settle it, if the estimate stays where it is."
+def state_text(decision: str | None, warnings: Iterable[str]) -> str:
+    """Write a decision, with any alarms that keep it open."""
+    if decision != "open":
+        return str(decision)
+    alarms = standing(warnings)
+    return f"still open {while_they_stand(alarms)}" if alarms else "still open"
+
+
+def unclaimed_bound(estimate: Estimate) -> str:
+    """Return what to call a bound that is no design value."""
+    why = "of a contradicted model" if contradictions(estimate.warnings) else "too wide to use"
+    return f"{percent(estimate.confidence, 6)} bound, {why}"
 
 
 def _each_lot(estimate: Estimate) -> Listing:
@@ -170,7 +170,7 @@ def _table(estimate: Estimate) -> Listing:
     if estimate.design_value is not None or estimate.alpha == 0.5 or estimate.bound is None:
         rows.insert(0, _point_row(estimate))
     else:
-        label = f"{percent(estimate.confidence, 6)} bound, too wide to use"
+        label = unclaimed_bound(estimate)
         rows += [_point_row(estimate), [label, bound_text(estimate, estimate.bound), ""]]
     if estimate.cautious_bound is not None:
         rows.append(["Cautious bound", bound_text(estimate, estimate.cautious_bound), ""])
@@ -201,7 +201,7 @@ def _assumptions(estimate: Estimate) -> list[str]:
     assumptions, cautious = [estimate.assumes] if estimate.assumes else [], estimate.cautious_bound
     if cautious is not None and estimate.design_value is not None:
         otherwise = "there is no design value"
-        if estimate.usable(cautious):
+        if estimate.is_carried(cautious):
             otherwise = f"{estimate.words.design_to} {bound_text(estimate, cautious)}"
         assumptions.append(f"If you cannot vouch for that, {otherwise}.")
     return assumptions
@@ -220,19 +220,16 @@ def answer_of(estimate: Estimate) -> Answer:
         remedies, notes = estimate.remedies[:3], estimate.notes
     else:
         remedies, notes = (), (*estimate.notes, *estimate.remedies[:2])
-    warnings = dict.fromkeys(estimate.warnings)
-    verdict, then = _verdict(estimate), []
+    verdict, then = _verdict(estimate), list[str]()
     if estimate.decision is not None:
-        verdict, then = _decision(estimate), [f"{verdict.removesuffix('.')}."]
-        if estimate.decision == "open":
-            then.insert(0, _what_would_decide(estimate))
+        verdict, then = _decision(estimate), [*estimate.reasons, f"{verdict.removesuffix('.')}."]
     return Answer(
         verdict=verdict,
         then=then,
         table=_table(estimate),
         assumptions=_assumptions(estimate),
         notes=[*notes, _basis(estimate)],
-        warnings=sorted(warnings, key=lambda text: not isinstance(text, Alarm)),
+        warnings=alarms_first(estimate.warnings),
         remedies=remedies,
         bounds=_bounds(estimate),
         scope=estimate.question.scope,

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 FIRST_USE = "a model's first use on a computer compiles it, which takes a minute or two"
+#: No part sees so many cycles.
+_MOST_CYCLES = 1e12
 
 
 def amount(value: float, unit: str = "", digits: int = 4) -> str:
@@ -38,6 +40,13 @@ def amount_down(value: float, unit: str = "", digits: int = 4) -> str:
         return amount(value, unit, digits)
     step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
     return amount(math.floor(value / step + 1e-9) * step, unit, digits)
+
+
+def count_text(count: float) -> str:
+    """Write a safe number of cycles or passes, rounded down."""
+    if count >= _MOST_CYCLES:
+        return f"over {_MOST_CYCLES:,.0f}"
+    return f"{float(amount_down(count, digits=2)):,.12g}"
 
 
 def amount_up(value: float, unit: str = "", digits: int = 4) -> str:

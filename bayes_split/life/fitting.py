@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayes_split.analysis.sn_curves import FARTHEST, bisect, haibach_slope, life_on_line
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import between, positive
 from bayes_split.core.wording import amount, life_text
@@ -149,8 +150,11 @@ class LifeFit(Answers):
         return self.faults(misfits=True, strays=True)
 
     def faults(self, misfits: bool, strays: bool) -> list[str]:
-        faults = [sampler_warning(self.diagnostics), *(self.findings.misfits if misfits else ())]
-        warnings = [f"{self.label}: {text}" for text in faults if text]
+        faults = [(Code.SAMPLER, sampler_warning(self.diagnostics))]
+        faults += [(Code.CURVE_MISFIT, text) for text in self.findings.misfits if misfits]
+        warnings: list[str] = [
+            Alarm(code, f"{self.label}: {text}") for code, text in faults if text
+        ]
         if self._caution:
             warnings.append(f"{self.name} {self._caution}")
         return [*warnings, *self.findings.strays] if strays else warnings

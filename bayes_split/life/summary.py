@@ -1,9 +1,11 @@
 """What the rival curves say: side by side, and as an answer when they are asked for by name."""
 
+from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
 
 from bayes_split.analysis.findings.sn_fit import above_every_test
+from bayes_split.analysis.gate import with_alarms_weighed
 from bayes_split.analysis.plausibility import Results, doubts
 from bayes_split.core.answer import Listing
 from bayes_split.core.estimate import Estimate, with_more
@@ -69,7 +71,9 @@ def curve_listings(blend: Blend, alpha: float, cycles: float) -> list[Listing]:
     return [compared, *map(_parameters, blend.kept)]
 
 
-def rivals_estimate(blend: Blend, alpha: float, cycles: float) -> Estimate:
+def rivals_estimate(
+    blend: Blend, alpha: float, cycles: float, accepted: Collection[str] = ()
+) -> Estimate:
     """Return the strength at a life, by these curves alone."""
     lives = blend.lives
     stress, low, high = blend.strength(cycles, alpha)[:, 0].tolist()
@@ -99,9 +103,10 @@ def rivals_estimate(blend: Blend, alpha: float, cycles: float) -> Estimate:
         f"This takes {blend.name} as true far into the tail; if it is not, the bounds can be "
         "unsafe."
     )
-    return with_more(
+    estimate = with_more(
         estimate,
         warnings=above_every_test(estimate, results),
         notes=[on_trust, None if estimate.fatigue_limit else _NO_LIMIT],
         remedies=[None if estimate.design_value else _MORE],
     )
+    return with_alarms_weighed(estimate, accepted)

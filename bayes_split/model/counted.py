@@ -83,12 +83,18 @@ def _outcomes_at_one_life(trials: Trials, design_life: float) -> Trials:
     return Trials.pooled(outcomes[is_known].rows)
 
 
-def _failures_by_range(trials: Trials) -> Trials:
+def _failures_by_range(trials: Trials, question: Question) -> Trials:
     """Return the failures in a few ranges of stress, among the specimens that reached each."""
     strengths = trials.stress[trials.from_new > 0]
-    edges = np.unique(np.quantile(strengths, [0, 0.25, 0.5, 0.75, 1], method="lower")).tolist()
+    # All have failed by the greatest value, which in an upper tail would always look like a misfit.
+    places = [0.25, 0.5, 0.75] if question.upper else [0, 0.25, 0.5, 0.75, 1]
+    quartiles = np.unique(np.quantile(strengths, places, method="lower")).tolist()
+    is_below_the_end = question.upper & (trials.from_new == 0) & (trials.runouts == 0)
     rows = []
     for row in trials.rows:
+        # In an upper tail, the weaker part of a lot is one count, and the ranges start from there.
+        start = trials.stress[is_below_the_end & (trials.lots == row.lot)].max(initial=0)
+        edges = [edge for edge in sorted({start, *quartiles}) if edge and edge >= start]
         if not row.from_new and (row.failures or row.lower_stress):  # a count already
             rows.append(row)
             continue
@@ -104,4 +110,4 @@ def as_counts(trials: Trials, model: StrengthModel) -> Trials:
     """Return results as a few counts, which the checks set beside predicted ones."""
     if model.question.life:
         return _outcomes_at_one_life(trials, model.question.life)
-    return _failures_by_range(trials) if trials.from_new.any() else trials
+    return _failures_by_range(trials, model.question) if trials.from_new.any() else trials

@@ -135,6 +135,8 @@ def _entry_text(entry: Mapping[str, Any], labels: Labels) -> str:
             return (
                 f"a requirement of {amount(stress, labels.unit, 6)}" if stress else "no requirement"
             )
+        case {"type": "accept", "alarms": alarms}:
+            return f"accepted {listed([alarm['code'] for alarm in alarms])}"
         case {"type": "advice"}:
             return f"advice from the user's own draws: {amount(entry['stress'], labels.unit, 6)}"
         case {"type": "undo"}:

@@ -13,7 +13,8 @@ import jinja2
 
 from bayes_split import __version__
 from bayes_split.core.answer import Answer, Listing
-from bayes_split.core.details import labelled
+from bayes_split.core.details import labelled, with_details
+from bayes_split.core.measures import Cycle
 from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.record import Record
 from bayes_split.reporting.style import new_axes
@@ -59,12 +60,18 @@ class Report:
     stamps: dict[str, str]
     next_lines: list[str] = field(default_factory=list)
     outcomes: Listing | None = None
+    #: What the figures take the stress to mean. The details must not say otherwise.
+    cycle: Cycle = field(default_factory=Cycle)
 
     def html(self, details: Mapping[str, str] | None = None) -> bytes:
         """Return the file, with any `details` over those of its record."""
         libraries = [f"{n} {metadata.version(n)}" for n in ("pymc", "arviz", "nutpie", "numpy")]
         programs = [f"bayes-split {__version__}", f"Python {platform.python_version()}"]
-        facts = labelled({**self.record.details, **(details or {})}) | self.record.facts
+        details = {**self.record.details, **(details or {})}
+        with_details(self.cycle, details, "The analysis")
+        if self.cycle.ratio is not None and not details.get("stress_ratio"):
+            details["stress_ratio"] = self.cycle.ratio_text
+        facts = labelled(details) | self.record.facts
         # Each page's foot ties it to the signed one.
         digests = [text for name, text in self.stamps.items() if name.endswith(RESULTS_HASH)]
         environment = equip(jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined))

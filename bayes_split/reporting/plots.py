@@ -18,7 +18,7 @@ from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.records import ORDINARY
 from bayes_split.core.specimens import continued, linked
-from bayes_split.core.verdict import bound_text
+from bayes_split.core.verdict import bound_text, unclaimed_bound
 from bayes_split.core.wording import amount, amount_down, heading, percent
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.trials import Trials
@@ -192,7 +192,7 @@ def mark_design_value(ax: Axes, estimate: Estimate, floor: float) -> float:
     """Mark the bound at the design life, and return the stress down to which to show the plot."""
     bound = estimate.bound or 0.0
     if estimate.design_value is None:
-        label, fill = f"{percent(estimate.confidence, 6)} bound, too wide to use", "white"
+        label, fill = unclaimed_bound(estimate), "white"
     else:
         label, fill = f"Design value, {bound_text(estimate, bound)}", RED
     ax.plot(estimate.life or 0, bound, "D", color=RED, mfc=fill, label=literal(label), zorder=4)

@@ -186,6 +186,14 @@ def _requirements(campaign: Campaign) -> list[str]:
     return lines
 
 
+def _acceptances(state: State) -> list[str]:
+    lines = [f"{code} from the start" for code in state.settings.accept]
+    for entry in state.of_type("accept"):
+        day = local_time(entry).date().isoformat()
+        lines += [f"{alarm['code']} on {day}" for alarm in entry["alarms"]]
+    return lines
+
+
 def campaign_record(campaign: Campaign, labels: Labels) -> Record:
     state, settings, log = campaign.logbook.state(), campaign.settings, campaign.logbook.log()
     facts = _facts(state.progress.groups, settings.survey, labels.words)
@@ -200,6 +208,8 @@ def campaign_record(campaign: Campaign, labels: Labels) -> Record:
     facts["Campaign"] += ended if campaign.done else "still running"
     if requirements := _requirements(campaign):
         facts["Requirement"] = "; then ".join(requirements)
+    if accepted := _acceptances(state):
+        facts["Alarms accepted"] = "; ".join(accepted)
     tallies = {
         "corrected": sum(bool(result.correction) and not result.void for result in state.results),
         "voided": sum(result.void for result in state.results),

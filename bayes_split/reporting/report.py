@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
+from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.questions import point
+from bayes_split.analysis.recipe import recipe_of
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.outlook import outcomes_of
 from bayes_split.core.answer import Listing
@@ -107,18 +110,21 @@ def _stamps(analysis: Analysis) -> dict[str, str]:
     }
     if survey := analysis.fitted.model.batches.survey:
         stamps["SHA-256 of the survey"] = survey.digest
-    return stamps | {"Settings": json.dumps(analysis.fitted.evidence.recipe, ensure_ascii=False)}
+    return stamps | {
+        "Settings": json.dumps(recipe_of(analysis.fitted.evidence), ensure_ascii=False)
+    }
 
 
-def report_of(
-    subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
+def report_on(
+    fitted: Fitted, title: str = "", *, campaign: Campaign | None = None, is_refitted: bool = False
 ) -> Report:
-    analysis = subject.analysis if isinstance(subject, Campaign) else subject
-    estimate, evidence = analysis.estimate(level, confidence), analysis.fitted.evidence
-    if isinstance(subject, Campaign):
-        record = campaign_record(subject, evidence.labels)
+    """A `campaign` gives its record, and its next step unless it `is_refitted` by another model."""
+    analysis, confidence = Analysis(fitted), fitted.confidence
+    estimate, evidence = point.estimate(fitted), fitted.evidence
+    if campaign is not None:
+        record = campaign_record(campaign, evidence.labels)
     else:
-        record = table_record(evidence, analysis.fitted.model.batches.survey)
+        record = table_record(evidence, fitted.model.batches.survey)
     calibration = specimens_listing([evidence.calibration], evidence.labels, evidence.quantity)
     gain_tables, gain_plots = inspection(analysis, confidence)
     lot_plots = []
@@ -137,10 +143,21 @@ def report_of(
         assumptions=[independent(evidence.words), *analysis.describe_priors().splitlines()],
         checks=listings.check_listings(analysis, confidence),
         stamps=_stamps(analysis),
+        cycle=evidence.cycle,
     )
-    if isinstance(subject, Campaign) and not subject.done:
-        report = _with_next_step(report, subject)
+    if campaign is not None and not is_refitted and not campaign.done:
+        report = _with_next_step(report, campaign)
     return report
+
+
+def report_of(
+    subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
+) -> Report:
+    campaign = subject if isinstance(subject, Campaign) else None
+    analysis = subject.analysis if isinstance(subject, Campaign) else subject
+    return report_on(
+        analysis.fitted.asked(level=level, confidence=confidence), title, campaign=campaign
+    )
 
 
 def write_report(

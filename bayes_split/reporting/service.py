@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from bayes_split.analysis.questions.service_life import ServiceLife
 from bayes_split.core.measures import named
-from bayes_split.core.service_life import ServiceLife
 from bayes_split.core.wording import heading
 from bayes_split.reporting.style import GREY, RED, legend, literal, prepared
 

@@ -14,7 +14,6 @@ import numpy as np
 from scipy import optimize
 
 from bayes_split import comparison
-from bayes_split.analysis.requirement import decision_of
 from bayes_split.analysis.summary import cautious_bound, summarise
 from bayes_split.campaign import Campaign, fit
 from bayes_split.core.errors import InputError, one_of
@@ -44,11 +43,11 @@ def _bayes(
     analysis = simulate(lab, **options).analysis
     posterior, trials = analysis.fitted.posterior, analysis.fitted.trials
     bound = cautious_bound(posterior, trials) if cautious else None
-    decision = decision_of(analysis.fitted)
+    has_a_requirement = analysis.fitted.question.required is not None
     return replace(
         summarise(posterior, trials),
         cautious_bound=bound,
-        decision=decision.word if decision else None,
+        decision=analysis.estimate().decision if has_a_requirement else None,
     )
 
 

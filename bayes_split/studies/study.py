@@ -12,7 +12,7 @@ from numpy.linalg import LinAlgError
 from threadpoolctl import threadpool_limits
 
 from bayes_split import __version__
-from bayes_split.analysis.requirement import MET, NOT_MET
+from bayes_split.analysis.gate import MET, NOT_MET
 from bayes_split.core.errors import InputError, one_of, valid_seed, whole
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.names import ENGINES

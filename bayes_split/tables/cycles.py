@@ -5,8 +5,9 @@ import math
 import re
 from dataclasses import replace
 
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.errors import InputError
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import S
 from bayes_split.core.records import Group
 from bayes_split.tables.cell_words import plain
 from bayes_split.tables.life_units import MOST_CYCLES, life_factor
@@ -26,8 +27,9 @@ def _lives(table: Table, limit: float | None) -> list[float]:
     if small and not (heading.base or heading.unit or life_factor(table.names[column]) > 1):
         table.warn(
             Alarm(
+                Code.LIFE_UNIT,
                 f"every life under {heading.name!r} lies between 1 and 10. If they "
-                "are logarithms, write log10 in that heading."
+                "are logarithms, write log10 in that heading.",
             )
         )
     return [min(life, limit or math.inf) for life in cycles]

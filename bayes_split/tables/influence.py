@@ -1,13 +1,16 @@
 """Warn of rows that are pooled or left out, and loudly when that changes the answer much."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.measures import ratio_in
+from bayes_split.core.messages import S
+from bayes_split.core.records import Group
 from bayes_split.core.wording import listed, percent, quoted
 from bayes_split.tables import trends, vocabulary
 from bayes_split.tables.lots import POOLED_LOT
@@ -59,6 +62,10 @@ def _labels(table: Table, column: int) -> Array:
     return np.array([places.setdefault(keys[text], len(places)) for text in table.texts(column)])
 
 
+def _ratios_under(table: Table, column: int) -> set[float | None]:
+    return {ratio_in(text) for text in table.distinct(column) if text}
+
+
 def _sortings(table: Table, compare: Compare | None) -> Iterator[_Sorting]:
     """Yield each column whose heading, or whose results, show rows of unlike kinds."""
     conditions = [*table.free, *([table.used[POOLED_LOT]] if POOLED_LOT in table.used else [])]
@@ -72,6 +79,8 @@ def _sortings(table: Table, compare: Compare | None) -> Iterator[_Sorting]:
             continue
         if column in table.measurements or vocabulary.is_mean_stress(name):
             continue
+        if vocabulary.names_ratios(name) and len(_ratios_under(table, column)) == 1:
+            continue  # "0.1", "R = 0,1" and a blank for a ditto are one ratio
         labels = _labels(table, column)
         comparable = 0 < labels.max() < min(_MOST_GROUPS, len(labels) // 3)
         split = compare(labels) if compare and comparable else None
@@ -103,7 +112,14 @@ def _warn_of(table: Table, sorting: _Sorting, echoes: list[str]) -> None:
     text += f" Keep one kind with {S.where(example)}, or fit each with {S.by(own)}."
     if "lot" not in table.used and (vocabulary.names_lots(name) or not sorting.known):
         text += f" If they are lots of one material, fit with {S.lots(own)}."
-    table.warn(Alarm(text) if sorting.alarming else text)
+    if vocabulary.names_ratios(name) and len(_ratios_under(table, sorting.column) - {None}) > 1:
+        table.warn(Alarm(Code.POOLED_RATIOS, text))
+    elif sorting.alarming:
+        table.warn(
+            Alarm(Code.POOLED_LOTS if vocabulary.names_lots(name) else Code.POOLED_CONDITIONS, text)
+        )
+    else:
+        table.warn(text)
 
 
 def warn_of_unlike_rows(table: Table, compare: Compare | None = None) -> None:
@@ -130,10 +146,10 @@ def warn_of_mean_stress(table: Table, stress: Array, compare: Compare | None) ->
         sorting = _Sorting(column, high, True, (compare and compare(high)) or _ALIKE)
         text = (
             f"{table.names[column]!r} runs from {means.min():g} to {means.max():g}, and unlike "
-            f"tests are pooled.{sorting.gap_text} The answer is too high for the highest of "
+            f"tests are pooled.{sorting.gap_text} The answer is too high for the weakest of "
             "them: fit the tests at one mean stress, or at one stress ratio."
         )
-        table.warn(Alarm(text) if sorting.alarming else text)
+        table.warn(Alarm(Code.POOLED_RATIOS, text) if sorting.alarming else text)
 
 
 def by_outcomes(stress: Array, specimens: Array, failures: Array) -> Compare:
@@ -167,6 +183,27 @@ def either(*ways: Compare) -> Compare:
     )
 
 
+def lots_alarm(groups: Sequence[Group]) -> Alarm | None:
+    """Return the alarm that a table of these results would get for its column of lots."""
+    names, labels = np.unique([group.lot for group in groups], return_inverse=True)
+    if not 1 < len(names) <= min(_MOST_GROUPS, len(labels) // 3):
+        return None
+    rows = [(g.stress, g.specimens, g.failures, g.cycles or 0) for g in groups]
+    stress, specimens, failures, cycles = np.array(rows, dtype=float).T
+    has_a_life = (failures == specimens) & (cycles > 0) & [not g.survived for g in groups]
+    if all(group.is_strength for group in groups):
+        split: trends.Split | None = trends.split_of_values(stress, labels)
+    else:
+        split = either(
+            by_outcomes(stress, specimens, failures), by_lives(stress, cycles, has_a_life)
+        )(labels)
+    sorting = _Sorting(0, labels, True, split or _ALIKE)
+    if not sorting.alarming:
+        return None
+    pooled = f"Lots {listed(names.tolist(), 5)} are pooled.{sorting.gap_text}"
+    return Alarm(Code.POOLED_LOTS, f"{pooled} For lots to come, fit them with {S.lots('lot')}.")
+
+
 def _follows(stress: Array, labels: Array) -> bool:
     """Whether each group is just one stress under another name."""
     return len(set(zip(labels.tolist(), stress.tolist()))) == len(set(labels.tolist()))
@@ -181,4 +218,6 @@ def weigh_lost_rows(table: Table, column: int, shift: Callable[[Array], float] |
         if many or (shift and len(stress) and shift(stress) > _MUCH):
             why = f"That is {len(stress)} rows of {len(stress) + len(table.rows)}."
             why = why if many else "If they failed, the answer is much less safe than it looks."
-            table.warnings[table.warnings.index(text)] = Alarm(f"{text.template} {why}")
+            table.warnings[table.warnings.index(text)] = Alarm(
+                Code.ROWS_LEFT_OUT, f"{text.template} {why}"
+            )

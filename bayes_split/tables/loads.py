@@ -1,5 +1,6 @@
 """Service loads: a table of blocks, or a history whose cycles are counted."""
 
+import os
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -38,6 +39,11 @@ class Loads:
     unit: str
     summary: str
     warnings: tuple[str, ...]
+
+    @property
+    def are_cycles(self) -> Array:
+        """Which blocks have both a count and an amplitude."""
+        return (self.count > 0) & (self.amplitude > 0)
 
 
 def count_cycles(history: Array) -> tuple[Array, Array, Array]:
@@ -202,12 +208,18 @@ def _blocks(table: Table, size: int | None, counts: int | None, stated: str | No
 
 def _as_table(loads: Any) -> Tabular:
     """Return columns by name, or a plain sequence of loads, as a DataFrame."""
-    if is_frame(loads) or not (hasattr(loads, "__len__") and not isinstance(loads, str)):
+    if is_frame(loads) or isinstance(loads, str | os.PathLike):
         return loads
     import pandas
 
     if isinstance(loads, dict):
-        return pandas.DataFrame(loads)
+        columns = {name: np.atleast_1d(values) for name, values in loads.items()}
+        if (
+            len({values.shape for values in columns.values()}) != 1
+            or np.ndim([*columns.values()]) > 2
+        ):
+            raise InputError("The columns of the loads must be lists of one length.")
+        return pandas.DataFrame(columns)
     if np.ndim(loads) != 1:
         raise InputError("Blocks need named columns, as in a DataFrame: range or amplitude, count.")
     return pandas.DataFrame({getattr(loads, "name", None) or "load": np.asarray(loads)})

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.errors import InputError
-from bayes_split.core.measures import settled
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.measures import Cycle
+from bayes_split.core.messages import S
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.specimens import counts, guessed_failures, linked
 from bayes_split.core.words import FATIGUE
@@ -25,10 +26,11 @@ from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
 from bayes_split.tables.lots import find_lots, with_dates, with_lots
 from bayes_split.tables.outcomes import OUTCOME_ROLES
+from bayes_split.tables.ratios import find_cycle
 from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
-from bayes_split.tables.vocabulary import measure, quantity
+from bayes_split.tables.vocabulary import quantity
 from bayes_split.tables.writing import as_typed
 
 MOST_LEVELS = 5000
@@ -78,12 +80,13 @@ class TrialTable:
     retest_warnings: tuple[str, ...] = ()
     #: "range", "amplitude" or "peak", if the heading of the stress says which.
     stress_is: str | None = None
+    #: The tests' stress ratio, if the table gives one; or else the ends of those that it gives.
+    ratio: float | None = None
+    ratios: tuple[float, float] | None = None
 
-    def measure(self, given: str | None) -> str | None:
-        """Return what its stress is, by its heading or by the user. Strengths have no cycle."""
-        if any(group.is_strength for group in self.groups):
-            return None
-        return settled(self.stress_is, given)
+    @property
+    def cycle(self) -> Cycle:
+        return Cycle(stress_is=self.stress_is, ratio=self.ratio, ratios=self.ratios)
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self.groups)
@@ -162,14 +165,15 @@ def _leave_out_controls(table: Table, tallied: tuple[list[float], ...]) -> list[
     if any(failures for failures, control in zip(tallied[1], zero) if control):
         table.warn(
             Alarm(
+                Code.FAILED_CONTROLS,
                 "some controls failed at zero stress. The model has no such "
-                "failures, so no stress may be as safe as the answer says."
+                "failures, so no stress may be as safe as the answer says.",
             )
         )
     return [[count for count, control in zip(column, zero) if not control] for column in tallied]
 
 
-def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> None:
+def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool, cycle: Cycle) -> None:
     """Warn of rows that are unlike the others or were left out, and of a step test."""
     rows = [(g.stress, g.specimens, g.failures) for g in groups]
     stress, specimens, failures = results = np.array(rows, dtype=float).T
@@ -189,11 +193,12 @@ def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool) -> 
         if trends.rise_p_value(stress[failed], cycles[failed]) < 0.01:
             if lives:
                 raise table.error(STEP_TEST)
-            table.warn(Alarm(f"{STEP_TEST}"))
+            table.warn(Alarm(Code.LIVES_DO_NOT_FALL, f"{STEP_TEST}"))
     compared = ordinary and "settings" not in table.used
     compare = influence.either(*ways) if compared else None
     influence.warn_of_unlike_rows(table, compare)
-    influence.warn_of_mean_stress(table, stress, compare)
+    if cycle.ratio is None and cycle.ratios is None:
+        influence.warn_of_mean_stress(table, stress, compare)
     shift = partial(trends.shift_if_failed, *results) if ordinary and not lives else None
     influence.weigh_lost_rows(table, table.used["stress"], shift)
 
@@ -332,7 +337,9 @@ def read_results(
         _with_exported_brackets(table, groups) if settings else _with_said_retests(table, groups)
     )
     groups = linked(stated)
-    _weigh_rows(table, groups, flaws, lives)
+    cycle = Cycle() if strengths is not None else find_cycle(table, stress)
+    cycle = Cycle.of(settings).merged(cycle, "The export", f"{S.file(table.path)}'s own column")
+    _weigh_rows(table, groups, flaws, lives, cycle)
     summary = table.summary(FATIGUE.tested(*counts(groups)))
     unit, stage = table.headings[stress].unit, table.used.get("stage")
     return TrialTable(
@@ -351,5 +358,5 @@ def read_results(
         None if flaw is None else table.headings[flaw].unit,
         [f"row {number}" for number, _ in table.rows],
         tuple(guessed_failures(stated)),
-        stress_is=settings.get("stress_is") or measure(table.names[stress]),
+        **vars(cycle),
     )

@@ -119,6 +119,9 @@ _SIDE_STRESS = words(
 )
 _MEAN_STRESS = words("mean min minimum moyenne moyen minimale mittel mittlere")
 _MEAN_SYMBOLS = words("sm σm smin σmin smean mittelspannung unterspannung")
+_LEAST_STRESS = words("min minimum minimal minimale unterspannung unterlast valley")
+_RATIOS = words("r ratio rapport spannungsverhaltnis lastverhaltnis verhaltnis")
+_BESIDE_RATIOS = words("stress load force cycle value wert de charge contrainte min max")
 #: The words and the symbols for each measure of a cycle.
 _MEASURES = {
     "range": (
@@ -131,7 +134,7 @@ _MEASURES = {
     ),
     "peak": (
         words("peak max maximum maximal maximale oberspannung"),
-        words("smax σmax sigmamax fmax"),
+        words("smax σmax sigmamax sigmax fmax pmax"),
     ),
 }
 _DATES = words("date datum prufdatum")
@@ -305,6 +308,26 @@ def is_mean_stress(heading: str) -> bool:
     return "".join(tokens) in _MEAN_SYMBOLS or bool(of_stress and {*tokens} & _MEAN_STRESS)
 
 
+def part_of_cycle(heading: str) -> str | None:
+    """Return which stress of a cycle a heading names: "least", "mean", or a `measure`."""
+    tokens = tokens_of(read_heading(heading).name)
+    symbol = re.fullmatch(r"(?:s|σ|sig|sigma|f|p)(min|max|mean|m|a)", "".join(tokens))
+    if not (symbol or {*tokens} & _ROLES["stress"] or len(tokens) == 1):
+        return None
+    if _LEAST_STRESS & {*tokens} or (symbol and symbol[1] == "min"):
+        return "least"
+    if is_mean_stress(heading) or (symbol and symbol[1] in ("mean", "m")):
+        return "mean"
+    return measure(heading)
+
+
+def names_ratios(heading: str) -> bool:
+    """Whether a heading names the stress ratio. An R with a unit is a radius."""
+    name, unit = _name_and_unit(heading)
+    tokens, has_a_unit = {*tokens_of(name)}, unit.lower() in UNITS
+    return bool(tokens & _RATIOS) and tokens <= _RATIOS | _BESIDE_RATIOS and not has_a_unit
+
+
 def names_dates(heading: str) -> bool:
     return not _DATES.isdisjoint(tokens_of(heading))
 
@@ -317,6 +340,7 @@ def sets_apart(heading: str) -> bool:
     """Whether a heading names a condition of the test, such as its temperature or batch."""
     tokens = tokens_of(heading)
     alone = tokens in (["r"], ["r", "value"], ["r", "wert"], ["kt"], ["charge"])
+    alone = alone or names_ratios(heading)
     return alone or bool(re.search("°[CF]|℃", heading)) or not _CONDITIONS.isdisjoint(tokens)
 
 

@@ -94,7 +94,10 @@ def test_with_like_slopes_it_is_the_design_life_alone_that_decides():
 def test_lives_that_hardly_overlap_and_the_shorter_design_life_are_named():
     both = compare(curve(1e5, stresses=(450, 520, 600)), curve())
     assert both.life == 1e5
-    assert ["hardly overlap" in both.warnings[0], "extrapolated" in both.warnings[1]] == [True] * 2
+    assert any("hardly overlap" in text for text in both.warnings)
+    assert "life-beyond-tests" in [alarm.code for alarm in both.alarms]
+    just_beyond = compare(curve(5e4, stresses=(450, 520, 600)), curve())
+    assert "extrapolated" in just_beyond.warnings[-1] and not just_beyond.alarms
 
 
 def test_lives_in_thousands_are_compared_in_cycles(table):

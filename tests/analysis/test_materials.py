@@ -10,7 +10,7 @@ from scipy import stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, near_rate, refused
 
 from bayes_split import Campaign, Group, InputError, fit, life
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.question import Question
 from bayes_split.families.materials import MATERIALS
 from bayes_split.model.strength import StrengthModel
@@ -47,7 +47,7 @@ def test_a_real_gear_steel_gets_a_design_value_as_metal(shared):
     path = shared / "data" / "gorla2017_steel751.csv"
     plain, metal = (fit(path, engine="fast", material=m).estimate() for m in (None, "metal"))
     assert plain.design_value is None
-    assert "--material metal" in plain.remedies[0]
+    assert '`material="metal"`' in plain.remedies[0]
     assert 19 <= metal.lower_bound < metal.classical["limit"]
     assert metal.material == "metal"
     assert "723 real fatigue series" in str(metal)
@@ -109,7 +109,7 @@ def test_a_campaign_without_one_is_offered_a_fit_that_works(cli, table):
     cli("init", "c.jsonl", "--first-stress", 260, "--engine", "fast")
     cli("record", "c.jsonl", "--from", table(STAIRCASE_CSV))
     before = Campaign.open("c.jsonl").estimate()
-    assert "--material" in before.remedies[0]
+    assert "`material=" in before.remedies[0]
     after = cli("fit", "c.jsonl", "--material", "metal", "--engine", "fast", "--json").out
     assert json.loads(after)["lower_bound"] > before.lower_bound
 
@@ -194,7 +194,7 @@ def test_fatigue_priors_are_neither_advised_nor_used_in_silence_for_breaking_str
     groups = list(map(Group.measured, 500 * np.random.default_rng(1).weibull(10, 5)))
     plain, told = (fit(groups, engine="fast", material=m).estimate() for m in (None, "metal"))
     assert (plain.design_value, "--material" in " ".join(plain.remedies)) == (None, False)
-    (alarm,) = told.answer.alarms
+    (alarm,) = told.alarms
     assert "come from fatigue tests" in alarm
     assert told.cautious_bound == pytest.approx(plain.lower_bound, rel=0.25)
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,12 @@ from scipy import stats
 from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, brute_force, run_campaign
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.analysis.requirement import decide, decision_of, share_of_risk, specimens_to_decide
+from bayes_split.analysis import gate
+from bayes_split.analysis.looks import Looks
+from bayes_split.analysis.questions.requirement import chance_met, specimens_to_decide
+from bayes_split.analysis.summary import summarise
 from bayes_split.campaign.design.gain import gains
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.question import Question
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import Diagnostics
@@ -33,6 +37,19 @@ def known(required, sd=0.1, **question):
     return posterior
 
 
+def decide(posterior, trials, risk):
+    """Put a posterior through the gate, at a look that may run this risk."""
+    estimate = replace(summarise(posterior, trials), bracketed=trials.mixed)
+    return gate.decide_requirement(
+        estimate,
+        chance=chance_met(posterior),
+        is_within_bound=estimate.question.is_met_by(estimate.bound),
+        looks=None if risk == 0.05 else Looks.with_share(risk / 0.05, tested=10),
+        warnings=(),
+        has_seen_a_failure=trials.swapped(estimate.question.upper).failures.any(),
+    )
+
+
 @pytest.mark.parametrize("question", [{}, {"alpha": 0.999}, {"falling": True}])
 @pytest.mark.parametrize(
     ("margin", "risk", "word"),
@@ -43,15 +60,19 @@ def known(required, sd=0.1, **question):
         (2.4, 0.01, "met"),
         (-1.6, 0.05, "open"),
         (-1.7, 0.05, "not met"),
-        (-1.7, 0.01, "open"),
+        (-1.7, 0.01, "not met"),
+        (-5, 0.001, "not met"),
         (5, 0.001, "open"),
     ],
 )
 def test_the_decision_follows_the_chance_on_the_safe_side(question, margin, risk, word):
     side = 1 if question else -1
-    decision = decide(known(300 * math.exp(side * 0.1 * margin), **question), MIXED, risk)
-    assert decision.chance_met == pytest.approx(stats.norm.cdf(margin), abs=3e-4)
+    posterior = known(300 * math.exp(side * 0.1 * margin), **question)
+    decision = decide(posterior, MIXED, risk)
+    assert chance_met(posterior) == pytest.approx(stats.norm.cdf(margin), abs=3e-4)
     assert decision.word == word
+    # Bad news is told at once, but a campaign stops on it only by the rule for early looks.
+    assert decision.is_final == (word == "met" or (word == "not met" and risk == 0.05))
 
 
 def test_it_is_never_met_without_a_design_value_nor_failed_without_a_failure():
@@ -72,16 +93,23 @@ def test_the_chance_is_that_of_brute_force():
 
 
 def test_the_specimens_to_decide_grow_with_the_square_of_the_shortfall():
-    def more(score, sd=0.1):
-        return specimens_to_decide(known(300 * math.exp(-sd * score), sd), 20, 0.05)
+    def more(score, sd=0.1, looks=None):
+        posterior = known(300 * math.exp(-sd * score), sd)
+        return specimens_to_decide(
+            posterior, replace(summarise(posterior, MIXED), specimens=20), looks
+        )
 
     assert [more(1.645 / 1.99), more(-1.645 / 2.99), more(1.5), more(0.3)] == [60, 200, 5, None]
     assert more(9, sd=1.99 * math.log(2) / 1.645) == 60  # for a design value
+    # Of 200, the first look is at 38. With 45 it needs a score of 2.55, and with 70 of 2.31.
+    early = Looks(tested=20, planned=200)
+    assert [more(score, looks=early) for score in (5, 1.75, 1.27)] == [20, 25, 50]
 
 
 def test_the_risk_grows_with_the_specimens_and_falls_with_each_extension():
-    assert [share_of_risk(n, 30) for n in (0, 7.5, 30, 45)] == [0, 0.125, 1, 1]
-    assert share_of_risk(30, 30, extensions=2) == pytest.approx(1 / 3)
+    assert [Looks(tested=n, planned=40).share_of_risk for n in (0, 10, 40)] == [0, 0.125, 1]
+    assert Looks(tested=30, planned=30, extensions=2).share_of_risk == pytest.approx(1 / 3)
+    assert [Looks(tested=n, planned=30).at(45).share_of_risk for n in (29, 30)] == [1, 0.5]
 
 
 SURVEY = {f"P{i}": float(i) for i in range(100)}
@@ -117,7 +145,7 @@ def test_a_table_meets_just_what_its_design_value_does(groups, options):
         asked = plain.asked(required=bound * factor)
         assert decide(asked, Trials.of(groups) + MIXED, 0.05).word == word
     analysis = fit(groups, engine="fast", required=bound * 1.02**side, **options)
-    assert (analysis.fitted.posterior.bound(), decision_of(analysis.fitted).word) == (bound, "met")
+    assert (analysis.fitted.posterior.bound(), analysis.estimate().decision) == (bound, "met")
 
 
 def test_the_verdict_leads_with_the_decision_and_names_a_cautious_bound_that_fails(finished):

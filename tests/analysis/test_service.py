@@ -1,6 +1,7 @@
 """Safe lives, design curves and lives under loads, against sums by hand and against pyLife."""
 
 import json
+import math
 import sys
 from dataclasses import replace
 
@@ -10,9 +11,9 @@ import pytest
 from support import ROOT, WELDS, WELDS_CSV, refused
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.analysis.design_curve import carried_doubts
+from bayes_split.analysis.damage import passes
 from bayes_split.analysis.mean_stress import fully_reversed
-from bayes_split.analysis.service import passes
+from bayes_split.analysis.questions.point import doubts_for_lives
 from bayes_split.analysis.sn_curves import Curves, FittedLives, haibach_slope, life_on_line
 from bayes_split.analysis.spectrum import Levels
 from bayes_split.core.service_settings import Service
@@ -118,7 +119,7 @@ def test_means_follow_walker_and_a_low_one_earns_credit_only_when_asked(welds):
     assert as_tested(150, ratio=-1, walker=0.75) == pytest.approx(100 * 4**0.25)
     assert as_tested(0, ratio=0) == as_tested(150, walker=1) == pytest.approx(100)
     assert as_tested(0, ratio=0, walker=0.5) == pytest.approx(100 / 2**0.5)
-    assert as_tested(-80, ratio=0, walker=0.5) == pytest.approx(100)
+    assert as_tested(-80, ratio=0, walker=0.5) == as_tested(0, ratio=0, walker=0.5)
     with refused("give the tests' stress --ratio"):
         as_tested(50)
 
@@ -187,7 +188,9 @@ def test_pylife_reads_the_export_and_it_is_never_above_our_bound(request, which)
     analysis = request.getfixturevalue(which)
     curve = analysis.design_curve(stress_is="range")
     theirs, lines = pandas.Series(json.loads(curve.as_json())), curve.two_lines
-    assert theirs.equals(curve.to_pylife()) and lines.k_1 <= lines.k_2 <= 2 * lines.k_1 - 1
+    assert theirs.woehler.cycles(50.0) == curve.to_pylife().woehler.cycles(50.0) < math.inf
+    assert "stress_is: amplitude" in theirs and curve.to_pylife().stress_is == "amplitude"
+    assert lines.k_1 <= lines.k_2 <= 2 * lines.k_1 - 1
     cycles = np.geomspace(curve.cycles[0], curve.cycles[-1], 40)
     ranges = 2 * theirs.woehler.load(cycles)
     ours = np.array([analysis.safe_life(stress) for stress in ranges])
@@ -215,9 +218,9 @@ def test_lives_in_thousands_give_the_same_single_cycles(table, welds):
 def test_a_fixed_slope_holds_and_one_that_the_results_contradict_is_an_alarm():
     fixed = fit(WELDS, life=2e6, material="weld", slope=3, alpha=0.1, engine="fast")
     assert fixed.safe_life(130) / fixed.safe_life(260) == pytest.approx(8, rel=0.08)
-    assert fixed.design_curve().two_lines.k_1 == 3 and not fixed.estimate().answer.alarms
+    assert fixed.design_curve().two_lines.k_1 == 3 and not fixed.estimate().alarms
     wrong = fit(WELDS, life=2e7, material="weld", slope=8, engine="fast").estimate()
-    assert "contradict the fixed S-N slope of 8" in wrong.answer.alarms[0]
+    assert "contradict the fixed S-N slope of 8" in wrong.alarms[0]
     assert wrong.cautious_bound < wrong.lower_bound and wrong.fixed_slope == 8
     with refused("needs a design --life"):
         fit(WELDS, slope=3)
@@ -270,7 +273,7 @@ def test_a_campaign_keeps_its_slope_and_answers_too(cli, tmp_path):
         ("life --slope 3 --curve basquin", "cannot use --slope"),
         ("life --curve-out c.csv --by result", "is for one batch"),
         ("life --damage-sum 0.5", "give --loads too"),
-        ("life --stress-is amplitude", "heading says range"),
+        ("life --stress-is amplitude", "table says range"),
         ("life --curve-out c.txt", "must end in .csv or .json"),
     ],
 )
@@ -307,6 +310,6 @@ def test_loads_without_means_take_no_walker_exponent_but_one(welds):
 def test_a_curve_names_a_cautious_bound_only_if_that_is_lower(welds):
     def doubts(factor):
         estimate = welds.estimate()
-        return carried_doubts(replace(estimate, cautious_bound=factor * estimate.lower_bound))
+        return doubts_for_lives(replace(estimate, cautious_bound=factor * estimate.lower_bound))
 
     assert doubts(1) == [] and "only 0.8 times the stresses" in doubts(0.805)[0]

@@ -111,7 +111,7 @@ def test_the_weibull_fit_is_scipys_and_its_bound_has_its_confidence():
 
 
 def test_the_distribution_free_bound_has_the_published_factors_and_ranks():
-    factors = [laws.hanson_koopmans_factor(size, 0.01, 0.95) for size in (2, 3, 10)]
+    factors = [laws.hanson_koopmans_factor(size, 0.01, 0.95, size) for size in (2, 3, 10)]
     assert factors == pytest.approx([80.0038, 16.9122, 3.57267], rel=1e-4)
     for size, share, rank in ((29, 0.1, 1), (46, 0.1, 2), (299, 0.01, 1), (473, 0.01, 2)):
         assert laws.distribution_free_bound(np.arange(1.0, size + 1), share, 0.95) == rank
@@ -119,7 +119,7 @@ def test_the_distribution_free_bound_has_the_published_factors_and_ranks():
     samples = np.random.default_rng(0).uniform(size=(4000, 8))
     ratios = samples.min(axis=1) / samples.max(axis=1)
     assert near_rate(
-        samples.max(axis=1) * ratios ** laws.hanson_koopmans_factor(8, 0.1, 0.9) < 0.1, 0.9
+        samples.max(axis=1) * ratios ** laws.hanson_koopmans_factor(8, 0.1, 0.9, 8) < 0.1, 0.9
     )
     assert laws.distribution_free_bound(np.array([50.0, 100]), 0.01, 0.95) == pytest.approx(
         100 / 2**80.0038, rel=0.01, abs=0
@@ -184,13 +184,23 @@ def test_the_ceramic_has_its_modulus_and_a_weibull_plot(cli, shared, tmp_path):
     assert "Weibull paper" in (tmp_path / "w.svg").read_text()
 
 
+def test_the_distribution_free_b_basis_is_the_handbooks(shared):
+    published = {2: (2, 35.177), 5: (4, 4.101), 10: (6, 2.137), 17: (8, 1.434), 28: (12, 1.010)}
+    for size, (rank, factor) in published.items():
+        values = np.linspace(90, 110, size)
+        expected = values[rank - 1] * (values[0] / values[rank - 1]) ** factor
+        assert laws.distribution_free_bound(values, 0.1, 0.95) == pytest.approx(expected, rel=1e-4)
+    found = fit(shared / "materials" / "basis_example_etw.csv", engine="fast").estimate().classical
+    assert (found["method"], round(found["b_basis"], 1)) == ("distribution-free", 37.9)
+
+
 def test_whoever_asks_for_weibull_is_told_of_weibull_strength():
     groups = list(map(Group.measured, evenly(WEIBULL, 12)))
     for found in (
         fit(groups, family="weibull", engine="fast").estimate(),
         fit_mle(groups, family="weibull"),
     ):
-        assert "--family weibull-strength" in str(found)
+        assert '`family="weibull-strength"`' in str(found)
 
 
 def test_outliers_are_sought_among_all_the_values_only_if_the_lots_are_pooled():

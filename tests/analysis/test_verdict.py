@@ -5,7 +5,7 @@ from support import STAIRCASE_GROUPS
 
 from bayes_split import Estimate, Group, fit
 from bayes_split.core.answer import figure
-from bayes_split.core.messages import Message, S
+from bayes_split.core.messages import Message, S, in_flags
 from bayes_split.reporting import plots
 from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.listings import check_listings
@@ -77,5 +77,5 @@ def test_the_tests_keep_their_room_in_the_plot():
 
 def test_a_message_is_worded_by_each_front_end_and_a_users_text_is_not():
     text = Message(f"Under '--scatter' give {S.scatter(0.05)}.")
-    assert text == "Under '--scatter' give --scatter 0.05."
+    assert in_flags(text) == "Under '--scatter' give --scatter 0.05."
     assert in_fields(text) == "Under '--scatter' give “Known scatter” as 5%."

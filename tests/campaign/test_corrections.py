@@ -115,7 +115,7 @@ def test_a_voided_failure_cannot_raise_the_bound_in_silence(cli, tmp_path):
     with_it = campaign.estimate().lower_bound
     campaign.correct("A13", void=True, reason="broke at the grip")
     found = campaign.estimate()
-    (text,) = (text for text in found.answer.alarms if "1 failure was voided (A13)" in text)
+    (text,) = (text for text in found.alarms if "1 failure was voided (A13)" in text)
     assert found.lower_bound > 1.05 * with_it
     assert float(text.split("would be ")[1].split()[0]) == pytest.approx(with_it, rel=0.02)
     cli("export", "c", "-o", "c.csv")
@@ -127,7 +127,7 @@ def test_advice_stands_after_a_correction_and_says_so():
     assert campaign.recommend().stress == 262.5
     campaign.correct("A3", failures=0, reason="it had not cracked")
     step = campaign.recommend()
-    assert (step.stress, "--aim-again" in step.warnings[0]) == (262.5, True)
+    assert (step.stress, "`aim_again`" in step.warnings[0]) == (262.5, True)
     assert campaign.recommend(aim_again=True).stress == 286.5
 
 

@@ -66,7 +66,7 @@ def test_format_1_opens_whole(tmp_path):
 def test_format_1_with_a_flaw_curve_rests_on_its_ordinary_specimens(tmp_path):
     estimate = Campaign.open(shutil.copy(FIXTURE, tmp_path), engine="fast").estimate()
     assert "ordinary specimens alone" in estimate.assumes
-    assert any("--survey" in warning for warning in estimate.warnings)
+    assert any("`survey`" in warning for warning in estimate.warnings)
 
 
 def test_format_2_opens_whole(tmp_path):
@@ -150,7 +150,7 @@ def test_a_damaged_byte_is_refused_or_harmless(position, flip):
         (lambda text: text.replace('"failures": 2', '"failures": 0'), "line 3 is damaged"),
         (lambda text: text.replace('"failures": 3', '"failures": 0'), "line 4 is damaged"),
         (lambda text: text.replace(text.splitlines()[1] + "\n", ""), "line 2 is missing"),
-        (lambda text: text.replace('"format": 1', '"format": 5'), "line 1: format 5 is newer"),
+        (lambda text: text.replace('"format": 1', '"format": 6'), "line 1: format 6 is newer"),
         (lambda text: "stress,failed\n", "line 1: not the start"),
     ],
 )

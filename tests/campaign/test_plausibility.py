@@ -11,7 +11,7 @@ from scipy import stats
 
 from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.analysis.plausibility import Results, doubts
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.question import Question
 from bayes_split.life import Lives, fit_curves, read_lives
 from bayes_split.studies.fatigue_labs import LIVES
@@ -71,7 +71,7 @@ def test_a_campaign_stores_true_cycles_and_states_any_conversion(
 def test_an_old_journal_with_impossible_lives_gets_one_alarm():
     campaign = Campaign(300, life=1e7, engine="fast")
     campaign.record_table([replace(group, cycles=1e7 * group.cycles) for group in TIMED[::6]])
-    (alarm,) = campaign.estimate().answer.alarms
+    (alarm,) = campaign.estimate().alarms
     assert ("No rig runs so long" in alarm, "entry 2.1" in alarm) == (True, True)
 
 
@@ -96,7 +96,7 @@ def test_a_design_value_above_every_test_is_an_alarm():
     groups = [Group(s, 1, 1, cycles=2e6 * (s / 100) ** -3) for s in (100, 105, 110, 120) * 5]
     found = fit(groups, life=1.5e5, material="metal", engine="fast").estimate()
     assert found.design_value > 120
-    assert "above every stress tested" in " ".join(found.answer.alarms)
+    assert "above every stress tested" in " ".join(found.alarms)
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1e3])

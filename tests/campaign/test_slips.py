@@ -7,7 +7,7 @@ import pytest
 from support import STEEL
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import Alarm
 from bayes_split.reporting.report import report_of
 
 SIZES = np.random.default_rng(0).lognormal(-2.8, 0.5, 2000).round(4)

@@ -21,7 +21,7 @@ def heats(heading="heat"):
 
 
 def alarms(estimate):
-    return " ".join(estimate.answer.alarms)
+    return " ".join(estimate.alarms)
 
 
 @pytest.mark.parametrize("heading", ["heat", "supplier"])

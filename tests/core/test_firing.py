@@ -7,7 +7,7 @@ from support import STAIRCASE, STAIRCASE_CSV
 from bayes_split import InputError, fit
 from bayes_split.core.messages import Message, S, in_flags
 
-OF_FATIGUE = r"\b(?:fail\w*|specimens?|run-outs?|ran out|stress(?:es)?|strength|design to)\b"
+OF_FATIGUE = r"(?<!-)\b(?:fail\w*|specimens?|run-outs?|ran out|stress(?:es)?|strength|design to)\b"
 
 
 def of_fatigue(text):

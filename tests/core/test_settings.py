@@ -8,14 +8,15 @@ import pytest
 from support import ROOT, STAIRCASE_GROUPS
 
 from bayes_split import Campaign, fit
+from bayes_split.analysis.recipe import recipe_of
 from bayes_split.campaign import read_model
 from bayes_split.campaign.settings import Settings
 from bayes_split.core.options import options_of
-from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target
+from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Target, Told
 from bayes_split.families.registry import MAIN_FAMILIES
 
 OPTIONS = options_of(Settings)
-OF_A_FIT = options_of(Target, Assumptions, Lab, Labels, Running)
+OF_A_FIT = options_of(Target, Assumptions, Lab, Labels, Running, Told)
 SURVEY = {"survey": {f"P{i}": 1.0 + i for i in range(200)}, "weak": "high"}
 MACHINED = {**SURVEY, "machined": True}
 NEYER = {"design": "neyer", "low": 300, "high": 500, "sigma": 20}
@@ -56,6 +57,9 @@ EXAMPLES = {
     "levels": ({"levels": (300, 380)}, 2),
     "unit": ({"unit": "ksi"}, 1),
     "engine": ({"engine": "fast"}, 1),
+    "stress_is": ({"stress_is": "range"}, 5),
+    "ratio": ({"ratio": 0.1}, 5),
+    "accept": ({"accept": ("pooled-lots",)}, 5),
     "seed": ({"seed": 3}, 1),
 }
 
@@ -95,7 +99,7 @@ def test_a_setting_is_stored_in_the_oldest_format_that_holds_it(name, tmp_path):
 )
 def test_an_export_carries_what_a_fit_was_given(name):
     given = EXAMPLES[name][0]
-    assert fit(STAIRCASE_GROUPS, engine="fast", **given).fitted.evidence.recipe == given
+    assert recipe_of(fit(STAIRCASE_GROUPS, engine="fast", **given).fitted.evidence) == given
 
 
 def test_few_files_name_a_setting():

@@ -13,7 +13,7 @@ from support import STAIRCASE_CSV, STAIRCASE_GROUPS, STEEL, refused, run_campaig
 
 from bayes_split import Campaign, Group, InputError, fit, read_trials
 from bayes_split.analysis.standards.strength_laws import anova_bound
-from bayes_split.core.messages import Alarm
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.question import Question
 from bayes_split.model import lots
 from bayes_split.model.as_trials import as_trials
@@ -269,7 +269,9 @@ def test_the_usual_values_change_nothing():
     told = fit(STAIRCASE_GROUPS, engine="fast", size_ratio=1, reject=0, lots=False).estimate()
     assert told == fit(STAIRCASE_GROUPS, engine="fast").estimate()
     labelled, plain = BROKEN, [replace(group, lot="") for group in BROKEN]
-    assert fit(labelled, engine="fast").estimate() == fit(plain, engine="fast").estimate()
+    pooled, as_one = (fit(groups, engine="fast").estimate() for groups in (labelled, plain))
+    assert [alarm.code for alarm in pooled.alarms] == ["pooled-lots"]
+    assert replace(pooled, warnings=pooled.warnings[1:]) == as_one
 
 
 def test_a_campaign_for_larger_parts_aims_deeper_and_says_so(tmp_path):
@@ -312,7 +314,7 @@ def test_tied_readings_all_pass_and_the_answer_says_so():
         for share in (0, 0.1)
     )
     assert told.lower_bound == pytest.approx(plain.lower_bound, rel=1e-3)
-    assert any("--reject 0.12" in text for text in told.warnings)
+    assert any("reject=0.12" in text for text in told.warnings)
 
 
 @pytest.mark.parametrize(

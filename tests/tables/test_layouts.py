@@ -11,6 +11,7 @@ from support import ROOT, refused
 
 from bayes_split import InputError, read_trials
 from bayes_split.core.errors import Ambiguity
+from bayes_split.core.messages import in_flags
 from bayes_split.life import basquin_ml, read_lives
 from bayes_split.tables import read_survey
 from bayes_split.tables.writing import as_typed, csv_bytes
@@ -229,7 +230,9 @@ def test_unlike_tests_are_not_pooled_in_silence(table, heading):
     file = table(f"{heading},stress,failed\n1,300,1\n1.0,290,0\n2,290,1\n")
     (warning,) = read_trials(file).warnings
     assert f"{heading!r} has 2 values" in warning
-    kept = read_trials(file, where=shlex.split(warning.split("--where ")[1].rstrip("."))[0])
+    kept = read_trials(
+        file, where=shlex.split(in_flags(warning).split("--where ")[1].rstrip("."))[0]
+    )
     assert (rows(kept), kept.warnings) == (TWO, ())
 
 

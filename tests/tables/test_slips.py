@@ -8,7 +8,8 @@ import pytest
 from support import STAIRCASE, refused
 
 from bayes_split import Group, InputError, read_trials
-from bayes_split.core.messages import Alarm, in_flags
+from bayes_split.core.alarms import Alarm
+from bayes_split.core.messages import in_flags
 from bayes_split.life import read_lives
 from bayes_split.tables import read_strengths
 

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 from bayes_split import Group, InputError, fit, read_trials
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.errors import Ambiguity
-from bayes_split.core.messages import Alarm, in_flags
+from bayes_split.core.messages import in_flags
 from bayes_split.core.specimens import counts
 from bayes_split.tables import read_strengths
 

@@ -4,8 +4,7 @@ A finding is a function ``(fitted, estimate) -> estimate``. It returns the estim
 has to add, or unchanged. To add one, write it and put it in `FINDINGS`.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 
 from bayes_split.analysis.findings import (
     batches,
@@ -16,15 +15,12 @@ from bayes_split.analysis.findings import (
     priors,
     readings,
     remedies,
-    requirement,
     sn_fit,
     specimens,
     standards,
 )
 from bayes_split.analysis.fitted import Fitted
-from bayes_split.analysis.summary import summarise
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.messages import Alarm
 
 Finding = Callable[[Fitted, Estimate], Estimate]
 
@@ -33,8 +29,6 @@ FINDINGS: tuple[Finding, ...] = (
     figures.what_was_tested,
     figures.parameters,
     figures.median_and_scatter,
-    requirement.decision,
-    requirement.in_another_unit,
     specimens.implausible,
     sn_fit.design_life,
     sn_fit.curve_misfits,
@@ -43,8 +37,10 @@ FINDINGS: tuple[Finding, ...] = (
     readings.flipped,
     model_fit.sampling,
     model_fit.contradicted_family,
+    priors.stated_scatter,
     model_fit.lone_failure,
     specimens.read_with_warnings,
+    specimens.pooled_lots,
     missing.results,
     batches.assumption,
     batches.cuts,
@@ -69,14 +65,12 @@ FINDINGS: tuple[Finding, ...] = (
 )
 
 
-#: Those that a verdict needs, and that refit nothing.
-QUICK_FINDINGS = (figures.what_was_tested, figures.median_and_scatter, specimens.implausible)
-
-
-def examined(fitted: Fitted, findings: Sequence[Finding] = FINDINGS) -> Estimate:
-    """Return the estimate with its findings."""
-    estimate = summarise(fitted.posterior, fitted.trials)
-    for finding in findings:
-        estimate = finding(fitted, estimate)
-    alarms_first = sorted(estimate.warnings, key=lambda text: not isinstance(text, Alarm))
-    return replace(estimate, warnings=tuple(alarms_first))
+#: Those without which a verdict would mislead. They refit only a family or a slope that is named.
+QUICK_FINDINGS = (
+    figures.what_was_tested,
+    figures.median_and_scatter,
+    specimens.implausible,
+    specimens.read_with_warnings,
+    sn_fit.slope,
+    model_fit.contradicted_family,
+)

@@ -7,8 +7,9 @@ import numpy as np
 from bayes_split.analysis.findings import from_studies
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import cautious_bound
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import S
 from bayes_split.core.wording import (
     percent,
 )
@@ -25,8 +26,9 @@ NO_SURVEY = (
     f"and {S.machined}."
 )
 AS_IF_CUT = Alarm(
+    Code.FLAWS_AS_CUTS,
     "This figure holds only if the batches were exact cuts. They had machined flaws, so do not "
-    "design to it."
+    "design to it.",
 )
 
 
@@ -69,7 +71,10 @@ def machined_flaws(fitted: Fitted, estimate: Estimate) -> Estimate:
         )
         if sizes.max() > 5 * largest:
             warnings.append(
-                Alarm(f"{text} Are they in the same unit? If so, their rarity is a long guess.")
+                Alarm(
+                    Code.FLAW_UNIT,
+                    f"{text} Are they in the same unit? If so, their rarity is a long guess.",
+                )
             )
         else:
             warnings.append(

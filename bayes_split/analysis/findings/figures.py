@@ -24,7 +24,8 @@ def what_was_tested(fitted: Fitted, estimate: Estimate) -> Estimate:
         unit=fitted.evidence.unit,
         life_unit=fitted.evidence.life_unit,
         quantity=fitted.evidence.quantity,
-        stress_is=fitted.evidence.stress_is,
+        stress_is=fitted.evidence.cycle.stress_is,
+        ratio=fitted.evidence.cycle.ratio,
         cycles_in_a_unit=fitted.model.life_factor,
         firing=fitted.evidence.firing,
     )

@@ -31,8 +31,13 @@ CHARACTERISTIC_POINT = (
     "Our bound is a little high this near the middle: on real welds, 5.8% of later specimens broke "
     "below its 5% point at 75% confidence. For a code's figure, use the characteristic strength."
 )
-#: From benchmarks/service.py.
-MINER_SUMS = (
-    "Miner's rule is rough: real laminates failed at sums from 0.004 to 35 on the median curve, "
-    "though none before its safe life. No metal has been scored."
-)
+#: From benchmarks/service.py, by the material that is named.
+_ON_LAMINATES = "real laminates failed at sums from 0.004 to 35"
+_ON_STEELS = "real notched steels failed at sums from 0.16 to 5.9"
+_NONE_BEFORE = "on the median curve, though none before its safe life"
+MINER_SUMS = {
+    "composite": f"Miner's rule is rough: {_ON_LAMINATES} {_NONE_BEFORE}.",
+    "metal": f"Miner's rule is rough: {_ON_STEELS} {_NONE_BEFORE}.",
+    "weld": "Miner's rule is rough, and no real weld has been scored under varying loads.",
+    None: f"Miner's rule is rough: {_ON_STEELS} and {_ON_LAMINATES} {_NONE_BEFORE}.",
+}

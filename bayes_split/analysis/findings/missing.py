@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from bayes_split.analysis.fitted import Fitted
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate, with_more
-from bayes_split.core.messages import Alarm
 from bayes_split.core.records import Group
 from bayes_split.core.wording import (
     counted,
@@ -18,8 +18,8 @@ from bayes_split.model.as_trials import (
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
 
-#: A change in the bound counts from the first share, and is an alarm from the second.
-_NOTICEABLE, _ALARMING = 0.005, 0.05
+#: A smaller change in the bound does not count.
+_NOTICEABLE = 0.005
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _unread_parts(fitted: Fitted) -> _WorstCase | None:
 
 
 def _lost_parts(fitted: Fitted) -> _WorstCase | None:
-    survey, lost_at = fitted.model.batches.survey, fitted.evidence.recipe.get("lost", {})
+    survey, lost_at = fitted.model.batches.survey, fitted.evidence.lost
     if not survey or not lost_at:
         return None
     text = f"{counted(len(lost_at), 'part')} could not be tested ({listed(list(lost_at), 5)}). "
@@ -51,7 +51,7 @@ def _lost_parts(fitted: Fitted) -> _WorstCase | None:
 
 
 def _voided_failures(fitted: Fitted) -> _WorstCase | None:
-    voided = [Group(**stored) for stored in fitted.evidence.recipe.get("void_failures", ())]
+    voided = fitted.evidence.voided_failures
     if not voided or not fitted.trials.mixed:
         return None
     count = sum(group.failures for group in voided)
@@ -73,7 +73,9 @@ def _sentence(fitted: Fitted, worst: _WorstCase) -> str:
     if change * fitted.question.safe_side < _NOTICEABLE:
         return f"{worst.text}, the bound would be no worse."
     text = f"{worst.text}, the bound would be {fitted.bound_text(bound, 4)} ({change:+.0%})."
-    return Alarm(text) if abs(change) > _ALARMING else text
+    if fitted.question.is_bolder(fitted.quick_fit.bound(), bound):
+        return Alarm(Code.MISSING_RESULTS, text)
+    return text
 
 
 def results(fitted: Fitted, estimate: Estimate) -> Estimate:

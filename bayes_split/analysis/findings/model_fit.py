@@ -9,6 +9,7 @@ from bayes_split.analysis import checks
 from bayes_split.analysis.findings.batches import says_that_the_tail_is_unseen
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.summary import mostly_prior
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.names import DEFAULT_FAMILY
@@ -24,7 +25,7 @@ from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
 
 #: Odds for the default family at which another counts as contradicted.
-_CONTRADICTION_ODDS = 20
+CONTRADICTION_ODDS = 20
 #: The gpd family's least possible log(25% point / 0.1% point).
 _LEAST_GPD_SPREAD = math.log(math.log(1e-3) / math.log(0.25))
 
@@ -44,7 +45,9 @@ def gpd_for_metal(model: StrengthModel) -> str | None:
 
 def sampling(fitted: Fitted, estimate: Estimate) -> Estimate:
     diagnostics = fitted.posterior.diagnostics
-    warnings = [sampler_warning(diagnostics), thin_bound(diagnostics, estimate.confidence)]
+    warnings = [thin_bound(diagnostics, estimate.confidence)]
+    if fault := sampler_warning(diagnostics):
+        warnings.append(Alarm(Code.SAMPLER, fault))
     return with_more(estimate, warnings=warnings)
 
 
@@ -53,7 +56,7 @@ def _contradiction(fitted: Fitted) -> str | None:
     if name != DEFAULT_FAMILY:
         default = fast.fit(model.with_family(DEFAULT_FAMILY), fitted.trials)
         log_odds = fast.log_evidence(default) - fast.log_evidence(fitted.quick_fit)
-        if log_odds > math.log(_CONTRADICTION_ODDS):
+        if log_odds > math.log(CONTRADICTION_ODDS):
             odds = f"{math.exp(log_odds):,.0f}" if log_odds < math.log(1e6) else "over a million"
             return (
                 f"The results contradict the {name} family: they are {odds} times likelier under "
@@ -69,8 +72,10 @@ def _contradiction(fitted: Fitted) -> str | None:
 
 def contradicted_family(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Warn if the default family explains the results far better, or no law of this one does."""
-    contradiction = _contradiction(fitted) if len(fitted.trials) else None
-    return with_more(estimate, warnings=[gpd_for_metal(fitted.model), contradiction])
+    warnings = [gpd_for_metal(fitted.model)]
+    if len(fitted.trials) and (contradiction := _contradiction(fitted)):
+        warnings.append(Alarm(Code.CONTRADICTED_FAMILY, contradiction))
+    return with_more(estimate, warnings=warnings)
 
 
 def _tail_shares(model: StrengthModel, log_shares: Array) -> Array:

@@ -10,8 +10,9 @@ from scipy import special
 from bayes_split.analysis.findings import from_studies
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.inspection import rule
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, with_more
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import Caveat, S
 from bayes_split.core.specimens import counts
 from bayes_split.core.weights import resample
 from bayes_split.core.wording import (
@@ -27,9 +28,12 @@ from bayes_split.model.as_trials import (
 )
 from bayes_split.model.likelihood import Likelihood
 
+#: Lots differ if their spread is surely over this share of that within one.
+_SURELY_DIFFER = 0.5
 _ONE_LOT = Alarm(
+    Code.ONE_LOT,
     "One lot cannot show how much lots differ, so that spread is only the prior's. Test three or "
-    "more."
+    "more.",
 )
 
 
@@ -107,12 +111,21 @@ def lots_to_come(fitted: Fitted, estimate: Estimate) -> Estimate:
     by_lot = tuple(_each_lot(fitted))
     notes = ["The lots tested must stand for those to come. The scatter is that within a lot."]
     pooled = _pooled_bound(fitted)
-    if fitted.question.safest(pooled, fitted.posterior.bound()) == pooled:
-        notes.append(
-            f"Pooled, the bound would be {fitted.bound_text(pooled)}: that takes the differences "
-            "between lots for scatter, and gives them a long tail too."
-        )
     warnings: list[str] = []
+    otherwise = (
+        f"Pooled, the bound would be {fitted.bound_text(pooled)}: that takes the differences "
+        "between lots for scatter, and gives them a long tail too."
+    )
+    question, ours = fitted.question, fitted.posterior.bound()
+    if question.is_bolder(ours, pooled):
+        text = f"Lots to come get a less cautious bound than these lots pooled. {otherwise}"
+        # Lots that surely differ explain that. If they do not, one weak result may be the cause.
+        if spread[1] > _SURELY_DIFFER and question.is_met_by(ours) == question.is_met_by(pooled):
+            warnings.append(Caveat(text))
+        else:
+            warnings.append(Alarm(Code.BOLDER_LOTS, f"{text} Look for a weak outlier."))
+    elif fitted.question.safest(pooled, fitted.posterior.bound()) == pooled:
+        notes.append(otherwise)
     if len(by_lot) == 1:
         warnings.append(_ONE_LOT)
     elif spread[2] > 2:

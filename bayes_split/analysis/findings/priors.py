@@ -4,9 +4,12 @@ import math
 from dataclasses import replace
 
 from bayes_split.analysis.findings import from_studies
+from bayes_split.analysis.findings.model_fit import CONTRADICTION_ODDS
 from bayes_split.analysis.fitted import Fitted
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import Caveat, S
+from bayes_split.core.wording import percent
 from bayes_split.families.laws import OTHER_WEIBULL
 from bayes_split.families.materials import Material
 from bayes_split.inference import fast
@@ -20,8 +23,6 @@ NAME_IT = (
     f"If these are fatigue tests of a metal or a composite, fit them with {S.material('metal')}, "
     "weld or composite: priors from real fatigue tests then make up for the few specimens."
 )
-#: A bound that is so much less cautious than ours gets a warning, and not just a note.
-_BOLDER = 0.05
 
 
 def _is_about_weak_parts(fitted: Fitted) -> bool:
@@ -35,7 +36,7 @@ def long_tails(fitted: Fitted, estimate: Estimate) -> Estimate:
     if not is_far_out or not fitted.trials.mixed or fitted.trials.marked.any():
         return estimate
     if "bend" not in fitted.model.names:
-        return with_more(estimate, warnings=[from_studies.UNBENT_TAIL])
+        return with_more(estimate, warnings=[Caveat(from_studies.UNBENT_TAIL)])
     if fitted.model.material is None and estimate.design_value and estimate.specimens < 25:
         return with_more(estimate, warnings=[from_studies.FEW_SPECIMENS])
     return estimate
@@ -49,8 +50,10 @@ def other_weibull(fitted: Fitted, estimate: Estimate) -> Estimate:
 
 def for_static_strengths(material: str) -> Alarm:
     return Alarm(
+        Code.UNUSUAL_MATERIAL,
         f"The priors for {material} come from fatigue tests. Breaking strengths may scatter more, "
-        f"and the bound is then unsafe: unless these are fatigue strengths, leave out {S.material}."
+        "and the bound is then unsafe: unless these are fatigue strengths, leave out "
+        f"{S.material}.",
     )
 
 
@@ -72,7 +75,7 @@ def _with_material(fitted: Fitted, estimate: Estimate, material: Material) -> Es
         return estimate
     bound = without.bound()
     sentences.append(f"Without {S.material} the bound is {fitted.bound_text(bound)}.")
-    estimate = with_more(estimate, warnings=[Alarm(" ".join(sentences))])
+    estimate = with_more(estimate, warnings=[Alarm(Code.UNUSUAL_MATERIAL, " ".join(sentences))])
     return also_assuming(estimate, f"This assumes a usual {material.name} in fatigue.", bound)
 
 
@@ -89,7 +92,7 @@ def material(fitted: Fitted, estimate: Estimate) -> Estimate:
         return _with_material(fitted, estimate, model.material)
     static = any(group.is_strength for group in fitted.groups)
     could_help = _is_about_weak_parts(fitted) and model.family.spread_per_scatter
-    if could_help and estimate.design_value is None and not static:
+    if could_help and not estimate.is_carried(estimate.bound) and not static:
         return with_more(estimate, remedies=[NAME_IT])
     return estimate
 
@@ -107,6 +110,24 @@ def users_changes(fitted: Fitted, estimate: Estimate) -> Estimate:
         return estimate
     bound = fast.fit(model, fitted.trials).bound()
     ours = f"With {instead} the bound is {fitted.bound_text(bound)}"
-    if -fitted.question.safe_side * (fitted.posterior.bound() / bound - 1) > _BOLDER:
-        return with_more(estimate, notes=[text], warnings=[f"{ours}: yours is less cautious."])
-    return with_more(estimate, notes=[f"{text} {ours}."])
+    if fitted.question.is_bolder(fitted.posterior.bound(), bound):
+        alarm = Alarm(Code.BOLDER_PRIORS, f"{ours}: yours is less cautious.")
+        return with_more(estimate, notes=[Caveat(text)], warnings=[alarm])
+    return with_more(estimate, notes=[Caveat(f"{text} {ours}.")])
+
+
+def stated_scatter(fitted: Fitted, estimate: Estimate) -> Estimate:
+    """Raise an alarm if the results show more scatter than was stated."""
+    scatter = fitted.model.scatter
+    if scatter is None or not fitted.trials.mixed:
+        return estimate
+    free = fast.fit(fitted.model.restated(scatter=None), fitted.trials)
+    log_odds = fast.log_evidence(free) - fast.log_evidence(fitted.quick_fit)
+    is_bolder = fitted.question.is_bolder(fitted.quick_fit.bound(), free.bound())
+    if log_odds <= math.log(CONTRADICTION_ODDS) or not is_bolder:
+        return estimate
+    text = (
+        f"The results contradict the stated scatter of {percent(scatter)}. Without {S.scatter} the "
+        f"bound is {fitted.bound_text(free.bound())}."
+    )
+    return with_more(estimate, warnings=[Alarm(Code.CONTRADICTED_SCATTER, text)])

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_split.analysis.fitted import Fitted
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.messages import S
 from bayes_split.core.wording import (
@@ -75,9 +76,10 @@ def _good_looking(survey: Survey, posterior: Posterior, trials: Trials) -> str |
     ]
     if not odd:
         return None
-    return (
+    return Alarm(
+        Code.UNSEEN_WEAKNESS,
         f"Good-looking parts failed where few should ({listed(odd, 4)}). There may be a weakness "
-        "that the reading cannot see: examine them, and design to the cautious bound."
+        "that the reading cannot see: examine them, and design to the cautious bound.",
     )
 
 

@@ -102,17 +102,17 @@ def _with_what_to_test(fitted: Fitted, estimate: Estimate) -> Estimate:
 
 def more_tests(fitted: Fitted, estimate: Estimate) -> Estimate:
     """While the scatter is open, add what a known one or more specimens would do."""
-    trials = fitted.trials
+    trials, is_carried = fitted.trials, estimate.is_carried(estimate.bound)
     if len(trials) and not trials.mixed:
         way = "lower" if trials.as_rising(fitted.question).failures.any() else "higher"
         return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
     if trials.marked.any() or estimate.scatter is None:
-        if estimate.design_value is None:
+        if not is_carried:
             return with_more(estimate, remedies=[f"Test more {fitted.words.specimen}s."])
         return estimate
     _, low, high = estimate.scatter
     is_vague = high > _VAGUE * low or mostly_prior(fitted.posterior, trials)
-    if not is_vague and estimate.usable(estimate.bound):
+    if not is_vague and is_carried:
         return estimate
     return _with_what_to_test(fitted, _with_bounds_by_scatter(fitted, estimate, low))
 

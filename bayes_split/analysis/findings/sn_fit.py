@@ -9,9 +9,9 @@ from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.plausibility import Results, doubts, stray_lives
 from bayes_split.analysis.residuals import Tested, misfits
 from bayes_split.analysis.sn_curves import slope_draws
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import Alarm
 from bayes_split.core.wording import (
     amount,
     counted,
@@ -26,11 +26,10 @@ from bayes_split.tables.trends import rise_p_value
 _STRAY = 0.02
 #: Among so few lives, one with less than this chance is judged by a fit without it.
 _FEW, _DOUBTFUL = 40, 0.8
-#: A fixed slope that raises the bound by so much gets a cautious bound.
-_BOLDER = 0.05
 NO_FALL = Alarm(
+    Code.LIVES_DO_NOT_FALL,
     "The lives do not fall as the load rises, so the curve's slope is only its prior. Is this a "
-    "step test, or are unlike series mixed?"
+    "step test, or are unlike series mixed?",
 )
 
 
@@ -41,8 +40,9 @@ def above_every_test(estimate: Estimate, results: Results) -> list[str]:
         return []
     return [
         Alarm(
+            Code.DESIGN_ABOVE_TESTS,
             f"The design value is above every {estimate.quantity} tested, the highest of which is "
-            f"{amount(highest_stress, estimate.unit)}. Check the design life and its unit."
+            f"{amount(highest_stress, estimate.unit)}. Check the design life and its unit.",
         )
     ]
 
@@ -70,7 +70,12 @@ def design_life(fitted: Fitted, estimate: Estimate) -> Estimate:
     )
     if untimed:
         runouts = counted(untimed, "run-out")
-        warnings.append(Alarm(f"{runouts} had no cycles, and are taken to have reached the life."))
+        warnings.append(
+            Alarm(
+                Code.UNTIMED_RUNOUTS,
+                f"{runouts} had no cycles, and are taken to have reached the life.",
+            )
+        )
     return with_more(estimate, warnings=warnings)
 
 
@@ -128,14 +133,16 @@ def curve_misfits(fitted: Fitted, estimate: Estimate) -> Estimate:
     group_of_specimen = np.repeat(np.arange(len(lives)), lives.specimens)[:5000]
     specimens = lives[group_of_specimen]
     tested = Tested(specimens.stress, failed=specimens.from_new > 0, unit=estimate.unit)
-    warnings = misfits(tested, survival[group_of_specimen])
+    warnings = [
+        Alarm(Code.CURVE_MISFIT, text) for text in misfits(tested, survival[group_of_specimen])
+    ]
     return with_more(estimate, warnings=[*warnings, *_strays(fitted, places, survival)])
 
 
 def lives_do_not_fall(fitted: Fitted, estimate: Estimate) -> Estimate:
     lives = fitted.trials[fitted.trials.from_new > 0]
     # Screened parts are tested lower because they are weaker, and a campaign aims at one life.
-    is_a_series = not lives.marked.any() and "first_stress" not in fitted.evidence.recipe
+    is_a_series = not lives.marked.any() and not fitted.evidence.is_of_a_campaign
     if (
         fitted.question.life is None
         or not is_a_series
@@ -159,11 +166,12 @@ def _with_fixed_slope(fitted: Fitted, estimate: Estimate, fixed: float, lives: A
         estimate = with_more(estimate, notes=[f"The S-N slope is fixed at {fixed:g}. {otherwise}"])
     else:
         alarm = Alarm(
+            Code.CONTRADICTED_SLOPE,
             f"The results contradict the fixed S-N slope of {fixed:g}: they show "
-            f"{amount(low, digits=2)} to {amount(high, digits=2)} (95% sure). {otherwise}"
+            f"{amount(low, digits=2)} to {amount(high, digits=2)} (95% sure). {otherwise}",
         )
         estimate = with_more(estimate, warnings=[alarm])
-    if fitted.posterior.bound() <= (1 + _BOLDER) * bound:
+    if not fitted.question.is_bolder(fitted.posterior.bound(), bound):
         return estimate
     return also_assuming(estimate, f"This assumes an S-N slope of {fixed:g}.", bound)
 

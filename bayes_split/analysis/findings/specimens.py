@@ -23,6 +23,7 @@ from bayes_split.model.as_trials import (
     were_loaded_to_failure,
     without_coaxing,
 )
+from bayes_split.tables.influence import lots_alarm
 
 _NO_COAXING = "This assumes that a specimen's earlier steps neither harmed nor strengthened it."
 
@@ -36,6 +37,14 @@ def implausible(fitted: Fitted, estimate: Estimate) -> Estimate:
 
 def read_with_warnings(fitted: Fitted, estimate: Estimate) -> Estimate:
     return with_more(estimate, warnings=fitted.evidence.warnings)
+
+
+def pooled_lots(fitted: Fitted, estimate: Estimate) -> Estimate:
+    """Weigh lots that were typed, imported or given in Python, as a table's reader does its own."""
+    is_told = any(alarm.code.startswith("pooled") for alarm in estimate.alarms)
+    if fitted.question.lots or is_told or fitted.trials.marked.any() or not fitted.groups:
+        return estimate
+    return with_more(estimate, warnings=[lots_alarm(fitted.groups)])
 
 
 def retests(fitted: Fitted, estimate: Estimate) -> Estimate:

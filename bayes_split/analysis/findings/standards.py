@@ -15,10 +15,11 @@ from bayes_split.analysis.standards.sn_lines import (
     fixed_line,
     weld_class,
 )
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.measures import AMPLITUDE, PEAK
-from bayes_split.core.messages import Alarm
+from bayes_split.core.messages import Caveat
 from bayes_split.core.standard_rows import ANOVA, FREE
 from bayes_split.core.wording import amount
 from bayes_split.tables.vocabulary import same_unit
@@ -62,7 +63,7 @@ def _what_ours_adds(fitted: Fitted) -> str:
 def _ours_is_bolder(fitted: Fitted, name: str, theirs: float) -> str:
     side = "higher" if fitted.question.safe_side < 0 else "lower"
     value = amount(theirs, fitted.evidence.unit, 3) if theirs > 0 else "below zero"
-    return (
+    return Caveat(
         f"Our bound is {side} than {name}, {value}, because ours draws on "
         f"{_what_ours_adds(fitted)}. If the standard governs your work, use its figure."
     )
@@ -116,16 +117,18 @@ def _class_for(fitted: Fitted, slope: float) -> str | None:
     """Return whether these are "stated" to be stresses that a class is for, "unstated", or not."""
     evidence = fitted.evidence
     is_a_stress = evidence.quantity in ("stress", "amplitude", "range")
-    if not is_a_stress or evidence.stress_is == PEAK or not same_unit(evidence.unit, "MPa"):
+    if not is_a_stress or evidence.cycle.stress_is == PEAK or not same_unit(evidence.unit, "MPa"):
+        return None
+    if fitted.model.material and fitted.model.material.name == "composite":
         return None
     if not _CLASS_SLOPES[0] <= slope <= _CLASS_SLOPES[1]:
         return None
-    return "stated" if evidence.stress_is and evidence.unit else "unstated"
+    return "stated" if evidence.cycle.stress_is and evidence.unit else "unstated"
 
 
 def _fixed_slope(fitted: Fitted, line: Line, life: float) -> dict[str, Any]:
     class_for, question = _class_for(fitted, line.slope), fitted.question
-    range_in_a_unit = 2 if fitted.evidence.stress_is == AMPLITUDE else 1
+    range_in_a_unit = 2 if fitted.evidence.cycle.stress_is == AMPLITUDE else 1
     characteristic = {}
     for rule, k in characteristic_factors(line.failures).items():
         strength = line.strength(CLASS_LIFE, k)
@@ -160,7 +163,7 @@ def of_lives(fitted: Fitted, estimate: Estimate) -> Estimate:
     for line, name in ((fixed, "the fixed slope's"), (free, "the free line's")):
         if line and _is_bolder(estimate, line["limit"]):
             notes.append(_ours_is_bolder(fitted, f"{name} for the same point", line["limit"]))
-    if fixed and fixed["class_for"] and fitted.evidence.stress_is == AMPLITUDE:
+    if fixed and fixed["class_for"] and fitted.evidence.cycle.stress_is == AMPLITUDE:
         notes.append("A class is a range, so it follows from twice the amplitude shown.")
     lines = {"free_line": free, "fixed_slope": fixed}
     return with_more(replace(estimate, sn_lines=lines), notes=notes)

@@ -1,19 +1,35 @@
-"""At what stress does the share that is asked about fail?"""
+"""At what stress does the share that is asked about fail? Every other question starts from this."""
 
+from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
-from bayes_split.analysis.findings import QUICK_FINDINGS, examined
+from bayes_split.analysis import gate
+from bayes_split.analysis.findings import FINDINGS, QUICK_FINDINGS, Finding
 from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.questions import requirement
+from bayes_split.analysis.summary import summarise
+from bayes_split.core.alarms import OF_A_QUESTION, Alarm
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.messages import Caveat
+from bayes_split.core.verdict import bound_text
+from bayes_split.core.wording import amount_down
 
-#: Every other question starts from this one, and its findings refit the model.
+#: The findings refit the model, so each fit is examined once.
 _ANSWERED: WeakKeyDictionary[Fitted, Estimate] = WeakKeyDictionary()
 
 
+def _examined(fitted: Fitted, findings: Sequence[Finding]) -> Estimate:
+    found = summarise(fitted.posterior, fitted.trials)
+    for finding in findings:
+        # A later finding must know whether an earlier one has left a design value.
+        found = gate.with_alarms_weighed(finding(fitted, found), fitted.evidence.accepted)
+    return found
+
+
 def estimate(fitted: Fitted) -> Estimate:
-    """Return the allowable stress, with all that is found about it."""
+    """Return the allowable stress with all that is found about it, and any requirement's fate."""
     if fitted not in _ANSWERED:
-        _ANSWERED[fitted] = examined(fitted)
+        _ANSWERED[fitted] = requirement.with_decision(fitted, _examined(fitted, FINDINGS))
     return _ANSWERED[fitted]
 
 
@@ -21,4 +37,30 @@ def quick_estimate(fitted: Fitted) -> Estimate | None:
     """Return the fast engine's bare answer, if PyMC's has to be waited for."""
     if not fitted.history.needs_pymc(fitted.stages):
         return None
-    return examined(fitted.by_the_fast_engine, QUICK_FINDINGS)
+    return _examined(fitted.by_the_fast_engine, QUICK_FINDINGS)
+
+
+def ends_the_campaign(fitted: Fitted) -> bool:
+    """Whether a requirement is decided surely enough to stop testing."""
+    if not requirement.may_be_decided(fitted):
+        return False
+    return requirement.decision(fitted, estimate(fitted)).is_final
+
+
+def alarms_of_the_fit(found: Estimate) -> list[Alarm]:
+    """Return the alarms that bear on whatever is asked of the same results."""
+    return [alarm for alarm in found.alarms if alarm.code not in OF_A_QUESTION]
+
+
+def doubts_for_lives(found: Estimate) -> list[str]:
+    """Return what a curve or a life must repeat from the answer that it rests on."""
+    doubts: list[str] = [*alarms_of_the_fit(found), *gate.no_design_value(found)]
+    doubts += [text for text in (*found.warnings, *found.notes) if isinstance(text, Caveat)]
+    ours, cautious = found.lower_bound, found.cautious_bound
+    if ours and cautious is not None and cautious < 0.99 * ours:
+        doubts.append(
+            f"The curve and the lives follow the bound of {bound_text(found, ours)}, and not "
+            f"the cautious one. {found.assumes} If you cannot vouch for that, allow only "
+            f"{amount_down(cautious / ours, digits=2)} times the stresses."
+        )
+    return doubts

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
-from bayes_split.core.messages import Alarm
 from bayes_split.core.wording import amount
 from bayes_split.model.trials import Trials
 
@@ -21,8 +21,9 @@ def misfit(trials: Trials, shares: Array, fitted: int, law: str) -> str | None:
     if np.mean(totals[1:] >= totals[0]) >= 0.01:
         return None
     return Alarm(
+        Code.CONTRADICTED_FAMILY,
         f"The {law} law does not fit these results (chi-square {totals[0]:.0f} on "
         f"{max(len(trials) - fitted, 1)} degrees of freedom): at {amount(trials.stress[worst])}, "
         f"{trials.failures[worst]} of {trials.specimens[worst]} failed where it expects "
-        f"{amount(expected[worst], digits=2)}. Do not design to its figures."
+        f"{amount(expected[worst], digits=2)}. Do not design to its figures.",
     )

@@ -15,10 +15,11 @@ from bayes_split.analysis.plausibility import Results, reversed_outcomes
 from bayes_split.analysis.standards.misfit import misfit
 from bayes_split.analysis.standards.outcomes import outcomes
 from bayes_split.analysis.standards.strength_laws import fair_sample, weibull_figures
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate, estimate_of
-from bayes_split.core.messages import Alarm, S
+from bayes_split.core.messages import S
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
@@ -147,8 +148,9 @@ def _strengths_misfit(values: Array | None, family: str) -> str | None:
     if p_value_of[family](values) > tests.LEVEL:
         return None
     return Alarm(
+        Code.CONTRADICTED_FAMILY,
         f"The Anderson-Darling test rejects the {family} law for these strengths. Do not design to "
-        "its figures."
+        "its figures.",
     )
 
 

@@ -14,6 +14,38 @@ from bayes_split.analysis.standards.dixon_mood import tolerance_factor
 from bayes_split.core.arrays import Array
 from bayes_split.core.records import ORDINARY, Group
 
+#: The rank that CMH-17 pairs with the least value for a B-basis, from 2 to 28 values. The table is
+#: as the documentation of cmstatr quotes it. Any other bound takes the largest.
+_B_BASIS_RANKS = (
+    2,
+    3,
+    4,
+    4,
+    5,
+    5,
+    6,
+    6,
+    6,
+    7,
+    7,
+    7,
+    8,
+    8,
+    8,
+    8,
+    9,
+    9,
+    10,
+    10,
+    10,
+    11,
+    11,
+    11,
+    11,
+    11,
+    12,
+)
+
 
 def fair_sample(groups: Sequence[Group]) -> Array | None:
     """Return the values, if all are strengths of ordinary specimens and some differ."""
@@ -63,15 +95,20 @@ def weibull_bound(values: Array, share: float, confidence: float) -> float:
     return scale * math.exp(-optimize.brentq(excess, -50, 1e5) / modulus)
 
 
-def hanson_koopmans_factor(size: int, share: float, confidence: float) -> float:
-    """Return k such that largest (least / largest)^k is a bound, if the log of F is concave."""
+def hanson_koopmans_factor(size: int, share: float, confidence: float, rank: int) -> float:
+    """Return k such that x (least / x)^k is a bound, if the log of F is concave.
+
+    Here x is the value of this `rank`, counted from the least (Vangel 1994).
+    """
+    above = size - rank + 1
 
     def excess(k: float) -> float:
-        def at_largest(power: float) -> float:  # which is the largest to the power of the size
-            least_over_largest = (share / power ** (1 / size)) ** (1 / k)
-            return 1 - (1 - least_over_largest) ** (size - 1)
+        def at_quantile(quantile: float) -> float:
+            its_share = special.betaincinv(rank, above, quantile)
+            return 1 - (1 - (share / its_share) ** (1 / k)) ** (rank - 1)
 
-        return share**size + integrate.quad(at_largest, share**size, 1)[0] - confidence
+        is_below = special.betainc(rank, above, share)
+        return is_below + integrate.quad(at_quantile, is_below, 1)[0] - confidence
 
     return float(optimize.brentq(excess, 0.5, 1e6))
 
@@ -83,8 +120,9 @@ def distribution_free_bound(values: Array, share: float, confidence: float) -> f
     is_sure = special.betainc(ranks, size - ranks + 1, share) >= confidence
     if is_sure.any():
         return float(ordered[is_sure][-1])
-    factor = hanson_koopmans_factor(size, share, confidence)
-    return float(ordered[-1] * (ordered[0] / ordered[-1]) ** factor)
+    rank = _B_BASIS_RANKS[size - 2] if (share, confidence) == (0.1, 0.95) else size
+    factor, value = hanson_koopmans_factor(size, share, confidence, rank), ordered[rank - 1]
+    return float(value * (ordered[0] / value) ** factor)
 
 
 def anova_spread(values: Array, lots: Array) -> tuple[float, float, float]:

@@ -36,7 +36,7 @@ def fit(
     show_subject(subject, as_json, plot, *write_curve(subject, values))
 
 
-@o.takes(values=o.bundled(o.settings_named("confidence", "level", "engine", "seed")))
+@o.takes(values=o.bundled(o.settings_named("confidence", "level", "accept", "engine", "seed")))
 def status(
     file: o.CampaignFile,
     values: o.Flags,

@@ -9,8 +9,8 @@ from bayes_split.app.subjects.sheets import Preview, preview
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.imports import CHANGED, Import
 from bayes_split.campaign.ledger import groups_in
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.errors import InputError
-from bayes_split.core.messages import Alarm
 from bayes_split.reporting.entries import entry_text
 from bayes_split.tables import TrialTable
 

@@ -47,7 +47,7 @@ _SETTINGS = {name: option for name, option in o.SETTINGS.items() if name not in 
 
 @o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS | OF_A_CURVE, o.BATCHES), _CURVES])
 def life(
-    table: o.TableFile,
+    table: o.AnyFile,
     values: o.Flags,
     cycles: Annotated[
         float | None,

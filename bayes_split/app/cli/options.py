@@ -16,7 +16,7 @@ from bayes_split.core.errors import InputError
 from bayes_split.core.messages import Setting
 from bayes_split.core.options import Heading, Kind, Option, options_of
 from bayes_split.core.question import Question
-from bayes_split.core.settings import Assumptions, Lab, Labels, Running
+from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Told
 from bayes_split.tables import options as reading
 from bayes_split.tables.numbers import read_cycles
 
@@ -26,7 +26,7 @@ CampaignFile = Annotated[Path, Argument(metavar="FILE", help="The campaign file.
 TableFile = Annotated[Path, Argument(metavar="TABLE", help="A text table or a workbook.")]
 AnyFile = Annotated[Path, Argument(metavar="FILE", help="A campaign file or a table.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on stdout.", **_RUNNING)]
-SETTINGS = options_of(Question, Assumptions, Labels, Lab, Running)
+SETTINGS = options_of(Question, Assumptions, Labels, Told, Lab, Running)
 Engine = Annotated[str | None, typer.Option(help=SETTINGS["engine"].help, **_RUNNING)]
 Seed = Annotated[int | None, typer.Option(help=SETTINGS["seed"].help, **_RUNNING)]
 Workers = Annotated[

@@ -13,10 +13,11 @@ import typer
 
 from bayes_split.app.subjects.base import Subject
 from bayes_split.campaign.journal import is_journal
+from bayes_split.core.alarms import Alarm, standing, with_code
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
-from bayes_split.core.messages import Alarm, Message, S, in_flags, message
+from bayes_split.core.messages import Message, S, in_flags, message
 from bayes_split.core.wording import FIRST_USE, amount, printable, quoted
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -44,13 +45,11 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
 
     Alarms come first, and with the answer.
     """
-    warnings = data.get("warnings", ())
-    alarms = [text for text in warnings if isinstance(text, Alarm) and not as_json]
+    warnings = list(data.get("warnings", ()))
+    first = [] if as_json else standing(warnings)
     if as_json:
         print(json.dumps(_for_json(data), indent=2), flush=True)
-    for part in (
-        () if as_json else (*(f"Check this first: {in_flags(text)}\n" for text in alarms), *parts)
-    ):
+    for part in () if as_json else (*(f"{_to_check(alarm)}\n" for alarm in first), *parts):
         width = None if sys.stdout.isatty() else 200
         if isinstance(part, Answer):
             text = part.text(width, in_flags)
@@ -59,7 +58,11 @@ def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
         else:
             text = in_flags(part) if isinstance(part, Message) else str(part)
         print(printable(text), flush=True)
-    tell(*(f"Warning: {in_flags(text)}" for text in warnings if text not in alarms))
+    tell(*(f"Warning: {in_flags(with_code(text))}" for text in warnings if text not in first))
+
+
+def _to_check(alarm: Alarm) -> str:
+    return f"Check this first: {in_flags(with_code(alarm))}"
 
 
 def is_attended(as_json: bool) -> bool:
@@ -71,19 +74,24 @@ def confirmed(doubts: Sequence[str], as_json: bool) -> list[str]:
     """Ask a person whether to save an odd entry. A program is not asked, and gets warnings."""
     if not (doubts and is_attended(as_json)):
         hint = f" If that is a slip, {S.undo}."
-        return [type(text)(text.template + hint) for text in map(message, doubts)]
+        return [text.rewritten(text.template + hint) for text in map(message, doubts)]
     if not typer.confirm(printable(f"{' '.join(map(in_flags, doubts))} Save it anyway?")):
         raise InputError("Nothing was recorded.")
     return []
 
 
 def announce(subject: Subject) -> None:
-    """Say how the files were read, and give a quick answer if the full one will take a while."""
+    """Say how the files were read, and give a quick answer if the full one will take a while.
+
+    Then record any alarm that is accepted, so that a report has that in its record.
+    """
     tell(*subject.summaries)
     for about, estimate in subject.quick_answers.items():
         answer, whose = estimate.answer, f" for {about}" if about else ""
-        tell(*(f"Check this first: {in_flags(text)}" for text in answer.alarms))
+        tell(*map(_to_check, standing(answer.warnings)))
         tell(f"Quick answer{whose}, unchecked, while PyMC samples: {answer.verdict}")
+    with working():
+        subject.record_acceptance()
 
 
 def show_subject(

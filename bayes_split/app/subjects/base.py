@@ -43,6 +43,10 @@ class Subject(ABC):
         """The fast engine's answers while PyMC's are awaited, each under what it is about."""
         return {}
 
+    def record_acceptance(self) -> None:
+        """Write the alarms that were accepted into any campaign that the results are from."""
+        return None
+
     @property
     def answer(self) -> Answer:
         return self.estimate.answer

@@ -10,15 +10,23 @@ from bayes_split.analysis.fit import fit_table, read_for
 from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.curve_questions import refuse_curve_questions
-from bayes_split.app.subjects.fits import Bayesian, with_model_file
+from bayes_split.app.subjects.fits import (
+    ASKING,
+    OWN_MODEL,
+    Bayesian,
+    results_of,
+    table_in,
+    with_model_file,
+)
+from bayes_split.campaign.journal import is_journal
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, between, positive
 from bayes_split.core.estimate import Estimate, with_more
-from bayes_split.core.measures import settled
 from bayes_split.core.messages import S, Setting
 from bayes_split.core.options import options_of
 from bayes_split.core.question import Question
-from bayes_split.core.settings import Assumptions
+from bayes_split.core.records import ORDINARY
+from bayes_split.core.settings import Assumptions, Told
 from bayes_split.life import Paris, fit_curves, minimal_curve
 from bayes_split.life.blend import Blend, check_series
 from bayes_split.life.reading import lives_of
@@ -26,13 +34,25 @@ from bayes_split.life.rivals import CURVES
 from bayes_split.life.summary import curve_listings, curves_data, rivals_estimate
 from bayes_split.life.table import LifeTable
 from bayes_split.life.two_slope import TWO_SLOPE
+from bayes_split.tables import TrialTable
 
 #: The settings that only the model of `fit` can honour. `fit_curves` judges a material itself.
 _MODELS_OWN = [
     name for name in options_of(Question, Assumptions) if name not in ("alpha", "life", "material")
 ]
-#: A rival's bound that is so much above the model's gets a warning, and not just a note.
-_BOLDER = 0.05
+
+
+def _lives_of_a_campaign(file: Path, values: Values) -> TrialTable:
+    table, _ = table_in(file, only(values, READING))
+    for group, place in zip(table.groups, table.places):
+        if not group.cycles or group.mark != ORDINARY or 0 < group.failures < group.specimens:
+            raise InputError(
+                f"{S.file(file)}, {place}: an S-N curve needs ordinary specimens, each with its "
+                "own cycles. `fit` takes this campaign as it is."
+            )
+    if not table.groups:
+        raise InputError(f"{S.file(file)} has no result yet.")
+    return table
 
 
 class Series:
@@ -42,9 +62,13 @@ class Series:
         if "cycles" in values and values.get("life", values["cycles"]) != values["cycles"]:
             raise InputError(f"{S.cycles} and {S.life} are both the design life: give one.")
         self.values = values = with_model_file(values)
-        self.table = read_for(file, values | {"life": 1.0}, **only(values, READING))
-        stress_is = settled(self.table.stress_is, values.get("stress_is"))
-        self.lives = replace(lives_of(self.table, file), stress_is=stress_is)
+        self._file, self.told = file, Told.of(values)
+        if is_journal(file):
+            self.table = _lives_of_a_campaign(file, values)
+        else:
+            self.table = read_for(file, values | {"life": 1.0}, **only(values, READING))
+        cycle = self.table.cycle.merged(self.told.cycle, "The table")
+        self.lives = replace(lives_of(self.table, file), stress_is=cycle.stress_is)
         check_series(self.lives)
         asked = self.table.settings | values
         self.alpha = between("alpha", asked.get("alpha", Question.alpha), 0, 0.5)
@@ -58,7 +82,13 @@ class Series:
 
     def by_the_model(self, **changes: Any) -> Bayesian:
         values = self.values | {"life": self.life} | changes
-        return Bayesian(fit_table(self.table, values), values)
+        if not is_journal(self._file):
+            return Bayesian(fit_table(self.table, values), values)
+        if self.life == self.table.settings.get("life"):
+            del values["life"]  # so that the campaign keeps its own model
+        found = results_of(self._file, only(values, (*OWN_MODEL, *ASKING)))
+        assert isinstance(found, Bayesian)
+        return found
 
     def by_rivals(self, **changes: Any) -> Blend:
         names = list(CURVES) if "all" in self.values.get("curve", ()) else self.values.get("curve")
@@ -70,7 +100,7 @@ class SnCurve(Subject):
     """What both kinds of answer share."""
 
     def __init__(self, series: Series) -> None:
-        self.series, self.summaries = series, [series.lives.summary]
+        self.series, self.summaries = series, list(filter(None, [series.lives.summary]))
 
     @cached_property
     def rivals(self) -> Blend:
@@ -128,6 +158,9 @@ class ModelCurve(SnCurve):
     @property
     def quick_answers(self) -> dict[str, Estimate]:
         return self._fit.quick_answers
+
+    def record_acceptance(self) -> None:
+        self._fit.record_acceptance()
 
     @cached_property
     def _compared(self) -> Blend:
@@ -198,13 +231,15 @@ class RivalCurves(SnCurve):
 
     @cached_property
     def estimate(self) -> Estimate:
-        estimate = rivals_estimate(self.rivals, self.series.alpha, self.series.life)
+        estimate = rivals_estimate(
+            self.rivals, self.series.alpha, self.series.life, self.series.told.accept
+        )
         ours = self._of_the_model.lower_bound or 0.0
         text = (
             f"Without {S.curve} and {S.scatter_law} the bound is "
             f"{estimate.question.bound_text(ours, estimate.unit, 3)}"
         )
-        if (estimate.lower_bound or 0.0) > (1 + _BOLDER) * ours:
+        if estimate.question.is_bolder(estimate.lower_bound or 0.0, ours):
             return with_more(estimate, warnings=[f"{text}: this one is less cautious."])
         return with_more(estimate, notes=[f"{text}."])
 

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from bayes_split.analysis import gate
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.findings.batches import AS_IF_CUT
 from bayes_split.analysis.fit import fit_table, read_for
-from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.plausibility import Results, doubts
 from bayes_split.analysis.questions import point
 from bayes_split.analysis.recipe import LAB, MODEL, merged
@@ -21,24 +21,35 @@ from bayes_split.app.subjects.curve_questions import (
 )
 from bayes_split.app.subjects.surveys import take_survey
 from bayes_split.campaign import Campaign, read_model
+from bayes_split.campaign.evidence import campaign_table
 from bayes_split.campaign.journal import is_journal
 from bayes_split.campaign.model_file import keys_of
-from bayes_split.campaign.recipe import campaign_recipe, campaign_table
+from bayes_split.core.alarms import Alarm, alarms_in
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.messages import S
+from bayes_split.core.options import options_of
 from bayes_split.core.question import Question
+from bayes_split.core.settings import Told
 from bayes_split.core.specimens import guessed_failures
 from bayes_split.core.wording import amount
 from bayes_split.model.as_trials import have_lives
 from bayes_split.reporting.listings import check_listings, sampler_line
-from bayes_split.reporting.record import campaign_record
 from bayes_split.tables import TrialTable
 
 #: What may be changed when a campaign's results are analysed again.
-_OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit", "firing")
-_ASKING = {"method", "level", "confidence", "checks", "engine", "seed", *OF_A_CURVE}
+OWN_MODEL = (*keys_of("model"), "priors", "lots", "unit", "firing")
+ASKING = {
+    "method",
+    "level",
+    "confidence",
+    "checks",
+    "engine",
+    "seed",
+    *OF_A_CURVE,
+    *options_of(Told),
+}
 #: The model's options that each classical method can honour.
 CLASSICAL = {
     "mle": ("alpha", "falling", "family", "unit"),
@@ -54,43 +65,57 @@ class Bayesian(Subject):
 
     def __init__(self, source: Campaign | Analysis, values: Values) -> None:
         self._source, self._checked = source, values.get("checks", False)
-        self.analysis = source.analysis if isinstance(source, Campaign) else source
-        self._question = Question.of(values)
-        self.curve_questions: CurveQuestions = CurveQuestions(self.analysis, values)
+        self._accept, question = Told.of(values).accept, Question.of(values)
+        fitted = (source.analysis if isinstance(source, Campaign) else source).fitted
+        self.fitted = fitted.asked(level=question.level, confidence=question.confidence).told(
+            **values
+        )
+        self.analysis = Analysis(self.fitted)
+        self.curve_questions: CurveQuestions = CurveQuestions(self.fitted, values)
         self.summaries = self.curve_questions.summaries
 
     @property
-    def estimate(self) -> Estimate:
-        return self.analysis.estimate(self._question.level, self._question.confidence)
+    def _campaign(self) -> Campaign | None:
+        return self._source if isinstance(self._source, Campaign) else self.refitted
 
     @property
-    def fitted(self) -> Fitted:
-        question = self._question
-        return self.analysis.fitted.asked(level=question.level, confidence=question.confidence)
+    def estimate(self) -> Estimate:
+        return point.estimate(self.fitted)
 
     @property
     def answer(self) -> Answer:
-        return self.curve_questions.added_to(self.estimate.answer)
+        return self.curve_questions.added_to(self.estimate.answer, self.estimate.decision)
 
     @property
     def quick_answers(self) -> dict[str, Estimate]:
         quick = point.quick_estimate(self.fitted)
         return {} if quick is None else {"": quick}
 
+    def record_acceptance(self) -> None:
+        if self._campaign is not None and self._accept:
+            alarms = alarms_in(self.answer.warnings)
+            accepted = [alarm for alarm in alarms if alarm.accepted and alarm.code in self._accept]
+            self._campaign.logbook.accept(accepted, is_own_model=self.refitted is None)
+
     @property
     def data(self) -> Values:
+        """The `verdict`, the `decision` and the `alarms` are always those of one question."""
         analysis, data = self.analysis, super().data
-        checked = self._checked and len(analysis.fitted.trials)
-        data["checks"] = asdict(analysis.checks(self._question.confidence)) if checked else None
+        checked = self._checked and len(self.fitted.trials)
+        data["checks"] = asdict(analysis.checks(self.fitted.confidence)) if checked else None
         data |= {"done": self._source.done} if isinstance(self._source, Campaign) else {}
-        if uses := self.curve_questions.data:
-            data |= uses | {"warnings": self.answer.warnings}
+        if more := self.curve_questions.data:
+            data |= more | {"warnings": self.answer.warnings}
+            if self.estimate.decision is None:
+                data["alarms"] = [alarm.to_dict() for alarm in alarms_in(self.answer.warnings)]
+            else:
+                data["verdict"] = self.estimate.answer.verdict
         return {**data, "diagnostics": asdict(analysis.diagnostics)}
 
     @property
     def details(self) -> list[str | Listing]:
         running = isinstance(self._source, Campaign) and not self._source.done
-        checks = check_listings(self.analysis, self._question.confidence) if self._checked else []
+        checks = check_listings(self.analysis, self.fitted.confidence) if self._checked else []
         sampler = sampler_line(self.analysis.diagnostics)
         return [f"The campaign is still running. {sampler}" if running else sampler, *checks]
 
@@ -101,7 +126,7 @@ class Bayesian(Subject):
         from bayes_split.reporting.style import new_axes, two_axes
         from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
-        analysis, estimate, confidence = self.analysis, self.estimate, self._question.confidence
+        analysis, estimate, confidence = self.analysis, self.estimate, self.fitted.confidence
         if self.curve_questions.service_life:
             left, right = two_axes()
             sn_curve(analysis, left, confidence=confidence)
@@ -129,12 +154,11 @@ class Bayesian(Subject):
         ]
 
     def report(self, title: str) -> Any:
-        from bayes_split.reporting.report import report_of
+        from bayes_split.reporting.report import report_on
 
-        report = report_of(self._source, title, self._question.level, self._question.confidence)
+        is_refitted = self.refitted is not None
+        report = report_on(self.fitted, title, campaign=self._campaign, is_refitted=is_refitted)
         record = report.record
-        if self.refitted:
-            record = campaign_record(self.refitted, self.fitted.evidence.labels)
         return replace(
             report,
             answer=self.answer,
@@ -168,12 +192,21 @@ class Classical(Subject):
         flawed = [AS_IF_CUT] if table.settings.get("flaw_curve") else []
         results = Results(table.groups, question, unit, table.cycles_name or "cycles", table.places)
         guessed = (*table.retest_warnings, *guessed_failures(table.groups))
-        warnings = (*doubts(results), *flawed, *table.warnings, *found.warnings)
+        exported = [Alarm(*alarm) for alarm in table.settings.get("alarms", ())]
+        warnings = (*doubts(results), *flawed, *exported, *table.warnings, *found.warnings)
         warnings = tuple(dict.fromkeys((*guessed, *warnings) if question.rises else warnings))
-        stress_is = table.measure(given.get("stress_is"))
-        return replace(
-            found, unit=unit, quantity=table.quantity, stress_is=stress_is, warnings=warnings
+        told, cycle = Told.of(given), table.cycle
+        if not any(group.is_strength for group in table.groups):
+            cycle = cycle.merged(told.cycle, "The table")
+        found = replace(
+            found,
+            unit=unit,
+            quantity=table.quantity,
+            stress_is=cycle.stress_is,
+            ratio=cycle.ratio,
+            warnings=warnings,
         )
+        return gate.with_alarms_weighed(found, told.accept)
 
     def figure(self) -> Any:
         from bayes_split.reporting.style import new_axes
@@ -190,16 +223,16 @@ class Classical(Subject):
         return [f"{self.estimate.family}: {values}"]
 
 
-def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
+def table_in(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
     """Return the results and how they were read. `values` then holds the survey itself."""
     if is_journal(file):
-        if values.keys() - {*_OWN_MODEL, *_ASKING}:
+        if values.keys() - {*OWN_MODEL, *ASKING}:
             raise InputError(
                 "A campaign holds its results and survey: leave out the table options."
             )
         state = (campaign := Campaign.open(file)).logbook.state()
         values["survey"] = state.settings.survey
-        return campaign_table(state, campaign_recipe(state), campaign.file_warnings), []
+        return campaign_table(state, campaign.file_warnings), []
     survey = take_survey(values, "survey_")
     table = read_for(file, values, **only(values, READING))
     if survey is None:
@@ -210,7 +243,7 @@ def _table(file: Path, values: Values) -> tuple[TrialTable, list[str]]:
 
 def with_model_file(values: Values) -> Values:
     """Return the values, with those of any model file that they name beneath them."""
-    in_file = only(read_model(values["model"]), _OWN_MODEL) if "model" in values else {}
+    in_file = only(read_model(values["model"]), OWN_MODEL) if "model" in values else {}
     return in_file | {name: value for name, value in values.items() if name != "model"}
 
 
@@ -220,7 +253,7 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
     method = one_of("method", values.get("method", "bayes"), ("bayes", *CLASSICAL))
     if method == "dixon-mood" and values.get("family") in ("normal", "lognormal"):
         del values["family"]
-    if method == "bayes" and is_journal(file) and values.keys() <= _ASKING:
+    if method == "bayes" and is_journal(file) and values.keys() <= ASKING:
         return Bayesian(Campaign.open(file, **only(values, ("engine", "seed"))), values)
     changed = [
         name
@@ -231,7 +264,7 @@ def results_of(file: Path, values: Values) -> Bayesian | Classical:
         raise InputError(f"The method {method} cannot use {' or '.join(unusable)}.")
     if method != "bayes":
         refuse_curve_questions(values, f"needs our own model: leave out {S.method}")
-    table, summaries = _table(file, values)
+    table, summaries = table_in(file, values)
     found = (
         Bayesian(fit_table(table, values), values)
         if method == "bayes"

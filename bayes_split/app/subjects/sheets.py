@@ -7,9 +7,9 @@ from bayes_split.campaign import Campaign
 from bayes_split.campaign.imports import Import
 from bayes_split.campaign.reconcile import Reconciliation
 from bayes_split.campaign.slips import implausible
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.answer import Listing
 from bayes_split.core.errors import InputError
-from bayes_split.core.messages import Alarm
 from bayes_split.reporting.record import sheet_listing
 from bayes_split.tables import TrialTable
 
@@ -33,8 +33,9 @@ def preview(campaign: Campaign, sheet: Import, cut_error: float | None = None) -
     if found.lookalikes:
         doubts.append(
             Alarm(
+                Code.UNLIKE_SHEET,
                 f"Every row is taken as a further test, though {found.lookalikes:,} of them have "
-                "the same values as recorded results. Ids would tell them apart."
+                "the same values as recorded results. Ids would tell them apart.",
             )
         )
     # A changed row is weighed as the correction that it is offered as.

@@ -7,14 +7,15 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from bayes_split.analysis.compare import check_margin, compared
+from bayes_split.analysis import gate
+from bayes_split.analysis.questions.comparison import Comparison, check_margin, comparison
 from bayes_split.app.subjects.base import Subject, Values
+from bayes_split.core.alarms import alarms_first, alarms_in, standing, while_they_stand
 from bayes_split.core.answer import Answer, Listing
-from bayes_split.core.comparison import NO_WORSE, OPEN, WORSE, Comparison
 from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
-from bayes_split.core.messages import Alarm, S, message
+from bayes_split.core.messages import Caveat, S, message
 from bayes_split.core.standard_rows import standard_rows
 from bayes_split.core.wording import percent
 
@@ -101,18 +102,22 @@ class SideBySide(Subject):
                 answers |= {self._called(label): e for e in subject.quick_answers.values()}
         return answers
 
+    def record_acceptance(self) -> None:
+        for label in self._estimates:
+            self._subjects[label].record_acceptance()
+
     @cached_property
     def _outcomes(self) -> dict[str, Comparison | InputError]:
         """Each other batch against the baseline, or why it cannot be compared."""
-        old, sure = self._subjects[self._baseline].analysis, self.estimate
+        old = self._subjects[self._baseline].analysis
         outcomes: dict[str, Comparison | InputError] = {}
         for label in self._estimates:
             new = self._subjects[label].analysis
             if label == self._baseline or new is None or old is None:
                 continue
             try:
-                outcomes[label] = compared(
-                    new, old, margin=self._margin, level=sure.level, confidence=sure.confidence
+                outcomes[label] = comparison(
+                    new.fitted, old.fitted, margin=self._margin, is_one_table=bool(self._name)
                 )
             except InputError as error:
                 outcomes[label] = error
@@ -144,14 +149,14 @@ class SideBySide(Subject):
         warnings: list[str] = []
         for label, outcome in self._outcomes.items():
             start = f"{self._called(label)} against {self._baseline}: "
-            texts = outcome.warnings if isinstance(outcome, Comparison) else [outcome.message]
+            texts = outcome.own_warnings if isinstance(outcome, Comparison) else [outcome.message]
             warnings += [message(text).after(start) for text in texts]
         warnings += [
             error.message.after(f"{self._called(label)} has no answer: ")
             for label, error in self._refused.items()
         ]
         warnings += self._once(lambda answer: answer.warnings)
-        return sorted(warnings, key=lambda text: not isinstance(text, Alarm))
+        return list(alarms_first(warnings))
 
     def _design_values(self) -> str:
         first, count = self.estimate, len(self._estimates) + len(self._refused)
@@ -159,31 +164,34 @@ class SideBySide(Subject):
         if first.alpha == 0.5:
             return f"The median for each {batch}"
         if first.required is not None:
-            met = sum(estimate.decision == "met" for estimate in self._estimates.values())
+            met = sum(estimate.decision == gate.MET for estimate in self._estimates.values())
             return f"The requirement is shown to be met for {met} of {count} batches"
         usable = sum(estimate.design_value is not None for estimate in self._estimates.values())
         if not usable:
-            return f"No design value for any {batch}: each has too few results."
+            return f"No design value for any {batch}: see the table, and any alarm."
+        alarms = standing(text for one in self._estimates.values() for text in one.warnings)
+        unless = f", but not {while_they_stand(alarms)}" if alarms else ""
         return (
-            f"A design value for {usable} of {count} batches: {percent(first.confidence, 6)} sure "
-            f"of each, at its {percent(first.alpha, 6)} point"
+            f"A design value for {usable} of {count} batches{unless}: "
+            f"{percent(first.confidence, 6)} sure of each, at its {percent(first.alpha, 6)} point"
         )
 
     def _verdicts(self) -> list[str]:
         """Return the verdict, then the lines under it."""
         baseline = self._called(self._baseline)
         each = [
-            comparison.verdict(self._called(label), baseline)
-            for label, comparison in self.comparisons.items()
+            one.verdict(self._called(label), baseline) for label, one in self.comparisons.items()
         ]
         if not self._is_asked_to_compare:
             return [self._design_values()]
         if len(each) == 1:
-            return each
+            return [*each, *next(iter(self.comparisons.values())).under_verdict]
         if self._margin is None:
             return [f"{len(each)} batches against {baseline}", *(f"{text}." for text in each)]
-        decisions = [comparison.decision for comparison in self.comparisons.values()]
-        tally = ", ".join(f"{decisions.count(word)} {word}" for word in (WORSE, OPEN, NO_WORSE))
+        decisions = [one.decision for one in self.comparisons.values()]
+        tally = ", ".join(
+            f"{decisions.count(word)} {word}" for word in (gate.WORSE, gate.OPEN, gate.NO_WORSE)
+        )
         return [f"Against {baseline}: {tally}", *(f"{text}." for text in each)]
 
     def _each_alone(self) -> list[Listing]:
@@ -211,8 +219,8 @@ class SideBySide(Subject):
     @property
     def answer(self) -> Answer:
         ratios = [
-            comparison.listing(f"{self._called(label)} over {self._baseline}")
-            for label, comparison in self.comparisons.items()
+            one.listing(f"{self._called(label)} over {self._baseline}")
+            for label, one in self.comparisons.items()
         ]
         alone, *standards = self._each_alone()
         tables = [alone, *ratios, *standards]
@@ -227,6 +235,9 @@ class SideBySide(Subject):
             table=tables[0],
             more=tables[1:],
             assumptions=self._once(lambda answer: answer.assumptions),
+            notes=self._once(
+                lambda answer: (text for text in answer.notes if isinstance(text, Caveat))
+            ),
             warnings=self._warnings(),
             scope=self.estimate.answer.scope,
         )
@@ -239,11 +250,13 @@ class SideBySide(Subject):
             for label in self._estimates
         ]
         only_one = next(iter(ratios.values())) if len(ratios) == 1 else {}
+        alarms = [alarm.to_dict() for alarm in alarms_in(answer.warnings)]
         return only_one | {
             "by": self._name,
             "baseline": self._baseline,
             "batches": batches,
             "warnings": answer.warnings,
+            "alarms": only_one.get("alarms", alarms),
             "verdict": answer.verdict,
         }
 

@@ -39,7 +39,7 @@ def asked() -> dict[str, Any]:
 
 
 def _question_in(fields: Mapping[str, str]) -> dict[str, Any]:
-    names = ("confidence", "family", "material", *OF_A_CURVE)
+    names = ("confidence", "family", "material", "accept", *OF_A_CURVE)
     return {name: fields[name] for name in names if fields.get(name)}
 
 

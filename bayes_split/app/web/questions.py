@@ -28,7 +28,7 @@ FURTHER = [name for name in fields.FURTHER if name != "reject"]
 FOR_KINDS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((*fields.READING, *fields.COLUMNS, "where"), tuple(KINDS)),
     **dict.fromkeys((*FURTHER, "material", "alpha", "life", "slope", "lots"), _OF_PARTS),
-    **dict.fromkeys(("confidence", "family", "scatter", "by"), tuple(KINDS)),
+    **dict.fromkeys(("confidence", "family", "scatter", "by", "accept"), tuple(KINDS)),
     **dict.fromkeys(OF_A_CURVE, ("life",)),
     **dict.fromkeys(("baseline", "margin"), ("compare",)),
     **dict.fromkeys(("point", "reliability"), ("fire",)),

@@ -16,10 +16,11 @@ from bayes_split.app.web.forms import details_of, typed_units, with_choice
 from bayes_split.app.web.jobs import Job
 from bayes_split.app.web.questions import FOR_KINDS, kind_of, table_values, with_chosen_loads
 from bayes_split.app.web.shelf import Asked, Shelved, same_but_for_selection, selection
+from bayes_split.core.alarms import standing, with_code
 from bayes_split.core.answer import Answer
 from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError
-from bayes_split.core.messages import Alarm, message
+from bayes_split.core.messages import message
 
 pages = Blueprint("uploads", __name__, url_prefix="/tables")
 
@@ -77,7 +78,11 @@ class Pooled:
 
     @property
     def is_alarm(self) -> bool:
-        return isinstance(self.warning, Alarm)
+        return bool(standing([self.warning]))
+
+    @property
+    def shown(self) -> str:
+        return with_code(self.warning)
 
 
 def _pooled(answer: Answer) -> list[Pooled]:

@@ -2,13 +2,11 @@
 
 import html
 import re
-import time
 from urllib.parse import urlencode
-from urllib.request import urlopen
 
 import numpy as np
 import pytest
-from support import STAIRCASE, STAIRCASE_CSV, STEEL, run_to_end, served
+from support import STAIRCASE, STAIRCASE_CSV, STEEL, fetch, run_to_end, served
 
 from bayes_split import Campaign, Group
 from bayes_split.core.messages import Setting
@@ -65,12 +63,6 @@ def site(tmp_path_factory):
 def pymc_site(tmp_path_factory):
     with served(folder := tmp_path_factory.mktemp("bench"), "--engine", "pymc") as (address, _):
         yield address, folder
-
-
-def fetch(address):
-    while "data-pending" in (page := urlopen(address).read().decode()):
-        time.sleep(0.1)
-    return page
 
 
 def words_of(markup):

@@ -152,7 +152,7 @@ def test_a_calibrated_campaign_gives_the_flaw_for_the_conditional_median():
     step = campaign.recommend()
     median = STEEL.ppf(STEEL.cdf(step.weakened_to) / 2)
     assert 400 / np.sqrt(1 + step.flaw_size / 2.5) == pytest.approx(median, rel=0.025)
-    assert ["--survey" in warning for warning in step.warnings] == [True]
+    assert ["`survey`" in warning for warning in step.warnings] == [True]
     campaign.calibrate_flaws(sizes[:8], groups[:8])
     assert any("outside the calibrated" in warning for warning in campaign.recommend().warnings)
     with pytest.raises(InputError, match="two flaw sizes"):

@@ -1,0 +1,289 @@
+"""How long do parts last under service loads, and do they last as long as is required?"""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayes_split.analysis import coverage, damage, gate
+from bayes_split.analysis.findings.from_studies import MINER_SUMS
+from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.questions import point
+from bayes_split.analysis.sn_curves import FittedLives
+from bayes_split.analysis.spectrum import Levels, Spectrum
+from bayes_split.core.alarms import Alarm, Code, alarms_in, standing, while_they_stand
+from bayes_split.core.answer import Answer, Listing
+from bayes_split.core.arrays import Array
+from bayes_split.core.measures import named
+from bayes_split.core.service_settings import HAIBACH, Service
+from bayes_split.core.verdict import state_text
+from bayes_split.core.wording import (
+    amount,
+    amount_up,
+    chance_text,
+    count_text,
+    heading,
+    percent,
+)
+
+_MOST_BLOCKS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """Cycles from `low` to `high` in the tests' measure: how many a pass, and their damage."""
+
+    low: float
+    high: float
+    count: float
+    share_of_damage: float
+
+    @property
+    def text(self) -> str:
+        return " to ".join(dict.fromkeys(amount(end, digits=3) for end in (self.low, self.high)))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ServiceLife:
+    """How long parts last under a spectrum. Printing it gives the verdict.
+
+    Attributes
+    ----------
+    safe_passes, safe_cycles : float
+        It is `confidence` sure that at most `alpha` of parts reach the `damage_sum` sooner.
+    median_passes, median_cycles : float
+        When half of them reach it.
+    blocks : tuple of Block
+        Which loads do the damage, at the safe life, from the highest down.
+    share_below_tests, share_above_tests : float
+        The damage from loads beyond those tested.
+    chance_of_failure : float or None
+        With `required_passes`: the probability that one part reaches the damage sum by then.
+    chance_met, decision
+        Then also: the probability that at most `alpha` do, and "met", "not met" or "open".
+    alarms : tuple of Alarm
+        While one stands, the life is not called safe, and a requirement is not met.
+    reasons : tuple of str
+        Why not, as sentences.
+    """
+
+    safe_passes: float
+    safe_cycles: float
+    median_passes: float
+    median_cycles: float
+    cycles_per_pass: float
+    blocks: tuple[Block, ...]
+    share_below_tests: float
+    share_above_tests: float
+    required_passes: float | None
+    chance_of_failure: float | None
+    chance_met: float | None
+    decision: str | None
+    alpha: float
+    confidence: float
+    damage_sum: float
+    miner: str
+    stress_is: str
+    quantity: str
+    unit: str
+    scope: str
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    reasons: tuple[str, ...] = ()
+    chance_needed: float | None = None
+    ratio: float | None = None
+
+    @property
+    def alarms(self) -> tuple[Alarm, ...]:
+        return alarms_in(self.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as plain values for JSON."""
+        alarms = [alarm.to_dict() for alarm in self.alarms]
+        return asdict(self) | {"alarms": alarms, "verdict": self.answer.verdict}
+
+    def to_frame(self) -> Any:
+        """Return the blocks as a DataFrame."""
+        import pandas
+
+        return pandas.DataFrame(list(map(asdict, self.blocks)))
+
+    def _verdicts(self) -> list[str]:
+        """Return the verdict, then the lines under it."""
+        share = percent(self.alpha, 6)
+        life = (
+            f"The safe life is {count_text(self.safe_passes)} passes of the loads: "
+            f"{percent(self.confidence, 6)} sure that at most {share} fail sooner"
+        )
+        if alarms := standing(self.warnings):
+            life = f"No safe life under these loads {while_they_stand(alarms)}"
+        if self.decision is None:
+            return [life, *self.reasons]
+        state = state_text(self.decision, self.warnings)
+        chance = self.chance_of_failure or 0.0
+        one_part = amount_up(100 * chance, "%", 2) if chance >= 1e-5 else "under 0.001%"
+        return [
+            f"The requirement of {self.required_passes:,.12g} passes is {state}: the chance that "
+            f"at most {share} fail by then is {chance_text(self.chance_met or 0.0)}",
+            *self.reasons,
+            *(
+                []
+                if alarms
+                else [f"The chance that any one part fails by then is {one_part}.", f"{life}."]
+            ),
+        ]
+
+    def _lives(self) -> Listing:
+        name = "Bound, not claimed" if standing(self.warnings) else "Safe life"
+        rows = [
+            [name, count_text(self.safe_passes), count_text(self.safe_cycles)],
+            ["Median life", count_text(self.median_passes), count_text(self.median_cycles)],
+        ]
+        title = f"Under the loads, to a damage sum of {self.damage_sum:g}"
+        return Listing(title, ["", "Passes", "Cycles"], rows)
+
+    def _damage(self) -> Listing:
+        rows = [
+            [block.text, f"{block.count:,.12g}", f"{block.share_of_damage:.1%}"]
+            for block in self.blocks
+        ]
+        stress = heading(named(self.quantity, self.stress_is), self.unit)
+        header = [f"{stress}, as tested", "Cycles a pass", "Damage"]
+        note = f"{self.share_below_tests:.0%} of the damage comes from below the loads tested."
+        if _peaks_beyond_tests(self.warnings):
+            note = ""
+        return Listing("Which loads do the damage", header, rows, note)
+
+    @property
+    def answer(self) -> Answer:
+        verdict, *then = self._verdicts()
+        return Answer(
+            verdict=verdict,
+            then=then,
+            table=self._lives(),
+            more=[self._damage()],
+            assumptions=self.assumptions,
+            warnings=self.warnings,
+            scope=self.scope,
+        )
+
+    def __str__(self) -> str:
+        return self.answer.printed()
+
+    def __repr__(self) -> str:
+        return f"<ServiceLife: {self._verdicts()[0]}>"
+
+    def _repr_html_(self) -> str:
+        return self.answer.html()
+
+
+def _peaks_beyond_tests(warnings: Iterable[str]) -> bool:
+    """Whether that is so of any loads. However small their cycles, they are then not below."""
+    return any(alarm.code == Code.PEAK_BEYOND_TESTS for alarm in alarms_in(warnings))
+
+
+def _blocks(levels: Levels, shares: Array) -> tuple[Block, ...]:
+    """Return each level, or many of them in ten classes of equal width."""
+    stress, classes = levels.stress, np.arange(len(shares))
+    if len(stress) > _MOST_BLOCKS:
+        classes = np.minimum((10 * (stress - stress[0]) / np.ptp(stress)).astype(int), 9)
+    members = (classes == number for number in np.unique(classes)[::-1])
+    return tuple(
+        Block(
+            low=float(stress[chosen].min()),
+            high=float(stress[chosen].max()),
+            count=float(levels.count[chosen].sum()),
+            share_of_damage=float(shares[chosen].sum()),
+        )
+        for chosen in members
+    )
+
+
+def _miners_rule(service: Service) -> str:
+    beyond = "Haibach's slope, 2k - 1" if service.miner == HAIBACH else "its first slope"
+    return (
+        f"A part is taken to fail at a Miner sum of {service.damage_sum:g}, whatever the order of "
+        f"the loads. There is no fatigue limit: beyond the knee the curve goes on with {beyond}, "
+        "or the fitted one if that is steeper."
+    )
+
+
+def _doubts(fitted: Fitted, curves: FittedLives, spectrum: Spectrum, below: float) -> list[str]:
+    """`below` is the share of the damage from below the tests."""
+    doubts = coverage.of_loads(
+        fitted, spectrum, float(curves.posterior.quantile(curves.slope, 0.5))
+    )
+    if below > 0.5 and not doubts:
+        lowest = amount(fitted.trials.stress.min(), fitted.evidence.unit, 3)
+        doubts.append(
+            f"Most of the damage comes from below the lowest test, at {lowest}. There the life "
+            "rests on the rule for the slope, and not on results."
+        )
+    return [*doubts, *point.doubts_for_lives(point.estimate(fitted)), *spectrum.loads.warnings]
+
+
+def _with_decision(
+    life: ServiceLife, fitted: Fitted, curves: FittedLives, levels: Levels, service: Service
+) -> ServiceLife:
+    assert service.required_passes is not None
+    evidence, draws = fitted.evidence, damage.passes(curves, levels, service)
+    chance = float(min(curves.posterior.weights @ (draws >= service.required_passes), 1))
+    doubts = filter(None, [*life.warnings, coverage.uncounted_looks(evidence)])
+    warnings = gate.weighed(doubts, evidence.accepted)
+    decision = gate.decide_requirement(
+        point.estimate(fitted),
+        chance=chance,
+        is_within_bound=life.safe_passes >= service.required_passes,
+        looks=evidence.looks,
+        warnings=warnings,
+    )
+    return replace(
+        life,
+        chance_of_failure=damage.chance_of_failure(curves, levels, service),
+        chance_met=chance,
+        chance_needed=decision.chance_needed,
+        decision=decision.word,
+        reasons=decision.reasons,
+        warnings=warnings,
+    )
+
+
+def service_life(fitted: Fitted, spectrum: Spectrum, service: Service) -> ServiceLife:
+    curves, levels, evidence = FittedLives.of(fitted), spectrum.levels, fitted.evidence
+    coarse, tested, material = levels.coarse(), fitted.trials.stress, fitted.model.material
+    safe = float(curves.bound([damage.passes(curves, coarse, service)])[0])
+    median = damage.median_passes(curves, coarse, service)
+    shares = damage.shares_of_damage(curves, levels, coarse, service.miner)
+    below = float(shares[levels.stress < tested.min() * (1 - 1e-9)].sum())
+    warnings = gate.weighed(_doubts(fitted, curves, spectrum, below), evidence.accepted)
+    real_sums = MINER_SUMS[material.name if material else None]
+    life = ServiceLife(
+        safe_passes=safe,
+        safe_cycles=safe * spectrum.cycles,
+        median_passes=median,
+        median_cycles=median * spectrum.cycles,
+        cycles_per_pass=spectrum.cycles,
+        blocks=_blocks(levels, shares),
+        share_below_tests=below,
+        share_above_tests=float(shares[levels.stress > tested.max() * (1 + 1e-9)].sum()),
+        required_passes=service.required_passes,
+        chance_of_failure=None,
+        chance_met=None,
+        decision=None,
+        alpha=fitted.question.alpha,
+        confidence=fitted.confidence,
+        damage_sum=service.damage_sum,
+        miner=service.miner,
+        stress_is=spectrum.stress_is,
+        ratio=evidence.cycle.ratio,
+        quantity=evidence.quantity,
+        unit=evidence.unit,
+        scope=fitted.question.scope,
+        assumptions=(_miners_rule(service), *spectrum.assumptions, real_sums),
+        warnings=warnings,
+        reasons=gate.why_not_safe(warnings),
+    )
+    if service.required_passes is None:
+        return life
+    return _with_decision(life, fitted, curves, coarse, service)
