@@ -85,6 +85,7 @@ def _from_the_ends(table: Table, stress: int, stress_is: str | None) -> Cycle | 
     low, high = np.sort(ends, axis=0)[:, np.isfinite(ends).all(axis=0) & (ends[0] != ends[1])]
     if not len(low):
         return None
+    table.consulted.update(columns.values())
     size = np.abs([low, high]).max()
     cycle = _cycle_at(low / np.where(high == 0, -1e-3 * size, high))
     is_held = any(np.ptp(part) <= _CONSTANT * size for part in (low, high, (low + high) / 2))
@@ -100,6 +101,7 @@ def find_cycle(table: Table, stress: int) -> Cycle:
     in_heading = ratio_in(name) if "=" in name else None
     sources = [(repr(name), Cycle(stress_is=stress_is, ratio=in_heading))]
     if stated := _stated_ratios(table):
+        table.consulted.add(stated[0])
         sources.append((repr(table.names[stated[0]]), _cycle_at(stated[1])))
     derived = _from_the_ends(table, stress, stress_is)
     is_in_compression = any((cycle.ratio or 0) > 1 for _, cycle in sources)

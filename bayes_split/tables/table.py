@@ -45,6 +45,8 @@ class Table:
     measurements: set[int] = field(default_factory=set)
     #: What the summary adds about a column, such as a conversion.
     remarks: dict[int, str] = field(default_factory=dict)
+    #: Columns that only tell about another, such as its stress ratio. They stay free.
+    consulted: set[int] = field(default_factory=set)
     #: Rows that may hold results and were left out, after the warning that says so.
     lost: dict[Message, list[Row]] = field(default_factory=dict)
 
@@ -318,7 +320,9 @@ class Table:
             + "".join(f" ({remark})" for remark in self._conversions(i))
             for purpose, i in self.used.items()
         ]
-        unused = [repr(n) for i, n in enumerate(self.names) if n and i not in self.used.values()]
+        unused = [
+            repr(self.names[i]) for i in self.free if self.names[i] and i not in self.consulted
+        ]
         ignored = f"; ignored {', '.join(unused)}" if unused else ""
         read = f"Read {S.file(self.path)} ({self.form})"
         return Message(f"{read}: {', '.join(parts)}{ignored}. {count}.")

@@ -146,3 +146,9 @@ def test_life_takes_a_campaign_to_the_answer_of_fit(cli, table):
     assert curve["design_value"] == plain["design_value"] and curve["lives"]
     cli("record", "c", "--failures", 1, "--specimens", 1, "--stress", 180)
     assert "entry 3: an S-N curve needs" in cli("life", "c", status=2).err
+
+
+def test_a_column_that_gave_the_ratio_is_not_called_ignored(table):
+    text = lives("stress range", R=lambda *_: 0.1, rig=lambda *_: "A")
+    summary = read_trials(table(text), lives=True).summary
+    assert "(at R = 0.1)" in summary and "ignored 'rig'." in summary
