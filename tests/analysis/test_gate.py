@@ -173,6 +173,23 @@ def test_an_alarm_keeps_good_news_open_until_it_is_accepted_and_never_holds_back
         asked(150, accept=["pooled"])
 
 
+@pytest.mark.parametrize(
+    "other",
+    ["--lots lot", "--where lot=A", "--size-ratio 5", "--family weibull", "--firing", "--by lot"],
+)
+def test_an_alarm_stands_and_is_accepted_beside_any_other_option(cli, table, other):
+    rows = [
+        f"{group.stress:.1f},{20 if group.lot == 'A' else 200},{'AB'[row % 2]}\n"
+        for row, group in enumerate(TWO_LOTS)
+    ]
+    path = table("strength,temperature,lot\n" + "".join(rows))
+    line = "fit", path, "--required", 60, "--alpha", 0.05, "--engine", "fast", *other.split()
+    held, accepted = cli(*line).out, cli(*line, "--accept", "pooled-conditions").out
+    claim = "is met|met for 2 of 2"
+    assert "[pooled-conditions]" in held and not re.search(claim, held)
+    assert re.search(claim, accepted)
+
+
 def test_an_alarm_of_either_batch_keeps_no_worse_open():
     mixed, weak = (fit(groups, engine="fast") for groups in (TWO_LOTS, strengths(30, 300)))
     wide = fit([Group.measured(300 * (g.stress / 400) ** 3) for g in strengths(30)], engine="fast")

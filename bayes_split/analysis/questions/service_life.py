@@ -30,6 +30,10 @@ from bayes_split.core.wording import (
 _MOST_BLOCKS = 12
 
 
+def _passes(count: str) -> str:
+    return "1 pass" if count == "1" else f"{count} passes"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Block:
     """Cycles from `low` to `high` in the tests' measure: how many a pass, and their damage."""
@@ -113,7 +117,7 @@ class ServiceLife:
         """Return the verdict, then the lines under it."""
         share = percent(self.alpha, 6)
         life = (
-            f"The safe life is {count_text(self.safe_passes)} passes of the loads: "
+            f"The safe life is {_passes(count_text(self.safe_passes))} of the loads: "
             f"{percent(self.confidence, 6)} sure that at most {share} fail sooner"
         )
         if alarms := standing(self.warnings):
@@ -123,8 +127,9 @@ class ServiceLife:
         state = state_text(self.decision, self.warnings)
         chance = self.chance_of_failure or 0.0
         one_part = amount_up(100 * chance, "%", 2) if chance >= 1e-5 else "under 0.001%"
+        required = _passes(f"{self.required_passes:,.12g}")
         return [
-            f"The requirement of {self.required_passes:,.12g} passes is {state}: the chance that "
+            f"The requirement of {required} is {state}: the chance that "
             f"at most {share} fail by then is {chance_text(self.chance_met or 0.0)}",
             *self.reasons,
             *(
