@@ -30,13 +30,21 @@ _ROUNDING = 1.001
 
 
 def uncounted_looks(evidence: Evidence) -> Alarm | None:
-    if not evidence.is_of_a_campaign or evidence.looks is not None:
-        return None
-    return Alarm(
-        Code.UNCOUNTED_LOOKS,
-        "This export does not say how far its campaign had got, and an early look needs a higher "
-        "chance. Ask this of the campaign's own file, or export it again.",
-    )
+    looks = evidence.looks
+    if looks is None and evidence.is_of_a_campaign:
+        return Alarm(
+            Code.UNCOUNTED_LOOKS,
+            "This export does not say how far its campaign had got, and an early look needs a "
+            "higher chance. Ask this of the campaign's own file, or export it again.",
+        )
+    if looks is not None and looks.planned_before > looks.planned:
+        return Alarm(
+            Code.UNCOUNTED_LOOKS,
+            f"These results come from a campaign that planned {looks.planned_before:,.0f}, and "
+            f"this one plans {looks.planned:,.0f}. To stop early on good results needs a higher "
+            "chance: ask this of the first campaign.",
+        )
+    return None
 
 
 def life_beyond_tests(fitted: Fitted, cycles: float | None) -> Alarm | None:

@@ -24,6 +24,8 @@ class Evidence:
     #: What the test varied, and what that means of a cycle.
     quantity: str = "stress"
     cycle: Cycle = field(default_factory=Cycle)
+    #: What a table says all its specimens were tested at, such as their temperature.
+    conditions: Mapping[str, str] = field(default_factory=dict)
     firing: bool = False
     #: Where each result of the stages is to be found, as "row 7" or "entry 3", if that is known.
     places: Sequence[str] = ()

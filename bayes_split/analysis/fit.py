@@ -23,6 +23,7 @@ from bayes_split.analysis.recipe import (
     with_stored_facts,
 )
 from bayes_split.core.errors import InputError
+from bayes_split.core.files import is_journal
 from bayes_split.core.messages import Message, S
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
@@ -118,6 +119,11 @@ def fit(
 def as_table(results: Any, given: Values) -> TrialTable:
     if isinstance(results, TrialTable):
         return results
+    if hasattr(results, "logbook") or (isinstance(results, str | Path) and is_journal(results)):
+        raise InputError(
+            "That is a campaign. `Campaign.open(path).analysis` is its fit, and `fit` takes its "
+            "export."
+        )
     if isinstance(results, str | Path) or is_frame(results):
         try:
             return read_for(results, given)
@@ -212,6 +218,7 @@ def _evidence(table: TrialTable, groups: list[Group], question: Question, unit: 
         places=[place for stage in places.values() for place in stage],
         warnings=warnings,
         source=table.summary,
+        conditions=table.conditions,
     )
     return with_stored_facts(evidence, table.settings)
 

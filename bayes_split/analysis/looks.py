@@ -20,6 +20,8 @@ class Looks:
     extensions: int = 0
     #: Whether some of a group that was advised are recorded, and the rest may be on the rig.
     is_mid_group: bool = False
+    #: The plan of another campaign, whose export it has taken.
+    planned_before: float = 0
 
     @classmethod
     def with_share(cls, share_of_risk: float, tested: int) -> "Looks":

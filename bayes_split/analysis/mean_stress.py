@@ -23,7 +23,7 @@ def at_the_tests_ratio(loads: Loads, ratio: float | None, service: Service) -> t
     if mean is None:
         if service.walker not in (None, 1):
             raise InputError(f"{S.walker} is for mean stresses, and the loads have no such column.")
-        return amplitude, "The loads have no means, so they are taken at the tests' ratio."
+        return amplitude, "The loads have no means, so they are taken to be like the tests' cycles."
     if service.walker == 1:
         return amplitude, "Mean stresses are ignored."
     if ratio is None:

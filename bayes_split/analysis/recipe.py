@@ -1,5 +1,6 @@
 """The plain values, beyond its results, on which an analysis rests. An export carries them."""
 
+import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -55,6 +56,11 @@ def lasting_alarms(warnings: Iterable[str], groups: Iterable[Group]) -> list[lis
     return stored_alarms(alarm for alarm in alarms_in(warnings) if alarm.code not in found_again)
 
 
+def _fingerprint(groups: Iterable[Group]) -> str:
+    rows = (f"{g.stress:.6g} {g.specimens} {g.failures} {g.cycles or 0:.6g}" for g in groups)
+    return hashlib.sha256(" ".join(sorted(rows)).encode()).hexdigest()[:8]
+
+
 def recipe_of(evidence: Evidence) -> Values:
     """Return all that an export must carry beside its results, for the same answer."""
     facts = {
@@ -66,6 +72,7 @@ def recipe_of(evidence: Evidence) -> Values:
         "looks": evidence.looks and vars(evidence.looks),
         "alarms": lasting_alarms(evidence.warnings, evidence.tested),
         "accepted": sorted(evidence.accepted),
+        "accepted_for": evidence.accepted and _fingerprint(evidence.groups),
     }
     known = {name: fact for name, fact in facts.items() if fact}
     return {**evidence.settings, **evidence.cycle.stored(), **known}
@@ -80,13 +87,21 @@ def _looks_in(stored: Mapping[str, Any], tested: int) -> Looks | None:
     return None
 
 
+def _accepted_in(stored: Mapping[str, Any], groups: Iterable[Group]) -> set[str]:
+    """Once an export's rows are changed, only the alarms that read the same stay accepted."""
+    accepted = set(stored.get("accepted", ()))
+    if accepted and stored.get("accepted_for") != _fingerprint(groups):
+        return accepted - set(Code)
+    return accepted
+
+
 def with_stored_facts(evidence: Evidence, stored: Mapping[str, Any]) -> Evidence:
     """Return evidence with what its export says of where it came from."""
     try:
         return replace(
             evidence,
             warnings=[*evidence.warnings, *(Alarm(*one) for one in stored.get("alarms", ()))],
-            accepted=evidence.accepted.union(stored.get("accepted", ())),
+            accepted=evidence.accepted | _accepted_in(stored, evidence.groups),
             is_of_a_campaign="first_stress" in stored or "looks" in stored,
             looks=_looks_in(stored, counts(evidence.tested)[0]),
             lost=stored.get("lost", {}),

@@ -1,7 +1,8 @@
 """A campaign's settings and survey as the first line of its journal."""
 
-from bayes_split.campaign.journal import KIND, Entry
+from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.settings import Settings
+from bayes_split.core.files import JOURNAL_KIND
 from bayes_split.core.options import options_of
 from bayes_split.model.batches.survey import Survey
 from bayes_split.model.prior_changes import is_distribution
@@ -24,7 +25,7 @@ def header_of(settings: Settings) -> Entry:
     if any(map(is_distribution, settings.priors.values())):
         formats.append(_FORMAT_OF_USERS_PRIORS)
     survey = stored.pop("survey", None)
-    header = {"type": KIND, "format": max(formats), "settings": stored}
+    header = {"type": JOURNAL_KIND, "format": max(formats), "settings": stored}
     return header if survey is None else {**header, "survey": survey.stored()}
 
 

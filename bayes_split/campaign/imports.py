@@ -123,7 +123,12 @@ class Import:
             return {}
         stored = self.sheet.settings.get("alarms", [])
         alarms = [*stored, *lasting_alarms(self.sheet.warnings, self.sheet.groups)]
-        facts = {"cycle": self.sheet.cycle.stored(), "alarms": alarms}
+        looks = self.sheet.settings.get("looks", {})
+        facts = {
+            "cycle": self.sheet.cycle.stored(),
+            "alarms": alarms,
+            "planned": max(looks.get("planned", 0), looks.get("planned_before", 0)),
+        }
         return {name: fact for name, fact in facts.items() if fact}
 
     def _to_add(self, row: Row) -> Group | None:

@@ -22,10 +22,10 @@ from typing import Any
 
 from bayes_split.campaign.locks import held
 from bayes_split.core.errors import InputError
+from bayes_split.core.files import is_journal
 from bayes_split.core.messages import Message, S
 
 FORMAT = 5
-KIND = "bayes-split campaign"
 MOST_BYTES = 200 * 2**20
 #: Ends a torn line, so that readers pass over it.
 _TORN_END = b" (torn)"
@@ -108,15 +108,6 @@ def _add_to_end(path: Path, content: bytes) -> int:
                 _blank(path, end - written, end)
             raise
         return file.tell() - written
-
-
-def is_journal(path: Path) -> bool:
-    """Whether a file starts as a campaign's journal does."""
-    try:
-        with path.open("rb") as file:
-            return f'"{KIND}"'.encode() in file.read(200)
-    except OSError:
-        return False
 
 
 class Journal:

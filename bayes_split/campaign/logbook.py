@@ -173,8 +173,8 @@ class Logbook:
     def accept(self, alarms: Sequence[Alarm], *, is_own_model: bool = True) -> None:
         """Record that an engineer has looked into these alarms.
 
-        One on the results is accepted by its code. One on a question or on another model is
-        accepted only as it now reads, so that other loads raise it anew.
+        One on the results is accepted by its code, until they change. One on a question or on
+        another model is accepted only as it now reads, so that other loads raise it anew.
         """
 
         def entries_for(state: State) -> list[Entry]:

@@ -36,6 +36,7 @@ _TYPES = (
     "replace",
     "accept",
 )
+_CHANGE_THE_EVIDENCE = ("results", "correction", "lost", "flaws", "cut_error", "required")
 
 
 def advice_entry(step: Step) -> Entry:
@@ -129,7 +130,8 @@ class State:
                 looks = replace(looks.at(tested), planned=planned)
             else:
                 looks = looks.at(tested)
-        return replace(looks, is_mid_group=self._is_mid_group)
+        before = max((entry.get("planned", 0) for entry in self.standing), default=0)
+        return replace(looks, is_mid_group=self._is_mid_group, planned_before=before)
 
     @property
     def _is_mid_group(self) -> bool:
@@ -164,10 +166,18 @@ class State:
 
     @property
     def accepted(self) -> frozenset[str]:
-        """The codes of the alarms that are accepted, and the texts of those accepted singly."""
-        each = (alarm for entry in self.of_type("accept") for alarm in entry["alarms"])
-        accepted = (alarm["text"] if alarm["this_one_only"] else alarm["code"] for alarm in each)
-        return frozenset([*self.settings.accept, *accepted])
+        """The texts of the alarms that are accepted, and their codes until the evidence changes.
+
+        Nobody has looked into what a later result or void may add under the same code.
+        """
+        texts, codes = set(), set()
+        for entry in self.standing:
+            if entry["type"] == "accept":
+                texts |= {alarm["text"] for alarm in entry["alarms"]}
+                codes |= {alarm["code"] for alarm in entry["alarms"] if not alarm["this_one_only"]}
+            elif entry["type"] in _CHANGE_THE_EVIDENCE:
+                codes = set()
+        return frozenset([*self.settings.accept, *texts, *codes])
 
     @property
     def unreplaced(self) -> int:

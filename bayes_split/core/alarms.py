@@ -51,6 +51,7 @@ class Code(StrEnum):
     PEAK_BEYOND_TESTS = "peak-beyond-tests"
     UNTESTED_RATIO = "untested-ratio"
     UNLIKE_CYCLES = "unlike-cycles"
+    UNLIKE_TESTS = "unlike-tests"
     TOO_FEW_LIVES = "too-few-lives"
     WORSE_TAIL = "worse-tail"
     SLOPE_ALONE = "slope-alone"

@@ -11,6 +11,18 @@ from typing import Any
 
 from bayes_split.core.errors import InputError
 
+#: The type of the first entry of a campaign's journal.
+JOURNAL_KIND = "bayes-split campaign"
+
+
+def is_journal(path: str | Path) -> bool:
+    """Whether a file starts as a campaign's journal does."""
+    try:
+        with Path(path).open("rb") as file:
+            return f'"{JOURNAL_KIND}"'.encode() in file.read(200)
+    except OSError:
+        return False
+
 
 @contextlib.contextmanager
 def draft_of(target: str | Path) -> Iterator[Path]:

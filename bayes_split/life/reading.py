@@ -41,8 +41,9 @@ def _specimens(table: TrialTable, path: Tabular) -> tuple[TrialTable, Array]:
     ]
     for _, cycles, _, row in rows:
         if not 0 < cycles < 1e100:
+            found = f"not {cycles:g}" if cycles else "and here it is zero or missing"
             raise InputError(
-                f"{S.file(path_of(path))}, row {row}: a life must be above zero, not {cycles:g}."
+                f"{S.file(path_of(path))}, row {row}: a life must be above zero, {found}."
             )
     if again := [row for group, row in zip(table, table.rows or []) if group.survived]:
         text = f"Left out {row_list(again)}: a retested run-out's life is not a new specimen's."

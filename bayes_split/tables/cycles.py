@@ -11,7 +11,7 @@ from bayes_split.core.messages import S
 from bayes_split.core.records import Group
 from bayes_split.tables.cell_words import plain
 from bayes_split.tables.life_units import MOST_CYCLES, life_factor
-from bayes_split.tables.table import Table
+from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.tallies import Choices
 
 _ENDLESS = {"inf", "+inf", "infinite", "infinity", "infini", "unendlich", "∞"}
@@ -33,6 +33,18 @@ def _lives(table: Table, limit: float | None) -> list[float]:
             )
         )
     return [min(life, limit or math.inf) for life in cycles]
+
+
+def _warn_of_no_life(table: Table, groups: list[Group]) -> None:
+    """A failure at no cycles would otherwise count only as one before the design life."""
+    lives = table.numbers(table.used["cycles"], over=True, blank=math.nan)
+    rows = [n for (n, _), g, life in zip(table.rows, groups, lives) if g.failures and life <= 0]
+    if rows:
+        text = (
+            f"a failure has a life of no cycles, in {row_list(rows)}. It counts only as one before "
+            "the design life. If it broke on loading, write 1."
+        )
+        table.warn(Alarm(Code.STRAY_LIFE, text))
 
 
 def _column(table: Table, chosen: Choices) -> int | None:
@@ -92,6 +104,8 @@ def with_cycles(
     cycles = lasted = _lives(table, chosen.runout_cycles) if needed else None
     if (column := _column(table, chosen)) is None:
         return groups, None, ""
+    if needed:
+        _warn_of_no_life(table, groups)
     with contextlib.suppress(InputError):  # lives that nobody asked for stop nothing
         lasted = cycles or table.numbers(column, over=True, blank=0.0)
     limit = chosen.runout_cycles or math.inf

@@ -25,12 +25,13 @@ from bayes_split.tables.exported import cuts_were_flaws, stored_settings
 from bayes_split.tables.grid import MERGED, UNSAVED
 from bayes_split.tables.layout import FORM, read_table
 from bayes_split.tables.lots import find_lots, with_dates, with_lots
+from bayes_split.tables.numbers import label
 from bayes_split.tables.outcomes import OUTCOME_ROLES
 from bayes_split.tables.ratios import find_cycle
 from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
-from bayes_split.tables.vocabulary import quantity
+from bayes_split.tables.vocabulary import condition_of_the_test, quantity
 from bayes_split.tables.writing import as_typed
 
 MOST_LEVELS = 5000
@@ -83,6 +84,8 @@ class TrialTable:
     #: The tests' stress ratio, if the table gives one; or else the ends of those that it gives.
     ratio: float | None = None
     ratios: tuple[float, float] | None = None
+    #: The temperature and the surroundings of the tests, where each is the same in every row.
+    conditions: dict[str, str] = field(default_factory=dict)
 
     @property
     def cycle(self) -> Cycle:
@@ -201,6 +204,18 @@ def _weigh_rows(table: Table, groups: list[Group], flaws: bool, lives: bool, cyc
         influence.warn_of_mean_stress(table, stress, compare)
     shift = partial(trends.shift_if_failed, *results) if ordinary and not lives else None
     influence.weigh_lost_rows(table, table.used["stress"], shift)
+
+
+def _conditions(table: Table) -> dict[str, str]:
+    """A column by which the user has chosen these rows is no news to them."""
+    found = {}
+    for column in table.free:
+        name = condition_of_the_test(table.names[column])
+        if name and column not in table.selected_by:
+            values = [text for text in table.distinct(column) if text]
+            if len(values) == 1:
+                found[name] = str(label(values[0])).removesuffix(".0")
+    return found
 
 
 def _find_exported_marks(table: Table, lives: bool) -> None:
@@ -359,4 +374,5 @@ def read_results(
         [f"row {number}" for number, _ in table.rows],
         tuple(guessed_failures(stated)),
         **vars(cycle),
+        conditions=_conditions(table),
     )

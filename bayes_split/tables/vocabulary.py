@@ -137,6 +137,13 @@ _MEASURES = {
         words("smax σmax sigmamax sigmax fmax pmax"),
     ),
 }
+_END_TO_END = re.compile(
+    r"\b(?:(?:peak|pk|p|crete|spitze) (?:to |a |zu )?(?:peak|pk|p|valley|trough|crete|spitze)"
+    r"|pp|ptp|pkpk|(?:double|doppelte|twice(?: the)?) ampl\w*|max minus min)\b"
+)
+_TWICE_THE_AMPLITUDE = re.compile(
+    r"(?<![\w.,=^])2 ?[*x×·]? ?(?:(?:s|σ|sig|sigma|f|ε)[ _]?a\b|(?:stress )?ampl)"
+)
 _DATES = words("date datum prufdatum")
 _INDEX = words("level levels niveau laststufe lastniveau lasthorizont step index no nr number code")
 _LOTS = words("lot batch heat melt coulee los schmelze")
@@ -283,10 +290,10 @@ def measure(heading: str) -> str | None:
     """Return "range", "amplitude" or "peak", if a heading says just one of them."""
     tokens = tokens_of(heading)
     symbol = "".join(tokens_of(_name_and_unit(heading)[0]))
-    if "peak to peak" in " ".join(tokens) or "double amplitude" in " ".join(tokens):
-        return "range"
     if {"half", "semi", "demi"} & {*tokens} or re.search(r"/ ?2(?!\d)", heading):
         return None
+    if _END_TO_END.search(" ".join(tokens)) or _TWICE_THE_AMPLITUDE.search(fold(heading)):
+        return "range"
     found = [
         name
         for name, (its_words, its_symbols) in _MEASURES.items()
@@ -342,6 +349,16 @@ def sets_apart(heading: str) -> bool:
     alone = tokens in (["r"], ["r", "value"], ["r", "wert"], ["kt"], ["charge"])
     alone = alone or names_ratios(heading)
     return alone or bool(re.search("°[CF]|℃", heading)) or not _CONDITIONS.isdisjoint(tokens)
+
+
+def condition_of_the_test(heading: str) -> str | None:
+    """Return "temperature" or "environment", if a heading names that and not the material's."""
+    tokens = {*tokens_of(heading)}
+    if tokens & words("cure curing tempering ageing aging annealing treatment preheat build"):
+        return None
+    if tokens & words("temperature temp temperatur pruftemperatur") or re.search("°[CF]", heading):
+        return "temperature"
+    return "environment" if tokens & words("environment environnement milieu medium") else None
 
 
 def names_lots(heading: str) -> bool:

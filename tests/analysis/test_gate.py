@@ -218,6 +218,70 @@ def test_a_campaign_records_what_is_accepted_and_the_report_lists_it(cli, tmp_pa
     assert campaign.estimate().decision == "met"
 
 
+def test_an_acceptance_does_not_cover_what_comes_later_under_its_code(cli, tmp_path):
+    campaign = Campaign(150, life=2e6, total=12, material="weld", required=15, engine="fast")
+    campaign.record_table([*WELDS, Group(160, 1, 1, cycles=9e9)])
+    campaign.accept("stray-life")
+    campaign.save(tmp_path / "c")
+    cli("export", "c", "-o", "c.csv")
+    export = tmp_path / "c.csv"
+    assert not codes(campaign.estimate()) and not codes(fit(export, engine="fast").estimate())
+    export.write_text(export.read_text("utf-8").replace(",2600000", ",26"), "utf-8")
+    assert "stray-life" in codes(fit(export, engine="fast").estimate())
+    campaign.record_table([Group(110, 1, 1, cycles=26)])
+    assert "stray-life" in codes(campaign.estimate())
+
+
+def test_an_early_export_gains_nothing_in_a_smaller_campaign(cli, table):
+    for name, total in (("large", 200), ("small", 10)):
+        cli("init", name, "--first-stress", 150, "--total", total, "--required", 30, *FLAGS)
+    cli("record", "large", "--from", table(WELDS_CSV))
+    cli("export", "large", "-o", "early.csv")
+    cli("record", "small", "--from", "early.csv")
+    found = json.loads(cli("fit", "small", "--json").out)
+    assert (found["decision"], codes(found)) == ("open", ["uncounted-looks"])
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "factor", "alarms"),
+    [
+        ("stress (MPa),x", "stress,x", 6.9, ["unlike-tests"]),
+        ("stress,x", "stress,x", 6.9, ["unlike-tests"]),
+        ("stress (MPa),x", "stress (MPa),x", 6.9, []),
+        ("stress (MPa),x", "stress,x", 1.4, []),
+        ("stress,temperature", "stress,temperature", 1.4, ["unlike-tests"]),
+        ("stress R=0.1,x", "stress,x", 1.4, ["unlike-cycles"]),
+    ],
+)
+def test_batches_that_were_not_tested_alike_are_not_no_worse(table, new, old, factor, alarms):
+    def fitted(headings, scale, other):
+        rows = [f"{g.stress * scale:.1f},{other},{g.cycles},1" for g in WELDS]
+        path = table("\n".join([f"{headings},cycles,failed", *rows]))
+        return fit(path, life=2e6, engine="fast")
+
+    found = compare(fitted(new, factor, 20), fitted(old, 1, 400), margin=0.1)
+    assert codes(found) == alarms and found.decision == ("open" if alarms else "no worse")
+
+
+def test_a_baseline_that_is_not_named_is_told(cli, table):
+    path = table("strength,form\n" + "".join(f"{g.stress},{g.lot}\n" for g in TWO_LOTS))
+    line = "fit", path, "--by", "form", "--margin", 0.05, "--engine", "fast"
+    assert "form A is taken as the old batch" in cli(*line).err
+    assert "taken as the old" not in cli(*line, "--baseline", "A").err
+
+
+def test_a_failure_at_no_cycles_is_an_alarm(table):
+    found = fit(table(f"{WELDS_CSV}95,0,failed\n"), **WELD).estimate()
+    assert "stray-life" in codes(found) and "row 12" in found.alarms[0].text
+
+
+def test_fit_says_what_to_do_with_a_campaign(tmp_path):
+    (campaign := Campaign(400, engine="fast")).save(tmp_path / "c")
+    for given in (campaign, tmp_path / "c"):
+        with refused("That is a campaign"):
+            fit(given)
+
+
 def test_loads_that_a_campaign_accepted_do_not_cover_other_loads(cli, table):
     cli("init", "c", "--first-stress", 150, "--total", 10, *FLAGS)
     cli("record", "c", "--from", table(WELDS_CSV))

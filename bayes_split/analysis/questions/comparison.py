@@ -11,6 +11,7 @@ import numpy as np
 
 from bayes_split.analysis import coverage, gate
 from bayes_split.analysis.batch_draws import BatchDraws
+from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import point
 from bayes_split.core.alarms import Alarm, Code, alarms_in
@@ -33,6 +34,9 @@ _LEAST_OVERLAP = 0.25
 #: Real lives fit one curve less well than the model expects, so their ratios are spread out by this
 #: factor, in log. `benchmarks/halves.py` finds it on other series than those that it scores.
 LIVES_WIDENING = 1.25
+#: Lots of one material hardly differ by this factor, and ksi and MPa or lbf and N by more.
+_UNLIKE_UNITS = 2
+_DEGREES_IN_A_ROOM = 10
 #: Which point is compared must be the same in both batches.
 _SAME_IN_BOTH = [*(name for name in options_of(Target) if name not in ("life", "required")), "lots"]
 _WHICH = ("In the new batch: ", "In the old batch: ")
@@ -117,6 +121,9 @@ class Comparison:
             )
         margin, chance = percent(self.margin, 6), chance_text(self.chance_within_margin or 0.0)
         how_sure = f"the chance that its median is no more than {margin} worse is {chance}"
+        if self.decision == gate.WORSE:
+            beyond = chance_text(1 - (self.chance_within_margin or 0.0))
+            how_sure = f"the chance that its median is over {margin} worse is {beyond}"
         if self.decision == gate.OPEN:
             state = state_text(self.decision, self.warnings)
             return f"{new} may or may not be worse than {old}, so it is {state}: {how_sure}"
@@ -281,13 +288,51 @@ def _unlike_cycles(new: Cycle, old: Cycle, is_one_table: bool) -> Alarm | None:
         if not is_one_table:
             raise InputError(f"{text} Compare tests at one ratio.")
         return Alarm(Code.UNLIKE_CYCLES, f"{text} The ratios show that too.")
-    if (new.stress_is is None) == (old.stress_is is None):
+    if (new.stress_is is None) != (old.stress_is is None):
+        return Alarm(
+            Code.UNLIKE_CYCLES,
+            f"One batch gives the {new.stress_is or old.stress_is} of its cycle, and the other "
+            f"does not say, which could be a factor of two. If they are alike, give {S.stress_is}.",
+        )
+    with_a_ratio = [cycle for cycle in (new, old) if cycle.ratio is not None or cycle.ratios]
+    if len(with_a_ratio) == 1:
+        return Alarm(
+            Code.UNLIKE_CYCLES,
+            f"One batch was tested at {with_a_ratio[0].ratio_text}, and the other does not say. If "
+            f"they are alike, give {S.ratio}.",
+        )
+    return None
+
+
+def _unlike_units(new: Evidence, old: Evidence, ratio: float) -> Alarm | None:
+    """Two files may be in different units, unless both name theirs."""
+    if (new.unit and old.unit) or 1 / _UNLIKE_UNITS < ratio < _UNLIKE_UNITS:
         return None
+    unnamed = "only one names its unit" if new.unit or old.unit else "neither names its unit"
     return Alarm(
-        Code.UNLIKE_CYCLES,
-        f"One batch gives the {new.stress_is or old.stress_is} of its cycle, and the other does "
-        f"not say, which could be a factor of two. If they are alike, give {S.stress_is}.",
+        Code.UNLIKE_TESTS,
+        f"One batch is over {_UNLIKE_UNITS} times as strong as the other, and {unnamed}. If they "
+        f"are in the same unit, give {S.unit}.",
     )
+
+
+def _are_unlike(first: str, second: str) -> bool:
+    try:
+        return abs(float(first) - float(second)) > _DEGREES_IN_A_ROOM
+    except ValueError:
+        return first != second
+
+
+def _unlike_conditions(new: Evidence, old: Evidence) -> list[Alarm]:
+    return [
+        Alarm(
+            Code.UNLIKE_TESTS,
+            f"The new batch was tested at {name} {value}, and the old one at "
+            f"{old.conditions[name]}. The ratios show that too.",
+        )
+        for name, value in new.conditions.items()
+        if name in old.conditions and _are_unlike(value, old.conditions[name])
+    ]
 
 
 def check_margin(margin: float | None) -> None:
@@ -332,6 +377,9 @@ def comparison(
     )
     medians = _ratios(new_median, old_median, question)
     points = _ratios(batches[0].point, batches[1].point, question)
+    doubts += _unlike_conditions(new.evidence, old.evidence)
+    if not is_one_table:
+        doubts.append(_unlike_units(new.evidence, old.evidence, float(np.median(medians))))
     for which, fitted in zip(_WHICH, (new, old)):
         doubts += [alarm.after(which) for alarm in point.alarms_of_the_fit(point.estimate(fitted))]
     doubts += _differ("scatters", new_scatter, old_scatter, "look at that of the points too")

@@ -12,11 +12,10 @@ from typing import Any
 import typer
 
 from bayes_split.app.subjects.base import Subject
-from bayes_split.campaign.journal import is_journal
 from bayes_split.core.alarms import Alarm, standing, with_code
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
-from bayes_split.core.files import write_whole
+from bayes_split.core.files import is_journal, write_whole
 from bayes_split.core.messages import Message, S, in_flags, message
 from bayes_split.core.wording import FIRST_USE, amount, printable, quoted
 

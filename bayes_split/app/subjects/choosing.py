@@ -7,8 +7,8 @@ from pathlib import Path
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.curve_questions import refuse_curve_questions
 from bayes_split.app.subjects.side_by_side import SideBySide
-from bayes_split.campaign.journal import is_journal
 from bayes_split.core.errors import InputError
+from bayes_split.core.files import is_journal
 from bayes_split.core.messages import S
 from bayes_split.tables.layout import FORM, column_values
 

@@ -18,10 +18,10 @@ from bayes_split.app.subjects.fits import (
     table_in,
     with_model_file,
 )
-from bayes_split.campaign.journal import is_journal
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, between, positive
 from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.files import is_journal
 from bayes_split.core.messages import S, Setting
 from bayes_split.core.options import options_of
 from bayes_split.core.question import Question

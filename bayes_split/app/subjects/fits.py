@@ -22,12 +22,12 @@ from bayes_split.app.subjects.curve_questions import (
 from bayes_split.app.subjects.surveys import take_survey
 from bayes_split.campaign import Campaign, read_model
 from bayes_split.campaign.evidence import campaign_table
-from bayes_split.campaign.journal import is_journal
 from bayes_split.campaign.model_file import keys_of
 from bayes_split.core.alarms import Alarm, alarms_in
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.files import is_journal
 from bayes_split.core.messages import S
 from bayes_split.core.options import options_of
 from bayes_split.core.question import Question

@@ -43,6 +43,7 @@ class SideBySide(Subject):
     def __init__(self, name: str, readers: Mapping[str, BatchReader], values: Values) -> None:
         self._name, self._margin = name, values.get("margin")
         self._is_asked_to_compare = "baseline" in values or "margin" in values
+        self._is_baseline_a_guess = "margin" in values and "baseline" not in values
         check_margin(self._margin)
         self._read(readers, {})
         lives = {
@@ -147,6 +148,11 @@ class SideBySide(Subject):
 
     def _warnings(self) -> list[str]:
         warnings: list[str] = []
+        if self._is_baseline_a_guess:
+            warnings.append(
+                f"{self._called(self._baseline)} is taken as the old batch, since it comes first. "
+                f"If it is not, give {S.baseline}."
+            )
         for label, outcome in self._outcomes.items():
             start = f"{self._called(label)} against {self._baseline}: "
             texts = outcome.own_warnings if isinstance(outcome, Comparison) else [outcome.message]

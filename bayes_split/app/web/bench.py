@@ -14,9 +14,8 @@ from werkzeug.datastructures import FileStorage
 from bayes_split.app.web.jobs import Job, Jobs
 from bayes_split.app.web.shelf import Shelved
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.journal import is_journal
 from bayes_split.core.errors import InputError
-from bayes_split.core.files import write_whole
+from bayes_split.core.files import is_journal, write_whole
 from bayes_split.core.wording import one_line
 from bayes_split.tables.grid import MOST_BYTES
 

@@ -141,7 +141,7 @@ def test_the_answer_states_its_assumption_and_the_readings_worth(tight, tmp_path
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"lab": "tight", "weak": "high"}, "--weak high looks flipped"),
+        ({"lab": "tight", "weak": "high"}, '`weak="high"` looks flipped'),
         ({"lab": "tight", "size": 300, "stages": 1}, "A survey of 300"),
     ],
 )
