@@ -5,7 +5,7 @@ the same chains and draws, plain priors and the formulas written out. The plain 
 unknowns of an unbent tail; the bent one is the model that the product samples. The first run of
 each is not counted, so that both find PyTensor's disk cache warm.
 
-Usage, on Linux: speed.py [updates] [surveys] [page] [commands] [limits] [studies]
+Usage, on Linux: speed.py [updates] [surveys] [page] [commands] [limits] [studies] [histories]
 """
 
 import json
@@ -26,7 +26,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from bayes_split import Campaign, Group, InputError, read_trials
+from bayes_split import Campaign, Group, InputError, fit, read_trials
 
 STEEL = stats.norm(400, 20)
 
@@ -229,6 +229,51 @@ def refusal(path: str) -> tuple[float, str]:
     raise AssertionError(f"{path} was read")
 
 
+def service_life(path: str, with_baseline: bool) -> tuple[float, float, str]:
+    """Return the least times of `pandas.read_csv` and of a service life, and any refusal."""
+    import pandas
+
+    lives = [
+        Group(s, 1, 1, cycles=2e6 * k * (100 / s) ** 3) for s in (120, 200, 400) for k in (1, 2, 3)
+    ]
+    welds = fit(lives, life=2e6, material="weld", stress_is="range", ratio=0.1, engine="fast")
+    welds.service_life(np.sin(np.arange(200_000)))  # loads the compiled counter
+    start = time.perf_counter()
+    try:
+        ours = min(timed(welds.service_life, path) for _ in range(3))
+    except InputError as error:
+        return 0, time.perf_counter() - start, str(error)
+    return min(timed(pandas.read_csv, path) for _ in range(3)) if with_baseline else 0, ours, ""
+
+
+def histories(folder: Path) -> None:
+    import pandas
+
+    noise = np.random.default_rng(0).normal(60, 30, 200_000).round(2)
+
+    def written(points: int, is_timed: bool) -> str:
+        path = folder / "history.csv"
+        with path.open("w") as file:
+            file.write("time (s)," * is_timed + "stress (MPa)\n")
+            for start in range(0, points, len(noise)):
+                piece = pandas.Series(noise, (start + np.arange(len(noise))) / 1000)
+                piece.to_csv(file, header=False, index=is_timed)
+        return str(path)
+
+    for is_timed in (False, True):
+        before = None
+        for points in (200_000, 2_000_000, 20_000_000, 21_000_000):
+            call = "service_life", written(points, is_timed), points <= 2_000_000
+            _, (baseline, ours, error), memory = in_new_process(*call)
+            text = f"{points:,} points{' with times' * is_timed}: {ours:.2f} s, {memory:.0f} MB"
+            if baseline:
+                text += f"; {ours / baseline:.1f} times read_csv (target 10 at two million)"
+            if before and not error:
+                text += f"; {ours / before:.1f} times a tenth as many (target 12)"
+            print(text + "; refused" * bool(error))
+            before = ours
+
+
 def studies(folder: Path) -> None:
     for replicates in (100, 400):
         _, seconds, memory = in_new_process("study", replicates)
@@ -242,7 +287,7 @@ if __name__ == "__main__" and sys.argv[1:2] and sys.argv[1].startswith("["):
     print(json.dumps([result, int(peak) / 1024]))
 elif __name__ == "__main__":
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores")
-    every_part = "updates", "surveys", "page", "commands", "cost", "limits", "studies"
+    every_part = "updates", "surveys", "page", "commands", "cost", "limits", "studies", "histories"
     for part in sys.argv[1:] or every_part:
         with tempfile.TemporaryDirectory() as temporary:
             globals()[part](Path(temporary))

@@ -14,6 +14,7 @@ import pytest
 from scipy import special, stats
 
 from bayes_split import Campaign, Group, InputError
+from bayes_split.core.alarms import Alarm
 from bayes_split.core.messages import in_flags
 
 ROOT = Path(__file__).parents[1]
@@ -202,3 +203,7 @@ def brute_force(family, anchor, groups):
         sd,
         special.logsumexp(log_weights) + math.log(np.ptp(ends, axis=0).prod() / len(cube)),
     )
+
+
+def codes_in(warnings):
+    return [text.code for text in warnings if isinstance(text, Alarm)]

@@ -84,13 +84,19 @@ class Analysis:
         loads_scale: float | None = None,
         confidence: float = 0.95,
         accept: Iterable[str] = (),
+        loads_are: str | None = None,
+        loads_column: str | None = None,
+        count_column: str | None = None,
+        mean_column: str | None = None,
+        loads_ignore: str | None = None,
     ) -> ServiceLife:
         """Return the life under loads that repeat.
 
         Parameters
         ----------
-        loads : file, DataFrame or array
-            Blocks, in the columns `range` or `amplitude`, `count` and any `mean`. Or a history.
+        loads : file, DataFrame, Series or array
+            Blocks, in the columns `range` or `amplitude`, `count` and any `mean`; a histogram or
+            a rainflow matrix, such as pyLife's; or a history.
         stress_is : {"range", "amplitude", "peak"}
             What the tests' stress is, unless the table's heading says.
         ratio : float, optional
@@ -108,14 +114,28 @@ class Analysis:
             Multiplies the loads, to give the tests' stress.
         accept : list of str
             The codes of alarms that you have looked into.
+        loads_are : {"range", "amplitude", "ends", "history"}, optional
+            What the loads are, unless their headings say.
+        loads_column, count_column, mean_column : str, optional
+            The heading or the position of each, unless their headings say.
+        loads_ignore : str, optional
+            Columns that do not bear on the damage, with commas between them.
         """
         fitted = self.fitted.asked(confidence=confidence)
         fitted = fitted.told(stress_is=stress_is, ratio=ratio, accept=accept)
         service = Service(
             walker=walker, damage_sum=damage_sum, miner=miner, required_passes=required_passes
         )
-        cycles = loads if isinstance(loads, Loads) else read_loads(loads)
-        spectrum = spectrum_of(cycles, service, fitted.evidence, loads_scale)
+        if not isinstance(loads, Loads):
+            loads = read_loads(
+                loads,
+                loads_are=loads_are,
+                loads_column=loads_column,
+                count_column=count_column,
+                mean_column=mean_column,
+                loads_ignore=loads_ignore,
+            )
+        spectrum = spectrum_of(loads, service, fitted.evidence, loads_scale)
         return service_life(fitted, spectrum, service)
 
     @property

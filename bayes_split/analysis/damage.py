@@ -19,14 +19,22 @@ _SEARCHED_DRAWS = 1000
 
 def damage_of_a_cycle(fitted: FittedLives, stress: Array, miner: str, raised: Array = 0.0) -> Array:
     """Return 1 / N, with a row for each stress and a column for each draw."""
-    lives = fitted.in_service(miner, raised).life(stress[:, None])
+    curves = fitted.in_service(miner, raised)
+    # A few rows at a time stay in the cache, and those far from the knee need fewer steps.
+    pieces = np.array_split(stress[:, None], 1 + len(stress) // 4)
+    lives = np.concatenate([curves.life(piece) for piece in pieces])
     return 1 / (lives * fitted.posterior.model.life_factor)
 
 
 def passes(fitted: FittedLives, levels: Levels, service: Service, raised: Array = 0.0) -> Array:
     """Return each draw's passes to the allowed damage sum."""
-    damage = damage_of_a_cycle(fitted, levels.stress, service.miner, raised)
-    return service.damage_sum / (levels.count @ damage)
+    return passes_by(
+        damage_of_a_cycle(fitted, levels.stress, service.miner, raised), levels, service
+    )
+
+
+def passes_by(of_a_cycle: Array, levels: Levels, service: Service) -> Array:
+    return service.damage_sum / (levels.count @ of_a_cycle)
 
 
 def median_passes(fitted: FittedLives, levels: Levels, service: Service) -> float:
@@ -47,10 +55,14 @@ def chance_of_failure(fitted: FittedLives, levels: Levels, service: Service) -> 
     return float(few.posterior.part_shares(few.posterior.log_point + raised).mean())
 
 
-def shares_of_damage(fitted: FittedLives, levels: Levels, coarse: Levels, miner: str) -> Array:
-    """Return each level's share, in the draws whose lives lie about the safe one."""
+def shares_of_damage(
+    fitted: FittedLives, levels: Levels, coarse: Levels, of_a_cycle: Array
+) -> Array:
+    """Return each level's share, in the draws whose lives lie about the safe one.
+
+    `of_a_cycle` is the damage at the `coarse` levels.
+    """
     posterior = fitted.posterior
-    of_a_cycle = damage_of_a_cycle(fitted, coarse.stress, miner)
     total = coarse.count @ of_a_cycle
     risk = posterior.model.question.safe_point
     least, most = posterior.quantile(total, [1 - 1.5 * risk, 1 - 0.5 * risk])

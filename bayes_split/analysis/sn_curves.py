@@ -77,12 +77,8 @@ class Curves:
     def life(self, stress: Array) -> Array:
         model = self.posterior.model
         log_stress = np.log(stress / model.anchor)
-        reach = np.full(np.broadcast(log_stress, self._exposure).shape, FARTHEST)
-
-        def has_failed(log_life: Array) -> Array:
-            return self._curve.exposure(log_stress, log_life) > self._exposure
-
-        return model.anchor_life * np.exp(bisect(has_failed, -reach, reach))
+        log_life = self._curve.log_life(self._exposure, log_stress, FARTHEST)
+        return model.anchor_life * np.exp(log_life)
 
     def knee(self, k: Array, shortest: float) -> Array:
         """Return the life at which each curve gets flatter than a slope k, from `shortest` on."""

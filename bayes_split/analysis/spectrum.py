@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.mean_stress import at_the_tests_ratio
+from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import Ambiguity, InputError, positive
 from bayes_split.core.measures import MEASURES, PEAK, amplitude_in_a_unit
@@ -82,6 +83,14 @@ def _scaled(loads: Loads, scale: float | None, unit: str) -> Loads:
     return replace(loads, amplitude=scale * loads.amplitude, mean=mean)
 
 
+def _without_their_ratio(loads: Loads) -> Loads:
+    text = (
+        "The loads give their stress ratio, but the tests' is not known, so the two are taken to "
+        f"be alike. Give the tests' {S.ratio}."
+    )
+    return replace(loads, mean=None, warnings=(*loads.warnings, Alarm(Code.UNTESTED_RATIO, text)))
+
+
 def spectrum_of(
     loads: Loads, service: Service, evidence: Evidence, scale: float | None
 ) -> Spectrum:
@@ -92,6 +101,8 @@ def spectrum_of(
         raise Ambiguity(_NO_MEASURE, "What is the tests' stress?", choices)
     in_a_unit = amplitude_in_a_unit(stress_is, ratio)
     loads = _scaled(loads, scale, evidence.unit)
+    if loads.is_by_ratio and ratio is None and service.walker is None:
+        loads = _without_their_ratio(loads)
     amplitude, assumption = at_the_tests_ratio(loads, ratio, service)
     assumptions = [assumption]
     if scale is not None:

@@ -28,6 +28,7 @@ class Code(StrEnum):
     GUESSED_RETESTS = "guessed-retests"
     FLAW_UNIT = "flaw-unit"
     UNLIKE_SHEET = "unlike-sheet"
+    UNKNOWN_HEADING = "unknown-heading"
     # The model
     CONTRADICTED_FAMILY = "contradicted-family"
     CONTRADICTED_SLOPE = "contradicted-slope"
@@ -50,6 +51,8 @@ class Code(StrEnum):
     FAR_BELOW_TESTS = "far-below-tests"
     PEAK_BEYOND_TESTS = "peak-beyond-tests"
     UNTESTED_RATIO = "untested-ratio"
+    UNREAD_COLUMN = "unread-column"
+    UNCLEAR_LOADS = "unclear-loads"
     UNLIKE_CYCLES = "unlike-cycles"
     UNLIKE_TESTS = "unlike-tests"
     TOO_FEW_LIVES = "too-few-lives"

@@ -72,7 +72,9 @@ class Setting:
             return f"`accept={json.dumps(value.split(','))}`"
         if self.name == "weakened_to" and value == "none":
             return "`weakened_to=None`"
-        is_a_number = re.fullmatch(r"[-+.\de]+", value) and not self.name.endswith("_column")
+        is_a_number = re.fullmatch(r"[-+.\de]+", value) and not self.name.endswith(
+            ("_column", "_ignore")
+        )
         return f"`{name}={value}`" if is_a_number else f'`{name}="{value}"`'
 
 
@@ -118,6 +120,8 @@ class S:
     loads = Setting("loads")
     loads_are = Setting("loads_are")
     loads_column = Setting("loads_column")
+    loads_decimal = Setting("loads_decimal")
+    loads_ignore = Setting("loads_ignore")
     loads_scale = Setting("loads_scale")
     long_life = Setting("long_life")
     lot = Setting("lot")
@@ -128,6 +132,7 @@ class S:
     margin = Setting("margin")
     material = Setting("material")
     max_stress = Setting("max_stress")
+    mean_column = Setting("mean_column")
     measured = Setting("measured")
     method = Setting("method")
     min_stress = Setting("min_stress")

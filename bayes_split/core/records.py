@@ -23,6 +23,10 @@ def _short_repr(record: Any) -> str:
     return f"{type(record).__name__}({', '.join(shown)})"
 
 
+#: The note of a failure that was taken back by an undo, and not voided.
+UNDONE = "undone"
+
+
 @dataclass(frozen=True, repr=False)
 class Group:
     """Specimens tested at one stress, and how many failed.

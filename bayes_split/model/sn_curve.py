@@ -13,6 +13,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from bayes_split.core.arrays import Array
 from bayes_split.families.base import Law, Values
 from bayes_split.families.materials import Material
@@ -24,6 +26,7 @@ LIFE_WIDTH = 0.01
 _USUAL_KNEE, _CODES_KNEE = 2e6, 5e6
 #: How far the corner is rounded, in log life.
 _SOFTNESS = 0.5
+_MOST_STEPS = 30
 
 
 def curve_priors(cycles: float, material: Material | None = None) -> dict[str, Prior]:
@@ -83,6 +86,20 @@ class TwoSlope:
             found, gap = self._corner(x, lines)
             x = x + (wanted - found) / (1 + self.xp.sigmoid(gap) * (1 / wider - 1))
         return x
+
+    def log_life(self, exposure: Array, log_stress: Array, reach: float) -> Array:
+        """Return the log life, within `reach` of zero. As for x, each step stops short of it."""
+        k, kept, wider = (self.values[name] for name in ("slope_k", "kept", "wider"))
+        wanted, (first, second) = exposure + self._at_point, self._lines(0.0)
+        on_lines = wanted - log_stress - first, (wanted * wider - log_stress - second) / kept
+        log_life = np.clip(k * np.maximum(*on_lines), -reach, reach)
+        for _ in range(_MOST_STEPS):
+            found, gap = self._corner(log_stress, self._lines(log_life))
+            rise = (1 + self.xp.sigmoid(gap) * (kept / wider - 1)) / k
+            before, log_life = log_life, np.clip(log_life + (wanted - found) / rise, -reach, reach)
+            if abs(log_life - before).max() < 1e-3:  # the error is then about its square
+                break
+        return log_life
 
 
 @dataclass(frozen=True, kw_only=True)

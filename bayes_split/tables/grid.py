@@ -53,6 +53,9 @@ class Source:
     looks: Looks = field(default_factory=Looks)
     #: Whether the first row is known to be the header.
     has_header: bool = False
+    #: Of a text: the lines of comment at its top, and its encoding.
+    comments: tuple[str, ...] = ()
+    encoding: str = ""
 
 
 def fault(cell: Cell) -> str | None:

@@ -11,7 +11,7 @@ from bayes_split.core.messages import S
 from bayes_split.core.wording import listed
 from bayes_split.tables import vocabulary
 from bayes_split.tables.cell_words import outcome_word
-from bayes_split.tables.grid import Row, fault
+from bayes_split.tables.grid import Row, Source, fault
 from bayes_split.tables.lots import stack_lots
 from bayes_split.tables.numbers import Cell, as_text, label, looks_numeric, read_number
 from bayes_split.tables.reshape import one_result_a_row
@@ -56,7 +56,7 @@ def _is_rule(cells: list[Cell]) -> bool:
     return bool(re.fullmatch(r"[-=_+|: ]*([-=_])\1\1[-=_+|: ]*", " ".join(map(as_text, cells))))
 
 
-def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
+def header_index(rows: list[Row], named: Sequence[str]) -> int | None:
     """Return the row of text, above some number, that names the most columns we know."""
     top = [cells for _, cells in rows[:_SEARCHED_ROWS]]
     numeric = [any(map(looks_numeric, cells)) for cells in top]
@@ -74,7 +74,7 @@ def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
         # A title is one cell over a wider table, however many known words it has.
         title = filled == 1 and below is not None and len(top[below]) > len(cells)
         # In a logger's row of units, "s" is not the stress.
-        is_over_units = below == i + 2 and _unit_row(top[i + 1]) is not None
+        is_over_units = below == i + 2 and unit_row(top[i + 1]) is not None
         scores[i] = (not title, known, filled, is_over_units, below == i + 1, -i)
     best = max(scores, key=scores.__getitem__, default=None)
     if best is None or (numeric[0] and not scores[best][1] and sum(numeric[:best]) > 2):
@@ -82,37 +82,51 @@ def _header_index(rows: list[Row], named: Sequence[str]) -> int | None:
     return best
 
 
-def _unit_row(cells: list[Cell]) -> list[str] | None:
+def unit_row(cells: list[Cell]) -> list[str] | None:
     units = [as_text(cell).strip("()[] ") for cell in cells]
     known = [unit for unit in units if unit.lower() in vocabulary.UNITS]
     bracketed = all(re.fullmatch(r"-?|\(.*\)|\[.*\]", as_text(cell)) for cell in cells)
     return units if (known or bracketed) and not any(map(looks_numeric, cells)) else None
 
 
+def without_rules(source: Source, path: Path) -> Source:
+    """Return the rows but for lines that are drawn under a header."""
+    ruled = {number for number, cells in source.rows[:_SEARCHED_ROWS] if _is_rule(cells)}
+    if ruled:
+        source = replace(source, rows=[row for row in source.rows if row[0] not in ruled])
+    if not source.rows:
+        raise InputError(f"{S.file(path)} is empty.")
+    return source
+
+
 def read_table(
     path: Tabular,
     named: Sequence[str | None] = (),
+    *,
     sheet: str | None = None,
-    decimal: str | None = None,
     encoding: str | None = None,
+    **form: Any,
+) -> Table:
+    """Read a text table or a workbook. `named` are column names that the user gave."""
+    source = without_rules(read_source(path, sheet, encoding), path_of(path))
+    return table_of(source, path_of(path), named, **form)
+
+
+def table_of(
+    source: Source,
+    path: Path,
+    named: Sequence[str | None],
+    *,
+    decimal: str | None = None,
     where: str | Sequence[str] | None = None,
     voided: str | None = None,
     header_row: int | None = None,
     lot_columns: str | None = None,
     of_specimens: bool = True,
 ) -> Table:
-    """Read a text table or a workbook. `named` are column names that the user gave.
-
-    Only a table `of_specimens` may be laid out in other shapes, or end in their statistics.
-    """
+    """Only a table `of_specimens` may be laid out in other shapes, or end in their statistics."""
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"{S.decimal} is point or comma, not {decimal!r}.")
-    source, path = read_source(path, sheet, encoding), path_of(path)
-    ruled = {number for number, cells in source.rows[:_SEARCHED_ROWS] if _is_rule(cells)}
-    if ruled:
-        source = replace(source, rows=[row for row in source.rows if row[0] not in ruled])
-    if not source.rows:
-        raise InputError(f"{S.file(path)} is empty.")
     is_open = of_specimens and header_row is None and not source.has_header
     try:
         source = one_result_a_row(source) if is_open else source
@@ -121,7 +135,7 @@ def read_table(
     if source.has_header:
         index: int | None = 0
     elif header_row is None:
-        index = _header_index(source.rows, [name for name in named if name])
+        index = header_index(source.rows, [name for name in named if name])
     else:
         index = _named_header(source.rows, header_row, path)
     rows = source.rows if index is None else source.rows[index + 1 :]
@@ -132,7 +146,7 @@ def read_table(
         form = source.form
         form += "" if source.has_header else f", header in row {source.rows[index][0]}"
         headings = list(map(read_heading, names))
-    if rows and index is not None and (units := _unit_row(rows[0][1])):
+    if rows and index is not None and (units := unit_row(rows[0][1])):
         rows, units = rows[1:], units + [""] * len(names)
         headings = [replace(h, unit=h.unit or unit.strip("-")) for h, unit in zip(headings, units)]
     mark = _DECIMAL_MARKS.get(decimal or "")
@@ -143,7 +157,7 @@ def read_table(
     if above:
         said = table.warn(f"left out {row_list([n for n, _ in above])} (above the header).")
         table.lost[said] = [(n, cells + [""] * len(names)) for n, cells in above]
-    _tidy(table)
+    _tidy(table, vocabulary.TOTALS if of_specimens else frozenset())
     if of_specimens:
         leave_out_summaries(table)
     if lot_columns is not None:
@@ -154,12 +168,14 @@ def read_table(
     return table
 
 
-def _is_remark(cells: list[Cell], names: list[str], hashes_are_ids: bool) -> bool:
+def _is_remark(
+    cells: list[Cell], names: list[str], totals: frozenset[str], hashes_are_ids: bool
+) -> bool:
     """Whether a row is a repeated header, a total, a comment or a line of prose."""
     first = next(cell for cell in cells if cell != "")
     if isinstance(first, float) or looks_numeric(first) or (fault(first) and first.strip("#")):
         return False
-    if first in names or fold(first).rstrip(" :") in vocabulary.TOTALS:
+    if first in names or fold(first).rstrip(" :") in totals:
         return first not in names or cells == list(names)
     # A word with a digit in it is the id of a part that has no value yet.
     alone = len(names) > 1 and not any(cells[1:]) and not re.fullmatch(r"\d.*|\w\S*\d\S*", first)
@@ -168,13 +184,13 @@ def _is_remark(cells: list[Cell], names: list[str], hashes_are_ids: bool) -> boo
     )
 
 
-def _tidy(table: Table) -> None:
+def _tidy(table: Table, totals: frozenset[str]) -> None:
     """Leave out remarks, and make every row as wide as the header."""
     firsts = [as_text(cells[0]) for _, cells in table.rows[:1000]]
     hashes = sum(bool(re.fullmatch(r"# ?[\w-]*\d\w*", text)) for text in firsts)
     named = table.headings[0].role == "id" and not any(text.startswith("# ") for text in firsts)
     ids = named or hashes > len(firsts) / 2
-    remarks = [_is_remark(cells, table.names, ids) for _, cells in table.rows]
+    remarks = [_is_remark(cells, table.names, totals, ids) for _, cells in table.rows]
     table.leave_out(remarks, "no result: a label, a total or a comment")
     width = len(table.names)
     for number, cells in table.rows:

@@ -94,11 +94,20 @@ _of_loads = partial(Option, heading=Heading.LOADS)
 #: A table of service loads. The options of `FILE` apply too, with "loads_" before them.
 LOADS = {
     "loads_are": _of_loads(
-        "text", "range, amplitude or history, unless the headings say.", label="The loads are"
+        "text", "range, amplitude, ends or history, unless the headings say.", label="The loads are"
     ),
     "loads_column": _of_loads("text", "Heading or position of the load.", label="Column of loads"),
     "count_column": _of_loads(
-        "text", "Heading or position of each block's cycles.", label="Column of counts"
+        "text", "Heading or position of each block's cycles, or none.", label="Column of counts"
+    ),
+    "mean_column": _of_loads(
+        "text", "Heading or position of each block's mean, or none.", label="Column of means"
+    ),
+    "loads_ignore": _of_loads(
+        "text",
+        "Columns that do not bear on the damage, with commas between them.",
+        label="Columns to set aside",
+        hint="With commas between them.",
     ),
     "loads_scale": _of_loads(
         "number",

@@ -17,7 +17,7 @@ _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
 #: A format that writes out the factor that it divides by, as in 260k, shows what is stored.
 _FACTORS = re.compile(r"k|m|mn|mio|million|millions|thousand|tsd|(?:e|[x×]10\^?)\+?0?[369]")
 _DEEPEST = 100
-_DATE = "the date or time "
+DATE = "the date or time "
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class Sheet:
 
 def a_date(text: object) -> str:
     """Return a date as text that no one can take for a number."""
-    return f"{_DATE}{text}"
+    return f"{DATE}{text}"
 
 
 def date_text(text: str) -> str:
     """Return a cell's date for people. A workbook counts the days from the end of 1899."""
-    date = text.removeprefix(_DATE)
+    date = text.removeprefix(DATE)
     if date != text and re.fullmatch(r"[2-9]\d{4}(\.\d+)?", date):
         return (datetime.date(1899, 12, 30) + datetime.timedelta(int(float(date)))).isoformat()
     return date.removesuffix("T00:00:00")

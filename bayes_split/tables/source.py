@@ -6,6 +6,7 @@ import io
 import itertools
 import math
 import os
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 from bayes_split.core.errors import Ambiguity, InputError
 from bayes_split.core.messages import S
 from bayes_split.core.wording import listed
+from bayes_split.tables.code_pages import find_encoding
 from bayes_split.tables.grid import MOST_BYTES, MOST_INFLATED_BYTES, Looks, Source, fault, filled
 from bayes_split.tables.numbers import clean, looks_numeric
 from bayes_split.tables.ods import ods_sheets
@@ -24,6 +26,7 @@ from bayes_split.tables.xlsx import xlsx_sheets
 #: A file's name, or a pandas DataFrame.
 Tabular = Any
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_START_BYTES = 2**18
 
 
 def _sheets(content: bytes) -> dict[str, Sheet]:
@@ -127,6 +130,20 @@ def _frame(frame: Any) -> Source:
     names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     rows = (map(cell, row) for row in frame.itertuples(index=False, name=None))
     return Source(filled([(0, names), *enumerate(rows, 1)]), "", "pandas", has_header=True)
+
+
+def read_start(path: Path, encoding: str | None, lines: int) -> Source | None:
+    """Return about so many first rows of a text table, if it is much longer than that."""
+    with contextlib.suppress(OSError, InputError, LookupError, ValueError), path.open("rb") as file:
+        content = file.read(_START_BYTES)
+        if content.startswith((_ZIP, _OLD_EXCEL)) or not path.is_file():
+            return None
+        whole_lines = content[: max(content.rfind(b"\n"), content.rfind(b"\r")) // 4 * 4]
+        found = encoding or find_encoding(whole_lines)[0]
+        first = re.findall(r"[^\r\n]*(?:\r\n|\r|\n)", content.decode(found, "ignore"))
+        if len(first) > 2 * lines or (len(content) == _START_BYTES and len(first) > 20):
+            return read_text("".join(first[:lines]).encode(found), encoding)
+    return None
 
 
 def read_source(table: Tabular, sheet: str | None = None, encoding: str | None = None) -> Source:

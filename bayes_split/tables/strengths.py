@@ -12,6 +12,7 @@ from bayes_split.tables.influence import warn_of_unlike_rows
 from bayes_split.tables.layout import read_table
 from bayes_split.tables.source import Tabular
 from bayes_split.tables.trends import split_of_values
+from bayes_split.tables.unknown_words import warn_of_unknown_words
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,15 @@ def read_strengths(
     A tally gives each strength as often as it is counted.
     """
     table = read_table(
-        path, [column], sheet, decimal, encoding, where, voided, header_row, lot_columns
+        path,
+        [column],
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        where=where,
+        voided=voided,
+        header_row=header_row,
+        lot_columns=lot_columns,
     )
     measurements.set_aside_measurements(table, None)
     if column is None:
@@ -65,6 +74,7 @@ def read_strengths(
     for (number, _), value in zip(table.rows, values):
         if not 0 < value < 1e100:
             raise table.error(f"a strength must be above zero and finite, not {value:g}.", number)
+    warn_of_unknown_words(table)
     warn_of_unlike_rows(table, lambda labels: split_of_values(np.array(values), labels))
     for (number, _), count in zip(table.rows, counts):
         if count < 0 or count % 1:

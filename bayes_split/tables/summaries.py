@@ -9,6 +9,7 @@ import numpy as np
 
 from bayes_split.core.arrays import Array
 from bayes_split.tables.cell_words import is_blank
+from bayes_split.tables.exported import HEADING
 from bayes_split.tables.numbers import Cell, as_text, looks_numeric
 from bayes_split.tables.table import Table
 
@@ -55,6 +56,8 @@ def _statistics_in(row: Array, above: Array) -> set[str]:
         with np.errstate(all="ignore"):
             statistics = _statistics(column)
         near = {name for name, own in statistics.items() if abs(own - value) <= slack}
+        if value in (0, 1) and np.isin(column, (0, 1)).all():  # an outcome is near any mean
+            near.discard("mean")
         found.append(near - _SPREADS if column.min() <= value <= column.max() else near)
     return {
         name for near in found for name in near if 2 * sum(name in s for s in found) >= len(found)
@@ -118,7 +121,7 @@ def leave_out_summaries(table: Table) -> None:
         for i, heading in enumerate(table.headings)
         if heading.role not in ("id", "note") and any(map(looks_numeric, table.cells(i)[:5]))
     ]
-    if count < 4 or not columns or count > _MOST_ROWS:
+    if count < 4 or not columns or count > _MOST_ROWS or HEADING in table.names:
         return
     values = np.array([table.numbers_or_nan(column) for column in columns]).T
     unlike, summary = _unlike_the_specimens(table), [False] * count

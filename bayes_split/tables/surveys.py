@@ -66,7 +66,14 @@ def read_survey(
 ) -> SurveyTable:
     """Read parts' ids and readings. Without `need_ids`, rows that have none go by their number."""
     table = read_table(
-        path, [reading_column, id_column], sheet, decimal, encoding, where, voided, header_row
+        path,
+        [reading_column, id_column],
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        where=where,
+        voided=voided,
+        header_row=header_row,
     )
     reading = None if reading_column is None else _reading_column(table, reading_column)
     find = table.need if need_ids and (id_column or "").lower() != "none" else table.find

@@ -47,8 +47,12 @@ class Table:
     remarks: dict[int, str] = field(default_factory=dict)
     #: Columns that only tell about another, such as its stress ratio. They stay free.
     consulted: set[int] = field(default_factory=set)
+    #: The columns that the user named, whose headings then need not be understood.
+    named: set[int] = field(default_factory=set)
     #: Rows that may hold results and were left out, after the warning that says so.
     lost: dict[Message, list[Row]] = field(default_factory=dict)
+    #: Rows that were left out since they are marked as invalid.
+    cancelled: list[Row] = field(default_factory=list)
 
     def warn(self, text: str) -> Message:
         self.warnings.append(message(text).after(f"{S.file(self.path)}: "))
@@ -136,6 +140,8 @@ class Table:
         sure = [i for i in found if not self.headings[i].guessed]
         if len(found := sure or found) > 1:
             raise self.either(purpose, found, flag)
+        if name is not None:
+            self.named.update(found)
         return self.use(purpose, found[0]) if found else None
 
     def confirm(self, column: int, question: str, flag: Setting) -> Ambiguity:
@@ -199,7 +205,8 @@ class Table:
         return self.rows[self.cells(column).index(cell)][0]
 
     @cached_property
-    def _marks_in_table(self) -> set[str]:
+    def decimal_marks(self) -> set[str]:
+        """Those that some cell in its first rows cannot do without."""
         free_text = [i for i, heading in enumerate(self.headings) if heading.role in ("id", "note")]
         rows = (cells for _, cells in self.rows[:2000])
         cells = {cell for row in rows for i, cell in enumerate(row) if i not in free_text}
@@ -239,7 +246,7 @@ class Table:
         values: dict[Cell, float] = {}
         marks = {self.decimal} if self.decimal else _sure_marks(list(readings.values()))
         if not marks and any(reading.ambiguous for reading in readings.values()):
-            marks = self._marks_in_table
+            marks = self.decimal_marks
         for cell in dict.fromkeys(self.cells(column)):
             if cell in readings:
                 values[cell] = self._plain(column, self._value(column, cell, readings[cell], marks))

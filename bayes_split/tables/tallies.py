@@ -7,8 +7,8 @@ from typing import Any
 
 from bayes_split.core.errors import positive
 from bayes_split.core.messages import S
-from bayes_split.tables.cell_words import DASHES, is_blank, plain
-from bayes_split.tables.numbers import Cell, looks_numeric
+from bayes_split.tables.cell_words import DASHES, cancels, is_blank, plain
+from bayes_split.tables.numbers import Cell, as_text, looks_numeric
 from bayes_split.tables.outcomes import OUTCOME_ROLES, count_ticks, read_outcomes, written_outcomes
 from bayes_split.tables.table import Table, row_list
 from bayes_split.tables.vocabulary import fold
@@ -206,6 +206,11 @@ class _Tally:
                     "one, or an unfinished test: write 0, or remove the row.",
                     table.rows[cells.index(gaps[0])][0],
                 )
+        table.cancelled += [
+            row
+            for row, is_left in zip(table.rows, blank)
+            if is_left and cancels(as_text(row[1][column]))
+        ]
         table.leave_out(blank, "no result yet", results=True)
         if self.specimens is not None and _values(table, self.outcome):
             pairs = zip(table.numbers(self.specimens), table.numbers_or_nan(column))

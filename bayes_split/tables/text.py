@@ -140,4 +140,10 @@ def read_text(content: bytes, encoding: str | None) -> Source:
     form = f"{encoding}{' at a guess' * guessed}, {_SEPARATORS.get(separator, 'one column')}"
     warning = f"the encoding, {encoding}, is a guess. If letters look wrong, give {S.encoding}."
     warnings = (warning,) if guessed and encoding != CODE_PAGES[0] else ()
-    return Source(_commented_header(comments, rows, separator) + rows, separator, form, warnings)
+    header = _commented_header(comments, rows, separator)
+    prose = (
+        line for number, line in enumerate(comments, 1) if not header or number != header[0][0]
+    )
+    return Source(
+        header + rows, separator, form, warnings, comments=tuple(prose), encoding=encoding
+    )

@@ -31,7 +31,9 @@ from bayes_split.tables.ratios import find_cycle
 from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
+from bayes_split.tables.unknown_words import warn_of_unknown_words
 from bayes_split.tables.vocabulary import condition_of_the_test, quantity
+from bayes_split.tables.voided import Cancelled, cancelled_rows
 from bayes_split.tables.writing import as_typed
 
 MOST_LEVELS = 5000
@@ -86,6 +88,8 @@ class TrialTable:
     ratios: tuple[float, float] | None = None
     #: The temperature and the surroundings of the tests, where each is the same in every row.
     conditions: dict[str, str] = field(default_factory=dict)
+    #: The rows that were left out since they are marked as invalid.
+    cancelled: tuple[Cancelled, ...] = ()
 
     @property
     def cycle(self) -> Cycle:
@@ -354,6 +358,8 @@ def read_results(
     groups = linked(stated)
     cycle = Cycle() if strengths is not None else find_cycle(table, stress)
     cycle = Cycle.of(settings).merged(cycle, "The export", f"{S.file(table.path)}'s own column")
+    if not settings:
+        warn_of_unknown_words(table)
     _weigh_rows(table, groups, flaws, lives, cycle)
     summary = table.summary(FATIGUE.tested(*counts(groups)))
     unit, stage = table.headings[stress].unit, table.used.get("stage")
@@ -375,4 +381,5 @@ def read_results(
         tuple(guessed_failures(stated)),
         **vars(cycle),
         conditions=_conditions(table),
+        cancelled=cancelled_rows(table),
     )

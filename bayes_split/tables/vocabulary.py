@@ -14,6 +14,7 @@ UNITS = words(
     "pa kpa mpa gpa psi ksi bar n kn dan lbf kip nm n/mm2 n/mm² n/mm^2 m mm um µm cm % g kg mg "
     "v kv mv ma m/s ft/s fps j kj mj ppm ppb mg/l mg/kg µg/l ug/l gy mil mils"
 )
+_UNITS_OF_STRESS = words("kpa mpa gpa psi ksi kn lbf kip n/mm2 n/mm²")
 #: What a test may vary, by the name that an answer gives it. The first that a heading has wins.
 _QUANTITIES = {
     "strain": words("strain deformation dehnung"),
@@ -154,7 +155,22 @@ _CONDITIONS = words(
     "treatment traitement coating supplier series serie dataset condition polarity"
 )
 _AFTERMATH = words("mode location origin site bruchort bruchart lieu") | BROKE | FAILED
-_BRACKET = re.compile(r"[(\[（［]([^)\]）］]*)[)\]）］]")
+#: Every word that gives a column a role or a measure.
+KNOWN_WORDS = frozenset().union(
+    *(own for role, own in _ROLES.items() if role not in ("other", "note")),
+    *(own | symbols for own, symbols in _MEASURES.values()),
+    _SYMBOLS,
+    _COUNTING,
+    _FILLERS,
+    NEGATIONS,
+    HARMED | UNHARMED | WORKED | DID_NOT_WORK,
+)
+BRACKET = re.compile(r"[(\[（［]([^)\]）］]*)[)\]）］]")
+#: Such as "R = -1", with any further ratios after it.
+STATED_RATIO = re.compile(
+    r"(?<![^\W\d_])R\s*[=:]\s*[-+−–]?\s?[.,]?\d+(?:[.,]\d+)?"
+    r"(?:\s*(?:and|or|to|und|bis|et|[/&–-]|\.\.+)\s*[-+−–]?\d+(?:[.,]\d+)?(?!\s*[\w°]))*"
+)
 _LOGARITHM = re.compile(
     r"(?<![a-z])(?:log[ _]?(10|e|2)(?![a-z\d])|(log|lg|ln)(?![a-z])|log(?=[a-z]))"
 )
@@ -195,13 +211,18 @@ class Heading:
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
-    if bracket := _BRACKET.search(text):
-        return text.replace(bracket[0], " ").strip(), bracket[1].strip()
+    brackets = list(BRACKET.finditer(text))
+    with_a_unit = [one for one in brackets if one[1].strip().lower() in UNITS]
+    if brackets:
+        bracket = (with_a_unit or brackets)[0]
+        return text.replace(bracket[0], " ").strip(), STATED_RATIO.sub("", bracket[1]).strip(" ,;")
     parts = re.split(r"[ _,]+", text.strip())
     if parts[-1].lower() not in UNITS:
         parts = re.split(r"[ _,]+|(?<!N)/", text.strip())
     if parts[-1].lower() in UNITS and (len(parts) > 1 or len(parts[0]) > 2):
         return " ".join(parts[:-1]), parts[-1]
+    if inner := [part for part in parts if part.lower() in _UNITS_OF_STRESS]:  # "ksi stress"
+        return " ".join(part for part in parts if part != inner[0]), inner[0]
     return text.strip(), ""
 
 

@@ -1,10 +1,25 @@
 """Rows that the user cannot see, or has cancelled. Whether they count is never guessed."""
 
+from dataclasses import dataclass
+
 from bayes_split.core.errors import one_of
 from bayes_split.core.messages import S
 from bayes_split.tables import cell_words
+from bayes_split.tables.lots import POOLED_LOT
 from bayes_split.tables.numbers import as_text, looks_numeric
 from bayes_split.tables.table import Table, row_list
+from bayes_split.tables.writing import as_typed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cancelled:
+    """As much as can be read of a row that was left out as invalid. A campaign may hold it."""
+
+    row: int
+    specimen_id: str
+    lot: str
+    stress: float | None
+    cycles: float | None
 
 
 def _cancelled(table: Table, column: int) -> set[int]:
@@ -66,6 +81,32 @@ def settle_voided(table: Table, voided: str | None) -> None:
         table.warn(f"counted {said}.")
         return
     for why, rows in reasons.items():
+        if why != "hidden":  # a filter hides rows that are perfectly good
+            table.cancelled += [row for row in table.rows if row[0] in rows]
         table.leave_out([number in rows for number, _ in table.rows], why, results=True)
     if not table.rows:
         raise table.error("every row is hidden or cancelled.")
+
+
+def cancelled_rows(table: Table) -> tuple[Cancelled, ...]:
+    """Read the cancelled rows by the columns that the others were read by."""
+    rows, used = table.cancelled, table.used
+
+    def texts(column: int | None) -> list[str]:
+        return ["" if column is None else as_typed(as_text(cells[column])) for _, cells in rows]
+
+    def sizes(column: int | None) -> list[float | None]:
+        values = [0.0] * len(rows) if column is None else table.numbers_or_nan(column, rows)
+        return [abs(value) if abs(value) > 0 else None for value in values]
+
+    columns = zip(
+        rows,
+        texts(used.get("specimen id")),
+        texts(used.get("lot", used.get(POOLED_LOT))),
+        sizes(used.get("stress")),
+        sizes(used.get("cycles")),
+    )
+    return tuple(
+        Cancelled(row=row[0], specimen_id=name, lot=lot, stress=stress, cycles=cycles)
+        for row, name, lot, stress, cycles in columns
+    )

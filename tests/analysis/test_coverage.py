@@ -101,3 +101,9 @@ def test_a_real_laminate_in_compression_gets_an_alarm(shared):
         {"max": -86, "min": -862, "count": 1}, ratio=-1, required_passes=1e3
     )
     assert life.decision == "open" and "untested-ratio" in codes(life)
+
+
+def test_small_cycles_on_a_high_mean_are_weighed_by_their_peak():
+    laminate = tested("composite", -1)
+    assert alarms(laminate, [250, 20], [0, 240], [1, 1]) == ["untested-ratio"]
+    assert alarms(laminate, [250, 20], [0, 60], [1, 1]) == []

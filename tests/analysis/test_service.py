@@ -14,7 +14,13 @@ from bayes_split import Campaign, Group, InputError, fit
 from bayes_split.analysis.damage import passes
 from bayes_split.analysis.mean_stress import fully_reversed
 from bayes_split.analysis.questions.point import doubts_for_lives
-from bayes_split.analysis.sn_curves import Curves, FittedLives, haibach_slope, life_on_line
+from bayes_split.analysis.sn_curves import (
+    FARTHEST,
+    Curves,
+    FittedLives,
+    haibach_slope,
+    life_on_line,
+)
 from bayes_split.analysis.spectrum import Levels
 from bayes_split.core.service_settings import Service
 from bayes_split.studies.fatigue_labs import LIVES
@@ -313,3 +319,13 @@ def test_a_curve_names_a_cautious_bound_only_if_that_is_lower(welds):
         return doubts_for_lives(replace(estimate, cautious_bound=factor * estimate.lower_bound))
 
     assert doubts(1) == [] and "only 0.8 times the stresses" in doubts(0.805)[0]
+
+
+@pytest.mark.parametrize("stress", [200, 280, 300, 320, 500])
+def test_the_life_at_a_stress_is_where_the_curve_has_that_strength(steel, stress):
+    curves = Curves(steel.fitted.posterior)
+    lives = curves.life(np.array(float(stress)))
+    is_reached = lives < 0.99 * steel.fitted.model.anchor_life * math.exp(FARTHEST)
+    assert is_reached.any()
+    assert curves.strength(lives)[is_reached] == pytest.approx(stress, rel=1e-5)
+    assert np.all(curves.strength(lives)[~is_reached] > 0.9999 * stress)

@@ -324,3 +324,8 @@ def test_a_survey_keeps_a_part_without_a_reading_and_takes_any_unit(table):
 def test_a_unit_in_wide_brackets_and_a_row_of_no_units_are_understood(table):
     found = read_trials(table("load （kN）,failed\n-,-\n40,1\n39,0\n"))
     assert (found.unit, len(found.groups), found.warnings) == ("kN", 2, ())
+
+
+def test_a_run_out_with_no_id_is_not_taken_for_a_row_of_means(table):
+    rows = "A1,300,2e5,1\nA2,310,1e7,0\nA3,320,1e5,1\nA4,290,1e7,0\n,305,1e7,0\n"
+    assert len(read_trials(table("id,stress,cycles,failed\n" + rows)).groups) == 5

@@ -6,7 +6,7 @@ from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate, with_more
-from bayes_split.core.records import Group
+from bayes_split.core.records import UNDONE, Group
 from bayes_split.core.wording import (
     counted,
     listed,
@@ -55,7 +55,8 @@ def _voided_failures(fitted: Fitted) -> _WorstCase | None:
     if not voided or not fitted.trials.mixed:
         return None
     count = sum(group.failures for group in voided)
-    text = f"{counted(count, fitted.words.failure)} {'was' if count == 1 else 'were'} voided"
+    how = " or ".join(sorted({UNDONE if group.note == UNDONE else "voided" for group in voided}))
+    text = f"{counted(count, fitted.words.failure)} {'was' if count == 1 else 'were'} {how}"
     if names := [group.specimen_id for group in voided if group.specimen_id]:
         text += f" ({listed(names, 5)})"
     text += ". Had it stood" if count == 1 else ". Had they stood"

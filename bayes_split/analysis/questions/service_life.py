@@ -26,6 +26,7 @@ from bayes_split.core.wording import (
     heading,
     percent,
 )
+from bayes_split.tables.loads import Loads
 
 _MOST_BLOCKS = 12
 
@@ -60,6 +61,9 @@ class ServiceLife:
         When half of them reach it.
     blocks : tuple of Block
         Which loads do the damage, at the safe life, from the highest down.
+    loads_taken : str
+        What one pass was taken to be, with its `largest_range`, and its `largest_peak` if the
+        loads have means.
     share_below_tests, share_above_tests : float
         The damage from loads beyond those tested.
     chance_of_failure : float or None
@@ -97,6 +101,9 @@ class ServiceLife:
     reasons: tuple[str, ...] = ()
     chance_needed: float | None = None
     ratio: float | None = None
+    loads_taken: str = ""
+    largest_range: float | None = None
+    largest_peak: float | None = None
 
     @property
     def alarms(self) -> tuple[Alarm, ...]:
@@ -146,7 +153,7 @@ class ServiceLife:
             ["Median life", count_text(self.median_passes), count_text(self.median_cycles)],
         ]
         title = f"Under the loads, to a damage sum of {self.damage_sum:g}"
-        return Listing(title, ["", "Passes", "Cycles"], rows)
+        return Listing(title, ["", "Passes", "Cycles"], rows, self.loads_taken)
 
     def _damage(self) -> Listing:
         rows = [
@@ -214,6 +221,13 @@ def _miners_rule(service: Service) -> str:
     )
 
 
+def _loads_taken(loads: Loads, unit: str) -> str:
+    largest = f"The largest range is {amount(loads.largest_range, unit, 3)}"
+    if (peak := loads.largest_peak) is not None:
+        largest += f", and the largest peak {amount(peak, unit, 3)}"
+    return " ".join([f"One pass is {loads.size_text}.", f"{largest}.", *loads.taken_as])
+
+
 def _doubts(fitted: Fitted, curves: FittedLives, spectrum: Spectrum, below: float) -> list[str]:
     """`below` is the share of the damage from below the tests."""
     doubts = coverage.of_loads(
@@ -257,9 +271,10 @@ def _with_decision(
 def service_life(fitted: Fitted, spectrum: Spectrum, service: Service) -> ServiceLife:
     curves, levels, evidence = FittedLives.of(fitted), spectrum.levels, fitted.evidence
     coarse, tested, material = levels.coarse(), fitted.trials.stress, fitted.model.material
-    safe = float(curves.bound([damage.passes(curves, coarse, service)])[0])
+    of_a_cycle = damage.damage_of_a_cycle(curves, coarse.stress, service.miner)
+    safe = float(curves.bound([damage.passes_by(of_a_cycle, coarse, service)])[0])
     median = damage.median_passes(curves, coarse, service)
-    shares = damage.shares_of_damage(curves, levels, coarse, service.miner)
+    shares = damage.shares_of_damage(curves, levels, coarse, of_a_cycle)
     below = float(shares[levels.stress < tested.min() * (1 - 1e-9)].sum())
     warnings = gate.weighed(_doubts(fitted, curves, spectrum, below), evidence.accepted)
     real_sums = MINER_SUMS[material.name if material else None]
@@ -282,6 +297,9 @@ def service_life(fitted: Fitted, spectrum: Spectrum, service: Service) -> Servic
         miner=service.miner,
         stress_is=spectrum.stress_is,
         ratio=evidence.cycle.ratio,
+        loads_taken=_loads_taken(spectrum.loads, evidence.unit),
+        largest_range=spectrum.loads.largest_range,
+        largest_peak=spectrum.loads.largest_peak,
         quantity=evidence.quantity,
         unit=evidence.unit,
         scope=fitted.question.scope,

@@ -21,6 +21,7 @@ from bayes_split.core.options import options_of
 from bayes_split.core.service_settings import WANTED, Service
 from bayes_split.reporting.record import source_fact
 from bayes_split.tables.loads import Loads, read_loads
+from bayes_split.tables.loads.record import Chosen
 from bayes_split.tables.options import FILE, LOADS
 from bayes_split.tables.writing import csv_bytes
 
@@ -38,7 +39,7 @@ def refuse_curve_questions(values: Values, why: str) -> None:
 
 def loads_in(values: Values) -> Loads:
     form = {name: values[f"loads_{name}"] for name in FILE if f"loads_{name}" in values}
-    columns = only(values, ("loads_are", "loads_column", "count_column"))
+    columns = only(values, vars(Chosen()))
     try:
         return read_loads(values["loads"], **columns, **form)
     except InputError as error:
