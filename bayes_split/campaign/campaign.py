@@ -12,7 +12,7 @@ from bayes_split.analysis.surveys import as_survey
 from bayes_split.campaign import corrections
 from bayes_split.campaign.design.flaws import check_calibration
 from bayes_split.campaign.header import header_of
-from bayes_split.campaign.imports import Import
+from bayes_split.campaign.imports import Changed, Import
 from bayes_split.campaign.journal import Entry, FileJournal, Journal
 from bayes_split.campaign.ledger import groups_in
 from bayes_split.campaign.logbook import Logbook
@@ -371,9 +371,9 @@ class Campaign(Sequential):
         again: bool = False,
         only_new: bool = False,
         cut_error: float | None = None,
-        changed: str | None = None,
+        changed: Changed = None,
     ) -> list[Group]:
-        """Add a table's new results as one entry, and return those added.
+        """Add a table's new results as one step, and return those added.
 
         It may be a file, a DataFrame, what `read_trials` returns, or groups.
         Each row is set beside the record, and one that its id shows to be there is left out.
@@ -384,8 +384,9 @@ class Campaign(Sequential):
             Also leave out rows that repeat recorded results with no id to prove it.
         again : bool
             Every row is a further test.
-        changed : {"correct", "skip", "new"}, optional
-            What to do with rows that differ from recorded results.
+        changed : {"correct", "skip", "new"} or dict, optional
+            What to do with rows that differ from recorded results: the same for all, or by their
+            numbers, as in ``{3: "correct", 7: "new"}``. To correct by an invalid row is to void.
         """
         if isinstance(groups, str | Path) or is_frame(groups):
             source = source or path_of(groups).name
@@ -476,16 +477,11 @@ class Campaign(Sequential):
         self.logbook.write(entries_for)
 
     def undo(self) -> dict[str, Any]:
-        """Take back the last entry and return it. The undo is itself an entry."""
+        """Take back the last entry and return it, with any other that the same import made.
 
-        def entries_for(state: State) -> list[Entry]:
-            entries = [entry for entry in state.standing if entry["type"] != "advice"]
-            if not entries:
-                raise InputError("There is nothing to undo.")
-            return [{"type": "undo", "undoes": entries[-1]["line"]}]
-
-        (undo,) = self.logbook.write(entries_for)
-        return dict(self.logbook.journal.entries[undo["undoes"] - 1])
+        The undo is itself an entry.
+        """
+        return dict(self.logbook.undo()[-1])
 
     def extend(self, stages: int = 1) -> None:
         """Add stages. In splitting, each repeats the rung that then sharpens the answer most."""

@@ -1,7 +1,6 @@
 """A campaign's state in the forms that an analysis takes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.recipe import recipe_of, settings_in
@@ -25,7 +24,7 @@ def campaign_evidence(state: State, warnings: Sequence[str] = ()) -> Evidence:
         is_of_a_campaign=True,
         looks=state.looks,
         lost=state.lost_at,
-        voided_failures=[replace(group, note="") for group in state.voided_failures],
+        voided_failures=state.voided_failures,
         settings=settings_in(vars(settings) | changed, state.batches),
     )
 

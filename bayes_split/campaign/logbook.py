@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -271,9 +272,26 @@ class Logbook:
     def record_sheet(self, sheet: Import, cut_error: float | None) -> list[Entry]:
         def entries_for(state: State) -> list[Entry]:
             adopted = self.adopting(cut_error)
-            return [*adopted, *sheet.entries(state.after(adopted))]
+            first, *others = [*adopted, *sheet.entries(state.after(adopted))]
+            return [first, *(entry | {"continues": True} for entry in others)]
 
         return self.write(entries_for, sheet.again)
+
+    def undo(self) -> list[Entry]:
+        """Take back the last step, and return its entries."""
+
+        def entries_for(state: State) -> list[Entry]:
+            if not state.last_step:
+                raise InputError("There is nothing to undo.")
+            return [{"type": "undo", "undoes": state.last_step[0]["line"]}]
+
+        (undo,) = self.write(entries_for)
+        return self.step_from(undo["undoes"])
+
+    def step_from(self, line: int) -> list[Entry]:
+        """Return the entry on this line, and those that the same import made after it."""
+        first, *later = self.journal.entries[line - 1 :]
+        return [first, *takewhile(lambda entry: entry.get("continues"), later)]
 
     def adopting(self, cut_error: float | None) -> list[Entry]:
         """Return the entry that adopts a cut error, if one is given."""

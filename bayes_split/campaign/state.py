@@ -9,8 +9,9 @@ from functools import cached_property
 from bayes_split.analysis.looks import Looks
 from bayes_split.campaign.design.progress import Progress
 from bayes_split.campaign.journal import Entry
-from bayes_split.campaign.ledger import Ledger, Loss, Result
+from bayes_split.campaign.ledger import Ledger, Loss, Result, groups_in
 from bayes_split.campaign.settings import Settings
+from bayes_split.campaign.withdrawn import withdrawn_failures
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.details import with_details
 from bayes_split.core.errors import InputError
@@ -62,13 +63,17 @@ class State:
     recorded: dict[int, list[Group]] = field(default_factory=dict)
     #: The line of the last entry that changed the campaign, as advice does only if aimed again.
     head: int = 1
+    #: Each result with a failure that was undone, after the line of its undo.
+    undone: tuple[tuple[int, Group], ...] = ()
 
     def apply(self, entry: Entry) -> "State":
         """Return the state after one more entry."""
-        standing, results = [*self.standing, entry], self.recorded
+        standing, results, undone = [*self.standing, entry], self.recorded, self.undone
         if entry["type"] == "undo":
             # Advice given since then rested on the entry taken back, so it goes too.
             standing = [kept for kept in self.standing if kept["line"] < entry["undoes"]]
+            gone = groups_in(self.standing[len(standing) :])
+            undone += tuple((entry["line"], group) for group in gone if group.failures)
         elif entry["type"] == "results":
             results = {**results, entry["line"]: [Group(**group) for group in entry["groups"]]}
         elif entry["type"] not in _TYPES:
@@ -78,6 +83,7 @@ class State:
             standing,
             results,
             self.head if entry["type"] == "advice" and "again" not in entry else entry["line"],
+            undone,
         )
 
     def after(self, entries: Sequence[Entry]) -> "State":
@@ -94,6 +100,13 @@ class State:
 
     def of_type(self, kind: str) -> list[Entry]:
         return [entry for entry in self.standing if entry["type"] == kind]
+
+    @property
+    def last_step(self) -> list[Entry]:
+        """The entries that an undo would take back: the last one, or all those of an import."""
+        entries = [entry for entry in self.standing if entry["type"] != "advice"]
+        starts = [place for place, entry in enumerate(entries) if not entry.get("continues")]
+        return entries[starts[-1] :] if starts else []
 
     @cached_property
     def total_stages(self) -> int:
@@ -284,16 +297,8 @@ class State:
 
     @property
     def voided_failures(self) -> list[Group]:
-        """The voided results with a failure, but for tests that were recorded anew."""
-        standing = [result for result in self.results if not result.void and result.specimen_id]
-        tests = {(Specimen.of(result.group), result.retest) for result in standing}
-        return [
-            result.group
-            for result in self.results
-            if result.void
-            and result.group.failures
-            and (Specimen.of(result.group), result.retest) not in tests
-        ]
+        """The failures that were voided or undone, but for tests that were recorded anew."""
+        return withdrawn_failures(self.results, self.undone)
 
     @cached_property
     def progress(self) -> Progress:

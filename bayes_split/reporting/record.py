@@ -1,6 +1,5 @@
 """The test record: what was tested and by whom, each specimen, and what was changed."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,7 +7,6 @@ from bayes_split.analysis.evidence import Evidence
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.journal import Entry
 from bayes_split.campaign.ledger import Item, Result
-from bayes_split.campaign.reconcile import Reconciliation
 from bayes_split.campaign.state import State
 from bayes_split.core.answer import Listing
 from bayes_split.core.records import Group
@@ -17,7 +15,7 @@ from bayes_split.core.specimens import counts
 from bayes_split.core.wording import amount, counted, heading, listed
 from bayes_split.core.words import Words
 from bayes_split.model.batches.survey import Survey
-from bayes_split.reporting.entries import entry_text, local_time, outcome, result_text
+from bayes_split.reporting.entries import entry_text, local_time, outcome
 from bayes_split.reporting.fields import in_fields
 from bayes_split.reporting.listings import cut_text
 
@@ -111,28 +109,6 @@ def losses_listing(state: State) -> Listing:
     header = ["Entry", "Part", "State", "Recorded", "Note", "Changed"]
     struck = frozenset(row for row, loss in enumerate(state.losses) if loss.void)
     return Listing("Lost parts", header, rows, struck=struck)
-
-
-def sheet_listing(found: Reconciliation, places: Sequence[str], labels: Labels) -> Listing:
-    """Return what an import would do with each row of a sheet."""
-    rows = []
-    for row, place in zip(found.rows, places):
-        entries = listed(list(dict.fromkeys(result.label for result in row.results)), 4)
-        remark = f"entry {entries}" if entries else ""
-        if row.status == "changed":
-            remark += f" has: {listed([result_text(one.group, labels) for one in row.results], 3)}"
-        elif row.status == "new" and entries:
-            remark = f"{row.left:,} new; the rest are {remark}"
-        elif any(result.void for result in row.results):
-            remark += ", which stays void"
-        elif any(result.earlier for result in row.results):
-            remark += ", which stays as corrected"
-        rows.append(
-            [place.removeprefix("row "), result_text(row.group, labels), row.status, remark]
-        )
-    tally = Counter(row.status for row in found.rows)
-    title = "Rows: " + ", ".join(f"{tally[name]:,} {name}" for name in ("new", "known", "changed"))
-    return Listing(title, ["Row", "Result", "Status", "In the record"], rows)
 
 
 def entries_listing(entries: Sequence[Entry], labels: Labels, title: str = "Entries") -> Listing:

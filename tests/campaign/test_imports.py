@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from support import STAIRCASE, STAIRCASE_CSV, STAIRCASE_GROUPS, refused
 
-from bayes_split import Campaign, Group, InputError
+from bayes_split import Campaign, Group, InputError, fit
 from bayes_split.app.cli import output
 
 COUNTS = [
@@ -147,3 +147,150 @@ def test_the_terminal_shows_the_rows_before_it_saves_and_asks_a_person(cli, tabl
     assert "1 new, 11 known, 1 changed" in printed.err
     assert "Reason: changed in results.csv" in printed.out
     assert [group.stress for group in Campaign.open("c").groups[::12]] == [255.5, 300]
+
+
+LOG = [
+    "Specimen,Stress (MPa),Cycles,Result,Note",
+    "A1,310,800000,failed,",
+    "A2,300,2400000,failed,",
+    "A3,290,10000000,run-out,",
+    "A4,300,10000000,run-out,",
+    "A5,320,400000,failed,",
+]
+A6 = "A6,280,10000000,run-out,"
+
+
+@pytest.fixture
+def log(cli, table):
+    """Start a campaign from the log. Return a function that imports the log with changes."""
+
+    def imported(*flags, add=(), swap=(), ids=True, status=0):
+        text = "\n".join([*LOG, *add])
+        for old, new in swap:
+            text = text.replace(old, new)
+        lines = [line if ids else line.partition(",")[2] for line in text.splitlines()]
+        return cli("record", "c", "--from", table("\n".join(lines)), *flags, status=status)
+
+    Campaign(300, life=1e7, material="metal", engine="fast").save("c")
+    return imported
+
+
+def lives():
+    return sorted(group.cycles for group in Campaign.open("c").groups)
+
+
+@pytest.mark.parametrize("ids", [True, False])
+@pytest.mark.parametrize("stress", [343, 280])
+def test_a_typed_failure_is_never_taken_for_an_unrelated_new_row(log, ids, stress):
+    log(ids=ids)
+    Campaign.open("c").record(1, specimens=1, stress=stress, cycles=210_000)
+    printed = log("--changed", "correct", add=[A6], swap=[("2400000", "2140000")], ids=ids)
+    assert "1 new, 4 known, 1 changed" in printed.err
+    assert "Not in this sheet, and kept: entry 3." in printed.err
+    assert ("counts twice" in printed.out) == (stress == 280)
+    assert lives() == [2.1e5, 4e5, 8e5, 2.14e6, 1e7, 1e7, 1e7]
+
+
+def test_a_typed_failure_is_known_by_its_life_though_its_stress_was_mistyped(log):
+    log()
+    Campaign.open("c").record(1, specimens=1, stress=334, cycles=210_123)
+    log("--changed", "correct", add=["A6,343,210123,failed,"])
+    assert [(g.specimen_id, g.stress) for g in Campaign.open("c").groups[5:]] == [("A6", 343)]
+
+
+def test_a_row_that_is_gone_is_not_corrected_by_another_that_is_new(log):
+    log(ids=False)
+    printed = log("--only-new", swap=[(LOG[5], A6)], ids=False)
+    assert "The sheet lacks entry 2.5" in printed.out
+    assert lives() == [4e5, 8e5, 2.4e6, 1e7, 1e7, 1e7]
+
+
+TWO_CHANGES = [("2400000", "2140000"), ("800000", "880000")]
+
+
+def test_each_changed_row_has_its_own_choice(log):
+    log()
+    assert "--changed 2=correct,3=skip" in log(swap=TWO_CHANGES, status=2).err
+    assert "(entry 2.1)" in log("--changed", "3=correct", swap=TWO_CHANGES, status=2).err
+    assert "not changed" in log("--changed", "correct,4=skip", swap=TWO_CHANGES, status=2).err
+    assert "correct or skip" in log("--changed", "skip,3=new", swap=TWO_CHANGES, status=2).err
+    log("--changed", "skip,3=correct", swap=TWO_CHANGES)
+    assert lives()[:3] == [4e5, 8e5, 2.14e6]
+
+
+def test_a_person_is_asked_row_by_row(log, monkeypatch):
+    log()
+    answers = iter(["yes", "skip", "correct"])
+    monkeypatch.setattr(output.typer, "prompt", lambda text: next(answers))
+    for stream in (sys.stdin, sys.stdout):
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    log(swap=TWO_CHANGES)
+    assert lives()[:3] == [4e5, 8e5, 2.14e6]
+
+
+def test_a_row_that_only_looks_recorded_can_be_a_further_test():
+    campaign = started(named(LIVES), life=1e7)
+    campaign.record(1, specimens=1, stress=340)
+    sheet = named([*LIVES, Group(340, 1, 1)])
+    assert campaign.record_table(sheet, changed={4: "new"}) == sheet[3:]
+
+
+@pytest.mark.parametrize("ids", [True, False])
+@pytest.mark.parametrize("invalid", ["400000,failed,broke at grip - invalid", "400000,invalid,"])
+def test_a_row_that_became_invalid_is_offered_as_a_void_and_then_as_a_restoration(
+    log, ids, invalid
+):
+    log(ids=ids)
+    marked = {"swap": [("320,400000,failed,", f"320,{invalid}")], "add": [A6], "ids": ids}
+    assert "which voids entry 2.5" in log("--voided", "skip", **marked, status=2).err
+    log("--voided", "skip", "--changed", "correct", **marked)
+    assert lives() == [8e5, 2.4e6, 1e7, 1e7, 1e7]
+    assert Campaign.open("c").logbook.state().voided_failures[0].cycles == 4e5
+    assert "no new row" in log("--voided", "skip", **marked, status=2).err
+    assert "restores the void entry 2.5" in log(add=[A6], ids=ids, status=2).err
+
+
+def test_a_restoration_is_shown_first(log):
+    log()
+    Campaign.open("c").correct("A2", void=True, reason="grip")
+    printed = log("--changed", "correct", "--dry-run", swap=TWO_CHANGES)
+    assert printed.err.index("correcting it restores it") < printed.err.index("entry 2.1 has")
+    assert "Row 3 restores entry 2.2, which was voided: grip." in printed.out
+
+
+def test_an_import_is_one_step_to_undo(log, cli):
+    log()
+    before = Campaign.open("c").groups
+    log("--changed", "correct", add=[A6], swap=TWO_CHANGES)
+    printed = cli("undo", "c").out
+    assert ("Took back entry 3" in printed, "Took back entry 4" in printed) == (True, True)
+    assert Campaign.open("c").groups == before
+    cli("undo", "c")
+    assert Campaign.open("c").groups == []
+
+
+@pytest.mark.parametrize("name", ["", "X"])
+def test_an_undone_failure_raises_the_alarm_that_a_void_does(name):
+    def missing(campaign):
+        answers = campaign.estimate(), fit(campaign.to_frame(), engine="fast").estimate()
+        return [[a for a in one.alarms if a.code == "missing-results"] for one in answers]
+
+    undone, voided = started(material="metal"), started(material="metal")
+    for campaign in (undone, voided):
+        campaign.record(1, specimens=1, stress=200, specimen_id=name)
+    undone.undo()
+    voided.correct(entry=3, void=True, reason="grip")
+    (own,), (exported,) = missing(undone)
+    assert own == exported == missing(voided)[0][0].replace("voided", "undone")
+    undone.record(0, specimens=1, stress=240)
+    assert all(missing(undone))
+    undone.record(1, specimens=1, stress=200, specimen_id=name)
+    assert not any(missing(undone))
+
+
+def test_a_slip_that_is_undone_and_entered_again_leaves_no_alarm():
+    campaign = started()
+    campaign.record(1, specimens=1, stress=200)
+    campaign.undo()
+    campaign.record(1, specimens=1, stress=290)
+    assert campaign.logbook.state().voided_failures == []

@@ -42,6 +42,8 @@ class Row:
     retest: bool = False
     recorded: bool = True
     void: bool = False
+    #: A test that was typed with no id, and is in no sheet.
+    aside: bool = False
 
     @property
     def failed(self):
@@ -67,7 +69,7 @@ class Lab(RuleBasedStateMachine):
         self.campaign = Campaign(300, life=LIFE, total=20, engine="fast", **self.survey)
         self.campaign.save(Path(self.folder.name, "c"))
         self.rows, self.lost, self.made, self.numbered = [], [], 0, 0
-        #: The book before each change, and how many entries that change made.
+        #: The book before each change.
         self.past = []
 
     @property
@@ -89,11 +91,11 @@ class Lab(RuleBasedStateMachine):
             assert len(self.campaign.logbook.journal.entries) == entries
         else:
             assert is_possible(self.standing)
-            self.past.append((before, len(self.campaign.logbook.journal.entries) - entries))
+            self.past.append(before)
 
-    def life(self, failed):
+    def life(self, stress, failed):
         self.made += 1
-        return 1e5 + 1234.0 * self.made if failed else LIFE
+        return float(round(2e5 * (300 / stress) ** 8) + 7 * self.made) if failed else LIFE
 
     def new_row(self, stress, failed, **more):
         number, self.numbered = self.numbered, self.numbered + 1
@@ -102,7 +104,7 @@ class Lab(RuleBasedStateMachine):
             "lots": ("AB"[number % 2], str(number // 2)),
             "screened": ("", f"P{number}"),
         }[self.kind]
-        self.rows.append(Row(lot, name, stress, self.life(failed), **more))
+        self.rows.append(Row(lot, name, stress, self.life(stress, failed), **more))
         return self.rows[-1]
 
     def type_in(self, row):
@@ -129,6 +131,19 @@ class Lab(RuleBasedStateMachine):
     def write_in_the_sheet_only(self, stress, failed):
         self.new_row(stress, failed, recorded=False)
 
+    @precondition(lambda self: self.kind == "lots")
+    @rule(stress=stresses, failed=st.booleans())
+    def type_a_test_with_no_id(self, stress, failed):
+        """A run-out just like a row's could be that row, so it has a stress of its own."""
+        with self.change():
+            stress += 0 if failed else 0.1
+            self.rows.append(Row("", "", stress, self.life(stress, failed), aside=True))
+            self.type_in(self.rows[-1])
+
+    @property
+    def in_the_sheet(self):
+        return [row for row in self.rows if not row.aside]
+
     def run_outs(self):
         last = {(row.lot, row.name): row for row in sorted(self.rows, key=lambda r: r.stress)}
         return [
@@ -139,7 +154,8 @@ class Lab(RuleBasedStateMachine):
     @rule(pick=picks, failed=st.booleans(), by_hand=st.booleans())
     def retest(self, pick, failed, by_hand):
         first = self.run_outs()[pick % len(self.run_outs())]
-        row = Row(first.lot, first.name, first.stress + 50, self.life(failed), True, by_hand)
+        stress = first.stress + 50
+        row = Row(first.lot, first.name, stress, self.life(stress, failed), True, by_hand)
         if by_hand:
             with self.change():
                 self.rows.append(row)
@@ -157,11 +173,15 @@ class Lab(RuleBasedStateMachine):
                 self.lost.append(part)
                 self.campaign.lose(part, note="mislaid")
 
-    @precondition(lambda self: self.rows)
+    @precondition(lambda self: self.in_the_sheet)
     @rule(order=picks, mended=st.none() | picks)
     def import_sheet(self, order, mended):
         """The sheet has every test in the book. One of them may have had its cycles mended."""
-        failures = [row for row in self.standing if row.failed]
+        failures = [row for row in self.standing if row.failed and not row.aside]
+        results = self.campaign.logbook.state().results
+        typed = [result.group.cycles for result in results if "source" not in result.entry]
+        if self.kind == "no ids" and len(typed) < 3:  # nothing shows that the sheet has those
+            failures = [row for row in failures if row.cycles not in typed]
         # Without ids, a new row can pass for the correction: the lab would be asked, and say no.
         can_tell = self.kind != "no ids" or (
             len(self.standing) > 2 and all(r.recorded for r in self.rows)
@@ -173,14 +193,15 @@ class Lab(RuleBasedStateMachine):
             return
         with self.change():
             if mend:
-                failures[mended % len(failures)].cycles = self.life(True)
+                row = failures[mended % len(failures)]
+                row.cycles = self.life(row.stress, True)
             self.lost = [p for p in self.lost if all(r.recorded or r.name != p for r in self.rows)]
             for row in self.rows:
                 row.recorded = True
             self.campaign.record_table(self.sheet(order), "book.csv", changed="correct")
 
     def sheet(self, order):
-        rows = random.Random(order).sample(self.rows, len(self.rows))
+        rows = random.Random(order).sample(self.in_the_sheet, len(self.in_the_sheet))
         lines = (f"{r.lot},{r.name},{r.stress},{r.cycles:.0f},{int(r.failed)}\n" for r in rows)
         path = Path(self.folder.name, "book.csv")
         path.write_text("lot,id,stress,cycles,failed\n" + "".join(lines))
@@ -193,7 +214,8 @@ class Lab(RuleBasedStateMachine):
         label = self.label(row)
         with self.change():
             if flip:
-                row.cycles = self.life(not row.failed)
+                row.cycles = self.life(row.stress, not row.failed)
+                row.stress += 0.1 if row.aside else 0
             else:
                 row.stress += 0.5
             changes = {"stress": row.stress, "cycles": row.cycles, "failures": int(row.failed)}
@@ -212,10 +234,9 @@ class Lab(RuleBasedStateMachine):
     @precondition(lambda self: self.past)
     @rule()
     def undo(self):
-        (self.rows, self.lost), entries = self.past.pop()
+        self.rows, self.lost = self.past.pop()
         self.rows = [row for row in self.rows if row.recorded]
-        for _ in range(entries):
-            self.campaign.undo()
+        self.campaign.undo()
 
     @invariant()
     def holds_just_what_the_book_does(self):

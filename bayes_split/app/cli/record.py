@@ -40,7 +40,10 @@ _SHEET = o.Bundle(
     "Recording a table (--from)",
     {
         "only_new": (bool, "Leave out rows that repeat recorded results, though they have no id."),
-        "changed": (str, "Rows that differ from the record: correct it, skip them, or add as new."),
+        "changed": (
+            str,
+            "For changed rows: correct, skip or new. Or for each: 3=correct,7=new.",
+        ),
         "dry_run": (bool, "Show which rows are new, known and changed, and record nothing."),
     },
 )

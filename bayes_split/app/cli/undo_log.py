@@ -8,11 +8,11 @@ from bayes_split.reporting.record import entries_listing, history_listing, losse
 
 
 def undo(file: o.CampaignFile, as_json: o.Json = False) -> None:
-    """Take back the last entry. It stays in the file, marked as undone."""
+    """Take back the last entry or import. It stays in the file, marked as undone."""
     campaign = Campaign.open(file)
-    warnings, entry = campaign.file_warnings, campaign.undo()
-    text = f"Took back entry {entry['line']}: {entry_text(entry, campaign.settings)}"
-    show(as_json, {"undone": entry, "warnings": warnings}, text)
+    warnings, entries = campaign.file_warnings, campaign.logbook.undo()
+    lines = [f"Took back entry {e['line']}: {entry_text(e, campaign.settings)}" for e in entries]
+    show(as_json, {"undone": entries[-1], "entries": entries, "warnings": warnings}, *lines)
 
 
 def log(file: o.CampaignFile, as_json: o.Json = False) -> None:

@@ -1,17 +1,19 @@
 """What an import would do, for the terminal and the page to show before it is saved."""
 
 import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.imports import Import
-from bayes_split.campaign.reconcile import Reconciliation
+from bayes_split.campaign.imports import THE_REST, Import
+from bayes_split.campaign.sheet_rows import CORRECT, Reconciliation
 from bayes_split.campaign.slips import implausible
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.answer import Listing
 from bayes_split.core.errors import InputError
-from bayes_split.reporting.record import sheet_listing
-from bayes_split.tables import TrialTable
+from bayes_split.core.wording import listed
+from bayes_split.reporting.entries import Labels, result_text
+from bayes_split.reporting.sheet import sheet_listing
 
 
 @dataclass(frozen=True)
@@ -26,22 +28,37 @@ class Preview:
     doubts: list[str]
 
 
+def _doubts(found: Reconciliation, labels: Labels) -> Iterator[str]:
+    if found.lookalikes:
+        yield (
+            f"Every row is taken as a further test, though {found.lookalikes:,} of them have "
+            "the same values as recorded results. Ids would tell them apart."
+        )
+    if found.maybe_doubled:
+        results = [f"entry {r.label} ({result_text(r.group, labels)})" for r in found.maybe_doubled]
+        yield (
+            f"The sheet lacks {listed(results, 3)}. If a new row is the same test with other "
+            "values, void the old one, or it counts twice."
+        )
+
+
+def _restorations(found: Reconciliation, sheet: Import) -> Iterator[str]:
+    """Who has chosen to restore a row by its number has seen that already."""
+    for row in found.rows:
+        if row.restores and row.label not in sheet.choices and sheet.choice(row) == CORRECT:
+            result = row.results[0]
+            reason = (result.correction or {}).get("reason")
+            yield f"Row {row.label} restores entry {result.label}, which was voided: {reason}."
+
+
 def preview(campaign: Campaign, sheet: Import, cut_error: float | None = None) -> Preview:
     state = campaign.logbook.state().after(campaign.logbook.adopting(cut_error))
-    found = sheet.reconciled(state)
-    doubts: list[str] = []
-    if found.lookalikes:
-        doubts.append(
-            Alarm(
-                Code.UNLIKE_SHEET,
-                f"Every row is taken as a further test, though {found.lookalikes:,} of them have "
-                "the same values as recorded results. Ids would tell them apart.",
-            )
-        )
+    found, settings = sheet.reconciled(state), campaign.settings
+    texts = [*_restorations(found, sheet), *_doubts(found, settings)]
+    doubts: list[str] = [Alarm(Code.UNLIKE_SHEET, text) for text in texts]
     # A changed row is weighed as the correction that it is offered as.
-    likely = sheet if sheet.again else replace(sheet, changed=sheet.changed or "correct")
+    likely = sheet if sheet.again else replace(sheet, changed={THE_REST: CORRECT} | sheet.choices)
     with contextlib.suppress(InputError):  # recording it will say why not
         doubts += implausible(state, likely.entries(state))
-    places = sheet.sheet.places if isinstance(sheet.sheet, TrialTable) else []
-    listing = sheet_listing(found, places[-len(found.rows) :], campaign.settings)
-    return Preview(found, listing, sheet.question(found, campaign.settings.screens), doubts)
+    question = sheet.question(found, settings.screens)
+    return Preview(found, sheet_listing(found, settings), question, doubts)

@@ -104,11 +104,11 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         except InputError as error:
             shown.setdefault("problem", error)
     hints = map(message, shown["step"].warnings if shown["step"] else ())
-    standing = [
-        entry for entry in log if not entry["undone"] and entry["type"] not in ("undo", "advice")
-    ]
     just = [entry for entry in log if str(entry["line"]) == request.args.get("entry")]
-    undone = [log_entry for e in just for log_entry in log if log_entry["line"] == e.get("undoes")]
+    if just and state.last_step and state.last_step[-1]["line"] == just[0]["line"]:
+        just = [entry | {"undone": False} for entry in state.last_step]
+    undoes = [entry["undoes"] for entry in just if entry["type"] == "undo"]
+    undone = campaign.logbook.step_from(undoes[0]) if undoes else []
     return page(
         campaign,
         name,
@@ -119,7 +119,7 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
         saved=[entry_text(entry, labels) for entry in just if not (undone or entry["undone"])],
         taken_back=[entry_text(entry, labels) for entry in undone],
-        last=entry_text(standing[-1], labels) if standing else None,
+        last="; ".join(entry_text(entry, labels) for entry in state.last_step),
         history=history_listing(state, labels),
         retestable=[] if labels.firing else state.retestable,
         losses=losses_listing(state),

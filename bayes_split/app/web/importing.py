@@ -13,10 +13,12 @@ from bayes_split.app.web.campaigns import page
 from bayes_split.app.web.changes import Form, guarded
 from bayes_split.app.web.forms import typed, values_of, with_choice
 from bayes_split.campaign import Campaign
-from bayes_split.campaign.imports import CHANGED, Import
+from bayes_split.campaign.imports import THE_REST, Import
+from bayes_split.campaign.sheet_rows import CHANGED
 from bayes_split.campaign.sheets import read_sheet
 from bayes_split.core.errors import InputError
 from bayes_split.reporting import fields
+from bayes_split.reporting.sheet import choice_text, rows_as_shown
 from bayes_split.tables import TrialTable
 from bayes_split.tables.first_look import first_rows, headings
 from bayes_split.tables.layout import FORM
@@ -43,8 +45,14 @@ def _read(campaign: Campaign, path: Path) -> tuple[TrialTable, float | None]:
 
 def _record(path: Path, campaign: Campaign, form: Form) -> None:
     (table, cut_error), wanted = _read(campaign, path), form.get("do", "")
-    changed = wanted if wanted in CHANGED else None
-    sheet = Import(table, path.name, wanted == "again", wanted == "only-new", changed)
+    chosen = [key for key in form if key.startswith("row-") and form[key]]
+    changed = {key.removeprefix("row-"): form[key] for key in chosen}
+    if wanted in CHANGED:
+        changed[THE_REST] = wanted
+    if wanted == "again":
+        sheet = Import(table, path.name, again=True)
+    else:
+        sheet = Import(table, path.name, only_new=wanted == "only-new", changed=changed or None)
     campaign.logbook.record_sheet(sheet, cut_error)
 
 
@@ -52,7 +60,9 @@ def _page(path: Path, campaign: Campaign, name: str, **shown: Any) -> str:
     chosen = _chosen()
     try:
         table, cut_error = _read(campaign, path)
-        shown |= {"table": table, "seen": preview(campaign, Import(table, path.name), cut_error)}
+        seen = preview(campaign, Import(table, path.name), cut_error)
+        shown |= {"table": table, "seen": seen, "sheet_rows": rows_as_shown(seen.found)}
+        shown |= {"choice_text": choice_text, "picked": request.form}
     except InputError as error:
         shown |= {"problem": error, "rows": first_rows(path, **only(chosen, ("sheet", "encoding")))}
     columns = headings(path, **values_of(chosen, set(FORM) - {"where"}))
