@@ -80,11 +80,12 @@ def _check_it_looks_like_one(columns: Columns, column: int, chosen: Chosen, sign
     )
 
 
-def _check_no_gap(columns: Columns, signal: Array) -> None:
+def _check_no_gap(columns: Columns, signal: Array, times: list[int]) -> None:
     """Refuse a history with a piece missing, which may have held its largest cycles."""
     table = columns.table
     numbers = np.array([number for number, _ in table.rows])
-    if not table.selected_by and (skips := np.flatnonzero(np.diff(numbers) > 1)).size:
+    runs_on = any(_is_even(columns.first_values(time)) for time in times)
+    if not (table.selected_by or runs_on) and (skips := np.flatnonzero(np.diff(numbers) > 1)).size:
         raise table.error(f"the history has a gap. {_GAP}.", int(numbers[skips[0]]) + 1)
     if (is_blank := np.isnan(signal)).any():
         raise table.error(f"the history has a gap. {_GAP}.", columns.row(int(is_blank.argmax())))
@@ -144,7 +145,7 @@ def read_history(columns: Columns, chosen: Chosen, column: int | None) -> Loads:
     times = _times(columns)
     columns.load([column, *times])
     signal = columns.values(column, blank=math.nan)
-    _check_no_gap(columns, signal)
+    _check_no_gap(columns, signal, times)
     if not np.ptp(signal):
         raise columns.table.error(f"{columns.name(column)} never changes, so it has no cycles.")
     if chosen.loads_are is None:

@@ -276,3 +276,30 @@ def test_a_campaign_with_measured_strengths_and_an_imported_sheet(page, address,
     campaign = Campaign.open(tmp_path / "gear.jsonl")
     assert [group.stress for group in campaign.groups if group.is_strength] == strengths
     expect(page.locator(".verdict")).to_have_text(campaign.estimate().answer.verdict)
+
+
+def test_each_changed_row_of_a_sheet_has_its_own_choice(page, address, table, tmp_path):
+    head, last = "id,stress,cycles,result,note\n", "A4,320,400000,failed,"
+    log = f"{head}A1,310,800000,failed,\nA2,300,2400000,failed,\nA3,290,9000000,failed,\n{last}"
+    campaign = Campaign(300, life=1e7, material="metal", engine="fast")
+    campaign.record_table(table(log))
+    campaign.correct("A3", void=True, reason="grip")
+    campaign.save(tmp_path / "gear.jsonl")
+    before = campaign.groups
+    page.goto(address)
+    page.get_by_role("link", name="gear").click()
+    page.get_by_text("Import results").click()
+    newer = log.replace("0000,failed,\n", "0001,failed,\n") + "invalid\nA5,280,1e7,run-out,"
+    page.get_by_label("Spreadsheet of results").set_input_files(table(newer))
+    press(page, "Show how it is read")
+    page.get_by_label("Do these count").select_option(label="No, leave them out")
+    press(page, "Continue")
+    expect(page.locator("tbody tr").first).to_contain_text("correcting it restores it")
+    usable(page)
+    choices = {2: "Correct the record", 3: "Keep the record", 4: "Leave it void", 5: "Void it"}
+    for row, choice in choices.items():
+        page.get_by_label(f"For row {row}").select_option(label=choice)
+    press(page, "Record, as chosen")
+    assert [group.cycles for group in campaign.groups] == [800_001, 2_400_000, 1e7]
+    press(page, "Undo")
+    assert campaign.groups == before

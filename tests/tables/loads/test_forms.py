@@ -148,3 +148,9 @@ def test_rows_out_of_order_are_refused(table):
     rows = "".join(f"{t},{POINTS[t]}\n" for t in sorted(range(12), key=POINTS.__getitem__))
     with pytest.raises(InputError):
         read_loads(table("time,stress\n" + rows))
+
+
+def test_an_empty_row_is_no_gap_where_the_times_run_on(table):
+    assert read_loads(table("t,load\n0,1\n1,5\n\n2,2\n3,7\n")).points == 4
+    with pytest.raises(InputError, match="row 4: the history has a gap"):
+        read_loads(table("t,load\n0,1\n1,5\n\n3,2\n4,7\n"))
