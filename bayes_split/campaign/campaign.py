@@ -394,10 +394,14 @@ class Campaign(Sequential):
             groups = read_sheet(state, self.logbook.pending(state), groups, {}, {}, cut_error)
             for text in groups.warnings:
                 warnings.warn(str(text), stacklevel=2)
-        sheet = groups if isinstance(groups, TrialTable) else list(groups)
-        return groups_in(
-            self.logbook.record_sheet(Import(sheet, source, again, only_new, changed), cut_error)
-        )
+        rows = groups if isinstance(groups, TrialTable) else list(groups)
+        sheet, before = Import(rows, source, again, only_new, changed), self.logbook.state()
+        entries = self.logbook.record_sheet(sheet, cut_error)
+        if isinstance(rows, TrialTable):
+            adopted = [entry for entry in entries if entry["type"] == "cut_error"]
+            for text in sheet.reconciled(before.after(adopted)).doubts:
+                warnings.warn(text, stacklevel=2)
+        return groups_in(entries)
 
     def allow_cut_error(self, cut_error: float) -> None:
         """Take every cut, made or to come, as uncertain by this share, such as 0.02."""

@@ -76,9 +76,22 @@ def have_one_life(a: Group, b: Group) -> bool:
     return are_failures and bool(a.cycles) and a.cycles == b.cycles
 
 
+def under_other_ids(rows: Sequence[Row], record: Sequence[Recorded]) -> list[Recorded]:
+    """Return what the sheet lacks by id, if several of its new rows repeat those very failures."""
+    new = {(test_of(row.group), row.group.cycles): row.group for row in rows if row.untouched}
+    twins = [
+        recorded
+        for recorded in unmatched(record)
+        if (group := new.get((test_of(recorded.group), recorded.group.cycles)))
+        and have_one_life(group, recorded.group)
+        and differences(group, recorded.group) == 1
+    ]
+    return unmatched(record) if len(twins) > 1 else []
+
+
 def _near_pairs(
     rows: Sequence[Row], record: Sequence[Recorded], owed: Sequence[Recorded]
-) -> Iterator[tuple[float, Row, Recorded]]:
+) -> Iterator[tuple[tuple[float, bool], Row, Recorded]]:
     """Yield each row that is left with each missing result of which it may be a new form."""
     waiting = [row for row in rows if row.left and not row.mendings]
     for recorded in unmatched(record):
@@ -91,10 +104,10 @@ def _near_pairs(
             if (recorded in owed and not is_a_stranger) or (
                 _is_typed(recorded) and have_one_life(a, b)
             ):
-                yield abs(math.log(a.stress / b.stress)), row, recorded
+                yield (abs(math.log(a.stress / b.stress)), a.cycles != b.cycles), row, recorded
 
 
-def _is_cancelled_by(row: Cancelled, group: Group, is_owed: bool) -> bool:
+def _is_cancelled_by(row: Cancelled, group: Group, is_likely: bool) -> bool:
     if row.specimen_id and group.specimen_id:
         return Specimen(row.lot, row.specimen_id).may_be(Specimen.of(group))
     if row.stress is None or f"{row.stress:.6g}" != test_of(group)[0] or group.specimens > 1:
@@ -102,19 +115,22 @@ def _is_cancelled_by(row: Cancelled, group: Group, is_owed: bool) -> bool:
     has_its_life = bool(row.cycles and group.cycles) and row.cycles == group.cycles
     if row.cycles and group.cycles and not has_its_life:
         return False
-    return is_owed or (has_its_life and group.failures == 1)
+    return is_likely or (has_its_life and group.failures == 1)
 
 
 def offer_voids(
-    cancelled: Sequence[Cancelled], record: Sequence[Recorded], owed: Sequence[Recorded]
+    cancelled: Sequence[Cancelled], record: Sequence[Recorded], likely: Sequence[Recorded]
 ) -> list[Row]:
-    """Return a row for each result that stands in the record, and that the sheet has cancelled."""
+    """Return a row for each result that stands in the record, and that the sheet has cancelled.
+
+    With no id to go by, only an exact life will do, or a stress like that of a `likely` result.
+    """
     rows = []
     for row in cancelled:
         found = [
             recorded
             for recorded in record
-            if recorded.untouched and _is_cancelled_by(row, recorded.group, recorded in owed)
+            if recorded.untouched and _is_cancelled_by(row, recorded.group, recorded in likely)
         ]
         # Of a run-out and its retest, the stress shows which is meant.
         found.sort(key=lambda one: (one.group.stress != row.stress, not one.result.void))

@@ -142,6 +142,22 @@ def _keep_recorded_lots(rows: Sequence[Row]) -> None:
             row.group = replace(row.group, lot=lots[Specimen.of(row.group)])
 
 
+def _with_recorded_ids(state: State, groups: Sequence[Group]) -> Sequence[Group]:
+    """pandas writes the id 7 as 7.0 once its column has a blank. Excel makes it 7 again."""
+    recorded = {result.specimen_id for result in state.results}
+    forms = {
+        name.removesuffix(".0"): name for name in recorded if name.removesuffix(".0").isdecimal()
+    }
+    own = {group.specimen_id for group in groups}
+
+    def named(group: Group) -> Group:
+        name = forms.get(group.specimen_id.removesuffix(".0"))
+        is_respelt = name and name not in own and group.specimen_id not in recorded
+        return replace(group, specimen_id=name) if name and is_respelt else group
+
+    return list(map(named, groups))
+
+
 def _with_the_absent(
     rows: list[Row], record: Sequence[Recorded], owed: Sequence[Recorded]
 ) -> Reconciliation:
@@ -168,14 +184,17 @@ def reconcile(
 
     The rows come in the order of `groups`, and then those of the `cancelled` that are recorded.
     """
+    groups = _with_recorded_ids(state, groups)
     rows = [Row(group) for group in groups]
     record = [Recorded(result.group, result) for result in state.results]
     _match_by_specimen(rows, record)
     _keep_recorded_lots(rows)
-    voids = changed_rows.offer_voids(cancelled, record, owed=())
+    voids = changed_rows.offer_voids(cancelled, record, likely=())
     _match_by_values([row for row in rows if not row.by_id], record)
+    renamed = changed_rows.under_other_ids(rows, record)
     overlaps = (
-        any(row.by_id or _is_exact_life(row) for row in rows)
+        renamed
+        or any(row.by_id or _is_exact_life(row) for row in rows)
         or mostly_matched(rows)
         or mostly_matched(record)
         or changed_rows.sheets_repeated(record)
@@ -183,9 +202,11 @@ def reconcile(
     if not overlaps:
         lookalikes = sum(row.group.specimens - row.left for row in rows)
         return Reconciliation([*map(Row, groups), *voids], lookalikes=lookalikes)
-    owed = changed_rows.owed_by_the_sheet(record)
+    owed = [*changed_rows.owed_by_the_sheet(record), *renamed]
+    # To void a run-out is on the safe side, so a likeness is enough to offer that.
+    likely = [*owed, *(recorded for recorded in record if not recorded.group.failures)]
     still_open = [one for one in cancelled if all(row.cancelled is not one for row in voids)]
-    voids += changed_rows.offer_voids(still_open, record, owed)
+    voids += changed_rows.offer_voids(still_open, record, likely)
     changed_rows.match_changes(rows, record, owed)
     changed_rows.offer_restorations(rows)
     if state.settings.life:

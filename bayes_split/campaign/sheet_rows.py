@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from bayes_split.campaign.corrections import Mending
 from bayes_split.campaign.ledger import Result
 from bayes_split.core.records import Group
+from bayes_split.core.wording import listed
 from bayes_split.tables.voided import Cancelled
 
 #: What can be done with a row that differs from a recorded result.
@@ -101,6 +102,23 @@ class Reconciliation:
     #: The results that the sheet lacks, and those of them that a new row may repeat after all.
     absent: Sequence[Result] = ()
     maybe_doubled: Sequence[Result] = ()
+
+    @property
+    def doubts(self) -> list[str]:
+        """The ways in which taking the new rows could count a test twice."""
+        doubts = []
+        if self.lookalikes:
+            doubts.append(
+                f"Every row is taken as a further test, though {self.lookalikes:,} of them have "
+                "the same values as recorded results. Ids would tell them apart."
+            )
+        if self.maybe_doubled:
+            entries = listed([result.label for result in self.maybe_doubled], 5)
+            doubts.append(
+                f"The sheet lacks entry {entries}. If a new row is the same test with other "
+                "values, void the old one, or it counts twice."
+            )
+        return doubts
 
     def with_status(self, status: str) -> list[Row]:
         return [row for row in self.rows if row.status == status]

@@ -212,6 +212,10 @@ class Table:
         cells = {cell for row in rows for i, cell in enumerate(row) if i not in free_text}
         return _sure_marks([reading for reading in map(read_number, cells) if reading])
 
+    def marks_in(self, column: int) -> set[str]:
+        """Return those that some cell of one column cannot do without."""
+        return _sure_marks(list(self.readings(column).values()))
+
     def readings(self, column: int, over: bool = False) -> dict[Cell, Reading]:
         """Return the reading of each distinct cell that is not blank. `over` allows a ">"."""
         readings = {}

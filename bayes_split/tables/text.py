@@ -58,6 +58,12 @@ def _split(text: str, separator: str, strict: bool = False) -> Iterator[tuple[in
         raise InputError(f"row {number}: {error}. Is a quotation mark left open?") from None
 
 
+def _has_a_corner(rows: list[list[str]]) -> bool:
+    """Whether the first wide row starts with a word, and the next is as wide: a matrix's top."""
+    wide = [cells for cells in rows if len(cells) > 2][:2]
+    return len(wide) == 2 and len(wide[0]) == len(wide[1]) and not looks_numeric(clean(wide[0][0]))
+
+
 def _separator(text: str) -> str:
     """Return the separator that gives most rows with a number, under a header as wide."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
@@ -76,6 +82,7 @@ def _separator(text: str) -> str:
         headed = any(w and not n for w, n in zip(wide, numeric)) or (
             wide and numeric[0] and wide[0]
         )
+        headed = headed or (separator != " " and _has_a_corner(rows))
         split = sum(w and n for w, n in zip(wide, numeric))
         if separator == " " and max(scores.values()) >= 1:
             break

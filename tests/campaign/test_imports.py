@@ -294,3 +294,24 @@ def test_a_slip_that_is_undone_and_entered_again_leaves_no_alarm():
     campaign.undo()
     campaign.record(1, specimens=1, stress=290)
     assert campaign.logbook.state().voided_failures == []
+
+
+def test_a_log_whose_ids_changed_their_form_is_not_doubled(log):
+    log(swap=[("\nA", "\n")])
+    as_pandas = [(f"\nA{number}", f"\n{number}.0") for number in range(1, 6)]
+    assert "1 new, 5 known" in log(add=[",280,10000000,run-out,"], swap=as_pandas).err
+    assert "0 new, 0 known, 5 changed" in log(status=2).err
+    log("--changed", "correct")
+    assert [g.specimen_id for g in Campaign.open("c").groups] == ["A1", "A2", "A3", "A4", "A5", ""]
+
+
+def test_a_typed_run_out_is_offered_as_a_void_when_its_row_becomes_invalid(log):
+    log()
+    Campaign.open("c").record(0, specimens=1, stress=280, cycles=1e7)
+    assert "voids entry 3" in log("--voided", "skip", add=[A6 + "invalid"], status=2).err
+
+
+def test_python_is_warned_of_rows_that_may_count_twice(table):
+    later = table("stress,failed\n" + "".join(f"{s},{k}\n" for s, k in STAIRCASE[6:]))
+    with pytest.warns(UserWarning, match="same values as recorded"):
+        started(STAIRCASE_GROUPS[:6]).record_table(later)

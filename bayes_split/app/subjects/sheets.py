@@ -11,8 +11,6 @@ from bayes_split.campaign.slips import implausible
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.answer import Listing
 from bayes_split.core.errors import InputError
-from bayes_split.core.wording import listed
-from bayes_split.reporting.entries import Labels, result_text
 from bayes_split.reporting.sheet import sheet_listing
 
 
@@ -28,20 +26,6 @@ class Preview:
     doubts: list[str]
 
 
-def _doubts(found: Reconciliation, labels: Labels) -> Iterator[str]:
-    if found.lookalikes:
-        yield (
-            f"Every row is taken as a further test, though {found.lookalikes:,} of them have "
-            "the same values as recorded results. Ids would tell them apart."
-        )
-    if found.maybe_doubled:
-        results = [f"entry {r.label} ({result_text(r.group, labels)})" for r in found.maybe_doubled]
-        yield (
-            f"The sheet lacks {listed(results, 3)}. If a new row is the same test with other "
-            "values, void the old one, or it counts twice."
-        )
-
-
 def _restorations(found: Reconciliation, sheet: Import) -> Iterator[str]:
     """Who has chosen to restore a row by its number has seen that already."""
     for row in found.rows:
@@ -54,7 +38,7 @@ def _restorations(found: Reconciliation, sheet: Import) -> Iterator[str]:
 def preview(campaign: Campaign, sheet: Import, cut_error: float | None = None) -> Preview:
     state = campaign.logbook.state().after(campaign.logbook.adopting(cut_error))
     found, settings = sheet.reconciled(state), campaign.settings
-    texts = [*_restorations(found, sheet), *_doubts(found, settings)]
+    texts = [*_restorations(found, sheet), *found.doubts]
     doubts: list[str] = [Alarm(Code.UNLIKE_SHEET, text) for text in texts]
     # A changed row is weighed as the correction that it is offered as.
     likely = sheet if sheet.again else replace(sheet, changed={THE_REST: CORRECT} | sheet.choices)

@@ -8,7 +8,7 @@ from bayes_split.tables.heading_parts import unit_in
 from bayes_split.tables.loads.asking import which_reading
 from bayes_split.tables.loads.columns import Columns, are_row_numbers
 from bayes_split.tables.loads.counts import cycles_in_each
-from bayes_split.tables.loads.headings import Role
+from bayes_split.tables.loads.headings import SIZES, Role
 from bayes_split.tables.loads.record import Chosen, Loads
 from bayes_split.tables.loads.stresses import Stresses, read_stresses
 from bayes_split.tables.vocabulary import same_unit
@@ -33,7 +33,8 @@ def _is_harmless(columns: Columns, column: int, stresses: Stresses, count: Array
     if heading.role in (Role.IDLE, Role.RUNNING_TOTAL, Role.INDEX):
         return True
     if (implied := _implied(heading.role, stresses)) is not None:
-        if heading.role in (Role.RANGE, Role.AMPLITUDE) and np.all(values <= implied):
+        has_classes = any("edge" in text for text in columns.taken_as)
+        if has_classes and heading.role in SIZES and np.all(values <= implied):
             return True  # such as the middles, beside the upper edges that were taken
         size = np.maximum(abs(implied), 1) if heading.role == Role.RATIO else np.abs(implied).max()
         return not np.any(abs(values - implied) > _ROUNDING * size) and not np.isnan(values).all()
@@ -44,8 +45,15 @@ def _is_harmless(columns: Columns, column: int, stresses: Stresses, count: Array
     if heading.role == Role.TIME:  # when each cycle came, and not how long a block lasted
         return bool(np.all(count <= 1))
     is_a_label = heading.words <= {"no", "nr", "level", "bin", "class", "cycle", "number"}
+    if heading.role == Role.COUNT and not is_a_label:
+        return False
     starts_right = values[0] in (0, 1) and (len(values) > 2 or is_a_label)
     return starts_right and (are_row_numbers(values) or len(values) == 1) and not heading.unit
+
+
+def _may_be_means(columns: Columns, column: int) -> bool:
+    has_numbers = column in columns.of_classes or not np.isnan(columns.first_values(column)).any()
+    return has_numbers and columns.headings[column].role != Role.COUNT
 
 
 def _account_for_the_rest(columns: Columns, stresses: Stresses, count: Array) -> None:
@@ -55,7 +63,7 @@ def _account_for_the_rest(columns: Columns, stresses: Stresses, count: Array) ->
         cure = ""
         if _implied(columns.headings[column].role, stresses) is not None:
             cure = "They disagree with the columns that are. "
-        elif stresses.mean is None and columns.headings[column].role != Role.COUNT:
+        elif stresses.mean is None and _may_be_means(columns, column):
             cure = f"If they are means, give {S.mean_column(columns.handle(column))}. "
         columns.warn_of_unread(column, cure)
 

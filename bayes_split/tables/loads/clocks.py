@@ -50,7 +50,8 @@ def seconds(cells: Sequence[Cell] | Any, example: str) -> Array:
     if _ISO.match(example):
         times = pandas.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
         return (times - pandas.Timestamp(2000, 1, 1, tz="UTC")).dt.total_seconds().to_numpy(float)
-    return _time_of_day(texts.astype(str))
+    has_no_seconds = example.count(":") == 1 and re.search(r"\d[./]\d+[./]\d", example)
+    return _time_of_day(texts.astype(str)) * (60 if has_no_seconds else 1)
 
 
 def steps_of(times: Array, *, is_a_clock: bool) -> Array:

@@ -17,7 +17,7 @@ from bayes_split.tables.cell_words import is_blank
 from bayes_split.tables.loads.classes import edges_of, is_value
 from bayes_split.tables.loads.clocks import is_time, seconds
 from bayes_split.tables.loads.headings import LoadHeading, Role, read_load_heading
-from bayes_split.tables.numbers import as_text
+from bayes_split.tables.numbers import Scaled, as_text
 from bayes_split.tables.table import Table
 from bayes_split.tables.vocabulary import Heading, read_heading
 
@@ -114,6 +114,10 @@ class Columns:
     def use(self, purpose: str, column: int, heading: LoadHeading) -> None:
         """Take a column by this reading of its heading. Any word that is left over is an alarm."""
         self.table.use(purpose, column)
+        if any(isinstance(cell, Scaled) for cell in self.table.cells(column)):
+            self.alarm(
+                f"the cells under {self.name(column)} hold more than they show. Unformat them."
+            )
         self.headings[column] = heading
         base = read_heading(self.texts[column]).base if heading.is_logarithm else None
         self.table.headings[column] = Heading(None, unit=heading.unit, base=base)

@@ -45,11 +45,13 @@ def _warn_of_thousands(columns: Columns, column: int) -> None:
     """Counts are whole as a rule, so 20.000 is likelier twenty thousand than twenty."""
     table = columns.table
     doubtful = [cell for cell, reading in table.readings(column).items() if reading.ambiguous]
-    if doubtful and not table.decimal and not table.decimal_marks:
+    if not doubtful or table.decimal or table.marks_in(column):
+        return
+    value = table.numbers(column, blank=0)[table.cells(column).index(doubtful[0])]
+    if value < max(table.readings(column)[doubtful[0]].values.values()):
         columns.alarm(
-            f"{doubtful[0]!r} under {columns.name(column)} is read with a decimal point. Say so "
-            f"with {S.loads_decimal('point')}, or give {S.loads_decimal('comma')} if it marks "
-            "thousands."
+            f"{doubtful[0]!r} under {columns.name(column)} is read as {value:g}. If it marks "
+            f"thousands, write the counts without that mark. If not, give {S.loads_decimal}."
         )
 
 

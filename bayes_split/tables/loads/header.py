@@ -113,6 +113,21 @@ def _leave_out_totals(table: Table) -> None:
         raise table.error("there is no row of data under the header.")
 
 
+def _is_commented_out(cells: list[Cell]) -> bool:
+    return as_text(cells[0]).startswith("#") and sum(map(is_value, cells)) > 1
+
+
+def _leave_out_footer(table: Table) -> None:
+    """A logger may end with lines such as "Max, 170", which have a word in place of a time."""
+    firsts = table.cells(0)
+    is_timed = is_time(firsts[0]) or read_load_heading(table.names[0]).role == Role.TIME
+    in_order = [is_value(cell) or is_time(cell) for cell in firsts]
+    if is_timed and in_order[0]:
+        last = len(in_order) - in_order[::-1].index(True)
+        marked = [place >= last and not is_blank(cell) for place, cell in enumerate(firsts)]
+        table.leave_out(marked, "a footer")
+
+
 def _line(row: Row) -> str:
     return " ".join(map(as_text, row[1]))
 
@@ -147,7 +162,12 @@ def columns_of(
     _leave_out_totals(table)
     if lost := [n for n, cells in above if len(cells) > 1 and all(map(is_value, cells))]:
         table.warn(Alarm(Code.UNCLEAR_LOADS, f"left out {row_list(lost)}, above the header."))
-    remarks = [row for row in source.rows[1:] if len(row[1]) and _is_words(row[1])]
+    kept = {number for number, _ in table.rows}
+    if lost := [n for n, cells in source.rows[1:] if n not in kept and _is_commented_out(cells)]:
+        table.warn(Alarm(Code.UNCLEAR_LOADS, f"{row_list(lost)} may hold loads, behind a #."))
+    _leave_out_footer(table)
+    remarks = [row for row in source.rows[1:] if row[0] not in kept and not is_value(row[1][0])]
+    remarks = remarks if not table.selected_by else [row for row in remarks if _is_words(row[1])]
     width = len(table.names)
     texts = _joined([cells for _, cells in header], width) if header else [""] * width
     return Columns(table, texts, [*source.comments, *map(_line, [*above, *remarks])])

@@ -102,11 +102,15 @@ _OTHER_QUANTITIES = words(
 _SYMBOL = re.compile(r"(s|σ|sig|sigma|τ|tau|f|p|ε|eps) ?(min|max|mean|m|a|r)")
 _SUFFIXES = {"m": "mean", "a": "amplitude", "r": "range"}
 _OVER_THE_PEAK = re.compile(r"(?i)(?:[ _](?:over|per|of)[ _]|/ ?)(?:peak|max(?:imum)?)(?![a-z])")
-_A_PASS = re.compile(
-    r"(?i)(?:(?<![a-z])(?:per|pro|par|por|je)[ _]|/ ?)((?:\d[\d,. ]*)?(?:pass|block|sequence"
-    r"|spectrum|repeat|year|yr|month|week|day|hour|hr|h|flight|mission|lap|km|mile|life|lifetime"
-    r"|jahr|tag|stunde|an|jour|ano)s?)(?![a-z])"
+PERIODS = words(
+    "pass block sequence spectrum repeat year yr month week day hour hr h flight mission lap km "
+    "mile life lifetime jahr monat woche tag stunde an mois jour ano"
 )
+_A_PASS = re.compile(
+    r"(?i)(?:(?<![a-z])(?:per|pro|par|por|je)[ _]|/ ?)"
+    rf"((?:\d[\d,. ]*)?(?:{'|'.join(sorted(PERIODS))})s?)(?![a-z])"
+)
+_EACH_WAY = re.compile(r"(?i)±|\+ ?/? ?-|(?<![\d.])(?:0|zero)[ -]*(?:to[ -]*)?p(?:ea)?k?\b")
 _LOGARITHM = re.compile(r"(?i)(?<![a-z])(?:log[ _]?(?:10|e|2)?|lg|ln)(?![a-z\d])")
 
 
@@ -225,6 +229,8 @@ def as_load(text: str) -> LoadHeading:
     elif role == Role.RANGE and measure(plain) == Role.RANGE:
         its_words |= _END_TO_END
     unknown = _unknown(parts, known | its_words)
+    if role == Role.RANGE and (each_way := _EACH_WAY.search(text)):  # as an amplitude is written
+        unknown["unknown_rest"] += (each_way[0],)
     ratio = ratio_in(text) if stated else None
     if stated and ratio is None:
         unknown["unknown_rest"] += (stated[0],)

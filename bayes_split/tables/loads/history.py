@@ -9,7 +9,7 @@ from bayes_split.core.messages import S
 from bayes_split.core.wording import listed
 from bayes_split.tables.loads.asking import which_reading
 from bayes_split.tables.loads.clocks import steps_of
-from bayes_split.tables.loads.columns import Columns, are_row_numbers
+from bayes_split.tables.loads.columns import Columns, NotPlain, are_row_numbers
 from bayes_split.tables.loads.counting import count_cycles
 from bayes_split.tables.loads.headings import Role, as_load
 from bayes_split.tables.loads.record import HISTORY, Chosen, Loads
@@ -145,6 +145,8 @@ def read_history(columns: Columns, chosen: Chosen, column: int | None) -> Loads:
     times = _times(columns)
     columns.load([column, *times])
     signal = columns.values(column, blank=math.nan)
+    if columns.read_whole and any(np.isnan(columns.values_or_nan(i)[-1]) for i in (column, *times)):
+        raise NotPlain("its last row lacks a time or a load")
     _check_no_gap(columns, signal, times)
     if not np.ptp(signal):
         raise columns.table.error(f"{columns.name(column)} never changes, so it has no cycles.")

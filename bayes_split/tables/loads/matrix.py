@@ -16,6 +16,7 @@ from bayes_split.tables.numbers import Cell, as_text, looks_numeric
 from bayes_split.tables.vocabulary import TOTALS, fold
 
 _SEARCHED_ROWS = 30
+_COLUMNS, _ROWS = r"[(\[](?:[Cc]ol(?:umn)?s?|Spalten?)[)\]]", r"[(\[](?:[Rr]ows?|Zeilen?)[)\]]"
 _ACROSS = {Role.FROM: "to", Role.TO: "from", Role.RANGE: "mean", Role.AMPLITUDE: "mean"}
 _AS_TOLD = {ENDS: ("from", "to"), RANGE: ("range", "mean"), AMPLITUDE: ("amplitude", "mean")}
 
@@ -44,6 +45,9 @@ def _top_row(rows: list[Row]) -> int | None:
 def _axes(corner: str, labels: list[Cell], loads_are: str | None) -> tuple[str, str] | None:
     """Return the headings of the loads down the side and along the top."""
     names = re.split(r"\\|\||\bvs\b\.?|(?<!N)/|-(?=[a-zA-Z])|(?<=[Ff]rom)[ _](?=[Tt]o)", corner)
+    if re.search(_COLUMNS, names[0]):
+        names.reverse()
+    names = [re.sub(f"{_COLUMNS}|{_ROWS}", "", name) for name in names]
     roles = [read_load_heading(name).role for name in names]
     if len(names) == 2 and Role.NAMELESS not in roles and Role.UNKNOWN not in roles:
         return names[0].strip(), names[1].strip()
@@ -75,7 +79,7 @@ def as_list(source: Source, path: Path, loads_are: str | None) -> Source | None:
                 for told, (down, across) in _AS_TOLD.items()
             },
         )
-    rows: list[Row] = [*source.rows[:top], (number, [*axes, "count"])]
+    rows: list[Row] = [(number, [*axes, "count"])]
     for row, cells in source.rows[top + 1 :]:
         if not any(map(looks_numeric, cells)):
             rows.append((row, cells if len(cells) == 1 and not is_value(cells[0]) else []))
@@ -84,4 +88,10 @@ def as_list(source: Source, path: Path, loads_are: str | None) -> Source | None:
             counts = [*cells[1 : len(labels) + 1], *cells[len(header) :]]
             filled = (pair for pair in zip([*labels, *beyond], counts) if not is_blank(pair[1]))
             rows += [(row, [cells[0], label, count]) for label, count in filled]
-    return replace(source, rows=[row for row in rows if row[1]], form=f"{source.form}, a matrix")
+    titles = [" ".join(map(as_text, cells)) for _, cells in source.rows[:top]]
+    return replace(
+        source,
+        rows=[row for row in rows if row[1]],
+        form=f"{source.form}, a matrix",
+        comments=(*source.comments, *titles),
+    )

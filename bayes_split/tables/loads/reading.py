@@ -1,7 +1,6 @@
 """From a file or a frame to `Loads`: quickly if it is long and plain, or else cell by cell."""
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,11 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from bayes_split.core.errors import InputError, one_of
-from bayes_split.core.measures import ratio_in
 from bayes_split.core.messages import S
 from bayes_split.tables.grid import MOST_BYTES, MOST_ROWS, Source
-from bayes_split.tables.heading_parts import unit_in
-from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.loads import whole
 from bayes_split.tables.loads.blocks import read_blocks
 from bayes_split.tables.loads.columns import Columns, NotPlain, WholeReader
@@ -22,9 +18,10 @@ from bayes_split.tables.loads.frames import as_frame
 from bayes_split.tables.loads.header import columns_of
 from bayes_split.tables.loads.headings import SIZES, Role
 from bayes_split.tables.loads.history import read_history
+from bayes_split.tables.loads.prose import ratio_in_prose, with_the_prose
 from bayes_split.tables.loads.record import HISTORY, READINGS, Chosen, Loads
 from bayes_split.tables.source import path_of, read_source, read_start
-from bayes_split.tables.vocabulary import STATED_RATIO, fold
+from bayes_split.tables.vocabulary import fold
 
 #: So many rows of a long table are read as cells, to learn its form.
 _FIRST_ROWS = 500
@@ -49,28 +46,6 @@ def _are_blocks(columns: Columns, chosen: Chosen, size: int | None, counts: list
     return bool(counts or chosen.mean_column or roles & {*SIZES} or has_two_ends or has_classes)
 
 
-def _ratio_in_prose(columns: Columns) -> float | None:
-    text = "; ".join(line for line in columns.prose if STATED_RATIO.search(line))
-    if text and ratio_in(text) is None:
-        columns.alarm(f"no one stress ratio is taken from {text[:80]!r}. Give them in a column.")
-    return ratio_in(text) if text else None
-
-
-def _with_the_prose(columns: Columns, loads: Loads) -> Loads:
-    """Take a unit that only a title gives. One that speaks of a multiple is an alarm."""
-    is_applied = any(columns.headings[i].factor != 1 for i in columns.table.used.values())
-    for line in columns.prose:
-        if life_factor(line) > 1 and not is_applied:
-            columns.alarm(
-                f"{line[:80]!r} may give a factor, which is not applied. If it does, write it in "
-                "the heading of the counts, or convert the loads."
-            )
-        stated = re.search(r"(?i)(?:\bin|\bunits?\W*|\beinheit\W*|[(\[]) ?(\S+)", line)
-        if stated and not loads.unit and (unit := unit_in(stated[1])) and unit.start() == 0:
-            loads = replace(loads, unit=unit[0])
-    return loads
-
-
 def _read(
     source: Source, read_whole: WholeReader | None, path: Path, chosen: Chosen, form: dict[str, Any]
 ) -> Loads:
@@ -89,10 +64,10 @@ def _read(
                 raise InputError(f"A history has no {getattr(S, name)}: leave that out.")
     counts = [] if chosen.loads_are == HISTORY else count_columns(columns, chosen)
     if _are_blocks(columns, chosen, size, counts):
-        loads = read_blocks(columns, chosen, size, counts, _ratio_in_prose(columns))
+        loads = read_blocks(columns, chosen, size, counts, ratio_in_prose(columns))
     else:
         loads = read_history(columns, chosen, size)
-    loads = _with_the_prose(columns, loads)
+    loads = with_the_prose(columns, loads)
     size_text = loads.size_text
     return replace(
         loads,

@@ -154,3 +154,60 @@ def test_an_empty_row_is_no_gap_where_the_times_run_on(table):
     assert read_loads(table("t,load\n0,1\n1,5\n\n2,2\n3,7\n")).points == 4
     with pytest.raises(InputError, match="row 4: the history has a gap"):
         read_loads(table("t,load\n0,1\n1,5\n\n3,2\n4,7\n"))
+
+
+BODY = "range,count\n100,5\n40,2000\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Mean stress = 150 MPa\n{BODY}",
+        f"Mean stress (MPa),150\n{BODY}",
+        f"Stress ratio: 0.5\n{BODY}",
+        f"{BODY}\nMittelspannung 150 MPa\n",
+        f"Values are amplitudes\n{BODY}",
+        f"# counts in 1000 cycles\n{BODY}",
+        f"SCF = 2\n{BODY}",
+        f"Values x 2\n{BODY}",
+        "Multiplier,2\nt,load\n0,1\n1,5\n2,2\n3,7\n",
+        "range,count,,counts in thousands\n100,5\n40,2000\n",
+        "range (±MPa),count\n100,5\n40,2000\n",
+        "Range (0-pk),count\n100,5\n40,2000\n",
+        "range;count\n100.5;5\n40.2;2.000\n",
+        "range,count,per\n100,5,year\n40,2000,day\n",
+        "range,count,unit\n100,5,thousand\n40,2000,thousand\n",
+        "range,count,type\n100,5,range\n40,2000,amplitude\n",
+        "range,count,again\n100,5,1x\n40,2000,10x\n",
+        "case,range,count\nstorm,100,5\n#4 road,40,2000\n",
+    ],
+)
+def test_what_may_change_the_meaning_of_the_numbers_is_an_alarm(table, text):
+    assert codes_in(read_loads(table(text)).warnings)
+
+
+@pytest.mark.parametrize(
+    "title", ["Bridge 12, girder 3", "Variable amplitude spectrum", "Plate 100 x 12", "Gain: 1.0"]
+)
+def test_an_ordinary_title_is_none(table, title):
+    assert codes_in(read_loads(table(f"{title}\n{BODY}")).warnings) == []
+
+
+def test_a_second_column_of_counts_or_ranges_is_never_harmless(table):
+    path = table("range,cycles,repeats,range 2\n100,5,1,90\n40,2000,2,30\n70,9,3,20\n")
+    loads = read_loads(path, count_column="cycles", loads_column="range")
+    assert codes_in(loads.warnings) == ["unread-column"] * 2
+
+
+@pytest.mark.parametrize("corner", ["Rainflow matrix\nrange/mean", "Mean (cols) / Range (rows)"])
+def test_a_matrix_may_have_a_title_and_say_which_axis_is_which(table, corner):
+    assert blocks(read_loads(table(f"{corner},10,30\n100,5,0\n40,0,2000\n"))) == WITH_MEANS
+
+
+@pytest.mark.parametrize("footer", ["End of data\n", "\nMax,170\nMin,-30\n", "Max,170\n"])
+@pytest.mark.parametrize("repeats", [1, 1500])
+def test_a_loggers_footer_is_no_part_of_its_history(table, footer, repeats):
+    times = pandas.date_range("2024-03-01 23:55", periods=12 * repeats, freq="min")
+    rows = "".join(f"{t:%d/%m/%Y %H:%M},{x}\n" for t, x in zip(times, POINTS * repeats))
+    loads = read_loads(table(f"time,stress\n{rows}{footer}"))
+    assert (loads.points, codes_in(loads.warnings)) == (12 * repeats, [])
