@@ -8,6 +8,17 @@ from bayes_split.campaign import Campaign
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.records import Group, Step
+from bayes_split.families.exceedance import log_failure_probability
 from bayes_split.tables import read_trials
 
-__all__ = ["Campaign", "Estimate", "Group", "InputError", "Step", "compare", "fit", "read_trials"]
+__all__ = [
+    "Campaign",
+    "Estimate",
+    "Group",
+    "InputError",
+    "Step",
+    "compare",
+    "fit",
+    "log_failure_probability",
+    "read_trials",
+]

@@ -106,3 +106,13 @@ def test_the_notebook_is_stored_with_its_outputs(file):
     cells = [cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert "site-packages" not in file.read_text("utf-8")
+
+
+def test_one_stage_can_be_understood_in_a_thousand_lines():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    section = page.partition("## To understand one stage")[2].partition("\n## ")[0]
+    files = re.findall(r"(?m)^\d\. `(\S+\.py)`", section)
+    lines = sum(
+        len((ROOT / "bayes_split" / file).read_text("utf-8").splitlines()) for file in files
+    )
+    assert len(files) > 5 and lines <= 1000

@@ -4,9 +4,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from bayes_split.analysis.checks import Checks, all_checks
 from bayes_split.analysis.fitted import Fitted
@@ -22,13 +20,8 @@ from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent
 from bayes_split.core.words import FATIGUE
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
-from bayes_split.model.carried import Carried
-from bayes_split.model.description import describe
-from bayes_split.model.trials import Trials
+from bayes_split.model.description import describe, without_a_cut
 from bayes_split.tables.loads import Loads, read_loads
-
-if TYPE_CHECKING:
-    from bayes_split.analysis.idata import Inference
 
 
 class Analysis:
@@ -48,7 +41,11 @@ class Analysis:
 
     def describe_priors(self) -> str:
         """Return the family and the priors in plain words."""
-        return "\n".join(describe(self.fitted.history.model, self.unit, self.fitted.words))
+        model, course = self.fitted.as_steered.history.model, self.fitted.course
+        lines = describe(model, self.unit, self.fitted.words)
+        if course and course.history_after(()).model.with_cuts:
+            lines.append(without_a_cut(model))
+        return "\n".join(lines)
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
         """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
@@ -149,90 +146,55 @@ class Analysis:
             self._checks[confidence] = all_checks(self.fitted.asked(confidence=confidence))
         return self._checks[confidence]
 
-    def _carried(self, stage: int) -> Carried | None:
-        """Return the prior that a stage is handed, unless it is the first with any evidence."""
-        if not any(map(len, self.fitted.stages[: stage - 1])):
-            return None
-        before = self.fitted.posterior_after(stage - 1)
-        return Carried.fit(before.coordinates, before.weights)
-
-    def _up_to(self, stage: int) -> Trials:
-        if stage == len(self.fitted.stages):
-            return self.fitted.trials
-        return sum(self.fitted.stages[:stage], Trials.of([]))
-
-    def _inference(self, before: int, after: int) -> tuple["Inference", np.random.Generator]:
-        from bayes_split.analysis.idata import Inference, Sample
-
-        rng = np.random.default_rng(self.fitted.history.seed)
-        posterior, prior = self.fitted.posterior_after(after), self.fitted.posterior_after(before)
-        inference = Inference(
-            posterior=Sample.of(posterior, rng),
-            prior=Sample.of(replace(prior, model=posterior.model), rng),
-            seen=self._up_to(after),
-            unit=self.unit,
-            seed=self.fitted.history.seed,
-            in_stages=any(map(len, self.fitted.stages[: after - 1])),
-            carried=self._carried(after) if before else None,
-        )
-        return inference, rng
-
     @cached_property
     def idata(self) -> Any:
-        """The draws and each group of results, in the form that the installed ArviZ takes."""
-        from bayes_split.analysis.idata import group_idata
+        """The draws and each group of results, in the form that the installed ArviZ takes.
 
-        inference, rng = self._inference(0, self.fitted.stage_number())
-        return group_idata(inference, self.fitted.trials, rng)
+        Before any result it has the prior, and the prior predictive of the first step.
+        """
+        from bayes_split.analysis import for_pymc
+
+        return for_pymc.all_groups(self.fitted.as_steered)
 
     @cached_property
     def specimen_idata(self) -> Any:
         """The same draws with each specimen's outcome, life or strength. Use this one for LOO."""
-        from bayes_split.analysis.specimen_idata import specimen_idata
+        from bayes_split.analysis import for_pymc
 
-        inference, rng = self._inference(0, self.fitted.stage_number())
-        return specimen_idata(inference, self.fitted.groups, rng)
+        return for_pymc.each_specimen(self.fitted.as_steered)
 
     def stage_idata(self, stage: int) -> Any:
-        """Return one stage for ArviZ. Its prior is the posterior of the stage before."""
-        from bayes_split.analysis.idata import group_idata
+        """Return one stage for ArviZ. Its prior is the posterior that chose its stress."""
+        from bayes_split.analysis import for_pymc
 
         stage = self.fitted.stage_number(stage)
-        inference, rng = self._inference(stage - 1, stage)
-        return group_idata(inference, self.fitted.stages[stage - 1], rng)
+        return for_pymc.one_stage(self.fitted.as_it_was(stage), stage)
 
     def pymc_model(self, stage: int | str | None = None) -> Any:
         """Return a stage's `pm.Model`, by default the last. Its posterior is that after the stage.
 
-        "all" gives the same posterior from all the results at once, under the first priors.
+        "all" gives the same posterior from all the results at once, under the first priors. Before
+        any result, this is the first step as advised, with nothing observed.
         """
-        from bayes_split.inference.users_draws import SPECIMENS_SEEN  # loads ArviZ before PyMC
-        from bayes_split.model.stage import add_answers, build_stage_model
+        from bayes_split.analysis import for_pymc
 
+        if not len(self.fitted.trials) and stage in (None, "all", 1):
+            return for_pymc.first_model(self.fitted.as_steered)
         last = self.fitted.stage_number(None if stage == "all" else stage)
-        model, seen = self.fitted.history.model, self._up_to(last)
-        for trials in self.fitted.stages[:last]:
-            model = model.after(trials.marks)
-        if stage == "all" or (carried := self._carried(last)) is None:
-            built = build_stage_model(model, seen, None)
-        else:
-            built = build_stage_model(
-                model, self.fitted.stages[last - 1], carried, self._up_to(last - 1)
-            )
-        add_answers(built, model, {SPECIMENS_SEEN: seen.totals[0]})
-        return built
+        return for_pymc.stage_model(self.fitted.as_it_was(last), last, at_once=stage == "all")
 
     def with_posterior(self, idata: Any) -> "Analysis":
         """Return the analysis of these results by your own draws of the model's named variables.
 
-        They may come from `pymc_model()` as you have altered it. The answer says that they are
-        yours. Its checks and its cautious bound still refit our own model.
+        They may come from `pymc_model()` with other priors or further evidence. Draws from another
+        likelihood are refused. The answer says that they are yours. Its checks and its cautious
+        bound still refit our own model.
         """
         from bayes_split.inference.users_draws import from_idata
 
         self.fitted.stage_number()
-        ours = self.fitted.by_the_fast_engine
-        draws = from_idata(idata, ours.model, ours.trials)
+        ours = replace(self.fitted.by_the_fast_engine, course=None)
+        draws = from_idata(idata, ours.model, ours.trials, ours.stages[-1])
         return Analysis(replace(ours, users_posterior=draws))
 
     def __repr__(self) -> str:

@@ -76,6 +76,7 @@ def fit(
     stress_is: str | None = None,
     ratio: float | None = None,
     accept: Iterable[str] = (),
+    sampler: dict[str, Any] | None = None,
 ) -> Analysis:
     """Analyse pass/fail results from any design, such as a staircase.
 
@@ -112,6 +113,7 @@ def fit(
         "stress_is": stress_is,
         "ratio": ratio,
         "accept": accept,
+        "sampler": sampler,
     }
     return fit_table(as_table(results, given), given)
 
@@ -281,7 +283,7 @@ def fit_table(table: TrialTable, given: Values) -> Analysis:
         settings=settings_in(values | {"lots": question.lots}, batches),
     )
     running = Running.of(values)
-    history = History(model, running.engine, running.seed)
+    history = History(model, running.engine, running.seed, sampler=running.sampler)
     analysis = Analysis(Fitted.of(history, evidence).told(**given))
     _check_size(analysis)
     return analysis

@@ -1,6 +1,6 @@
 """The record of a fit, from which every question is answered."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ from bayes_split.analysis.standards.choice import Standard, any_standard
 from bayes_split.core.errors import InputError, whole
 from bayes_split.core.measures import Cycle
 from bayes_split.core.question import Question
-from bayes_split.core.records import Group
+from bayes_split.core.records import Group, Step
 from bayes_split.core.settings import Told
 from bayes_split.core.specimens import linked
 from bayes_split.core.words import Words
@@ -22,6 +22,15 @@ from bayes_split.model.as_trials import as_trials
 from bayes_split.model.counted import as_counts
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
+
+
+@dataclass(frozen=True, kw_only=True)
+class Course:
+    """How a campaign is steered."""
+
+    #: Given its results so far, returns the posteriors that choose its steps.
+    history_after: Callable[[Sequence[Group]], History]
+    first_step: Callable[[], Step]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,6 +48,7 @@ class Fitted:
     fixed: Collection[str] = ()
     #: A user's own draws, which stand for the last posterior.
     users_posterior: Posterior | None = None
+    course: Course | None = None
     level: float = Question.level
     confidence: float = Question.confidence
 
@@ -50,6 +60,7 @@ class Fitted:
         *,
         standard: Standard | None = None,
         fixed: Collection[str] = (),
+        course: Course | None = None,
     ) -> "Fitted":
         stages, trials = as_trials(evidence.model_stages, history.model)
         return cls(
@@ -59,7 +70,26 @@ class Fitted:
             trials=trials,
             standard=standard or any_standard(evidence.tested),
             fixed=fixed,
+            course=course,
         )
+
+    @cached_property
+    def as_steered(self) -> "Fitted":
+        """The fit under the campaign's own prior. It differs only until the first cut."""
+        if self.course is None:
+            return self
+        history = self.course.history_after(self.evidence.tested)
+        return self if history is self.history else replace(self, history=history)
+
+    def as_it_was(self, stage: int) -> "Fitted":
+        """Return that fit as it was after a stage, which no later result then changes."""
+        if self.course is None or stage == len(self.stages):
+            return self.as_steered
+        evidence = self.evidence
+        begun = [place for place, groups in enumerate(evidence.model_stages) if groups]
+        evidence = replace(evidence, stages=evidence.stages[: begun[stage - 1] + 1])
+        history = self.course.history_after(evidence.tested)
+        return Fitted.of(history, evidence, standard=self.standard)
 
     @cached_property
     def _as_asked(self) -> dict[tuple[float, float], "Fitted"]:
@@ -96,7 +126,7 @@ class Fitted:
             return self
         if history.engine != "fast":
             history = History(history.model, "fast", history.seed)
-        return replace(self, history=history, users_posterior=None)
+        return replace(self, history=history, users_posterior=None, course=None)
 
     @cached_property
     def model(self) -> StrengthModel:

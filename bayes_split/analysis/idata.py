@@ -41,7 +41,7 @@ class Sample:
     def of(cls, posterior: Posterior, rng: np.random.Generator) -> "Sample":
         """Weighted points are resampled and dealt into chains."""
         if posterior.sample_stats:
-            return cls(posterior, np.arange(len(posterior.weights)).reshape(CHAINS, -1))
+            return cls(posterior, np.arange(len(posterior.weights)).reshape(posterior.chains, -1))
         return cls(
             posterior, rng.permutation(resample(posterior.weights, _DRAWS)).reshape(CHAINS, -1)
         )
@@ -64,7 +64,8 @@ class Sample:
     def variables(self) -> Arrays:
         model = self.posterior.model
         found = model.variables(self.law)
-        if (share := (self.posterior.scales or dict(model.priors))["share"]).of_logit:
+        share = (self.posterior.scales or dict(model.priors)).get("share")
+        if share and share.of_logit:
             found["share_logit"] = share.support.value(self.coordinates[0])
         return found
 
@@ -192,3 +193,18 @@ def group_idata(inference: Inference, trials: Trials, rng: np.random.Generator) 
         "constant_data": _constants(trials, model.batches.mark_name),
     }
     return inference.assembled("group", groups, levels)
+
+
+def prior_idata(prior: Sample, trials: Trials, rng: np.random.Generator) -> Any:
+    """Return the prior, with its predictions for tests that are still to be made."""
+    model = prior.posterior.model.after(trials.marks)
+    shares = np.exp(Likelihood(model, trials).log_shares(prior.law))
+    failures = {"failures": rng.binomial(trials.specimens[:, None], shares)}
+    constants = _constants(trials, model.batches.mark_name)
+    groups = {
+        "prior": prior.in_chains(prior.variables()),
+        "prior_predictive": prior.in_chains(failures),
+        "constant_data": constants,
+    }
+    dims = {name: ["group"] for name in (*failures, *constants)}
+    return compat.inference_data(groups, {"group": np.arange(1, len(trials) + 1)}, dims, {})

@@ -141,13 +141,16 @@ class _Specimens:
         return total
 
     def log_density(self, law: Law) -> Array:
-        """Return the log density of each value, or the log chance of what else was seen."""
+        """Return the log density of each log value, or else the log chance of what was seen.
+
+        Unlike that of the value itself, it is the same in any unit.
+        """
         log_share, values = self.log_share_at(law), self.values
         stepped = self.steps > 0
         low = np.where(stepped, values - self.steps, values * math.exp(-_WIDTH / 2))
         high = np.where(stepped, values, values * math.exp(_WIDTH / 2))
         inside = log_between(log_share(low), log_share(high), NUMPY)
-        inside -= np.where(stepped, 0, np.log(high - low))[:, None]
+        inside -= np.where(stepped, 0, math.log(_WIDTH))[:, None]
         at_value = log_share(values)
         by_then = np.where(self.failed[:, None], at_value, log_complement(at_value))
         return np.where(self.known[:, None], inside, by_then)
@@ -222,7 +225,7 @@ def specimen_idata(inference: Inference, groups: Sequence[Group], rng: np.random
         observed |= specimens.with_views(specimens.values)
         # The fit sees a value as a bracket, or only as beyond the weak end, and which it is differs
         # between fits. A constant leaves LOO's weights alone, and makes its score the density of
-        # the value itself, so that any two fits can be compared.
+        # the value, so that any two fits can be compared.
         ratios = specimens.log_density(laws) - log_likelihood
         log_likelihood = log_likelihood + np.array(list(map(log_mean_exp, ratios)))[:, None]
     found = {

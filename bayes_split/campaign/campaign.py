@@ -126,6 +126,8 @@ class Campaign(Sequential):
         The tests' stress ratio, likewise.
     accept : list of str
         The codes of alarms that are not to keep a requirement open. See also the method `accept`.
+    sampler : dict, optional
+        For NUTS: any of `draws` in each chain, `chains` and `target_accept`.
     """
 
     def __init__(
@@ -174,6 +176,7 @@ class Campaign(Sequential):
         stress_is: str | None = None,
         ratio: float | None = None,
         accept: Sequence[str] = (),
+        sampler: dict[str, Any] | None = None,
     ) -> None:
         surveyed = as_survey(survey, weak, machined, reading_column)
         budget = Budget.of(design, specimens, stages, total)
@@ -220,6 +223,7 @@ class Campaign(Sequential):
             stress_is=stress_is,
             ratio=ratio,
             accept=cast(Any, accept),
+            sampler={} if sampler is None else sampler,
         )
         settings.check_new()
         self.logbook = Logbook(

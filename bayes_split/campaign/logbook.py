@@ -4,12 +4,13 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
-from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.fitted import Course, Fitted
 from bayes_split.analysis.questions import point
 from bayes_split.analysis.summary import mostly_prior
 from bayes_split.campaign import advice
@@ -35,7 +36,6 @@ from bayes_split.core.sequential import remainder
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference.history import History
 from bayes_split.inference.sampling.diagnostics import USERS
-from bayes_split.model.anchor import campaign_anchor
 from bayes_split.model.batches.base import Batches
 
 _TRIES = 30
@@ -76,14 +76,15 @@ class Logbook:
         journal = Journal(self.journal.entries)
         return Logbook(journal, engine="fast", seed=self._seed, settings=self.settings)
 
-    def _history(self, batches: Batches, groups: Sequence[Group] = (), engine: str = "") -> History:
-        engine = engine or self._engine
-        anchor = campaign_anchor(self.settings.first_stress, self.settings.design, groups)
-        required = self._known.required
-        key = batches, anchor, batches.measure_the_tail(groups), engine, required
+    def _history(
+        self, batches: Batches, groups: Sequence[Group] = (), engine: str = "", steers: bool = False
+    ) -> History:
+        engine, required = engine or self._engine, self._known.required
+        model = self.settings.model(batches, groups, steers=steers).asked(required=required)
+        key = batches, model.anchor, model.share, model.with_cuts, engine, required
         if key not in self._histories:
-            model = self.settings.model(batches, groups).asked(required=required)
-            self._histories[key] = History(model, engine, self._seed, self._cache)
+            sampler = self.settings.sampler
+            self._histories[key] = History(model, engine, self._seed, self._cache, sampler=sampler)
         return self._histories[key]
 
     def state(self) -> State:
@@ -151,7 +152,15 @@ class Logbook:
         # Any results can be fitted again with a material.
         fixed = vars(self.settings).keys() - {"material", "accept"}
         history = self._history(batches, groups, engine)
-        return Fitted.of(history, evidence, standard=standard, fixed=fixed)
+        course = Course(
+            history_after=partial(self._history, batches, engine=engine, steers=True),
+            first_step=lambda: advice.first_step(state, self._history(state.design_batches).model),
+        )
+        return Fitted.of(history, evidence, standard=standard, fixed=fixed, course=course)
+
+    def steering(self, state: State, engine: str = "") -> Fitted:
+        """Return the fit from which the next step is chosen."""
+        return self.fitted(state, state.design_batches, engine=engine).as_steered
 
     @property
     def analysis(self) -> Analysis:
@@ -235,7 +244,7 @@ class Logbook:
         state, troubles, noted = self.state(), self.file_warnings, False
         model = self._history(state.design_batches).model
         engine = self._engine if advice.needs_sampling(state, model, aim_again) else "fast"
-        fitted = self.fitted(state, state.design_batches, engine=engine)
+        fitted = self.steering(state, engine)
         if draws is not None:
             fitted, engine = self.analysis.with_posterior(draws).fitted, USERS
         posterior = fitted.posterior

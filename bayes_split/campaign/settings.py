@@ -178,11 +178,17 @@ class Settings(Running, Told, Labels, Rig, Design, Lab, Assumptions, Target):
             self.survey, self.machined, self.cut_error, self.flaw_bias, self.flaw_error
         )
 
-    def model(self, batches: Batches | None = None, groups: Sequence[Group] = ()) -> StrengthModel:
-        """Return the model after these results, for other `batches` if they have been changed."""
+    def model(
+        self, batches: Batches | None = None, groups: Sequence[Group] = (), *, steers: bool = False
+    ) -> StrengthModel:
+        """Return the model after these results, for other `batches` if they have been changed.
+
+        The one that `steers` a splitting campaign has the priors for cuts from the start. They
+        would serve badly for a design value from ordinary specimens alone, in both directions.
+        """
         anchor, share = campaign_anchor(self.first_stress, self.design, groups)
         batches = batches or self.batches()
-        return StrengthModel.build(
+        model = StrengthModel.build(
             anchor=anchor,
             question=self.question,
             share=share,
@@ -190,6 +196,11 @@ class Settings(Running, Told, Labels, Rig, Design, Lab, Assumptions, Target):
             with_cuts=batches.measure_the_tail(groups),
             **vars(Assumptions.of(vars(self))),
         )
+        plans_cuts = self.design == "splitting" and self.stages > 1 and batches.cuts_show_the_tail
+        if not (steers and plans_cuts):
+            return model
+        for_cuts = model.restated(with_cuts=True)
+        return model if for_cuts.priors == model.priors else for_cuts
 
     @property
     def limits(self) -> tuple[float, float]:

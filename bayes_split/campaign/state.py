@@ -42,7 +42,11 @@ _CHANGE_THE_EVIDENCE = ("results", "correction", "lost", "flaws", "cut_error", "
 
 def advice_entry(step: Step) -> Entry:
     """Return a step as the journal holds it."""
-    more = {"parts": step.parts and list(step.parts), "flaw_size": step.flaw_size}
+    more = {
+        "parts": step.parts and list(step.parts),
+        "flaw_size": step.flaw_size,
+        "aimed_share": step.aimed_share,
+    }
     noted = {name: getattr(step, name) for name in _ADVICE_FIELDS}
     return {"type": "advice", **noted, **{name: value for name, value in more.items() if value}}
 
@@ -50,7 +54,9 @@ def advice_entry(step: Step) -> Entry:
 def _step(entry: Entry) -> Step:
     parts = tuple(entry["parts"]) if "parts" in entry else None
     noted = {name: entry[name] for name in _ADVICE_FIELDS}
-    return Step(**noted, parts=parts, flaw_size=entry.get("flaw_size"))
+    return Step(
+        **noted, parts=parts, flaw_size=entry.get("flaw_size"), aimed_share=entry.get("aimed_share")
+    )
 
 
 @dataclass

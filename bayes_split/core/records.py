@@ -148,6 +148,8 @@ class Step:
         In a campaign with lives, the cycles at which to stop.
     measured : bool
         Load each specimen until it breaks. `stress` is then the strength to expect.
+    aimed_share : float or None
+        In splitting, the share of these specimens that the stress was chosen to fail.
     """
 
     stage: int
@@ -163,6 +165,7 @@ class Step:
     parts: tuple[Part, ...] | None = None
     life: float | None = None
     measured: bool = False
+    aimed_share: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(map(message, self.warnings)))

@@ -17,6 +17,7 @@ from bayes_split.core.errors import (
     positive,
     true_or_false,
     valid_seed,
+    whole,
 )
 from bayes_split.core.measures import MEASURES, Cycle, stress_ratio
 from bayes_split.core.messages import Setting
@@ -50,6 +51,17 @@ def _table_of_priors(name: str, value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"{name} must be a table of priors by name, not {value!r}.")
     return value
+
+
+def _sampler(name: str, value: Any) -> dict[str, Any]:
+    checks: dict[str, Any] = {
+        "draws": partial(whole, least=100, most=100_000),
+        "chains": partial(whole, least=2, most=64),
+        "target_accept": share,
+    }
+    if not isinstance(value, dict):
+        raise InputError(f"{name} is a dict of {', '.join(checks)}, not {value!r}.")
+    return {key: checks[one_of(f"key of {name}", key, checks)](key, v) for key, v in value.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -299,6 +311,7 @@ class Running(Declared):
         heading=Heading.RUNNING,
         journal_format=1,
     )
+    sampler: dict[str, Any] = setting({}, check=_sampler, journal_format=5)
     seed: int = setting(
         0,
         kind="whole",
@@ -307,3 +320,8 @@ class Running(Declared):
         heading=Heading.RUNNING,
         journal_format=1,
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.sampler and self.engine == "fast":
+            raise InputError("sampler is for NUTS, which the fast engine does not run.")

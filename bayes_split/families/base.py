@@ -23,6 +23,10 @@ from bayes_split.families.priors import LogNormal, Prior
 
 Values = Mapping[str, Array]
 
+#: The log of a share is held below this, so that 1 - share has a log.
+ALMOST_ALL = -1e-290
+#: Clipping keeps values and gradients finite. It acts on shares beyond exp(-LIMIT).
+LIMIT = 600.0
 #: The spread is log(stress at the first share / stress at the second).
 SPREAD_LOG_SHARES = (math.log(0.25), math.log(1e-3))
 #: The scatter is half the range between the outer two points, over the middle one.
@@ -40,6 +44,9 @@ class Family(ABC):
     spread_per_scatter: ClassVar[float | None] = 3.2
     #: Priors that take the place of those above where weakened specimens measure the tail.
     priors_with_cuts: ClassVar[Mapping[str, Prior]] = {}
+    #: The textbook parameters that fix a law, and those that may take a prior in place of ours.
+    textbook: ClassVar[tuple[str, ...]] = ()
+    stand_ins: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
@@ -53,6 +60,18 @@ class Family(ABC):
         """Return the slope of the line that has the given spread."""
         upper, lower = (self.score(share, values, xp) for share in SPREAD_LOG_SHARES)
         return (upper - lower) / values["spread"]
+
+    def scale(self, values: Values) -> Array:
+        """Return the stress at which the score is zero, from the textbook parameters."""
+        return values["scale"]
+
+    def line(self, values: Values, log_share: Array, anchor: Array, xp: Ops) -> tuple[Array, Array]:
+        """Return the level and the slope: by the share at the anchor, or else by the scale."""
+        if log_share is None:
+            slope = self.slope(0.0, values, xp)
+            return slope * xp.log(anchor / self.scale(values)), slope
+        level = self.score(log_share, values, xp)
+        return level, self.slope(level, values, xp)
 
     def spread_for(self, log_sd: float, priors: Mapping[str, Prior]) -> float | None:
         """Return the spread that goes with a standard deviation of log strength, if one does."""
@@ -93,6 +112,20 @@ class Law:
         """Return the log of the share that fails."""
         score = self.level + self.slope * self.family.to_axis(log_ratio, self.xp)
         return self.family.log_share(score, self.values, self.xp)
+
+    def log_exceedance(self, tests: Values) -> Array:
+        """Return log(F(stress) / F(cut)): the share that fails among parts weaker than a cut.
+
+        `tests` has the "levels" and the "cuts" as log ratios, and 1 where a test is "marked" with a
+        cut. "at" and "cut_at" say which of them each test has.
+        """
+        at_stress = self.log_cdf(tests["levels"])[tests["at"]]
+        at_cut = tests["marked"] * self.log_cdf(tests["cuts"])[tests["cut_at"]]
+        return self.xp.minimum(at_stress - at_cut, ALMOST_ALL)
+
+    def scale(self, anchor: Array) -> Array:
+        """Return the stress at which the score is zero."""
+        return anchor * self.xp.exp(self.xp.clip(-self.level / self.slope, -300.0, 300.0))
 
     def log_quantile(self, log_share: Array) -> Array:
         """Return log(s / anchor) at which a given share fails."""

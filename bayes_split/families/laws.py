@@ -1,4 +1,4 @@
-"""The six main families. Clipping keeps values and gradients finite; it acts beyond e^-600."""
+"""The default family, and three that engineers know. The papers' two are in `papers`."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -7,22 +7,15 @@ from typing import ClassVar
 import numpy as np
 
 from bayes_split.core.arrays import Array
-from bayes_split.core.messages import S
 from bayes_split.core.names import DEFAULT_FAMILY
-from bayes_split.families.base import SCATTER_SHARES, SPREAD_LOG_SHARES, Family, Law, Values
+from bayes_split.families.base import LIMIT, SCATTER_SHARES, SPREAD_LOG_SHARES, Family, Law, Values
 from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import LogNormal, Prior, ScaledBeta
 
-_LIMIT = 600.0
 #: Below this log share, 1 - exp(-x) equals x to rounding.
 FAR_TAIL = -36.0
 #: The default family bends at the first share, over about the distance to the second.
 _CORNER_LOG_SHARES = (math.log(0.1), math.log(0.15))
-
-
-def _scale(law: Law, anchor: float) -> Array:
-    """Return the stress at which the score is zero."""
-    return anchor * law.xp.exp(law.xp.clip(-law.level / law.slope, -300.0, 300.0))
 
 
 def _body_score(log_share: Array, values: Values, xp: Ops) -> Array:
@@ -35,20 +28,23 @@ class ParetoWeibull(Family):
     name = DEFAULT_FAMILY
     summary = "a tail that may be anything from light (Weibull in the reciprocal) to a power law"
     priors: ClassVar[Mapping[str, Prior]] = {**Family.priors, "theta": ScaledBeta(0.05, 1.65)}
+    textbook = ("scale", "g", "theta")
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
         return _body_score(log_share, values, xp)
 
     def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
-        log_hazard = xp.log(xp.softplus(-xp.minimum(score, _LIMIT))) / values["theta"]
-        return -xp.exp(xp.clip(log_hazard, -_LIMIT, _LIMIT))
+        log_hazard = xp.log(xp.softplus(-xp.minimum(score, LIMIT))) / values["theta"]
+        return -xp.exp(xp.clip(log_hazard, -LIMIT, LIMIT))
 
     def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        if "g" in values:
+            return 1 / values["g"]
         upper, lower = (_body_score(share, values, xp) for share in SPREAD_LOG_SHARES)
         return (upper - lower) / values["spread"]
 
     def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
-        return {"g": 1 / law.slope}
+        return {"g": 1 / law.slope, "scale": law.scale(anchor)}
 
     def for_upper_tail(self) -> Family:
         return _STRAIGHT_MIRRORED
@@ -112,7 +108,7 @@ class _Mirrored(ParetoWeibull):
         return -super().score(xp.log1mexp(log_share), values, xp)
 
     def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
-        return xp.log1mexp(xp.maximum(super().log_share(-score, values, xp), -_LIMIT))
+        return xp.log1mexp(xp.maximum(super().log_share(-score, values, xp), -LIMIT))
 
 
 class _BentMirrored(_Mirrored, BentParetoWeibull):
@@ -124,67 +120,27 @@ class _BentMirrored(_Mirrored, BentParetoWeibull):
 _STRAIGHT, _STRAIGHT_MIRRORED, _BENT_MIRRORED = ParetoWeibull(), _Mirrored(), _BentMirrored()
 
 
-class Gpd(Family):
-    """F(s) = (1 + c / (a s))^(-1/c): the first model of Broniatowski & Miranda (2026)."""
-
-    name = "gpd"
-    summary = "the reciprocal is generalised Pareto, for very wide scatter only"
-    priors: ClassVar[Mapping[str, Prior]] = {"c": LogNormal(0.7, 0.8)}
-    spread_per_scatter = None
-
-    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
-        return -xp.softplus_inverse(-values["c"] * log_share)
-
-    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
-        return -xp.softplus(-xp.minimum(score, _LIMIT)) / values["c"]
-
-    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
-        return 1.0
-
-    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
-        return {"a": law.values["c"] / _scale(law, anchor)}
-
-
-OTHER_WEIBULL = (
-    "The family weibull is the papers' law of 1/strength. For the usual Weibull law of strength, "
-    f"with its modulus, give {S.family('weibull-strength')}."
-)
-
-
-class InverseWeibull(Family):
-    """F(s) = exp(-(scale s)^-shape): the second model of Broniatowski & Miranda (2026)."""
-
-    name = "weibull"
-    summary = "the reciprocal is Weibull, a very light lower tail"
-    spread_per_scatter = 1.25
-
-    def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
-        return -xp.log(-log_share)
-
-    def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
-        return -xp.exp(xp.clip(-score, -_LIMIT, _LIMIT))
-
-    def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
-        return {"scale": 1 / _scale(law, anchor), "shape": law.slope}
-
-
 class WeibullStrength(Family):
     """F(s) = 1 - exp(-(s / scale)^shape)."""
 
     name = "weibull-strength"
     summary = "a Weibull law, as for brittle materials"
     spread_per_scatter = 4.41
+    textbook = ("scale", "shape")
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
         near = xp.maximum(log_share, FAR_TAIL)
         return xp.log(-xp.log1mexp(near)) + (log_share - near)
 
     def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
-        near = xp.log1mexp(-xp.exp(xp.clip(score, FAR_TAIL, float(np.log(_LIMIT)))))
+        near = xp.log1mexp(-xp.exp(xp.clip(score, FAR_TAIL, float(np.log(LIMIT)))))
         return near + xp.minimum(score - FAR_TAIL, 0.0)
 
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        return values["shape"] if "shape" in values else super().slope(level, values, xp)
+
     def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
-        return {"scale": _scale(law, anchor), "shape": law.slope}
+        return {"scale": law.scale(anchor), "shape": law.slope}
 
 
 class Lognormal(Family):
@@ -193,6 +149,7 @@ class Lognormal(Family):
     name = "lognormal"
     summary = "a lognormal law"
     spread_per_scatter = 2.42
+    textbook = ("median", "sigma_log")
 
     def score(self, log_share: Array, values: Values, xp: Ops) -> Array:
         return xp.ndtri_exp(log_share)
@@ -200,8 +157,16 @@ class Lognormal(Family):
     def log_share(self, score: Array, values: Values, xp: Ops) -> Array:
         return xp.log_ndtr(xp.minimum(score, 34.0))
 
+    def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        return (
+            1 / values["sigma_log"] if "sigma_log" in values else super().slope(level, values, xp)
+        )
+
+    def scale(self, values: Values) -> Array:
+        return values["median"]
+
     def parameters(self, law: Law, anchor: float) -> dict[str, Array]:
-        return {"median": _scale(law, anchor), "sigma_log": 1 / law.slope}
+        return {"median": law.scale(anchor), "sigma_log": 1 / law.slope}
 
 
 class Normal(Lognormal):
@@ -210,10 +175,16 @@ class Normal(Lognormal):
     name = "normal"
     summary = "a normal law"
     spread_per_scatter = 2.7
+    textbook = ("mu", "sigma")
+
+    def scale(self, values: Values) -> Array:
+        return values["mu"]
 
     def slope(self, level: Array, values: Values, xp: Ops) -> Array:
+        if "sigma" in values:  # whose anchor is then mu
+            return values["mu"] / values["sigma"]
         upper, lower = (self.score(share, values, xp) for share in SPREAD_LOG_SHARES)
-        growth = xp.expm1(xp.minimum(values["spread"], _LIMIT))
+        growth = xp.expm1(xp.minimum(values["spread"], LIMIT))
         return xp.maximum(level - lower + (upper - lower) / growth, 1e-9)
 
     def to_axis(self, log_ratio: Array, xp: Ops) -> Array:

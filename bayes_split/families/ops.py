@@ -39,6 +39,7 @@ class Ops:
     #: (vector, rows): their product
     times: Callable[..., Array] = np.matmul
     rint: Callable[..., Array] = np.rint
+    as_array: Callable[..., Array] = lambda values: np.asarray(values, dtype=float)
 
     def softplus_inverse(self, x: Array) -> Array:
         """Return log(exp(x) - 1) without overflow."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from bayes_split.core.errors import InputError
-from bayes_split.families import laws, transformed
+from bayes_split.families import laws, papers, transformed
 from bayes_split.families.base import Family
 
 #: Names Python files that register families. A journal or a model file never runs code.
@@ -15,8 +15,8 @@ PLUGIN_VARIABLE = "BAYES_SPLIT_FAMILIES"
 
 _MAIN = (
     laws.BentParetoWeibull,
-    laws.Gpd,
-    laws.InverseWeibull,
+    papers.Gpd,
+    papers.InverseWeibull,
     laws.WeibullStrength,
     laws.Lognormal,
     laws.Normal,

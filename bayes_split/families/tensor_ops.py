@@ -51,6 +51,11 @@ def _double(function: Array) -> Array:
     return lambda x: function(np.float64(x) if isinstance(x, float) else x)
 
 
+def _as_tensor(values: Array) -> Array:
+    is_a_tensor = isinstance(values, pt.TensorVariable)
+    return values.astype("float64") if is_a_tensor else pt.constant(np.asarray(values, dtype=float))
+
+
 PYTENSOR = Ops(
     exp=_double(pt.exp),
     log=_double(pt.log),
@@ -61,6 +66,7 @@ PYTENSOR = Ops(
     minimum=pt.minimum,
     where=pt.switch,
     rint=lambda x: pt.floor(x + 0.5),
+    as_array=_as_tensor,
     sigmoid=_double(pt.sigmoid),
     softplus=_double(pt.softplus),
     log1mexp=_double(pt.log1mexp),

@@ -12,8 +12,9 @@ from typing import ClassVar
 
 from bayes_split.core.arrays import Array
 from bayes_split.families.base import Values
-from bayes_split.families.laws import FAR_TAIL, Gpd
+from bayes_split.families.laws import FAR_TAIL
 from bayes_split.families.ops import Ops
+from bayes_split.families.papers import Gpd
 from bayes_split.families.priors import LogNormal, Prior, ScaledBeta
 
 _ROOT_2 = math.sqrt(2)

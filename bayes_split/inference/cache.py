@@ -18,6 +18,7 @@ def save(path: Path, posterior: Posterior) -> None:
     buffer = io.BytesIO()
     diagnostics = np.array(json.dumps(asdict(posterior.diagnostics)))
     arrays = {"coordinates": posterior.coordinates, "log_weights": posterior.log_weights}
+    arrays["chains"] = np.array(posterior.chains)
     np.savez_compressed(buffer, diagnostics=diagnostics, **arrays, **posterior.sample_stats)
     store(path, buffer.getvalue())
 
@@ -29,6 +30,7 @@ def load(path: Path, model: StrengthModel) -> Posterior | None:
             arrays = dict(file)
         diagnostics = Diagnostics(**json.loads(str(arrays.pop("diagnostics"))))
         coordinates, log_weights = arrays.pop("coordinates"), arrays.pop("log_weights")
+        chains = int(arrays.pop("chains"))
     except Exception:  # a damaged archive can fail in any way
         return None
-    return Posterior(model, coordinates, log_weights, diagnostics, arrays)
+    return Posterior(model, coordinates, log_weights, diagnostics, arrays, chains=chains)

@@ -1,11 +1,12 @@
 """The posterior after each stage, each worked out from the one before and never twice."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from bayes_split.model.trials import Trials
 Engine = Callable[[Posterior, Trials, Trials, np.random.Generator], Posterior]
 
 
-def _engine(name: str) -> Engine:
+def _engine(name: str, sampler: Mapping[str, Any]) -> Engine:
     if name == "fast":
         return fast.update
     import_module(
@@ -31,7 +32,7 @@ def _engine(name: str) -> Engine:
     )  # it loads ArviZ with care, before PyMC does
     from bayes_split.inference import pymc_engine
 
-    return pymc_engine.update
+    return partial(pymc_engine.update, **sampler)
 
 
 @cache
@@ -65,11 +66,18 @@ class History:
     """Runs an engine over a list of stages, with memory of earlier answers."""
 
     def __init__(
-        self, model: StrengthModel, engine: str, seed: int, folder: Path | None = None
+        self,
+        model: StrengthModel,
+        engine: str,
+        seed: int,
+        folder: Path | None = None,
+        *,
+        sampler: Mapping[str, Any] | None = None,
     ) -> None:
         self.model = model
         self.engine = one_of("engine", engine, ENGINES)
         self.seed = valid_seed(seed)
+        self.sampler = dict(sorted((sampler or {}).items()))
         # The fast engine is quicker than the disk.
         self._folder = folder if engine == "pymc" else None
         self._known: list[tuple[bytes, Posterior]] = []
@@ -95,7 +103,7 @@ class History:
     def _path(self, trail: bytes) -> Path | None:
         if self._folder is None:
             return None
-        setting = f"{_versions()} {_identity(self.model)} {self.seed}".encode()
+        setting = f"{_versions()} {_identity(self.model)} {self.seed} {self.sampler}".encode()
         return self._folder / f"{hashlib.sha256(setting + trail).hexdigest()[:32]}.npz"
 
     def _update(
@@ -105,7 +113,7 @@ class History:
         if path and (kept := disk.load(path, previous.model.after(new.marks))):
             return kept
         rng = np.random.default_rng([self.seed, index])
-        posterior = _engine(self.engine)(previous, seen, new, rng)
+        posterior = _engine(self.engine, self.sampler)(previous, seen, new, rng)
         if path:
             disk.save(path, posterior)
         return posterior

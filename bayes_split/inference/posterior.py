@@ -13,7 +13,7 @@ from bayes_split.core.records import ORDINARY
 from bayes_split.core.weights import normalise, quantile, resample
 from bayes_split.families.base import Law
 from bayes_split.families.priors import Prior
-from bayes_split.inference.sampling.diagnostics import Diagnostics
+from bayes_split.inference.sampling.diagnostics import CHAINS, Diagnostics
 from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
@@ -36,6 +36,7 @@ class Posterior:
     of_lots: Trials | None = None
     #: For a user's draws, which our priors may not span: the priors whose coordinates they are in.
     scales: Mapping[str, Prior] | None = None
+    chains: int = CHAINS
 
     @cached_property
     def weights(self) -> Array:

@@ -70,7 +70,7 @@ def sampler_for(
     data |= {} if carried is None else carried_data(carried)
     key = (
         model.family,
-        tuple(prior.in_pymc[0] for _, prior in model.priors),
+        tuple((name, prior.in_pymc[0]) for name, prior in model.priors),
         type(model.batches),
         model.question.rises,
         model.question.upper,

@@ -8,13 +8,12 @@ import numpy as np
 from bayes_split.analysis.fit import fit_table
 from bayes_split.core.arrays import Array
 from bayes_split.core.weights import resample
-from bayes_split.families.base import Law, log_complement
+from bayes_split.families.base import ALMOST_ALL, Law, log_complement
 from bayes_split.inference.sampling.climbing import maximise
 from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS
 from bayes_split.life.curves.lives import Lives
 from bayes_split.life.fitting import CURVE_DRAWS, LifeFit
 from bayes_split.model.as_trials import rows_of
-from bayes_split.model.batches.base import ALMOST_ALL
 from bayes_split.model.likelihood import Likelihood
 from bayes_split.model.sn_curve import LIFE_WIDTH
 from bayes_split.model.trials import Trials

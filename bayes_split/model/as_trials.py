@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
 from bayes_split.core.records import Group
@@ -117,6 +118,12 @@ def as_trials(
     ends = np.cumsum([0, *map(len, stages)]).tolist()
     each_stage = [pooled(rows[start:end]) for start, end in itertools.pairwise(ends) if end > start]
     return each_stage, pooled(rows)
+
+
+def places_in(trials: Trials, groups: Sequence[Group], model: StrengthModel) -> Array:
+    """Return the entry of `trials` into which each linked result was pooled, or -1."""
+    places = {row.test: place for place, row in enumerate(trials.rows)}
+    return np.array([places.get(row.test, -1) if row else -1 for row in rows_of(groups, model)])
 
 
 def trials_of(groups: Sequence[Group], model: StrengthModel) -> Trials:

@@ -47,6 +47,8 @@ def _about_unknown(model: StrengthModel, name: str, unit: str, words: Words) -> 
         if "bend" in model.names:
             subject += ", if the tail is not stretched,"
         median, low, high = (percent(-math.expm1(-point), 2) for point in points)
+    elif name in model.family.stand_ins:
+        subject, (median, low, high) = name, (amount(point, digits=2) for point in points)
     else:
         subject = f"the {PRIOR_NAMES.get(name, name)}{_GLOSSES.get(name, '')}"
         median, low, high = (amount(point, digits=2) for point in points)
@@ -76,3 +78,14 @@ def describe(model: StrengthModel, unit: str = "", words: Words = FATIGUE) -> li
         )
     lines += [f"The prior on {name} is yours: {law}." for name, law in model.users_priors.items()]
     return lines
+
+
+def without_a_cut(model: StrengthModel) -> str:
+    """Say how a campaign that plans cuts finds its design value while it has none."""
+    ordinary = dict(model.restated(with_cuts=False).priors)
+    differ = [name for name, prior in model.priors if prior != ordinary[name]]
+    ranges = " and ".join(f"{PRIOR_NAMES.get(n, n)} {_interval_text(ordinary[n])}" for n in differ)
+    return (
+        "Only weakened specimens can measure such a tail. Until one is recorded, the design value "
+        f"is that of ordinary tests, with {ranges}."
+    )

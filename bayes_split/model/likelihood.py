@@ -17,10 +17,9 @@ import numpy as np
 from scipy import special
 
 from bayes_split.core.arrays import Array
-from bayes_split.families.base import Law, log_between, log_complement
+from bayes_split.families.base import ALMOST_ALL, Law, log_between, log_complement
 from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.model import lots, quadrature
-from bayes_split.model.batches.base import ALMOST_ALL
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
 

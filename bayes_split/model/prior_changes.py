@@ -4,11 +4,16 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.families import distributions
-from bayes_split.families.priors import Prior
+from bayes_split.families.base import Family, Law
+from bayes_split.families.ops import NUMPY
+from bayes_split.families.priors import LogNormal, Prior
 
 PriorChanges = Mapping[str, Mapping[str, Any]]
+_WIDE = 1.5
 
 
 def is_distribution(change: Any) -> bool:
@@ -24,6 +29,30 @@ def _adjusted(name: str, prior: Any, change: Mapping[str, float]) -> Prior:
     for key in change:
         one_of(f"setting of the prior {name}", key, asdict(prior))
     return replace(prior, **change)
+
+
+def with_stand_ins(
+    priors: Mapping[str, Prior], changes: PriorChanges, family: Family, anchor: float
+) -> dict[str, Prior]:
+    """Return the priors with each textbook parameter that a change names in the place of ours.
+
+    It starts as a wide lognormal about its value at the centre of our priors.
+    """
+    named = {ours: name for name, ours in family.stand_ins.items() if name in changes}
+    if not named:
+        return dict(priors)
+    for ours, name in named.items():
+        if ours in changes or f"{ours}_logit" in changes:
+            raise InputError(f"Give a prior on {name} or on {ours}, not on both.")
+    centre = {name: prior.value(prior.coordinate(0.5)) for name, prior in priors.items()}
+    line = family.line(centre, np.log(centre["share"]), anchor, NUMPY)
+    usual = family.parameters(Law(family, centre, *line), anchor)
+    return dict(
+        (named[name], LogNormal(float(usual[named[name]]), _WIDE))
+        if name in named
+        else (name, prior)
+        for name, prior in priors.items()
+    )
 
 
 def changed_priors(priors: Mapping[str, Prior], changes: PriorChanges) -> dict[str, Prior]:

@@ -10,6 +10,8 @@ from bayes_split.model.counted import counted
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
 
+#: The model's name for the log of the probability in each group's binomial.
+PROBABILITY = "log_failure_probability"
 #: The data that always have one value for each group.
 OF_EACH_GROUP = ("specimens", "observed_failures", "group_end", "survived_end", "is_first_test")
 

@@ -22,16 +22,16 @@ from bayes_split.model.anchor import FIRST_STRESS_PRIOR
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.cuts import ExactCuts, NoCuts
 from bayes_split.model.batches.unseen import TwoCauses, either
-from bayes_split.model.prior_changes import PriorChanges, changed_priors, is_distribution
+from bayes_split.model.prior_changes import (
+    PriorChanges,
+    changed_priors,
+    is_distribution,
+    with_stand_ins,
+)
 from bayes_split.model.sn_curve import AtLife, curve_priors, fixed_slope_priors
 
 _SCATTER_SD = 0.5
 _EXACT, _USUAL = ExactCuts(), Question()
-
-
-def rounded_log(ratio: Array, xp: Ops = NUMPY) -> Array:
-    """Return a logarithm, rounded so that a change of unit changes no bit of it."""
-    return xp.rint(xp.log(ratio) * 2.0**36) / 2.0**36 + 0.0
 
 
 def _check_slope(question: Question, changes: PriorChanges) -> None:
@@ -39,6 +39,14 @@ def _check_slope(question: Question, changes: PriorChanges) -> None:
         raise InputError(f"{S.slope} is that of an S-N curve, so it needs a design {S.life}.")
     if "slope_k" in changes:
         raise InputError(f"Give {S.slope} or a prior on slope_k, not both.")
+
+
+def _check_stand_ins(question: Question, batches: Batches, knows_the_scatter: object) -> None:
+    if question.life or question.lots or question.falling or batches.survey or knows_the_scatter:
+        raise InputError(
+            f"Priors on a, scale or shape take no {S.life}, {S.lots}, {S.falling}, {S.survey}, "
+            f"{S.scatter} or {S.material}. Put yours on share and spread."
+        )
 
 
 @dataclass(frozen=True)
@@ -108,6 +116,9 @@ class StrengthModel:
             log_sd = math.sqrt(math.log1p(between("scatter", scatter, 1e-6, 2) ** 2))
             if spread := chosen.spread_for(log_sd, usual):
                 usual["spread"] = LogNormal(spread, _SCATTER_SD)
+        usual = with_stand_ins(usual, changes, chosen, anchor)
+        if "share" not in usual or ("spread" in chosen.priors and "spread" not in usual):
+            _check_stand_ins(question, batches, scatter or material)
         return cls(
             family=chosen,
             anchor=positive("stress", anchor),
@@ -150,7 +161,7 @@ class StrengthModel:
         """Return the same question, under another family and its own priors."""
         if name == self.family.name:
             return self
-        priors = self.changes_without(self.family.priors)
+        priors = self.changes_without([*self.family.priors, *self.family.stand_ins])
         if get_family(name).spread_per_scatter is None:  # it has no use for a material
             return self.restated(family=name, priors=priors, material=None)
         return self.restated(family=name, priors=priors)
@@ -181,15 +192,15 @@ class StrengthModel:
     @property
     def family_names(self) -> list[str]:
         """The names of the priors on the family's law."""
-        return ["share", *self.family.priors]
+        return self.names[: 1 + len(self.family.priors)]
 
     @property
     def names(self) -> list[str]:
         return [name for name, _ in self.priors]
 
     def log_ratio(self, stress: Array) -> Array:
-        """Return log(stress / anchor)."""
-        return rounded_log(stress / self.anchor)
+        """Return log(stress / anchor), rounded so that a change of unit changes no bit of it."""
+        return np.rint(np.log(stress / self.anchor) * 2.0**36) / 2.0**36 + 0.0
 
     def stress(self, log_ratio: Array) -> Array:
         """Return the stress in the user's unit."""
@@ -198,13 +209,12 @@ class StrengthModel:
     def law(self, coordinates: Array) -> Law:
         """Return the laws at `coordinates`, whose first axis runs over the priors."""
         values = {name: prior.value(row) for (name, prior), row in zip(self.priors, coordinates)}
-        log_share = dict(self.priors)["share"].log_value(coordinates[0])
-        return self.law_of(values, log_share, NUMPY)
+        log_share = self.priors[0][1].log_value(coordinates[0]) if "share" in values else None
+        return self.law_of(values, log_share, self.anchor, NUMPY)
 
-    def law_of(self, values: Values, log_share: Array, xp: Ops) -> Law:
-        """Return the laws with these values of the unknowns, and this log of their `share`."""
-        level = self.family.score(log_share, values, xp)
-        slope = self.family.slope(level, values, xp)
+    def law_of(self, values: Values, log_share: Array, anchor: Array, xp: Ops) -> Law:
+        """Return the laws with these values of the unknowns, and this log of any `share`."""
+        level, slope = self.family.line(values, log_share, anchor, xp)
         if self.question.falling:
             slope = -slope
         kind = TwoCauses if "unseen_share" in values else Law
@@ -301,10 +311,13 @@ class StrengthModel:
         textbook = self.family.parameters(law, self.anchor if anchor is None else anchor)
         if self.question.falling:  # where the slope is negative
             textbook = {name: abs(value) for name, value in textbook.items()}
-        return {**law.values, **textbook}
+        return {**law.values, **{name: v for name, v in textbook.items() if name not in law.values}}
 
     def variables(self, law: Law, anchor: Array = None) -> dict[str, Array]:
         """Return those, after the allowable stress."""
         anchor = self.anchor if anchor is None else anchor
         allowable = anchor * law.xp.exp(law.xp.clip(self.log_point(law), -200.0, 200.0))
-        return {"allowable_stress": allowable, **self.unknowns(law, anchor)}
+        answers = {"allowable_stress": allowable}
+        if self.family.spread_per_scatter is None:  # a GPD's answer spans powers of ten
+            answers["log10_allowable_stress"] = law.xp.log(allowable) / math.log(10)
+        return answers | self.unknowns(law, anchor)

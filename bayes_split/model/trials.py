@@ -28,6 +28,11 @@ class Row(NamedTuple):
     from_new: float = 0.0
     lot: float = 0.0
 
+    @property
+    def test(self) -> "Row":
+        """The row without its counts. Rows with the same test are pooled."""
+        return self._replace(specimens=0, failures=0)
+
     @classmethod
     def of(cls, group: Group, is_retest: bool = True) -> "Row":
         """Return a pass/fail result. Unless it is a retest, any step it survived is news too."""
@@ -97,7 +102,7 @@ class Trials:
         specimens: Counter[Row] = Counter()
         failures: Counter[Row] = Counter()
         for row in rows:
-            test = row._replace(specimens=0, failures=0)
+            test = row.test
             specimens[test] += row.specimens
             failures[test] += row.failures
         return cls.from_rows(

@@ -349,7 +349,9 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 def sampler(analysis: Analysis, kind: str = "trace") -> Any:
     """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
+    from bayes_split.analysis.for_pymc import all_groups
     from bayes_split.inference.sampling.compat import sampler_figure
 
     names = ["allowable_stress", *analysis.fitted.model.family_names]
-    return sampler_figure(one_of("plot", kind, ("trace", "rank", "pair")), analysis.idata, names)
+    kind = one_of("plot", kind, ("trace", "rank", "pair"))
+    return sampler_figure(kind, all_groups(analysis.fitted), names)

@@ -1,5 +1,6 @@
 """Simulation studies of the methods, and the planner built on them."""
 
+from bayes_split.studies.figure import study_figure
 from bayes_split.studies.lab import Lab
 from bayes_split.studies.labs import Correlated, Flawed, MeasuredParts
 from bayes_split.studies.methods import Method
@@ -26,4 +27,5 @@ __all__ = [
     "plan",
     "run_study",
     "score_rows",
+    "study_figure",
 ]

@@ -24,7 +24,7 @@ class Simulated(Campaign):
     def advise(self) -> Step:
         """Note the next step and return it bare, which is all that a simulated lab needs."""
         state = self.logbook.state()
-        posterior = self.logbook.fitted(state, state.design_batches).posterior
+        posterior = self.logbook.steering(state).posterior
         step = advice.next_step(
             state, posterior if self.is_aimed else posterior.asked(required=None)
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_split.core.errors import InputError
+from bayes_split.core.errors import InputError, whole
 from bayes_split.core.records import Step
 from bayes_split.core.sequential import Sequential
 from bayes_split.studies.truths import Truth
@@ -48,8 +48,18 @@ class Lab:
         """The error that all cuts share, under None, and each cut's own."""
         return {None: self.rng.normal(0, self.truth.cut_scatter)}
 
+    @cached_property
+    def _tested(self) -> list[int]:
+        return []
+
+    def check_budget(self, specimens: int) -> None:
+        if specimens > self.specimens:
+            raise InputError(f"The method went over its budget of {self.specimens:,} specimens.")
+
     def test(self, step: Step) -> int:
-        """Return the failures among a step's specimens."""
+        """Return the failures among a step's specimens, if the budget still has so many."""
+        self._tested.append(whole("specimens", step.specimens))
+        self.check_budget(sum(self._tested))
         if not self.truth.cut_scatter or step.weakened_to is None:
             return self.truth.test(step, self.rng)
         shifts = self._cut_shifts

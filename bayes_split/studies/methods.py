@@ -35,6 +35,8 @@ from bayes_split.studies.fatigue_labs import fixed_test, simulate_lives
 from bayes_split.studies.lab import Lab
 
 _CRM_LEVELS = 10
+#: Where each CRM does best, unless it is told otherwise: see benchmarks/crm_targets.py.
+_CRM_TARGET, _CRM_TWO_TARGET = 0.2, 0.03
 
 
 def _bayes(
@@ -133,7 +135,8 @@ def _two_parameter_crm(
     analysis: str = "own",
     **options: Any,
 ) -> Estimate:
-    options = {"group_size": math.ceil(lab.specimens / 30), "family": family, **options}
+    usual = {"group_size": math.ceil(lab.specimens / 30), "target": _CRM_TWO_TARGET}
+    options = {**usual, "family": family, **options}
     options |= {"scatter": lab.scatter if told_scatter else None, "alpha": lab.truth.alpha}
     method = lab.run(
         comparison.TwoParameterCrm(lab.first_stress, specimens=lab.specimens, **options)
@@ -153,9 +156,10 @@ def _crm(
     sizes: dict[str, Any] = {
         "group_size": max(lab.specimens // lab.stages, 1),
         "specimens": lab.specimens,
+        "target": _CRM_TARGET,
     }
     return lab.run(
-        comparison.Crm(levels, skeleton, alpha=lab.truth.alpha, **sizes, **options)
+        comparison.Crm(levels, skeleton, alpha=lab.truth.alpha, **sizes | options)
     ).estimate()
 
 
@@ -252,6 +256,7 @@ class Method:
             return KINDS[self.kind or self.name](lab, **options)
         found = self.kind(lab, **options)
         if isinstance(found, Estimate):
+            lab.check_budget(found.specimens)
             return found
         if not isinstance(found, Real):
             raise TypeError(f"{self.name} must return an Estimate or a stress, not {found!r}.")

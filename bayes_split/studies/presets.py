@@ -55,8 +55,6 @@ _TOLD = {"family": "matching"}
 _BAYES = Method("bayes")
 #: Side comparisons and stress cases need less precision than the headline figures.
 _FEWER = 500
-#: Where each CRM does best: see benchmarks/crm_targets.py.
-_CRM_TARGET, _CRM_TWO_TARGET = 0.2, 0.03
 
 
 def paper() -> list[Case]:
@@ -70,11 +68,9 @@ def paper() -> list[Case]:
         Method("crm-exponential"),
     ]
     crms = [
-        Method("crm", options={**_TOLD, "target": _CRM_TARGET}),
-        Method(
-            "crm, true skeleton", "crm", {**_TOLD, "target": _CRM_TARGET, "true_skeleton": True}
-        ),
-        Method("crm-two", options={**_TOLD, "target": _CRM_TWO_TARGET}),
+        Method("crm", options=_TOLD),
+        Method("crm, true skeleton", "crm", {**_TOLD, "true_skeleton": True}),
+        Method("crm-two", options=_TOLD),
     ]
     starts = [
         Method(f"{kind} from c = {c:g}", kind, {**_TOLD, "start": c, "largest_step": 50})
@@ -86,10 +82,10 @@ def paper() -> list[Case]:
         *grid(twins, [bayes], budgets[-1:]),
         *grid(twins, [bayes], budgets[:-1], 200),
         *grid(twins, [backward], budgets, 200),
-        *grid(laws, [Method("stagewise", options=_TOLD)], budgets, _FEWER),
-        *grid(distinct, crms, [250], 200),
+        *grid(laws, [Method("stagewise", options=_TOLD)], budgets),
+        *grid(distinct, crms, [250]),
         *grid(GPDS[:2], starts, [75, 250], 200),
-        *grid(laws, [Method("mle", options=_TOLD)], [250], 200),
+        *grid(laws, [Method("mle", options=_TOLD)], [250]),
         *grid(GPDS, [Method("de-valk", options={"theta": 1})], [250]),
         *grid(WEIBULLS, [Method("de-valk", options={"theta": 0})], [250]),
         *grid(
@@ -146,7 +142,7 @@ def rivals() -> list[Case]:
         ("rare", LABS["rare"], FLAWED.family),
     ]
     truths = [Truth(*law, rough_guess=True) for law in laws]
-    told, crm = {**_TOLD, "told_scatter": True}, {"target": _CRM_TWO_TARGET}
+    told = {**_TOLD, "told_scatter": True}
     methods = [
         method
         for kind in ("staircase", "langlie", "neyer", "3pod")
@@ -156,8 +152,8 @@ def rivals() -> list[Case]:
         )
     ]
     methods += [
-        Method("crm-two, told", "crm-two", {**told, **crm}),
-        Method("crm-two", options={**crm, "analysis": "bayes"}),
+        Method("crm-two, told", "crm-two", told),
+        Method("crm-two", options={"analysis": "bayes"}),
         Method("direct, told", "direct", told),
         *(Method(kind) for kind in ("direct", "screened")),
         Method("exact cuts", "bayes"),

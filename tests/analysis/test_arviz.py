@@ -79,8 +79,8 @@ def refitted(model, groups, left):
     whole, rest = (log_mean_exp(one.log_weights) for one in fits)
     if not (own.from_new and own.failures):
         return whole - rest
-    width = own.cycles - own.lower_cycles if model.question.life else own.stress - own.lower_stress
-    return whole - rest - np.log(width)
+    ends = own.cycles / own.lower_cycles if model.question.life else own.stress / own.lower_stress
+    return whole - rest - np.log(np.log(ends))
 
 
 @pytest.mark.parametrize("kind", ["outcomes", "lives", "strengths", "lots"])

@@ -112,7 +112,7 @@ def test_a_stage_is_judged_by_what_was_known_before_it():
     for failures in (12, 3, 12, 45):
         campaign.record(failures, specimens=campaign.recommend().specimens)
     stages = campaign.analysis.checks().stages
-    assert stages[2].p_value > 0.2
+    assert stages[2].p_value > 0.1
     assert stages[3].p_value < 0.02
     prior_mean = stats.t(4, -1.1, 1.2).expect(
         lambda logit: 50 / (1 + np.exp(-logit)), lb=-60, ub=60

@@ -274,7 +274,7 @@ def test_advice_that_needs_no_sampling_gets_none(monkeypatch):
     from bayes_split.inference import history
 
     engines, usual = [], history._engine
-    monkeypatch.setattr(history, "_engine", lambda name: engines.append(name) or usual(name))
+    monkeypatch.setattr(history, "_engine", lambda name, _: engines.append(name) or usual(name, {}))
     for settings in ({"design": "staircase", "step": 9}, {"design": "direct"}, {}):
         campaign = Campaign(380, **settings)
         campaign.recommend()

@@ -60,6 +60,7 @@ EXAMPLES = {
     "stress_is": ({"stress_is": "range"}, 5),
     "ratio": ({"ratio": 0.1}, 5),
     "accept": ({"accept": ("pooled-lots",)}, 5),
+    "sampler": ({"sampler": {"chains": 2}, "engine": "pymc"}, 5),
     "seed": ({"seed": 3}, 1),
 }
 
@@ -77,9 +78,12 @@ def test_the_written_signatures_have_every_setting_with_its_default():
     assert OF_A_FIT.keys() <= inspect.signature(fit).parameters.keys()
 
 
-def test_every_setting_but_the_priors_has_a_flag(cli):
+def test_every_setting_but_those_for_python_has_a_flag(cli):
     for command, options in (("init", OPTIONS), ("fit", OF_A_FIT), ("report", OF_A_FIT)):
-        assert {name.replace("_", "-") for name in options} - flags(cli, command) == {"priors"}
+        assert {name.replace("_", "-") for name in options} - flags(cli, command) == {
+            "priors",
+            "sampler",
+        }
     assert all(name in OPTIONS["family"].help for name in MAIN_FAMILIES)
 
 

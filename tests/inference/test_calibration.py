@@ -47,6 +47,9 @@ def ranks(campaigns, engine, family):
         (150, "fast", "pareto-weibull"),
         pytest.param(1000, "fast", "pareto-weibull", marks=pytest.mark.slow),
         pytest.param(500, "fast", "gpd", marks=pytest.mark.slow),
+        pytest.param(500, "fast", "weibull", marks=pytest.mark.slow),
+        pytest.param(100, "pymc", "gpd", marks=pytest.mark.slow),
+        pytest.param(100, "pymc", "weibull", marks=pytest.mark.slow),
         pytest.param(50, "pymc", "pareto-weibull", marks=pytest.mark.slow),
     ],
 )

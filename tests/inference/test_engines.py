@@ -14,7 +14,7 @@ from support import STAIRCASE_GROUPS, STEEL, brute_force, modules_after, run_cam
 from bayes_split import Campaign, Group, fit, read_trials
 from bayes_split.inference import fast, pymc_engine
 from bayes_split.inference.sampling import compat, native
-from bayes_split.inference.sampling.diagnostics import sampler_warning
+from bayes_split.inference.sampling.diagnostics import Effort, sampler_warning
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
 from bayes_split.studies import Reciprocal
@@ -160,7 +160,7 @@ def test_both_ways_of_calling_nutpie_give_the_same_draws():
         for bind in (original, native.through_python(sampler.density, 4)):
             sampler.bind = bind
             guide = fast.fit(model, trials).thin().coordinates
-            runs.append(sampler.sample(data, guide, np.random.default_rng(0), 100))
+            runs.append(sampler.sample(data, guide, np.random.default_rng(0), Effort(draws=100)))
     finally:
         sampler.bind = original
     np.testing.assert_array_equal(runs[0].draws, runs[1].draws)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from bayes_split import Group, fit
 from bayes_split.inference import fast
-from bayes_split.inference.pymc_engine import agree
+from bayes_split.inference.retries import agree
 from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warning
 from bayes_split.inference.sampling.frame import fit_frame, place
 from bayes_split.inference.sampling.nuts import Sampler

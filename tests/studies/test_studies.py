@@ -27,6 +27,7 @@ from bayes_split.studies import (
     run_study,
     runner,
     score_rows,
+    study_figure,
 )
 from bayes_split.studies.methods import KINDS
 from bayes_split.studies.scores import cramer_rao, score
@@ -256,3 +257,24 @@ def test_the_planner_compares_screening(cli):
         cli("plan", "--survey-size", 500, "--reading-quality", 0.9, *options.split()).out
     )
     assert [one["design"] for one in found["outlooks"]] == ["splitting", "direct", "screened"]
+
+
+def test_an_estimator_that_goes_over_its_budget_gets_no_score():
+    def greedy(lab):
+        return lab.first_stress * (1 - lab.failures(lab.first_stress, specimens=5_000_000) / 5e6)
+
+    def by_many_steps(lab):
+        return lab.first_stress + sum(lab.failures(lab.first_stress, 1) for _ in range(61))
+
+    methods = [Method("greedy", greedy), Method("steps", by_many_steps), Method("crm")]
+    results = run_study(Study(grid([presets.STEEL], methods, [60]), 2), workers=1)
+    assert [row["failed"] for row in score_rows(results)] == [2, 2, 0]
+    assert study_figure(results).axes
+
+
+def test_a_crm_is_aimed_where_it_does_best_unless_told():
+    aims = [{}, {"target": 0.2}, {"target": 0.001}]
+    methods = [Method(str(aim), "crm", {"true_skeleton": True, **aim}) for aim in aims]
+    results = run_study(Study(grid([presets.STEEL], methods, [100]), 40), workers=1)
+    usual, best, at_alpha = (row["rmse"] for row in score_rows(results))
+    assert usual == best < at_alpha

@@ -17,7 +17,7 @@ from bayes_split.core.wording import (
     amount,
     percent,
 )
-from bayes_split.families.laws import Gpd
+from bayes_split.families.papers import Gpd
 from bayes_split.inference import fast
 from bayes_split.inference.sampling.diagnostics import sampler_warning, thin_bound
 from bayes_split.model.counted import as_counts

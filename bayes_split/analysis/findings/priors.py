@@ -10,8 +10,8 @@ from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
 from bayes_split.core.messages import Caveat, S
 from bayes_split.core.wording import percent
-from bayes_split.families.laws import OTHER_WEIBULL
 from bayes_split.families.materials import Material
+from bayes_split.families.papers import OTHER_WEIBULL
 from bayes_split.inference import fast
 from bayes_split.inference.posterior import Posterior
 from bayes_split.inference.sampling.diagnostics import USERS

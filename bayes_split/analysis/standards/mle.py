@@ -24,8 +24,9 @@ from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.families.base import Values
-from bayes_split.families.laws import OTHER_WEIBULL, Normal
+from bayes_split.families.laws import Normal
 from bayes_split.families.ops import Ops
+from bayes_split.families.papers import OTHER_WEIBULL
 from bayes_split.families.registry import get_family
 from bayes_split.inference.sampling.climbing import maximise
 from bayes_split.inference.sampling.importance import prior_points

@@ -64,6 +64,7 @@ def export(file: o.AnyFile, output: Output, values: o.Flags, as_json: o.Json = F
         with working():
             from bayes_split.inference.sampling.compat import write_netcdf
 
+            subject.analysis.fitted.stage_number()  # refuses a campaign with no result
             write_netcdf(subject.analysis.idata, output)
             warnings = subject.estimate.warnings
     show(as_json, {"output": str(output), "warnings": warnings}, f"Wrote {output}")

@@ -17,6 +17,8 @@ from bayes_split.inference.posterior import Posterior
 from bayes_split.model.trials import Trials
 
 LEAST_SHARE, MOST_SHARE = 0.1, 0.5
+#: The first stress is the engineer's guess at this point.
+FIRST_SHARE = 0.25
 
 
 def stage_share(alpha: float, share_at_cut: float, stages_left: int) -> float:
@@ -25,12 +27,16 @@ def stage_share(alpha: float, share_at_cut: float, stages_left: int) -> float:
     return min(max(share, LEAST_SHARE), MOST_SHARE)
 
 
-def _aim(settings: Settings, posterior: Posterior, cut: float | None, stage: int) -> float:
-    """Return the stress that a stage on specimens with this cut should have."""
-    at_cut = 1.0 if cut is None else float(posterior.quantile(posterior.shares(cut), 0.5))
-    share = stage_share(settings.question.specimen_share, at_cut, settings.stages - stage + 1)
+def _aimed_share(settings: Settings, posterior: Posterior, cut: float | None, stage: int) -> float:
+    alpha = settings.question.specimen_share
     if stage > settings.stages:
-        share = stage_share(settings.question.specimen_share, 1.0, settings.stages)
+        return stage_share(alpha, 1.0, settings.stages)
+    at_cut = 1.0 if cut is None else float(posterior.quantile(posterior.shares(cut), 0.5))
+    return stage_share(alpha, at_cut, settings.stages - stage + 1)
+
+
+def _stress_for(share: float, posterior: Posterior, cut: float | None) -> float:
+    """Return the posterior-predictive quantile, among specimens with this cut."""
     return max(posterior.predictive_stress(share, cut), (cut or 0) / 1000)
 
 
@@ -54,7 +60,8 @@ def _new_cut(settings: Settings, progress: Progress, posterior: Posterior) -> fl
     elif settings.textbook:
         return last.stress
     else:
-        cut = _aim(settings, posterior, last.weakened_to, progress.stage - 1)
+        share = _aimed_share(settings, posterior, last.weakened_to, progress.stage - 1)
+        cut = _stress_for(share, posterior, last.weakened_to)
     return None if cut is None else settings.on_grid(cut)
 
 
@@ -109,16 +116,19 @@ def splitting_step(settings: Settings, progress: Progress, posterior: Posterior)
     """Return the next group of a splitting campaign."""
     size, pilot = _size(settings, progress)
     if not progress.groups:
-        return Step(1, settings.on_rig(settings.first_stress), None, size, pilot)
+        return Step(
+            1, settings.on_rig(settings.first_stress), None, size, pilot, aimed_share=FIRST_SHARE
+        )
     current, posterior = progress.current, posterior.thin()
     if current and settings.textbook:
         return Step(progress.stage, current[-1].stress, current[-1].weakened_to, size)
     same_batch = _rest_of_batch(current, settings)
     cut = current[-1].weakened_to if same_batch else _new_cut(settings, progress, posterior)
-    wanted = _aim(settings, posterior, cut, progress.stage)
+    share = _aimed_share(settings, posterior, cut, progress.stage)
+    wanted = _stress_for(share, posterior, cut)
     if cut is not None and same_batch and posterior.model.batches.probes:
         wanted, size = _probe(settings, posterior, cut, wanted, progress.left)
-        pilot = size < progress.left
+        pilot, share = size < progress.left, posterior.predictive_share(wanted, cut)
     wanted = float(np.clip(wanted, *search_range(settings, progress.groups)))
     stress = settings.on_rig(wanted)
     if cut is not None and _too_high(posterior, stress, cut):
@@ -132,4 +142,4 @@ def splitting_step(settings: Settings, progress: Progress, posterior: Posterior)
         )
         if coarse or _too_high(posterior, stress, cut) or wanted < settings.limits[0]:
             cut = _cut_above(stress, settings, posterior)
-    return Step(progress.stage, stress, cut, size, pilot, warnings=warnings)
+    return Step(progress.stage, stress, cut, size, pilot, warnings=warnings, aimed_share=share)

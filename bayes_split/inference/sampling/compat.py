@@ -65,7 +65,7 @@ def inference_data(
             data.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"]))
     else:
         data = az.from_dict(groups, coords=coords, dims=dims)
-    data["posterior"].attrs.update(attrs)
+    data[next(iter(groups))].attrs.update(attrs)
     return data
 
 

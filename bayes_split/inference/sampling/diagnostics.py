@@ -12,6 +12,18 @@ _WORST_R_HAT, _LEAST_ESS = 1.01, 400
 _LEAST_BEYOND = 8
 
 
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    """How hard NUTS works in one run."""
+
+    draws: int = DRAWS
+    chains: int = CHAINS
+    tune: int = 150
+    target_accept: float = 0.8
+    #: Whether a run with faults is made again, with shorter steps.
+    is_patient: bool = True
+
+
 @dataclass(frozen=True)
 class Diagnostics:
     """How well an engine did. What does not apply to an engine is None."""

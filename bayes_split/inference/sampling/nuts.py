@@ -17,14 +17,14 @@ from bayes_split.core.arrays import Array
 from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.inference.sampling import native
 from bayes_split.inference.sampling.compiling import compile_once
-from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS
+from bayes_split.inference.sampling.diagnostics import Effort
 from bayes_split.inference.sampling.frame import BLOCKS, fit_frame, place
 
 _GRAIN = 2.0**20
 #: Whitened, a healthy trajectory is far shorter. One this long has met a kink in the density.
 _DEEPEST = 8
-#: Tried in turn until a run has no divergence and no stuck chain.
-_TARGET_ACCEPTS = (0.8, 0.96, 0.995)
+#: Tried in turn, after the target that is asked, until no run diverges and no chain is stuck.
+_HIGHER_TARGETS = (0.96, 0.995)
 #: ArviZ's name for each of nutpie's statistics.
 _STATS = {
     "diverging": "diverging",
@@ -43,10 +43,17 @@ class Run:
 
     draws: Array
     stats: dict[str, Array]
+    divergences: int
 
     @property
-    def divergences(self) -> int:
-        return int(self.stats["diverging"].sum())
+    def points(self) -> Array:
+        """The draws, chain after chain: (d, n)."""
+        return self.draws.reshape(len(self.draws), -1)
+
+    def at(self, places: Array) -> "Run":
+        """Return the draws at these places in each chain. Every divergence still counts."""
+        stats = {name: np.take_along_axis(values, places, 1) for name, values in self.stats.items()}
+        return Run(np.take_along_axis(self.draws, places[None], 2), stats, self.divergences)
 
     @property
     def faults(self) -> tuple[bool, int]:
@@ -131,24 +138,20 @@ class Sampler:
         data: Mapping[str, Array],
         guide: Array,
         rng: np.random.Generator,
-        draws: int = DRAWS,
-        tune: int = 150,
-        patient: bool = True,
+        effort: Effort,
     ) -> Run:
-        """Run the chains. `guide` (d, n) is a rough sample: it sets the frame and the starts.
-
-        If `patient`, a run with faults is made again with shorter steps.
-        """
+        """Run the chains. `guide` (d, n) is a rough sample: it sets the frame and the starts."""
         frame, starts = fit_frame(guide)
         model = self.bind(self.pack(data, frame), lambda seed: starts[seed % len(starts)].copy())
-        runs = []
-        for target in _TARGET_ACCEPTS[: None if patient else 1]:
+        runs, draws = [], effort.draws
+        higher = [target for target in _HIGHER_TARGETS if target > effort.target_accept]
+        for target in [effort.target_accept, *(higher if effort.is_patient else ())]:
             # Left to block, nutpie answers Ctrl-C with a part of the draws.
             trace = nutpie.sample(
                 model,
-                chains=CHAINS,
+                chains=effort.chains,
                 draws=draws,
-                tune=tune,
+                tune=effort.tune,
                 target_accept=target,
                 maxdepth=_DEEPEST,
                 seed=int(rng.integers(2**31)),
@@ -159,10 +162,12 @@ class Sampler:
             ).wait()
             chains, records = trace.get_arrow_trace()
             stats = {ours: _column(records, theirs, draws) for ours, theirs in _STATS.items()}
-            white = _column(chains, "position", draws * len(guide)).reshape(CHAINS, draws, -1)
+            white = _column(chains, "position", draws * len(guide)).reshape(
+                effort.chains, draws, -1
+            )
             position, log_jacobian = place(frame, white, len(guide))
             stats["lp"] = stats["lp"] - log_jacobian
-            runs.append(Run(np.moveaxis(position, -1, 0), stats))
+            runs.append(Run(np.moveaxis(position, -1, 0), stats, int(stats["diverging"].sum())))
             if not any(runs[-1].faults):
                 break
         return min(runs, key=lambda run: run.faults)

@@ -13,7 +13,7 @@ from bayes_split.core.weights import log_mean_exp, normalise, resample
 from bayes_split.families.base import Values
 from bayes_split.families.ops import NUMPY, Ops
 from bayes_split.families.priors import Prior
-from bayes_split.inference.sampling.diagnostics import CHAINS, Diagnostics
+from bayes_split.inference.sampling.diagnostics import CHAINS, Diagnostics, Effort
 from bayes_split.inference.sampling.importance import Cloud, prior_points, refine
 
 _DRAWS = 1000
@@ -110,7 +110,7 @@ class Regression:
         guide = cloud.points[:, chosen] if cloud.ess > 20 * len(points) else cloud.points
         with compiling.COMPILING:
             sampler = nuts.Sampler(self.pymc_model(), [len(points)])
-        run = sampler.sample(self.columns, guide, rng, _DRAWS, tune=500)
+        run = sampler.sample(self.columns, guide, rng, Effort(draws=_DRAWS, tune=500))
         diagnostics = Diagnostics("pymc", *compat.convergence(run.draws), run.divergences)
         return Draws(
             self.values(run.draws),

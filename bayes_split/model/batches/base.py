@@ -22,8 +22,6 @@ from bayes_split.families.ops import Ops
 from bayes_split.families.priors import Prior
 from bayes_split.model.batches.survey import Survey
 
-#: The log of a share is held below this, so that 1 - share has a log.
-ALMOST_ALL = -1e-290
 _NEEDS = {
     "weakened_to": f"no {S.survey}",
     "reading": S.survey,
@@ -75,9 +73,13 @@ class Batches(ABC):
         """Return what `log_shares` needs beyond those data, worked out inside the model."""
         return {}
 
+    @property
+    def cuts_show_the_tail(self) -> bool:
+        return False
+
     def measure_the_tail(self, groups: Sequence[Group]) -> bool:
         """Whether these results say for themselves how the tail runs."""
-        return False
+        return self.cuts_show_the_tail and any(group.weakened_to for group in groups)
 
     @abstractmethod
     def log_shares(self, law: Law, columns: Values) -> Array:

@@ -1,6 +1,6 @@
 """Specimens weakened to a cut u: share = F(s) / F(u) (Broniatowski & Miranda 2026)."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -11,11 +11,11 @@ from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.wording import percent
-from bayes_split.families.base import Law, Values
+from bayes_split.families.base import ALMOST_ALL, Law, Values
 from bayes_split.families.ops import Ops
 from bayes_split.families.priors import Normal, Prior
 from bayes_split.model.batches import unseen
-from bayes_split.model.batches.base import ALMOST_ALL, Batches
+from bayes_split.model.batches.base import Batches
 
 #: The error of the cuts that the cautious bound and the checks try.
 _TRIED_ERROR = 0.02
@@ -53,12 +53,12 @@ class ExactCuts(Batches):
         cuts = marked * log_ratio(xp.where(marked, data["weakened_to"], 1.0))
         return {"cuts": cuts, "cut_at": slice(None), "marked": marked}
 
-    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
-        return any(group.weakened_to for group in groups)
+    @property
+    def cuts_show_the_tail(self) -> bool:
+        return True
 
     def log_shares(self, law: Law, columns: Values) -> Array:
-        at_cut = columns["marked"] * law.log_cdf(columns["cuts"])[columns["cut_at"]]
-        return law.xp.minimum(law.log_cdf(columns["levels"])[columns["at"]] - at_cut, ALMOST_ALL)
+        return law.log_exceedance(columns)
 
     def assumes(self, marked: bool) -> str | None:
         if not marked:
@@ -133,8 +133,9 @@ class UncertainCuts(ExactCuts):
         }
         return {"cut_shift": Normal(0.0, self.error), **of_each_batch}
 
-    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
-        return self.error < _BLURRING_ERROR and super().measure_the_tail(groups)
+    @property
+    def cuts_show_the_tail(self) -> bool:
+        return self.error < _BLURRING_ERROR
 
     def after(self, marks: Array) -> "UncertainCuts":
         made = dict.fromkeys([*self.made, *marks[marks != ORDINARY].tolist()])
@@ -221,7 +222,8 @@ class UnsurveyedFlaws(ExactCuts):
     def usable(self, stress: Array, marks: Array) -> Array:
         return marks == ORDINARY
 
-    def measure_the_tail(self, groups: Sequence[Group]) -> bool:
+    @property
+    def cuts_show_the_tail(self) -> bool:
         return False
 
     def check(self, group: Group) -> None:

@@ -236,6 +236,10 @@ def read_stresses(
     if role == Role.PEAK:
         return _from_peaks(columns, size, mean, stated_ratio)
     if (kind := role.value if role in SIZES else stated) is None:
-        why = f"{name} is not said to hold ranges or amplitudes, which differ by a factor of two."
-        raise which_reading(columns, chosen, why)
+        raise columns.table.ask(
+            f"{name} is not said to hold ranges or amplitudes, which differ by a factor of two. "
+            f"Give {S.loads_are(RANGE)} or {S.loads_are(AMPLITUDE)}.",
+            f"What does {name} hold?",
+            {"Ranges": {"loads_are": RANGE}, "Amplitudes": {"loads_are": AMPLITUDE}},
+        )
     return _with_means(columns, _amplitudes(columns, size, kind), size, mean, stated_ratio)

@@ -221,10 +221,10 @@ def test_a_quick_answer_comes_before_pymc_is_asked(cli, table, monkeypatch, caps
     assert "Quick answer" not in cli(*line.split(), "--engine", "fast").err
     usual = history._engine
 
-    def interrupted(name):
+    def interrupted(name, sampler):
         if name == "pymc":
             raise KeyboardInterrupt
-        return usual(name)
+        return usual(name, sampler)
 
     monkeypatch.setattr(history, "_engine", interrupted)
     printed = cli(*line.split(), "--scatter", 0.04, "--json", status=130)

@@ -77,7 +77,7 @@ def test_a_plain_campaign_through_pymc_with_undo_and_hostile_notes(page, tmp_pat
             with page.expect_navigation():
                 button.press("Enter")
         expect(page.locator(".next")).to_have_text("The campaign is done")
-        design = str(Campaign.open(tmp_path / "gear.jsonl").estimate()).splitlines()[0]
+        design = Campaign.open(tmp_path / "gear.jsonl").estimate().answer.verdict
         expect(page.locator("#quick")).to_have_count(0)
         expect(page.locator(".verdict")).to_have_text(design)
         with page.expect_download() as download:

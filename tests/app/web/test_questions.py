@@ -157,7 +157,7 @@ def test_a_campaign_runs_to_its_decision_and_shows_as_finished(page, address):
     assert re.fullmatch(r"1?\d of 30 tested, finished", progress)
     page.get_by_text("A design curve, and a life").click()
     page.get_by_label("The tests' stress is").select_option("amplitude")
-    assert json.loads(download(page, "Download it for pyLife"))["stress_is"] == "amplitude"
+    assert "stress_is: amplitude" in json.loads(download(page, "Download it for pyLife"))
     page.goto(address)
     expect(page.locator("#campaigns")).to_contain_text(progress)
 
