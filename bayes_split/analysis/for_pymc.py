@@ -11,7 +11,7 @@ from bayes_split.analysis.idata import Inference, Sample, group_idata, prior_ida
 from bayes_split.analysis.specimen_idata import specimen_idata
 from bayes_split.core.errors import InputError
 from bayes_split.core.records import Group
-from bayes_split.inference.users_draws import SPECIMENS_SEEN
+from bayes_split.inference.provenance import marks_of
 from bayes_split.model.as_trials import places_in, trials_of
 from bayes_split.model.carried import Carried
 from bayes_split.model.trials import Trials
@@ -122,5 +122,6 @@ def stage_model(fitted: Fitted, stage: int, *, at_once: bool) -> Any:
     with built:
         built.add_coord("result", groups["result"].values)
         pm.Data(GROUP_OF_RESULT, groups.values, dims="result")
-        pm.Data(SPECIMENS_SEEN, seen.totals[0])
+        for name, value in marks_of(seen).items():
+            pm.Data(name, value)
     return built

@@ -14,9 +14,9 @@ from bayes_split.core.weights import resample
 from bayes_split.families.base import Law
 from bayes_split.families.ops import NUMPY
 from bayes_split.inference.posterior import Posterior
+from bayes_split.inference.provenance import marks_of
 from bayes_split.inference.sampling import compat
 from bayes_split.inference.sampling.diagnostics import CHAINS
-from bayes_split.inference.users_draws import SPECIMENS_SEEN
 from bayes_split.model import lots
 from bayes_split.model.carried import Carried
 from bayes_split.model.counted import counted
@@ -120,7 +120,7 @@ class Inference:
             dims["lot_score"], coords["lot"] = ["lot"], list(self.seen.by_lot)
         stats = {name: values[sample.index] for name, values in posterior.sample_stats.items()}
         # PyMC draws a variable from its prior again unless it finds that prior's data here.
-        scalars = scalar_data(model) | {SPECIMENS_SEEN: np.array(self.seen.totals[0], np.int32)}
+        scalars = scalar_data(model) | marks_of(self.seen)
         whole = {
             "posterior": sample.in_chains(variables),
             "sample_stats": stats or {"importance_weight": posterior.weights[sample.index]},

@@ -49,7 +49,7 @@ def log_failure_probability(family: str, stress: Any, *, cut: Any = None, **para
         Such as "gpd" or "weibull".
     stress : array or tensor
     cut : array or tensor, optional
-        The stress to which specimens were weakened. None or infinity means ordinary specimens.
+        The stress to which specimens were weakened. None, NaN or infinity means ordinary specimens.
     **parameters : arrays or tensors
         The family's textbook parameters, as `idata` names them: `c` and `a` for "gpd". Any family,
         your own too, also takes an `anchor` stress, the `share` that fails there, and those of its
@@ -69,7 +69,7 @@ def log_failure_probability(family: str, stress: Any, *, cut: Any = None, **para
     xp = _ops_for(*given.values())
     values = {name: xp.as_array(value) for name, value in given.items()}
     for name, value in values.items() if xp is NUMPY else ():
-        if not np.all(value > 0):
+        if not np.all((value > 0) | ((name == "cut") & np.isnan(value))):
             raise InputError(f"{name} must be above zero.")
     stress, cut = values.pop("stress"), values.pop("cut")
     law, anchor = _law(get_family(family), values, xp)

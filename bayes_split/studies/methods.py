@@ -257,6 +257,9 @@ class Method:
         found = self.kind(lab, **options)
         if isinstance(found, Estimate):
             lab.check_budget(found.specimens)
+            asked = lab.truth.alpha, Question.level, Question.confidence
+            if not np.allclose((found.alpha, found.level, found.confidence), asked, atol=0):
+                raise InputError("The estimate is for another alpha, level or confidence.")
             return found
         if not isinstance(found, Real):
             raise TypeError(f"{self.name} must return an Estimate or a stress, not {found!r}.")

@@ -55,7 +55,8 @@ def score(rows: Array, truth: float) -> dict[str, float]:
         "inverse_error_sd": _rms(relative - mean_and_error(relative)[0]),
     }
     bounded = slice(0 if np.isnan(bound).all() else None)
-    scores["coverage"] = mean_and_error(((low <= truth) & (truth <= high))[bounded])
+    with_intervals = slice(0 if np.isnan(low).all() else None)
+    scores["coverage"] = mean_and_error(((low <= truth) & (truth <= high))[with_intervals])
     scores["safe"] = mean_and_error((bound <= truth)[bounded])
     scores["margin"] = mean_and_error((1 - bound / stress)[answered][bounded])
     scores["median_error"] = _median(np.abs(log_error))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pymc as pm
 import pytest
-from support import STAIRCASE_GROUPS, STEEL, WELDS, refused, true_share
+from support import STAIRCASE_GROUPS, STEEL, WELDS, codes, refused, true_share
 
 from bayes_split import Campaign, Group, fit, log_failure_probability
 from bayes_split.inference.sampling.compat import az
@@ -123,6 +123,7 @@ def from_the_prior(model):
     groups = {
         "posterior": {name: v.reshape(2, 20, *v.shape[1:]) for name, v in zip(names, values)},
         "observed_data": {"failures": model["observed_failures"].get_value()},
+        "constant_data": {"specimens_seen": model["specimens_seen"].get_value()},
     }
     return az.from_dict(**groups) if az.__version__.startswith("0.") else az.from_dict(groups)
 
@@ -138,9 +139,29 @@ def test_draws_from_another_likelihood_are_refused_and_those_with_a_hyperprior_a
             analysis.with_posterior(from_the_prior(pm.do(model, {"stress": changed})))
     draws = from_the_prior(pm.do(model, {"spread_mu": effect - 2}))
     assert analysis.with_posterior(draws).diagnostics.engine == "user"
-    del draws["posterior"]["log_failure_probability"]
+    del draws["constant_data"]["specimens_seen"]  # as from a model that a user wrote
     with refused("do not show that their likelihood is ours"):
         analysis.with_posterior(draws)
+
+
+@pytest.mark.parametrize("change", [{"failures": 1}, {"stress": 255.5}])
+def test_draws_from_before_a_correction_are_refused(change):
+    campaign = Campaign(260, design="direct", engine="fast")
+    campaign.record_table(STAIRCASE_GROUPS)
+    draws = campaign.idata
+    assert campaign.analysis.with_posterior(draws).diagnostics.engine == "user"
+    draws["log_likelihood"]["failures"] = 0.9 * draws["log_likelihood"]["failures"]
+    with refused("another likelihood"):
+        campaign.analysis.with_posterior(draws)
+    campaign.correct(entry="2.1", reason="misread", **change)
+    with refused("before a correction"):
+        campaign.recommend(posterior=draws)
+
+
+def test_a_vague_prior_does_not_contradict_its_family():
+    groups = [Group(390, 50, 13), Group(368, 50, 12, 390), Group(355, 50, 12, 368)]
+    priors = {"scale": pm.Uniform.dist(0, 1), "shape": pm.Uniform.dist(0, 100)}
+    assert codes(fit(groups, family="weibull", priors=priors, engine="fast").estimate()) == []
 
 
 def test_the_sampler_takes_its_settings_and_a_journal_keeps_them(tmp_path):

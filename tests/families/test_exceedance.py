@@ -26,6 +26,9 @@ def test_it_is_scipys_in_numpy_and_in_pytensor(family):
     right = log_cdf(STRESS) - log_cdf(CUT)
     assert log_failure_probability(family, STRESS, cut=CUT, **parameters) == pytest.approx(right)
     assert log_failure_probability(family, 0.2, **parameters) == pytest.approx(right[1])
+    assert log_failure_probability(
+        family, STRESS, cut=[0.1, None, 0.9], **parameters
+    ) == pytest.approx(right)
     name, value = next(iter(parameters.items()))
     graph = log_failure_probability(
         family, STRESS, cut=CUT, **parameters | {name: (x := pt.dscalar())}

@@ -14,7 +14,7 @@ from distributed import LocalCluster
 from scipy import stats
 from support import COMMAND, near_rate, refused
 
-from bayes_split import InputError, Step
+from bayes_split import Estimate, InputError, Step
 from bayes_split.studies import (
     Measured,
     Method,
@@ -278,3 +278,12 @@ def test_a_crm_is_aimed_where_it_does_best_unless_told():
     results = run_study(Study(grid([presets.STEEL], methods, [100]), 40), workers=1)
     usual, best, at_alpha = (row["rmse"] for row in score_rows(results))
     assert usual == best < at_alpha
+
+
+def test_an_estimate_is_scored_only_on_what_it_answers():
+    def answering(alpha):
+        return lambda lab: Estimate(330.0, alpha, 60, 0, "mine", lower_bound=300.0)
+
+    methods = [Method(str(alpha), answering(alpha)) for alpha in (0.001, 0.01)]
+    right, wrong = score_rows(run_study(Study(grid([presets.STEEL], methods, [60]), 2), workers=1))
+    assert (right["safe"], right["coverage"], wrong["failed"]) == (1, None, 2)

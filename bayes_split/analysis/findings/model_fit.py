@@ -55,7 +55,10 @@ def _contradiction(fitted: Fitted) -> str | None:
     model, name = fitted.model, fitted.model.family.name
     if name != DEFAULT_FAMILY:
         default = fast.fit(model.with_family(DEFAULT_FAMILY), fitted.trials)
-        log_odds = fast.log_evidence(default) - fast.log_evidence(fitted.quick_fit)
+        fits = [fitted.quick_fit]
+        if model.changes:  # a vague prior of the user's is no fault of the family
+            fits.append(fast.fit(model.restated(priors=None), fitted.trials))
+        log_odds = fast.log_evidence(default) - max(map(fast.log_evidence, fits))
         if log_odds > math.log(CONTRADICTION_ODDS):
             odds = f"{math.exp(log_odds):,.0f}" if log_odds < math.log(1e6) else "over a million"
             return (
