@@ -5,7 +5,7 @@
 
 #: "Exact cuts", on Student's law with 4 degrees of freedom.
 LONGEST_TAILS = (
-    "On the longest tail that we have simulated, a 95% bound from exact cuts was safe only 89% of "
+    "On the longest tail that we have simulated, a 95% bound from exact cuts was safe only 90% of "
     "the time."
 )
 #: "Real strengths", from benchmarks/strengths.toml.
