@@ -38,7 +38,7 @@ SUITES = {
         "core/specimens.py",
     ],
     ("inference/test_stage_model.py", "inference/test_open_model.py"): [
-        f"model/{name}.py" for name in ("stage", "stage_data", "stage_priors")
+        f"model/{name}.py" for name in ("stage", "stage_binomials", "stage_data", "stage_priors")
     ],
     ("comparison/test_classical.py", "comparison/test_references.py", "analysis/test_verdict.py"): [
         f"analysis/standards/{name}.py" for name in ("dixon_mood", "mle")
@@ -61,6 +61,7 @@ MODULES = {module: tests for tests, modules in SUITES.items() for module in modu
 #: The tests of a named slip in any other module.
 OTHERWISE = (
     "families/test_laws.py",
+    "families/test_exceedance.py",
     "comparison/test_classical.py",
     "analysis/test_materials.py",
     _PARTS,
@@ -77,6 +78,7 @@ NAMED = [
         "block.trials.specimens * block.trials.from_new",
         "0 * block.trials.from_new",
     ),
+    ("families/base.py", "at_stress - at_cut", "at_stress"),
     ("model/as_trials.py", "1 / (1 + COAXING)", "1 + COAXING"),
     ("families/laws.py", "over - (bend - 1) / 2", "over + (bend - 1) / 2"),
     ("families/laws.py", "(0.7, 5.0, 1.0, 1.0)", "(0.7, 1.5, 1.0, 1.0)"),

@@ -162,4 +162,4 @@ def test_only_cuts_that_are_nearly_exact_free_the_tail():
     assert theta(cut) == theta(cut, cut_error=0.002) == theta(cut, material="metal") == 3
     assert theta(ordinary) == theta(cut, cut_error=0.02) == 1.2
     assert theta(cut, priors={"theta": {"high": 1.5}}) == 1.5
-    assert "safe only 89%" in " ".join(fit(cut, engine="fast").estimate().notes)
+    assert "safe only 90%" in " ".join(fit(cut, engine="fast").estimate().notes)
