@@ -48,10 +48,15 @@ def growth() -> None:
         print(f"{name}: {middle:.1f}x, from {least:.1f} to {most:.1f} (target {target}x)")
 
 
+def empty_caches(folder: Path) -> dict[str, str]:
+    """Return the environment in which PyTensor and Numba have compiled nothing."""
+    cache = folder / f"cache-{time.time_ns()}"
+    return {"PYTENSOR_FLAGS": f"base_compiledir={cache}", "NUMBA_CACHE_DIR": str(cache)}
+
+
 def seconds_to_first(words: str, folder: Path, *arguments: object) -> float:
     """Time a command, with empty caches, until it prints a line with these words."""
-    cache = folder / f"cache-{time.time_ns()}"
-    empty = {"PYTENSOR_FLAGS": f"base_compiledir={cache}", "NUMBA_CACHE_DIR": str(cache)}
+    empty = empty_caches(folder)
     line, start = [sys.executable, "-m", "bayes_split", *map(str, arguments)], time.perf_counter()
     with subprocess.Popen(
         line, env=os.environ | empty, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True

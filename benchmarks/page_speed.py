@@ -14,6 +14,7 @@ from urllib.parse import urlencode
 from urllib.request import Request, urlopen
 
 import numpy as np
+from cost import empty_caches
 
 from bayes_split import Campaign
 
@@ -36,7 +37,7 @@ def tables() -> dict[str, str]:
 @contextlib.contextmanager
 def cold_server(folder: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as cache:
-        environment = {**os.environ, "PYTENSOR_FLAGS": f"base_compiledir={cache}"}
+        environment = {**os.environ, **empty_caches(Path(cache))}
         line = [*COMMAND, "serve", str(folder), "--no-browser"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         with subprocess.Popen(line, env=environment, text=True, **pipes) as server:

@@ -5,7 +5,8 @@ the same chains and draws, plain priors and the formulas written out. The plain 
 unknowns of an unbent tail; the bent one is the model that the product samples. The first run of
 each is not counted, so that both find PyTensor's disk cache warm.
 
-Usage, on Linux: speed.py [updates] [surveys] [page] [commands] [limits] [studies] [histories]
+Usage, on Linux: speed.py [cold] [updates] [surveys] [page] [commands] [cost] [limits] [studies]
+[histories]
 """
 
 import json
@@ -26,12 +27,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from bayes_split import Campaign, Group, InputError, fit, read_trials
+from bayes_split import Campaign, Group, InputError, Step, fit, read_trials
 
 STEEL = stats.norm(400, 20)
 
 
-def baseline_update(groups: list[Group], bent: bool) -> None:
+def baseline_update(groups: list[Group], bent: bool, **options: Any) -> None:
     import pymc as pm
 
     from bayes_split.inference.sampling.diagnostics import CHAINS, DRAWS
@@ -52,13 +53,18 @@ def baseline_update(groups: list[Group], bent: bool) -> None:
         hazard = pm.math.log1pexp(depth) ** (1 / theta)
         share = pm.math.exp(weakened * hazard[:, 1] - hazard[:, 0])
         pm.Binomial("y", specimens, share, observed=failures)
-        pm.sample(DRAWS, chains=CHAINS, progressbar=False, random_seed=0)
+        pm.sample(DRAWS, chains=CHAINS, progressbar=False, random_seed=0, **options)
 
 
 def timed(work: Callable[..., object], *arguments: Any) -> float:
     start = time.perf_counter()
     work(*arguments)
     return time.perf_counter() - start
+
+
+def record_a_step(campaign: Campaign, step: Step, rng: np.random.Generator) -> None:
+    at_cut = STEEL.cdf(step.weakened_to or np.inf)
+    campaign.record(rng.binomial(step.specimens, STEEL.cdf(step.stress) / at_cut))
 
 
 def campaign_updates(engine: str, seed: int = 0, path: str | None = None) -> list[float]:
@@ -68,8 +74,7 @@ def campaign_updates(engine: str, seed: int = 0, path: str | None = None) -> lis
         campaign.save(path)
     step = campaign.recommend()
     while not campaign.done:
-        at_cut = STEEL.cdf(step.weakened_to or np.inf)
-        campaign.record(rng.binomial(step.specimens, STEEL.cdf(step.stress) / at_cut))
+        record_a_step(campaign, step, rng)
         start = time.perf_counter()
         if campaign.done:
             campaign.estimate()
@@ -116,11 +121,16 @@ def study(replicates: int) -> float:
     return timed(lambda: run_study(Study(cases, replicates), workers=1))
 
 
-def in_new_process(*call: Any) -> tuple[float, Any, float]:
+def in_new_process(
+    *call: Any, environment: dict[str, str] | None = None
+) -> tuple[float, Any, float]:
     """Return the wall time, the result and the peak MB of one of this file's functions."""
     start = time.perf_counter()
     done = subprocess.run(
-        [sys.executable, __file__, json.dumps(call)], capture_output=True, check=True
+        [sys.executable, __file__, json.dumps(call)],
+        capture_output=True,
+        check=True,
+        env=os.environ | (environment or {}),
     )
     return time.perf_counter() - start, *json.loads(done.stdout.splitlines()[-1])
 
@@ -128,6 +138,35 @@ def in_new_process(*call: Any) -> tuple[float, Any, float]:
 def python(*arguments: object) -> float:
     line = [sys.executable, *map(str, arguments)]
     return timed(lambda: subprocess.run(line, capture_output=True, check=True))
+
+
+def first_use(job: str) -> None:
+    from cost import LAB, lives
+
+    if job == "plain":
+        groups = [Group(380, 12, 3), Group(376, 38, 6)]
+        baseline_update(groups, bent=False, nuts_sampler="nutpie")
+    elif job == "three stages":
+        campaign, rng = Campaign(380, alpha=0.01, stages=3), np.random.default_rng(0)
+        while not campaign.done:
+            record_a_step(campaign, campaign.recommend(), rng)
+        campaign.estimate()
+    else:
+        fit(lives(30, 0), life=LAB.life, lots=job == "lives in lots").estimate()
+
+
+def cold(folder: Path) -> None:
+    """Time whole processes with empty caches, beside a plain model of a stage under nutpie."""
+    from cost import empty_caches
+
+    def seconds(job: str) -> float:
+        return in_new_process("first_use", job, environment=empty_caches(folder))[0]
+
+    plain = seconds("plain")
+    print(f"With empty caches, the plain model takes {plain:.1f} s")
+    for job, target in (("three stages", 2), ("lives", 2), ("lives in lots", 4)):
+        ours = seconds(job)
+        print(f"  {job}: {ours:.1f} s, {ours / plain:.2f}x (target {target}x)")
 
 
 def updates(folder: Path) -> None:
@@ -144,7 +183,7 @@ def updates(folder: Path) -> None:
             found.append(statistics.median(times[1:]) / ours)
     for name, found in ratios.items():
         least, middle, most = sorted(found)
-        print(f"  {name} baseline: {middle:.1f}x, from {least:.1f} to {most:.1f} (target 25x)")
+        print(f"  {name} baseline: {middle:.1f}x, from {least:.1f} to {most:.1f}")
 
 
 def commands(folder: Path) -> None:
@@ -287,7 +326,17 @@ if __name__ == "__main__" and sys.argv[1:2] and sys.argv[1].startswith("["):
     print(json.dumps([result, int(peak) / 1024]))
 elif __name__ == "__main__":
     print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores")
-    every_part = "updates", "surveys", "page", "commands", "cost", "limits", "studies", "histories"
+    every_part = (
+        "cold",
+        "updates",
+        "surveys",
+        "page",
+        "commands",
+        "cost",
+        "limits",
+        "studies",
+        "histories",
+    )
     for part in sys.argv[1:] or every_part:
         with tempfile.TemporaryDirectory() as temporary:
             globals()[part](Path(temporary))

@@ -52,3 +52,11 @@ def table(tmp_path):
 def finished():
     """A whole campaign on a steel, by the fast engine. Do not change it."""
     return run_campaign(STEEL, 380, unit="MPa")
+
+
+@pytest.fixture
+def endless_pymc(tmp_path_factory, monkeypatch):
+    """Keep each new process that samples with PyMC busy until it is stopped."""
+    folder = tmp_path_factory.mktemp("endless")
+    (folder / "nutpie.py").write_text("while True:\n    pass\n")
+    monkeypatch.setenv("PYTHONPATH", str(folder))

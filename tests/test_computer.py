@@ -18,7 +18,6 @@ from werkzeug.datastructures import FileStorage
 
 from bayes_split import Campaign, InputError
 from bayes_split.app import cli as commands
-from bayes_split.app.cli import output
 from bayes_split.app.web.bench import Bench
 from bayes_split.app.web.server import create_app
 from bayes_split.campaign import journal, locks
@@ -128,9 +127,9 @@ def test_no_failure_ends_without_its_cause(cli, monkeypatch):
 
 SMALL_MODEL = """
 import numpy as np, bayes_split.inference.sampling.compat, pytensor.tensor as pt
-from bayes_split.inference.sampling.compiling import compile_once
+from bayes_split.inference.sampling.recording import record
 x = pt.dvector("x")
-print(compile_once([x], pt.exp(x).sum(), lambda graph: 2 * graph, [np.zeros(2)])(np.zeros(3))[0])
+print(record(2 * pt.exp(x).sum(), x, 3, {})(np.zeros(3))[0])
 """
 
 
@@ -138,16 +137,15 @@ print(compile_once([x], pt.exp(x).sum(), lambda graph: 2 * graph, [np.zeros(2)])
 @pytest.mark.guard
 def test_a_damaged_compile_cache_is_rebuilt(tmp_path):
     def answer():
-        done = run(sys.executable, "-c", SMALL_MODEL, PYTENSOR_FLAGS=f"base_compiledir={tmp_path}")
+        done = run(sys.executable, "-c", SMALL_MODEL, NUMBA_CACHE_DIR=str(tmp_path))
         return done.stdout or done.stderr
 
     assert answer() == "6.0\n"
-    for pattern, kept in (("*.nbi", 0), ("*.nbc", 40), ("bayes_split/*", 0)):
-        files = list(tmp_path.rglob(pattern))
-        assert files
-        for file in files:
-            file.write_bytes(file.read_bytes()[:kept])
+    for pattern, kept in (("*.nbi", 0), ("*.nbc", 40)):
+        (file,) = tmp_path.rglob(f"tape*{pattern}")
+        file.write_bytes(file.read_bytes()[:kept])
         assert answer() == "6.0\n"
+        assert file.stat().st_size > 100
 
 
 def test_a_note_is_not_expanded_on_windows(tmp_path, monkeypatch):
@@ -217,13 +215,6 @@ def test_a_users_text_cannot_steer_the_terminal_or_forge_a_line(cli):
     printed.append(cli("record", "c", "--failures", 1, "--retest", "--id", "\x1b[2J", status=2))
     text = "".join(one.out + one.err for one in printed)
     assert ("\x1b" in text, "\nDesign to 999" in text) == (False, False)
-
-
-def test_only_work_that_has_loaded_the_compiler_says_that_it_compiles(monkeypatch):
-    monkeypatch.delitem(sys.modules, "pytensor", raising=False)
-    assert "compiles" not in output._doing("Sampling")
-    monkeypatch.setitem(sys.modules, "pytensor", types.ModuleType("pytensor"))
-    assert "compiles" in output._doing("Sampling")
 
 
 def test_a_report_that_is_open_elsewhere_says_so(tmp_path, monkeypatch):

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-FIRST_USE = "a model's first use on a computer compiles it, which takes a minute or two"
 #: No part sees so many cycles.
 _MOST_CYCLES = 1e12
 

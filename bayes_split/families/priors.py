@@ -84,7 +84,7 @@ class Prior(ABC):
     @staticmethod
     @abstractmethod
     def log_density(coordinate: Array, numbers: Array, xp: Ops) -> Array:
-        """Return the log density. `numbers` is an argument so that a change needs no compiling."""
+        """Return the log density, given the prior's `numbers`."""
 
     @abstractmethod
     def coordinate(self, probability: Array) -> Array:

@@ -1,7 +1,7 @@
 """The families' array functions in PyTensor.
 
 The normal functions are built from `erfc` alone. PyTensor reaches `erfcx` and `erfcinv` through
-SciPy function pointers, which Numba cannot cache, so a model using them compiles in every process.
+SciPy function pointers, which Numba cannot cache, and our sampler has no step for them.
 """
 
 import math
@@ -74,7 +74,7 @@ PYTENSOR = Ops(
     log_ndtr=_log_ndtr,
     ndtri_exp=_ndtri_exp,
     join=pt.concatenate,
-    # For so few numbers, compiled code is quicker without BLAS.
+    # For so few numbers, BLAS would gain nothing.
     times=lambda vector, rows: (vector[:, None] * rows).sum(axis=0),
     sum_by=lambda values, rows, like: pt.inc_subtensor(pt.zeros_like(like)[rows], values),
 )

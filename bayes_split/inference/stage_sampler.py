@@ -1,4 +1,4 @@
-"""How our NUTS takes a stage's PyMC model: compiled once, and with the lots integrated out."""
+"""How our NUTS takes a stage's PyMC model: built once, and with the lots integrated out."""
 
 from dataclasses import replace
 
@@ -10,8 +10,7 @@ from pytensor.graph.replace import graph_replace
 
 from bayes_split.core.arrays import Array
 from bayes_split.families.tensor_ops import PYTENSOR
-from bayes_split.inference.sampling.compiling import COMPILING
-from bayes_split.inference.sampling.nuts import Sampler
+from bayes_split.inference.sampling.nuts import Sampler, building
 from bayes_split.model import lots, quadrature
 from bayes_split.model.carried import Carried
 from bayes_split.model.stage import build_stage_model, law_in
@@ -64,7 +63,7 @@ def _without_lot_scores(stage: pm.Model, model: StrengthModel, data: dict[str, A
 def sampler_for(
     model: StrengthModel, trials: Trials, carried: Carried | None = None
 ) -> tuple[Sampler, dict[str, Array]]:
-    """Return the sampler of a stage's model, compiled on first use, and the data to give it."""
+    """Return the sampler of a stage's model, built on first use, and the data to give it."""
     trials, cells = _by_cell(model, trials)
     data = scalar_data(model) | stage_data(for_stage(model, trials), trials) | cells
     data |= {} if carried is None else carried_data(carried)
@@ -76,7 +75,7 @@ def sampler_for(
         model.question.upper,
         *data,
     )
-    with COMPILING:
+    with building():
         if key not in _samplers:
             stage = build_stage_model(model, trials, carried)
             sizes = [1] * len(model.priors) if carried is None else [len(model.priors)]

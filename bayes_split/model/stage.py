@@ -13,7 +13,7 @@ draws. Its small error is taken out again by a potential,
     correction = log(first priors * earlier likelihoods / carried_prior)
 
 Other kinds of batch and of result only change the binomials: see `stage_binomials`. Every number is
-`pm.Data`, so a model compiles once and serves any campaign of its kind.
+`pm.Data`, so a model is built once and serves any campaign of its kind.
 """
 
 import numpy as np

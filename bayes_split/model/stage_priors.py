@@ -81,7 +81,7 @@ def first_priors(model: StrengthModel, data: Values) -> None:
 def carried_data(carried: Carried) -> dict[str, Array]:
     """Return the numbers in a carried prior."""
     mixture = carried.mixture
-    # Components are repeated to a fixed number: a fixed shape compiles much sooner.
+    # Components are repeated to a fixed number: one model then serves every stage.
     slots = np.arange(COMPONENTS) % len(mixture.weights)
     return {
         "carried_log_heights": (mixture.log_heights - np.log(np.bincount(slots)))[slots],
@@ -92,7 +92,7 @@ def carried_data(carried: Carried) -> dict[str, Array]:
 
 
 def carried_numbers(carried: Carried, as_data: bool) -> list[Array]:
-    """Return those as constants, or as data for a model that is compiled once for all stages.
+    """Return those as constants, or as data for a model that is built once for all stages.
 
     PyMC would take data that an `idata` lacks as changed, and draw from the prior again.
     """

@@ -1,4 +1,4 @@
-"""Both engines against brute force. Everything that compiles a stage model is in this one file."""
+"""Both engines against brute force."""
 
 import json
 import shutil
@@ -150,19 +150,14 @@ def test_a_poor_carried_prior_leads_to_a_refit_on_all_results(finished):
     assert np.abs(posterior.allowable([0.05, 0.5, 0.95]) - points).max() < 0.2 * sd
 
 
-def test_both_ways_of_calling_nutpie_give_the_same_draws():
-    fit(STAIRCASE_GROUPS).estimate()
+def test_both_ways_of_calling_nutpie_give_the_same_draws(monkeypatch):
     model, trials = StrengthModel.build("pareto-weibull", 262.5), Trials.of(STAIRCASE_GROUPS)
     sampler, data = pymc_engine.sampler_for(model, trials)
-    assert "through_pointer" in sampler.bind.__qualname__
-    original, runs = sampler.bind, []
-    try:
-        for bind in (original, native.through_python(sampler.density, 4)):
-            sampler.bind = bind
-            guide = fast.fit(model, trials).thin().coordinates
+    guide, runs = fast.fit(model, trials).thin().coordinates, []
+    for missing in ("through_python", "through_pointer"):
+        with monkeypatch.context() as patch:
+            patch.setattr(native, missing, None)
             runs.append(sampler.sample(data, guide, np.random.default_rng(0), Effort(draws=100)))
-    finally:
-        sampler.bind = original
     np.testing.assert_array_equal(runs[0].draws, runs[1].draws)
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from bayes_split import Group, fit
 from bayes_split.inference import fast
 from bayes_split.inference.retries import agree
-from bayes_split.inference.sampling.diagnostics import Diagnostics, sampler_warning
+from bayes_split.inference.sampling.diagnostics import Diagnostics, Effort, sampler_warning
 from bayes_split.inference.sampling.frame import fit_frame, place
 from bayes_split.inference.sampling.nuts import Sampler
 from bayes_split.model.carried import Carried, straightened, unstraightened
@@ -47,7 +47,7 @@ def test_nuts_in_a_bent_frame_gives_a_funnels_exact_law():
     log_sd = rng.normal(0, 0.7, 2000)
     draws = (
         Sampler(model, [1, 1])
-        .sample({}, np.array([log_sd, rng.normal(0, np.exp(log_sd))]), rng)
+        .sample({}, np.array([log_sd, rng.normal(0, np.exp(log_sd))]), rng, Effort())
         .draws
     )
     for standard in (draws[0] / 0.7, draws[1] / np.exp(draws[0])):

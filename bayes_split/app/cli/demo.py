@@ -106,8 +106,6 @@ def demo(
     campaign.save(path)
     say = tell if as_json else lambda text: print(text, flush=True)
     say(description)
-    if campaign.settings.engine == "pymc":
-        tell("(PyMC compiles its model once on each machine, which can take a minute.)")
     while not campaign.done:
         with working():
             step = campaign.recommend()

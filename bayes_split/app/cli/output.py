@@ -17,7 +17,7 @@ from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import is_journal, write_whole
 from bayes_split.core.messages import Message, S, in_flags, message
-from bayes_split.core.wording import FIRST_USE, amount, printable, quoted
+from bayes_split.core.wording import amount, printable, quoted
 
 PICTURES = (".png", ".svg", ".pdf")
 _REMINDER_SECONDS = 20
@@ -107,11 +107,6 @@ def show_subject(
     show(as_json, data | keys, *parts, *([f"Wrote {plot}"] if plot else []))
 
 
-def _doing(text: str) -> str:
-    """Say that the work may be compiling only once it has loaded PyTensor, which does that."""
-    return f"{text} ({FIRST_USE})" if text == "Sampling" and "pytensor" in sys.modules else text
-
-
 @contextlib.contextmanager
 def working(text: str = "Sampling") -> Iterator[None]:
     """Show a spinner on a terminal. In a log, say every so often that the work goes on."""
@@ -122,13 +117,11 @@ def working(text: str = "Sampling") -> Iterator[None]:
         spinner = Console(stderr=True).status(text)
 
     def remind() -> None:
-        while not ended.wait(1 if spinner else _REMINDER_SECONDS):
-            if spinner:
-                spinner.update(_doing(text))
-            else:
-                tell(f"Still at work: {_doing(text)}.")
+        while not ended.wait(_REMINDER_SECONDS):
+            tell(f"Still at work: {text}.")
 
-    threading.Thread(target=remind, daemon=True).start()
+    if not spinner:
+        threading.Thread(target=remind, daemon=True).start()
     try:
         with spinner or contextlib.nullcontext():
             yield

@@ -19,7 +19,7 @@ class Effort:
     draws: int = DRAWS
     chains: int = CHAINS
     tune: int = 150
-    target_accept: float = 0.8
+    target_accept: float = 0.9
     #: Whether a run with faults is made again, with shorter steps.
     is_patient: bool = True
 

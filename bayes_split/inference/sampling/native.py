@@ -1,11 +1,8 @@
-"""Hand a compiled log density to nutpie.
+"""Hand a log density to nutpie.
 
-`nutpie.compile_pymc_model` links and optimises the whole density anew in each process, which takes
-over ten seconds, and `from_pyfunc` costs a trip through Python for each gradient. Here a tiny C
-callback calls the density, loaded from PyTensor's disk cache, by its address. That leans on a
-nutpie class which is not documented, so `through_python` stands behind it and gives the same draws.
-
-A density takes a position and a vector of data, and returns its log followed by its gradient.
+`nutpie.compile_pymc_model` compiles each model, and `from_pyfunc` costs a trip through Python for
+each gradient. Here nutpie calls the tape's player by its address. That leans on a nutpie class
+which is not documented, so `through_python` stands behind it and gives the same draws.
 """
 
 import dataclasses
@@ -13,56 +10,40 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
-from numba import types
 
 from bayes_split.core.arrays import Array
+from bayes_split.core.compiled import Callback, callback
+from bayes_split.inference.sampling.tape import DOUBLES, Tape, player
 
-#: Makes a model that `nutpie.sample` takes, from the data and a function that picks a start.
-Binder = Callable[[Array, Callable[[int], Array]], Any]
+#: position -> the log density and its gradient
+Density = Callable[[Array], tuple[float, Array]]
+#: seed -> a chain's first position
+Start = Callable[[int], Array]
 
-_DOUBLES = types.CPointer(types.double)
-_RECOVERABLE = 4
+
+def _copy(size: int, _: int, position: Any, out: Any, __: Any) -> int:
+    for i in range(size):
+        out[i] = position[i]
+    return 0
 
 
 @cache
-def _copy_draw() -> Any:
-    @numba.cfunc(types.int64(types.uint64, types.uint64, _DOUBLES, _DOUBLES, types.voidptr))
-    def copy(size: int, _: int, position: Any, out: Any, __: Any) -> int:
-        for i in range(size):
-            out[i] = position[i]
-        return 0
-
-    return copy
+def _copier() -> Callback:
+    return callback(_copy, f"int64(int64, int64, {DOUBLES}, {DOUBLES}, voidptr)")
 
 
-def _callback(density: Any) -> Any:
-    (compiled,) = density.overloads.values()
-    # PyTensor's function takes *args, which Numba compiles as one tuple.
-    by_address = types.CompileResultWAP(compiled)
-
-    @numba.cfunc(types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES))
-    def callback(size: int, position: Any, gradient: Any, log_density: Any, data: Any) -> int:
-        (out,) = by_address((numba.carray(position, size), numba.carray(data, int(data[0]))))
-        total = log_density[0] = out[0]
-        for i in range(size):
-            gradient[i] = out[i + 1]
-            total += out[i + 1]
-        return 0 if abs(total) < np.inf else _RECOVERABLE
-
-    return callback
-
-
-def through_pointer(density: Any, size: int) -> Binder:
-    """Bind a density through a C callback. The data's first element must be their length."""
+def through_pointer(tape: Tape, size: int, start: Start) -> Any:
+    """Return a model that `nutpie.sample` takes, and evaluates without Python."""
     from nutpie.compile_pymc import CompiledPyMCModel
 
     fields = dict.fromkeys(field.name for field in dataclasses.fields(CompiledPyMCModel))
-    template = dataclasses.replace(
+    return dataclasses.replace(
         CompiledPyMCModel(**fields),
-        compiled_logp_func=_callback(density),
-        compiled_expand_func=_copy_draw(),
+        compiled_logp_func=player(),
+        compiled_expand_func=_copier(),
+        user_data=tape.packed,
+        initial_point_func=start,
         n_expanded=size,
         shape_info=(["position"], [slice(0, size)], [(size,)]),
         dims={},
@@ -70,28 +51,32 @@ def through_pointer(density: Any, size: int) -> Binder:
         _shapes={"position": (size,)},
         _coords={},
     )
-    return lambda data, start: dataclasses.replace(
-        template, user_data=data, initial_point_func=start
+
+
+def through_python(density: Density, size: int, start: Start) -> Any:
+    """Return such a model by nutpie's documented Python interface."""
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+    def evaluate(position: Array) -> tuple[float, Array]:
+        value, gradient = density(position)
+        return (value if np.isfinite(value + gradient.sum()) else -np.inf), gradient
+
+    return from_pyfunc(
+        size,
+        lambda: evaluate,
+        lambda *_: lambda position: {"position": position},
+        [np.dtype("float64")],
+        [(size,)],
+        ["position"],
+        make_initial_point_fn=start,
     )
 
 
-def through_python(density: Any, size: int) -> Binder:
-    """Bind a density through nutpie's documented Python interface."""
-    from nutpie.compiled_pyfunc import from_pyfunc
-
-    def bind(data: Array, start: Callable[[int], Array]) -> Any:
-        def evaluate(position: Array) -> tuple[float, Array]:
-            (out,) = density(position, data)
-            return (float(out[0]) if np.isfinite(out).all() else -np.inf), out[1:]
-
-        return from_pyfunc(
-            size,
-            lambda: evaluate,
-            lambda *_: lambda position: {"position": position},
-            [np.dtype("float64")],
-            [(size,)],
-            ["position"],
-            make_initial_point_fn=start,
-        )
-
-    return bind
+def for_nutpie(density: Density, size: int, start: Start) -> Any:
+    """Return the quickest such model that can be had."""
+    if isinstance(density, Tape):
+        try:
+            return through_pointer(density, size, start)
+        except (AttributeError, ImportError, TypeError, ValueError):
+            pass
+    return through_python(density, size, start)

@@ -1,14 +1,17 @@
-"""NUTS for a PyMC model that is compiled once and then sampled on any data."""
+"""NUTS for a PyMC model whose graph is built once, and then sampled on any data."""
 
-import math
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import nutpie
 import pyarrow
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 from pymc.pytensorf import rewrite_pregrad
 from pytensor.graph.replace import graph_replace
@@ -16,11 +19,12 @@ from pytensor.graph.replace import graph_replace
 from bayes_split.core.arrays import Array
 from bayes_split.families.tensor_ops import PYTENSOR
 from bayes_split.inference.sampling import native
-from bayes_split.inference.sampling.compiling import compile_once
 from bayes_split.inference.sampling.diagnostics import Effort
 from bayes_split.inference.sampling.frame import BLOCKS, fit_frame, place
+from bayes_split.inference.sampling.recording import CannotRecordError, record
 
-_GRAIN = 2.0**20
+#: PyTensor's settings are global, and its functions hold state: one thread at a time may use it.
+_PYTENSOR = threading.Lock()
 #: Whitened, a healthy trajectory is far shorter. One this long has met a kink in the density.
 _DEEPEST = 8
 #: Tried in turn, after the target that is asked, until no run diverges and no chain is stuck.
@@ -62,23 +66,6 @@ class Run:
         return bool(stuck), self.divergences
 
 
-def _unpacked(packed: Array, fixed: list[Array], vectors: list[Array]) -> dict[Array, Array]:
-    """Return each variable as a part of `packed`.
-
-    That holds its own length, where each vector starts and the last ends, the fixed arrays, and
-    then the vectors.
-    """
-    edges = [packed[i].astype("int64") for i in range(1, len(vectors) + 2)]
-    parts, start = {}, len(vectors) + 2
-    for variable in fixed:
-        shape = variable.type.shape
-        stop = start + math.prod(shape)
-        parts[variable] = packed[start:stop].reshape(shape) if shape else packed[start]
-        start = stop
-    parts |= {variable: packed[edges[i] : edges[i + 1]] for i, variable in enumerate(vectors)}
-    return {v: v.type.filter_variable(part.astype(v.dtype)) for v, part in parts.items()}
-
-
 def _column(chains: list[Any], name: str, last: int) -> Array:
     """Return the `last` values in one column of each chain's Arrow batch: those after tuning."""
     columns = (pyarrow.array(chain.column(name)) for chain in chains)
@@ -86,52 +73,55 @@ def _column(chains: list[Any], name: str, last: int) -> Array:
     return np.array([column.to_numpy(zero_copy_only=False)[-last:] for column in flat])
 
 
+@contextmanager
+def building() -> Iterator[None]:
+    """Build a graph without the C compiler, which PyTensor would run to fold its constants."""
+    with _PYTENSOR, pytensor.config.change_flags(cxx=""):
+        yield
+
+
 class Sampler:
     """Samples a model whose free variables are scalars or vectors, on their unconstrained scales.
 
-    Each `pm.Data` must have a fixed shape or be a vector.
-    NUTS moves in the white coordinates of a `frame`, which is data too.
+    NUTS moves in the white coordinates of a `frame`, which is data too. Make it while `building`.
     """
 
     def __init__(self, model: pm.Model, sizes: list[int], log_density: Array = None) -> None:
         """`sizes` are those of the first free variables. Any others are out of `log_density`."""
-        size = sum(sizes)
-        fixed = [data for data in model.data_vars if None not in data.type.shape]
-        columns = [data for data in model.data_vars if None in data.type.shape]
-        self._names, self._vectors = [data.name for data in fixed + columns], len(columns)
-        white, packed = pt.dvector("white"), pt.dvector("packed")
-        frame = pt.tensor(dtype="float64", shape=(1 + BLOCKS * size, size))
-        inputs = _unpacked(packed, [frame, *fixed], columns)
-        position, log_jacobian = place(
-            inputs.pop(frame), pt.specify_shape(white, size), size, PYTENSOR
-        )
+        self._size = size = sum(sizes)
+        self._white = pt.tensor(dtype="float64", shape=(size,))
+        self._frame = pt.tensor(dtype="float64", shape=(1 + BLOCKS * size, size))
+        self._data = {variable.name: variable.type() for variable in model.data_vars}
+        inputs = {model[name]: variable for name, variable in self._data.items()}
+        position, log_jacobian = place(self._frame, self._white, size, PYTENSOR)
         for value, length, stop in zip(model.value_vars, sizes, np.cumsum(sizes)):
             part = position[stop - length : stop] if value.ndim else position[stop - 1]
             inputs[value] = value.type.filter_variable(part)
-
-        def with_gradient(log_density: Array) -> Array:
-            log_density = rewrite_pregrad(log_density)
-            both = pt.concatenate([log_density[None], pt.grad(log_density, white)])
-            # Rounded, so that the order of a sum cannot change the draws that a seed gives.
-            return pt.floor(both * _GRAIN + 0.5) / _GRAIN
-
         log_density = model.logp() if log_density is None else log_density
-        graph = graph_replace(log_density, inputs, strict=False) + log_jacobian
-        data = {variable.name: variable.get_value() for variable in model.data_vars}
-        example = [np.zeros(size), self.pack(data, np.zeros((1 + BLOCKS * size, size)))]
-        self.density = compile_once([white, packed], graph, with_gradient, example)
-        try:
-            self.bind = native.through_pointer(self.density, size)
-        except (AttributeError, ImportError, TypeError, ValueError):
-            self.bind = native.through_python(self.density, size)
+        # As for `pm.sample`, the formulas are first put in their numerically stable forms.
+        self._graph = rewrite_pregrad(
+            graph_replace(log_density, inputs, strict=False) + log_jacobian
+        )
 
-    def pack(self, data: Mapping[str, Array], frame: Array) -> Array:
-        """Return the vector of data that the compiled density takes."""
-        parts = [np.zeros(self._vectors + 2), frame, *(data[name] for name in self._names)]
-        packed = np.concatenate([np.ravel(part) for part in parts], dtype=float)
-        edges = np.cumsum(list(map(np.size, parts)))[-self._vectors - 1 :]
-        packed[: self._vectors + 2] = len(packed), *edges
-        return packed
+    def density(self, data: Mapping[str, Array], frame: Array) -> native.Density:
+        """Return the log density of the white coordinates, with its gradient."""
+        given = {v: np.asarray(data[name], dtype=v.dtype) for name, v in self._data.items()}
+        given[self._frame] = frame
+        try:
+            return record(self._graph, self._white, self._size, given)
+        except CannotRecordError:  # a user's family may use any of PyTensor's functions
+            return partial(self._by_pytensor, given=list(given.values()))
+
+    @cached_property
+    def _function(self) -> Any:
+        inputs = [self._white, *self._data.values(), self._frame]
+        outputs = [self._graph, pt.grad(self._graph, self._white)]
+        return pm.compile(inputs, outputs, on_unused_input="ignore")
+
+    def _by_pytensor(self, white: Array, given: list[Array]) -> tuple[float, Array]:
+        with _PYTENSOR:
+            value, gradient = self._function(white, *given)
+        return float(value), gradient
 
     def sample(
         self,
@@ -142,7 +132,9 @@ class Sampler:
     ) -> Run:
         """Run the chains. `guide` (d, n) is a rough sample: it sets the frame and the starts."""
         frame, starts = fit_frame(guide)
-        model = self.bind(self.pack(data, frame), lambda seed: starts[seed % len(starts)].copy())
+        model = native.for_nutpie(
+            self.density(data, frame), len(guide), lambda seed: starts[seed % len(starts)].copy()
+        )
         runs, draws = [], effort.draws
         higher = [target for target in _HIGHER_TARGETS if target > effort.target_accept]
         for target in [effort.target_accept, *(higher if effort.is_patient else ())]:

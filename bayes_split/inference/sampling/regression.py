@@ -104,11 +104,11 @@ class Regression:
         if engine == "fast":
             values = self.values(cloud.points[:, chosen.reshape(CHAINS, -1)])
             return Draws(values, cloud.points[:, chosen], Diagnostics("fast", cloud.ess), evidence)
-        from bayes_split.inference.sampling import compat, compiling, nuts
+        from bayes_split.inference.sampling import compat, nuts
 
         # With few effective points the resample is too thin a guide; the proposal is not.
         guide = cloud.points[:, chosen] if cloud.ess > 20 * len(points) else cloud.points
-        with compiling.COMPILING:
+        with nuts.building():
             sampler = nuts.Sampler(self.pymc_model(), [len(points)])
         run = sampler.sample(self.columns, guide, rng, Effort(draws=_DRAWS, tune=500))
         diagnostics = Diagnostics("pymc", *compat.convergence(run.draws), run.divergences)

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from bayes_split.core.arrays import Array
+from bayes_split.core.compiled import compiled
 
 #: A shorter history is counted before Numba could be loaded.
 _WORTH_COMPILING = 100_000
@@ -38,12 +39,10 @@ def _close_cycles(history: Array, start: int, turns: Array, amplitude: Array, me
 
 @cache
 def _compiled() -> Callable[..., int]:
-    import numba
-
-    try:
-        return numba.njit(cache=True)(_close_cycles)
-    except RuntimeError:  # there is no folder that it may write to
-        return numba.njit(_close_cycles)
+    history, vector = "Array(float64, 1, 'A', readonly=True)", "float64[::1]"
+    function = compiled(_close_cycles, f"int64({history}, int64, {vector}, {vector}, {vector})")
+    function.disable_compile()
+    return function
 
 
 def count_cycles(history: Array) -> tuple[Array, Array]:

@@ -168,9 +168,7 @@ def test_an_old_result_is_corrected_and_another_voided(page, address, tmp_path):
     assert page.title() != "run"
 
 
-def test_results_are_recorded_while_a_long_fit_runs(page, tmp_path, table, monkeypatch):
-    # With nothing compiled, PyMC's fit of several curves takes minutes.
-    monkeypatch.setenv("PYTENSOR_FLAGS", f"base_compiledir={tmp_path / 'empty'}")
+def test_results_are_recorded_while_a_long_fit_runs(page, tmp_path, table, endless_pymc):
     rows = (
         f"{s},{2e5 * (s / 350) ** -8 * f:.0f}\n" for s in (400, 350, 300) for f in (0.8, 1, 1.3)
     )

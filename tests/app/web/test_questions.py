@@ -245,9 +245,7 @@ def busy_workers(server):
 
 
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="reads Linux's /proc")
-def test_a_replaced_job_stops_and_cancel_leaves_no_worker_busy(page, table, tmp_path, monkeypatch):
-    # With nothing compiled, PyMC's fit takes a minute or more.
-    monkeypatch.setenv("PYTENSOR_FLAGS", f"base_compiledir={tmp_path / 'empty'}")
+def test_a_replaced_job_stops_and_cancel_leaves_no_worker_busy(page, table, tmp_path, endless_pymc):
     with served(tmp_path, "--engine", "pymc") as (address, server):
         drop(page, address, table(WELDS_CSV))
         expect(page.locator("[data-pending]")).to_contain_text("Sampling with PyMC: running")
