@@ -2,8 +2,10 @@
 
     python benchmarks/mutants.py [COUNT [SEED]]
 
-It draws COUNT changes at random from the likelihood, the batches, the PyMC stage, the bounds and
-the classical formulas, adds the named ones below, and lists those that pass these modules' tests.
+It draws changes at random from the likelihood, the batches, the PyMC stage, the bounds, the gate
+and the classical formulas, until COUNT of them *matter*: they move one of the seeded answers by
+more than its Monte Carlo error, or stop it. It adds the named ones below, and lists those that
+pass these modules' tests.
 """
 
 import ast
@@ -15,9 +17,14 @@ import shutil
 import signal
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+import mutant_effects
 
 ROOT = Path(__file__).parents[1]
 _BY_HAND, _BRACKETS, _PARTS = (f"model/test_{name}.py" for name in ("by_hand", "brackets", "parts"))
@@ -37,9 +44,11 @@ SUITES = {
         *(f"model/{name}.py" for name in ("counted", "sn_curve")),
         "core/specimens.py",
     ],
-    ("inference/test_stage_model.py", "inference/test_open_model.py"): [
-        f"model/{name}.py" for name in ("stage", "stage_binomials", "stage_data", "stage_priors")
-    ],
+    (
+        "inference/test_stage_model.py",
+        "inference/test_open_model.py",
+        "inference/test_engines.py",
+    ): [f"model/{name}.py" for name in ("stage", "stage_binomials", "stage_data", "stage_priors")],
     ("comparison/test_classical.py", "comparison/test_references.py", "analysis/test_verdict.py"): [
         f"analysis/standards/{name}.py" for name in ("dixon_mood", "mle")
     ],
@@ -144,6 +153,8 @@ class Mutant:
     module: str
     label: str
     source: str
+    #: The function that is changed, or "" for a change outside any.
+    function: str = ""
 
 
 def _changed(node: ast.AST) -> ast.AST | None:
@@ -169,24 +180,25 @@ def _changed(node: ast.AST) -> ast.AST | None:
     return None
 
 
-def _expressions(node: ast.AST) -> Iterator[ast.AST]:
-    """Yield everything but the wording of messages."""
+def _expressions(node: ast.AST, function: str = "") -> Iterator[tuple[ast.AST, str]]:
+    """Yield everything but the wording of messages, each with the function that it is in."""
     for child in ast.iter_child_nodes(node):
         if not isinstance(child, ast.JoinedStr | ast.Raise):
-            yield child
-            yield from _expressions(child)
+            yield child, function
+            name = child.name if isinstance(child, ast.FunctionDef) else function
+            yield from _expressions(child, name)
 
 
 def _mutants(module: str) -> Iterator[Mutant]:
     lines = (ROOT / "bayes_split" / module).read_bytes().splitlines(keepends=True)
     source = b"".join(lines)
-    for node in _expressions(ast.parse(source)):
+    for node, function in _expressions(ast.parse(source)):
         if (wrong := _changed(node)) is not None:
             start = len(b"".join(lines[: node.lineno - 1])) + node.col_offset
             end = len(b"".join(lines[: node.end_lineno - 1])) + node.end_col_offset
             label = f"line {node.lineno}: {ast.unparse(node)} -> {ast.unparse(wrong)}"
             text = source[:start] + f"({ast.unparse(wrong)})".encode() + source[end:]
-            yield Mutant(module, label, text.decode())
+            yield Mutant(module, label, text.decode(), function)
 
 
 def _named(module: str, right: str, wrong: str) -> Mutant:
@@ -204,6 +216,11 @@ def _passes(mutant: Mutant) -> bool:
     tests = [f"tests/{name}" for name in MODULES.get(mutant.module, OTHERWISE)]
     if "stage" not in mutant.module:
         tests += ["-k", "not pymc"]
+    return sys.modules["pytest"].main(["-xq", "--tb=no", "-m", "not slow", *tests]) == 0
+
+
+def _in_a_copy(work: Callable[[Mutant], Any], mutant: Mutant) -> tuple[Mutant, Any]:
+    """Do the work on a copy of the project that has the change. Call it in a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
         for name in ("bayes_split", "tests", "models"):
             shutil.copytree(ROOT / name, Path(folder, name))
@@ -215,36 +232,63 @@ def _passes(mutant: Mutant) -> bool:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         signal.signal(signal.SIGALRM, signal.default_int_handler)  # a mutant may loop for ever
         signal.alarm(300)
-        return sys.modules["pytest"].main(["-xq", "--tb=no", "-m", "not slow", *tests]) == 0
+        return mutant, work(mutant)
 
 
-def _passing(mutants: Sequence[Mutant]) -> Iterator[bool]:
+def _each(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    """Do the work on each item in a new process, since this one never imports the project."""
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
-        yield from pool.imap(_passes, mutants)
+        yield from pool.imap(work, items)
 
 
-def main(count: int = 150, seed: int = 0) -> int:
-    for name in ("scipy.stats", "scipy.optimize", "pymc", "hypothesis", "pytest", "typer"):
-        importlib.import_module(name)  # once, for all the forks
-    modules = [first for first, *_ in SUITES.values()]
-    for module, passed in zip(modules, _passing([_unchanged(module) for module in modules])):
-        if not passed:
-            raise SystemExit(f"The tests of {module} fail with no change.")
+def _effect(usual: mutant_effects.Usual, mutant: Mutant) -> str:
+    return mutant_effects.effect(usual, mutant.module, mutant.function)
+
+
+def _that_matter(count: int, seed: int) -> list[Mutant]:
+    usual = mutant_effects.Usual.of(list(_each(mutant_effects.observe, mutant_effects.SEEDS)))
     every = [mutant for module in MODULES for mutant in _mutants(module)]
-    sets = {
-        "random": random.Random(seed).sample(every, count),
-        "named": [_named(*one) for one in NAMED],
-    }
-    caught = {}
-    for name, mutants in sets.items():
-        survivors = []
-        for mutant, passed in zip(mutants, _passing(mutants)):
-            if passed:
-                survivors.append(mutant)
-                print(f"Survived: {mutant.module}, {mutant.label}", flush=True)
-        caught[name] = 1 - len(survivors) / len(mutants)
-        print(f"Caught {caught[name]:.0%} of {len(mutants)} {name} mutants", flush=True)
-    return int(caught["named"] < 1 or caught["random"] < 0.9)
+    random.Random(seed).shuffle(every)
+    effects, chosen = Counter[str](), []
+    for mutant, effect in _each(partial(_in_a_copy, partial(_effect, usual)), every):
+        effects[effect] += 1
+        if effect in mutant_effects.MATTER:
+            chosen.append(mutant)
+        if len(chosen) == count:
+            break
+    print(f"Of {effects.total()} drawn: {dict(effects)}", flush=True)
+    return chosen
+
+
+def _share_caught(name: str, mutants: list[Mutant]) -> float:
+    survivors = 0
+    for mutant, passed in _each(partial(_in_a_copy, _passes), mutants):
+        if passed:
+            survivors += 1
+            print(f"Survived: {mutant.module}, {mutant.label}", flush=True)
+    caught = 1 - survivors / len(mutants)
+    print(f"Caught {caught:.0%} of {len(mutants)} {name}", flush=True)
+    return caught
+
+
+def main(count: int = 100, seed: int = 0) -> int:
+    for name in (
+        "scipy.stats",
+        "scipy.optimize",
+        "pymc",
+        "nutpie",
+        "hypothesis",
+        "pytest",
+        "typer",
+    ):
+        importlib.import_module(name)  # once, for all the forks
+    named = [_named(*one) for one in NAMED]
+    unchanged = [_unchanged(first) for first, *_ in SUITES.values()]
+    for mutant, passed in _each(partial(_in_a_copy, _passes), unchanged):
+        if not passed:
+            raise SystemExit(f"The tests of {mutant.module} fail with no change.")
+    at_random = _share_caught("mutants that matter", _that_matter(count, seed))
+    return int(_share_caught("named slips", named) < 1 or at_random < 0.9)
 
 
 if __name__ == "__main__":
