@@ -80,7 +80,7 @@ def terminal(folder: Path) -> None:
         for seed in SEEDS:
             line = command, write_table(folder / "lives.csv", 30, seed), "--life", LAB.life
             fast = seconds_to_first("sure that", folder, *line, "--engine", "fast")
-            ratios.append(seconds_to_first("sure that", folder, *line) / fast)
+            ratios.append(seconds_to_first("Quick answer", folder, *line) / fast)
         print(f"{command}: the first number takes {statistics.median(ratios):.2f}x (target 1.5x)")
         line = command, write_table(folder / "lives.csv", 30_000, 0), "--life", LAB.life
         print(f"{command}: 30,000 are refused in {seconds_to_first('limit', folder, *line):.1f} s")

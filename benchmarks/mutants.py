@@ -222,7 +222,7 @@ def _passes(mutant: Mutant) -> bool:
 def _in_a_copy(work: Callable[[Mutant], Any], mutant: Mutant) -> tuple[Mutant, Any]:
     """Do the work on a copy of the project that has the change. Call it in a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("bayes_split", "tests", "models"):
+        for name in ("bayes_split", "tests", "models", "docs"):
             shutil.copytree(ROOT / name, Path(folder, name))
         shutil.copy(ROOT / "pyproject.toml", folder)
         Path(folder, "bayes_split", mutant.module).write_text(mutant.source, "utf-8")
@@ -231,7 +231,7 @@ def _in_a_copy(work: Callable[[Mutant], Any], mutant: Mutant) -> tuple[Mutant, A
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         signal.signal(signal.SIGALRM, signal.default_int_handler)  # a mutant may loop for ever
-        signal.alarm(300)
+        signal.alarm(600)
         return mutant, work(mutant)
 
 

@@ -129,7 +129,11 @@ def staircase(method: str, seed: int) -> Any:
     for strength in np.random.default_rng(1).normal(400, 20, 30):
         rows.append(f"{stress},{int(strength <= stress)}")
         stress += -15 if strength <= stress else 15
-    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as out:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()),
+    ):
         (path := Path(folder, "staircase.csv")).write_text("\n".join(rows))
         with contextlib.suppress(SystemExit):
             main(["fit", str(path), "--method", method, "--json"])

@@ -96,6 +96,19 @@ def _verdict(estimate: Estimate) -> str:
     return f"{design_to} {bound}: {sure} that at most {share} {words.fail} there"
 
 
+def unchecked_verdict(estimate: Estimate) -> str:
+    """Write an estimate that an alarm may yet follow: bad news as it is, and no claim."""
+    if estimate.design_value is None or estimate.alpha == 0.5:
+        return _verdict(estimate)
+    bound = _measured(estimate, bound_text(estimate, estimate.design_value))
+    if estimate.life:
+        bound += f" for {estimate.life_text}"
+    return (
+        f"The {percent(estimate.confidence, 6)} bound is near {bound}. "
+        "Do not use it until the checks have run."
+    )
+
+
 def _decision(estimate: Estimate) -> str:
     question, chance = estimate.question, chance_text(estimate.chance_met or 0.0)
     required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))

@@ -17,6 +17,7 @@ from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import is_journal, write_whole
 from bayes_split.core.messages import Message, S, in_flags, message
+from bayes_split.core.verdict import unchecked_verdict
 from bayes_split.core.wording import amount, printable, quoted
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -86,9 +87,9 @@ def announce(subject: Subject) -> None:
     """
     tell(*subject.summaries)
     for about, estimate in subject.quick_answers.items():
-        answer, whose = estimate.answer, f" for {about}" if about else ""
-        tell(*map(_to_check, standing(answer.warnings)))
-        tell(f"Quick answer{whose}, unchecked, while PyMC samples: {answer.verdict}")
+        whose = f" for {about}" if about else ""
+        tell(*map(_to_check, standing(estimate.answer.warnings)))
+        tell(f"Quick answer{whose}, while PyMC samples: {unchecked_verdict(estimate)}")
     with working():
         subject.record_acceptance()
 

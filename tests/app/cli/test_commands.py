@@ -229,4 +229,6 @@ def test_a_quick_answer_comes_before_pymc_is_asked(cli, table, monkeypatch, caps
     monkeypatch.setattr(history, "_engine", interrupted)
     printed = cli(*line.split(), "--scatter", 0.04, "--json", status=130)
     assert printed.out == ""
-    assert f"unchecked, while PyMC samples: {verdict['verdict']}" in printed.err
+    bound = verdict["verdict"].removeprefix("Design to ").split(":")[0]
+    assert f"while PyMC samples: The 95% bound is near {bound}. Do not use it" in printed.err
+    assert "Design to" not in printed.err  # an alarm may yet follow
