@@ -123,7 +123,9 @@ def lots_to_come(fitted: Fitted, estimate: Estimate) -> Estimate:
         if spread[1] > _SURELY_DIFFER and question.is_met_by(ours) == question.is_met_by(pooled):
             warnings.append(Caveat(text))
         else:
-            warnings.append(Alarm(Code.BOLDER_LOTS, f"{text} One weak outlier can cause that: look for one."))
+            warnings.append(
+                Alarm(Code.BOLDER_LOTS, f"{text} One weak outlier can cause that: look for one.")
+            )
     elif fitted.question.safest(pooled, fitted.posterior.bound()) == pooled:
         notes.append(otherwise)
     if len(by_lot) == 1:
