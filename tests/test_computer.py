@@ -142,7 +142,7 @@ def test_a_damaged_compile_cache_is_rebuilt(tmp_path):
 
     assert answer() == "6.0\n"
     for pattern, kept in (("*.nbi", 0), ("*.nbc", 40)):
-        (file,) = tmp_path.rglob(f"tape*{pattern}")
+        (file,) = tmp_path.rglob(f"tape{pattern}")
         file.write_bytes(file.read_bytes()[:kept])
         assert answer() == "6.0\n"
         assert file.stat().st_size > 100
