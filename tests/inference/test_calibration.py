@@ -1,17 +1,32 @@
 """Simulation-based calibration (Talts et al. 2018), with the adaptive design in the loop."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 from support import STEEL, near_rate, run_campaign
 
+from bayes_split import Campaign
 from bayes_split.core.question import Question
 from bayes_split.inference import fast
 from bayes_split.model.strength import StrengthModel
 from bayes_split.model.trials import Trials
+
+
+def campaign_on(truth, seed, engine, family):
+    """Run a campaign, in logarithms: under a narrow law the chance of a cut underflows."""
+    campaign = Campaign(
+        100, engine=engine, seed=seed, family=family, specimens=16, stages=3, alpha=0.01
+    )
+    rng = np.random.default_rng(seed)
+    while not campaign.done:
+        step = campaign.recommend()
+        log_share = truth.log_cdf(np.log(step.stress / 100))
+        if step.weakened_to is not None:
+            log_share -= truth.log_cdf(np.log(step.weakened_to / 100))
+        campaign.record(rng.binomial(step.specimens, np.exp(log_share)))
+    return campaign
 
 
 def ranks(campaigns, engine, family):
@@ -25,12 +40,7 @@ def ranks(campaigns, engine, family):
         truth = model.law(
             model.prior_coordinates(np.random.default_rng([1, seed]).random(len(model.priors)))
         )
-        law = SimpleNamespace(
-            cdf=lambda s, truth=truth: np.exp(truth.log_cdf(np.log(s / 100))) + 1e-300
-        )
-        campaign = run_campaign(
-            law, 100, seed, engine, family=family, specimens=16, stages=3, alpha=0.01
-        )
+        campaign = campaign_on(truth, seed, engine, family)
         forgetful = fast.fit(
             model, Trials.of(replace(g, weakened_to=None) for g in campaign.groups)
         )
