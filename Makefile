@@ -2,7 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
+# Two workers fill two cores, so each keeps to one thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
+# The tests start hundreds of processes, and without bytecode each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-manual test-guard test-slow test-mutants lint benchmark figures notebooks
 
@@ -10,16 +13,16 @@ demo: $(VENV)/.run
 	$(BIN)/bayes-split demo
 
 test: $(VENV)/.dev
-	$(PYTEST) -m "not slow and not manual"
+	$(PYTEST) --dist loadfile -m "not slow and not manual"
 
 test-manual: $(VENV)/.dev
-	$(PYTEST) -m manual
+	$(PYTEST) --dist worksteal -m manual
 
 test-guard: $(VENV)/.dev
-	$(PYTEST) -m guard
+	$(PYTEST) --dist worksteal -m guard
 
 test-slow: $(VENV)/.dev
-	$(PYTEST) -m slow
+	$(PYTEST) --dist worksteal -m slow
 
 test-mutants: $(VENV)/.dev
 	$(BIN)/python benchmarks/mutants.py
