@@ -25,6 +25,7 @@ from pathlib import Path
 from typing import Any
 
 import mutant_effects
+from threadpoolctl import threadpool_limits
 
 ROOT = Path(__file__).parents[1]
 _BY_HAND, _BRACKETS, _PARTS = (f"model/test_{name}.py" for name in ("by_hand", "brackets", "parts"))
@@ -219,7 +220,7 @@ def _passes(mutant: Mutant) -> bool:
     return sys.modules["pytest"].main(["-xq", "--tb=no", "-m", "not slow", *tests]) == 0
 
 
-def _in_a_copy(work: Callable[[Mutant], Any], mutant: Mutant) -> tuple[Mutant, Any]:
+def _in_a_copy(work: Callable[[Mutant], Any], seconds: int, mutant: Mutant) -> tuple[Mutant, Any]:
     """Do the work on a copy of the project that has the change. Call it in a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
         for name in ("bayes_split", "tests", "models", "docs"):
@@ -231,7 +232,7 @@ def _in_a_copy(work: Callable[[Mutant], Any], mutant: Mutant) -> tuple[Mutant, A
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         signal.signal(signal.SIGALRM, signal.default_int_handler)  # a mutant may loop for ever
-        signal.alarm(600)
+        signal.alarm(seconds)
         return mutant, work(mutant)
 
 
@@ -250,7 +251,7 @@ def _that_matter(count: int, seed: int) -> list[Mutant]:
     every = [mutant for module in MODULES for mutant in _mutants(module)]
     random.Random(seed).shuffle(every)
     effects, chosen = Counter[str](), []
-    for mutant, effect in _each(partial(_in_a_copy, partial(_effect, usual)), every):
+    for mutant, effect in _each(partial(_in_a_copy, partial(_effect, usual), 180), every):
         effects[effect] += 1
         if effect in mutant_effects.MATTER:
             chosen.append(mutant)
@@ -262,7 +263,7 @@ def _that_matter(count: int, seed: int) -> list[Mutant]:
 
 def _share_caught(name: str, mutants: list[Mutant]) -> float:
     survivors = 0
-    for mutant, passed in _each(partial(_in_a_copy, _passes), mutants):
+    for mutant, passed in _each(partial(_in_a_copy, _passes, 400), mutants):
         if passed:
             survivors += 1
             print(f"Survived: {mutant.module}, {mutant.label}", flush=True)
@@ -282,9 +283,10 @@ def main(count: int = 100, seed: int = 0) -> int:
         "typer",
     ):
         importlib.import_module(name)  # once, for all the forks
+    threadpool_limits(1)
     named = [_named(*one) for one in NAMED]
     unchanged = [_unchanged(first) for first, *_ in SUITES.values()]
-    for mutant, passed in _each(partial(_in_a_copy, _passes), unchanged):
+    for mutant, passed in _each(partial(_in_a_copy, _passes, 400), unchanged):
         if not passed:
             raise SystemExit(f"The tests of {mutant.module} fail with no change.")
     at_random = _share_caught("mutants that matter", _that_matter(count, seed))
