@@ -140,6 +140,7 @@ def test_ranges_are_not_compared_with_amplitudes(table):
     )
     with pytest.raises(InputError, match="the range of its cycle, and the other the amplitude"):
         compare(ranges, amplitudes)
+    assert compare(ranges, ranges).median_ratio[0] == pytest.approx(1, abs=0.02)
 
 
 def rows(groups, supplier):

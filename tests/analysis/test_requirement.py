@@ -75,6 +75,18 @@ def test_the_decision_follows_the_chance_on_the_safe_side(question, margin, risk
     assert decision.is_final == (word == "met" or (word == "not met" and risk == 0.05))
 
 
+def test_a_high_chance_meets_nothing_that_the_bound_shown_does_not():
+    """The chance and the bound may come from different engines, and so differ by a hair."""
+    estimate = replace(summarise(known(250), MIXED), bracketed=True)
+    within, beyond = (
+        gate.decide_requirement(
+            estimate, chance=0.96, is_within_bound=is_within, looks=None, warnings=()
+        )
+        for is_within in (True, False)
+    )
+    assert (within.word, beyond.word) == ("met", "open")
+
+
 def test_it_is_never_met_without_a_design_value_nor_failed_without_a_failure():
     assert decide(known(10, sd=0.5), MIXED, 0.05).word == "open"
     assert decide(known(10, sd=0.4), MIXED, 0.05).word == "met"

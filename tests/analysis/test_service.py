@@ -11,7 +11,7 @@ import pytest
 from support import ROOT, WELDS, WELDS_CSV, refused
 
 from bayes_split import Campaign, Group, InputError, fit
-from bayes_split.analysis.damage import passes
+from bayes_split.analysis.damage import damage_of_a_cycle, passes
 from bayes_split.analysis.mean_stress import fully_reversed
 from bayes_split.analysis.questions.point import doubts_for_lives
 from bayes_split.analysis.sn_curves import (
@@ -157,6 +157,16 @@ def test_on_a_fixed_slope_each_block_does_its_share_by_miners_rule():
     found = fixed.service_life({"range": stress, "count": count}, stress_is="range")
     damage = count * stress**3
     assert list(found.to_frame().share_of_damage) == pytest.approx(damage / damage.sum(), abs=0.015)
+
+
+def test_the_shares_of_damage_are_those_of_the_draws_about_the_safe_life(welds):
+    found = welds.service_life(BLOCKS, stress_is="range")
+    lives = replace(FittedLives.of(welds.fitted), posterior=welds.fitted.posterior.thin(4000))
+    stress, count = BLOCKS["range"].to_numpy(float), BLOCKS["count"].to_numpy()
+    damage = count[:, None] * damage_of_a_cycle(lives, stress, "haibach")
+    about_the_bound = np.argsort(-damage.sum(axis=0))[100:300]
+    expected = (damage / damage.sum(axis=0))[:, about_the_bound].mean(axis=1)
+    assert list(found.to_frame().share_of_damage) == pytest.approx(expected, abs=0.02)
 
 
 def test_required_passes_give_the_chance_of_failure_and_a_decision(welds):

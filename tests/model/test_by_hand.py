@@ -138,7 +138,9 @@ def test_strengths_are_checked_in_ranges_among_those_that_reached_each():
     ]
 
 
-@pytest.mark.parametrize(("size", "by_value"), [(8, 8), (15, 9), (30, 12), (100, 25), (1000, 100)])
+@pytest.mark.parametrize(
+    ("size", "by_value"), [(8, 8), (10, 9), (15, 9), (30, 12), (100, 25), (1000, 100)]
+)
 def test_the_share_of_strengths_that_count_by_their_values(size, by_value):
     trials = trials_of([Group.measured(300 + i / 7) for i in range(size)], lognormal())
     assert trials.failures.sum() == pytest.approx(by_value, abs=0.01 * by_value)

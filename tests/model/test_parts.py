@@ -184,6 +184,21 @@ def test_like_lots_get_the_plain_tolerance_factor_on_the_anova_deviation():
     )
 
 
+def test_lots_with_no_scatter_of_their_own_count_as_one_result_each():
+    means = np.array([90.0, 100, 104, 112])
+    values, lots = np.repeat(means, 3) + np.tile([-1e-3, 0, 1e-3], 4), np.repeat(range(4), 3)
+    factor = stats.nct.ppf(0.95, 3, stats.norm.isf(0.1) * 4**0.5) / 4**0.5
+    expected = means.mean() - factor * means.std(ddof=1)
+    assert anova_bound(values, 0.1, 0.95, lots=lots) == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_specimens_own_point_is_the_same_for_parts_of_any_size():
+    own, larger = (fit(STAIRCASE_GROUPS, size_ratio=size, engine="fast") for size in (1, 9))
+    as_tested = larger.fitted.posterior.as_tested()
+    assert as_tested.model.question == own.fitted.question
+    assert larger.estimate().classical == own.estimate().classical
+
+
 def test_the_tolerance_limit_follows_the_confidence():
     groups = [Group.measured(value) for value in (98, 99, 100, 101, 102)]
     own = fit(groups, engine="fast", alpha=0.1).estimate(confidence=0.99).classical
