@@ -118,6 +118,14 @@ def test_the_specimens_to_decide_grow_with_the_square_of_the_shortfall():
     assert [more(score, looks=early) for score in (5, 1.75, 1.27)] == [20, 25, 50]
 
 
+def test_it_is_the_side_towards_the_requirement_that_must_narrow():
+    posterior = known(300 * math.exp(-0.1 * 1.645 / 1.99))
+    middle, points = math.log(300 / 400), posterior.log_point
+    vars(posterior)["log_point"] = np.where(points > middle, middle + (points - middle) / 9, points)
+    estimate = replace(summarise(posterior, MIXED), specimens=20)
+    assert specimens_to_decide(posterior, estimate, None) == 60
+
+
 def test_the_risk_grows_with_the_specimens_and_falls_with_each_extension():
     assert [Looks(tested=n, planned=40).share_of_risk for n in (0, 10, 40)] == [0, 0.125, 1]
     assert Looks(tested=30, planned=30, extensions=2).share_of_risk == pytest.approx(1 / 3)

@@ -77,6 +77,13 @@ def test_a_stated_scatter_centres_the_prior_of_the_spread():
     assert (law.std() / law.mean(), prior.sd) == pytest.approx((0.3, 0.5), rel=3e-3)
 
 
+@pytest.mark.parametrize("share", [1e-6, 0.25, 1 - 1e-6])
+def test_the_predictive_stress_is_found_however_far_from_the_draws_own(share):
+    posterior = fit([Group(400, 6, 3)], family="lognormal", engine="fast").fitted.posterior
+    found = posterior.predictive_share(posterior.predictive_stress(share))
+    assert special.logit(found) == pytest.approx(special.logit(share), abs=0.02)
+
+
 def test_a_share_that_no_stress_gives_ends_the_search():
     posterior = known(0.01, False)
     assert posterior.predictive_stress(1 - 1e-15) > 700

@@ -138,6 +138,26 @@ def test_strengths_are_checked_in_ranges_among_those_that_reached_each():
     ]
 
 
+def test_in_an_upper_tail_the_ranges_hold_only_the_strongest_twelve_of_thirty():
+    model = lognormal(alpha=0.99)
+    counts = sorted(counts_of(as_counts(trials_of(STRENGTHS, model), model)))
+    assert np.round(counts).tolist() == [
+        [0, 319, 30, 18],
+        [319, 321, 12, 3],
+        [321, 324, 9, 3],
+        [324, 327, 6, 3],
+    ]
+
+
+@pytest.mark.parametrize(("alpha", "is_changed"), [(0.001, True), (0.999, False)])
+def test_a_material_changes_the_shape_of_the_weak_tail_only(alpha, is_changed):
+    of_welds, usual = (
+        StrengthModel.build("pareto-weibull", 380, Question(alpha=alpha), material=material)
+        for material in ("weld", None)
+    )
+    assert (dict(of_welds.priors)["theta"] != dict(usual.priors)["theta"]) == is_changed
+
+
 @pytest.mark.parametrize(
     ("size", "by_value"), [(8, 8), (10, 9), (15, 9), (30, 12), (100, 25), (1000, 100)]
 )
