@@ -4,6 +4,7 @@ __version__ = "0.5.0"
 
 from bayes_split.analysis.compare import compare
 from bayes_split.analysis.fit import fit
+from bayes_split.analysis.programme import fit_conditions
 from bayes_split.campaign import Campaign
 from bayes_split.core.errors import InputError
 from bayes_split.core.estimate import Estimate
@@ -19,6 +20,7 @@ __all__ = [
     "Step",
     "compare",
     "fit",
+    "fit_conditions",
     "log_failure_probability",
     "read_trials",
 ]

@@ -64,6 +64,9 @@ SUITES = {
     ("analysis/test_gate.py", "analysis/test_requirement.py", "campaign/test_looks.py"): [
         f"analysis/{name}.py" for name in ("gate", "looks", "questions/requirement")
     ],
+    ("analysis/test_between.py", "analysis/test_sharing.py"): [
+        f"analysis/conditions/{name}.py" for name in ("line", "sharing", "programme", "diagram")
+    ],
     ("analysis/test_coverage.py",): ["analysis/coverage.py"],
     ("analysis/test_compare.py",): ["analysis/questions/comparison.py", "analysis/batch_draws.py"],
 }
@@ -114,7 +117,16 @@ NAMED = [
     ("analysis/coverage.py", "(mean + amplitude).max()", "amplitude.max()"),
     ("analysis/coverage.py", "(mean - amplitude).min()", "mean.min()"),
     ("analysis/coverage.py", "np.maximum(same_peak, amplitude)", "amplitude"),
-    ("analysis/coverage.py", "material is not None and material", "material is None or material"),
+    ("analysis/coverage.py", "elif not fitted.is_of_a_metal", "elif fitted.is_of_a_metal"),
+    ("analysis/conditions/line.py", "np.exp(self.error * _err", "np.exp(0 * _err"),
+    ("analysis/conditions/line.py", "(1 - way) / low + way / high", "way / low + (1 - way) / high"),
+    ("analysis/conditions/line.py", "sum(one**2 for one in departures)", "0"),
+    ("analysis/conditions/sharing.py", "[centre, -rho / 2]", "[centre, -rho]"),
+    ("analysis/conditions/sharing.py", "if sureness > _SURELY", "if sureness > 1"),
+    ("analysis/conditions/sharing.py", "> 1) > _LIKELY", "> 1) > 1"),
+    ("analysis/conditions/programme.py", " and not standing(", " or not standing("),
+    ("analysis/conditions/diagram.py", "line.drawn(table", "line.straight(table"),
+    ("analysis/conditions/diagram.py", "mean=-loads.mean", "mean=loads.mean"),
     ("analysis/mean_stress.py", "np.maximum(mean, least_mean)", "np.maximum(mean, -amplitude)"),
     ("analysis/questions/requirement.py", "model.question.safe_side * above", "-above"),
     ("analysis/questions/comparison.py", "question.safe_side * (ratios - 1)", "(1 - ratios)"),

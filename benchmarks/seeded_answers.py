@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas
 
-from bayes_split import Campaign, Group, compare, fit
+from bayes_split import Campaign, Group, compare, fit, fit_conditions
 from bayes_split.cli import main
 
 RNG = np.random.default_rng(41)
@@ -124,6 +124,16 @@ def comparison(seed: int) -> Any:
     return [compare(*pair, margin=0.2).to_dict() for pair in ((new, old), (weaker, usual))]
 
 
+def programme(seed: int) -> Any:
+    medians, stress = np.repeat([200, 140, 100], 6), np.tile(np.geomspace(0.9, 1.5, 6), 3)
+    cycles = 1e6 * (np.random.default_rng(2).lognormal(0, 0.04, 18) / stress) ** 8
+    table = {"stress amplitude": medians * stress, "cycles": cycles.round(), "failed": 1}
+    table = pandas.DataFrame({"R": np.repeat([-1, 0.1, 0.5], 6), **table})
+    found = fit_conditions(table, "R", life=1e6, engine="fast", seed=seed)
+    loads = pandas.DataFrame({"amplitude": [150, 60], "mean": [60, 300], "count": [10, 100]})
+    return [found.at(0.3).estimate().to_dict(), found.service_life(loads).to_dict()]
+
+
 def staircase(method: str, seed: int) -> Any:
     rows, stress = ["stress,failed"], 400
     for strength in np.random.default_rng(1).normal(400, 20, 30):
@@ -150,6 +160,7 @@ CASES: dict[str, Callable[[int], Any]] = {
     "early look": partial(advice, required=290),
     "service": service,
     "comparison": comparison,
+    "programme": programme,
     **{method: partial(staircase, method) for method in ("mle", "dixon-mood")},
     "next cut by PyMC": partial(advice, engine="pymc"),
     **{f"{name} by PyMC": partial(by_pymc, name) for name in _BY_PYMC},

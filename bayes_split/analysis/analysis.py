@@ -1,30 +1,21 @@
 """Results and a model together: the estimate, the checks and the draws."""
 
-import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from bayes_split.analysis.asking import TakesQuestions
 from bayes_split.analysis.checks import Checks, all_checks
 from bayes_split.analysis.fitted import Fitted
-from bayes_split.analysis.questions import point
-from bayes_split.analysis.questions.design_curve import DesignCurve, design_curve
-from bayes_split.analysis.questions.safe_life import safe_life
-from bayes_split.analysis.questions.service_life import ServiceLife, service_life
-from bayes_split.analysis.spectrum import spectrum_of
 from bayes_split.core.answer import paragraphs_html
-from bayes_split.core.estimate import Estimate
-from bayes_split.core.service_settings import Service
 from bayes_split.core.specimens import counts
 from bayes_split.core.wording import percent
 from bayes_split.core.words import FATIGUE
 from bayes_split.inference.sampling.diagnostics import USERS, Diagnostics
 from bayes_split.model.description import describe, without_a_cut
-from bayes_split.tables.loads import Loads, read_loads
 
 
-class Analysis:
+class Analysis(TakesQuestions):
     """The Bayesian analysis of a fixed set of results. `fit` and `Campaign.analysis` make one.
 
     Attributes
@@ -46,94 +37,6 @@ class Analysis:
         if course and course.history_after(()).model.with_cuts:
             lines.append(without_a_cut(model))
         return "\n".join(lines)
-
-    def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
-        """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
-        return point.estimate(self.fitted.asked(level=level, confidence=confidence))
-
-    def safe_life(self, stress: float, *, confidence: float = 0.95) -> float:
-        """Return the single cycles within which at most `alpha` fail, at a constant stress.
-
-        While an alarm stands that is no safe life, and a `UserWarning` says why.
-        """
-        life = safe_life(self.fitted.asked(confidence=confidence), stress)
-        for text in life.answer.alarms:
-            warnings.warn(f"This is no safe life. {text}", stacklevel=2)
-        return life.cycles
-
-    def design_curve(
-        self, *, stress_is: str | None = None, ratio: float | None = None, confidence: float = 0.95
-    ) -> DesignCurve:
-        """Return the bound at every life. `stress_is` and `ratio` are as for `service_life`."""
-        fitted = self.fitted.asked(confidence=confidence)
-        return design_curve(fitted.told(stress_is=stress_is, ratio=ratio))
-
-    def service_life(
-        self,
-        loads: Any,
-        *,
-        stress_is: str | None = None,
-        ratio: float | None = None,
-        walker: float | None = None,
-        damage_sum: float = 0.3,
-        miner: str = "haibach",
-        required_passes: float | None = None,
-        loads_scale: float | None = None,
-        confidence: float = 0.95,
-        accept: Iterable[str] = (),
-        loads_are: str | None = None,
-        loads_column: str | None = None,
-        count_column: str | None = None,
-        mean_column: str | None = None,
-        loads_ignore: str | None = None,
-    ) -> ServiceLife:
-        """Return the life under loads that repeat.
-
-        Parameters
-        ----------
-        loads : file, DataFrame, Series or array
-            Blocks, in the columns `range` or `amplitude`, `count` and any `mean`; a histogram or
-            a rainflow matrix, such as pyLife's; or a history.
-        stress_is : {"range", "amplitude", "peak"}
-            What the tests' stress is, unless the table's heading says.
-        ratio : float, optional
-            The tests' stress ratio, unless the table says. Peaks and means need it.
-        walker : float, optional
-            Walker's exponent; 1 ignores means. By default it is 0.5, and a mean that is lower
-            than the tests' earns no credit.
-        damage_sum : float
-            The Miner sum at which a part is taken to fail.
-        miner : {"haibach", "elementary"}
-            Beyond the knee the slope is 2k - 1, or k.
-        required_passes : float, optional
-            Also give the chance of failure by then.
-        loads_scale : float, optional
-            Multiplies the loads, to give the tests' stress.
-        accept : list of str
-            The codes of alarms that you have looked into.
-        loads_are : {"range", "amplitude", "ends", "history"}, optional
-            What the loads are, unless their headings say.
-        loads_column, count_column, mean_column : str, optional
-            The heading or the position of each, unless their headings say.
-        loads_ignore : str, optional
-            Columns that do not bear on the damage, with commas between them.
-        """
-        fitted = self.fitted.asked(confidence=confidence)
-        fitted = fitted.told(stress_is=stress_is, ratio=ratio, accept=accept)
-        service = Service(
-            walker=walker, damage_sum=damage_sum, miner=miner, required_passes=required_passes
-        )
-        if not isinstance(loads, Loads):
-            loads = read_loads(
-                loads,
-                loads_are=loads_are,
-                loads_column=loads_column,
-                count_column=count_column,
-                mean_column=mean_column,
-                loads_ignore=loads_ignore,
-            )
-        spectrum = spectrum_of(loads, service, fitted.evidence, loads_scale)
-        return service_life(fitted, spectrum, service)
 
     @property
     def diagnostics(self) -> Diagnostics:

@@ -10,12 +10,13 @@ import numpy as np
 
 from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.fitted import Fitted
-from bayes_split.analysis.spectrum import Spectrum
+from bayes_split.analysis.spectrum import Levels, Spectrum
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
-from bayes_split.core.measures import angle, mean_in_amplitudes
+from bayes_split.core.measures import amplitude_in_a_unit, mean_in_amplitudes
 from bayes_split.core.messages import S
 from bayes_split.core.wording import amount, life_text
+from bayes_split.tables.loads import Loads
 
 #: A stress that lies this factor below the tests may be in another unit.
 _FAR_BELOW = 5
@@ -59,9 +60,11 @@ def life_beyond_tests(fitted: Fitted, cycles: float | None) -> Alarm | None:
     )
 
 
-def _beyond_the_stresses(fitted: Fitted, what: str, stress: float) -> list[str]:
+def _beyond_the_stresses(
+    fitted: Fitted, what: str, stress: float, tested: tuple[float, float]
+) -> list[str]:
     """`what` starts the sentence, and ends in the `stress`."""
-    lowest, highest = fitted.trials.stress.min(), fitted.trials.stress.max()
+    lowest, highest = tested
     unit = fitted.evidence.unit
     if stress > highest * _ROUNDING:
         text = (
@@ -79,8 +82,9 @@ def _beyond_the_stresses(fitted: Fitted, what: str, stress: float) -> list[str]:
 
 
 def of_one_stress(fitted: Fitted, stress: float) -> list[str]:
-    unit, lowest = fitted.evidence.unit, fitted.trials.stress.min()
-    alarms = _beyond_the_stresses(fitted, f"The life is asked at {amount(stress, unit, 6)}", stress)
+    unit, lowest = fitted.evidence.unit, fitted.stress_range[0]
+    asked = f"The life is asked at {amount(stress, unit, 6)}"
+    alarms = _beyond_the_stresses(fitted, asked, stress, fitted.stress_range)
     if alarms or stress >= lowest:
         return alarms
     return [
@@ -89,18 +93,22 @@ def of_one_stress(fitted: Fitted, stress: float) -> list[str]:
     ]
 
 
-def _is_a_metal(fitted: Fitted) -> bool:
-    """Real metals and welds follow Walker's rule at other ratios, and laminates do not."""
-    material = fitted.model.material
-    return material is not None and material.name in ("metal", "weld")
+def of_levels(fitted: Fitted, levels: Levels, lowest: Array, highest: Array) -> list[str]:
+    """Judge the level that reaches furthest. The tests' ends may differ from level to level."""
+    lowest, highest, stress = np.broadcast_arrays(lowest, highest, levels.stress)
+    top = np.argmax(stress / highest)
+    reach = f"The loads reach {amount(stress[top], fitted.evidence.unit, 3)}, in the tests' terms"
+    return _beyond_the_stresses(fitted, reach, stress[top], (lowest[top], highest[top]))
 
 
-def _true_peaks(fitted: Fitted, spectrum: Spectrum, amplitude: Array, mean: Array) -> list[str]:
-    ratio, unit = fitted.evidence.cycle.ratio, fitted.evidence.unit
-    tested = fitted.trials.stress.max() * spectrum.amplitude_in_a_unit
-    its_mean = 0.0 if ratio is None else tested * mean_in_amplitudes(ratio)
-    highest, lowest = its_mean + tested, its_mean - tested
+def true_peaks(fitted: Fitted, loads: Loads, largest: Array, direction: Array) -> list[str]:
+    """`largest` is the greatest amplitude that was tested, in each `direction` that was."""
+    assert loads.mean is not None
+    unit = fitted.evidence.unit
+    highest, lowest = np.max(largest * (direction + 1)), np.min(largest * (direction - 1))
     floor = min(lowest, -_SLIGHT_COMPRESSION * highest)
+    # A block with no amplitude does no damage, but it still has its peak.
+    amplitude, mean = loads.amplitude[loads.count > 0], loads.mean[loads.count > 0]
     peak, trough, beyond = (mean + amplitude).max(), (mean - amplitude).min(), []
     if peak > max(highest, 0) * _ROUNDING:
         beyond.append(f"{amount(peak, unit, 3)} in tension")
@@ -109,9 +117,9 @@ def _true_peaks(fitted: Fitted, spectrum: Spectrum, amplitude: Array, mean: Arra
     if not beyond:
         return []
     tests = f"the tests ran only from {amount(lowest, digits=3)} to {amount(highest, unit, 3)}"
-    if ratio is None:
+    if fitted.evidence.cycle.ratio is None:
         tests = (
-            f"with no {S.ratio} the tests are known to have reached only {amount(tested, unit, 3)}"
+            f"with no {S.ratio} the tests are known to have reached only {amount(highest, unit, 3)}"
         )
     text = (
         f"The loads reach {' and '.join(beyond)}, but {tests}. Parts may yield, buckle or break "
@@ -120,20 +128,29 @@ def _true_peaks(fitted: Fitted, spectrum: Spectrum, amplitude: Array, mean: Arra
     return [Alarm(Code.PEAK_BEYOND_TESTS, text)]
 
 
-def _other_ratios(
-    fitted: Fitted, spectrum: Spectrum, amplitude: Array, mean: Array, slope: float
-) -> list[str]:
-    """Weigh the cycles far from the tests' ratio at their worst: as tests with the same peak."""
-    ratio, count = fitted.evidence.cycle.ratio, spectrum.loads.count[spectrum.loads.are_cycles]
-    cure = "Test at their ratios."
+def _cure_for_ratios(fitted: Fitted) -> str:
     if fitted.model.material is None:
-        cure = f"If this is a metal, give {S.material('metal')}. If not, test at their ratios."
-    if ratio is None:
-        text = "The loads have mean stresses, which are ignored, and the tests' ratio is not known."
-        return [Alarm(Code.UNTESTED_RATIO, f"{text} Only the weld codes allow that. {cure}")]
-    is_far = abs(np.arctan2(mean, amplitude) - angle(ratio)) > _FAR_ANGLE
-    same_peak = (abs(mean) + amplitude) / (abs(mean_in_amplitudes(ratio)) + 1)
-    worst = np.where(is_far, np.maximum(same_peak, amplitude), amplitude)
+        return f"If this is a metal, give {S.material('metal')}. If not, test at their ratios."
+    return "Test at their ratios."
+
+
+def other_ratios(
+    fitted: Fitted, loads: Loads, slope: float, ratios: str, nearest: Array, strength: Array = 1.0
+) -> list[str]:
+    """Weigh the cycles far from the tested `ratios` at their worst: as tests with the same peak.
+
+    `nearest` is the direction that was tested nearest to each cycle, and `strength` the amplitude
+    that parts bear there.
+    """
+    assert loads.mean is not None
+    if fitted.is_of_a_metal:
+        return []
+    amplitude, mean, count = (
+        x[loads.are_cycles] for x in (loads.amplitude, loads.mean, loads.count)
+    )
+    is_far = abs(np.arctan2(mean, amplitude) - np.arctan(nearest)) > _FAR_ANGLE
+    same_peak = (abs(mean) + amplitude) / (abs(nearest) + 1)
+    worst = np.where(is_far, np.maximum(same_peak, amplitude), amplitude) / strength
     damage = count * (worst / worst.max()) ** slope
     if damage[is_far].sum() <= _SLIGHT_DAMAGE * damage.sum():
         return []
@@ -141,8 +158,9 @@ def _other_ratios(
     low, high = mean[largest] - amplitude[largest], mean[largest] + amplitude[largest]
     cycle = f"{amount(low, digits=3)} to {amount(high, fitted.evidence.unit, 3)}"
     text = (
-        f"Much of the damage may come from cycles far from the tests' R = {ratio:.3g}, such as "
-        f"{cycle}. At other ratios, real laminates broke in a fiftieth of such a safe life. {cure}"
+        f"Much of the damage may come from cycles far from the tests' {ratios}, such as "
+        f"{cycle}. At other ratios, real laminates broke in a fiftieth of such a safe life. "
+        f"{_cure_for_ratios(fitted)}"
     )
     return [Alarm(Code.UNTESTED_RATIO, text)]
 
@@ -158,18 +176,22 @@ def _no_one_ratio(evidence: Evidence) -> list[str]:
 
 
 def of_loads(fitted: Fitted, spectrum: Spectrum, slope: float) -> list[str]:
-    """Return where loads leave the tests. `slope` is the S-N curve's k."""
-    loads, top = spectrum.loads, spectrum.levels.stress[-1]
-    reach = f"The loads reach {amount(top, fitted.evidence.unit, 3)}, in the tests' terms"
-    alarms = _beyond_the_stresses(fitted, reach, top)
+    """Return where loads leave tests at one ratio. `slope` is the S-N curve's k."""
+    loads, ratio = spectrum.loads, fitted.evidence.cycle.ratio
+    alarms = of_levels(fitted, spectrum.levels, *fitted.stress_range)
     if spectrum.is_converted:
         alarms += _no_one_ratio(fitted.evidence)
     if loads.mean is None:
         return alarms
-    # A block with no amplitude does no damage, but it still has its peak.
-    applied = loads.count > 0
-    alarms += _true_peaks(fitted, spectrum, loads.amplitude[applied], loads.mean[applied])
-    if not _is_a_metal(fitted):
-        amplitude, mean = loads.amplitude[loads.are_cycles], loads.mean[loads.are_cycles]
-        alarms += _other_ratios(fitted, spectrum, amplitude, mean, slope)
+    direction = 0.0 if ratio is None else mean_in_amplitudes(ratio)
+    largest = fitted.stress_range[1] * amplitude_in_a_unit(spectrum.stress_is, ratio)
+    alarms += true_peaks(fitted, loads, largest, direction)
+    if ratio is not None:
+        alarms += other_ratios(fitted, loads, slope, f"R = {ratio:.3g}", direction)
+    elif not fitted.is_of_a_metal:
+        text = (
+            "The loads have mean stresses, which are ignored, and the tests' ratio is not known. "
+            f"Only the weld codes allow that. {_cure_for_ratios(fitted)}"
+        )
+        alarms.append(Alarm(Code.UNTESTED_RATIO, text))
     return alarms

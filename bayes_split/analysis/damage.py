@@ -4,8 +4,6 @@ A part keeps its place in the scatter at every stress, so the weak parts at one 
 parts under any spectrum.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from bayes_split.analysis.sn_curves import FittedLives, bisect
@@ -17,20 +15,16 @@ from bayes_split.core.service_settings import Service
 _SEARCHED_DRAWS = 1000
 
 
-def damage_of_a_cycle(fitted: FittedLives, stress: Array, miner: str, raised: Array = 0.0) -> Array:
-    """Return 1 / N, with a row for each stress and a column for each draw."""
-    curves = fitted.in_service(miner, raised)
-    # A few rows at a time stay in the cache, and those far from the knee need fewer steps.
-    pieces = np.array_split(stress[:, None], 1 + len(stress) // 4)
-    lives = np.concatenate([curves.life(piece) for piece in pieces])
-    return 1 / (lives * fitted.posterior.model.life_factor)
+def damage_of_a_cycle(
+    fitted: FittedLives, levels: Levels, miner: str, raised: Array = 0.0
+) -> Array:
+    """Return 1 / N, with a row for each level and a column for each draw."""
+    return 1 / (fitted.under(levels, miner, raised) * fitted.posterior.model.life_factor)
 
 
 def passes(fitted: FittedLives, levels: Levels, service: Service, raised: Array = 0.0) -> Array:
     """Return each draw's passes to the allowed damage sum."""
-    return passes_by(
-        damage_of_a_cycle(fitted, levels.stress, service.miner, raised), levels, service
-    )
+    return passes_by(damage_of_a_cycle(fitted, levels, service.miner, raised), levels, service)
 
 
 def passes_by(of_a_cycle: Array, levels: Levels, service: Service) -> Array:
@@ -38,21 +32,20 @@ def passes_by(of_a_cycle: Array, levels: Levels, service: Service) -> Array:
 
 
 def median_passes(fitted: FittedLives, levels: Levels, service: Service) -> float:
-    of_median = fitted.posterior.asked(alpha=0.5, required=None)
-    draws = passes(fitted, levels, service, of_median.log_point - fitted.posterior.log_point)
-    return float(of_median.quantile(draws, 0.5))
+    of_median = fitted.changed(lambda posterior: posterior.asked(alpha=0.5, required=None))
+    return float(of_median.posterior.quantile(passes(of_median, levels, service), 0.5))
 
 
 def chance_of_failure(fitted: FittedLives, levels: Levels, service: Service) -> float:
     """Find in each draw the part that lasts just the required passes, and the share weaker."""
-    few = replace(fitted, posterior=fitted.posterior.thin(_SEARCHED_DRAWS))
+    few = fitted.changed(lambda posterior: posterior.thin(_SEARCHED_DRAWS))
 
     def lasts(raised: Array) -> Array:
         return passes(few, levels, service, raised) > service.required_passes
 
     reach = np.full(_SEARCHED_DRAWS, 5.0)
     raised = bisect(lasts, -reach, reach, steps=14)
-    return float(few.posterior.part_shares(few.posterior.log_point + raised).mean())
+    return float(few.share_below(raised).mean())
 
 
 def shares_of_damage(
@@ -68,5 +61,8 @@ def shares_of_damage(
     least, most = posterior.quantile(total, [1 - 1.5 * risk, 1 - 0.5 * risk])
     weights = posterior.weights * (total >= least) * (total <= most) + 1e-12 * posterior.weights
     typical = np.log((of_a_cycle / total) @ weights + 1e-300)
-    damage = levels.count * np.exp(np.interp(np.log(levels.stress), np.log(coarse.stress), typical))
+    damage = levels.count.astype(float)
+    for (_, ours), (_, few) in zip(levels.by_direction(), coarse.by_direction()):
+        log_stress, known = np.log(levels.stress[ours]), np.log(coarse.stress[few])
+        damage[ours] *= np.exp(np.interp(log_stress, known, typical[few]))
     return damage / damage.sum()

@@ -26,6 +26,8 @@ class Evidence:
     cycle: Cycle = field(default_factory=Cycle)
     #: What a table says all its specimens were tested at, such as their temperature.
     conditions: Mapping[str, str] = field(default_factory=dict)
+    #: Which of a programme's conditions they stand for, such as "R = 0.1".
+    condition: str = ""
     firing: bool = False
     #: Where each result of the stages is to be found, as "row 7" or "entry 3", if that is known.
     places: Sequence[str] = ()

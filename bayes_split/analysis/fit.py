@@ -39,6 +39,7 @@ from bayes_split.model.trials import Trials
 from bayes_split.tables import TrialTable
 from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.source import Tabular, is_frame
+from bayes_split.tables.table import Table
 from bayes_split.tables.trials import read_results
 from bayes_split.tables.vocabulary import same_unit
 
@@ -142,7 +143,7 @@ def as_table(results: Any, given: Values) -> TrialTable:
     return TrialTable(groups, unit="", summary="", warnings=())
 
 
-def read_for(path: Tabular, given: Values, **reading: Any) -> TrialTable:
+def read_for(path: Tabular | Table, given: Values, **reading: Any) -> TrialTable:
     """Read a table for the batches that `given` describes."""
     reading["lives"] = given.get("life") is not None
     reading["lots"] = given.get("lots")

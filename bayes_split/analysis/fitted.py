@@ -48,6 +48,9 @@ class Fitted:
     fixed: Collection[str] = ()
     #: A user's own draws, which stand for the last posterior.
     users_posterior: Posterior | None = None
+    #: In a programme: the draws that go with the other conditions', and whether those shaped them.
+    in_a_programme: Posterior | None = None
+    is_sharing: bool = False
     course: Course | None = None
     level: float = Question.level
     confidence: float = Question.confidence
@@ -144,6 +147,17 @@ class Fitted:
         return self.evidence.words
 
     @property
+    def scope(self) -> str:
+        """Which parts an answer is for, unless they are just like all the specimens."""
+        condition = self.evidence.condition and f"This is for {self.evidence.condition}."
+        return " ".join(filter(None, [condition, self.question.scope]))
+
+    @property
+    def is_of_a_metal(self) -> bool:
+        material = self.model.material
+        return material is not None and material.name in ("metal", "weld")
+
+    @property
     def design_cycles(self) -> float | None:
         """The design life in single cycles, if there is one."""
         return self.question.life and self.question.life * self.model.life_factor
@@ -153,10 +167,22 @@ class Fitted:
         """The longest test in single cycles, or zero if none was timed."""
         return max((group.cycles or 0 for group in self.groups), default=0) * self.model.life_factor
 
+    @property
+    def stress_range(self) -> tuple[float, float]:
+        """The lowest and the highest test."""
+        return float(self.trials.stress.min()), float(self.trials.stress.max())
+
     @cached_property
     def posterior(self) -> Posterior:
-        posterior = self.posterior_after(len(self.stages))
+        posterior = self.in_a_programme or self.posterior_after(len(self.stages))
         return posterior.asked(level=self.level, confidence=self.confidence)
+
+    @cached_property
+    def alone(self) -> "Fitted":
+        """The same fit, with nothing from any other condition."""
+        if self.in_a_programme is None:
+            return self
+        return replace(self, in_a_programme=None, is_sharing=False)
 
     def posterior_after(self, stages: int) -> Posterior:
         """Return the posterior after so many stages. After none, that is the prior."""

@@ -17,6 +17,7 @@ from dataclasses import dataclass, replace
 
 from bayes_split.analysis.looks import Looks
 from bayes_split.core.alarms import (
+    OF_A_QUESTION,
     Alarm,
     Code,
     alarms_first,
@@ -49,6 +50,11 @@ def weighed(warnings: Iterable[str], accepted: Collection[str]) -> tuple[Message
 
 def with_alarms_weighed(estimate: Estimate, accepted: Collection[str]) -> Estimate:
     return replace(estimate, warnings=weighed(estimate.warnings, accepted))
+
+
+def of_the_fit(warnings: Iterable[str]) -> list[str]:
+    """Return the warnings that bear on whatever is asked of the same results."""
+    return [text for text in warnings if getattr(text, "code", None) not in OF_A_QUESTION]
 
 
 def no_design_value(estimate: Estimate) -> list[Alarm]:
@@ -157,6 +163,13 @@ def decide_requirement(
         lacking=lacking,
         may_be_bad=has_seen_a_failure,
     )
+
+
+def decide_all(decisions: Collection[str | None]) -> str:
+    """Decide on a requirement at several conditions. None stands for one that has no answer."""
+    if NOT_MET in decisions:
+        return NOT_MET
+    return MET if set(decisions) == {MET} else OPEN
 
 
 def decide_comparison(

@@ -6,12 +6,14 @@ share that is asked about fails, and its curve for that share is where the expos
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol, Self
 
 import numpy as np
 
 from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.spectrum import Levels
 from bayes_split.core.arrays import Array
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import S
@@ -50,9 +52,17 @@ def slope_draws(posterior: Posterior, lives: Array) -> Array:
     return math.log(long / short) / (high - low).clip(1e-9)
 
 
+class SnCurves(Protocol):
+    """An S-N curve for each draw. A column of stresses or lives gives a row for each."""
+
+    def strength(self, cycles: Array) -> Array: ...
+
+    def life(self, stress: Array) -> Array: ...
+
+
 @dataclass(frozen=True)
 class Curves:
-    """Each draw's S-N curve for a posterior's question. Columns of stresses or lives give rows."""
+    """Each draw's S-N curve for a posterior's question."""
 
     posterior: Posterior
     #: For other curves than those asked about: how much stronger at the design life, in log.
@@ -152,16 +162,31 @@ class FittedLives:
         return slope_draws(self.posterior, self.lives)
 
     @property
-    def at_one_stress(self) -> WithoutLimit:
+    def at_one_stress(self) -> SnCurves:
         """The curves at a constant amplitude, where a limit holds as far as it was tested."""
         longest = np.array(self.longest_test)
         return WithoutLimit(Curves(self.posterior), longest, haibach_slope(self.slope))
 
-    def in_service(self, miner: str = HAIBACH, raised: Array = 0.0) -> WithoutLimit:
+    def in_service(self, miner: str = HAIBACH, raised: Array = 0.0) -> SnCurves:
         """Return the curves under varying loads, where large cycles wear the limit away."""
         curves = Curves(self.posterior, raised)
         k = haibach_slope(self.slope) if miner == HAIBACH else self.slope
         return WithoutLimit(curves, curves.knee(k, self.lives.min()), k)
+
+    def under(self, levels: Levels, miner: str, raised: Array = 0.0) -> Array:
+        """Return those curves' lives, with a row for each level and a column for each draw."""
+        curves = self.in_service(miner, raised)
+        # A few rows at a time stay in the cache, and those far from the knee need fewer steps.
+        pieces = np.array_split(levels.stress[:, None], 1 + len(levels.stress) // 4)
+        return np.concatenate([curves.life(piece) for piece in pieces])
+
+    def changed(self, change: Callable[[Posterior], Posterior]) -> Self:
+        """Return the curves of fewer draws, or of another question."""
+        return replace(self, posterior=change(self.posterior))
+
+    def share_below(self, raised: Array) -> Array:
+        """Return each draw's share of parts that lie below a curve which is raised so much."""
+        return self.posterior.part_shares(self.posterior.log_point + raised)
 
     def bound(self, draws: Array) -> Array:
         """Return the bound of each row of lives or strengths."""

@@ -1,6 +1,7 @@
 """Service loads as cycles of the kind that was tested."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,6 +30,8 @@ class Levels:
 
     stress: Array
     count: Array
+    #: Each level's mean in amplitudes, unless all are like the tests.
+    direction: Array = None
 
     @classmethod
     def of(cls, stress: Array, count: Array) -> "Levels":
@@ -37,8 +40,32 @@ class Levels:
         levels, which = np.unique(stress[does_damage], return_inverse=True)
         return cls(levels, np.bincount(which, count[does_damage]))
 
+    @classmethod
+    def in_directions(cls, each: Mapping[float, "Levels"]) -> "Levels":
+        """Return the levels of several directions together, from the lowest stress up."""
+        stress = np.concatenate([levels.stress for levels in each.values()])
+        count = np.concatenate([levels.count for levels in each.values()])
+        direction = np.repeat(list(each), [len(levels.stress) for levels in each.values()])
+        order = np.argsort(stress, kind="stable")
+        return cls(stress[order], count[order], direction[order])
+
+    def by_direction(self) -> Iterator[tuple[float, Array]]:
+        """Yield each direction, with the places of its levels."""
+        if self.direction is None:
+            yield math.nan, slice(None)
+            return
+        for direction in np.unique(self.direction).tolist():
+            yield direction, np.flatnonzero(self.direction == direction)
+
     def coarse(self) -> "Levels":
         """Return few levels, closest at the top. Each cycle is shared by the two beside it."""
+        if self.direction is not None:
+            return self.in_directions(
+                {
+                    direction: Levels(self.stress[places], self.count[places]).coarse()
+                    for direction, places in self.by_direction()
+                }
+            )
         if len(self.stress) <= _MOST_LEVELS:
             return self
         depth = np.log(self.stress[-1] / self.stress)
@@ -59,9 +86,8 @@ class Spectrum:
     levels: Levels
     #: The loads as they were given, times any scale.
     loads: Loads
-    #: The amplitude of a test whose stress is 1, and whether the tests' ratio was used.
-    amplitude_in_a_unit: float
-    is_converted: bool
+    #: Whether the tests were taken to have one ratio.
+    is_converted: bool = False
     stress_is: str
     assumptions: list[str]
 
@@ -70,7 +96,7 @@ class Spectrum:
         return float(self.loads.count.sum())
 
 
-def _scaled(loads: Loads, scale: float | None, unit: str) -> Loads:
+def scaled(loads: Loads, scale: float | None, unit: str) -> Loads:
     if scale is None:
         if not same_unit(loads.unit, unit):
             raise InputError(
@@ -91,16 +117,21 @@ def _without_their_ratio(loads: Loads) -> Loads:
     return replace(loads, mean=None, warnings=(*loads.warnings, Alarm(Code.UNTESTED_RATIO, text)))
 
 
+def measure_of(evidence: Evidence) -> str:
+    """Return what the tests' stress is, or ask."""
+    if evidence.cycle.stress_is is None:
+        choices = {word.title(): {"stress_is": word} for word in MEASURES}
+        raise Ambiguity(_NO_MEASURE, "What is the tests' stress?", choices)
+    return evidence.cycle.stress_is
+
+
 def spectrum_of(
     loads: Loads, service: Service, evidence: Evidence, scale: float | None
 ) -> Spectrum:
     """Return the loads in the tests' measure and at their ratio. This samples nothing."""
-    stress_is, ratio = evidence.cycle.stress_is, evidence.cycle.ratio
-    if stress_is is None:
-        choices = {word.title(): {"stress_is": word} for word in MEASURES}
-        raise Ambiguity(_NO_MEASURE, "What is the tests' stress?", choices)
+    stress_is, ratio = measure_of(evidence), evidence.cycle.ratio
     in_a_unit = amplitude_in_a_unit(stress_is, ratio)
-    loads = _scaled(loads, scale, evidence.unit)
+    loads = scaled(loads, scale, evidence.unit)
     if loads.is_by_ratio and ratio is None and service.walker is None:
         loads = _without_their_ratio(loads)
     amplitude, assumption = at_the_tests_ratio(loads, ratio, service)
@@ -110,7 +141,6 @@ def spectrum_of(
     return Spectrum(
         levels=Levels.of(amplitude / in_a_unit, loads.count),
         loads=loads,
-        amplitude_in_a_unit=in_a_unit,
         is_converted=stress_is == PEAK or (loads.mean is not None and service.walker != 1),
         stress_is=stress_is,
         assumptions=assumptions,

@@ -39,6 +39,7 @@ class Code(StrEnum):
     FLAWS_AS_CUTS = "flaws-as-cuts"
     BOLDER_PRIORS = "bolder-priors"
     BOLDER_LOTS = "bolder-lots"
+    FEW_SPECIMENS = "few-specimens"
     ONE_LOT = "one-lot"
     SAMPLER = "sampler"
     DESIGN_ABOVE_TESTS = "design-above-tests"
@@ -58,6 +59,7 @@ class Code(StrEnum):
     TOO_FEW_LIVES = "too-few-lives"
     WORSE_TAIL = "worse-tail"
     SLOPE_ALONE = "slope-alone"
+    UNTESTED_CONDITION = "untested-condition"
 
 
 #: These are about one question, and say nothing of another that is put to the same results.

@@ -7,7 +7,7 @@ from typing import Any
 
 from bayes_split.core.alarms import Alarm, alarms_in, contradictions
 from bayes_split.core.answer import Answer
-from bayes_split.core.messages import message
+from bayes_split.core.messages import Caveat, message
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.verdict import answer_of
@@ -97,6 +97,10 @@ class Estimate:
         While the requirement is open: why, as sentences.
     ratio : float or None
         The tests' stress ratio, if it is known.
+    condition : str
+        In a programme: the one that this is for, such as "R = 0.3".
+    between : tuple of str
+        If that was not tested: the two tested ones that it rests on.
     """
 
     stress: float
@@ -150,6 +154,8 @@ class Estimate:
     firing: bool = False
     reasons: tuple[str, ...] = ()
     ratio: float | None = None
+    condition: str = ""
+    between: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -183,6 +189,11 @@ class Estimate:
     def alarms(self) -> tuple[Alarm, ...]:
         """The warnings that may overturn it. Each has a `code`, a `text` and `accepted`."""
         return alarms_in(self.warnings)
+
+    @property
+    def caveats(self) -> list[str]:
+        """The notes that go wherever the bound goes."""
+        return [text for text in self.notes if isinstance(text, Caveat)]
 
     @property
     def widest_gap(self) -> float:

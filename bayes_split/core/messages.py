@@ -6,7 +6,7 @@ takes it, and `in_flags` gives "Give --scatter 0.05."
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,7 +15,12 @@ _SETTING = re.compile("\0([a-z_]+)\0([^\0]*)\0")
 ITSELF, VALUE_ALONE = "\1", "\2"
 #: Where Python has another name than the commands, or does the job in another way.
 _OTHER_ARGUMENTS = {"id": "specimen_id", "cycles": "life"}
-_NOT_ARGUMENTS = {"undo": "call `undo`", "by": "a call of its own"}
+_NOT_ARGUMENTS = {"undo": "call `undo`", "by": "a call of its own", "for_": "`at`"}
+
+
+def flag_of(name: str) -> str:
+    """Return an option's flag. A name that Python reserves ends in an underscore."""
+    return f"--{name.rstrip('_').replace('_', '-')}"
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class Setting:
             return self._as_it_stands
         if self.name == "undo":
             return "run `undo`"
-        return f"--{self.name.replace('_', '-')} {self.value}".rstrip()
+        return f"{flag_of(self.name)} {self.value}".rstrip()
 
     @property
     def argument(self) -> str:
@@ -68,6 +73,8 @@ class Setting:
         name, value = _OTHER_ARGUMENTS.get(self.name, self.name), self.value.strip('"')
         if not value:
             return f"`{name}`"
+        if self.name == "over":
+            return f'`fit_conditions(..., over="{value}")`'
         if self.name == "accept":
             return f"`accept={json.dumps(value.split(','))}`"
         if self.name == "weakened_to" and value == "none":
@@ -86,6 +93,7 @@ class S:
     aim_again = Setting("aim_again")
     allow_folder = Setting("allow_folder")
     alpha = Setting("alpha")
+    at = Setting("at")
     baseline = Setting("baseline")
     by = Setting("by")
     changed = Setting("changed")
@@ -111,6 +119,7 @@ class S:
     flaw_bias = Setting("flaw_bias")
     flaw_column = Setting("flaw_column")
     flaw_error = Setting("flaw_error")
+    for_ = Setting("for_")
     header_row = Setting("header_row")
     high = Setting("high")
     id = Setting("id")
@@ -139,6 +148,7 @@ class S:
     note = Setting("note")
     only_new = Setting("only_new")
     outcome_column = Setting("outcome_column")
+    over = Setting("over")
     paris = Setting("paris")
     parts = Setting("parts")
     precision = Setting("precision")
@@ -151,6 +161,7 @@ class S:
     resolution = Setting("resolution")
     retest = Setting("retest")
     runout_cycles = Setting("runout_cycles")
+    scale = Setting("scale")
     scatter = Setting("scatter")
     scatter_law = Setting("scatter_law")
     scheduler = Setting("scheduler")
@@ -183,6 +194,8 @@ class Message(str):
     """A sentence in Python's words, whose `template` keeps the settings that it names."""
 
     template: str
+    #: The same without its figures, for when several answers would each say it.
+    in_general = ""
 
     def __new__(cls, text: str) -> Self:
         template = getattr(text, "template", text)
@@ -218,6 +231,29 @@ class Caveat(Message):
 
 def message(text: str) -> Message:
     return text if isinstance(text, Message) else Message(text)
+
+
+def with_general_form(text: str, in_general: str) -> Message:
+    worded = message(text)
+    worded.in_general = in_general
+    return worded
+
+
+def said_once(
+    texts: Mapping[str, Iterable[str]], names: Callable[[list[str]], str] = ", ".join
+) -> list[Message]:
+    """Return each of several answers' sentences once, after whose it is unless it is everyone's."""
+    alike: dict[str, dict[str, Message]] = {}
+    for name, its_texts in texts.items():
+        for text in map(message, its_texts):
+            alike.setdefault(text.in_general or text, {})[name] = text
+    found = []
+    for wording, own in alike.items():
+        text = next(iter(own.values()))
+        if len(set(own.values())) > 1:
+            text = with_general_form(text.rewritten(wording), wording)
+        found.append(text if len(own) == len(texts) else text.after(f"{names(list(own))}: "))
+    return found
 
 
 def in_flags(text: str) -> str:

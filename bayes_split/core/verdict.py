@@ -38,6 +38,10 @@ def _why_no_design_value(estimate: Estimate) -> str:
     words = estimate.words
     if not estimate.specimens:
         return "No design value yet: there is no result."
+    if estimate.between and not estimate.bracketed:
+        return (
+            f"No design value yet: it needs both outcomes at {' and at '.join(estimate.between)}."
+        )
     if not estimate.bracketed:
         outcome = words.failed if estimate.failures else words.ran_out
         return f"No design value yet: every {words.specimen} {outcome}."
@@ -70,9 +74,19 @@ def _measured(estimate: Estimate, stress: str) -> str:
     return with_measure(stress, estimate.stress_is)
 
 
-def _verdict(estimate: Estimate) -> str:
-    question, words = estimate.question, estimate.words
+def _life_and_condition(estimate: Estimate) -> str:
     life = f" for {estimate.life_text}" if estimate.life else ""
+    return f"{life} at {estimate.condition}" if estimate.condition else life
+
+
+def required_text(estimate: Estimate) -> str:
+    """Write "120 MPa range for 2,000,000 cycles"."""
+    required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))
+    return required + _life_and_condition(estimate)
+
+
+def _verdict(estimate: Estimate) -> str:
+    question, words, life = estimate.question, estimate.words, _life_and_condition(estimate)
     if estimate.alpha == 0.5 and estimate.bracketed:
         _, median, interval = _point_row(estimate)
         how_sure = f": {percent(estimate.level, 6)} sure of {interval}" if interval else ""
@@ -101,8 +115,7 @@ def unchecked_verdict(estimate: Estimate) -> str:
     if estimate.design_value is None or estimate.alpha == 0.5:
         return _verdict(estimate)
     bound = _measured(estimate, bound_text(estimate, estimate.design_value))
-    if estimate.life:
-        bound += f" for {estimate.life_text}"
+    bound += _life_and_condition(estimate)
     return (
         f"The {percent(estimate.confidence, 6)} bound is near {bound}. "
         "Do not use it until the checks have run."
@@ -111,9 +124,7 @@ def unchecked_verdict(estimate: Estimate) -> str:
 
 def _decision(estimate: Estimate) -> str:
     question, chance = estimate.question, chance_text(estimate.chance_met or 0.0)
-    required = _measured(estimate, amount(estimate.required or 0.0, estimate.unit, 6))
-    if estimate.life:
-        required += f" for {estimate.life_text}"
+    required = required_text(estimate)
     state = state_text(estimate.decision, estimate.warnings)
     share = percent(estimate.alpha, 6)
     holds = f"at most {share} {estimate.words.fail}"
@@ -222,8 +233,8 @@ def _assumptions(estimate: Estimate) -> list[str]:
 
 def _basis(estimate: Estimate) -> str:
     basis = f"From {estimate.words.tested(estimate.specimens, estimate.failures)}."
-    if estimate.life and not estimate.design_value:  # then the verdict does not name the life
-        basis += f" Figures are for {estimate.life_text}."
+    if _life_and_condition(estimate) and not estimate.design_value:  # the verdict names neither
+        basis += f" Figures are{_life_and_condition(estimate)}."
     return basis
 
 

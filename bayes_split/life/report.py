@@ -13,8 +13,7 @@ from bayes_split.life.summary import curve_listings
 from bayes_split.life.table import LifeTable
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.reporting.page import RESULTS_HASH, Report, picture
-from bayes_split.reporting.record import Record, source_fact
-from bayes_split.reporting.report import independent
+from bayes_split.reporting.record import Record, independent, source_fact
 
 
 def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str) -> Report:

@@ -14,6 +14,9 @@ from bayes_split.tables.options import LOADS, RESULTS
 #: Fields that are no setting of an analysis or a campaign.
 _OTHERS = {
     "by": Option("text", label="Column that names the batch"),
+    "over": Option("text", label="Column of the condition", hint="Such as R or temperature."),
+    "for_": Option("text", label="For the condition", hint="Tested, or between those tested."),
+    "scale": Option("text", label="Scale of the condition", hint="ratio, log or linear"),
     "baseline": Option("text", label="The old batch", hint="The others are compared with it."),
     "margin": Option(
         "percent", label="Margin", hint="To decide whether a median is worse by more than this."

@@ -1,5 +1,7 @@
 """The test record: what was tested and by whom, each specimen, and what was changed."""
 
+import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -27,6 +29,22 @@ class Record:
     listings: list[Listing] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
     details: Mapping[str, str] = field(default_factory=dict)
+
+
+def independent(words: Words) -> str:
+    specimens = f"{words.specimen.capitalize()}s"
+    return f"{specimens} are independent, and stand for the parts in material, finish and loading."
+
+
+def data_hash(groups: list[Group]) -> str:
+    """Return the SHA-256 of the results, in order, as a JSON list of their numbers."""
+    rows = [
+        [g.stress, g.weakened_to, g.specimens, g.failures]
+        + [mark for mark in (g.reading, g.flaw_size) if mark is not None]
+        + [{k: v} for k in ("cycles", "survived", "is_strength", "lot") if (v := getattr(g, k))]
+        for g in groups
+    ]
+    return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
 def specimens_listing(

@@ -1,6 +1,5 @@
 """One self-contained HTML file from which someone else can check the answer."""
 
-import hashlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,7 +8,9 @@ from typing import Any
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.fitted import Fitted
+from bayes_split.analysis.programme import Programme
 from bayes_split.analysis.questions import point
+from bayes_split.analysis.questions.each_condition import each_condition
 from bayes_split.analysis.recipe import recipe_of
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.outlook import outcomes_of
@@ -17,36 +18,22 @@ from bayes_split.core.answer import Listing
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import UsedUp
 from bayes_split.core.files import write_whole
-from bayes_split.core.records import Group, Step
+from bayes_split.core.records import Step
 from bayes_split.core.wording import amount, heading
-from bayes_split.core.words import Words
 from bayes_split.reporting import listings, plots
+from bayes_split.reporting.conditions import programme_pictures, programme_report
 from bayes_split.reporting.page import RESULTS_HASH, Picture, Report, picture
 from bayes_split.reporting.parts import inspection, lot_plot
 from bayes_split.reporting.record import (
     campaign_record,
+    data_hash,
+    independent,
     specimens_listing,
     table_record,
 )
 from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
 _MOST_RUNGS = 1000
-
-
-def independent(words: Words) -> str:
-    specimens = f"{words.specimen.capitalize()}s"
-    return f"{specimens} are independent, and stand for the parts in material, finish and loading."
-
-
-def data_hash(groups: list[Group]) -> str:
-    """Return the SHA-256 of the results, in order, as a JSON list of their numbers."""
-    rows = [
-        [g.stress, g.weakened_to, g.specimens, g.failures]
-        + [mark for mark in (g.reading, g.flaw_size) if mark is not None]
-        + [{k: v} for k in ("cycles", "survived", "is_strength", "lot") if (v := getattr(g, k))]
-        for g in groups
-    ]
-    return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
 def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) -> list[Picture]:
@@ -151,8 +138,16 @@ def report_on(
 
 
 def report_of(
-    subject: Campaign | Analysis, title: str = "", level: float = 0.9, confidence: float = 0.95
+    subject: Campaign | Analysis | Programme,
+    title: str = "",
+    level: float = 0.9,
+    confidence: float = 0.95,
 ) -> Report:
+    if isinstance(subject, Programme):
+        each = each_condition(subject.fitted, level=level, confidence=confidence)
+        return programme_report(
+            subject.fitted, each, title, programme_pictures(subject.fitted, each)
+        )
     campaign = subject if isinstance(subject, Campaign) else None
     analysis = subject.analysis if isinstance(subject, Campaign) else subject
     return report_on(
@@ -161,7 +156,7 @@ def report_of(
 
 
 def write_report(
-    subject: Campaign | Analysis,
+    subject: Campaign | Analysis | Programme,
     path: str | Path,
     *,
     title: str = "",
@@ -169,7 +164,7 @@ def write_report(
     confidence: float = 0.95,
     details: Mapping[str, str] | None = None,
 ) -> None:
-    """Write the report of a campaign, or of what `fit` returned.
+    """Write the report of a campaign, or of what `fit` or `fit_conditions` returned.
 
     `details` are as for `Campaign.set_details`, and go over a campaign's own.
     """

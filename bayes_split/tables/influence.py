@@ -110,6 +110,8 @@ def _warn_of(table: Table, sorting: _Sorting, echoes: list[str]) -> None:
     if echoes:
         text += f" It explains the results better than {listed(echoes)}, which go with it."
     text += f" Keep one kind with {S.where(example)}, or fit each with {S.by(own)}."
+    if all(value[-1:].isdigit() for value in values) and not vocabulary.names_lots(name):
+        text += f" For one answer over all of them, fit with {S.over(own)}."
     if "lot" not in table.used and (vocabulary.names_lots(name) or not sorting.known):
         text += f" If they are lots of one material, fit with {S.lots(own)}."
     if vocabulary.names_ratios(name) and len(_ratios_under(table, sorting.column) - {None}) > 1:

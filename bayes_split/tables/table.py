@@ -96,6 +96,15 @@ class Table:
         """The columns that are still unused."""
         return [i for i in range(len(self.names)) if i not in self.used.values()]
 
+    def add_column(self, name: str, cells: Sequence[Cell]) -> int:
+        """Add a column that was worked out from the others, and return its place."""
+        place = len(self.names)
+        self.names.append(name)
+        self.headings.append(vocabulary.read_heading(name))
+        for (_, row), cell in zip(self.rows, cells):
+            row.insert(place, cell)
+        return place
+
     def use(self, purpose: str, column: int) -> int:
         """Take a column for a purpose. A cell that holds an error is never taken as empty."""
         if column not in self.free:

@@ -1,7 +1,7 @@
 """Pass/fail results from a table with one row for each specimen or each group."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
@@ -28,6 +28,7 @@ from bayes_split.tables.lots import find_lots, with_dates, with_lots
 from bayes_split.tables.numbers import label
 from bayes_split.tables.outcomes import OUTCOME_ROLES
 from bayes_split.tables.ratios import find_cycle
+from bayes_split.tables.row_labels import warn_of_unlike_labels
 from bayes_split.tables.source import Tabular
 from bayes_split.tables.table import Table
 from bayes_split.tables.tallies import Choices, tally
@@ -301,8 +302,12 @@ def read_trials(
     return read_results(path, batches, flaws, lives, voided=voided, lots=lots, **form, **choices)
 
 
+def named_columns(choices: Mapping[str, Any]) -> list[str | None]:
+    return [value for key, value in choices.items() if key.endswith("_column")]
+
+
 def read_results(
-    path: Tabular,
+    path: Tabular | Table,
     batches: Batches,
     flaws: bool = False,
     lives: bool = False,
@@ -310,7 +315,7 @@ def read_results(
     lots: bool | str | None = None,
     **choices: Any,
 ) -> TrialTable:
-    """Read results on these batches, with the options of `read_trials`."""
+    """Read results on these batches, with the options of `read_trials`. A `Table` is used up."""
 
     def check(group: Group) -> Group:
         group = batches.named(group)
@@ -318,9 +323,8 @@ def read_results(
         return group
 
     form = {name: choices.pop(name, None) for name in FORM}
+    table = path if isinstance(path, Table) else read_table(path, named_columns(choices), **form)
     chosen = Choices(**choices)
-    named = [value for key, value in choices.items() if key.endswith("_column")]
-    table = read_table(path, named, **form)
     table.may_hold_strengths = not (lives or flaws)
     if set(table.names) >= _GONOGO_HEADINGS:
         told = {name: value for name, value in choices.items() if value is not None}
@@ -360,6 +364,7 @@ def read_results(
     cycle = Cycle.of(settings).merged(cycle, "The export", f"{S.file(table.path)}'s own column")
     if not settings:
         warn_of_unknown_words(table)
+        warn_of_unlike_labels(table, stress)
     _weigh_rows(table, groups, flaws, lives, cycle)
     summary = table.summary(FATIGUE.tested(*counts(groups)))
     unit, stage = table.headings[stress].unit, table.used.get("stage")

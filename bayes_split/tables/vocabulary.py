@@ -14,7 +14,7 @@ UNITS = words(
     "pa kpa mpa gpa psi ksi bar n kn dan lbf kip nm n/mm2 n/mm² n/mm^2 m mm um µm cm % g kg mg "
     "v kv mv ma m/s ft/s fps j kj mj ppm ppb mg/l mg/kg µg/l ug/l gy mil mils"
 )
-_UNITS_OF_STRESS = words("kpa mpa gpa psi ksi kn lbf kip n/mm2 n/mm²")
+UNITS_OF_STRESS = words("kpa mpa gpa psi ksi kn lbf kip n/mm2 n/mm²")
 #: What a test may vary, by the name that an answer gives it. The first that a heading has wins.
 _QUANTITIES = {
     "strain": words("strain deformation dehnung"),
@@ -221,7 +221,7 @@ def _name_and_unit(text: str) -> tuple[str, str]:
         parts = re.split(r"[ _,]+|(?<!N)/", text.strip())
     if parts[-1].lower() in UNITS and (len(parts) > 1 or len(parts[0]) > 2):
         return " ".join(parts[:-1]), parts[-1]
-    if inner := [part for part in parts if part.lower() in _UNITS_OF_STRESS]:  # "ksi stress"
+    if inner := [part for part in parts if part.lower() in UNITS_OF_STRESS]:  # "ksi stress"
         return " ".join(part for part in parts if part != inner[0]), inner[0]
     return text.strip(), ""
 

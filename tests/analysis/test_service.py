@@ -163,7 +163,7 @@ def test_the_shares_of_damage_are_those_of_the_draws_about_the_safe_life(welds):
     found = welds.service_life(BLOCKS, stress_is="range")
     lives = replace(FittedLives.of(welds.fitted), posterior=welds.fitted.posterior.thin(4000))
     stress, count = BLOCKS["range"].to_numpy(float), BLOCKS["count"].to_numpy()
-    damage = count[:, None] * damage_of_a_cycle(lives, stress, "haibach")
+    damage = count[:, None] * damage_of_a_cycle(lives, Levels(stress, count), "haibach")
     about_the_bound = np.argsort(-damage.sum(axis=0))[100:300]
     expected = (damage / damage.sum(axis=0))[:, about_the_bound].mean(axis=1)
     assert list(found.to_frame().share_of_damage) == pytest.approx(expected, abs=0.02)

@@ -208,11 +208,12 @@ def test_a_refusal_about_a_second_table_names_that_tables_flag(cli, table):
 
 def test_every_flag_in_a_message_exists(cli):
     from bayes_split.app.cli import app
+    from bayes_split.core.messages import flag_of
 
     known = " ".join(cli(command.name, "--help").out for command in app.registered_commands)
     source = " ".join(file.read_text("utf-8") for file in (ROOT / "bayes_split").rglob("*.py"))
     named = set(re.findall(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*(?![\w-])", source))
-    named |= {f"--{name.replace('_', '-')}" for name in re.findall(r"\bS\.([a-z_]+)", source)}
+    named |= {flag_of(name) for name in re.findall(r"\bS\.([a-z_]+)", source)}
     assert len(named) > 30
     assert named - set(re.findall(r"--[a-z-]+", known)) == {"--version", "--file", "--undo"}
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from bayes_split.analysis.findings import (
     batches,
+    conditions,
     figures,
     missing,
     model_fit,
@@ -47,6 +48,7 @@ FINDINGS: tuple[Finding, ...] = (
     batches.machined_flaws,
     readings.quality,
     batches.survey_size,
+    conditions.in_a_programme,
     model_fit.extrapolation,
     priors.long_tails,
     priors.other_weibull,

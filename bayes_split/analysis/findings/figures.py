@@ -27,6 +27,7 @@ def what_was_tested(fitted: Fitted, estimate: Estimate) -> Estimate:
         stress_is=fitted.evidence.cycle.stress_is,
         ratio=fitted.evidence.cycle.ratio,
         cycles_in_a_unit=fitted.model.life_factor,
+        condition=fitted.evidence.condition,
         firing=fitted.evidence.firing,
     )
 

@@ -12,6 +12,7 @@ from bayes_split.analysis.summary import mostly_prior
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
+from bayes_split.core.messages import with_general_form
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.wording import (
     amount,
@@ -168,9 +169,11 @@ def _beyond_the_results(fitted: Fitted) -> str | None:
             f"{percent(share, 1)} {outcome}"
         )
     what = "an extrapolation, and still mostly the prior" if is_prior else "an extrapolation"
-    return (
-        f"{point} is {what}: {seen}.{stated} A rare, different kind of part would not show: rule "
-        "that out by other means."
+    unseen = (
+        f"{stated} A rare, different kind of part would not show: rule that out by other means."
+    )
+    return with_general_form(
+        f"{point} is {what}: {seen}.{unseen}", f"{point} is an extrapolation.{unseen}"
     )
 
 

@@ -116,7 +116,7 @@ def lots_to_come(fitted: Fitted, estimate: Estimate) -> Estimate:
         f"Pooled, the bound would be {fitted.bound_text(pooled)}: that takes the differences "
         "between lots for scatter, and gives them a long tail too."
     )
-    question, ours = fitted.question, fitted.posterior.bound()
+    question, ours = fitted.question, fitted.alone.posterior.bound()
     if question.is_bolder(ours, pooled):
         text = f"Lots to come get a less cautious bound than these lots pooled. {otherwise}"
         # Lots that surely differ explain that. If they do not, one weak result may be the cause.

@@ -110,7 +110,7 @@ def users_changes(fitted: Fitted, estimate: Estimate) -> Estimate:
         return estimate
     bound = fast.fit(model, fitted.trials).bound()
     ours = f"With {instead} the bound is {fitted.bound_text(bound)}"
-    if fitted.question.is_bolder(fitted.posterior.bound(), bound):
+    if fitted.question.is_bolder(fitted.alone.posterior.bound(), bound):
         alarm = Alarm(Code.BOLDER_PRIORS, f"{ours}: yours is less cautious.")
         return with_more(estimate, notes=[Caveat(text)], warnings=[alarm])
     return with_more(estimate, notes=[Caveat(f"{text} {ours}.")])

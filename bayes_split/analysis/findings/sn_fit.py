@@ -12,6 +12,7 @@ from bayes_split.analysis.sn_curves import slope_draws
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.messages import with_general_form
 from bayes_split.core.wording import (
     amount,
     counted,
@@ -55,11 +56,14 @@ def design_life(fitted: Fitted, estimate: Estimate) -> Estimate:
     cycles = [group.cycles for group in fitted.groups if group.cycles]
     warnings = above_every_test(estimate, fitted.results)
     if cycles and not min(cycles) <= life <= 1.01 * max(cycles):
-        warnings.append(
-            "The design life is beyond the tests, which lasted from "
-            f"{life_text(min(cycles), unit)} to {life_text(max(cycles), unit)}. There the answer "
-            "rests on the curve's shape."
+        start, end = (
+            "The design life is beyond the tests",
+            "There the answer rests on the curve's shape.",
         )
+        lasted = (
+            f"which lasted from {life_text(min(cycles), unit)} to {life_text(max(cycles), unit)}"
+        )
+        warnings.append(with_general_form(f"{start}, {lasted}. {end}", f"{start}. {end}"))
     in_a_unit = fitted.model.life_factor
     if cycles and life * in_a_unit > 10 and max(cycles) * in_a_unit < 1000:
         warnings.append(
@@ -171,7 +175,7 @@ def _with_fixed_slope(fitted: Fitted, estimate: Estimate, fixed: float, lives: A
             f"{amount(low, digits=2)} to {amount(high, digits=2)} (95% sure). {otherwise}",
         )
         estimate = with_more(estimate, warnings=[alarm])
-    if not fitted.question.is_bolder(fitted.posterior.bound(), bound):
+    if not fitted.question.is_bolder(fitted.alone.posterior.bound(), bound):
         return estimate
     return also_assuming(estimate, f"This assumes an S-N slope of {fixed:g}.", bound)
 

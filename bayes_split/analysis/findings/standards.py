@@ -19,7 +19,7 @@ from bayes_split.core.alarms import Alarm
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.measures import AMPLITUDE, PEAK
-from bayes_split.core.messages import Caveat
+from bayes_split.core.messages import Caveat, with_general_form
 from bayes_split.core.standard_rows import ANOVA, FREE
 from bayes_split.core.wording import amount
 from bayes_split.tables.vocabulary import same_unit
@@ -51,6 +51,8 @@ def _what_ours_adds(fitted: Fitted) -> str:
         sources.append("the scatter that you gave")
     if model.changes:
         sources.append("your priors")
+    if fitted.is_sharing:
+        sources.append("the other conditions")
     if not sources:
         sources.append("priors for the scatter and the tail")
     if fitted.question.life:
@@ -63,10 +65,12 @@ def _what_ours_adds(fitted: Fitted) -> str:
 def _ours_is_bolder(fitted: Fitted, name: str, theirs: float) -> str:
     side = "higher" if fitted.question.safe_side < 0 else "lower"
     value = amount(theirs, fitted.evidence.unit, 3) if theirs > 0 else "below zero"
-    return Caveat(
-        f"Our bound is {side} than {name}, {value}, because ours draws on "
-        f"{_what_ours_adds(fitted)}. If the standard governs your work, use its figure."
+    why = (
+        f"because ours draws on {_what_ours_adds(fitted)}. If the standard governs your work, use "
+        "its figure."
     )
+    text = Caveat(f"Our bound is {side} than {name}, {value}, {why}")
+    return with_general_form(text, f"Our bound is {side} than {name}, {why}")
 
 
 def _why_they_differ(fitted: Fitted, estimate: Estimate, standard: Estimate) -> list[str]:

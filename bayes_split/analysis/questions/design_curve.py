@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from bayes_split.analysis import gate
+from bayes_split.analysis.conditions.curves import lives_of
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import point
-from bayes_split.analysis.sn_curves import FittedLives, WithoutLimit
+from bayes_split.analysis.sn_curves import SnCurves
 from bayes_split.analysis.two_lines import TwoLines, two_lines_below
 from bayes_split.core.alarms import Alarm, alarms_in, standing, while_they_stand, with_code
 from bayes_split.core.answer import Answer, Listing
@@ -174,7 +175,7 @@ def _lives_between(shortest: float, longest: float, design_life: float) -> Array
 
 
 def design_curve(fitted: Fitted) -> DesignCurve:
-    lives, estimate, model = FittedLives.of(fitted), point.estimate(fitted), fitted.model
+    lives, estimate, model = lives_of(fitted), point.estimate(fitted), fitted.model
     design_life, longest_test, shortest_test = (
         life * model.life_factor
         for life in (model.question.life or 0.0, lives.longest_test, lives.lives.min())
@@ -182,7 +183,7 @@ def design_curve(fitted: Fitted) -> DesignCurve:
     longest = max(longest_test, design_life)
     shortest = min(shortest_test, design_life, longest / 2)
 
-    def bound(curves: WithoutLimit, cycles: Array) -> Array:
+    def bound(curves: SnCurves, cycles: Array) -> Array:
         return lives.bound(curves.strength(cycles[:, None] / model.life_factor))
 
     cycles = _lives_between(shortest, longest, design_life)
@@ -209,7 +210,7 @@ def design_curve(fitted: Fitted) -> DesignCurve:
         quantity=estimate.quantity,
         stress_is=stress_is,
         ratio=estimate.ratio,
-        scope=model.question.scope,
+        scope=fitted.scope,
         warnings=weighed,
         reasons=gate.why_not_safe(weighed),
     )

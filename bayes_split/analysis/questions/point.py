@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from bayes_split.analysis import gate
+from bayes_split.analysis.conditions.between import Between
 from bayes_split.analysis.findings import FINDINGS, QUICK_FINDINGS, Finding
+from bayes_split.analysis.findings.conditions import from_the_neighbours
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import requirement
 from bayes_split.analysis.summary import summarise
-from bayes_split.core.alarms import OF_A_QUESTION, Alarm
+from bayes_split.core.alarms import Alarm, alarms_in
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.messages import Caveat
 from bayes_split.core.verdict import bound_text
@@ -26,10 +28,17 @@ def _examined(fitted: Fitted, findings: Sequence[Finding]) -> Estimate:
     return found
 
 
+def _between(fitted: Between) -> Estimate:
+    theirs = {name: estimate(side) for name, side in fitted.sides.items()}
+    found = from_the_neighbours(fitted, summarise(fitted.posterior, fitted.trials), theirs)
+    return gate.with_alarms_weighed(found, fitted.evidence.accepted)
+
+
 def estimate(fitted: Fitted) -> Estimate:
     """Return the allowable stress with all that is found about it, and any requirement's fate."""
     if fitted not in _ANSWERED:
-        _ANSWERED[fitted] = requirement.with_decision(fitted, _examined(fitted, FINDINGS))
+        found = _between(fitted) if isinstance(fitted, Between) else _examined(fitted, FINDINGS)
+        _ANSWERED[fitted] = requirement.with_decision(fitted, found)
     return _ANSWERED[fitted]
 
 
@@ -49,7 +58,7 @@ def ends_the_campaign(fitted: Fitted) -> bool:
 
 def alarms_of_the_fit(found: Estimate) -> list[Alarm]:
     """Return the alarms that bear on whatever is asked of the same results."""
-    return [alarm for alarm in found.alarms if alarm.code not in OF_A_QUESTION]
+    return list(alarms_in(gate.of_the_fit(found.warnings)))
 
 
 def doubts_for_lives(found: Estimate) -> list[str]:

@@ -108,6 +108,8 @@ def _with_what_would_decide(fitted: Fitted, estimate: Estimate) -> Estimate:
     only_waits = is_sure_enough and looks is not None and looks.is_mid_group
     if not fitted.trials.mixed or standing(estimate.warnings) or only_waits:
         return estimate
+    if estimate.between:  # more tests beside it would leave the error of interpolation
+        return replace(estimate, reasons=(*estimate.reasons, "Tests here would help the most."))
     text = f"No likely number of {specimen}s will settle it: the estimate is too close."
     if more := specimens_to_decide(fitted.posterior, estimate, looks):
         count = counted(more, f"more {specimen}")

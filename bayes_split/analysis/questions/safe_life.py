@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_split.analysis import coverage, gate
+from bayes_split.analysis.conditions.curves import lives_of
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import point
-from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.core.alarms import standing, while_they_stand
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import positive
@@ -31,6 +31,8 @@ class SafeLife:
     def answer(self) -> Answer:
         estimate, cycles = self.estimate, count_text(self.cycles)
         at = with_measure(amount(self.stress, estimate.unit, 6), estimate.stress_is)
+        if estimate.condition:
+            at += f" and {estimate.condition}"
         verdict = (
             f"At {at} the safe life is {cycles} cycles: {percent(estimate.confidence, 6)} sure "
             f"that at most {percent(estimate.alpha, 6)} fail sooner"
@@ -43,7 +45,7 @@ class SafeLife:
 
 
 def safe_life(fitted: Fitted, stress: float) -> SafeLife:
-    stress, curves = positive("stress", stress), FittedLives.of(fitted)
+    stress, curves = positive("stress", stress), lives_of(fitted)
     lives = curves.at_one_stress.life(np.array([[stress]]))
     estimate = point.estimate(fitted)
     doubts = [*coverage.of_one_stress(fitted, stress), *point.doubts_for_lives(estimate)]

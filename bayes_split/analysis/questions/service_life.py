@@ -1,12 +1,13 @@
 """How long do parts last under service loads, and do they last as long as is required?"""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bayes_split.analysis import coverage, damage, gate
+from bayes_split.analysis.conditions.curves import lives_of
 from bayes_split.analysis.findings.from_studies import MINER_SUMS
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import point
@@ -16,6 +17,7 @@ from bayes_split.core.alarms import Alarm, Code, alarms_in, standing, while_they
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.arrays import Array
 from bayes_split.core.measures import named
+from bayes_split.core.scales import RATIO, value_at
 from bayes_split.core.service_settings import HAIBACH, Service
 from bayes_split.core.verdict import state_text
 from bayes_split.core.wording import (
@@ -43,10 +45,13 @@ class Block:
     high: float
     count: float
     share_of_damage: float
+    #: Their stress ratio, if they took the constant-life diagram and have only one.
+    ratio: float | None = None
 
     @property
     def text(self) -> str:
-        return " to ".join(dict.fromkeys(amount(end, digits=3) for end in (self.low, self.high)))
+        ends = " to ".join(dict.fromkeys(amount(end, digits=3) for end in (self.low, self.high)))
+        return ends if self.ratio is None else f"{ends} at R = {amount(self.ratio, digits=2)}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -118,7 +123,7 @@ class ServiceLife:
         """Return the blocks as a DataFrame."""
         import pandas
 
-        return pandas.DataFrame(list(map(asdict, self.blocks)))
+        return pandas.DataFrame(list(map(asdict, self.blocks))).dropna(axis=1, how="all")
 
     def _verdicts(self) -> list[str]:
         """Return the verdict, then the lines under it."""
@@ -200,6 +205,12 @@ def _blocks(levels: Levels, shares: Array) -> tuple[Block, ...]:
     stress, classes = levels.stress, np.arange(len(shares))
     if len(stress) > _MOST_BLOCKS:
         classes = np.minimum((10 * (stress - stress[0]) / np.ptp(stress)).astype(int), 9)
+
+    def ratio_of(chosen: Array) -> float | None:
+        if levels.direction is None or np.ptp(levels.direction[chosen]):
+            return None
+        return round(value_at(RATIO, float(levels.direction[chosen][0])), 6) + 0.0
+
     members = (classes == number for number in np.unique(classes)[::-1])
     return tuple(
         Block(
@@ -207,6 +218,7 @@ def _blocks(levels: Levels, shares: Array) -> tuple[Block, ...]:
             high=float(stress[chosen].max()),
             count=float(levels.count[chosen].sum()),
             share_of_damage=float(shares[chosen].sum()),
+            ratio=ratio_of(chosen),
         )
         for chosen in members
     )
@@ -228,18 +240,14 @@ def _loads_taken(loads: Loads, unit: str) -> str:
     return " ".join([f"One pass is {loads.size_text}.", f"{largest}.", *loads.taken_as])
 
 
-def _doubts(fitted: Fitted, curves: FittedLives, spectrum: Spectrum, below: float) -> list[str]:
-    """`below` is the share of the damage from below the tests."""
-    doubts = coverage.of_loads(
-        fitted, spectrum, float(curves.posterior.quantile(curves.slope, 0.5))
+def _mostly_from_below(lowest: Array, unit: str) -> str:
+    where = (
+        f"the lowest test, at {amount(lowest, unit, 3)}" if np.ndim(lowest) == 0 else "the tests"
     )
-    if below > 0.5 and not doubts:
-        lowest = amount(fitted.trials.stress.min(), fitted.evidence.unit, 3)
-        doubts.append(
-            f"Most of the damage comes from below the lowest test, at {lowest}. There the life "
-            "rests on the rule for the slope, and not on results."
-        )
-    return [*doubts, *point.doubts_for_lives(point.estimate(fitted)), *spectrum.loads.warnings]
+    return (
+        f"Most of the damage comes from below {where}. There the life rests on the rule for the "
+        "slope, and not on results."
+    )
 
 
 def _with_decision(
@@ -269,14 +277,44 @@ def _with_decision(
 
 
 def service_life(fitted: Fitted, spectrum: Spectrum, service: Service) -> ServiceLife:
-    curves, levels, evidence = FittedLives.of(fitted), spectrum.levels, fitted.evidence
-    coarse, tested, material = levels.coarse(), fitted.trials.stress, fitted.model.material
-    of_a_cycle = damage.damage_of_a_cycle(curves, coarse.stress, service.miner)
+    curves = lives_of(fitted)
+    slope = float(curves.posterior.quantile(curves.slope, 0.5))
+    return summed(
+        fitted,
+        curves,
+        spectrum,
+        service,
+        tested=fitted.stress_range,
+        outside=coverage.of_loads(fitted, spectrum, slope),
+        of_the_fit=point.doubts_for_lives(point.estimate(fitted)),
+    )
+
+
+def summed(
+    fitted: Fitted,
+    curves: FittedLives,
+    spectrum: Spectrum,
+    service: Service,
+    *,
+    tested: tuple[Array, Array],
+    outside: Sequence[str],
+    of_the_fit: Sequence[str],
+) -> ServiceLife:
+    """Sum the damage on these curves, and put the life through the gate.
+
+    `tested` is the lowest and the highest test, for all the levels or for each. `outside` has the
+    alarms for where the loads leave the tests.
+    """
+    levels, evidence, material = spectrum.levels, fitted.evidence, fitted.model.material
+    coarse, (lowest, highest) = levels.coarse(), tested
+    of_a_cycle = damage.damage_of_a_cycle(curves, coarse, service.miner)
     safe = float(curves.bound([damage.passes_by(of_a_cycle, coarse, service)])[0])
     median = damage.median_passes(curves, coarse, service)
     shares = damage.shares_of_damage(curves, levels, coarse, of_a_cycle)
-    below = float(shares[levels.stress < tested.min() * (1 - 1e-9)].sum())
-    warnings = gate.weighed(_doubts(fitted, curves, spectrum, below), evidence.accepted)
+    below = float(shares[levels.stress < lowest * (1 - 1e-9)].sum())
+    if below > 0.5 and not outside:
+        outside = [_mostly_from_below(lowest, evidence.unit)]
+    warnings = gate.weighed([*outside, *of_the_fit, *spectrum.loads.warnings], evidence.accepted)
     real_sums = MINER_SUMS[material.name if material else None]
     life = ServiceLife(
         safe_passes=safe,
@@ -286,7 +324,7 @@ def service_life(fitted: Fitted, spectrum: Spectrum, service: Service) -> Servic
         cycles_per_pass=spectrum.cycles,
         blocks=_blocks(levels, shares),
         share_below_tests=below,
-        share_above_tests=float(shares[levels.stress > tested.max() * (1 + 1e-9)].sum()),
+        share_above_tests=float(shares[levels.stress > highest * (1 + 1e-9)].sum()),
         required_passes=service.required_passes,
         chance_of_failure=None,
         chance_met=None,
@@ -302,7 +340,7 @@ def service_life(fitted: Fitted, spectrum: Spectrum, service: Service) -> Servic
         largest_peak=spectrum.loads.largest_peak,
         quantity=evidence.quantity,
         unit=evidence.unit,
-        scope=fitted.question.scope,
+        scope=fitted.scope,
         assumptions=(_miners_rule(service), *spectrum.assumptions, real_sums),
         warnings=warnings,
         reasons=gate.why_not_safe(warnings),

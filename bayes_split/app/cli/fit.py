@@ -19,7 +19,7 @@ from bayes_split.app.subjects.fits import CLASSICAL, Bayesian, results_of
 from bayes_split.campaign import Campaign
 
 
-@o.takes(values=o.bundled(o.ANALYSIS | OF_A_CURVE, o.BATCHES))
+@o.takes(values=o.bundled(o.ANALYSIS | OF_A_CURVE, o.CONDITIONS, o.BATCHES))
 def fit(
     file: o.AnyFile,
     values: o.Flags,

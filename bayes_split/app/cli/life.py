@@ -1,10 +1,11 @@
 """`life`: fit S-N curves."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
+from bayes_split.analysis.programme import Programme
 from bayes_split.app.cli import options as o
 from bayes_split.app.cli.output import (
     PICTURES,
@@ -18,6 +19,7 @@ from bayes_split.app.cli.output import (
 )
 from bayes_split.app.subjects.choosing import read_subject
 from bayes_split.app.subjects.curve_questions import OF_A_CURVE
+from bayes_split.app.subjects.programmes import Conditions
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
 from bayes_split.core.options import options_of
@@ -45,7 +47,18 @@ _NOT_FOR_LIVES = ("falling", "reject", *options_of(Lab))
 _SETTINGS = {name: option for name, option in o.SETTINGS.items() if name not in _NOT_FOR_LIVES}
 
 
-@o.takes(values=[*o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS | OF_A_CURVE, o.BATCHES), _CURVES])
+def _write_draws(idata: Any, target: Path) -> None:
+    from bayes_split.inference.sampling.compat import write_netcdf
+
+    write_netcdf(idata, target)
+
+
+@o.takes(
+    values=[
+        *o.bundled(_SETTINGS | o.MODEL_FILE | TRIALS | OF_A_CURVE, o.CONDITIONS, o.BATCHES),
+        _CURVES,
+    ]
+)
 def life(
     table: o.AnyFile,
     values: o.Flags,
@@ -56,7 +69,11 @@ def life(
     plot: o.Plot = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", help="Write a .html report, or the best rival's draws as .nc."),
+        Option(
+            "--output",
+            "-o",
+            help="Write a .html report, or a programme's or the best rival's draws as .nc.",
+        ),
     ] = None,
     details: o.Details = None,
     as_json: o.Json = False,
@@ -72,15 +89,17 @@ def life(
         raise InputError("--detail is for a report: give -o with a .html file too.")
     if "by" in values and draws:
         raise InputError("--by fits several curves: write each one's draws with --where instead.")
-    announce(subject := read_subject(curve_of, table, values | o.given(cycles=cycles)))
+    announce(
+        subject := read_subject(curve_of, table, values | o.given(cycles=cycles), of_lives=True)
+    )
     more = write_curve(subject, values)
     with working():
         if isinstance(subject, SnCurve) and (cycles or "life" in values):
             more.append(f"\n{init_flags(**subject.start, unit=subject.estimate.unit)}")
         if isinstance(subject, SnCurve) and draws:
-            from bayes_split.inference.sampling.compat import write_netcdf
-
-            write_netcdf(subject.rivals.fits[0].idata, draws)
+            _write_draws(subject.rivals.fits[0].idata, draws)
+        elif isinstance(subject, Conditions) and draws:
+            _write_draws(Programme(subject.programme).idata, draws)
         elif output:
             write_whole(output, subject.report(table.name).html(texts))
     if output:

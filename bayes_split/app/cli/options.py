@@ -13,7 +13,7 @@ from typer.core import TyperCommand
 
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import InputError
-from bayes_split.core.messages import Setting
+from bayes_split.core.messages import Setting, flag_of
 from bayes_split.core.options import Heading, Kind, Option, options_of
 from bayes_split.core.question import Question
 from bayes_split.core.settings import Assumptions, Lab, Labels, Running, Told
@@ -110,6 +110,14 @@ BATCHES = Bundle(
         **MARGIN,
     },
 )
+CONDITIONS = Bundle(
+    "Several conditions",
+    {
+        "over": (str, "The column of the stress ratio, temperature or other condition."),
+        "for_": (str, "Answer for this condition: a tested one, or any between them."),
+        "scale": (str, "Between conditions: ratio, log or linear.  [default: by the heading]"),
+    },
+)
 MODEL_FILE = {"model": Option("path", "A model file in TOML; flags override it.", Heading.MODEL)}
 TRIALS, RESULTS = bundled(reading.TRIALS), bundled(reading.RESULTS)
 #: All that describes an analysis of results.
@@ -137,9 +145,7 @@ def given(**options: Any) -> dict[str, Any]:
 
 def _parameter(name: str, kind: Any, text: str, title: str) -> inspect.Parameter:
     parser, kind = (cycles, float) if kind is cycles else (None, kind)
-    option = typer.Option(
-        f"--{name.replace('_', '-')}", help=text, rich_help_panel=title, parser=parser
-    )
+    option = typer.Option(flag_of(name), help=text, rich_help_panel=title, parser=parser)
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,

@@ -25,7 +25,7 @@ from bayes_split.core.files import write_whole
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 
 
-@o.takes(values=o.bundled(o.ANALYSIS | OF_A_CURVE, o.BATCHES))
+@o.takes(values=o.bundled(o.ANALYSIS | OF_A_CURVE, o.CONDITIONS, o.BATCHES))
 def report(
     file: o.AnyFile,
     output: Output,

@@ -1,4 +1,4 @@
-"""From files and options to one subject, or to several side by side."""
+"""From files and options to one subject, to a programme, or to several side by side."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.curve_questions import refuse_curve_questions
+from bayes_split.app.subjects.programmes import programme_of
 from bayes_split.app.subjects.side_by_side import SideBySide
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import is_journal
@@ -47,7 +48,12 @@ def two_files(read: Reader, new: Path, old: Path, values: Values) -> SideBySide:
     return SideBySide("", readers, values | {"baseline": labels[1]})
 
 
-def read_subject(read: Reader, file: Path, values: Values) -> Subject:
+def read_subject(read: Reader, file: Path, values: Values, *, of_lives: bool = False) -> Subject:
+    """`of_lives` says that the reader gives an S-N curve, with or without a design life."""
+    if "over" in values:
+        return programme_of(file, values, of_lives=of_lives)
+    if "for_" in values or "scale" in values:
+        raise InputError(f"{S.for_} and {S.scale} are about a programme: give {S.over} too.")
     if "by" in values:
         refuse_curve_questions(
             values, f"is for one batch: choose it with {S.where}, and leave out {S.by}"

@@ -80,22 +80,34 @@ class CurveQuestions:
         if values.keys() & WANTED.keys():
             check_curve(fitted)
         if "loads" in values:
-            loads, scale = loads_in(values), values.get("loads_scale")
+            loads = loads_in(values)
             self.summaries.append(loads.summary)
-            self._spectrum = spectrum_of(loads, self._service, fitted.evidence, scale)
+            self._take(loads, values.get("loads_scale"))
         elif stray := [name for name in OF_A_CURVE if name in values and name not in WANTED]:
             raise InputError(f"{Setting(stray[0])} is about service loads: give {S.loads} too.")
         cycle = fitted.evidence.cycle
         if cycle.stress_is and Path(values.get("curve_out", "")).suffix.lower() == ".json":
             amplitude_in_a_unit(cycle.stress_is, cycle.ratio)
 
+    @property
+    def fitted(self) -> Fitted:
+        return self._fitted
+
+    def _take(self, loads: Loads, scale: float | None) -> None:
+        self._spectrum = spectrum_of(loads, self._service, self._fitted.evidence, scale)
+
+    def _under_the_loads(self) -> ServiceLife | None:
+        if self._spectrum is None:
+            return None
+        return service_life(self.fitted, self._spectrum, self._service)
+
     @cached_property
     def safe_life(self) -> SafeLife | None:
-        return None if self._at is None else safe_life(self._fitted, self._at)
+        return None if self._at is None else safe_life(self.fitted, self._at)
 
     @cached_property
     def curve(self) -> DesignCurve:
-        return design_curve(self._fitted)
+        return design_curve(self.fitted)
 
     def curve_file(self, suffix: str) -> bytes:
         if suffix.lower() == ".json":
@@ -104,9 +116,7 @@ class CurveQuestions:
 
     @cached_property
     def service_life(self) -> ServiceLife | None:
-        if self._spectrum is None:
-            return None
-        return service_life(self._fitted, self._spectrum, self._service)
+        return self._under_the_loads()
 
     def added_to(self, answer: Answer, decision: str | None) -> Answer:
         """Return the answer about the stress, with whatever else was asked.

@@ -7,7 +7,7 @@ from bayes_split.core.wording import counted, percent
 #: What stands for the engine where the draws are a user's own.
 USERS = "user"
 CHAINS, DRAWS = 4, 1000
-_WORST_R_HAT, _LEAST_ESS = 1.01, 400
+_WORST_R_HAT, LEAST_ESS = 1.01, 400
 #: With fewer effective draws beyond a bound, its true risk is unsure by over a third.
 _LEAST_BEYOND = 8
 
@@ -47,8 +47,8 @@ def sampler_warning(diagnostics: Diagnostics) -> str | None:
         faults.append(counted(diagnostics.divergences, "divergence"))
     if diagnostics.r_hat is not None and not diagnostics.r_hat <= _WORST_R_HAT:
         faults.append(f"R-hat {diagnostics.r_hat:.3f}, above {_WORST_R_HAT}")
-    if not diagnostics.ess >= _LEAST_ESS:
-        faults.append(f"an effective sample size of {diagnostics.ess:.0f}, below {_LEAST_ESS}")
+    if not diagnostics.ess >= LEAST_ESS:
+        faults.append(f"an effective sample size of {diagnostics.ess:.0f}, below {LEAST_ESS}")
     if not faults:
         return None
     return f"The sampler did not converge well ({'; '.join(faults)}): its figures may be off."
@@ -56,7 +56,7 @@ def sampler_warning(diagnostics: Diagnostics) -> str | None:
 
 def thin_bound(diagnostics: Diagnostics, confidence: float) -> str | None:
     """Return a warning if too few draws lie beyond a bound to place it."""
-    if diagnostics.ess * (1 - confidence) >= _LEAST_BEYOND or diagnostics.ess < _LEAST_ESS:
+    if diagnostics.ess * (1 - confidence) >= _LEAST_BEYOND or diagnostics.ess < LEAST_ESS:
         return None
     return (
         f"The {percent(confidence, 6)} bound is rough, and may be on the unsafe side: fewer than "
