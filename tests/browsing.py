@@ -27,6 +27,31 @@ def usable(page):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+def unfold(page, *ids):
+    for id_ in ids:
+        if not page.locator(f"#{id_}").evaluate("fold => fold.open"):
+            page.locator(f"#{id_} > summary").click()
+
+
+def drop(page, address, path, *choices):
+    page.goto(address)
+    for label in choices:
+        page.get_by_label(label).check()
+    with page.expect_navigation():
+        page.get_by_label("Drop a spreadsheet").set_input_files(path)
+
+
+def choose(page, question, answer):
+    page.get_by_label(question).select_option(label=answer)
+    press(page, "Continue")
+
+
+def download(page, link):
+    with page.expect_download() as arriving:
+        page.get_by_role("link", name=link, exact=True).click()
+    return arriving.value.path().read_text("utf-8-sig")
+
+
 def record(page, outcome, **fields):
     for name, text in fields.items():
         page.locator(f"#one [name={name}]").fill(str(text))

@@ -25,6 +25,7 @@ def compare(
     level: float = 0.9,
     confidence: float = 0.95,
     accept: Iterable[str] = (),
+    margin_on: str = "strength",
 ) -> Comparison:
     """Compare a new batch with an old one.
 
@@ -34,6 +35,8 @@ def compare(
         With lives, their strengths are compared at the shorter of the design lives.
     margin : float, optional
         Such as 0.05: decide at this `confidence` whether the new median is worse by more.
+    margin_on : {"strength", "life"}
+        Which median the margin is on. Lives that are all at one stress need "life".
     level : float
         The probability in the ratios' intervals.
     accept : list of str
@@ -43,4 +46,4 @@ def compare(
         _fitted(one).asked(level=level, confidence=confidence).told(accept=accept)
         for one in (new, old)
     )
-    return comparison(*batches, margin=margin)
+    return comparison(*batches, margin=margin, margin_on=margin_on)

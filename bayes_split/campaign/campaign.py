@@ -296,11 +296,11 @@ class Campaign(Sequential):
                 f"A {self.settings.design} test follows its own rule, not a posterior."
             )
         aim_again = aim_again or posterior is not None
-        if not aim_again and (kept := self.logbook.kept_advice()) is not None:
-            return kept
-        if self.done:
+        step = None if aim_again else self.logbook.kept_advice()
+        if step is None and self.done:
             raise InputError("The campaign is done. Read its estimate, or extend it.")
-        return self.logbook.advise(note, aim_again, posterior)
+        step = step or self.logbook.advise(note, aim_again, posterior)
+        return replace(step, unit=self.settings.unit, firing=self.settings.firing)
 
     def record(
         self,

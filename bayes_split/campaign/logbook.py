@@ -33,6 +33,7 @@ from bayes_split.core.errors import InputError
 from bayes_split.core.names import STANDARD
 from bayes_split.core.records import Group, Step, stored_group
 from bayes_split.core.sequential import remainder
+from bayes_split.core.wording import percent
 from bayes_split.families.registry import BUILT_IN_FAMILIES
 from bayes_split.inference.history import History
 from bayes_split.inference.sampling.diagnostics import USERS
@@ -180,7 +181,9 @@ class Logbook:
             self._decided = state, point.ends_the_campaign(fitted)
         return self._decided[1]
 
-    def accept(self, alarms: Sequence[Alarm], *, is_own_model: bool = True) -> None:
+    def accept(
+        self, alarms: Sequence[Alarm], *, is_own_model: bool = True, reason: str = ""
+    ) -> None:
         """Record that an engineer has looked into these alarms.
 
         One on the results is accepted by its code, until they change. One on a question or on
@@ -197,22 +200,36 @@ class Logbook:
                 for alarm in alarms
                 if state.accepted.isdisjoint([alarm.code, str(alarm)])
             ]
-            return [{"type": "accept", "alarms": new}] if new else []
+            return (
+                [{"type": "accept", "alarms": new} | ({"reason": reason} if reason else {})]
+                if new
+                else []
+            )
 
         if entries_for(self.state()):
             self.write(entries_for)
 
     def is_done(self) -> bool:
+        return self.why_done() is not None
+
+    def why_done(self) -> str | None:
+        """Return why the campaign has ended, as a clause, if it has."""
         state = self.state()
-        if state.progress.stage > state.total_stages or state.stopped or self.is_decided(state):
-            return True
+        if state.progress.stage > state.total_stages:
+            return "all its planned tests were run"
+        if state.stopped:
+            return "it was finished by hand"
+        if self.is_decided(state):
+            return "its requirement is decided"
         if state.precision is None or state.progress.left or not state.progress.groups:
-            return False
+            return None
         # One engine decides, so that the commands, the page and the report agree.
         fitted = self.fitted(state, state.batches, engine="fast")
         median, bound = fitted.posterior.allowable(0.5), fitted.posterior.bound()
         unsure = mostly_prior(fitted.posterior, fitted.trials)
-        return bool(abs(bound / median - 1) <= state.precision) and not unsure
+        if unsure or not abs(bound / median - 1) <= state.precision:
+            return None
+        return f"it has reached its precision of {percent(state.precision)}"
 
     def pending(self, state: State) -> Step:
         """Return the step from which a result takes what it does not state."""

@@ -124,7 +124,7 @@ class Design(Declared):
         help="For the others: the low end of a range that holds the median.",
         heading=Heading.STANDARD,
         label="Low",
-        hint="A stress well below the median.",
+        hint="Well below the median.",
         section="test",
         journal_format=2,
     )
@@ -133,7 +133,7 @@ class Design(Declared):
         help="Its high end.",
         heading=Heading.STANDARD,
         label="High",
-        hint="A stress well above it.",
+        hint="Well above it.",
         section="test",
         journal_format=2,
     )
@@ -195,7 +195,7 @@ class Rig(Declared):
         help="The only stresses that the rig can apply, such as 10,12.5,16.",
         heading=Heading.RIG,
         label="Or its only levels",
-        hint="With spaces between: 10 12.5 16",
+        hint="Such as 10 12.5 16",
         section="rig",
         journal_format=2,
     )

@@ -12,6 +12,9 @@ from bayes_split.core.messages import Message, Setting, message
 class InputError(ValueError):
     """Input that cannot be used. The message names the value and, where it can, the fix."""
 
+    #: Whether it is about a file of service loads, and not about the results.
+    is_of_loads = False
+
     def __init__(self, *parts: Any) -> None:
         super().__init__(*(message(part) if isinstance(part, str) else part for part in parts))
 

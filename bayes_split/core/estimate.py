@@ -7,7 +7,7 @@ from typing import Any
 
 from bayes_split.core.alarms import Alarm, alarms_in, contradictions
 from bayes_split.core.answer import Answer
-from bayes_split.core.messages import Caveat, message
+from bayes_split.core.messages import Caveat, Detail, message
 from bayes_split.core.question import Question
 from bayes_split.core.records import Group
 from bayes_split.core.verdict import answer_of
@@ -101,6 +101,8 @@ class Estimate:
         In a programme: the one that this is for, such as "R = 0.3".
     between : tuple of str
         If that was not tested: the two tested ones that it rests on.
+    follows_standard : bool
+        Whether a campaign chose the tests by a standard's rule, such as a staircase.
     """
 
     stress: float
@@ -156,6 +158,7 @@ class Estimate:
     ratio: float | None = None
     condition: str = ""
     between: tuple[str, ...] = ()
+    follows_standard: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values for JSON."""
@@ -189,6 +192,12 @@ class Estimate:
     def alarms(self) -> tuple[Alarm, ...]:
         """The warnings that may overturn it. Each has a `code`, a `text` and `accepted`."""
         return alarms_in(self.warnings)
+
+    @property
+    def shows_standard(self) -> bool:
+        """Whether the standard's figures were asked for: by the method, the design or a basis."""
+        is_a_basis = self.alpha in (0.01, 0.1) and "a_basis" in (self.classical or {})
+        return self.method != "bayes" or self.follows_standard or is_a_basis
 
     @property
     def caveats(self) -> list[str]:
@@ -225,7 +234,23 @@ class Estimate:
         return answer_of(self)
 
     def __str__(self) -> str:
-        return replace(self.answer, warnings=self.alarms).printed()
+        return self.answer.printed()
+
+    def in_full(self) -> str:
+        """Return the answer with the standards' figures and every note, as `--details` gives it.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> strengths = [Group.measured(value) for value in (391, 402, 385, 410, 398, 377, 405)]
+        >>> "B-basis" in fit(strengths, engine="fast").estimate().in_full()
+        True
+        """
+        return self.answer.printed(details=True)
 
     def __repr__(self) -> str:
         warned = f" ({counted(len(self.warnings), 'warning')})" if self.warnings else ""
@@ -263,6 +288,15 @@ def with_more(
         notes=(*estimate.notes, *filter(None, notes)),
         remedies=(*estimate.remedies, *filter(None, remedies)),
     )
+
+
+def standing_assumptions(estimates: Iterable[Estimate]) -> list[Detail]:
+    """Return what any of several answers assumes, each in the words of the first that does."""
+    found: dict[str, Detail] = {}
+    for text in (text for estimate in estimates for text in estimate.notes):
+        if isinstance(text, Detail) and text.assumes:
+            found.setdefault(text.assumes, text)
+    return list(found.values())
 
 
 def also_assuming(estimate: Estimate, text: str, bound: float) -> Estimate:

@@ -139,6 +139,7 @@ class S:
     low = Setting("low")
     machined = Setting("machined")
     margin = Setting("margin")
+    margin_on = Setting("margin_on")
     material = Setting("material")
     max_stress = Setting("max_stress")
     mean_column = Setting("mean_column")
@@ -227,6 +228,19 @@ class Message(str):
 
 class Caveat(Message):
     """A sentence that goes wherever its bound goes, even where the others are left out."""
+
+
+class Detail(Message):
+    """A sentence that comes only with the details. A short answer says just what it `assumes`."""
+
+    assumes = ""
+
+
+def assuming(briefly: str, text: str) -> Detail:
+    """Return a standing assumption, such as "a usual weld", with its sentence."""
+    detail = Detail(text)
+    detail.assumes = briefly
+    return detail
 
 
 def message(text: str) -> Message:

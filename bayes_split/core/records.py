@@ -150,6 +150,9 @@ class Step:
         Load each specimen until it breaks. `stress` is then the strength to expect.
     aimed_share : float or None
         In splitting, the share of these specimens that the stress was chosen to fail.
+    unit : str
+    firing : bool
+        Whether it speaks of shots. Printing the step gives it as a sentence.
     """
 
     stage: int
@@ -166,11 +169,18 @@ class Step:
     life: float | None = None
     measured: bool = False
     aimed_share: float | None = field(default=None, compare=False)
+    unit: str = field(default="", compare=False)
+    firing: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(map(message, self.warnings)))
 
     __repr__ = _short_repr
+
+    def __str__(self) -> str:
+        parts = f" ({', '.join(map(str, self.parts))})" if self.parts else ""
+        warnings = (f"Warning: {text}" for text in self.warnings)
+        return "\n".join([f"{self.describe()}{parts}.", *warnings])
 
     def _repr_html_(self) -> str:
         parts = [f"Parts: {', '.join(map(str, self.parts))}"] if self.parts else []
@@ -178,6 +188,7 @@ class Step:
 
     def describe(self, unit: str = "", *, firing: bool = False) -> str:
         """Return the instruction as a sentence. With `firing` it speaks of shots."""
+        unit, firing = unit or self.unit, firing or self.firing
         what = counted(self.specimens, words_of(firing).ordinary_specimen)
         if self.weakened_to is not None:
             cut = amount(self.weakened_to, unit, 6)

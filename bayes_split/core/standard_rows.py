@@ -11,6 +11,8 @@ from bayes_split.core.wording import amount, amount_down, heading, percent
 #: The methods of a basis, and their names for a reader.
 NORMAL, WEIBULL, FREE, ANOVA = "normal-tolerance", "weibull", "distribution-free", "anova"
 BASIS_NAMES = {NORMAL: "Normal", WEIBULL: "Weibull", FREE: "Distribution-free", ANOVA: "ANOVA"}
+#: A standard's bound that is under this share of the median says only that it has too few results.
+FAR_TOO_LOW = 0.1
 #: The rules for a characteristic strength.
 CHARACTERISTIC = {
     "iiw_short": "IIW, short formula",
@@ -97,6 +99,26 @@ def sn_line_listings(lines: Mapping[str, Any], question: Question, unit: str) ->
         note = f"{_note(fixed, question)} Our bound is no class: only this table's figures are."
         listings.append(Listing(title, header, rows, note))
     return listings
+
+
+def sn_line_text(lines: Mapping[str, Any], question: Question, unit: str) -> str:
+    """Write the weld codes' characteristic strength, or else the free line's bound."""
+    if fixed := lines["fixed_slope"]:
+        rule, one = min(fixed["characteristic"].items(), key=lambda item: item[1]["strength"])
+        its_class = f", class {one['class']}" if one["class"] else ""
+        its_class += " if these are ranges in MPa" * (fixed["class_for"] == "unstated")
+        return (
+            f"Characteristic strength at 2,000,000 cycles, with a slope of {fixed['slope']:g}: "
+            f"{amount(one['strength'], unit, 3)}{its_class} ({CHARACTERISTIC[rule]}, the lowest of "
+            "the codes' rules)."
+        )
+    free = lines["free_line"]
+    if free["limit"] < FAR_TOO_LOW * free["median"]:
+        return "The least-squares line gives no usable bound from these results."
+    return (
+        f"Least-squares line, in the style of ISO 12107: {amount_down(free['limit'], unit, 3)} for "
+        f"the same {percent(question.alpha, 6)} point."
+    )
 
 
 def _note(line: Mapping[str, Any], question: Question) -> str:

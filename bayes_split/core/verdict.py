@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from bayes_split.core.alarms import alarms_first, contradictions, standing, while_they_stand
 from bayes_split.core.answer import ENDLESS, Answer, Listing, figure, rounded
 from bayes_split.core.measures import with_measure
-from bayes_split.core.standard_rows import sn_line_listings, standard_rows
+from bayes_split.core.messages import Detail
+from bayes_split.core.standard_rows import sn_line_listings, sn_line_text, standard_rows
 from bayes_split.core.wording import (
     amount,
     chance_text,
@@ -115,11 +117,7 @@ def unchecked_verdict(estimate: Estimate) -> str:
     if estimate.design_value is None or estimate.alpha == 0.5:
         return _verdict(estimate)
     bound = _measured(estimate, bound_text(estimate, estimate.design_value))
-    bound += _life_and_condition(estimate)
-    return (
-        f"The {percent(estimate.confidence, 6)} bound is near {bound}. "
-        "Do not use it until the checks have run."
-    )
+    return f"The {percent(estimate.confidence, 6)} bound is near {bound}. Do not use it yet."
 
 
 def _decision(estimate: Estimate) -> str:
@@ -130,6 +128,8 @@ def _decision(estimate: Estimate) -> str:
     holds = f"at most {share} {estimate.words.fail}"
     if question.upper:
         holds = f"at least {share} {estimate.words.respond}"
+    if not estimate.specimens:
+        return f"The requirement of {required} is {state}: there is no result yet"
     text = f"The requirement of {required} is {state}: the chance that {holds} there is {chance}"
     cautious = estimate.cautious_bound
     is_bound_enough = question.is_met_by(estimate.design_value)
@@ -164,10 +164,23 @@ def _each_lot(estimate: Estimate) -> Listing:
     return Listing(title, ["Lot", "Specimens", "Median", *figures], rows)
 
 
+def _as_tested(estimate: Estimate, rows: list[list[str]]) -> list[list[str]]:
+    if not estimate.question.parts_differ:
+        return rows
+    return [[f"{label}, as tested", *cells] for label, *cells in rows]
+
+
+def _standard_rows(estimate: Estimate) -> list[list[str]]:
+    if not estimate.classical:
+        return []
+    rows = standard_rows(estimate.classical, estimate.question, estimate.unit, estimate.firing)
+    return _as_tested(estimate, rows)
+
+
 def _other_rows(estimate: Estimate) -> list[list[str]]:
     """Return the rows of every figure but the point asked for and its bounds."""
-    question, unit = estimate.question, estimate.unit
-    of_specimens, others, standard = [], [], []
+    unit = estimate.unit
+    of_specimens, others = [], []
     if estimate.median and estimate.alpha != 0.5:
         of_specimens.append(
             figure(f"Median {estimate.words.strength_in(estimate.quantity)}", estimate.median, unit)
@@ -181,12 +194,8 @@ def _other_rows(estimate: Estimate) -> list[list[str]]:
         others.append(figure(label, estimate.slope))
     if estimate.fatigue_limit:
         others.append(figure("Median fatigue limit", estimate.fatigue_limit, unit))
-    if estimate.classical:
-        standard = standard_rows(estimate.classical, question, unit, estimate.firing)
-    if question.parts_differ:
-        for row in (*of_specimens, *standard):
-            row[0] += ", as tested"
-    return [*of_specimens, *others, *standard]
+    standard = _standard_rows(estimate) if estimate.shows_standard else []
+    return [*_as_tested(estimate, of_specimens), *others, *standard]
 
 
 def _table(estimate: Estimate) -> Listing:
@@ -202,11 +211,23 @@ def _table(estimate: Estimate) -> Listing:
     return Listing("", ["", "Estimate", interval], rows)
 
 
-def _further_tables(estimate: Estimate) -> list[Listing]:
-    tables = [_each_lot(estimate)] if estimate.by_lot else []
+def _standards_tables(estimate: Estimate) -> list[Listing]:
+    tables = []
+    if not estimate.shows_standard and (rows := _standard_rows(estimate)):
+        tables.append(Listing("The standard's figures", ["", "Value"], [row[:2] for row in rows]))
     if estimate.sn_lines:
         tables += sn_line_listings(estimate.sn_lines, estimate.question, estimate.unit)
     return tables
+
+
+def _standards_figure(estimate: Estimate) -> str:
+    """Write the one figure that a standard gives to design to, unless the table has it."""
+    if estimate.sn_lines:
+        return sn_line_text(estimate.sn_lines, estimate.question, estimate.unit)
+    rows = [] if estimate.shows_standard else _standard_rows(estimate)
+    limits = [f"{name} {value}" for name, value, _ in rows if re.search("basis|limit|bound", name)]
+    doubts = (estimate.classical or {}).get("doubts", ())
+    return " ".join([f"{'; '.join(limits)}.", *doubts]) if limits else ""
 
 
 def _bounds(estimate: Estimate) -> list[tuple[str, str]]:
@@ -243,7 +264,10 @@ def answer_of(estimate: Estimate) -> Answer:
     if estimate.design_value is None:
         remedies, notes = estimate.remedies[:3], estimate.notes
     else:
-        remedies, notes = (), (*estimate.notes, *estimate.remedies[:2])
+        remedies, notes = (
+            (),
+            (*estimate.notes, *estimate.remedies[:1], *map(Detail, estimate.remedies[1:])),
+        )
     verdict, then = _verdict(estimate), list[str]()
     if estimate.decision is not None:
         verdict, then = _decision(estimate), [*estimate.reasons, f"{verdict.removesuffix('.')}."]
@@ -252,10 +276,13 @@ def answer_of(estimate: Estimate) -> Answer:
         then=then,
         table=_table(estimate),
         assumptions=_assumptions(estimate),
-        notes=[*notes, _basis(estimate)],
+        notes=notes,
+        basis=_basis(estimate),
+        details=_standards_tables(estimate),
+        standard=_standards_figure(estimate),
         warnings=alarms_first(estimate.warnings),
         remedies=remedies,
         bounds=_bounds(estimate),
         scope=estimate.question.scope,
-        more=_further_tables(estimate),
+        more=[_each_lot(estimate)] if estimate.by_lot else [],
     )

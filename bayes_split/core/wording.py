@@ -41,8 +41,10 @@ def amount_down(value: float, unit: str = "", digits: int = 4) -> str:
     return amount(math.floor(value / step + 1e-9) * step, unit, digits)
 
 
-def count_text(count: float) -> str:
-    """Write a safe number of cycles or passes, rounded down."""
+def count_text(count: float, least: float = 1) -> str:
+    """Write a safe number of cycles, or of passes down to the `least` that means anything."""
+    if count < least:
+        return f"under {least:g}"
     if count >= _MOST_CYCLES:
         return f"over {_MOST_CYCLES:,.0f}"
     return f"{float(amount_down(count, digits=2)):,.12g}"

@@ -14,6 +14,7 @@ from bayes_split.life.table import LifeTable
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.reporting.page import RESULTS_HASH, Report, picture
 from bayes_split.reporting.record import Record, independent, source_fact
+from bayes_split.reporting.settings import labelled_settings
 
 
 def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str) -> Report:
@@ -31,7 +32,6 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
     ]
     facts = {
         "Results": FATIGUE.tested(len(rows), int(lives.failed.sum())),
-        **source_fact(lives.summary),
     }
     lines = {"alpha": estimate.alpha, "long_life": table.long_life, "estimate": estimate}
     curves = [
@@ -43,11 +43,28 @@ def rivals_report(blend: Blend, estimate: Estimate, table: LifeTable, title: str
         title=f"S-N curve: {title}",
         answer=estimate.answer,
         pictures=[
-            picture(sn_plot, blend, "The lives, and the fitted curves with 90% bands.", **lines),
+            picture(
+                sn_plot,
+                blend,
+                "The lives, and the fitted curves with 90% bands.",
+                is_main=True,
+                **lines,
+            ),
             picture(residual_plot, blend, "How far each life lies from the best curve."),
         ],
-        record=Record([Listing("Specimens", header, rows)], facts),
-        results=[table.listing],
+        record=Record(
+            [Listing("Specimens", header, rows)], facts, sources=source_fact(lives.summary)
+        ),
+        settings=labelled_settings(
+            {
+                "alpha": estimate.alpha,
+                "confidence": estimate.confidence,
+                "life": estimate.life,
+                "stress_is": estimate.stress_is,
+                "curves": blend.name,
+            }
+        ),
+        results=[table.listing(estimate)],
         assumptions=[
             independent(FATIGUE),
             *curves,

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from bayes_split.analysis.sn_curves import Curves, FittedLives
+from bayes_split.core.alarms import standing
 from bayes_split.core.answer import Listing
 from bayes_split.core.arrays import Array
+from bayes_split.core.estimate import Estimate
 from bayes_split.core.question import Question
 from bayes_split.core.wording import amount, amount_down, heading, percent
 from bayes_split.life.blend import Blend
@@ -103,23 +105,26 @@ class LifeTable:
         farthest = _FAR_BEYOND * self.lives.cycles.max()
         if cycles > farthest:
             return f"over {float(amount_down(farthest, digits=1)):,.12g}*"
-        text = f"{float(write(cycles, digits=2)):,.12g}"
+        text = "under 1" if cycles < 1 else f"{float(write(cycles, digits=2)):,.12g}"
         return f"{text}*" if self.lives.beyond(cycles) else text
 
-    @property
-    def listing(self) -> Listing:
+    def listing(self, estimate: Estimate) -> Listing:
+        """The bound is a safe life if there is a design value, and no alarm stands."""
+        is_claimed = estimate.design_value is not None and not standing(estimate.warnings)
         lives, question = self.lives, self.question
         share = percent(question.alpha, 6)
         columns = {
             heading(lives.stress_name, lives.unit): list(map(amount, _levels(lives))),
-            "Safe life": [self._text(life, amount_down) for life in self.safe_life],
+            "Safe life" if is_claimed else "Bound, not claimed": [
+                self._text(life, amount_down) for life in self.safe_life
+            ],
             f"{share} life": list(map(self._text, self.quantile[:, 0])),
             "Median life": list(map(self._text, self.median[:, 0])),
             **{_RULES[name]: list(map(self._text, rule)) for name, rule in self._rules().items()},
         }
-        note = (
-            f"It is {percent(question.confidence, 6)} sure that at most {share} fail within a safe "
-            "life. * is outside the range of lives tested, so it rests on the curve alone."
-        )
+        note = "* is outside the range of lives tested, so it rests on the curve alone."
+        if is_claimed:
+            sure = percent(question.confidence, 6)
+            note = f"It is {sure} sure that at most {share} fail within a safe life. {note}"
         rows = list(map(list, zip(*columns.values())))
         return Listing(f"Life in {lives.cycles_name}", list(columns), rows, note)

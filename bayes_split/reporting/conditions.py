@@ -28,9 +28,11 @@ from bayes_split.reporting.record import (
     Record,
     data_hash,
     independent,
+    pooled_listing,
     source_fact,
     specimens_listing,
 )
+from bayes_split.reporting.settings import labelled_settings, settings_of
 from bayes_split.reporting.side_by_side import curves_plot, side_by_side_plot
 from bayes_split.reporting.style import (
     BLUE,
@@ -156,7 +158,7 @@ def programme_pictures(
     first = next(iter(each.estimates.values()))
     life = f", for {first.life_text}" if first.life else ""
     caption = f"The bound against {programme.variable.name}{life}."
-    pictures = [picture(conditions_plot, programme, caption, each=each, asked=asked)]
+    pictures = [picture(conditions_plot, programme, caption, is_main=True, each=each, asked=asked)]
     if has_a_diagram(programme):
         caption = (
             "The constant-life (Haigh) diagram of the bound. It sags where nothing was tested."
@@ -171,17 +173,16 @@ def programme_pictures(
 
 def _specimens(programme: ProgrammeFit) -> Listing:
     evidence, fits = programme.first.evidence, programme.separate
-    groups = [group for fitted in fits.values() for group in fitted.evidence.tested]
-    listing = specimens_listing(
-        [groups], evidence.labels, evidence.stress_name, life_unit=evidence.life_unit
-    )
-    labels = [one.label for one, fitted in fits.items() for _ in fitted.evidence.tested]
-    name = heading(programme.variable.name, programme.variable.unit)
-    return replace(
-        listing,
-        header=[listing.header[0], name, *listing.header[1:]],
-        rows=[[number, label, *rest] for label, (number, *rest) in zip(labels, listing.rows)],
-    )
+    each = {
+        condition.label: specimens_listing(
+            [fitted.evidence.tested],
+            evidence.labels,
+            evidence.stress_name,
+            life_unit=evidence.life_unit,
+        )
+        for condition, fitted in fits.items()
+    }
+    return pooled_listing(heading(programme.variable.name, programme.variable.unit), each)
 
 
 def _how_alike(programme: ProgrammeFit) -> list[Listing]:
@@ -214,8 +215,15 @@ def programme_report(
     return Report(
         title=title,
         answer=each.answer,
-        record=Record([_specimens(programme)], facts | source_fact(programme.source)),
-        pictures=pictures,
+        record=Record([_specimens(programme)], facts, sources=source_fact(programme.source)),
+        pictures=pictures[:1],
+        result_pictures=pictures[1:],
+        settings=settings_of(
+            replace(
+                first, evidence=replace(first.evidence, cycle=cycle), confidence=each.confidence
+            )
+        )
+        | labelled_settings({"over": programme.variable.name, "scale": programme.variable.scale}),
         results=[],
         assumptions=[
             independent(first.words),

@@ -19,7 +19,10 @@ def local_time(entry: Mapping[str, Any]) -> datetime:
 def progress_text(state: State, is_done: bool) -> str:
     """Write "12 of 30 tested", and whether the campaign is finished."""
     tested = sum(result.specimens_used for result in state.results)
-    text = f"{tested} of {state.settings.budget(state.total_stages)} tested"
+    planned = state.settings.budget(state.total_stages)
+    text = f"{tested} of {planned} tested"
+    if tested > planned:
+        text = f"{tested} tested, where {planned} were planned"
     return f"{text}, finished" if is_done else text
 
 
@@ -136,7 +139,8 @@ def _entry_text(entry: Mapping[str, Any], labels: Labels) -> str:
                 f"a requirement of {amount(stress, labels.unit, 6)}" if stress else "no requirement"
             )
         case {"type": "accept", "alarms": alarms}:
-            return f"accepted {listed([alarm['code'] for alarm in alarms])}"
+            why = f". Reason: {entry['reason']}" if entry.get("reason") else ""
+            return f"accepted {listed([alarm['code'] for alarm in alarms])}{why}"
         case {"type": "advice"}:
             return f"advice from the user's own draws: {amount(entry['stress'], labels.unit, 6)}"
         case {"type": "undo"}:

@@ -21,6 +21,7 @@ _OTHERS = {
     "margin": Option(
         "percent", label="Margin", hint="To decide whether a median is worse by more than this."
     ),
+    "margin_on": Option("text", label="The margin is on"),
     "strength": Option(label="Median strength that you expect"),
     "reliability": Option(
         "percent", label="Reliability", hint="The share that must fire, or must not."
@@ -38,6 +39,17 @@ _OTHERS = {
 }
 _EVERY = options_of(Settings, Question, Service) | RESULTS | WANTED | LOADS | _OTHERS
 FIELDS = {name: option for name, option in _EVERY.items() if option.label}
+#: What a firing test calls those fields whose labels speak of fatigue.
+FIRING_LABELS = {
+    "alpha": "Share that fires",
+    "falling": "Fewer fire as the level rises",
+    "first_stress": "First level",
+    "max_stress": "Highest level",
+    "min_stress": "Lowest level",
+    "required": "Required level",
+    "resolution": "Smallest step of level",
+    "total": "Shots in all",
+}
 
 #: Which column is which, and how else a table is read.
 COLUMNS = [name for name in RESULTS if name in FIELDS and name.endswith("_column")]

@@ -9,6 +9,7 @@ from bayes_split.core.wording import (
     amount,
     counted,
     heading,
+    life_text,
     percent,
 )
 from bayes_split.families.registry import get_family
@@ -84,11 +85,15 @@ def check_listings(analysis: Analysis, confidence: float = 0.95) -> list[Listing
     )
     words = analysis.fitted.words
     counts = [f"{words.failure.capitalize()}s", "Predicted (90%)", "Verdict"]
+    by_then = list(counts)
+    if analysis.fitted.question.life and len(at_one_life := analysis.fitted.counts):
+        life = life_text(at_one_life.cycles.max() * analysis.fitted.model.life_factor)
+        by_then[0] = f"{words.failed.capitalize()} by {life}"
     first = int(not analysis.fitted.trials.marked.any())
     listings = [
         Listing(
             "Each group against the fitted model",
-            [checks.batch_heading, heading(words.quantity(quantity), unit), *counts][first:],
+            [checks.batch_heading, heading(words.quantity(quantity), unit), *by_then][first:],
             [
                 [c.batch, amount(c.stress or 0, digits=6), *_counts(c)][first:]
                 for c in checks.groups

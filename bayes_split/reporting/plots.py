@@ -19,7 +19,7 @@ from bayes_split.core.estimate import Estimate
 from bayes_split.core.records import ORDINARY
 from bayes_split.core.specimens import continued, linked
 from bayes_split.core.verdict import bound_text, unclaimed_bound
-from bayes_split.core.wording import amount, amount_down, heading, percent
+from bayes_split.core.wording import amount, amount_down, heading, life_text, percent
 from bayes_split.inference.posterior import Posterior
 from bayes_split.model.trials import Trials
 from bayes_split.reporting.style import (
@@ -338,8 +338,10 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.set_xlabel(
         literal(heading(f"Each group's {analysis.fitted.evidence.stress_name}", analysis.unit))
     )
+    life = analysis.fitted.counts.cycles.max() * analysis.fitted.model.life_factor
+    by_then = f"\nby {life_text(life)}" if analysis.fitted.question.life else ""
     ax.set(
-        ylabel=f"Share of the group that {analysis.fitted.words.failed}",
+        ylabel=f"Share of the group that {analysis.fitted.words.failed}{by_then}",
         ylim=(-0.03, min(1.3 * max(*high, *seen) + 0.05, 1.03)),
     )
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))

@@ -24,11 +24,12 @@ from bayes_split.reporting.listings import cut_text
 
 @dataclass(frozen=True)
 class Record:
-    """`facts` stand beside the `details` on a report's first page."""
+    """`facts` stand beside the `details` on a report's first page, and `sources` follow later."""
 
     listings: list[Listing] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
     details: Mapping[str, str] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
 
 
 def independent(words: Words) -> str:
@@ -162,8 +163,21 @@ def table_record(evidence: Evidence, survey: Survey | None) -> Record:
     listing = specimens_listing(
         evidence.stages, evidence.labels, evidence.stress_name, life_unit=evidence.life_unit
     )
-    return Record(
-        [listing], _facts(evidence.tested, survey, evidence.words) | source_fact(evidence.source)
+    facts = _facts(evidence.tested, survey, evidence.words)
+    return Record([listing], facts, sources=source_fact(evidence.source))
+
+
+def pooled_listing(name: str, listings: Mapping[str, Listing]) -> Listing:
+    """Return the specimens of several batches or conditions in one table, under their labels."""
+    header = list(dict.fromkeys(column for one in listings.values() for column in one.header))
+    rows, struck = list[list[str]](), set()
+    for label, listing in listings.items():
+        struck |= {len(rows) + row for row in listing.struck}
+        for row in listing.rows:
+            cells = dict(zip(listing.header, row))
+            rows.append([label, *(cells.get(column, "") for column in header)])
+    return Listing(
+        next(iter(listings.values())).title, [name, *header], rows, struck=frozenset(struck)
     )
 
 
@@ -184,7 +198,8 @@ def _acceptances(state: State) -> list[str]:
     lines = [f"{code} from the start" for code in state.settings.accept]
     for entry in state.of_type("accept"):
         day = local_time(entry).date().isoformat()
-        lines += [f"{alarm['code']} on {day}" for alarm in entry["alarms"]]
+        why = f", because: {entry['reason']}" if entry.get("reason") else ""
+        lines += [f"{alarm['code']} on {day}{why}" for alarm in entry["alarms"]]
     return lines
 
 
@@ -197,9 +212,10 @@ def campaign_record(campaign: Campaign, labels: Labels) -> Record:
     kind = (
         "screened" if settings.screens else "machined-flaw" if settings.survey else settings.design
     )
-    ended = "finished early" if state.progress.stage <= state.total_stages else "finished"
     facts["Campaign"] = f"{planned} planned, by the {kind} design; "
-    facts["Campaign"] += ended if campaign.done else "still running"
+    facts["Campaign"] += (
+        f"ended, since {why}" if (why := campaign.logbook.why_done()) else "still running"
+    )
     if requirements := _requirements(campaign):
         facts["Requirement"] = "; then ".join(requirements)
     if accepted := _acceptances(state):

@@ -31,19 +31,23 @@ from bayes_split.reporting.record import (
     specimens_listing,
     table_record,
 )
+from bayes_split.reporting.settings import settings_of
 from bayes_split.reporting.weibull import has_weibull_fit, weibull_plot
 
 _MOST_RUNGS = 1000
 
 
 def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) -> list[Picture]:
-    """Return the plots that suit these results; if `brief`, only those for the bench."""
-    trials, drawn = analysis.fitted.trials, []
+    """Return the plots that suit these results, the main one first.
+
+    If `brief`, they are only those for the bench, and all of one size.
+    """
+    trials, drawn = analysis.fitted.trials, list[Picture]()
     if not len(trials):
         return []
 
     def draw(plot: Callable[..., Any], caption: str, **options: Any) -> None:
-        drawn.append(picture(plot, analysis, caption, **options))
+        drawn.append(picture(plot, analysis, caption, is_main=not (drawn or brief), **options))
 
     if analysis.fitted.model.batches.survey and trials.marked.any():
         draw(plots.readings, "Each result by its reading, with the fitted curves.")
@@ -125,7 +129,9 @@ def report_on(
         title=title,
         answer=estimate.answer,
         record=record,
-        pictures=[*lot_plots, *pictures(analysis, confidence), *weibull_plots, *gain_plots],
+        pictures=[*pictures(analysis, confidence), *weibull_plots, *gain_plots],
+        result_pictures=lot_plots,
+        settings=settings_of(fitted),
         results=[replace(calibration, title="Flaw calibration"), *gain_tables],
         assumptions=[independent(evidence.words), *analysis.describe_priors().splitlines()],
         checks=listings.check_listings(analysis, confidence),
@@ -163,10 +169,11 @@ def write_report(
     level: float = 0.9,
     confidence: float = 0.95,
     details: Mapping[str, str] | None = None,
+    appendix: bool = True,
 ) -> None:
     """Write the report of a campaign, or of what `fit` or `fit_conditions` returned.
 
     `details` are as for `Campaign.set_details`, and go over a campaign's own.
     """
     details = checked_details(details or {})
-    write_whole(path, report_of(subject, title, level, confidence).html(details))
+    write_whole(path, report_of(subject, title, level, confidence).html(details, appendix=appendix))

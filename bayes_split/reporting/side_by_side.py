@@ -1,15 +1,20 @@
-"""The answers for several batches in one plot."""
+"""The answers for several batches in one plot, and in one report."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.sn_curves import Curves
+from bayes_split.core.answer import Answer, Listing
+from bayes_split.core.details import labelled
 from bayes_split.core.estimate import Estimate
 from bayes_split.core.wording import percent
+from bayes_split.reporting.page import Report, picture
+from bayes_split.reporting.record import Record, pooled_listing
 from bayes_split.reporting.style import (
     BLUE,
     COLOURS,
@@ -80,3 +85,55 @@ def curves_plot(analyses: Mapping[str, Analysis], ax: Axes) -> Axes:
     stress_axis(ax, "y", first.fitted.evidence.stress_name, first.unit, low, high, log=True)
     legend(ax, columns=4)
     return ax
+
+
+def _merged(each: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
+    """Return each fact once if all the batches have the same, and else after each one's name."""
+    merged = {}
+    for fact in dict.fromkeys(fact for facts in each.values() for fact in facts):
+        texts = {name: facts.get(fact) for name, facts in each.items()}
+        if len(set(texts.values())) == 1:
+            merged[fact] = next(iter(each.values()))[fact]
+        else:
+            merged[fact] = "\n".join(f"{name}: {text}" for name, text in texts.items() if text)
+    return merged
+
+
+def joined_report(
+    title: str, answer: Answer, name: str, by_label: Mapping[str, Report], plot: Callable[..., Axes]
+) -> Report:
+    """Return one report from those of several batches, which differ in what is called `name`."""
+    reports = {f"{name} {label}".strip(): report for label, report in by_label.items()}
+
+    def named(part: Callable[[Report], list[Listing]]) -> list[Listing]:
+        return [
+            replace(listing, title=f"{batch}: {listing.title}")
+            for batch, report in reports.items()
+            for listing in part(report)
+        ]
+
+    def merged(part: Callable[[Report], Mapping[str, str]]) -> dict[str, str]:
+        return _merged({batch: part(report) for batch, report in reports.items()})
+
+    specimens = {label: report.record.listings[0] for label, report in by_label.items()}
+    listings = [pooled_listing(name or "Batch", specimens), *named(lambda r: r.record.listings[1:])]
+    assumptions = (text for report in reports.values() for text in report.assumptions)
+    return Report(
+        title=title,
+        answer=answer,
+        record=Record(
+            listings,
+            merged(lambda report: labelled(report.record.details) | report.record.facts),
+            sources=merged(lambda report: report.record.sources),
+        ),
+        pictures=[picture(plot, None, "The batches, on shared axes.", is_main=True)],
+        results=[],
+        settings=merged(lambda report: report.settings),
+        assumptions=list(dict.fromkeys(assumptions)),
+        checks=[*named(lambda report: report.results), *named(lambda report: report.checks)],
+        stamps={
+            f"{batch}: {stamp}": text
+            for batch, report in reports.items()
+            for stamp, text in report.stamps.items()
+        },
+    )

@@ -99,22 +99,23 @@ class _Tally:
         longest = max(cycles)
         stopped = cycles.count(longest) > 1 or re.match(r"[1235]\.0000", f"{longest:e}")
         marked = any(reading.over for reading in table.readings(column, True).values())
-        if lives and (marked or not stopped or self.choices.outcome_column):
+        if self.choices.outcome_column and not marked:  # which is "none"
+            return
+        if lives and (marked or not stopped):
             taken = "without a > " if marked else ""
             table.warn(f"with no outcome, each life {taken}is a failure.")
             return
         choices: dict[str, dict[str, Any]] = {
-            f"A test that reached {longest:g} ran out": {"runout_cycles": longest}
+            "Every specimen failed": {"outcome_column": "none"},
+            f"A test that reached {longest:g} ran out": {"runout_cycles": longest},
         }
         for i in table.free:
             choices[f"The outcome is under {table.names[i]!r}"] = {
                 "outcome_column": table.handle(i)
             }
-        choices |= {"Every specimen failed": {"outcome_column": "none"}} if lives else {}
         raise table.ask(
             "it has cycles but no outcome. Give the life that counts as a run-out with "
-            f"{S.runout_cycles}, or name the outcome with {S.outcome_column}"
-            f"{' (none if all failed)' * lives}.",
+            f"{S.runout_cycles}, or name the outcome with {S.outcome_column} (none if all failed).",
             "Which specimens ran out?",
             choices,
         )

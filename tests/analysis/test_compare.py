@@ -153,7 +153,7 @@ HEAD = "stress,cycles,failed,supplier\n"
 def test_by_uses_one_life_and_the_baseline_that_is_named(cli, table):
     file = table(HEAD + rows(lives(0.85), "new") + rows(lives(), "old"))
     line = "life", file, "--by", "supplier", "--material", "metal", *FAST
-    printed = cli(*line, "--baseline", "old", "--margin", 0.05, "--plot", "p.png").out
+    printed = cli(*line, "--baseline", "old", "--margin", 0.05, "--plot", "p.png", "--details").out
     assert printed.startswith("supplier new is worse than supplier old")
     assert printed.count(f"{max(group.cycles for group in lives(0.85)):,.0f} cycles") == 4
     assert "Unknown baseline 'x'" in cli(*line, "--baseline", "x", status=2).err
@@ -171,7 +171,7 @@ def test_plain_by_gives_the_ratios_and_keeps_the_standards_rows(cli, table):
     assert [batch["comparison"] is None for batch in answer["batches"]] == [True, False]
     assert (answer["baseline"], answer["decision"]) == ("a", None)
     assert answer["median_ratio"][0] == pytest.approx(1.2, abs=0.02)
-    assert "B-basis (10%)" in cli(*line).out
+    assert "B-basis (10%)" in cli(*line, "--details").out
 
 
 @pytest.mark.slow

@@ -248,5 +248,5 @@ def test_dixon_moods_doubts_stand_beside_its_figures(levels, has_limit):
     groups = [
         Group(stress, 1, int(after < stress)) for stress, after in itertools.pairwise(stresses)
     ]
-    text = str(fit(groups, engine="fast").estimate())
+    text = fit(groups, engine="fast").estimate().in_full()
     assert ("validity ratio" in text, "ISO 12107 style limit" in text) == (True, has_limit)

@@ -50,7 +50,7 @@ def test_a_real_gear_steel_gets_a_design_value_as_metal(shared):
     assert '`material="metal"`' in plain.remedies[0]
     assert 19 <= metal.lower_bound < metal.classical["limit"]
     assert metal.material == "metal"
-    assert "723 real fatigue series" in str(metal)
+    assert "a usual metal" in str(metal) and "723 real fatigue series" in metal.in_full()
     assert metal.cautious_bound is None
 
 
@@ -168,7 +168,7 @@ def test_a_plan_with_a_material_promises_more_of_few_specimens():
 def test_a_design_value_from_few_specimens_carries_its_measured_risk():
     def warned(count, **options):
         groups = map(Group.measured, stats.norm(400, 20).ppf(np.arange(1, count + 1) / (count + 1)))
-        return "So few" in str(fit(groups, engine="fast", **options).estimate().warnings)
+        return "So few" in str(fit(groups, engine="fast", **options).estimate())
 
     assert [warned(15), warned(30), warned(15, material="metal")] == [True, False, False]
 

@@ -96,7 +96,7 @@ def test_one_high_block_gives_the_safe_life_times_the_damage_sum(welds):
     found = life_of(welds, range=[180])
     assert found.safe_cycles == pytest.approx(0.3 * welds.safe_life(180), rel=0.01)
     assert found.median_cycles == pytest.approx(0.3 * 3.7e5, rel=0.15)
-    assert "Miner sum of 0.3" in str(found)
+    assert "damage sum of 0.3" in str(found) and "Miner sum of 0.3" in found.assumptions[0]
 
 
 def test_range_amplitude_and_peak_are_converted_and_never_guessed(welds):

@@ -47,7 +47,7 @@ def test_the_worked_welds_give_each_rules_strength_and_class(cli, table):
     rules = line["characteristic"].values()
     assert [round(rule["strength"], 1) for rule in rules] == [83.1, 78.4, 83.7, 85.3, 84.6]
     assert [rule["class"] for rule in rules] == [80, 71, 80, 80, 80]
-    printed = " ".join(cli("fit", path, *flags).out.split())
+    printed = " ".join(cli("fit", path, *flags, "--details").out.split())
     assert "IIW, long formula 2.713 78.4 71" in printed and "Our bound is no class" in printed
     assert "MPa range for 2,000,000 cycles" in printed
     assert [weld_class(one) for one in (35.9, 36, 79.9, 500)] == [None, 36, 71, 160]
@@ -67,7 +67,7 @@ def test_a_class_is_only_for_ranges_in_mpa(table, heading, its_class):
     path = table(WELDS_CSV.replace("stress range (MPa)", heading))
     found = fit(path, life=2e6, slope=3, engine="fast").estimate()
     assert found.sn_lines["fixed_slope"]["characteristic"]["iiw_short"]["class"] == its_class
-    assert ("Class, if ranges in MPa" in str(found)) == (heading == "stress (MPa)")
+    assert ("Class, if ranges in MPa" in found.in_full()) == (heading == "stress (MPa)")
 
 
 def test_other_materials_get_the_free_line_alone_and_lives_that_do_not_fall_get_none():
@@ -98,8 +98,9 @@ def test_a_bound_above_the_standards_says_so_and_why():
     tight = [Group.measured(value) for value in (96, 99, 101, 104)]
     found = fit(tight, family="normal", scatter=0.02, engine="fast").estimate()
     assert found.design_value > found.classical["limit"]
-    assert "because ours draws on the scatter that you gave" in str(found)
-    assert "Ours allows for" not in str(found)
+    assert "Our bound is higher than the standard's" in str(found)
+    assert "draws on the scatter that you gave" in found.in_full()
+    assert "Ours allows for" not in found.in_full()
 
 
 def test_the_weibull_fit_is_scipys_and_its_bound_has_its_confidence():

@@ -24,11 +24,11 @@ def test_there_is_a_design_value_only_within_a_factor_of_two():
 
 
 def test_a_short_staircase_says_so_and_then_what_it_shows():
-    lines = str(fit(STAIRCASE_GROUPS, unit="MPa", engine="fast").estimate()).splitlines()
+    lines = fit(STAIRCASE_GROUPS, unit="MPa", engine="fast").estimate().in_full().splitlines()
     assert lines[0].startswith("Too few results for a design value: 12 specimens fix the median")
     labels = [line.split("  ")[0] for line in lines]
-    assert labels.index("Median strength") < labels.index("ISO 12107 style limit")
-    assert labels.index("ISO 12107 style limit") < labels.index("95% bound, too wide to use")
+    assert labels.index("Median strength") < labels.index("95% bound, too wide to use")
+    assert labels.index("95% bound, too wide to use") < labels.index("ISO 12107 style limit")
 
 
 def test_one_outcome_gives_no_design_value_whatever_the_scatter():
@@ -44,7 +44,9 @@ def test_one_outcome_gives_no_design_value_whatever_the_scatter():
     [
         ((338.26, 331.9, 344.1), ["338", "331 to 345"]),
         ((338.26, 12.21, 391), ["340", "12 to 400"]),
-        ((338.26, 5.143e-05, 1e9), ["340", "near 0 to no limit"]),
+        ((338.26, 5.143e-05, 1e9), ["not known", ""]),
+        ((338.26, 5.143e-05, 391), ["340", "up to 400"]),
+        ((338.26, 251, 1e9), ["340", "250 or more"]),
         ((5.143e-05, 5.01e-05, 5.3e-05), ["0.0000514", "0.0000501 to 0.000053"]),
     ],
 )
@@ -54,8 +56,9 @@ def test_a_figure_has_the_digits_that_its_error_allows(values, written):
 
 def test_each_warning_is_said_once_and_never_of_the_wrong_tail():
     groups = [Group(199, 4, 0), Group(430, 4, 4), Group(420, 2, 1)]
-    [warning] = fit(groups, engine="fast").estimate().warnings
-    assert "only the middle" in warning
+    estimate = fit(groups, engine="fast").estimate()
+    assert not estimate.warnings
+    assert estimate.in_full().count("only the middle") == 1
 
 
 def test_the_checks_agree_with_the_answer_and_with_themselves():

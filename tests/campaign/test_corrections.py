@@ -233,7 +233,8 @@ def test_a_campaign_finished_early_says_so_and_can_go_on(cli, tmp_path):
     staircase().save(tmp_path / "c")
     cli("finish", "c", "--now")
     campaign = Campaign.open("c")
-    assert (campaign.done, report_of(campaign).record.facts["Campaign"][-5:]) == (True, "early")
+    assert campaign.done
+    assert report_of(campaign).record.facts["Campaign"].endswith("it was finished by hand")
     cli("finish", "c", "--precision", 0)
     assert not campaign.done
 

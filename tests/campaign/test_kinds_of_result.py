@@ -151,7 +151,7 @@ def test_a_retested_run_out_is_one_specimen(cli, table):
     found = answer(cli, "fit", path := table(f"id,stress,failed\n{rows}S0,290,1\nS4,290,0\n"))
     first = fit(STAIRCASE_GROUPS * 5, engine="fast").estimate()
     assert (found["specimens"], "neither harmed" in found["assumes"]) == (60, True)
-    assert "2 retests (S0, S4)" in found["notes"][0]
+    assert "2 retests (S0, S4)" in " ".join(found["notes"])
     assert found["cautious_bound"] == pytest.approx(
         min(first.lower_bound, found["lower_bound"]), rel=0.04
     )

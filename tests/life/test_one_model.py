@@ -39,11 +39,11 @@ def verdict(printed):
     ],
 )
 def test_life_prints_what_fit_does_and_then_one_table(cli, table, flags):
-    line = table(CSV), *flags.split(), *FAST
+    line = table(CSV), *flags.split(), *FAST, "--details"
     by_fit, by_life = cli("fit", *line, "--life", 5e5), cli("life", *line, "--cycles", 5e5)
     assert by_life.out.startswith(by_fit.out) and by_life.err == by_fit.err
     rest = by_life.out.removeprefix(by_fit.out)
-    assert "Safe life" in rest and "Parameters" not in rest and "Weight" not in rest
+    assert "Median life" in rest and "Parameters" not in rest and "Weight" not in rest
 
 
 @pytest.mark.slow

@@ -296,7 +296,7 @@ def test_a_campaign_for_larger_parts_aims_deeper_and_says_so(tmp_path):
     found = Campaign.open(tmp_path / "c.jsonl").estimate()
     truth = optimize.brentq(lambda stress: 1 - STEEL.sf(stress) ** 50 - 1e-3, 200, 400)
     assert found.stress == pytest.approx(truth, rel=0.1)
-    assert "0.1% of parts is 0.002% of specimens" in str(found)
+    assert "0.1% of parts is 0.002% of specimens" in found.in_full()
     assert found.predictive_stress < found.stress
 
 

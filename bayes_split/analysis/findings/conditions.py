@@ -11,8 +11,8 @@ from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.sn_curves import slope_draws
 from bayes_split.analysis.summary import summarise
 from bayes_split.core.alarms import Alarm, Code
-from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import Caveat, said_once
+from bayes_split.core.estimate import Estimate, also_assuming, standing_assumptions, with_more
+from bayes_split.core.messages import Caveat, Detail, said_once
 from bayes_split.core.wording import counted, percent
 
 #: The 95% point of the error's law.
@@ -47,7 +47,7 @@ def in_a_programme(fitted: Fitted, estimate: Estimate) -> Estimate:
     if alone is None:
         if estimate.is_carried(estimate.bound):
             too_few += f": its bound rests on the others' {shapes}"
-        return with_more(estimate, notes=[note], warnings=[Caveat(f"{too_few}.")])
+        return with_more(estimate, notes=[Detail(note)], warnings=[Caveat(f"{too_few}.")])
     its_own, question = f"Fitted alone, its bound is {fitted.bound_text(alone)}.", fitted.question
     if question.required and question.is_met_by(estimate.bound) and not question.is_met_by(alone):
         text = f"Its bound meets the requirement only by the {shapes} that it shares. {its_own}"
@@ -101,5 +101,5 @@ def from_the_neighbours(
     return with_more(
         estimate,
         warnings=[*between.evidence.warnings, *warnings],
-        notes=[interpolation(between), *caveats],
+        notes=[interpolation(between), *caveats, *standing_assumptions(theirs.values())],
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from bayes_split.analysis.centre import law_figures
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.estimate import Estimate
+from bayes_split.core.names import STANDARD
 from bayes_split.core.specimens import counts
 from bayes_split.model.trials import Trials
 
@@ -28,6 +29,7 @@ def what_was_tested(fitted: Fitted, estimate: Estimate) -> Estimate:
         ratio=fitted.evidence.cycle.ratio,
         cycles_in_a_unit=fitted.model.life_factor,
         condition=fitted.evidence.condition,
+        follows_standard=fitted.evidence.settings.get("design") in STANDARD,
         firing=fitted.evidence.firing,
     )
 

@@ -1,6 +1,7 @@
 """Signs that the model or its sampler is wrong, and how much of the answer is the prior."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
@@ -12,7 +13,7 @@ from bayes_split.analysis.summary import mostly_prior
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
-from bayes_split.core.messages import with_general_form
+from bayes_split.core.messages import assuming
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.wording import (
     amount,
@@ -148,18 +149,24 @@ def _reach(fitted: Fitted) -> tuple[float, float]:
     return stress, 1 - failing if fitted.question.upper else failing
 
 
-def _beyond_the_results(fitted: Fitted) -> str | None:
+def _beyond_the_results(fitted: Fitted) -> Iterator[str]:
     question = fitted.question
     if not fitted.trials.mixed:
-        return "These figures are still mostly the prior."
-    is_prior = mostly_prior(fitted.posterior, fitted.trials)
-    point = f"The {percent(question.alpha, 6)} point"
-    stated = (
-        " It rests on the scatter that you stated." if is_prior and fitted.model.scatter else ""
-    )
+        yield "These figures are still mostly the prior."
+        return
+    point = f"{percent(question.alpha, 6)} point"
+    if mostly_prior(fitted.posterior, fitted.trials):
+        if fitted.model.scatter:
+            text = (
+                f"The {point} is still mostly the prior. It rests on the scatter that you stated."
+            )
+            yield assuming("the scatter that you stated", text)
+        else:
+            text = f"The {point} is still mostly the prior."
+            yield assuming("the priors, which still outweigh the results", text)
     stress, share = _reach(fitted)
     if share <= 5 * question.rare:
-        return f"{point} is still mostly the prior.{stated}" if is_prior else None
+        return
     seen = "the tests show only the middle of the scatter"
     if share < 0.25:
         way = "up" if question.safe_side > 0 else "down"
@@ -168,17 +175,15 @@ def _beyond_the_results(fitted: Fitted) -> str | None:
             f"the tests see {way} to {amount(stress, fitted.evidence.unit, 3)}, where about "
             f"{percent(share, 1)} {outcome}"
         )
-    what = "an extrapolation, and still mostly the prior" if is_prior else "an extrapolation"
-    unseen = (
-        f"{stated} A rare, different kind of part would not show: rule that out by other means."
-    )
-    return with_general_form(
-        f"{point} is {what}: {seen}.{unseen}", f"{point} is an extrapolation.{unseen}"
+    yield assuming(
+        f"no rare kind of part, since the {point} is an extrapolation",
+        f"The {point} is an extrapolation: {seen}. A rare, different kind of part would not show: "
+        "rule that out by other means.",
     )
 
 
 def extrapolation(fitted: Fitted, estimate: Estimate) -> Estimate:
-    """Warn, once, of all that the answer takes from the prior and the family."""
+    """Say, once, all that the answer takes from the prior and the family."""
     if says_that_the_tail_is_unseen(fitted.model):
         return estimate
-    return with_more(estimate, warnings=[_beyond_the_results(fitted)])
+    return with_more(estimate, notes=_beyond_the_results(fitted))

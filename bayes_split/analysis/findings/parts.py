@@ -12,7 +12,7 @@ from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.inspection import rule
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, with_more
-from bayes_split.core.messages import Caveat, S
+from bayes_split.core.messages import Caveat, Detail, S, assuming
 from bayes_split.core.specimens import counts
 from bayes_split.core.weights import resample
 from bayes_split.core.wording import (
@@ -47,7 +47,9 @@ def size(fitted: Fitted, estimate: Estimate) -> Estimate:
         f"{percent(fitted.question.specimen_share, 2)} of specimens: the answer extrapolates "
         f"a further {percent(drop, 2)} down in {estimate.quantity}."
     )
-    return with_more(estimate, notes=[note], warnings=[from_studies.SIZE_ON_FIBRES])
+    return with_more(
+        estimate, notes=[assuming("a weakest link", note)], warnings=[from_studies.SIZE_ON_FIBRES]
+    )
 
 
 def inspection(fitted: Fitted, estimate: Estimate) -> Estimate:
@@ -109,7 +111,8 @@ def lots_to_come(fitted: Fitted, estimate: Estimate) -> Estimate:
         return estimate
     spread = fitted.posterior.with_interval(fitted.posterior.law.values["lot_spread"])
     by_lot = tuple(_each_lot(fitted))
-    notes = ["The lots tested must stand for those to come. The scatter is that within a lot."]
+    text = "The lots tested must stand for those to come. The scatter is that within a lot."
+    notes = [assuming("that the lots tested stand for those to come", text)]
     pooled = _pooled_bound(fitted)
     warnings: list[str] = []
     otherwise = (
@@ -127,7 +130,7 @@ def lots_to_come(fitted: Fitted, estimate: Estimate) -> Estimate:
                 Alarm(Code.BOLDER_LOTS, f"{text} One weak outlier can cause that: look for one.")
             )
     elif fitted.question.safest(pooled, fitted.posterior.bound()) == pooled:
-        notes.append(otherwise)
+        notes.append(Detail(otherwise))
     if len(by_lot) == 1:
         warnings.append(_ONE_LOT)
     elif spread[2] > 2:

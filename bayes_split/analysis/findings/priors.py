@@ -8,7 +8,7 @@ from bayes_split.analysis.findings.model_fit import CONTRADICTION_ODDS
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import Caveat, S
+from bayes_split.core.messages import Caveat, S, assuming
 from bayes_split.core.wording import percent
 from bayes_split.families.materials import Material
 from bayes_split.families.papers import OTHER_WEIBULL
@@ -38,7 +38,7 @@ def long_tails(fitted: Fitted, estimate: Estimate) -> Estimate:
     if "bend" not in fitted.model.names:
         return with_more(estimate, warnings=[Caveat(from_studies.UNBENT_TAIL)])
     if fitted.model.material is None and estimate.design_value and estimate.specimens < 25:
-        return with_more(estimate, warnings=[from_studies.FEW_SPECIMENS])
+        return with_more(estimate, notes=[Caveat(from_studies.FEW_SPECIMENS)])
     return estimate
 
 
@@ -59,7 +59,8 @@ def for_static_strengths(material: str) -> Alarm:
 
 def _with_material(fitted: Fitted, estimate: Estimate, material: Material) -> Estimate:
     """Name the material. If its priors may not hold, give the bound without them."""
-    estimate = with_more(replace(estimate, material=material.name), notes=[material.sentence])
+    usual = assuming(f"a usual {material.name}", material.sentence)
+    estimate = with_more(replace(estimate, material=material.name), notes=[usual])
     if material.name == "weld" and 0.02 < fitted.question.alpha < 0.5:
         estimate = with_more(estimate, warnings=[from_studies.CHARACTERISTIC_POINT])
     disagrees, without = disagree(fitted.quick_fit, fitted.trials)
@@ -97,6 +98,17 @@ def material(fitted: Fitted, estimate: Estimate) -> Estimate:
     return estimate
 
 
+def _with_other_numbers(fitted: Fitted, estimate: Estimate) -> Estimate:
+    """A model file may keep the form of our priors, and give them other numbers."""
+    bound = fast.fit(fitted.model.restated(priors=None), fitted.trials).bound()
+    text = (
+        f"These figures use your priors for {', '.join(fitted.model.changes)}. With the usual ones "
+        f"the bound is {fitted.bound_text(bound)}."
+    )
+    is_bolder = fitted.question.is_bolder(fitted.alone.posterior.bound(), bound)
+    return with_more(estimate, notes=[Caveat(text) if is_bolder else assuming("your priors", text)])
+
+
 def users_changes(fitted: Fitted, estimate: Estimate) -> Estimate:
     """Say what was the user's, and what the bound is without it."""
     model = fitted.model
@@ -107,7 +119,7 @@ def users_changes(fitted: Fitted, estimate: Estimate) -> Estimate:
         text, instead = f"These figures use your priors: {laws}.", "the usual priors"
         model = model.restated(priors=model.changes_without(model.users_priors))
     else:
-        return estimate
+        return _with_other_numbers(fitted, estimate) if model.changes else estimate
     bound = fast.fit(model, fitted.trials).bound()
     ours = f"With {instead} the bound is {fitted.bound_text(bound)}"
     if fitted.question.is_bolder(fitted.alone.posterior.bound(), bound):

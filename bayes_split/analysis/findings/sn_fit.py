@@ -12,7 +12,7 @@ from bayes_split.analysis.sn_curves import slope_draws
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import with_general_form
+from bayes_split.core.messages import Detail, with_general_form
 from bayes_split.core.wording import (
     amount,
     counted,
@@ -167,7 +167,9 @@ def _with_fixed_slope(fitted: Fitted, estimate: Estimate, fixed: float, lives: A
     otherwise = f"With a free slope the bound is {fitted.bound_text(bound)}."
     low, high = free.quantile(slopes, [0.025, 0.975])
     if low <= fixed <= high:
-        estimate = with_more(estimate, notes=[f"The S-N slope is fixed at {fixed:g}. {otherwise}"])
+        estimate = with_more(
+            estimate, notes=[Detail(f"The S-N slope is fixed at {fixed:g}. {otherwise}")]
+        )
     else:
         alarm = Alarm(
             Code.CONTRADICTED_SLOPE,

@@ -10,6 +10,7 @@ from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.plausibility import doubts
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
+from bayes_split.core.messages import Detail
 from bayes_split.core.records import Group
 from bayes_split.core.specimens import continued, guessed_failures
 from bayes_split.core.wording import (
@@ -93,7 +94,7 @@ def strengths(fitted: Fitted, estimate: Estimate) -> Estimate:
         note = (
             f"The bound rests on the values of the {used} {end}; the others count as beyond them."
         )
-        estimate = with_more(estimate, notes=[note])
+        estimate = with_more(estimate, notes=[Detail(note)])
     if not sample_shows_the_centre(groups, trials, fitted.question):
         return estimate
     return _with_sample_figures(estimate, groups)

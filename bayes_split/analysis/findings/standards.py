@@ -19,8 +19,8 @@ from bayes_split.core.alarms import Alarm
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.measures import AMPLITUDE, PEAK
-from bayes_split.core.messages import Caveat, with_general_form
-from bayes_split.core.standard_rows import ANOVA, FREE
+from bayes_split.core.messages import Caveat, Detail, with_general_form
+from bayes_split.core.standard_rows import ANOVA, FAR_TOO_LOW, FREE
 from bayes_split.core.wording import amount
 from bayes_split.tables.vocabulary import same_unit
 
@@ -62,15 +62,14 @@ def _what_ours_adds(fitted: Fitted) -> str:
     return ", and on ".join(sources)
 
 
-def _ours_is_bolder(fitted: Fitted, name: str, theirs: float) -> str:
+def _ours_is_bolder(fitted: Fitted, estimate: Estimate, name: str, theirs: float) -> list[str]:
     side = "higher" if fitted.question.safe_side < 0 else "lower"
-    value = amount(theirs, fitted.evidence.unit, 3) if theirs > 0 else "below zero"
-    why = (
-        f"because ours draws on {_what_ours_adds(fitted)}. If the standard governs your work, use "
-        "its figure."
-    )
-    text = Caveat(f"Our bound is {side} than {name}, {value}, {why}")
-    return with_general_form(text, f"Our bound is {side} than {name}, {why}")
+    why = Detail(f"Our bound draws on {_what_ours_adds(fitted)}.")
+    if estimate.median and theirs < FAR_TOO_LOW * estimate.median[0]:
+        return [Detail(f"From so few results, {name} figure is too low to use."), why]
+    start, end = f"Our bound is {side} than {name}", "If the standard governs your work, use that."
+    text = Caveat(f"{start}, {amount(theirs, fitted.evidence.unit, 3)}. {end}")
+    return [with_general_form(text, f"{start}. {end}"), why]
 
 
 def _why_they_differ(fitted: Fitted, estimate: Estimate, standard: Estimate) -> list[str]:
@@ -78,10 +77,15 @@ def _why_they_differ(fitted: Fitted, estimate: Estimate, standard: Estimate) -> 
     if not figures or estimate.alpha == 0.5:
         return []
     if any(isinstance(text, Alarm) for text in standard.warnings):
-        return [f"The {standard.family} law does not fit these results: do not use that figure."]
-    sentences, limit = [], figures.get("limit")
+        return [
+            Caveat(
+                f"The standard's {standard.family} law does not fit these results: do not use its "
+                "figures."
+            )
+        ]
+    sentences, limit = list[str](), figures.get("limit")
     if _is_bolder(estimate, limit):
-        sentences.append(_ours_is_bolder(fitted, "the standard's", figures["limit"]))
+        sentences += _ours_is_bolder(fitted, estimate, "the standard's", figures["limit"])
     elif limit is not None and figures["method"] not in (ANOVA, FREE):
         text = (
             f"The standard's figure takes {fitted.words.strength} as exactly {standard.family} far "
@@ -102,7 +106,10 @@ def of_strengths_and_outcomes(fitted: Fitted, estimate: Estimate) -> Estimate:
         return estimate
     their_doubts = (theirs.classical or {}).get("doubts", ())
     notes = [*theirs.notes, *their_doubts, *_why_they_differ(fitted, estimate, theirs)]
-    return with_more(replace(estimate, classical=theirs.classical), notes=notes)
+    estimate = replace(estimate, classical=theirs.classical)
+    if not estimate.shows_standard:
+        notes = [text if isinstance(text, Caveat) else Detail(text) for text in notes]
+    return with_more(estimate, notes=notes)
 
 
 def _free_line(fitted: Fitted, stress: Array, cycles: Array, life: float) -> dict[str, Any] | None:
@@ -163,11 +170,12 @@ def of_lives(fitted: Fitted, estimate: Estimate) -> Estimate:
     fixed = _fixed_slope(fitted, fixed_line(stress, cycles, slope), life) if slope else None
     if free is None and fixed is None:
         return estimate
-    notes = []
-    for line, name in ((fixed, "the fixed slope's"), (free, "the free line's")):
-        if line and _is_bolder(estimate, line["limit"]):
-            notes.append(_ours_is_bolder(fitted, f"{name} for the same point", line["limit"]))
+    notes: list[str] = []
+    # Where the slope is fixed, that is the line which the standard draws.
+    line, name = (fixed, "the fixed slope's") if fixed else (free, "the least-squares line's")
+    if line and _is_bolder(estimate, line["limit"]):
+        notes += _ours_is_bolder(fitted, estimate, name, line["limit"])
     if fixed and fixed["class_for"] and fitted.evidence.cycle.stress_is == AMPLITUDE:
-        notes.append("A class is a range, so it follows from twice the amplitude shown.")
+        notes.append(Detail("A class is a range, so it follows from twice the amplitude shown."))
     lines = {"free_line": free, "fixed_slope": fixed}
     return with_more(replace(estimate, sn_lines=lines), notes=notes)

@@ -11,21 +11,16 @@ import numpy as np
 
 from bayes_split.analysis import coverage, gate
 from bayes_split.analysis.batch_draws import BatchDraws
-from bayes_split.analysis.evidence import Evidence
 from bayes_split.analysis.fitted import Fitted
-from bayes_split.analysis.questions import point
+from bayes_split.analysis.questions import alike, point
 from bayes_split.core.alarms import Alarm, Code, alarms_in
-from bayes_split.core.answer import Answer, Listing, figure, rounded
+from bayes_split.core.answer import Answer, Listing, figure
 from bayes_split.core.arrays import Array
-from bayes_split.core.errors import InputError, number
-from bayes_split.core.measures import Cycle
-from bayes_split.core.messages import S, Setting
-from bayes_split.core.options import options_of
+from bayes_split.core.errors import InputError, number, one_of
+from bayes_split.core.messages import S
 from bayes_split.core.question import Question
-from bayes_split.core.settings import Target
 from bayes_split.core.verdict import state_text
 from bayes_split.core.wording import amount, chance_text, life_text, percent
-from bayes_split.tables.vocabulary import same_unit
 
 #: Slopes or scatters differ if it is this sure which is the greater.
 _SURELY = 0.95
@@ -34,11 +29,7 @@ _LEAST_OVERLAP = 0.25
 #: Real lives fit one curve less well than the model expects, so their ratios are spread out by this
 #: factor, in log. `benchmarks/halves.py` finds it on other series than those that it scores.
 LIVES_WIDENING = 1.25
-#: Lots of one material hardly differ by this factor, and ksi and MPa or lbf and N by more.
-_UNLIKE_UNITS = 2
-_DEGREES_IN_A_ROOM = 10
-#: Which point is compared must be the same in both batches.
-_SAME_IN_BOTH = [*(name for name in options_of(Target) if name not in ("life", "required")), "lots"]
+STRENGTH, LIFE = MARGINS_ON = ("strength", "life")
 _WHICH = ("In the new batch: ", "In the old batch: ")
 Ratio = tuple[float, float, float]
 
@@ -60,6 +51,8 @@ class Comparison:
     margin, chance_within_margin, decision
         With a margin: the probability that it is worse by no more than that share, and "no worse",
         "worse" or "open". While it is open, `reasons` says why.
+    margin_on : {"strength", "life"}
+        Which median the margin is on.
     tested_ratio : (float, float, float) or None
         With lives, that of the median strengths at the failures' usual life, `tested_life`.
     alarms : tuple of Alarm
@@ -84,6 +77,7 @@ class Comparison:
     reasons: tuple[str, ...] = ()
     tested_ratio: Ratio | None = None
     tested_life: float | None = None
+    margin_on: str = STRENGTH
 
     @property
     def alarms(self) -> tuple[Alarm, ...]:
@@ -100,11 +94,10 @@ class Comparison:
         lives = self.life_ratio
         if self.decision != gate.OPEN or not lives or lives[1] <= 1 <= lives[2]:
             return list(self.reasons)
-        middle, low, high = rounded(lives)
+        _, middle, interval = figure("", lives)
         where_tested = (
             "Over the lives tested, the new batch lasts "
-            f"{'less long' if lives[0] < 1 else 'longer'}: {middle} times as long ({low} to "
-            f"{high})."
+            f"{'less long' if lives[0] < 1 else 'longer'}: {middle} times as long ({interval})."
         )
         return [where_tested, *self.reasons]
 
@@ -113,17 +106,21 @@ class Comparison:
         return asdict(self) | {"alarms": [alarm.to_dict() for alarm in self.alarms]}
 
     def verdict(self, new: str = "The new batch", old: str = "the old one") -> str:
+        median, ratio = "median", amount(self.median_ratio[0], digits=3)
+        if self.margin_on == LIFE and self.life_ratio:
+            median, ratio = "median life", amount(self.life_ratio[0], digits=2)
         if self.margin is None:
-            ratio = amount(self.median_ratio[0], digits=3)
             return (
                 f"{new} has {ratio} times the median of {old}: the chance that it is worse is "
                 f"{chance_text(self.chance_weaker)}"
             )
-        margin, chance = percent(self.margin, 6), chance_text(self.chance_within_margin or 0.0)
-        how_sure = f"the chance that its median is no more than {margin} worse is {chance}"
+        by, chance = f"no more than {percent(self.margin, 6)}", self.chance_within_margin or 0.0
         if self.decision == gate.WORSE:
-            beyond = chance_text(1 - (self.chance_within_margin or 0.0))
-            how_sure = f"the chance that its median is over {margin} worse is {beyond}"
+            by, chance = f"over {percent(self.margin, 6)}", 1 - chance
+        how_sure = (
+            f"it has {ratio} times the {median}, and the chance that it is {by} worse is "
+            f"{chance_text(chance)}"
+        )
         if self.decision == gate.OPEN:
             state = state_text(self.decision, self.warnings)
             return f"{new} may or may not be worse than {old}, so it is {state}: {how_sure}"
@@ -157,33 +154,6 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return self.answer.html()
-
-
-def _check_alike(new: Fitted, old: Fitted) -> None:
-    if not same_unit(new.evidence.unit, old.evidence.unit):
-        raise InputError(
-            f"One batch is in {new.evidence.unit} and the other in {old.evidence.unit}. Convert "
-            "one."
-        )
-    if new.evidence.quantity != old.evidence.quantity:
-        quantities = f"{new.evidence.quantity} and {old.evidence.quantity}"
-        if "stress" not in (
-            new.evidence.quantity,
-            old.evidence.quantity,
-        ):  # the default word
-            raise InputError(f"The batches were tested by different quantities: {quantities}.")
-    measures = new.evidence.cycle.stress_is, old.evidence.cycle.stress_is
-    if None not in measures and measures[0] != measures[1]:
-        raise InputError(
-            f"One batch gives the {measures[0]} of its cycle, and the other the {measures[1]}. "
-            "Convert one."
-        )
-    questions = new.question, old.question
-    for name in _SAME_IN_BOTH:
-        if getattr(questions[0], name) != getattr(questions[1], name):
-            raise InputError(f"The batches differ in {Setting(name)}. Give both the same.")
-    if (questions[0].life is None) != (questions[1].life is None):
-        raise InputError(f"Only one batch is for a design life. Give both a {S.life}.")
 
 
 def _ratios(new: Array, old: Array, question: Question) -> Array:
@@ -281,73 +251,42 @@ def _by_the_slope_alone(
     )
 
 
-def _unlike_cycles(new: Cycle, old: Cycle, is_one_table: bool) -> Alarm | None:
-    """Refuse two sources at different ratios. Within one table, the user has chosen to compare."""
-    if not new.has_the_ratio_of(old):
-        text = f"The new batch was tested at {new.ratio_text}, and the old one at {old.ratio_text}."
-        if not is_one_table:
-            raise InputError(f"{text} Compare tests at one ratio.")
-        return Alarm(Code.UNLIKE_CYCLES, f"{text} The ratios show that too.")
-    if (new.stress_is is None) != (old.stress_is is None):
-        return Alarm(
-            Code.UNLIKE_CYCLES,
-            f"One batch gives the {new.stress_is or old.stress_is} of its cycle, and the other "
-            f"does not say, which could be a factor of two. If they are alike, give {S.stress_is}.",
-        )
-    with_a_ratio = [cycle for cycle in (new, old) if cycle.ratio is not None or cycle.ratios]
-    if len(with_a_ratio) == 1:
-        return Alarm(
-            Code.UNLIKE_CYCLES,
-            f"One batch was tested at {with_a_ratio[0].ratio_text}, and the other does not say. If "
-            f"they are alike, give {S.ratio}.",
-        )
-    return None
-
-
-def _unlike_units(new: Evidence, old: Evidence, ratio: float) -> Alarm | None:
-    """Two files may be in different units, unless both name theirs."""
-    if (new.unit and old.unit) or 1 / _UNLIKE_UNITS < ratio < _UNLIKE_UNITS:
-        return None
-    unnamed = "only one names its unit" if new.unit or old.unit else "neither names its unit"
-    return Alarm(
-        Code.UNLIKE_TESTS,
-        f"One batch is over {_UNLIKE_UNITS} times as strong as the other, and {unnamed}. If they "
-        f"are in the same unit, give {S.unit}.",
-    )
-
-
-def _are_unlike(first: str, second: str) -> bool:
-    try:
-        return abs(float(first) - float(second)) > _DEGREES_IN_A_ROOM
-    except ValueError:
-        return first != second
-
-
-def _unlike_conditions(new: Evidence, old: Evidence) -> list[Alarm]:
-    return [
-        Alarm(
-            Code.UNLIKE_TESTS,
-            f"The new batch was tested at {name} {value}, and the old one at "
-            f"{old.conditions[name]}. The ratios show that too.",
-        )
-        for name, value in new.conditions.items()
-        if name in old.conditions and _are_unlike(value, old.conditions[name])
-    ]
-
-
-def check_margin(margin: float | None) -> None:
+def check_margin(margin: float | None, margin_on: str = STRENGTH) -> None:
+    if one_of(S.margin_on, margin_on, MARGINS_ON) == LIFE and margin is None:
+        raise InputError(f"{S.margin_on} needs a {S.margin}.")
     if margin is not None and not 0 <= number("margin", margin) < 1:
         raise InputError(f"{S.margin} is a share below 1, such as 0.05 for 5%, not {margin:g}.")
+
+
+def _life_ratios(
+    new: BatchDraws, old: BatchDraws, question: Question
+) -> tuple[float, Array] | None:
+    """Return the failures' usual stress, and the ratios of the median lives there."""
+    if question.life is None or not len(stresses := np.r_[new.failures[0], old.failures[0]]):
+        return None
+    stress = float(f"{np.exp(np.log(stresses).mean()):.3g}")
+    return stress, _ratios(new.median_life(stress), old.median_life(stress), question)
+
+
+def _at_one_stress(new: BatchDraws, old: BatchDraws) -> Alarm | None:
+    stresses = np.r_[new.failures[0], old.failures[0]]
+    if len(stresses) < 4 or stresses.max() > 1.02 * stresses.min():
+        return None
+    return Alarm(
+        Code.TOO_FEW_LIVES,
+        "All the lives are at one stress, so the ratios of strength rest on the prior for the "
+        f"slope. Give {S.margin_on(LIFE)}.",
+    )
 
 
 def _with_lives(
     found: Comparison, new: BatchDraws, old: BatchDraws, question: Question
 ) -> Comparison:
     """Add the ratios where the specimens broke."""
-    if len(stresses := np.concatenate([new.failures[0], old.failures[0]])):
-        stress = float(f"{np.exp(np.log(stresses).mean()):.3g}")
-        lives = _ratios(new.median_life(stress), old.median_life(stress), question)
-        found = replace(found, life_ratio=_with_interval(lives, question), life_ratio_at=stress)
+    if lives := _life_ratios(new, old, question):
+        found = replace(
+            found, life_ratio_at=lives[0], life_ratio=_with_interval(lives[1], question)
+        )
     if among := _among_the_tests(new, old, question):
         found = replace(
             found, tested_life=among[0], tested_ratio=_with_interval(among[1], question)
@@ -360,14 +299,19 @@ def _with_interval(ratios: Array, question: Question) -> Ratio:
 
 
 def comparison(
-    new: Fitted, old: Fitted, *, margin: float | None, is_one_table: bool = False
+    new: Fitted,
+    old: Fitted,
+    *,
+    margin: float | None,
+    margin_on: str = STRENGTH,
+    is_one_table: bool = False,
 ) -> Comparison:
     if not (new.trials.mixed and old.trials.mixed):
         raise InputError("A batch cannot be compared until it has had both outcomes, or a value.")
-    _check_alike(new, old)
-    check_margin(margin)
+    alike.check_alike(new, old)
+    check_margin(margin, margin_on)
     doubts: list[str | None] = [
-        _unlike_cycles(new.evidence.cycle, old.evidence.cycle, is_one_table)
+        alike.unlike_cycles(new.evidence.cycle, old.evidence.cycle, is_one_table)
     ]
     question, cycles = new.question, min(new.design_cycles or 0, old.design_cycles or 0) or None
     rng = np.random.default_rng([new.history.seed, old.history.seed])
@@ -377,18 +321,27 @@ def comparison(
     )
     medians = _ratios(new_median, old_median, question)
     points = _ratios(batches[0].point, batches[1].point, question)
-    doubts += _unlike_conditions(new.evidence, old.evidence)
+    doubts += alike.unlike_conditions(new.evidence, old.evidence)
     if not is_one_table:
-        doubts.append(_unlike_units(new.evidence, old.evidence, float(np.median(medians))))
+        doubts.append(alike.unlike_units(new.evidence, old.evidence, float(np.median(medians))))
     for which, fitted in zip(_WHICH, (new, old)):
         doubts += [alarm.after(which) for alarm in point.alarms_of_the_fit(point.estimate(fitted))]
     doubts += _differ("scatters", new_scatter, old_scatter, "look at that of the points too")
     if cycles is not None:
         doubts += _about_lives(*batches, cycles)
-    within = None if margin is None else _chance_within(medians, margin, question)
+    judged, on_strength = medians, margin or 0.0
+    if margin_on == LIFE:
+        if (lives := _life_ratios(*batches, question)) is None:
+            raise InputError(f"{S.margin_on(LIFE)} needs lives: give a design {S.life}.")
+        judged, slopes = lives[1], old.posterior.law.values["slope_k"]
+        on_strength = 1 - (1 - on_strength) ** (1 / old.posterior.quantile(slopes, 0.5))
+    within = None if margin is None else _chance_within(judged, margin, question)
+    if margin is not None and margin_on == STRENGTH and cycles is not None:
+        doubts.append(_at_one_stress(*batches))
     if margin is not None and (within or 0) >= question.confidence:
-        doubts.append(_worse_tail(points, new_scatter / old_scatter, margin, question))
-        doubts.append(_by_the_slope_alone(*batches, margin, question))
+        doubts.append(_worse_tail(points, new_scatter / old_scatter, on_strength, question))
+        if margin_on == STRENGTH:
+            doubts.append(_by_the_slope_alone(*batches, margin, question))
         doubts += [coverage.uncounted_looks(fitted.evidence) for fitted in (new, old)]
     # Each batch has weighed its own alarms. One of the comparison must be accepted for both.
     warnings = gate.weighed(filter(None, doubts), new.evidence.accepted & old.evidence.accepted)
@@ -397,6 +350,7 @@ def comparison(
         point_ratio=_with_interval(points, question),
         chance_weaker=1 - _chance_within(medians, 0.0, question),
         margin=margin,
+        margin_on=margin_on,
         chance_within_margin=within,
         alpha=question.alpha,
         level=question.level,

@@ -10,7 +10,7 @@ from bayes_split.analysis.findings.conditions import bound_alone, what_is_shared
 from bayes_split.analysis.questions import point
 from bayes_split.core.alarms import Alarm, alarms_first, alarms_in, standing, while_they_stand
 from bayes_split.core.answer import Answer, Listing, rounded
-from bayes_split.core.estimate import Estimate
+from bayes_split.core.estimate import Estimate, standing_assumptions
 from bayes_split.core.messages import Message, said_once
 from bayes_split.core.verdict import bound_text, required_text, state_text
 from bayes_split.core.wording import amount, heading, listed, percent
@@ -31,6 +31,10 @@ class EachCondition:
     @property
     def _first(self) -> Estimate:
         return next(iter(self.estimates.values()))
+
+    @property
+    def confidence(self) -> float:
+        return self._first.confidence
 
     @property
     def _count(self) -> int:
@@ -126,7 +130,10 @@ class EachCondition:
             then=then,
             table=self.listing,
             assumptions=self._once(lambda one: filter(None, [one.assumes])),
-            notes=self._once(lambda one: one.caveats),
+            notes=[
+                *self._once(lambda one: one.caveats),
+                *standing_assumptions(self.estimates.values()),
+            ],
             warnings=self.warnings,
             scope=self._first.question.scope,
         )

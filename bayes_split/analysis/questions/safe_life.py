@@ -37,6 +37,8 @@ class SafeLife:
             f"At {at} the safe life is {cycles} cycles: {percent(estimate.confidence, 6)} sure "
             f"that at most {percent(estimate.alpha, 6)} fail sooner"
         )
+        if self.cycles < 1:
+            verdict = f"No safe life at {at}: the weakest parts may break at once"
         if self.reasons:
             verdict = f"No safe life at {at} {while_they_stand(standing(self.warnings))}"
         row = ["Bound, not claimed" if self.reasons else "Safe life", cycles]

@@ -17,6 +17,7 @@ from bayes_split.core.alarms import Alarm, Code, alarms_in, standing, while_they
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.arrays import Array
 from bayes_split.core.measures import named
+from bayes_split.core.messages import Detail, assuming
 from bayes_split.core.scales import RATIO, value_at
 from bayes_split.core.service_settings import HAIBACH, Service
 from bayes_split.core.verdict import state_text
@@ -30,7 +31,7 @@ from bayes_split.core.wording import (
 )
 from bayes_split.tables.loads import Loads
 
-_MOST_BLOCKS = 12
+_MOST_BLOCKS, _FEWEST_PASSES = 12, 0.01
 
 
 def _passes(count: str) -> str:
@@ -128,10 +129,15 @@ class ServiceLife:
     def _verdicts(self) -> list[str]:
         """Return the verdict, then the lines under it."""
         share = percent(self.alpha, 6)
+        how_long = _passes(count_text(self.safe_passes, _FEWEST_PASSES))
+        if self.safe_passes < _FEWEST_PASSES:
+            how_long = f"{count_text(self.safe_cycles)} cycles"
         life = (
-            f"The safe life is {_passes(count_text(self.safe_passes))} of the loads: "
-            f"{percent(self.confidence, 6)} sure that at most {share} fail sooner"
+            f"The safe life is {how_long} of the loads: {percent(self.confidence, 6)} sure that at "
+            f"most {share} fail sooner"
         )
+        if self.safe_cycles < 1:
+            life = "No safe life under these loads: the weakest parts may break at once"
         if alarms := standing(self.warnings):
             life = f"No safe life under these loads {while_they_stand(alarms)}"
         if self.decision is None:
@@ -154,8 +160,11 @@ class ServiceLife:
     def _lives(self) -> Listing:
         name = "Bound, not claimed" if standing(self.warnings) else "Safe life"
         rows = [
-            [name, count_text(self.safe_passes), count_text(self.safe_cycles)],
-            ["Median life", count_text(self.median_passes), count_text(self.median_cycles)],
+            [label, count_text(passes, _FEWEST_PASSES), count_text(cycles)]
+            for label, passes, cycles in (
+                (name, self.safe_passes, self.safe_cycles),
+                ("Median life", self.median_passes, self.median_cycles),
+            )
         ]
         title = f"Under the loads, to a damage sum of {self.damage_sum:g}"
         return Listing(title, ["", "Passes", "Cycles"], rows, self.loads_taken)
@@ -168,7 +177,7 @@ class ServiceLife:
         stress = heading(named(self.quantity, self.stress_is), self.unit)
         header = [f"{stress}, as tested", "Cycles a pass", "Damage"]
         note = f"{self.share_below_tests:.0%} of the damage comes from below the loads tested."
-        if _peaks_beyond_tests(self.warnings):
+        if _peaks_beyond_tests(self.warnings) or self.share_below_tests < 0.005:
             note = ""
         return Listing("Which loads do the damage", header, rows, note)
 
@@ -226,10 +235,11 @@ def _blocks(levels: Levels, shares: Array) -> tuple[Block, ...]:
 
 def _miners_rule(service: Service) -> str:
     beyond = "Haibach's slope, 2k - 1" if service.miner == HAIBACH else "its first slope"
-    return (
+    return assuming(
+        "Miner's rule, which is rough, and no fatigue limit",
         f"A part is taken to fail at a Miner sum of {service.damage_sum:g}, whatever the order of "
         f"the loads. There is no fatigue limit: beyond the knee the curve goes on with {beyond}, "
-        "or the fitted one if that is steeper."
+        "or the fitted one if that is steeper.",
     )
 
 
@@ -341,7 +351,7 @@ def summed(
         quantity=evidence.quantity,
         unit=evidence.unit,
         scope=fitted.scope,
-        assumptions=(_miners_rule(service), *spectrum.assumptions, real_sums),
+        assumptions=(_miners_rule(service), *spectrum.assumptions, Detail(real_sums)),
         warnings=warnings,
         reasons=gate.why_not_safe(warnings),
     )

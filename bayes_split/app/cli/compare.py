@@ -21,6 +21,8 @@ def compare(
     plot: o.Plot = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write a .html report.")] = None,
     details: o.Details = None,
+    appendix: o.Appendix = True,
+    in_full: o.InFull = False,
     as_json: o.Json = False,
 ) -> None:
     """Say whether a new batch is worse than an old one, and by how much."""
@@ -30,8 +32,10 @@ def compare(
         raise InputError("--detail is for a report: give -o with a .html file too.")
     announce(subject := two_files(results_of, new, old, values))
     if output is None:
-        show_subject(subject, as_json, plot)
+        show_subject(subject, as_json, plot, in_full=in_full)
         return
     with working():
-        write_whole(output, subject.report(f"{new.name} against {old.name}").html(texts))
-    show_subject(subject, as_json, plot, f"Wrote {output}", output=str(output))
+        write_whole(
+            output, subject.report(f"{new.name} against {old.name}").html(texts, appendix=appendix)
+        )
+    show_subject(subject, as_json, plot, f"Wrote {output}", in_full=in_full, output=str(output))

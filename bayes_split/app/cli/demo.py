@@ -17,7 +17,6 @@ from bayes_split.core.errors import one_of, valid_seed
 from bayes_split.core.names import DEFAULT_FAMILY
 from bayes_split.core.records import Step
 from bayes_split.core.wording import amount, life_text
-from bayes_split.reporting.listings import sampler_line
 
 _SURVEY = 2000
 _RIG = {"unit": "MPa", "resolution": 0.5}
@@ -114,7 +113,7 @@ def demo(
         say(f"{step.describe(unit)}: {result.failures} failed{after}")
     report = path.with_name(path.stem.replace("campaign", "report") + ".html")
     with working("Writing the report"):
-        estimate, diagnostics = campaign.estimate(), campaign.analysis.diagnostics
+        estimate = campaign.estimate()
         write_report(campaign, report, title="simulated campaign")
     files = {"campaign": str(path), "report": str(report)}
     show(
@@ -123,6 +122,5 @@ def demo(
         "",
         estimate.answer,
         f"The truth, which the campaign was not told: {amount(truth, unit)}",
-        sampler_line(diagnostics),
         f"Wrote {path} and {report}",
     )

@@ -26,6 +26,7 @@ def fit(
     method: Annotated[str, Option(help=f"bayes, {', '.join(CLASSICAL)}.")] = "bayes",
     plot: o.Plot = None,
     checks: Annotated[bool, Option(help="Also check the Bayesian model.")] = False,
+    in_full: o.InFull = False,
     as_json: o.Json = False,
 ) -> None:
     """Give the stress to design to from any results, such as a staircase."""
@@ -33,17 +34,22 @@ def fit(
     check_curve_file(values, file)
     values |= o.given(method=method, checks=checks)
     announce(subject := read_subject(results_of, file, values))
-    show_subject(subject, as_json, plot, *write_curve(subject, values))
+    show_subject(subject, as_json, plot, *write_curve(subject, values), in_full=in_full)
 
 
 @o.takes(values=o.bundled(o.settings_named("confidence", "level", "accept", "engine", "seed")))
 def status(
     file: o.CampaignFile,
     values: o.Flags,
-    checks: Annotated[bool, Option(help="Also check the model.")] = True,
+    checks: Annotated[
+        bool | None, Option(help="Also check the model.  [default: with --details or --json]")
+    ] = None,
+    in_full: o.InFull = False,
     as_json: o.Json = False,
 ) -> None:
-    """Give the answer so far, with checks of the model."""
+    """Give the answer so far."""
     campaign = Campaign.open(file, engine=values.get("engine"), seed=values.get("seed"))
+    if checks is None:
+        checks = in_full or as_json
     announce(subject := Bayesian(campaign, values | {"checks": checks}))
-    show_subject(subject, as_json)
+    show_subject(subject, as_json, in_full=in_full)

@@ -76,6 +76,8 @@ def life(
         ),
     ] = None,
     details: o.Details = None,
+    appendix: o.Appendix = True,
+    in_full: o.InFull = False,
     as_json: o.Json = False,
 ) -> None:
     """Fit an S-N curve to stress-life results, and give safe lives and the stress to design to."""
@@ -94,14 +96,14 @@ def life(
     )
     more = write_curve(subject, values)
     with working():
-        if isinstance(subject, SnCurve) and (cycles or "life" in values):
+        if isinstance(subject, SnCurve) and (cycles or "life" in values) and in_full:
             more.append(f"\n{init_flags(**subject.start, unit=subject.estimate.unit)}")
         if isinstance(subject, SnCurve) and draws:
             _write_draws(subject.rivals.fits[0].idata, draws)
         elif isinstance(subject, Conditions) and draws:
             _write_draws(Programme(subject.programme).idata, draws)
         elif output:
-            write_whole(output, subject.report(table.name).html(texts))
+            write_whole(output, subject.report(table.name).html(texts, appendix=appendix))
     if output:
         more.append(f"Wrote {output}")
-    show_subject(subject, as_json, plot, *more)
+    show_subject(subject, as_json, plot, *more, in_full=in_full)

@@ -23,8 +23,8 @@ def next_step(
     """Say what to test next."""
     campaign = Campaign.open(file, engine=engine, seed=seed)
     with working():
-        step = None if aim_again else campaign.logbook.kept_advice()
-        step = step or (None if campaign.done else campaign.recommend(aim_again=aim_again))
+        is_over = (aim_again or campaign.logbook.kept_advice() is None) and campaign.done
+        step = None if is_over else campaign.recommend(aim_again=aim_again)
     if step is None:
         nothing = dict.fromkeys(("stage", "stress", "weakened_to", "specimens", "parts"))
         data = {"done": True, **nothing, "warnings": campaign.file_warnings}

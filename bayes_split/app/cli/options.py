@@ -32,6 +32,11 @@ Seed = Annotated[int | None, typer.Option(help=SETTINGS["seed"].help, **_RUNNING
 Workers = Annotated[
     int | None, typer.Option(help="Local processes.  [default: one a core]", **_RUNNING)
 ]
+InFull = Annotated[
+    bool,
+    typer.Option("--details", help="Also print the standards' figures, and every other table."),
+]
+Appendix = Annotated[bool, typer.Option(help="End the report with its statistics.")]
 Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg or .pdf file.")]
 
 
@@ -100,7 +105,8 @@ def survey_reading(prefix: str = "") -> dict[str, Option]:
 
 
 MARGIN = {
-    "margin": (float, "Decide whether a median is worse by more than this share, such as 0.05.")
+    "margin": (float, "Decide whether a median is worse by more than this share, such as 0.05."),
+    "margin_on": (str, "strength, or life for the median life.  [default: strength]"),
 }
 BATCHES = Bundle(
     "Comparing batches",

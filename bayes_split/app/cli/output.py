@@ -40,25 +40,27 @@ def _for_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def show(as_json: bool, data: dict[str, Any], *parts: object) -> None:
+def show(as_json: bool, data: dict[str, Any], *parts: object, in_full: bool = False) -> None:
     """Print `data` as JSON, or else the parts for a person; then the warnings in `data`.
 
     Alarms come first, and with the answer.
     """
     warnings = list(data.get("warnings", ()))
     first = [] if as_json else standing(warnings)
+    said: list[str] = list(first)
     if as_json:
         print(json.dumps(_for_json(data), indent=2), flush=True)
     for part in () if as_json else (*(f"{_to_check(alarm)}\n" for alarm in first), *parts):
         width = None if sys.stdout.isatty() else 200
         if isinstance(part, Answer):
-            text = part.text(width, in_flags)
+            text = part.text(width, in_flags, details=in_full)
+            said += part.remarks
         elif isinstance(part, Listing):
             text = part.text(width)
         else:
             text = in_flags(part) if isinstance(part, Message) else str(part)
         print(printable(text), flush=True)
-    tell(*(f"Warning: {in_flags(with_code(text))}" for text in warnings if text not in first))
+    tell(*(f"Warning: {in_flags(with_code(text))}" for text in warnings if text not in said))
 
 
 def _to_check(alarm: Alarm) -> str:
@@ -95,17 +97,23 @@ def announce(subject: Subject) -> None:
 
 
 def show_subject(
-    subject: Subject, as_json: bool, plot: Path | None = None, *more: str, **keys: Any
+    subject: Subject,
+    as_json: bool,
+    plot: Path | None = None,
+    *more: str,
+    in_full: bool,
+    **keys: Any,
 ) -> None:
     """Work out the answer, and show it with any `more` lines."""
     with working():
         data = subject.data if as_json else {"warnings": subject.answer.warnings}
-        parts = [] if as_json else [subject.answer, *subject.details, *more]
+        details = subject.details if in_full else []
+        parts = [] if as_json else [subject.answer, *details, *subject.also_asked, *more]
     if plot:
         from bayes_split.reporting.style import save
 
         save(subject.figure(), plot)
-    show(as_json, data | keys, *parts, *([f"Wrote {plot}"] if plot else []))
+    show(as_json, data | keys, *parts, *([f"Wrote {plot}"] if plot else []), in_full=in_full)
 
 
 @contextlib.contextmanager

@@ -32,6 +32,8 @@ def report(
     values: o.Flags,
     title: Annotated[str | None, Option(help="The heading.  [default: the file's name]")] = None,
     details: o.Details = None,
+    appendix: o.Appendix = True,
+    in_full: o.InFull = False,
     as_json: o.Json = False,
 ) -> None:
     """Write one self-contained HTML report."""
@@ -41,9 +43,9 @@ def report(
     subject = read_subject(results_of, file, values)
     announce(subject)
     with working():
-        write_whole(output, subject.report(title or file.name).html(texts))
+        write_whole(output, subject.report(title or file.name).html(texts, appendix=appendix))
     written = [*write_curve(subject, values), f"Wrote {output}"]
-    show_subject(subject, as_json, None, *written, output=str(output))
+    show_subject(subject, as_json, None, *written, in_full=in_full, output=str(output))
 
 
 #: An export holds no bound and no interval.

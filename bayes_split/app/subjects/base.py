@@ -59,7 +59,12 @@ class Subject(ABC):
 
     @property
     def details(self) -> list[str | Listing]:
-        """What the terminal prints after the answer."""
+        """What the terminal prints after the answer, if the details are wanted."""
+        return []
+
+    @property
+    def also_asked(self) -> list[str | Listing]:
+        """What it prints there in any case."""
         return []
 
     def figure(self) -> Any:

@@ -15,7 +15,7 @@ from bayes_split.tables.layout import FORM, column_values
 
 Reader = Callable[[Path, Values], Subject]
 MOST_BATCHES = 30
-_OWN_OPTIONS = ("by", "baseline", "margin")
+_OWN_OPTIONS = ("by", "baseline", "margin", "margin_on")
 
 
 def _read_batch(read: Reader, file: Path, values: Values, shared: Values) -> Subject:
@@ -59,6 +59,6 @@ def read_subject(read: Reader, file: Path, values: Values, *, of_lives: bool = F
             values, f"is for one batch: choose it with {S.where}, and leave out {S.by}"
         )
         return _by_column(read, file, values)
-    if "baseline" in values or "margin" in values:
+    if values.keys() & _OWN_OPTIONS:
         raise InputError(f"{S.baseline} and {S.margin} compare batches: give {S.by} too.")
     return read(file, values)

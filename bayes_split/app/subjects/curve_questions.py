@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bayes_split.analysis import gate
 from bayes_split.analysis.fitted import Fitted
@@ -20,10 +21,14 @@ from bayes_split.core.messages import S, Setting
 from bayes_split.core.options import options_of
 from bayes_split.core.service_settings import WANTED, Service
 from bayes_split.reporting.record import source_fact
+from bayes_split.reporting.settings import labelled_settings
 from bayes_split.tables.loads import Loads, read_loads
 from bayes_split.tables.loads.record import Chosen
 from bayes_split.tables.options import FILE, LOADS
 from bayes_split.tables.writing import csv_bytes
+
+if TYPE_CHECKING:
+    from bayes_split.reporting.page import Report
 
 #: None of these options changes what is fitted.
 OF_A_CURVE = WANTED | options_of(Service) | LOADS
@@ -44,6 +49,7 @@ def loads_in(values: Values) -> Loads:
         return read_loads(values["loads"], **columns, **form)
     except InputError as error:
         error.args = (error.message.renamed({name: f"loads_{name}" for name in FILE}),)
+        error.is_of_loads = True
         if isinstance(error, Ambiguity):
             error.choices = {
                 label: {f"loads_{k}" if k in FILE else k: value for k, value in options.items()}
@@ -75,6 +81,7 @@ class CurveQuestions:
         self._fitted, self._service = fitted, Service.of(values)
         self._at = positive("at", values["at"]) if "at" in values else None
         self._wants_curve = "curve_out" in values
+        self._asked = only(values, ("at", "for_", *LOADS))
         self._spectrum: Spectrum | None = None
         self.summaries: list[str] = []
         if values.keys() & WANTED.keys():
@@ -143,15 +150,29 @@ class CurveQuestions:
             answer = replace(
                 with_verdict(in_service, self.service_life.decision),
                 table=in_service.table,
-                more=[*in_service.more, constant, *answer.more],
+                more=[*in_service.more, *answer.more],
+                details=[constant, *answer.details],
                 assumptions=[*in_service.assumptions, *answer.assumptions],
             )
         return answer
 
-    @property
-    def facts(self) -> dict[str, str]:
-        """What a report says of the loads."""
-        return source_fact(self.summaries[0], "Loads") if self.summaries else {}
+    def added_to_report(self, report: "Report", answer: Answer) -> "Report":
+        """Return a report with the whole answer, and with what was asked and how."""
+        from bayes_split.reporting.page import picture
+        from bayes_split.reporting.service import damage_plot
+
+        asked, sources, pictures = dict(self._asked), {}, []
+        if self.service_life is not None:
+            asked |= vars(self._service)
+            sources = source_fact(self.summaries[0], "Loads")
+            pictures = [picture(damage_plot, self.service_life, "Which loads do the damage.")]
+        return replace(
+            report,
+            answer=answer,
+            record=replace(report.record, sources=report.record.sources | sources),
+            settings=report.settings | labelled_settings(asked, self._fitted.evidence.unit),
+            pictures=[*report.pictures, *pictures],
+        )
 
     @property
     def data(self) -> Values:

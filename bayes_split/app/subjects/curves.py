@@ -120,6 +120,10 @@ class SnCurve(Subject):
     def start(self) -> Values:
         """The first stress and the scatter with which to start a campaign."""
 
+    @property
+    def _table_of_lives(self) -> Listing:
+        return self._lives.listing(self.estimate)
+
     def _curve_data(self) -> Values:
         estimate, series = self.estimate, self.series
         point = [estimate.stress, *(estimate.interval or ())]
@@ -185,7 +189,11 @@ class ModelCurve(SnCurve):
 
     @property
     def details(self) -> list[str | Listing]:
-        return [*self._fit.details, self._lives.listing]
+        return [*self._fit.details, *([] if self.series.long_life else [self._table_of_lives])]
+
+    @property
+    def also_asked(self) -> list[str | Listing]:
+        return [*self._fit.also_asked, *([self._table_of_lives] if self.series.long_life else [])]
 
     def _plot(self, analysis: Any, ax: Any) -> Any:
         from bayes_split.life.plot import draw_rules
@@ -204,11 +212,10 @@ class ModelCurve(SnCurve):
     def report(self, title: str) -> Any:
         report, series = self._fit.report(f"S-N curve: {title}"), self.series
         compared = curve_listings(self._compared, series.alpha, series.life)
-        return replace(
-            report,
-            results=[self._lives.listing, *report.results],
-            checks=[*report.checks, *compared],
-        )
+        if self._fit.curve_questions.service_life:  # then constant loads are not the question
+            return replace(report, checks=[self._table_of_lives, *report.checks, *compared])
+        results = [self._table_of_lives, *report.results]
+        return replace(report, results=results, checks=[*report.checks, *compared])
 
 
 class RivalCurves(SnCurve):
@@ -264,9 +271,9 @@ class RivalCurves(SnCurve):
         return super().data | self._curve_data()
 
     @property
-    def details(self) -> list[str | Listing]:
+    def also_asked(self) -> list[str | Listing]:
         compared, *_ = curve_listings(self.rivals, self.series.alpha, self.series.life)
-        return [self._lives.listing, compared]
+        return [self._table_of_lives, compared]
 
     def figure(self) -> Any:
         from bayes_split.life.plot import residual_plot, sn_plot

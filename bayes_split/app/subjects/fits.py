@@ -114,10 +114,13 @@ class Bayesian(Subject):
 
     @property
     def details(self) -> list[str | Listing]:
+        return [sampler_line(self.analysis.diagnostics)]
+
+    @property
+    def also_asked(self) -> list[str | Listing]:
         running = isinstance(self._source, Campaign) and not self._source.done
         checks = check_listings(self.analysis, self.fitted.confidence) if self._checked else []
-        sampler = sampler_line(self.analysis.diagnostics)
-        return [f"The campaign is still running. {sampler}" if running else sampler, *checks]
+        return [*(["The campaign is still running."] if running else []), *checks]
 
     def figure(self) -> Any:
         from bayes_split.reporting.parts import lot_plot
@@ -158,13 +161,7 @@ class Bayesian(Subject):
 
         is_refitted = self.refitted is not None
         report = report_on(self.fitted, title, campaign=self._campaign, is_refitted=is_refitted)
-        record = report.record
-        return replace(
-            report,
-            answer=self.answer,
-            record=replace(record, facts=record.facts | self.curve_questions.facts),
-            pictures=[*self.pictures, *report.pictures],
-        )
+        return self.curve_questions.added_to_report(report, self.answer)
 
 
 class Classical(Subject):
@@ -217,7 +214,7 @@ class Classical(Subject):
         return weibull_plot(self.estimate, new_axes(), groups=self._table.groups).figure
 
     @property
-    def details(self) -> list[str | Listing]:
+    def also_asked(self) -> list[str | Listing]:
         parameters = self.estimate.parameters.items()
         values = ", ".join(f"{name} {amount(value, digits=5)}" for name, value in parameters)
         return [f"{self.estimate.family}: {values}"]

@@ -29,10 +29,11 @@ from bayes_split.core.messages import S, Setting
 from bayes_split.core.question import Question
 from bayes_split.reporting.listings import sampler_line
 from bayes_split.tables.conditions import Condition
+from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.loads import Loads
 
 _OF_RIVALS = ("scatter_law", "paris", "minimal_curve", "long_life", "curve")
-_OF_BATCHES = ("by", "baseline", "margin")
+_OF_BATCHES = ("by", "baseline", "margin", "margin_on")
 
 
 class ProgrammeQuestions(CurveQuestions):
@@ -168,11 +169,9 @@ class Conditions(Subject):
         report = programme_report(self.programme, self._each, title, self.pictures)
         tested = replace(self._each.listing, title="The tested conditions")
         answer = self.answer
-        return replace(
-            report,
-            answer=replace(answer, more=[*answer.more, tested]) if self._asked else answer,
-            record=replace(report.record, facts=report.record.facts | self.curve_questions.facts),
-        )
+        if self._asked:
+            answer = replace(answer, more=[*answer.more, tested])
+        return self.curve_questions.added_to_report(report, answer)
 
 
 def _refuse_others(values: Values) -> None:
@@ -186,8 +185,13 @@ def _refuse_others(values: Values) -> None:
         raise InputError(f"{S.over} needs our own model: leave out {S.method}.")
 
 
-def programme_of(file: Path, values: Values, *, of_lives: bool = False) -> Conditions:
-    """With `of_lives`, the design life is by default the longest that every condition reached."""
+def programme_of(
+    file: Path, values: Values, *, of_lives: bool = False, in_cycles: bool = False
+) -> Conditions:
+    """With `of_lives`, the design life is by default the longest that every condition reached.
+
+    One that is given is in the table's unit, unless it is `in_cycles`.
+    """
     _refuse_others(values)
     values = with_model_file(values)
     if "cycles" in values and values.setdefault("life", values["cycles"]) != values["cycles"]:
@@ -201,5 +205,7 @@ def programme_of(file: Path, values: Values, *, of_lives: bool = False) -> Condi
     )
     if not of_lives:
         return Conditions(table.fitted(), values)
-    life = positive("life", values["life"]) if "life" in values else table.longest_common_life
-    return Conditions(table.fitted(life=life), values)
+    if "life" not in values:
+        return Conditions(table.fitted(life=table.longest_common_life), values)
+    unit = life_factor(next(iter(table.tables.values())).cycles_name) if in_cycles else 1
+    return Conditions(table.fitted(life=positive("life", values["life"]) / unit), values)

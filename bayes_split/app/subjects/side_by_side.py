@@ -4,18 +4,16 @@ import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from operator import attrgetter
 from typing import Any
 
 from bayes_split.analysis import gate
-from bayes_split.analysis.questions.comparison import Comparison, check_margin, comparison
+from bayes_split.analysis.questions.comparison import STRENGTH, Comparison, check_margin, comparison
 from bayes_split.app.subjects.base import Subject, Values
 from bayes_split.core.alarms import alarms_first, alarms_in, standing, while_they_stand
 from bayes_split.core.answer import Answer, Listing
-from bayes_split.core.details import labelled
 from bayes_split.core.errors import InputError, one_of
-from bayes_split.core.estimate import Estimate
-from bayes_split.core.messages import Caveat, S, message
+from bayes_split.core.estimate import Estimate, standing_assumptions
+from bayes_split.core.messages import Message, S, message, said_once
 from bayes_split.core.standard_rows import standard_rows
 from bayes_split.core.wording import percent
 
@@ -44,7 +42,8 @@ class SideBySide(Subject):
         self._name, self._margin = name, values.get("margin")
         self._is_asked_to_compare = "baseline" in values or "margin" in values
         self._is_baseline_a_guess = "margin" in values and "baseline" not in values
-        check_margin(self._margin)
+        self._margin_on = values.get("margin_on", STRENGTH)
+        check_margin(self._margin, self._margin_on)
         self._read(readers, {})
         lives = {
             one.analysis.fitted.model.question.life
@@ -118,7 +117,11 @@ class SideBySide(Subject):
                 continue
             try:
                 outcomes[label] = comparison(
-                    new.fitted, old.fitted, margin=self._margin, is_one_table=bool(self._name)
+                    new.fitted,
+                    old.fitted,
+                    margin=self._margin,
+                    margin_on=self._margin_on,
+                    is_one_table=bool(self._name),
                 )
             except InputError as error:
                 outcomes[label] = error
@@ -133,18 +136,11 @@ class SideBySide(Subject):
                 raise outcome
         return made
 
-    def _once(self, texts: Callable[[Answer], Iterable[str]]) -> list[str]:
+    def _once(self, texts: Callable[[Estimate], Iterable[str]]) -> list[Message]:
         """Return each sentence once, after the batches that it is about unless it is all."""
-        about: dict[str, list[str]] = {}
-        for label, estimate in self._estimates.items():
-            for text in texts(estimate.answer):
-                about.setdefault(text, []).append(label)
-        return [
-            text
-            if labels == list(self._subjects)
-            else message(text).after(f"{self._called(', '.join(labels))}: ")
-            for text, labels in about.items()
-        ]
+        each: dict[str, Iterable[str]] = dict.fromkeys(self._subjects, ())
+        each |= {label: texts(estimate) for label, estimate in self._estimates.items()}
+        return said_once(each, lambda labels: self._called(", ".join(labels)))
 
     def _warnings(self) -> list[str]:
         warnings: list[str] = []
@@ -161,7 +157,7 @@ class SideBySide(Subject):
             error.message.after(f"{self._called(label)} has no answer: ")
             for label, error in self._refused.items()
         ]
-        warnings += self._once(lambda answer: answer.warnings)
+        warnings += self._once(lambda estimate: estimate.warnings)
         return list(alarms_first(warnings))
 
     def _design_values(self) -> str:
@@ -229,21 +225,21 @@ class SideBySide(Subject):
             for label, one in self.comparisons.items()
         ]
         alone, *standards = self._each_alone()
-        tables = [alone, *ratios, *standards]
+        tables, details = [alone, *ratios], standards
         if self._is_asked_to_compare:
             if len(alone.rows) <= _MOST_COLUMNS:
                 alone = _turned(alone)
-            tables = [*ratios, replace(alone, title="Each batch alone"), *standards]
+            tables, details = ratios, [replace(alone, title="Each batch alone"), *standards]
         verdict, *then = self._verdicts()
+        assumed = standing_assumptions(self._estimates.values())
         return Answer(
             verdict=verdict,
             then=then,
             table=tables[0],
             more=tables[1:],
-            assumptions=self._once(lambda answer: answer.assumptions),
-            notes=self._once(
-                lambda answer: (text for text in answer.notes if isinstance(text, Caveat))
-            ),
+            details=details,
+            assumptions=self._once(lambda estimate: estimate.answer.assumptions),
+            notes=[*self._once(lambda estimate: estimate.caveats), *assumed],
             warnings=self._warnings(),
             scope=self.estimate.answer.scope,
         )
@@ -284,36 +280,7 @@ class SideBySide(Subject):
         return self._plot(None, new_axes(6.4, height)).figure
 
     def report(self, title: str) -> Any:
-        from bayes_split.reporting.page import Report, picture
-        from bayes_split.reporting.record import Record
+        from bayes_split.reporting.side_by_side import joined_report
 
-        reports = {self._called(k): self._subjects[k].report(title) for k in self._estimates}
-
-        def named(part: str) -> list[Listing]:
-            return [
-                replace(listing, title=f"{name}: {listing.title}")
-                for name, report in reports.items()
-                for listing in attrgetter(part)(report)
-            ]
-
-        facts = {}
-        for name, report in reports.items():
-            its_facts = labelled(report.record.details) | report.record.facts
-            facts[name] = its_facts.pop("Results")
-            facts |= {f"{name}: {fact.lower()}": text for fact, text in its_facts.items()}
-        first_of_each = [replace(report.pictures[0], caption=k) for k, report in reports.items()]
-        assumptions = (text for report in reports.values() for text in report.assumptions)
-        return Report(
-            title=title,
-            answer=self.answer,
-            record=Record(named("record.listings"), facts),
-            pictures=[picture(self._plot, None, "The batches, on shared axes."), *first_of_each],
-            results=named("results"),
-            assumptions=list(dict.fromkeys(assumptions)),
-            checks=named("checks"),
-            stamps={
-                f"{name}: {stamp}": text
-                for name, report in reports.items()
-                for stamp, text in report.stamps.items()
-            },
-        )
+        reports = {label: self._subjects[label].report(title) for label in self._estimates}
+        return joined_report(title, self.answer, self._name, reports, self._plot)

@@ -29,6 +29,8 @@ class Answering:
     job: Job
     quick: bool
     state: str
+    #: Whether more was to come when the view was taken. The job may have ended since.
+    is_pending: bool
 
 
 def answering(lane: str, slot: Hashable, job_for: Callable[[str], Job], engine: str) -> Answering:
@@ -37,12 +39,14 @@ def answering(lane: str, slot: Hashable, job_for: Callable[[str], Job], engine: 
     # The state is read first, so that a page is never older than its state says.
     state, pending, view = first.state, first.pending, first.result or View()
     if engine == "fast" or not view.answer:
-        return Answering(view, first, engine != "fast", state)
+        return Answering(view, first, engine != "fast", state, pending)
     last = bench().job(f"long {lane}", slot, job_for(engine))
-    state += last.state
-    if not last.pending and last.result and (last.result.answer or last.result.problem):
-        return Answering(last.result, last, False, state)
-    return Answering(view, first if pending and not last.pending else last, True, state)
+    state, is_sampling = state + last.state, last.pending
+    if not is_sampling and last.result and (last.result.answer or last.result.problem):
+        return Answering(last.result, last, False, state, False)
+    return Answering(
+        view, first if pending and not is_sampling else last, True, state, pending or is_sampling
+    )
 
 
 def _waiting_page(job: Job, state: str, back: str, problem: InputError | None) -> Any:
@@ -54,13 +58,21 @@ def _stem(name: str) -> str:
     return name.rpartition(".")[0] or name
 
 
-def report_page(job: Job, name: str, back: str, details: Mapping[str, str] | None = None) -> Any:
+def report_page(
+    job: Job,
+    name: str,
+    back: str,
+    details: Mapping[str, str] | None = None,
+    reasons: Mapping[str, str] | None = None,
+) -> Any:
     """Return the report that a job makes, or a page that waits for it and leads `back`."""
     state, view = job.state, job.result or View()
     if not view.report:
         return _waiting_page(job, state, back, view.problem)
     response = send_file(
-        io.BytesIO(view.report.html(details)),
+        io.BytesIO(
+            view.report.html(details, appendix="short" not in request.args, reasons=reasons)
+        ),
         "text/html",
         as_attachment="download" in request.args,
         download_name=f"{_stem(name)}-report.html",

@@ -16,8 +16,10 @@ from flask import Blueprint, redirect, render_template, request, send_file, url_
 
 from bayes_split.analysis.exports import results_csv
 from bayes_split.app.web import work
-from bayes_split.app.web.answers import answering, curve_file, report_page, title_of
+from bayes_split.app.web.accepting import acceptable
+from bayes_split.app.web.answers import Answering, answering, curve_file, report_page, title_of
 from bayes_split.app.web.bench import bench
+from bayes_split.app.web.forms import with_choice
 from bayes_split.app.web.jobs import Job
 from bayes_split.app.web.questions import OF_A_CURVE, with_chosen_loads, with_uploads
 from bayes_split.campaign import Campaign
@@ -40,7 +42,7 @@ def asked() -> dict[str, Any]:
 
 def _question_in(fields: Mapping[str, str]) -> dict[str, Any]:
     names = ("confidence", "family", "material", "accept", *OF_A_CURVE)
-    return {name: fields[name] for name in names if fields.get(name)}
+    return {name: text for name, text in with_choice(fields).items() if name in names}
 
 
 def _job(campaign: Campaign, function: Callable[..., Any], what: str, engine: str) -> Job:
@@ -94,13 +96,18 @@ def _advice(campaign: Campaign) -> dict[str, Any]:
     return {"step": step, "lines": step_lines(step, labels_of(campaign)) if step else []}
 
 
+def answer_so_far(campaign: Campaign) -> Answering:
+    name = Path(str(campaign.logbook.journal.path)).name
+    jobs = partial(_job, campaign, work.campaign_views, "The answer")
+    return answering("campaign", (name, *asked().items()), jobs, campaign.settings.engine)
+
+
 def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
     shown, state = shown | _advice(campaign), campaign.logbook.state()
     labels, log, found = labels_of(campaign), campaign.logbook.log(), None
     if state.progress.groups:
         try:
-            jobs = partial(_job, campaign, work.campaign_views, "The answer")
-            found = answering("campaign", (name, *asked().items()), jobs, campaign.settings.engine)
+            found = answer_so_far(campaign)
         except InputError as error:
             shown.setdefault("problem", error)
     hints = map(message, shown["step"].warnings if shown["step"] else ())
@@ -115,6 +122,8 @@ def bench_page(campaign: Campaign, name: str, **shown: Any) -> str:
         "campaign.html",
         found=found,
         state=state,
+        why_done=campaign.logbook.why_done(),
+        acceptable=acceptable(found.view.answer.warnings if found and found.view.answer else ()),
         decided=campaign.logbook.is_decided(state),
         may_aim_again=state.advice[1] or any("aim_again" in text.settings for text in hints),
         saved=[entry_text(entry, labels) for entry in just if not (undone or entry["undone"])],

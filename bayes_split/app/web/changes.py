@@ -10,13 +10,15 @@ from typing import Any
 from flask import Blueprint, redirect, request, url_for
 from werkzeug.datastructures import MultiDict
 
+from bayes_split.app.web.accepting import code_and_reason
 from bayes_split.app.web.bench import bench
-from bayes_split.app.web.campaigns import asked, bench_page, labels_of
-from bayes_split.app.web.forms import details_of, typed, typed_cycles, values_of
+from bayes_split.app.web.campaigns import answer_so_far, asked, bench_page, labels_of
+from bayes_split.app.web.forms import edited_details, typed, typed_cycles, values_of
 from bayes_split.campaign import Campaign
 from bayes_split.campaign.reported import Reported
 from bayes_split.campaign.settings import Settings
 from bayes_split.campaign.slips import slips
+from bayes_split.core.alarms import standing
 from bayes_split.core.errors import InputError, one_of, whole
 from bayes_split.reporting.entries import results_text
 
@@ -54,7 +56,9 @@ def guarded(
         try:
             with journal.locked():
                 if not (token and any(entry.get("form") == token for entry in journal.entries)):
-                    if form.get("head") != str(campaign.logbook.state().head):
+                    # Details are merged, so they alone may come from a page that is out of date.
+                    is_stale = form.get("head") != str(campaign.logbook.state().head)
+                    if is_stale and form.get("do") != "details":
                         raise InputError(_STALE)
                     try:
                         journal.tag = {"form": token}
@@ -74,9 +78,9 @@ def guarded(
 
 def _reported(form: Form, settings: Settings) -> Reported:
     outcome = one_of("outcome", form.get("do"), ("failed", "ran-out", "group", "broke"))
-    stress = typed(form, "stress", "The stress", unit=settings.unit)
+    stress = typed(form, "stress", f"The {settings.words.stress}", unit=settings.unit)
     if stress is None:
-        raise InputError("Give the stress that was applied.")
+        raise InputError(f"Give the {settings.words.stress} that was applied.")
     told: dict[str, Any] = {"note": form.get("note", ""), "lot": form.get("lot", "").strip()}
     if outcome == "broke":
         return Reported(strengths=stress, specimen_id=form.get("id", "").strip(), **told)
@@ -109,12 +113,29 @@ def _record(campaign: Campaign, form: Form) -> None:
     )
 
 
+def _accept(campaign: Campaign, form: Form) -> None:
+    """Accept an alarm as the page showed it."""
+    (code, reason), answer = code_and_reason(form), answer_so_far(campaign).view.answer
+    alarms = [alarm for alarm in standing(answer.warnings if answer else ()) if alarm.code == code]
+    if not alarms:
+        raise InputError(f"The answer has no alarm {code} now. Look at it again.")
+    is_own_model = asked().keys().isdisjoint({"family", "material"})
+    campaign.logbook.accept(alarms, is_own_model=is_own_model, reason=reason)
+
+
+def _set_details(campaign: Campaign, form: Form) -> None:
+    if edits := edited_details(form, campaign.details):
+        campaign.set_details(**edits)
+
+
 _ACTIONS: dict[str, Callable[[Campaign, Form], Any]] = {
     "undo": lambda campaign, _: campaign.undo(),
     "extend": lambda campaign, _: campaign.extend(),
     "aim-again": lambda campaign, _: campaign.recommend(aim_again=True),
     "lost": lambda campaign, form: campaign.lose([form.get("id", "")], note=form.get("note", "")),
-    "details": lambda campaign, form: campaign.set_details(**details_of(form)),
+    "details": _set_details,
+    "accept": _accept,
+    "carry-on": lambda campaign, _: campaign.finish_at(campaign.logbook.state().precision),
     "replace": lambda campaign, _: campaign.replace_voided(),
     "required": lambda campaign, form: campaign.require(
         values_of(form, ["required"], campaign.settings.unit).get("required")

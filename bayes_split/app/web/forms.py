@@ -10,6 +10,8 @@ from bayes_split.reporting.fields import FIELDS, STRESSES
 from bayes_split.tables.numbers import clean, read_cycles, read_number
 from bayes_split.tables.vocabulary import same_unit
 
+_MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
+
 
 def _number_and_unit(text: str, unit: str) -> tuple[str, str]:
     """Split "380 MPa". A unit of the lab's own, such as kgf, is known only if it is expected."""
@@ -50,6 +52,9 @@ def typed_cycles(
     form: Mapping[str, str], name: str, label: str, life: float | None = None
 ) -> float | None:
     digits = _number_and_unit(form.get(name, "").strip(), "cycles")[0]
+    count, _, word = digits.rpartition(" ")
+    if count and word.lower() in _MULTIPLES and (life is None or life >= 1000):
+        return typed({name: count}, name, label, per=1 / _MULTIPLES[word.lower()])
     return read_cycles(digits, life) or typed({name: digits}, name, label)
 
 
@@ -80,6 +85,15 @@ def details_of(form: Mapping[str, str]) -> dict[str, str]:
     return checked_details(
         {name: form[key] for name in DETAILS if (key := f"about_{name}") in form}
     )
+
+
+def edited_details(form: Mapping[str, str], stored: Mapping[str, str]) -> dict[str, str]:
+    """Return those that differ from what the form showed. Another tab may have saved the rest."""
+    return {
+        name: text
+        for name, text in details_of(form).items()
+        if text != form.get(f"shown_{name}", stored.get(name, ""))
+    }
 
 
 def with_choice(fields: Mapping[str, str]) -> dict[str, str]:

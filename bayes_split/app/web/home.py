@@ -28,19 +28,18 @@ def _progress(path: Path) -> str:
 
 
 def _tables() -> list[dict[str, Any]]:
-    tables = (table for table in map(Shelved, bench().uploads()) if table.is_listed)
     return [
         {
             "name": table.path.name,
             "address": address_of(table, asked),
-            "unlist": address_of(table, {}, "unlist"),
+            "unlist": address_of(table, {"kind": "design"} | asked, "unlist"),
             "selection": selection(asked),
             "kind": asked.get("kind") or "design",
             "material": table.details(asked).get("material"),
             "dropped": f"{datetime.fromtimestamp(table.path.stat().st_mtime):%Y-%m-%d %H:%M}",
         }
-        for table in tables
-        for asked in table.questions
+        for table in map(Shelved, bench().uploads())
+        for asked in table.listed_questions
     ]
 
 

@@ -171,7 +171,7 @@ class Jobs:
             jobs = [job for job in self._slots.values() if job.pending and job.title]
             for job in jobs:
                 job.asked_at = time.monotonic()
-        return jobs
+        return sorted(jobs, key=lambda job: job.began)
 
     def cancel(self, id_: str) -> None:
         with self._lock:

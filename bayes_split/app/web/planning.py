@@ -1,5 +1,6 @@
 """What a budget will buy, before a campaign is started."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,19 +19,30 @@ _ASKED = (
     *("life", "measured", "survey_size", "reading_quality", "required", "strength"),
 )
 _LAB_OF = {"splitting": "cuts", "screened": "screened"}
-_USUAL = {"stages": 5, "law": "lognormal", "replicates": 60}
+_USUAL = {"law": "lognormal", "replicates": 60}
+
+
+def _total(form: Mapping[str, str]) -> int:
+    return whole("The number of specimens", values_of(form, ["total"]).get("total", 0), 5, 2000)
+
+
+def _stages(total: int) -> tuple[int, int]:
+    """Return equal stages and their size. A total that has none is rounded down."""
+    stages = next((count for count in (5, 4, 6, 3, 7) if total % count == 0), 5)
+    return stages, total // stages
 
 
 def _job(form: Mapping[str, str]) -> Job:
     values = values_of(form, _ASKED)
     if "scatter" not in values:
         raise InputError("Give the scatter that you expect. For a metal, 5% to 10% is usual.")
-    each = whole("The number of specimens", values.pop("total", 0), 5, 2000) // 5
+    stages, each = _stages(total := _total(form))
+    del values["total"]
     return Job(
-        work=(work.plan_parts, (values | _USUAL | {"specimens": each},)),
+        work=(work.plan_parts, (values | _USUAL | {"stages": stages, "specimens": each},)),
         subject="plan",
         version=tuple(form.items()),
-        title=f"A plan for {5 * each} specimens",
+        title=f"A plan for {total} specimens",
         page=request.full_path,
     )
 
@@ -51,8 +63,9 @@ def _start_address(form: Mapping[str, str], design: str, specimens: int) -> str:
 @pages.get("/plan")
 def plan() -> Any:
     form = {name: request.args[name] for name in _ASKED if request.args.get(name)}
-    if not form:
-        return render_template("plan.html", form={"scatter": "7", "total": "20", "alpha": "0.1"})
+    if not form or "from_start" in request.args:
+        usual = {"scatter": "7", "total": "20", "alpha": "0.1"}
+        return render_template("plan.html", form=usual | form)
     try:
         job = bench().job("plan", tuple(form.items()), _job(form))
     except InputError as error:
@@ -60,6 +73,11 @@ def plan() -> Any:
     from bayes_split.app.subjects.plans import DESIGN_NAMES  # the studies load slowly
 
     state, (parts, budgets) = job.state, job.result or ([], [])
+    total, simulated = _total(form), math.prod(_stages(_total(form)))
+    if "precision" not in form:
+        budgets = [(design, total if count == simulated else count) for design, count in budgets]
+    if parts and simulated != total:
+        parts = [*parts, f"{total} specimens make no equal stages, so {simulated} were simulated."]
     starts = [
         (f"{specimens} specimens: {DESIGN_NAMES[design]}", _start_address(form, design, specimens))
         for design, specimens in budgets

@@ -17,9 +17,10 @@ KINDS = {
     "requirement": ("Whether parts meet a requirement", "Met, not met or still open"),
     "compare": ("Whether batches differ", "Such as a new supplier against the old"),
     "life": ("A design curve, and a life under loads", "From stresses and lives"),
+    "programme": ("Several ratios or temperatures", "One answer for all, and for those between"),
     "fire": ("An all-fire or no-fire point", "From shots that fired or did not"),
 }
-_OF_PARTS = ("design", "requirement", "compare", "life")
+_OF_PARTS = ("design", "requirement", "compare", "life", "programme")
 #: What may be asked of an S-N curve. `loads` names an upload.
 OF_A_CURVE = ("at", "stress_is", "ratio", "loads", "required_passes", *fields.OF_LOADS)
 #: A dropped table has no survey by which to reject parts.
@@ -28,12 +29,14 @@ FURTHER = [name for name in fields.FURTHER if name != "reject"]
 FOR_KINDS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((*fields.READING, *fields.COLUMNS, "where"), tuple(KINDS)),
     **dict.fromkeys((*FURTHER, "material", "alpha", "life", "slope", "lots"), _OF_PARTS),
-    **dict.fromkeys(("confidence", "family", "scatter", "by", "accept"), tuple(KINDS)),
-    **dict.fromkeys(OF_A_CURVE, ("life",)),
-    **dict.fromkeys(("baseline", "margin"), ("compare",)),
+    **dict.fromkeys(("confidence", "family", "scatter", "accept"), tuple(KINDS)),
+    "by": ("design", "requirement", "compare", "life", "fire"),
+    **dict.fromkeys(OF_A_CURVE, ("life", "programme")),
+    **dict.fromkeys(("over", "for_", "scale"), ("programme",)),
+    **dict.fromkeys(("baseline", "margin", "margin_on"), ("compare",)),
     **dict.fromkeys(("point", "reliability"), ("fire",)),
-    "required": ("requirement",),
-    "outcomes_only": ("design", "requirement", "compare"),
+    "required": ("requirement", "programme"),
+    "outcomes_only": ("design", "requirement", "compare", "programme"),
     "falling": ("design", "requirement", "compare", "fire"),
 }
 _USUAL_RELIABILITY = 0.999
@@ -41,6 +44,28 @@ _USUAL_RELIABILITY = 0.999
 
 def kind_of(asked: Mapping[str, str]) -> str:
     return one_of("question", asked.get("kind") or "design", KINDS)
+
+
+def in_words(asked: Mapping[str, str], columns: Mapping[str, str]) -> list[str]:
+    """Return the question, and then each field that bears on it."""
+    kind, words = kind_of(asked), []
+    for name, text in asked.items():
+        if kind not in FOR_KINDS.get(name, ()) or name == "accept":
+            continue
+        field = fields.FIELDS.get(name)
+        if name == "loads":
+            words.append(f"Loads: {text.rpartition('/')[2]}")
+        elif field is None or name == "material":
+            words.append(text)
+        elif field.kind == "tick":
+            words.append(field.label)
+        else:
+            is_a_column = name in ("by", "over", "lots", *fields.COLUMNS)
+            value = columns.get(text, text) if is_a_column else text
+            words.append(
+                f"{field.label}: {value}{'%' * (field.kind == 'percent' and '%' not in text)}"
+            )
+    return [KINDS[kind][0], *words]
 
 
 def firing_values(form: Mapping[str, str]) -> dict[str, Any]:
@@ -58,6 +83,10 @@ def with_chosen_loads() -> dict[str, str]:
     form = request.form.to_dict()
     if request.files.get("loads_file"):
         form["loads"] = "/".join(bench().keep(request.files["loads_file"]))
+        if request.args.get("loads") not in (None, form["loads"]):
+            # How the last file was read and scaled says nothing of this one.
+            stale = [name for name in fields.LOADS if form.get(name) == request.args.get(name)]
+            return {name: text for name, text in form.items() if name not in stale}
     elif "without_loads" in form:
         return {
             k: v for k, v in form.items() if k not in ("loads", "required_passes", *fields.OF_LOADS)

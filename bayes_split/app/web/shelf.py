@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bayes_split.app.web.accepting import without_acceptance
 from bayes_split.core.details import checked_details
 from bayes_split.core.errors import InputError
 from bayes_split.core.files import write_whole
@@ -52,7 +53,7 @@ def _without_version(name: str) -> str:
 
 @dataclass(frozen=True)
 class Shelved:
-    """An upload. Its record has `listed`, the `last` question, `selections` and any `offer`."""
+    """An upload. Its record has `listed`, `last`, `selections`, `hidden` and any `offer`."""
 
     path: Path
 
@@ -91,6 +92,17 @@ class Shelved:
     def set_listed(self, is_listed: bool) -> None:
         with self._changing() as record:
             record["listed"] = is_listed
+            record.pop("hidden", None)
+
+    @property
+    def listed_questions(self) -> list[Asked]:
+        hidden = self._record.get("hidden", [])
+        return [one for one in self.questions if self.is_listed and selection(one) not in hidden]
+
+    def hide(self, asked: Mapping[str, str]) -> None:
+        """Take one selection off the list, until the file is dropped again."""
+        with self._changing() as record:
+            record["hidden"] = [*record.get("hidden", []), selection(asked)]
 
     @property
     def last(self) -> Asked:
@@ -154,5 +166,5 @@ class Shelved:
         for asked in taken_from.questions[::-1] if taken_from else ():
             assert taken_from is not None
             typed_here = {name: text for name, text in self.details(asked).items() if text}
-            self.describe(asked, taken_from.details(asked) | typed_here)
-            self.remember(asked)
+            self.describe(without_acceptance(asked), taken_from.details(asked) | typed_here)
+            self.remember(without_acceptance(asked))

@@ -74,6 +74,8 @@ def _values(form: Mapping[str, str]) -> dict[str, Any]:
     if "levels" in form:
         levels = form["levels"].replace(values.get("unit") or " ", " ")
         listed = re.split(r"\s*;\s*|\s*,\s+|\s+", levels.strip())
+        if len(listed) == 1 and (levels.count(",") > 1 or "." in levels):  # so no decimal commas
+            listed = listed[0].split(",")
         values["levels"] = [typed({"level": text}, "level", "A level") for text in listed if text]
     if lab == "cuts":
         return values
@@ -95,9 +97,9 @@ def start() -> Any:
     if request.method == "GET":
         usual = {"lab": "direct", "alpha": "0.1", "unit": "MPa", "cut_error": "2"}
         planned = only(request.args, _PLANNED)
-        if planned:  # an older draft must not overwrite what the plan found
-            planned["from_plan"] = bench().mark(planned)
-        return render_template("start.html", form=usual | planned)
+        # An older draft must not overwrite what the plan found, but keeps all else.
+        plan = {"mark": bench().mark(planned), "fields": list(planned)} if planned else None
+        return render_template("start.html", form=usual | planned, plan=plan)
     form = with_choice(request.form)
     try:
         if request.files.get("survey"):

@@ -11,6 +11,7 @@ from bayes_split.app.subjects.base import READING, Subject, Values, only
 from bayes_split.app.subjects.choosing import MOST_BATCHES, read_subject
 from bayes_split.app.subjects.curves import curve_of
 from bayes_split.app.subjects.fits import Bayesian, results_of, with_any_lives
+from bayes_split.app.subjects.programmes import programme_of
 from bayes_split.campaign import Campaign
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import Ambiguity, InputError
@@ -21,8 +22,9 @@ from bayes_split.reporting.report import pictures
 from bayes_split.tables.first_look import first_rows, headings
 from bayes_split.tables.layout import FORM, column_values, read_table
 from bayes_split.tables.life_units import life_factor
+from bayes_split.tables.ratios import cycle_columns
 from bayes_split.tables.source import sheet_names
-from bayes_split.tables.vocabulary import same_unit
+from bayes_split.tables.vocabulary import names_ratios, same_unit
 
 #: This asks for the design curve. The page sends its files, and writes none.
 _WITH_CURVE = {"curve_out": "curve.csv"}
@@ -40,8 +42,14 @@ class View:
     answer: Answer | None = None
     #: The design curve by its file's suffix, or why there is none.
     curves: Mapping[str, bytes | InputError] = field(default_factory=dict)
-    pictures: Sequence[Picture] = ()
+    pictures: list[Picture] = field(default_factory=list)
     report: Report | None = None
+
+    @property
+    def is_no_table(self) -> bool:
+        """Whether the file has no rows at all, as a picture has none."""
+        is_a_question = isinstance(self.problem, Ambiguity)
+        return bool(self.problem) and not (is_a_question or self.rows or self.columns)
 
 
 def _in_the_tables_unit(path: Path, values: Values) -> Values:
@@ -65,7 +73,23 @@ def _ask_which_batches(path: Path, values: Values, columns: Mapping[str, str]) -
         raise Ambiguity(question, question, {label: {"baseline": label} for label in labels})
 
 
+def _programme(path: Path, values: Values, columns: Mapping[str, str]) -> Subject:
+    table = read_table(path, **only(values, FORM))  # any question about the sheet comes first
+    if "over" not in values:
+        choices = {name: {"over": key} for key, name in columns.items()}
+        if not any(map(names_ratios, table.names)) and len(cycle_columns(table)) > 1:
+            choices["The stress ratio, worked out from the stresses"] = {"over": "R"}
+        question = "Which column holds the condition?"
+        raise Ambiguity(question, question, choices)
+    has_lives = "life" in values or table.with_role(["cycles"])
+    if has_lives and "outcomes_only" not in values:
+        return programme_of(path, values, of_lives=True, in_cycles=True)
+    return programme_of(path, {name: value for name, value in values.items() if name != "life"})
+
+
 def _table_subject(path: Path, kind: str, values: Values, columns: Mapping[str, str]) -> Subject:
+    if kind == "programme":
+        return _programme(path, values, columns)
     if kind == "compare":
         _ask_which_batches(path, values, columns)
     if kind == "fire" or "outcomes_only" in values:
@@ -95,6 +119,23 @@ def _curves(subject: Subject) -> dict[str, bytes | InputError]:
     return curves
 
 
+def _rows_in_question(error: InputError, path: Path, values: Values) -> list[Listing]:
+    """Return the first rows of the file that an error is about."""
+    form = only(values, ("sheet", "encoding"))
+    if not error.is_of_loads:
+        return first_rows(path, **form)
+    loads = values["loads"]
+    form = {
+        name: values[key] for name in ("sheet", "encoding") if (key := f"loads_{name}") in values
+    }
+    if isinstance(error, Ambiguity):
+        error.question = f"In {loads.name}: {error.question}"
+    return [
+        replace(rows, title=f"{loads.name}: {rows.title.lower()}")
+        for rows in first_rows(loads, **form)
+    ]
+
+
 def table_views(path: Path, kind: str, values: Values, units: Mapping[str, str]) -> Iterator[View]:
     """`units` are those in which any stresses were typed."""
     columns = headings(path, **only(values, set(FORM) - {"where"}))
@@ -103,11 +144,10 @@ def table_views(path: Path, kind: str, values: Values, units: Mapping[str, str])
         subject = _table_subject(path, kind, values, columns)
         yield (view := replace(view, summaries=subject.summaries))
         _check_units(only(units, values), subject.estimate.unit)
-        curves = _curves(subject) if kind == "life" else {}
+        curves = _curves(subject) if kind == "life" or "for_" in values else {}
         yield (view := replace(view, answer=subject.answer, curves=curves))
     except InputError as error:
-        rows = first_rows(path, **only(values, ("sheet", "encoding")))
-        yield replace(view, problem=error, rows=rows)
+        yield replace(view, problem=error, rows=_rows_in_question(error, path, values))
         return
     report = subject.report(path.name)
     yield replace(view, pictures=report.pictures, report=report)
@@ -119,10 +159,12 @@ def campaign_views(path: Path, values: Values) -> Iterator[View]:
         assert isinstance(subject, Bayesian)
         yield (view := View(answer=subject.answer))
     except InputError as error:
-        yield View(problem=error)
+        yield View(
+            problem=error, rows=_rows_in_question(error, path, values) if error.is_of_loads else ()
+        )
         return
     usual = pictures(subject.analysis, subject.estimate.confidence, brief=True)
-    yield replace(view, pictures=[*subject.pictures, *usual])
+    yield replace(view, pictures=[*usual[:1], *subject.pictures, *usual[1:]])
 
 
 def campaign_report(path: Path, values: Values) -> Iterator[View]:

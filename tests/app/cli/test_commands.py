@@ -48,7 +48,7 @@ def test_a_campaign_from_start_to_finish(started):
     status = json.loads(cli("status", "c", "--json").out)
     assert status.keys() >= RESULT_KEYS
     assert status["specimens"] == 16
-    assert "every cut 2% higher" in cli("status", "c").out
+    assert "every cut 2% higher" in cli("status", "c", "--details").out
     cli("extend", "c")
     assert json.loads(cli("next", "c", "--json").out)["stage"] == 3
     cli("undo", "c")

@@ -164,7 +164,7 @@ def test_an_old_result_is_corrected_and_another_voided(page, address, tmp_path):
     expected = [*STAIRCASE[:3], (265.5, 0), *STAIRCASE[4:6], *STAIRCASE[7:]]
     assert [(g.stress, g.failures) for g in campaign.groups] == expected
     page.get_by_role("link", name="Open the report", exact=True).click()
-    expect(page.locator(".facts")).to_contain_text("1 corrected, 1 voided")
+    expect(page.locator(".facts").first).to_contain_text("1 corrected, 1 voided")
     assert page.title() != "run"
 
 
@@ -249,7 +249,7 @@ def test_a_campaign_with_lives_to_its_signed_report(page, address, tmp_path):
     verdict = Campaign.open(tmp_path / "gear.jsonl").estimate().answer.verdict
     assert re.match(r"Design to \d+ MPa for 2,000,000 cycles", verdict)
     expect(page.locator(".verdict")).to_have_text(verdict)
-    expect(page.locator(".facts")).to_contain_text("007")
+    expect(page.locator(".facts").first).to_contain_text("007")
     expect(page.get_by_label("Specimens").get_by_role("row", name=str(date.today()))).to_have_count(
         11
     )

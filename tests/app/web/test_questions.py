@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pandas
 import pytest
-from browsing import press, record, start, usable
+from browsing import download, drop, press, record, start, unfold, usable
 from playwright.sync_api import expect
 from support import STAIRCASE, STEEL, WELDS, WELDS_CSV, served
 
@@ -21,20 +21,6 @@ IN_LOTS = "heat,strength (MPa)\n" + "".join(
 )
 
 
-def drop(page, address, path, *choices):
-    page.goto(address)
-    for label in choices:
-        page.get_by_label(label).check()
-    with page.expect_navigation():
-        page.get_by_label("Drop a spreadsheet").set_input_files(path)
-
-
-def download(page, link):
-    with page.expect_download() as arriving:
-        page.get_by_role("link", name=link, exact=True).click()
-    return arriving.value.path().read_text("utf-8-sig")
-
-
 def test_a_table_is_found_again_after_a_restart_and_a_newer_version_takes_over(
     page, table, tmp_path
 ):
@@ -44,6 +30,7 @@ def test_a_table_is_found_again_after_a_restart_and_a_newer_version_takes_over(
         drop(page, address, path)
         page.get_by_label("Instead").select_option(label="Answer for lots to come, by “heat”")
         press(page, "Go")
+        unfold(page, "asked", "about")
         page.get_by_label("Share that may fail").fill("1")
         page.get_by_label("Material", exact=True).fill("42CrMo4")
         press(page, "Save the details")
@@ -76,12 +63,14 @@ def test_two_sheets_keep_their_details_apart_and_nothing_typed_is_dropped(page, 
     drop(page, address, tmp_path / "both.xlsx", "Metal")
     page.get_by_label("Which sheet is it?").select_option(label="Alloy")
     press(page, "Continue")
+    unfold(page, "about")
     material.fill("Al 7075-T6")
     report = download(page, "Download the report")
     assert "<dd>Al 7075-T6" in report and "both.xlsx (sheet &#39;Alloy&#39;" in report
 
     page.goto(address)
     page.get_by_role("link", name="both.xlsx, sheet Alloy").click()
+    unfold(page, "asked", "about")
     page.get_by_label("Sheet", exact=True).select_option("Steel")
     press(page, "Work it out again")
     expect(material).to_have_value("")
@@ -90,6 +79,7 @@ def test_two_sheets_keep_their_details_apart_and_nothing_typed_is_dropped(page, 
 
     page.goto(address)
     page.get_by_role("link", name="both.xlsx, sheet Alloy").click()
+    unfold(page, "asked", "about")
     material.fill("S355")
     page.get_by_label("Sheet", exact=True).select_option("Steel")
     page.get_by_role("button", name="Save the details").click()
@@ -103,7 +93,8 @@ def test_the_verdict_is_on_the_first_screen_under_one_question(page, address, sh
     page.set_viewport_size({"width": 1280, "height": 720})
     drop(page, address, shared / "materials" / "composite_lots.csv")
     expect(page.locator(".verdict")).to_be_in_viewport(ratio=1)
-    expect(page.locator("#answer form")).to_have_count(1)
+    expect(page.locator("#asked > summary")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#answer form:visible")).to_have_count(1)
 
 
 def test_a_draft_comes_back_whole_after_a_change_in_another_tab(page, address, tmp_path):
@@ -175,7 +166,7 @@ def test_two_batches_are_compared(page, address, table):
     press(page, "Continue")
     page.get_by_label("Which is the old batch").select_option(label="old")
     press(page, "Continue")
-    page.get_by_label("Margin").fill("5")
+    unfold(page, "asked")
     page.get_by_label("Design life").fill("1.000.000")
     press(page, "Work it out again")
     frame = pandas.read_csv(path)
@@ -192,13 +183,17 @@ def test_two_batches_are_compared(page, address, table):
 def test_a_curve_is_downloaded_and_loads_give_a_service_life(page, address, table):
     path, loads = table(WELDS_CSV), table("stress,count\n150,100\n70,9000\n", "loads.csv")
     drop(page, address, path, "Welded joint")
+    unfold(page, "asked")
     page.get_by_label("Design life").fill("2e6")
     page.get_by_label("A design curve").check()
     expect(page.get_by_label("Design life")).to_have_value("2e6")
-    expect(page.get_by_label("Margin")).to_be_hidden()
+    expect(page.get_by_label("Margin (%)")).to_be_hidden()
     page.get_by_label("Service loads").set_input_files(loads)
     press(page, "Work it out again")
-    page.get_by_label("What does 'stress' hold?").select_option(label="Ranges")
+    expect(page.locator("#answer")).to_contain_text(
+        re.compile("loads.csv: its first rows.*9000", re.S)
+    )
+    page.get_by_label("In loads.csv: What does 'stress' hold?").select_option(label="Ranges")
     press(page, "Continue")
     analysis = fit(path, life=2e6, material="weld", engine="fast")
     life = analysis.service_life({"range": [150, 70], "count": [100, 9000]})
@@ -215,16 +210,29 @@ def test_a_firing_test_speaks_of_shots_and_gives_the_standards_point(page, addre
     page.get_by_label("An all-fire or no-fire point").check()
     page.get_by_label("Neyer").check()
     expect(page.get_by_label("Share that may fail")).to_be_hidden()
-    fields = {"Name": "igniter", "Specimens in all": 14, "Low": 1, "High": 3, "Unit": "A"}
+    expect(page.get_by_label("Unit", exact=True)).to_have_value("")
+    assert not re.search(
+        "(?i)stress|cycles|specimens in",
+        " ".join(page.locator(".fields:visible").all_inner_texts()),
+    )
+    fields = {"Name": "igniter", "Shots in all": 14, "Low": 1, "High": 3, "Unit": "A"}
     for label, text in (fields | {"Guess at the standard deviation": 0.2}).items():
         page.get_by_label(label, exact=True).fill(str(text))
     press(page, "Start")
+    page.get_by_label("Level applied").fill("20")
+    page.get_by_role("button", name="Fired", exact=True).click()
+    expect(page.get_by_role("button", name="It is right")).to_contain_text("one shot fired at 20 A")
+    page.get_by_label("Level applied").fill("2")
     for threshold in np.random.default_rng(0).normal(2, 0.2, 14):
         has_fired = float(page.get_by_label("Level applied").input_value()) >= threshold
         press(page, "Fired" if has_fired else "Did not fire")
     assert Campaign.open(tmp_path / "igniter.jsonl").settings.alpha == 0.999
     expect(page.locator("#answer")).to_contain_text("Normal fit's 99.9% point")
-    assert not re.search("(?i)fail|ran out|run-out", page.locator("main").inner_text())
+    of_fatigue = "(?i)fail|ran out|run-out|stress|cycles|specimen"
+    assert not re.search(of_fatigue, page.locator("main").inner_text())
+    page.get_by_role("link", name="Correct entry").first.click()
+    assert not re.search(of_fatigue, page.locator("main").inner_text())
+    page.go_back()
     assert not re.search(
         r"(?i)\bfail|ran out", re.sub("<img.*", "", download(page, "Download the report"))
     )
@@ -249,9 +257,10 @@ def test_a_replaced_job_stops_and_cancel_leaves_no_worker_busy(page, table, tmp_
     with served(tmp_path, "--engine", "pymc") as (address, server):
         drop(page, address, table(WELDS_CSV))
         expect(page.locator("[data-pending]")).to_contain_text("Sampling with PyMC: running")
+        unfold(page, "asked")
         page.get_by_label("Metal", exact=True).check()
         press(page, "Work it out again")
-        expect(page.locator("#answer")).to_contain_text("taken as metal")
+        expect(page.locator("#answer")).to_contain_text("a usual metal")
         expect(page.locator("#answer img").first).to_be_visible()
         page.goto(address)
         work = page.locator("#running .working")

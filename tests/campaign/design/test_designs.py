@@ -51,7 +51,7 @@ def test_one_outcome_throughout_keeps_searching_with_ordinary_specimens(fails, t
     )
     assert all(0.49 < b.stress / a.stress < 2.02 for a, b in itertools.pairwise(campaign.groups))
     assert np.isfinite(campaign.estimate().interval).all()
-    assert campaign.estimate().warnings
+    assert campaign.estimate().design_value is None
 
 
 @given(
@@ -108,7 +108,7 @@ def test_a_campaign_finishes_at_the_precision_asked():
 def test_the_direct_design_picks_the_least_expected_variance():
     campaign = run_campaign(STEEL, 390, design="direct", specimens=6, family="lognormal")
     assert all(group.weakened_to is None for group in campaign.groups)
-    assert any("extrapolation" in warning for warning in campaign.estimate().warnings)
+    assert "extrapolation" in str(campaign.estimate())
     posterior, stresses = campaign.analysis.fitted.posterior, np.linspace(330, 450, 13)
 
     def expected_variance(stress):

@@ -71,6 +71,7 @@ function say(form, text, kind, discard) {
   }
   form.before(box);
   for (let part = form.closest("details"); part; part = part.parentElement.closest("details")) part.open = true;
+  if (discard) form.querySelectorAll(":scope > details[id]").forEach((part) => (part.open = true));
 }
 
 function fill(field, value) {
@@ -81,9 +82,18 @@ function fill(field, value) {
   return changed;
 }
 
+// What a plan has found replaces those fields of the draft, once. The others stay as typed.
+function yieldToPlan(form) {
+  const [plan, draft] = [JSON.parse(form.dataset.plan), read(form.dataset.draft)];
+  if (draft.plan === plan.mark) return;
+  plan.fields.forEach((name) => delete draft.fields[name]);
+  write(form.dataset.draft, { ...draft, plan: plan.mark });
+}
+
 export function restore(root) {
   const saved = document.querySelector("main").dataset.tokens.split(" ");
   for (const form of root.querySelectorAll("form[data-draft]")) {
+    if (form.dataset.plan) yieldToPlan(form);
     const { fields, labels, head, token } = read(form.dataset.draft);
     if (token && saved.includes(token)) {
       forget(form);

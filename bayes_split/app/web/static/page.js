@@ -13,6 +13,21 @@ function showRelevant() {
     const [name, values] = part.dataset.when.split("=");
     part.hidden = !values.split(",").includes(part.closest("form").elements[name].value);
   }
+  const isFiring = (part) => part.closest("form")?.elements.kind?.value === "fire";
+  for (const label of all("form:has([name=kind]) [data-firing]")) {
+    label.dataset.usual ??= label.textContent;
+    label.textContent = isFiring(label) ? label.dataset.firing : label.dataset.usual;
+  }
+}
+
+// A field that starts with a value for fatigue, such as MPa, is emptied for a firing test.
+function suitDefaults(form) {
+  for (const field of all("[data-not-firing]", form)) {
+    const [from, to] = form.elements.kind.value === "fire" ? [field.dataset.notFiring, ""] : ["", field.dataset.notFiring];
+    if (field.value !== from) continue;
+    field.value = to;
+    drafts.keep(field);
+  }
 }
 
 // The second click of a double click may land on the next form, so its buttons wait a moment.
@@ -43,7 +58,14 @@ function update(page) {
       const clocks = all("[data-clock]", fresh);
       all("[data-clock]", part).forEach((clock, i) => (clock.textContent = clocks[i]?.textContent));
     } else {
+      // What is open or typed stays so while the answer is sharpened.
+      for (const fold of all("details[id][open]", part)) fresh.querySelector(`#${fold.id}`)?.setAttribute("open", "");
+      const focused = document.activeElement;
+      const typing = part.querySelector(".accept[open]");
+      if (typing) fresh.querySelector(".accept")?.replaceWith(typing);
       part.replaceWith(fresh);
+      if (fresh.contains(focused)) focused.focus();
+      fresh.querySelector("[role=alert][data-focus]")?.focus();
       drafts.restore(fresh);
     }
   }
@@ -163,13 +185,22 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("input", (event) => drafts.keep(event.target));
 document.addEventListener("change", ({ target }) => {
   showRelevant();
-  if (target.form?.matches("#drop") && target.files?.length) target.form.requestSubmit();
+  if (target.name === "kind") suitDefaults(target.form);
+  if (target.matches("#drop [name=table]") && target.files.length) target.form.requestSubmit();
+});
+// A link may take some of its form's fields along.
+document.addEventListener("click", ({ target }) => {
+  const link = target.closest("a[data-carries]");
+  if (!link) return;
+  const [address, form] = [new URL(link.href), new FormData(link.closest("form"))];
+  link.dataset.carries.split(" ").forEach((name) => address.searchParams.set(name, form.get(name) ?? ""));
+  link.href = address;
 });
 document.addEventListener("click", (event) => event.target.matches("[data-print]") && print());
 for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {
     const form = document.getElementById("drop");
-    if (!form) return;
+    if (!form || event.target.matches?.("#loads_file")) return;
     event.preventDefault();
     document.body.classList.toggle("dragging", name === "dragover");
     if (name === "drop" && event.dataTransfer.files.length) {
