@@ -33,7 +33,7 @@ class Design(Declared):
         check=positive,
         help="Your guess at where a quarter fail.",
         label="First stress",
-        hint="Where a quarter may fail; for a staircase, half.",
+        hint="A little below the median; for a staircase, at it.",
         section="rig",
         journal_format=1,
     )

@@ -32,16 +32,19 @@ class Picture:
 
     data: str
     caption: str
+    #: The same, drawn to span a page.
+    wide: str = ""
 
 
 def picture(
     plot: Callable[..., Any], subject: Any, caption: str, *, is_main: bool = False, **options: Any
 ) -> Picture:
-    """The main one spans the page, and the others half of it."""
-    size = (7.4, 3.3) if is_main else (5.2, 3.5)
-    buffer, ax = io.BytesIO(), plot(subject, new_axes(*size), **options)
-    ax.figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return Picture(base64.b64encode(buffer.getvalue()).decode(), caption)
+    def drawn(width: float, height: float) -> str:
+        buffer, ax = io.BytesIO(), plot(subject, new_axes(width, height), **options)
+        ax.figure.savefig(buffer, format="svg", metadata={"Date": None})
+        return base64.b64encode(buffer.getvalue()).decode()
+
+    return Picture(drawn(5.2, 3.5), caption, drawn(7.4, 3.3) if is_main else "")
 
 
 def _is_narrow(listing: Listing) -> bool:

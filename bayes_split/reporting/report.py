@@ -40,7 +40,7 @@ _MOST_RUNGS = 1000
 def pictures(analysis: Analysis, confidence: float = 0.95, brief: bool = False) -> list[Picture]:
     """Return the plots that suit these results, the main one first.
 
-    If `brief`, they are only those for the bench, and all of one size.
+    If `brief`, they are only those for the bench.
     """
     trials, drawn = analysis.fitted.trials, list[Picture]()
     if not len(trials):

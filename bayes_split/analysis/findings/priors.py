@@ -8,7 +8,7 @@ from bayes_split.analysis.findings.model_fit import CONTRADICTION_ODDS
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.estimate import Estimate, also_assuming, with_more
-from bayes_split.core.messages import Caveat, S, assuming
+from bayes_split.core.messages import Caveat, Detail, S, assuming
 from bayes_split.core.wording import percent
 from bayes_split.families.materials import Material
 from bayes_split.families.papers import OTHER_WEIBULL
@@ -59,8 +59,7 @@ def for_static_strengths(material: str) -> Alarm:
 
 def _with_material(fitted: Fitted, estimate: Estimate, material: Material) -> Estimate:
     """Name the material. If its priors may not hold, give the bound without them."""
-    usual = assuming(f"a usual {material.name}", material.sentence)
-    estimate = with_more(replace(estimate, material=material.name), notes=[usual])
+    estimate = replace(estimate, material=material.name)
     if material.name == "weld" and 0.02 < fitted.question.alpha < 0.5:
         estimate = with_more(estimate, warnings=[from_studies.CHARACTERISTIC_POINT])
     disagrees, without = disagree(fitted.quick_fit, fitted.trials)
@@ -73,10 +72,11 @@ def _with_material(fitted: Fitted, estimate: Estimate, material: Material) -> Es
     if any(group.is_strength for group in fitted.groups):
         sentences.append(for_static_strengths(material.name).template)
     if not sentences:
-        return estimate
+        return with_more(estimate, notes=[assuming(f"a usual {material.name}", material.sentence)])
     bound = without.bound()
     sentences.append(f"Without {S.material} the bound is {fitted.bound_text(bound)}.")
-    estimate = with_more(estimate, warnings=[Alarm(Code.UNUSUAL_MATERIAL, " ".join(sentences))])
+    alarm = Alarm(Code.UNUSUAL_MATERIAL, " ".join(sentences))
+    estimate = with_more(estimate, warnings=[alarm], notes=[Detail(material.sentence)])
     return also_assuming(estimate, f"This assumes a usual {material.name} in fatigue.", bound)
 
 

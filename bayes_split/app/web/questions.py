@@ -50,7 +50,7 @@ def in_words(asked: Mapping[str, str], columns: Mapping[str, str]) -> list[str]:
     """Return the question, and then each field that bears on it."""
     kind, words = kind_of(asked), []
     for name, text in asked.items():
-        if kind not in FOR_KINDS.get(name, ()) or name == "accept":
+        if kind not in FOR_KINDS.get(name, ()) or name in ("accept", *fields.COLUMNS):
             continue
         field = fields.FIELDS.get(name)
         if name == "loads":
@@ -60,7 +60,7 @@ def in_words(asked: Mapping[str, str], columns: Mapping[str, str]) -> list[str]:
         elif field.kind == "tick":
             words.append(field.label)
         else:
-            is_a_column = name in ("by", "over", "lots", *fields.COLUMNS)
+            is_a_column = name in ("by", "over", "lots")
             value = columns.get(text, text) if is_a_column else text
             words.append(
                 f"{field.label}: {value}{'%' * (field.kind == 'percent' and '%' not in text)}"

@@ -38,8 +38,8 @@ def test_two_suppliers_are_compared_from_cycles_to_failure_alone(page, address, 
     expected = compare(new, old, margin=0.05).verdict("Supplier new", "Supplier old")
     assert re.search(r"is worse than Supplier old: it has 0\.7\d* times the median", expected)
     expect(page.locator(".verdict")).to_have_text(expected)
-    expect(page.locator(".warning")).to_have_count(0)
-    expect(page.locator("#more img").or_(page.locator(".main-plots img")).first).to_be_visible()
+    expect(page.locator("#answer .warning")).to_have_count(0)
+    expect(page.locator(".main-plots img")).to_be_visible()
     page.set_viewport_size({"width": 1280, "height": 800})
     assert page.evaluate("document.documentElement.scrollHeight") <= 2 * 800
 
