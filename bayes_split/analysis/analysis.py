@@ -31,7 +31,21 @@ class Analysis(TakesQuestions):
         self._checks: dict[float, Checks] = {}
 
     def describe_priors(self) -> str:
-        """Return the family and the priors in plain words."""
+        """Return the family and the priors in plain words.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> print(analysis.describe_priors())
+        Family pareto-weibull: ...
+        Before any test, ...
+        """
         model, course = self.fitted.as_steered.history.model, self.fitted.course
         lines = describe(model, self.unit, self.fitted.words)
         if course and course.history_after(()).model.with_cuts:
@@ -44,7 +58,28 @@ class Analysis(TakesQuestions):
         return self.fitted.posterior.diagnostics
 
     def checks(self, confidence: float = 0.95) -> Checks:
-        """Return the predictive checks, the sensitivities and the comparison of families."""
+        """Return the predictive checks, the sensitivities and the comparison of families.
+
+        Parameters
+        ----------
+        confidence : float
+            The confidence of the bounds that are compared.
+
+        Returns
+        -------
+        Checks
+            `fit_p_value` tests the whole fit. `groups` and `stages` set each count beside its
+            prediction. `priors`, `cuts` and `families` give the answer under other assumptions.
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> checks = analysis.checks()
+        >>> checks.fit_p_value > 0.05, len(checks.groups)
+        (True, 3)
+        """
         if confidence not in self._checks:
             self._checks[confidence] = all_checks(self.fitted.asked(confidence=confidence))
         return self._checks[confidence]
@@ -67,17 +102,54 @@ class Analysis(TakesQuestions):
         return for_pymc.each_specimen(self.fitted.as_steered)
 
     def stage_idata(self, stage: int) -> Any:
-        """Return one stage for ArviZ. Its prior is the posterior that chose its stress."""
+        """Return one stage for ArviZ. Its prior is the posterior that chose its stress.
+
+        Parameters
+        ----------
+        stage : int
+            Counted from 1.
+
+        Returns
+        -------
+        InferenceData or DataTree
+            Whichever the installed ArviZ takes.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> "allowable_stress" in campaign.analysis.stage_idata(1).posterior
+        True
+        """
         from bayes_split.analysis import for_pymc
 
         stage = self.fitted.stage_number(stage)
         return for_pymc.one_stage(self.fitted.as_it_was(stage), stage)
 
     def pymc_model(self, stage: int | str | None = None) -> Any:
-        """Return a stage's `pm.Model`, by default the last. Its posterior is that after the stage.
+        """Return a stage's PyMC model. Its posterior is that after the stage.
 
-        "all" gives the same posterior from all the results at once, under the first priors. Before
-        any result, this is the first step as advised, with nothing observed.
+        Before any result, this is the first step as advised, with nothing observed.
+
+        Parameters
+        ----------
+        stage : int or "all", optional
+            Counted from 1; by default the last. "all" gives the same posterior from all the results
+            at once, under the first priors.
+
+        Returns
+        -------
+        pymc.Model
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> model = analysis.pymc_model("all")
+        >>> "allowable_stress" in model.named_vars
+        True
         """
         from bayes_split.analysis import for_pymc
 
@@ -89,9 +161,29 @@ class Analysis(TakesQuestions):
     def with_posterior(self, idata: Any) -> "Analysis":
         """Return the analysis of these results by your own draws of the model's named variables.
 
-        They may come from `pymc_model()` with other priors or further evidence. Draws from another
-        likelihood are refused. The answer says that they are yours. Its checks and its cautious
-        bound still refit our own model.
+        The answer says that they are yours. Its checks and its cautious bound still refit our own
+        model.
+
+        Parameters
+        ----------
+        idata : InferenceData or DataTree
+            Draws from `pymc_model`, perhaps with other priors or further evidence. Draws from
+            another likelihood are refused.
+
+        Returns
+        -------
+        Analysis
+
+        Examples
+        --------
+        The analysis's own draws stand here for what ``pm.sample`` returns.
+
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> yours = analysis.with_posterior(analysis.idata)
+        >>> abs(yours.estimate().stress / analysis.estimate().stress - 1) < 0.02
+        True
         """
         from bayes_split.inference.users_draws import from_idata
 

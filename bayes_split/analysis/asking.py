@@ -66,6 +66,24 @@ class TakesLoads(ABC):
             The heading or the position of each, unless their headings say.
         loads_ignore : str, optional
             Columns that do not bear on the damage, with commas between them.
+        confidence : float
+            The confidence of the safe life, and of a decision on `required_passes`.
+
+        Returns
+        -------
+        ServiceLife
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> loads = pd.DataFrame({"range": [260, 200], "count": [10, 1000]})
+        >>> service = analysis.service_life(loads, stress_is="range")
+        >>> 1 < service.safe_passes < service.median_passes
+        True
         """
         service = Service(
             walker=walker, damage_sum=damage_sum, miner=miner, required_passes=required_passes
@@ -98,13 +116,54 @@ class TakesQuestions(TakesLoads):
     fitted: Fitted
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
-        """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
+        """Return the allowable stress, with its interval and its bound.
+
+        Parameters
+        ----------
+        level : float
+            The probability within the central interval.
+        confidence : float
+            The confidence of the one-sided bound.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> analysis.estimate(confidence=0.99).lower_bound < analysis.estimate().lower_bound
+        True
+        """
         return point.estimate(self.fitted.asked(level=level, confidence=confidence))
 
     def safe_life(self, stress: float, *, confidence: float = 0.95) -> float:
         """Return the single cycles within which at most `alpha` fail, at a constant stress.
 
         While an alarm stands that is no safe life, and a `UserWarning` says why.
+
+        Parameters
+        ----------
+        stress : float
+            In the unit and the measure of the tests, which must have lives.
+        confidence : float
+            The confidence of the one-sided bound.
+
+        Returns
+        -------
+        float
+            The lower bound on that life, in single cycles.
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> analysis.safe_life(260) < analysis.safe_life(200) < 1e6
+        True
         """
         life = safe_life(self.fitted.asked(confidence=confidence), stress)
         for text in life.answer.alarms:
@@ -114,7 +173,29 @@ class TakesQuestions(TakesLoads):
     def design_curve(
         self, *, stress_is: str | None = None, ratio: float | None = None, confidence: float = 0.95
     ) -> DesignCurve:
-        """Return the bound at every life. `stress_is` and `ratio` are as for `service_life`."""
+        """Return the bound on the stress at every life. The tests must have lives.
+
+        Parameters
+        ----------
+        stress_is, ratio
+            As for `service_life`.
+        confidence : float
+            The confidence of the bound, at each life on its own.
+
+        Returns
+        -------
+        DesignCurve
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> curve = analysis.design_curve(stress_is="range")
+        >>> curve.stress[0] > curve.stress[-1]
+        True
+        """
         fitted = self.fitted.asked(confidence=confidence)
         return design_curve(fitted.told(stress_is=stress_is, ratio=ratio))
 

@@ -39,8 +39,23 @@ def compare(
         Which median the margin is on. Lives that are all at one stress need "life".
     level : float
         The probability in the ratios' intervals.
+    confidence : float
+        The probability at which a decision counts as shown.
     accept : list of str
         The codes of alarms that you have looked into, of either batch or of the comparison.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> from bayes_split import Group, compare, fit
+    >>> old = fit([Group(370, 20, 6), Group(400, 20, 15)], material="metal", engine="fast")
+    >>> new = fit([Group(310, 20, 5), Group(340, 20, 16)], material="metal", engine="fast")
+    >>> comparison = compare(new, old, margin=0.05)
+    >>> round(comparison.median_ratio[0], 1), comparison.decision
+    (0.8, 'worse')
     """
     batches = (
         _fitted(one).asked(level=level, confidence=confidence).told(accept=accept)

@@ -79,13 +79,47 @@ def fit(
     accept: Iterable[str] = (),
     sampler: dict[str, Any] | None = None,
 ) -> Analysis:
-    """Analyse pass/fail results from any design, such as a staircase.
+    """Analyse outcomes, lives or strengths from any design, such as a staircase.
 
-    `results` is a file, a DataFrame, what `read_trials` returns, or groups. The other arguments,
-    and their defaults, are as for `Campaign`; an export brings its own. With a `survey`, each
-    result has its part's id or its reading; with `machined` too, its flaw size. `life` is in the
-    unit of the results' cycles. `lots` asks about lots still to come, by each group's `lot`; for a
-    file, it may name the column. Call `estimate()` on what comes back.
+    A setting that is left out has the default of `Campaign`. An export brings its own settings.
+
+    Parameters
+    ----------
+    results : file, DataFrame, TrialTable or list of Group
+        The tests. For a table that needs options to be read, pass what `read_trials` returns.
+    life : float, optional
+        The life that parts must last, in the unit of the results' cycles.
+    lots : bool or str, optional
+        Answer for lots still to come, by each group's `lot`. For a file, it may name the column.
+    alpha, required, size_ratio, reject, falling, firing
+        The question, as for `Campaign`.
+    family, priors, scatter, material, slope, cut_error
+        The model, as for `Campaign`.
+    unit, stress_is, ratio
+        What the tests' stress is, as for `Campaign`.
+    survey, weak, reading_column, machined, flaw_bias, flaw_error
+        As for `Campaign`. With a `survey`, each result has its part's id or its reading; with
+        `machined` too, its flaw size.
+    accept : list of str
+        The codes of alarms that you have looked into.
+    engine, seed, sampler
+        How to draw from the posterior, as for `Campaign`.
+
+    Returns
+    -------
+    Analysis
+        Call its `estimate` for the answer.
+
+    Examples
+    --------
+    Each `Group` is a stress, the specimens tested there, and the failures.
+
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> estimate = analysis.estimate()
+    >>> round(estimate.median[0], -1), estimate.design_value < estimate.stress < 340
+    (380.0, True)
     """
     given = {
         "alpha": alpha,

@@ -45,6 +45,17 @@ class Programme(TakesLoads):
         -------
         AtCondition
             With `estimate`, `safe_life`, `design_curve` and `service_life`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from bayes_split import fit_conditions
+        >>> cold, hot = [512, 498, 530, 505, 521, 489], [455, 470, 441, 462, 449, 476]
+        >>> table = pd.DataFrame({"temperature": [20] * 6 + [200] * 6, "strength": cold + hot})
+        >>> programme = fit_conditions(table, "temperature", material="metal", engine="fast")
+        >>> cold, warm, hot = (programme.at(t).estimate().stress for t in (20, 100, 200))
+        >>> cold > warm > hot
+        True
         """
         return AtCondition(self.fitted, value)
 
@@ -61,8 +72,26 @@ class Programme(TakesLoads):
     def to_frame(self, *, confidence: float = 0.95) -> Any:
         """Return a DataFrame with a row for each tested condition.
 
-        `design_value` is NaN where there is none. `bound_alone` takes nothing from the other
-        conditions, `stress` is the estimate, and `alarms` has the codes of those that stand.
+        Parameters
+        ----------
+        confidence : float
+            The confidence of the bounds.
+
+        Returns
+        -------
+        DataFrame
+            `design_value` is NaN where there is none. `bound_alone` takes nothing from the other
+            conditions, `stress` is the estimate, and `alarms` has the codes of those that stand.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from bayes_split import fit_conditions
+        >>> cold, hot = [512, 498, 530, 505, 521, 489], [455, 470, 441, 462, 449, 476]
+        >>> table = pd.DataFrame({"temperature": [20] * 6 + [200] * 6, "strength": cold + hot})
+        >>> programme = fit_conditions(table, "temperature", material="metal", engine="fast")
+        >>> programme.to_frame()["median"].round(-1).tolist()
+        [510.0, 460.0]
         """
         import pandas
 
@@ -160,6 +189,16 @@ def fit_conditions(
     Returns
     -------
     Programme
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bayes_split import fit_conditions
+    >>> cold, hot = [512, 498, 530, 505, 521, 489], [455, 470, 441, 462, 449, 476]
+    >>> table = pd.DataFrame({"temperature": [20] * 6 + [200] * 6, "strength": cold + hot})
+    >>> programme = fit_conditions(table, "temperature", material="metal", engine="fast")
+    >>> programme.to_frame().index.tolist()
+    [20.0, 200.0]
     """
     of_fit = inspect.signature(fit).parameters.keys() - {"results"}
     if unknown := sorted(options.keys() - of_fit - RESULTS.keys()):

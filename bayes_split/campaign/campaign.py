@@ -128,6 +128,17 @@ class Campaign(Sequential):
         The codes of alarms that are not to keep a requirement open. See also the method `accept`.
     sampler : dict, optional
         For NUTS: any of `draws` in each chain, `chains` and `target_accept`.
+
+    Examples
+    --------
+    >>> from bayes_split import Campaign
+    >>> campaign = Campaign(first_stress=380, unit="MPa", engine="fast")
+    >>> campaign.recommend().stress
+    380.0
+    >>> campaign.record(failures=13, specimens=50)
+    Group(stress=380.0, specimens=50, failures=13)
+    >>> campaign.recommend().weakened_to
+    380.0
     """
 
     def __init__(
@@ -240,11 +251,47 @@ class Campaign(Sequential):
     def open(
         cls, path: str | Path, *, engine: str | None = None, seed: int | None = None
     ) -> "Campaign":
-        """Open a saved campaign. `engine` and `seed` override the saved ones for this object."""
+        """Open a saved campaign.
+
+        Parameters
+        ----------
+        path : str or Path
+            The campaign's file. Later entries are written to it.
+        engine : {"pymc", "fast"}, optional
+            Use this engine in place of the saved one, for this object only.
+        seed : int, optional
+            Likewise the seed.
+
+        Returns
+        -------
+        Campaign
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> Campaign(380, unit="MPa").save("steel.jsonl")
+        >>> Campaign.open("steel.jsonl", engine="fast").settings.unit
+        'MPa'
+        """
         return cls._of(Logbook(FileJournal(Path(path)), engine=engine, seed=seed))
 
     def save(self, path: str | Path) -> None:
-        """Write the campaign to a new file, to which every later entry then goes at once."""
+        """Write the campaign to a new file, to which every later entry then goes at once.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that does not exist yet.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> campaign.save("steel.jsonl")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> Campaign.open("steel.jsonl").groups == [group]
+        True
+        """
         self.logbook = self.logbook.saved_as(Path(path))
 
     @property
@@ -276,20 +323,56 @@ class Campaign(Sequential):
         return self.logbook.is_done()
 
     def preview(self) -> "Campaign":
-        """Return a copy in memory, on the fast engine, on which to try outcomes."""
+        """Return a copy in memory, on the fast engine, on which to try outcomes.
+
+        Returns
+        -------
+        Campaign
+            What is recorded in it changes neither this campaign nor its file.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> trial = campaign.preview()
+        >>> group = trial.record(failures=13, specimens=50)
+        >>> len(trial.groups), len(campaign.groups)
+        (1, 0)
+        """
         return self._of(self.logbook.copy_in_memory())
 
     def recommend(
         self, *, note: bool = True, aim_again: bool = False, posterior: Any = None
     ) -> Step:
-        """Return what to test next, with the share predicted to fail.
+        """Return what to test next, with the fraction predicted to fail.
 
-        The step is noted in the journal for `record` to default to, unless `note` is off. It then
-        stands until all its specimens are recorded, since they may be on the rig. If they are not,
-        `aim_again` gives a new step from the results so far.
+        Parameters
+        ----------
+        note : bool
+            Note the step in the journal, for `record` to default to. It then stands until all its
+            specimens are recorded, since they may be on the rig.
+        aim_again : bool
+            Replace a step that stands by a new one, from the results so far.
+        posterior : InferenceData or DataTree, optional
+            Aim again by your own draws, as `Analysis.with_posterior` takes them. The record says
+            that this advice came from them.
 
-        `posterior` takes your own draws, as `Analysis.with_posterior` does. It always aims again,
-        and the record says that this advice came from them.
+        Returns
+        -------
+        Step
+
+        Raises
+        ------
+        InputError
+            If the campaign is `done`.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> step = campaign.recommend()
+        >>> step.stage, step.stress, step.weakened_to
+        (1, 380.0, None)
         """
         if posterior is not None and self.settings.design in STANDARD:
             raise InputError(
@@ -329,6 +412,14 @@ class Campaign(Sequential):
 
         Parameters
         ----------
+        failures : int, optional
+            How many failed. With `failed` or `strengths` it is not needed.
+        specimens : int, optional
+            How many were tested.
+        stress : float, optional
+            The stress really applied.
+        specimen_id, note : str
+            Free text, kept with the result.
         weakened_to, flaw_size : float or None
             The cut, or the flaw really machined. None means ordinary specimens.
         close_stage : bool
@@ -348,6 +439,17 @@ class Campaign(Sequential):
             The specimen with this id ran out earlier, at a lower stress. It uses up no specimen.
         lot : str
             The lot that it came from. Each lot may number its specimens anew.
+
+        Returns
+        -------
+        Group
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> campaign.record(failures=3, specimens=10, stress=385)
+        Group(stress=385.0, specimens=10, failures=3)
         """
         reported = Reported(
             failures=failures,
@@ -379,18 +481,36 @@ class Campaign(Sequential):
     ) -> list[Group]:
         """Add a table's new results as one step, and return those added.
 
-        It may be a file, a DataFrame, what `read_trials` returns, or groups.
         Each row is set beside the record, and one that its id shows to be there is left out.
 
         Parameters
         ----------
-        only_new : bool
-            Also leave out rows that repeat recorded results with no id to prove it.
+        groups : file, DataFrame, TrialTable or list of Group
+            The results.
+        source : str
+            Where they came from, for the log. By default, the file's name.
         again : bool
             Every row is a further test.
+        only_new : bool
+            Also leave out rows that repeat recorded results with no id to prove it.
+        cut_error : float, optional
+            Adopt this cut error first, as `allow_cut_error` does.
         changed : {"correct", "skip", "new"} or dict, optional
             What to do with rows that differ from recorded results: the same for all, or by their
             numbers, as in ``{3: "correct", 7: "new"}``. To correct by an invalid row is to void.
+
+        Returns
+        -------
+        list of Group
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> table = pd.DataFrame({"id": ["A1", "A2"], "stress": [380, 380], "failed": [1, 0]})
+        >>> [group.specimen_id for group in campaign.record_table(table)]
+        ['A1', 'A2']
         """
         if isinstance(groups, str | Path) or is_frame(groups):
             source = source or path_of(groups).name
@@ -408,13 +528,43 @@ class Campaign(Sequential):
         return groups_in(entries)
 
     def allow_cut_error(self, cut_error: float) -> None:
-        """Take every cut, made or to come, as uncertain by this share, such as 0.02."""
+        """Take every cut, made or to come, as uncertain.
+
+        Parameters
+        ----------
+        cut_error : float
+            The standard deviation of the relative error that all cuts share, such as 0.02.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> campaign.allow_cut_error(0.02)
+        """
         self.logbook.write(lambda _: self.logbook.adopting(cut_error))
 
     def lose(self, parts: Parts, *, note: str = "") -> None:
         """Note screened parts that cannot be tested, and why, so that they are not advised again.
 
         A part that turns up is found again by recording its result.
+
+        Parameters
+        ----------
+        parts : list of ids
+            The parts, by their ids in the survey.
+        note : str
+            Why they cannot be tested.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> hardness = {f"P{n}": 300 + n / 10 for n in range(400)}
+        >>> campaign = Campaign(380, survey=hardness, weak="low", total=20, engine="fast")
+        >>> part = campaign.recommend().parts[0]
+        >>> campaign.lose([part], note="dropped")
+        >>> part in campaign.recommend().parts
+        False
         """
         self.logbook.write(
             lambda state: [{"type": "lost", "lost": lost_ids(state, parts), "note": note}]
@@ -442,14 +592,38 @@ class Campaign(Sequential):
 
         Parameters
         ----------
-        specimen_id, entry
+        specimen_id, entry : str or int, optional
             Which result: by its id, or by its entry in the log, such as 7. A row of an entry with
             several is "7.2", and `void` takes them all. Correcting a voided result restores it.
             A lost part's id and note can be corrected too, and the loss voided.
         reason : str
             Why. The journal and the report keep it, with the result as it was.
+        void : bool
+            Leave the result out of the analysis.
+        failures, specimens : int, optional
+            The right counts.
+        stress, strength : float, optional
+            The right stress, or the right breaking strength.
         cycles, weakened_to, flaw_size : float or None
-            None takes the value away.
+            The right values. None takes the value away.
+        new_id, note, lot : str, optional
+            The right id, note and lot.
+
+        Returns
+        -------
+        Group or None
+            The result as it now is. None if it was voided, or is a lost part.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=1, specimens=1, specimen_id="A1")
+        >>> campaign.correct("A1", stress=385, reason="misread the dial").stress
+        385.0
+        >>> campaign.correct("A1", void=True, reason="broke in the grip")
+        >>> campaign.groups
+        []
         """
         plain = {"failures": failures, "specimens": specimens, "stress": stress, "note": note}
         plain |= {"strength": strength, "new_id": new_id, "lot": lot}
@@ -469,8 +643,20 @@ class Campaign(Sequential):
     def set_details(self, **details: str | None) -> None:
         """Change the details that are named; None or "" clears one.
 
-        They are `material`, `lot`, `specimen`, `loading`, `stress_ratio`, `runout_life`, `rig`,
-        `standard` and `tested_by`. Only a `stress_ratio` such as "R = -1" bears on any figure.
+        Parameters
+        ----------
+        **details : str or None
+            Any of `material`, `lot`, `specimen`, `loading`, `stress_ratio`, `runout_life`, `rig`,
+            `standard` and `tested_by`. Only a `stress_ratio` such as "R = -1" bears on any figure.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> campaign.set_details(material="42CrMo4", rig="Resonance 2")
+        >>> campaign.set_details(rig=None)
+        >>> campaign.details
+        {'material': '42CrMo4'}
         """
         given = checked_details(details)
 
@@ -485,19 +671,62 @@ class Campaign(Sequential):
         self.logbook.write(entries_for)
 
     def undo(self) -> dict[str, Any]:
-        """Take back the last entry and return it, with any other that the same import made.
+        """Take back the last entry, with any other that the same import made.
 
         The undo is itself an entry.
+
+        Returns
+        -------
+        dict
+            The last entry taken back, as the journal has it.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> entry = campaign.undo()
+        >>> campaign.groups
+        []
         """
         return dict(self.logbook.undo()[-1])
 
     def extend(self, stages: int = 1) -> None:
-        """Add stages. In splitting, each repeats the rung that then sharpens the answer most."""
+        """Add stages. In splitting, each repeats the rung that then sharpens the answer most.
+
+        Parameters
+        ----------
+        stages : int
+            How many to add.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, design="direct", specimens=10, stages=1, engine="fast")
+        >>> group = campaign.record(failures=3, specimens=10)
+        >>> campaign.done
+        True
+        >>> campaign.extend(2)
+        >>> campaign.done
+        False
+        """
         most = MOST_STAGES - self.logbook.state().total_stages
         self._append({"type": "extend", "stages": whole("stages", stages, 1, most)})
 
     def replace_voided(self) -> None:
-        """Make room for one more specimen, in place of one that was voided in an earlier stage."""
+        """Make room for one more specimen, in place of one that was voided in an earlier stage.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, design="direct", specimens=1, stages=2, engine="fast")
+        >>> first = campaign.record(failures=1, stress=380, specimen_id="A1")
+        >>> second = campaign.record(failures=0, stress=360, specimen_id="A2")
+        >>> campaign.correct("A1", void=True, reason="broke in the grip")
+        >>> campaign.replace_voided()
+        >>> campaign.recommend().specimens
+        1
+        """
 
         def entries_for(state: State) -> list[Entry]:
             if not state.unreplaced:
@@ -507,17 +736,60 @@ class Campaign(Sequential):
         self.logbook.write(entries_for)
 
     def finish_at(self, precision: float | None) -> None:
-        """Set the precision at which to finish early. None runs every stage."""
+        """Set the precision at which to finish early.
+
+        Parameters
+        ----------
+        precision : float or None
+            Finish after any stage that brings the 95% lower bound within this fraction of the
+            estimate. None runs every stage.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> campaign.finish_at(0.05)
+        """
         precision = None if precision is None else between("precision", precision, 0, 1)
         self._append({"type": "precision", "precision": precision})
 
     def require(self, stress: float | None) -> None:
-        """Set or change the stress that parts must bear. None takes the requirement away."""
+        """Set or change the stress that parts must bear.
+
+        Parameters
+        ----------
+        stress : float or None
+            Tests are then aimed at that decision. None takes the requirement away.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> campaign.require(400)
+        >>> campaign.estimate().decision
+        'not met'
+        """
         checked = replace(self.settings.question, required=stress).required
         self._append({"type": "required", "required": checked})
 
     def accept(self, *codes: str) -> None:
-        """Record that you have looked into alarms that stand, such as "missing-results"."""
+        """Record that you have looked into alarms that stand, such as "missing-results".
+
+        Parameters
+        ----------
+        *codes : str
+            The `code` of each alarm. One that the campaign does not have raises `InputError`.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign, Group
+        >>> campaign = Campaign(380, design="direct", material="metal", engine="fast")
+        >>> added = campaign.record_table([Group(340, 20, 15), Group(400, 20, 2)])
+        >>> campaign.accept("reversed-outcomes")
+        >>> [alarm.code for alarm in campaign.estimate().alarms if alarm.accepted]
+        ['reversed-outcomes']
+        """
         alarms = self.estimate().alarms
         codes = checked_codes("accept", codes)
         for code in codes:
@@ -526,7 +798,17 @@ class Campaign(Sequential):
         self.logbook.accept([alarm for alarm in alarms if alarm.code in codes])
 
     def finish(self) -> None:
-        """End the campaign with the results that it has. `finish_at` or `extend` opens it again."""
+        """End the campaign with the results that it has. `finish_at` or `extend` opens it again.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> campaign.finish()
+        >>> campaign.done
+        True
+        """
         self._append(
             {"type": "precision", "precision": self.logbook.state().precision, "now": True}
         )
@@ -536,6 +818,23 @@ class Campaign(Sequential):
 
         With a survey of natural flaws they are evidence like any other result. Without one, each
         step also gives a flaw size, and the answer then rests on the ordinary specimens alone.
+
+        Parameters
+        ----------
+        sizes : list of float
+            Each group's flaw size, or 0 for no flaw. Two sizes or more are needed.
+        groups : list of Group
+            The trials, with both failures and run-outs among them.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign, Group
+        >>> campaign = Campaign(380, engine="fast")
+        >>> trials = [Group(380, 20, 5), Group(340, 20, 9), Group(280, 20, 11)]
+        >>> campaign.calibrate_flaws([0, 0.1, 0.3], trials)
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> campaign.recommend().flaw_size > 0
+        True
         """
         settings = self.settings
         has_values = settings.life or settings.measured
@@ -549,7 +848,28 @@ class Campaign(Sequential):
         self._append({"type": "flaws", "sizes": sizes, "groups": list(map(stored_group, groups))})
 
     def estimate(self, level: float = 0.9, confidence: float = 0.95) -> Estimate:
-        """Return the allowable stress, its interval at `level` and its bound at `confidence`."""
+        """Return the allowable stress, with its interval and its bound.
+
+        Parameters
+        ----------
+        level : float
+            The probability within the central interval.
+        confidence : float
+            The confidence of the one-sided bound.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> estimate = campaign.estimate()
+        >>> estimate.lower_bound < estimate.stress < 380
+        True
+        """
         return self.analysis.estimate(level, confidence)
 
     @property
@@ -558,7 +878,21 @@ class Campaign(Sequential):
         return self.analysis.idata
 
     def to_frame(self) -> Any:
-        """Return the results that stand as a DataFrame, which `fit` takes to the same answer."""
+        """Return the results that stand as a DataFrame, which `fit` takes to the same answer.
+
+        Returns
+        -------
+        DataFrame
+            A row for each group of results.
+
+        Examples
+        --------
+        >>> from bayes_split import Campaign
+        >>> campaign = Campaign(380, unit="MPa", engine="fast")
+        >>> group = campaign.record(failures=13, specimens=50)
+        >>> campaign.to_frame()["failures"].tolist()
+        [13]
+        """
         import pandas
 
         header, rows = results_table(self.analysis)

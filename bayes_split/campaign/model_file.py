@@ -17,7 +17,25 @@ def keys_of(section: str) -> list[str]:
 
 
 def read_model(path: str | Path) -> dict[str, Any]:
-    """Return the settings in a model file, as keyword arguments for `Campaign`."""
+    """Return the settings in a model file, as keyword arguments for `Campaign`.
+
+    Parameters
+    ----------
+    path : str or Path
+        A TOML file, with any of the sections `model`, `design`, `test`, `rig` and `priors`.
+
+    Returns
+    -------
+    dict
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from bayes_split.campaign import Campaign, read_model
+    >>> _ = Path("model.toml").write_text("model.family = 'weibull'")
+    >>> Campaign(380, **read_model("model.toml")).settings.family
+    'weibull'
+    """
     settings: dict[str, Any] = {}
     for section, table in read_toml(path).items():
         one_of(f"section of {path}:", section, _SECTIONS)

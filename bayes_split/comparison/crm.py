@@ -54,11 +54,33 @@ class _Crm(Rival):
 
 
 class Crm(_Crm):
-    """The one-parameter Bayesian CRM, with beta ~ Normal(0, `prior_variance`).
+    """The one-parameter Bayesian continual reassessment method (CRM).
 
-    `skeleton` holds the shares guessed to fail at `levels`. The "power" model is
-    skeleton^exp(beta); the "logistic" one is expit(3 + exp(beta) (logit(skeleton) - 3)). Between
-    and beyond the levels, the skeleton's logit is taken as straight in log stress.
+    Parameters
+    ----------
+    levels : list of float
+        The stresses that may be tested, rising.
+    skeleton : list of float
+        The failure probability guessed at each. Between and beyond the levels, its logit is taken
+        as straight in log stress.
+    target : float, optional
+        Test at the level whose failure probability is nearest to this. By default, `alpha`.
+    model : {"power", "logistic"}
+        ``skeleton ** exp(beta)``, or ``expit(3 + exp(beta) * (logit(skeleton) - 3))``.
+    prior_variance : float
+        That of beta, whose prior is normal about zero.
+    group_size : int
+        Specimens at a time.
+    specimens : int
+        The specimens in all.
+    alpha : float
+        The failure probability whose stress is wanted.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import Crm
+    >>> Crm([300, 340, 380], skeleton=[0.01, 0.1, 0.4], target=0.1).recommend().stress
+    340.0
     """
 
     def __init__(
@@ -123,10 +145,22 @@ class Crm(_Crm):
 class ExponentialCrm(_Crm):
     """The CRM of Broniatowski & Miranda (2026), for exponential strength.
 
-    The prior says that `prior_failures` of `prior_specimens` would fail at `prior_stress`: a
-    Beta(k, n - k + 1) law for that share. The papers add all results to that Beta whatever their
-    stress, which is exact only at one stress (`pooled=True`). By default the same prior is updated
-    with the true likelihood.
+    Parameters
+    ----------
+    levels, target, group_size, specimens, alpha
+        As for `Crm`.
+    prior_stress, prior_failures, prior_specimens
+        The prior says that k failures among n specimens would be seen at this stress: a
+        Beta(k, n - k + 1) distribution for the failure probability there.
+    pooled : bool
+        Add all results to that Beta whatever their stress, as the papers do. That is exact only at
+        one stress. By default the same prior is updated with the true likelihood.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import ExponentialCrm
+    >>> ExponentialCrm([1, 10, 100], prior_stress=100).recommend().stress
+    1.0
     """
 
     def __init__(
@@ -172,8 +206,24 @@ class ExponentialCrm(_Crm):
 class TwoParameterCrm(Rival):
     """The CRM on a whole family, under the campaign's priors, so that it learns the spread too.
 
-    Each group is tested where a share `target` is predicted to fail. The family should have two
-    parameters, such as "lognormal".
+    Parameters
+    ----------
+    first_stress, scatter
+        As for `Campaign`.
+    target : float
+        Each group is tested where this fraction is predicted to fail.
+    family : str
+        It should have two parameters, as "lognormal" has.
+    group_size, specimens, alpha
+        As for `Crm`.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import TwoParameterCrm
+    >>> test = TwoParameterCrm(380, group_size=10)
+    >>> group = test.record(failures=3)
+    >>> test.recommend().stress < 380
+    True
     """
 
     def __init__(

@@ -40,20 +40,30 @@ def _ladder(groups: list[Group]) -> Trials:
 class FrequentistSplitting(Rival):
     """Splitting with a point estimate after each stage.
 
+    The papers' estimate is the last level tested, which ignores the last stage and every miss of
+    the aimed share. It is given as the parameter `last_level`. The estimate itself is that level
+    solved again: the earlier stages' observed shares, times the last fit's share, equal alpha.
+
     Parameters
     ----------
-    family : {"gpd", "weibull"}
+    first_stress, specimens, stages, alpha
+        As for `Campaign`.
+    family, solver, seed
+        As for `fit_backward`.
     estimator : {"backward", "ml", "kl", "hellinger", "l1", "chi-square"}
-    solver : {"scipy", "safip"}
-        For the backward estimator.
+        Backward consistency, or a criterion that fits each stage alone.
     start : float, optional
         The first guess at c, or at the spread. By default, the centre of the Bayesian prior.
     largest_step : float
         A stage's stress is never lower than its cut by more than this factor.
 
-    The papers' estimate is the last level tested, which ignores the last stage and every miss of
-    the aimed share. It is given as the parameter `last_level`. The estimate itself is that level
-    solved again: the earlier stages' observed shares, times the last fit's share, equal alpha.
+    Examples
+    --------
+    >>> from bayes_split.comparison import FrequentistSplitting
+    >>> test = FrequentistSplitting(380)
+    >>> group = test.record(failures=13)
+    >>> test.recommend().weakened_to
+    380.0
     """
 
     def __init__(
@@ -144,7 +154,34 @@ def fit_backward(
     solver: str = "scipy",
     seed: int = 0,
 ) -> Estimate:
-    """Return the backward-consistency estimate from the results of a textbook campaign."""
+    """Return the backward-consistency estimate from the results of a textbook campaign.
+
+    Parameters
+    ----------
+    groups : list of Group
+        Two stages or more, each weakened to the stress of the one before.
+    family : {"gpd", "weibull"}
+        The distribution of 1/strength.
+    alpha : float
+        The failure probability whose stress is wanted.
+    solver : {"scipy", "safip"}
+        SciPy's SLSQP, or the published random chains.
+    seed : int
+        The seed of those chains.
+
+    Returns
+    -------
+    Estimate
+        With no interval or bound.
+
+    Examples
+    --------
+    >>> from bayes_split import Group
+    >>> from bayes_split.comparison import fit_backward
+    >>> groups = [Group(385, 50, 12), Group(370, 50, 14, 385), Group(357, 50, 11, 370)]
+    >>> fit_backward(groups, alpha=0.01).stress < 357
+    True
+    """
     groups = list(groups)
     stages = _ladder(groups)
     if len(stages) < 2:

@@ -28,6 +28,10 @@ class Estimate:
     ----------
     stress : float
         The stress at which a share `alpha` fails: the posterior median, or the method's estimate.
+    alpha, level, confidence : float
+        What was asked.
+    specimens, failures : int
+        The results that it rests on.
     interval : (float, float) or None
         Central interval at `level`. None for methods that give none.
     lower_bound : float or None
@@ -161,7 +165,20 @@ class Estimate:
     follows_standard: bool = False
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields as plain values for JSON."""
+        """Return the fields as plain values for JSON.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> analysis.estimate().to_dict()["failures"]
+        22
+        """
         return asdict(self) | {"alarms": [alarm.to_dict() for alarm in self.alarms]}
 
     def __post_init__(self) -> None:
@@ -260,7 +277,22 @@ class Estimate:
         return self.answer.html()
 
     def to_frame(self) -> Any:
-        """Return the figures as a DataFrame, with the `estimate` and its interval's ends."""
+        """Return the figures as a DataFrame, with the `estimate` and its interval's ends.
+
+        Returns
+        -------
+        DataFrame
+            A row for each figure, and the columns `estimate`, `low` and `high`.
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+        >>> analysis = fit(groups, alpha=0.01, engine="fast")
+        >>> frame = analysis.estimate().to_frame()
+        >>> float(frame.loc["median", "estimate"].round(-1))
+        380.0
+        """
         import pandas
 
         figures = {

@@ -74,7 +74,25 @@ class Group:
 
     @classmethod
     def measured(cls, strength: float, **more: Any) -> "Group":
-        """Return one specimen that broke at this stress. `more` are such as its `specimen_id`."""
+        """Return one specimen that broke under a rising load.
+
+        Parameters
+        ----------
+        strength : float
+            The stress at which it broke.
+        **more
+            Other fields, such as `specimen_id` and `lot`.
+
+        Returns
+        -------
+        Group
+
+        Examples
+        --------
+        >>> from bayes_split import Group
+        >>> Group.measured(512, lot="A").is_strength
+        True
+        """
         return cls(positive("strength", strength), 1, 1, is_strength=True, **more)
 
     def __post_init__(self) -> None:
@@ -187,7 +205,25 @@ class Step:
         return paragraphs_html(self.describe(), [*parts, *self.warnings])
 
     def describe(self, unit: str = "", *, firing: bool = False) -> str:
-        """Return the instruction as a sentence. With `firing` it speaks of shots."""
+        """Return the instruction as a sentence.
+
+        Parameters
+        ----------
+        unit : str
+            The label for stresses.
+        firing : bool
+            Speak of shots, and not of specimens.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> from bayes_split import Step
+        >>> Step(stage=2, stress=365, weakened_to=380, specimens=50).describe("MPa")
+        'Stage 2: test 50 specimens weakened to 380 MPa at 365 MPa'
+        """
         unit, firing = unit or self.unit, firing or self.firing
         what = counted(self.specimens, words_of(firing).ordinary_specimen)
         if self.weakened_to is not None:

@@ -56,7 +56,18 @@ class Sequential(ABC):
 
     @abstractmethod
     def recommend(self) -> Step:
-        """Return what to test next. Asking twice gives the same step."""
+        """Return what to test next. Asking twice gives the same step.
+
+        Returns
+        -------
+        Step
+
+        Examples
+        --------
+        >>> from bayes_split.comparison import Staircase
+        >>> Staircase(260, step=12).recommend().stress
+        260.0
+        """
 
     @abstractmethod
     def record(
@@ -67,8 +78,43 @@ class Sequential(ABC):
         stress: float | None = None,
         weakened_to: Cut = Default.AS_RECOMMENDED,
     ) -> Group:
-        """Add a result. What is not given is taken from the last recommendation."""
+        """Add a result. What is not given is taken from the last recommendation.
+
+        Parameters
+        ----------
+        failures, specimens : int
+            How many failed, and how many were tested.
+        stress : float, optional
+            The stress really applied.
+        weakened_to : float or None
+            The cut. None means ordinary specimens.
+
+        Returns
+        -------
+        Group
+
+        Examples
+        --------
+        >>> from bayes_split.comparison import Staircase
+        >>> Staircase(260, step=12).record(failures=1)
+        Group(stress=260.0, specimens=1, failures=1)
+        """
 
     @abstractmethod
     def estimate(self) -> Estimate:
-        """Return the allowable stress."""
+        """Return the allowable stress.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> from bayes_split.comparison import Staircase
+        >>> test = Staircase(260, step=12)
+        >>> for failed in (0, 1, 1, 0, 0, 0, 1, 1, 0, 1, 1):
+        ...     step = test.recommend()
+        ...     group = test.record(failed)
+        >>> test.estimate().stress < 260
+        True
+        """

@@ -48,6 +48,7 @@ def log_failure_probability(family: str, stress: Any, *, cut: Any = None, **para
     family : str
         Such as "gpd" or "weibull".
     stress : array or tensor
+        The stress applied.
     cut : array or tensor, optional
         The stress to which specimens were weakened. None, NaN or infinity means ordinary specimens.
     **parameters : arrays or tensors
@@ -62,6 +63,8 @@ def log_failure_probability(family: str, stress: Any, *, cut: Any = None, **para
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from bayes_split import log_failure_probability
     >>> round(float(np.exp(log_failure_probability("gpd", 0.1, cut=0.3, c=0.8, a=1.5))), 3)
     0.357
     """

@@ -36,7 +36,35 @@ F = TypeVar("F", bound=Family)
 
 
 def register_family(family: type[F]) -> type[F]:
-    """Make a `Family` subclass available under its `name`. Usable as a decorator."""
+    """Make a `Family` subclass available under its `name`. Usable as a decorator.
+
+    Parameters
+    ----------
+    family : subclass of Family
+        Its `name` must not be that of a built-in family.
+
+    Returns
+    -------
+    subclass of Family
+        The same class.
+
+    Examples
+    --------
+    >>> from bayes_split import Campaign
+    >>> from bayes_split.families import Family, register_family
+    >>> @register_family
+    ... class LogLogistic(Family):
+    ...     name = "log-logistic"
+    ...     summary = "the logarithm of strength is logistic"
+    ...
+    ...     def score(self, log_share, values, xp):
+    ...         return log_share - xp.log1mexp(log_share)
+    ...
+    ...     def log_share(self, score, values, xp):
+    ...         return -xp.softplus(-score)
+    >>> Campaign(380, family="log-logistic").settings.family
+    'log-logistic'
+    """
     if family.name in BUILT_IN_FAMILIES:
         raise InputError(f"{family.name!r} is a built-in family. Give yours another name.")
     _families[family.name] = family()

@@ -101,8 +101,34 @@ def fit_life(
 ) -> LifeFit:
     """Fit one curve. The bound to design to is that of `bayes_split.fit` with a `life`.
 
-    `scatter_law` is "lognormal" or "weibull". `paris` sets the priors of propagation life in
-    "initiation-propagation", and `material` those of "two-slope", which is the model of `fit`.
+    Parameters
+    ----------
+    lives : Lives
+        The tests.
+    curve : str
+        "basquin", "knee", "random-limit", "stromeyer", "bastenaire", "two-mode",
+        "initiation-propagation", or "two-slope", which is the model of `fit`.
+    engine, seed
+        As for `Campaign`.
+    scatter_law : {"lognormal", "weibull"}
+        The distribution of life about the curve.
+    paris : Paris, optional
+        Sets the priors of propagation life in "initiation-propagation".
+    material : {"metal", "weld", "composite"}, optional
+        Sets the priors of "two-slope".
+
+    Returns
+    -------
+    LifeFit
+
+    Examples
+    --------
+    >>> from bayes_split import life
+    >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+    >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+    >>> median, low, high = life.fit_life(lives, "basquin", engine="fast").parameters["b"]
+    >>> low < -7 < high
+    True
     """
     check_series(lives)
     one_of("curve", curve, [*CURVES, TWO_SLOPE])
@@ -132,11 +158,31 @@ def fit_curves(
     paris: Paris | None = None,
     material: str | None = None,
 ) -> Blend:
-    """Fit several curves, with the options of `fit_life`, and answer from them together.
+    """Fit several S-N curves, and answer from them together.
 
-    By default these are "basquin", "knee" and "random-limit" with lognormal scatter, and the best
-    of them and "basquin" again with Weibull scatter. With a `material` it is "two-slope" alone,
-    under that material's priors.
+    Parameters
+    ----------
+    lives : Lives
+        The tests.
+    curves : list of str, optional
+        By default "basquin", "knee" and "random-limit"; and, unless `scatter_law` is given, the
+        best of them and "basquin" again with Weibull scatter. With a `material` it is "two-slope"
+        alone.
+    engine, seed, scatter_law, paris, material
+        As for `fit_life`.
+
+    Returns
+    -------
+    Blend
+
+    Examples
+    --------
+    >>> from bayes_split import life
+    >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+    >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+    >>> blend = life.fit_curves(lives, ["basquin", "knee"], engine="fast")
+    >>> len(blend.fits), round(sum(blend.weights), 2)
+    (2, 1.0)
     """
     if material is not None and curves is None:
         curves = [TWO_SLOPE]

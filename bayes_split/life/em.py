@@ -74,7 +74,26 @@ def _refit(line: Line | None, lives: Lives, weights: Array) -> Line:
 
 
 def basquin_ml(lives: Lives) -> Line:
-    """Return the maximum-likelihood Basquin line."""
+    """Return the maximum-likelihood Basquin line.
+
+    Parameters
+    ----------
+    lives : Lives
+        The tests. A run-out counts as a life that is longer than its test.
+
+    Returns
+    -------
+    Line
+        `a`, `b` and `sigma` of log N = a + b log S with normal scatter, in natural logarithms.
+
+    Examples
+    --------
+    >>> from bayes_split import life
+    >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+    >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+    >>> round(life.basquin_ml(lives).b, 1)
+    -7.0
+    """
     weights = np.ones(len(lives.stress))
     line = _refit(None, lives, weights)
     for _ in range(_MOST_ROUNDS):
@@ -111,7 +130,32 @@ def _climb(lives: Lives, membership: Array) -> TwoLines:
 
 
 def two_mode_em(lives: Lives) -> TwoLines:
-    """Return the two-mode Basquin mixture, from the best of three starts."""
+    """Return the two-mode Basquin mixture, from the best of three starts.
+
+    Parameters
+    ----------
+    lives : Lives
+        With 16 failures or more.
+
+    Returns
+    -------
+    TwoLines
+        The `short` and `long` lines, each as from `basquin_ml`; the `even_stress`, at which they
+        are equally likely; and each specimen's `membership`, its probability of being short.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayes_split import life
+    >>> rng = np.random.default_rng(0)
+    >>> stress = np.repeat([200, 250, 300, 350, 400], 12)
+    >>> short = rng.random(60) < (stress - 180) / 240
+    >>> cycles = np.where(short, 1e5, 2e6) * (300 / stress) ** 4 * rng.lognormal(0, 0.2, 60)
+    >>> lives = life.Lives(stress, cycles, failed=[True] * 60)
+    >>> mixture = life.two_mode_em(lives)
+    >>> round(mixture.short.b), round(mixture.long.b)
+    (-4, -4)
+    """
     if lives.failed.sum() < 16:
         raise InputError(f"Two modes need 16 failures or more, not {lives.failed.sum()}.")
     residuals = np.log(lives.cycles) - basquin_ml(lives).log_median(lives.stress)
@@ -128,6 +172,35 @@ def minimal_curve(
 
     It is the short mode's `alpha` line above the stress where the two modes are even, the long
     mode's beyond `long_life`, and a straight join between them on log-log axes.
+
+    Parameters
+    ----------
+    lives : Lives
+        As for `two_mode_em`.
+    stress : array
+        Where to evaluate the curve.
+    alpha : float
+        The failure probability on each mode's line.
+    long_life : float
+        The life at which the long mode's line begins.
+
+    Returns
+    -------
+    array
+        The life at each stress.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayes_split import life
+    >>> rng = np.random.default_rng(0)
+    >>> stress = np.repeat([200, 250, 300, 350, 400], 12)
+    >>> short = rng.random(60) < (stress - 180) / 240
+    >>> cycles = np.where(short, 1e5, 2e6) * (300 / stress) ** 4 * rng.lognormal(0, 0.2, 60)
+    >>> lives = life.Lives(stress, cycles, failed=[True] * 60)
+    >>> lower = life.minimal_curve(lives, [200, 400], long_life=3e6)
+    >>> bool(lower[0] > 3e6 > lower[1])
+    True
     """
     found, z = two_mode_em(lives), special.ndtri(between("alpha", alpha, 0, 0.5))
     short, long, x = found.short, found.long, np.log(np.asarray(stress, dtype=float))

@@ -50,11 +50,31 @@ class Answers(ABC):
         """Return the median, 5% and 95% points of a quantity whose draws each curve gives."""
 
     def life(self, stress: ArrayLike, share: float = 0.5) -> Array:
-        """Return the cycles by which a `share` fails: rows of median, 5% and 95% points.
+        """Return the cycles by which a fraction of specimens fails.
 
-        Where the curve has fewer than that share ever fail, the life is infinite. But the 5% point
-        is the safe life, and takes no fatigue limit on trust: beyond the longest test, it falls at
-        least as Haibach's slope does.
+        Where the curve has fewer than that fraction ever fail, the life is infinite. But the 5%
+        point is the safe life, and takes no fatigue limit on trust: beyond the longest test, it
+        falls at least as Haibach's slope does.
+
+        Parameters
+        ----------
+        stress : float or array
+            The stresses.
+        share : float
+            The fraction that fails.
+
+        Returns
+        -------
+        array
+            Three rows: the posterior's median, 5% and 95% points. A column for each stress.
+
+        Examples
+        --------
+        >>> from bayes_split import life
+        >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+        >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+        >>> life.fit_life(lives, engine="fast").life([280, 200], share=0.001).shape
+        (3, 2)
         """
         column, share = _column("stress", stress), between("share", share, 0, 1)
         points = self._points(lambda fit: fit.life_draws(column, share))
@@ -62,7 +82,29 @@ class Answers(ABC):
         return points
 
     def strength(self, cycles: ArrayLike, share: float = 0.5) -> Array:
-        """Return the stress at which a `share` fails by `cycles`, in the rows of `life`."""
+        """Return the stress at which a fraction of specimens fails within a life.
+
+        Parameters
+        ----------
+        cycles : float or array
+            The lives.
+        share : float
+            The fraction that fails.
+
+        Returns
+        -------
+        array
+            The same three rows as from `life`. A column for each life.
+
+        Examples
+        --------
+        >>> from bayes_split import life
+        >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+        >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+        >>> median, low, high = life.fit_life(lives, engine="fast").strength(1e6)[:, 0].tolist()
+        >>> round(median, -1)
+        200.0
+        """
         column, share = _column("cycles", cycles), between("share", share, 0, 1)
         return self._points(lambda fit: fit.strength_draws(column, share))
 

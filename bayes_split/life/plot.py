@@ -53,7 +53,30 @@ def sn_plot(
 ) -> Axes:
     """Plot the lives, the median and `alpha` curves with 90% bands, and the mean - 3 sigma rule.
 
-    With `long_life`, add the piecewise minimal curve; with an `estimate`, its design value.
+    Parameters
+    ----------
+    fit : LifeFit or Blend
+        What `fit_life` or `fit_curves` returned.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+    alpha : float
+        The failure probability on the lower curve.
+    long_life : float, optional
+        Add the `minimal_curve` with this long life.
+    estimate : Estimate, optional
+        Mark its design value.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.life.plot import sn_plot
+    >>> from bayes_split import life
+    >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+    >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+    >>> sn_plot(life.fit_life(lives, engine="fast")).figure.savefig("sn.png")
     """
     ax, lives = prepared(ax), fit.lives
     lowest, shortest, longest = lives.stress.min(), lives.cycles.min(), lives.cycles.max()
@@ -80,7 +103,27 @@ def sn_plot(
 
 
 def residual_plot(fit: LifeFit | Blend, ax: Axes | None = None) -> Axes:
-    """Plot each life's normal score under the best curve. All stresses should look alike."""
+    """Plot each life's normal score under the best curve. All stresses should look alike.
+
+    Parameters
+    ----------
+    fit : LifeFit or Blend
+        What `fit_life` or `fit_curves` returned.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.life.plot import residual_plot
+    >>> from bayes_split import life
+    >>> stress, cycles = [300, 280, 260, 230, 200, 180], [6e4, 1.3e5, 1.5e5, 4e5, 1.1e6, 2e6]
+    >>> lives = life.Lives(stress, cycles, failed=[1, 1, 1, 1, 1, 0])
+    >>> residual_plot(life.fit_life(lives, engine="fast")).figure.savefig("residuals.png")
+    """
     best = fit.kept[0] if isinstance(fit, Blend) else fit
     ax, lives, scores = prepared(ax), best.lives, checks.residuals(best)
     ax.axhspan(-1.96, 1.96, color=BLUE, alpha=0.12, linewidth=0, label="95% should lie here")

@@ -52,7 +52,27 @@ def _specimens(table: TrialTable, path: Tabular) -> tuple[TrialTable, Array]:
 
 
 def read_lives(path: Tabular, **options: Any) -> Lives:
-    """Read a stress-life table. The options are those of `read_trials`."""
+    """Read a stress-life table.
+
+    Parameters
+    ----------
+    path : file or DataFrame
+        The table, with four failures or more, at two stresses or more.
+    **options
+        Those of `read_trials`.
+
+    Returns
+    -------
+    Lives
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bayes_split import life
+    >>> table = {"stress": [300, 260, 230, 200], "cycles": [6e4, 2e5, 4e5, 1e6], "failed": 1}
+    >>> life.read_lives(pd.DataFrame(table)).stress.tolist()
+    [300.0, 260.0, 230.0, 200.0]
+    """
     return lives_of(read_trials(path, lives=True, **options), path)
 
 

@@ -57,7 +57,27 @@ def _allowable_line(analysis: Analysis, ax: Axes) -> float:
 
 
 def ladder(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot each group's stress and outcome in the order tested, under its cut."""
+    """Plot each group's stress and outcome in the order tested, under its cut.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `fit` returned, or a campaign's `analysis`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> plots.ladder(analysis).figure.savefig("ladder.png")
+    """
     # Parts tested together are one group, whatever their readings.
     runs = itertools.groupby(analysis.groups, lambda g: (g.stress, g.reading is None and id(g)))
     words = analysis.fitted.words
@@ -139,6 +159,27 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
 
     A weakened or screened group's share is scaled, by the fit, to what all parts would show. For
     an all-fire point it is the share that survives.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `fit` returned, or a campaign's `analysis`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+    confidence : float
+        The confidence of the one-sided bound.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> plots.failure_curve(analysis).figure.savefig("tail.png")
     """
     ax, trials, words = prepared(ax), analysis.fitted.trials, analysis.fitted.words
     posterior = analysis.fitted.posterior.asked(confidence=confidence)
@@ -200,7 +241,30 @@ def mark_design_value(ax: Axes, estimate: Estimate, floor: float) -> float:
 
 
 def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
-    """Plot the lives, the median and alpha curves in their 90% bands, and the design value."""
+    """Plot the lives, the median and alpha curves in their 90% bands, and the design value.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        Of tests with lives, and a design `life`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+    confidence : float
+        The confidence of the design value.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Group, fit
+    >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+    >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+    >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+    >>> plots.sn_curve(analysis).figure.savefig("sn.png")
+    """
     posterior = analysis.fitted.posterior.asked(confidence=confidence)
     question, groups = posterior.model.question, [g for g in analysis.groups if g.cycles]
     if question.life is None or not groups:
@@ -239,7 +303,28 @@ def sn_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: float = 
 
 
 def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot each tested part's reading against its stress, with the fitted curves of strength."""
+    """Plot each tested part's reading against its stress, with the fitted curves of strength.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        Of tests with a `survey`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Campaign
+    >>> hardness = {f"P{n}": 300 + n / 10 for n in range(400)}
+    >>> campaign = Campaign(380, survey=hardness, weak="low", total=20, engine="fast")
+    >>> group = campaign.record(failed=campaign.recommend().parts[:1])
+    >>> plots.readings(campaign.analysis).figure.savefig("readings.png")
+    """
     posterior, trials = analysis.fitted.posterior.thin(256), analysis.fitted.trials
     survey, trials = posterior.model.batches.survey, trials[trials.marked]
     if survey is None:
@@ -274,7 +359,29 @@ def readings(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 
 def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the estimate and its 90% interval after each stage."""
+    """Plot the estimate and its 90% interval after each stage.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `fit` returned, or a campaign's `analysis`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Campaign
+    >>> campaign = Campaign(380, unit="MPa", engine="fast")
+    >>> for failures in (13, 11):
+    ...     step = campaign.recommend()
+    ...     group = campaign.record(failures, specimens=50)
+    >>> plots.narrowing(campaign.analysis).figure.savefig("stages.png")
+    """
     ax, stages = prepared(ax), np.arange(1, analysis.fitted.stage_number() + 1)
     low, median, high = np.array(
         [analysis.fitted.posterior_after(n).allowable(_POINTS) for n in stages.tolist()]
@@ -293,7 +400,27 @@ def narrowing(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 
 def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot how sure one is, before and after the tests, that each stress is allowable."""
+    """Plot how sure one is, before and after the tests, that each stress is allowable.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `fit` returned, or a campaign's `analysis`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> plots.prior_posterior(analysis).figure.savefig("prior.png")
+    """
     ax, sure = prepared(ax), np.linspace(0.005, 0.995, 199)
     before, after = (
         analysis.fitted.posterior_after(stages).allowable(1 - sure)
@@ -324,7 +451,27 @@ def prior_posterior(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 
 def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot each group's share of failures against the 90% range that the fitted model predicts."""
+    """Plot each group's share of failures against the 90% range that the fitted model predicts.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `fit` returned, or a campaign's `analysis`.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> plots.predictive_check(analysis).figure.savefig("check.png")
+    """
     ax = prepared(ax)
     found = checks.check_groups(analysis.fitted.posterior, analysis.fitted.counts)
     rows = np.array([(c.failures, *c.expected_range, c.specimens) for c in found], dtype=float)
@@ -350,7 +497,27 @@ def predictive_check(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 
 def sampler(analysis: Analysis, kind: str = "trace") -> Any:
-    """Return the figure of ArviZ's "trace", "rank" or "pair" plot, under either ArviZ."""
+    """Draw one of ArviZ's plots of the draws, under either ArviZ generation.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `fit` returned, or a campaign's `analysis`.
+    kind : {"trace", "rank", "pair"}
+        Which plot.
+
+    Returns
+    -------
+    matplotlib Figure
+
+    Examples
+    --------
+    >>> from bayes_split.reporting import plots
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> plots.sampler(analysis, "rank").savefig("ranks.png")
+    """
     from bayes_split.analysis.for_pymc import all_groups
     from bayes_split.inference.sampling.compat import sampler_figure
 

@@ -173,7 +173,28 @@ def write_report(
 ) -> None:
     """Write the report of a campaign, or of what `fit` or `fit_conditions` returned.
 
-    `details` are as for `Campaign.set_details`, and go over a campaign's own.
+    Parameters
+    ----------
+    subject : Campaign, Analysis or Programme
+        What to report.
+    path : str or Path
+        The HTML file to write.
+    title : str
+        The report's title.
+    level : float
+        The probability within the central interval.
+    confidence : float
+        The confidence of the one-sided bound.
+    details : dict, optional
+        As for `Campaign.set_details`. They go over a campaign's own.
+
+    Examples
+    --------
+    >>> from bayes_split.reporting.report import write_report
+    >>> from bayes_split import Group, fit
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> analysis = fit(groups, alpha=0.01, engine="fast")
+    >>> write_report(analysis, "report.html", title="Lot 12", details={"material": "42CrMo4"})
     """
     details = checked_details(details or {})
     write_whole(path, report_of(subject, title, level, confidence).html(details, appendix=appendix))

@@ -67,7 +67,31 @@ class Lab:
         return self.truth.test(step, self.rng, shifts[None] + own)
 
     def failures(self, stress: float, specimens: int, weakened_to: float | None = None) -> int:
-        """Test specimens at a stress, and return how many failed."""
+        """Test specimens at a stress, and return how many failed.
+
+        Parameters
+        ----------
+        stress : float
+            The stress to apply.
+        specimens : int
+            How many to test. Going over the budget raises `InputError`.
+        weakened_to : float, optional
+            Their cut. By default they are ordinary specimens.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from scipy import stats
+        >>> from bayes_split.studies import Lab, Truth
+        >>> truth = Truth("steel", stats.lognorm(0.06, scale=400))
+        >>> lab = Lab(truth, 50, 5, first_stress=380, scatter=0.06, rng=np.random.default_rng(0))
+        >>> lab.failures(600, specimens=10)
+        10
+        """
         return self.test(Step(1, stress, weakened_to, specimens))
 
     def run(self, method: Sequential) -> Sequential:

@@ -103,17 +103,55 @@ def plan(
     required: float | None = None,
     strength: float | None = None,
 ) -> Plan:
-    """Compare splitting and direct campaigns of `specimens` a stage, under the default priors.
+    """Simulate what a budget buys, in splitting and direct campaigns under the default priors.
 
-    `scatter` is the coefficient of variation of the simulated strengths. With `precision`, also
-    search for the smallest budget whose lower bound lies, on average, that close to the estimate.
-    With `survey_size` (2,000 by default) or `reading_quality` (the reading's correlation with
-    strength, 0.8 by default), also compare screening. With `life`, also a campaign with lives, on a
-    metal with a knee at a tenth of that life. With `measured`, also breaking strengths. With
-    `material`, all use its priors.
+    Parameters
+    ----------
+    scatter : float
+        The coefficient of variation of the simulated strengths.
+    specimens, stages : int
+        Specimens in each stage, and the stages.
+    precision : float, optional
+        Also search for the smallest budget whose lower bound lies, on average, within this
+        fraction of the estimate.
+    alpha : float
+        The failure probability whose stress is wanted.
+    law : {"lognormal", "normal", "weibull-strength"}
+        The distribution of the simulated strengths.
+    replicates, seed : int
+        The campaigns simulated for each design and budget, and their seed.
+    engine : {"fast", "pymc"}
+        The engine of those campaigns.
+    workers, progress
+        As for `run_study`.
+    survey_size, reading_quality : optional
+        With either, also compare screening: the parts surveyed (2,000 by default), and the
+        reading's correlation with strength (0.8 by default).
+    life : float, optional
+        Also compare a campaign with lives, on a metal with a knee at a tenth of this life.
+    measured : bool
+        Also compare breaking strengths.
+    material : {"metal", "weld", "composite"}, optional
+        All designs use its priors.
+    required, strength : float, optional
+        The stress that parts must bear, and the median strength that you expect. Give the chance
+        that a campaign shows it to be met: on this budget, on half of it and on twice it.
 
-    With `required`, and the median `strength` that you expect, give the chance that a campaign
-    shows it to be met: on this budget, on half of it and on twice it.
+    Returns
+    -------
+    Plan
+        `outlooks` has each `design` and its `specimens`, with the `precision`, the `rmse`, how
+        often the bound was `safe`, and any `chance_shown`. With a precision, `smallest` has each
+        design's outlook on the smallest budget that meets it, or None.
+
+    Examples
+    --------
+    Two replicates keep this quick. They are too few to plan by.
+
+    >>> from bayes_split.studies import plan
+    >>> budget = plan(0.06, specimens=10, stages=3, alpha=0.01, replicates=2, workers=1)
+    >>> [(outlook.design, outlook.specimens) for outlook in budget.outlooks]
+    [('splitting', 30), ('direct', 30)]
     """
     if (required is None) != (strength is None):
         raise InputError(f"{S.required} and {S.strength}, the median that you expect, go together.")

@@ -97,11 +97,35 @@ def run_study(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Any:
-    """Run a study and return its replicates and scores as an xarray Dataset.
+    """Run a study. The numbers do not depend on `workers` or on `scheduler`.
 
-    The numbers do not depend on `workers` (local processes; by default one a core) or on
-    `scheduler` (a Dask address). With a `folder`, finished work is kept there and never repeated.
-    `progress` is called with the campaigns done and their total.
+    Parameters
+    ----------
+    study : Study
+        The cases to simulate.
+    folder : str or Path, optional
+        Finished work is kept there, and never repeated.
+    workers : int, optional
+        Local processes; by default one a core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to use in their place.
+    progress : callable, optional
+        It is called with the campaigns done and their total.
+
+    Returns
+    -------
+    xarray.Dataset
+        The scores by truth, method and budget, and each replicate's answer.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import studies
+    >>> truth = studies.Truth("steel", stats.lognorm(0.06, scale=400))
+    >>> cases = studies.grid([truth], [studies.Method("staircase")], [30])
+    >>> results = studies.run_study(studies.Study(cases, replicates=3), workers=1)
+    >>> results.sizes["replicate"]
+    3
     """
     workers = whole("workers", (os.cpu_count() or 1) if workers is None else workers, 1, 1024)
     keys, sizes = list(map(study.key, study.cases)), list(map(study.size, study.cases))

@@ -143,7 +143,29 @@ def to_dataset(study: Study, values: list[Array], reasons: list[Counter[str]]) -
 
 
 def score_rows(results: Any) -> list[dict[str, Any]]:
-    """Return one row for each case that was run, with None where a score does not apply."""
+    """Return one row for each case that was run, with None where a score does not apply.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        What `run_study` returned.
+
+    Returns
+    -------
+    list of dict
+        Each has its `truth`, `method` and `specimens`, and scores such as the `bias` and `rmse` of
+        log stress, and how often the bound was `safe`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import studies
+    >>> truth = studies.Truth("steel", stats.lognorm(0.06, scale=400))
+    >>> cases = studies.grid([truth], [studies.Method("staircase")], [30])
+    >>> results = studies.run_study(studies.Study(cases, replicates=3), workers=1)
+    >>> [(row["method"], round(row["true_stress"])) for row in studies.score_rows(results)]
+    [('staircase', 332)]
+    """
     frame = results.drop_dims("replicate").to_dataframe(dim_order=DIMS).dropna(subset="replicates")
     frame = frame.reset_index().astype({"replicates": int, "failed": int})
     frame = frame.rename(columns={"method_name": "method"})

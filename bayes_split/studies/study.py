@@ -62,14 +62,52 @@ def grid(
     budgets: Iterable[int],
     at_most: int | None = None,
 ) -> list[Case]:
-    """Return every combination of truth, method and budget."""
+    """Return every combination of truth, method and budget.
+
+    Parameters
+    ----------
+    truths : list of Truth
+        The distributions of strength to simulate.
+    methods : list of Method
+        The methods to try on each.
+    budgets : list of int
+        The specimens in a whole campaign.
+    at_most : int, optional
+        A cap on the replicates of these cases, as for a slow method.
+
+    Returns
+    -------
+    list
+        The cases, for a `Study`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import studies
+    >>> truth = studies.Truth("steel", stats.lognorm(0.06, scale=400))
+    >>> cases = studies.grid([truth], [studies.Method("staircase")], [30])
+    >>> [case.label for case in cases]
+    [('steel', 'staircase', 30)]
+    """
     checked = [whole("a budget", budget, 1) for budget in budgets]
     return [Case(*cell, at_most) for cell in itertools.product(truths, methods, checked)]
 
 
 @dataclass(frozen=True)
 class Study:
-    """Cases, and how many simulated campaigns to run of each."""
+    """Cases, and how many simulated campaigns to run of each.
+
+    Parameters
+    ----------
+    cases : list
+        What `grid` returned.
+    replicates : int
+        The campaigns to simulate of each case.
+    stages : int
+        The stages among which a staged method divides its budget.
+    seed : int
+        The seed of the random numbers.
+    """
 
     cases: Sequence[Case]
     replicates: int = 2000

@@ -76,7 +76,22 @@ def _tried(study: Study) -> Study:
 def load_study(source: str | Path, allow_folders: Sequence[str | Path] = ()) -> Study:
     """Return the preset of that name, or the study in that TOML file.
 
-    A file may read tables only in its own folder and in `allow_folders`.
+    Parameters
+    ----------
+    source : str or Path
+        A preset, such as "paper", or a file.
+    allow_folders : list of str or Path
+        A file may read tables only in its own folder and in these.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> from bayes_split.studies import load_study
+    >>> load_study("paper").stages
+    5
     """
     if source in PRESETS:
         return Study(PRESETS[str(source)]())

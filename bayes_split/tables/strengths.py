@@ -38,9 +38,30 @@ def read_strengths(
     lot_columns: str | None = None,
     specimens_column: str | None = None,
 ) -> StrengthTable:
-    """Read positive strengths from a table. `where`, such as "batch=1", selects rows.
+    """Read positive strengths from a table.
 
     A tally gives each strength as often as it is counted.
+
+    Parameters
+    ----------
+    path : file or DataFrame
+        The table.
+    column, specimens_column : str, optional
+        The heading or the position of the strengths, and of a tally's counts.
+    where, sheet, decimal, encoding, voided, header_row, lot_columns
+        As for `read_trials`.
+
+    Returns
+    -------
+    StrengthTable
+        The `values` and their `unit`. Its `summary` and `warnings` say how they were read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bayes_split.tables import read_strengths
+    >>> read_strengths(pd.DataFrame({"strength (MPa)": [512, 468, 555]})).values
+    [512.0, 468.0, 555.0]
     """
     table = read_table(
         path,

@@ -64,7 +64,33 @@ def read_survey(
     voided: str | None = None,
     header_row: int | None = None,
 ) -> SurveyTable:
-    """Read parts' ids and readings. Without `need_ids`, rows that have none go by their number."""
+    """Read parts' ids and readings.
+
+    Parameters
+    ----------
+    path : file or DataFrame
+        The table, with a row for each part.
+    reading_column, id_column : str, optional
+        The heading or the position of each, unless their headings say.
+    need_ids : bool
+        If False, the rows of a table with no ids go by their number.
+    where, sheet, decimal, encoding, voided, header_row
+        As for `read_trials`.
+
+    Returns
+    -------
+    SurveyTable
+        The `ids` and `readings`, with NaN for a missing one. Its `summary` and `warnings` say how
+        they were read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bayes_split.tables import read_survey
+    >>> survey = read_survey(pd.DataFrame({"id": ["P1", "P2"], "hardness": [312, 298]}))
+    >>> survey.ids, survey.readings
+    (['P1', 'P2'], [312.0, 298.0])
+    """
     table = read_table(
         path,
         [reading_column, id_column],

@@ -58,7 +58,18 @@ _GONOGO: dict[str, Any] = {
 
 @dataclass(frozen=True, repr=False)
 class TrialTable:
-    """What was read. Iterating gives the groups; `summary` and `warnings` say how it was read."""
+    """What `read_trials` read. Iterating gives the groups.
+
+    Attributes
+    ----------
+    groups : list of Group
+    unit : str
+        That of the stresses, if the table gives one.
+    summary : str
+        How the table was read.
+    warnings : tuple of str
+        What was assumed, left out or found doubtful.
+    """
 
     groups: list[Group]
     unit: str
@@ -273,6 +284,8 @@ def read_trials(
 
     Parameters
     ----------
+    path : file or DataFrame
+        The table, with a row for each specimen or each group.
     sheet, decimal, encoding : str, optional
         The workbook's sheet; "point" or "comma"; the text's encoding.
     flaws, lives : bool
@@ -291,6 +304,19 @@ def read_trials(
         `runout_cycles`; `strength_column` for breaking strengths, and `step` for last steps;
         `header_row`, the number of the row of headings; `lot_columns`, such as "1,2,3", where each
         lot has its own column of strengths.
+
+    Returns
+    -------
+    TrialTable
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bayes_split import read_trials
+    >>> sheet = pd.DataFrame({"stress (MPa)": [260, 272], "result": ["run-out", "failed"]})
+    >>> table = read_trials(sheet)
+    >>> table.unit, [group.failures for group in table]
+    ('MPa', [0, 1])
     """
     form: dict[str, Any] = {
         "sheet": sheet,

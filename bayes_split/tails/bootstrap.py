@@ -88,9 +88,38 @@ def gpd_test(
     replicates: int = 999,
     seed: int = 0,
 ) -> TailTest:
-    """Test a family's tail. `estimator="exponential"` gives the ET test.
+    """Test a family's tail: its extreme quantile against a peaks-over-threshold estimate.
 
-    `k` (the excesses) and `share` (the quantile compared) default to the article's Table 1.
+    Parameters
+    ----------
+    values, family
+        As for `fit_test`.
+    upper : bool
+        Test the upper tail, and not the lower.
+    estimator : {"weighted-moments", "ml", "hill", "moment", "exponential"}
+        How to fit the excesses. "exponential" gives the ET test.
+    simplified : bool
+        Do not refit the family to each simulated sample. The test is then lenient.
+    k, share : optional
+        The number of excesses, and the probability beyond the quantile that is compared. By
+        default, those in Table 1 of Diebolt, Garrido & Girard (2007).
+    replicates : int
+        The number of samples simulated for a p-value.
+    seed : int
+        The seed of the random numbers.
+
+    Returns
+    -------
+    TailTest
+        The two-sided `p_value`, the `family_quantile` and `tail_quantile`, and `k` and `share`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import tails
+    >>> values = stats.norm(500, 30).rvs(60, random_state=0)
+    >>> tails.gpd_test(values, "normal").p_value > 0.05
+    True
     """
     array, null = _prepared(values, family), NULLS[family]
     one_of("estimator", estimator, ESTIMATORS)
@@ -132,6 +161,32 @@ def fit_test(
     """Return the p-value of a family's fit as a whole.
 
     With family "gpd" on excesses, these are the tests of Choulakian & Stephens (2001).
+
+    Parameters
+    ----------
+    values : array
+        Twenty or more measured values, all above zero.
+    family : str
+        "normal", "lognormal", "exponential", "gamma", "weibull", "chi-square", "pareto",
+        "student", "gpd" or "uniform".
+    statistic : {"cvm", "ad"}
+        Cramér–von Mises or Anderson–Darling.
+    replicates : int
+        The number of samples simulated for a p-value.
+    seed : int
+        The seed of the random numbers.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import tails
+    >>> values = stats.norm(500, 30).rvs(60, random_state=0)
+    >>> tails.fit_test(values, "normal") > 0.05, tails.fit_test(values, "exponential") > 0.05
+    (True, False)
     """
     array, fit = _prepared(values, family), NULLS[family].fit
     one_of("statistic", statistic, ("cvm", "ad"))

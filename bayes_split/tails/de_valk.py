@@ -12,10 +12,30 @@ from bayes_split.core.errors import InputError, between, whole
 def de_valk(
     values: ArrayLike, share: float, k: int | None = None, theta: float | None = None
 ) -> float:
-    """Return the value that a `share` of the law exceeds, from the `k` largest of `values`.
+    """Return an extreme upper quantile of measured values, by de Valk's estimator.
 
-    For a lower tail, pass 1/strength and invert the result. `k` defaults to (log n)^2;
-    `theta` is estimated unless given (1 is a Pareto tail).
+    Parameters
+    ----------
+    values : array
+        Five or more, all above zero. For a lower tail, pass 1/strength and invert the result.
+    share : float
+        The probability of exceeding the quantile.
+    k : int, optional
+        How many of the largest values to use. By default, (log n)².
+    theta : float, optional
+        The tail's index, where 1 is a Pareto tail. By default it is estimated.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split.comparison import de_valk
+    >>> strengths = stats.norm(500, 30).rvs(200, random_state=0)
+    >>> round(1 / de_valk(1 / strengths, 0.001), -1)
+    410.0
     """
     ordered = np.sort(np.asarray(values, dtype=float))[::-1]
     size = len(ordered)

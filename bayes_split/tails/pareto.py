@@ -17,6 +17,31 @@ def jureckova_picek(
     (block * N^(1 - delta))^index; too few speak for a lighter tail. Their test depends on the unit,
     so the values are first scaled to the Pareto's median. The count's binomial law stands in for
     their normal limit, which needs far more blocks than a lab has.
+
+    Parameters
+    ----------
+    values : array
+        As for `fit_test`.
+    index : float
+        The extreme-value index of the Pareto tail. A larger one is heavier.
+    block : int
+        The values in a block.
+    delta : float
+        Between 0 and 0.5. It sets the threshold, as above.
+    seed : int
+        The seed by which the values are dealt.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import tails
+    >>> light = stats.norm(500, 30).rvs(400, random_state=0)
+    >>> tails.jureckova_picek(light, index=0.25) < 0.05
+    True
     """
     array, index = checked(values), positive("index", index)
     blocks = len(array) // whole("block", block, 1, len(array) // 5)
@@ -41,6 +66,26 @@ def misspecification_bound(
 
     The true survival function is taken to be within epsilon * S^power of the GPD's, S: the
     neighbourhood of Miranda (2020), section 2.6.2, with the weight 1 / S^power.
+
+    Parameters
+    ----------
+    threshold, value : float
+        From zero up, with `value` at or above `threshold`.
+    c, a : float
+        The GPD's shape and scale.
+    epsilon, power : float
+        The size of the neighbourhood, and how fast it narrows in the tail.
+
+    Returns
+    -------
+    (float, float)
+
+    Examples
+    --------
+    >>> from bayes_split import tails
+    >>> errors = tails.misspecification_bound(threshold=5, value=9, c=0.8, a=1.5, epsilon=0.3)
+    >>> [round(error, 2) for error in errors]
+    [-0.09, 0.1]
     """
     if not 0 <= threshold <= value:
         raise InputError(f"threshold {threshold:g} must lie between 0 and value {value:g}.")
@@ -53,6 +98,23 @@ def safe_threshold(c: float, a: float, epsilon: float, error: float, power: floa
     """Return the least threshold above which `misspecification_bound` stays within `error`.
 
     It is greatest just above the threshold: (1 + r) / (1 - r) - 1, r = epsilon S^(power - 1).
+
+    Parameters
+    ----------
+    c, a, epsilon, power : float
+        As for `misspecification_bound`.
+    error : float
+        The greatest relative error to allow.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from bayes_split import tails
+    >>> round(tails.safe_threshold(c=0.8, a=1.5, epsilon=0.3, error=0.05), 1)
+    12.1
     """
     ratio = positive("error", error) / (2 + error) / positive("epsilon", epsilon)
     survival = min(ratio, 1.0) ** (1 / (_weight_power(power) - 1))

@@ -17,7 +17,33 @@ def tail_plot(
     upper: bool = False,
     unit: str = "",
 ) -> Axes:
-    """Plot the outer half of the values with the five families that fit them best."""
+    """Plot the outer half of the values with the five families that fit them best.
+
+    Parameters
+    ----------
+    values : array
+        The measured values.
+    found : Survey
+        What `survey` returned for them.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+    alpha, upper
+        As they were given to `survey`.
+    unit : str
+        A label for the values.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from bayes_split.tails.plot import tail_plot
+    >>> from scipy import stats
+    >>> from bayes_split import tails
+    >>> values = stats.norm(500, 30).rvs(60, random_state=0)
+    >>> tail_plot(values, tails.survey(values, replicates=49)).figure.savefig("tail.png")
+    """
     ax, array = prepared(ax), np.sort(np.asarray(values, dtype=float))
     outer = array[:: -1 if upper else 1][: len(array) // 2]
     seen = (np.arange(len(outer)) + 0.5) / len(array)

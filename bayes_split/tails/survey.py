@@ -107,7 +107,35 @@ def survey(
     replicates: int = 999,
     seed: int = 0,
 ) -> Survey:
-    """Test every family's lower tail, or its upper one, on measured values."""
+    """Test every family's lower tail, or its upper one, on measured values.
+
+    Parameters
+    ----------
+    values : array
+        As for `fit_test`.
+    alpha : float
+        The probability beyond the quantile that each family is to give.
+    significance : float
+        A family is rejected at this level.
+    upper, estimator, simplified, k, replicates, seed
+        As for `gpd_test`.
+
+    Returns
+    -------
+    Survey
+        A verdict on each of the `families`; the quantile by `peaks_over_threshold` and by
+        `de_valk`; the p-values `gpd_p` and `heavy_tail_p`; settings for a campaign in `init`; and
+        `warnings`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import tails
+    >>> values = stats.norm(500, 30).rvs(60, random_state=0)
+    >>> verdicts = {one.family: one for one in tails.survey(values, replicates=49).families}
+    >>> verdicts["normal"].central_rejected, verdicts["exponential"].central_rejected
+    (False, True)
+    """
     array, alpha = checked(values), between("alpha", alpha, 0, 0.5)
     if between("significance", significance, 0, 0.5) < 2 / (replicates + 1):
         raise InputError(

@@ -102,7 +102,20 @@ class Comparison:
         return [where_tested, *self.reasons]
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields as plain values for JSON."""
+        """Return the fields as plain values for JSON.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> from bayes_split import Group, compare, fit
+        >>> old = fit([Group(370, 20, 6), Group(400, 20, 15)], material="metal", engine="fast")
+        >>> new = fit([Group(310, 20, 5), Group(340, 20, 16)], material="metal", engine="fast")
+        >>> compare(new, old, margin=0.05).to_dict()["decision"]
+        'worse'
+        """
         return asdict(self) | {"alarms": [alarm.to_dict() for alarm in self.alarms]}
 
     def verdict(self, new: str = "The new batch", old: str = "the old one") -> str:

@@ -92,7 +92,21 @@ class DesignCurve:
         return " ".join(filter(None, [*map(in_flags, doubts), use, self.scope, ratio]))
 
     def to_frame(self) -> Any:
-        """Return a DataFrame of `cycles` and `stress`. Its `attrs` say what they are."""
+        """Return a DataFrame of `cycles` and `stress`. Its `attrs` say what they are.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> analysis.design_curve().to_frame().attrs["failure_probability"]
+        0.001
+        """
         import pandas
 
         frame = pandas.DataFrame({"cycles": self.cycles, "stress": self.stress})
@@ -109,7 +123,22 @@ class DesignCurve:
         return curve | {"TN": 1.0, "TS": 1.0} | facts | {"notes": self._notes(_OF_THE_LINES)}
 
     def to_pylife(self) -> Any:
-        """Return the two lines as a Series for pyLife's `WoehlerCurve`, in amplitudes if known."""
+        """Return the two lines as a Series for pyLife's `WoehlerCurve`, in amplitudes if known.
+
+        Returns
+        -------
+        Series
+            With the slopes `k_1` and `k_2`, and the knee at `ND` cycles and the stress `SD`.
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> analysis.design_curve(stress_is="range").to_pylife()["stress_is"]
+        'amplitude'
+        """
         import pandas
 
         # Beside text, pyLife takes a number only if it is NumPy's.

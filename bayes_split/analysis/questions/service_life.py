@@ -116,12 +116,45 @@ class ServiceLife:
         return alarms_in(self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields as plain values for JSON."""
+        """Return the fields as plain values for JSON.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> history = [0, 260, 0, 200, 0]
+        >>> service = analysis.service_life(history, stress_is="range", ratio=0)
+        >>> service.to_dict()["damage_sum"]
+        0.3
+        """
         alarms = [alarm.to_dict() for alarm in self.alarms]
         return asdict(self) | {"alarms": alarms, "verdict": self.answer.verdict}
 
     def to_frame(self) -> Any:
-        """Return the blocks as a DataFrame."""
+        """Return the blocks as a DataFrame.
+
+        Returns
+        -------
+        DataFrame
+            Each block's `low` and `high` stress, its `count` in a pass, and its `share_of_damage`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from bayes_split import Group, fit
+        >>> lives = {300: 6e4, 280: 1.3e5, 260: 1.5e5, 230: 4e5, 200: 1.1e6, 180: 1.6e6}
+        >>> groups = [Group(stress, 1, 1, cycles=n) for stress, n in lives.items()]
+        >>> analysis = fit(groups, life=1e6, material="metal", engine="fast")
+        >>> loads = pd.DataFrame({"range": [260, 200], "count": [10, 1000]})
+        >>> analysis.service_life(loads, stress_is="range").to_frame()["count"].tolist()
+        [10.0, 1000.0]
+        """
         import pandas
 
         return pandas.DataFrame(list(map(asdict, self.blocks))).dropna(axis=1, how="all")

@@ -61,10 +61,35 @@ def dixon_mood(
     falling: bool = False,
     unit: str = "",
 ) -> Estimate:
-    """Return the normal law that a staircase gives by counting its rarer outcome.
+    """Fit a normal distribution to a staircase, by counting its rarer outcome.
 
-    On geometric steps it is the law of log strength. `classical` holds the limit mean - k s, on
-    one degree of freedom less than that count.
+    On geometric steps it is the distribution of log strength.
+
+    Parameters
+    ----------
+    groups : list of Group
+        The staircase's results.
+    alpha : float
+        The failure probability whose stress is wanted.
+    confidence : float
+        The confidence of the tolerance limit.
+    falling : bool
+        Fewer fail as the stress rises.
+    unit : str
+        A label for stresses.
+
+    Returns
+    -------
+    Estimate
+        `classical` holds the limit mean - k s, on one degree of freedom less than that count.
+
+    Examples
+    --------
+    >>> from bayes_split import Group
+    >>> from bayes_split.comparison import dixon_mood
+    >>> stress, failed = [260, 272, 260, 248, 260, 272, 284, 272], [0, 1, 1, 0, 0, 0, 1, 1]
+    >>> round(dixon_mood([Group(s, 1, f) for s, f in zip(stress, failed)], alpha=0.5).stress)
+    266
     """
     return analyse_staircase(
         groups, Question(alpha=alpha, falling=falling, confidence=confidence), unit

@@ -108,7 +108,37 @@ def fit_mle(
     bounds: bool = True,
     falling: bool = False,
 ) -> Estimate:
-    """Return the maximum-likelihood stress, and if `bounds`, its profile bounds."""
+    """Return the maximum-likelihood stress, with its profile-likelihood bounds.
+
+    Parameters
+    ----------
+    groups : list of Group
+        The results. The stresses of failures and run-outs must overlap.
+    family : str
+        The family of strength distributions, such as "lognormal".
+    alpha : float
+        The failure probability whose stress is wanted.
+    level : float
+        The probability within the central interval.
+    confidence : float
+        The confidence of the one-sided bound.
+    bounds : bool
+        If False, skip the interval and the bounds.
+    falling : bool
+        Fewer fail as the stress rises.
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> from bayes_split import Group
+    >>> from bayes_split.comparison import fit_mle
+    >>> groups = [Group(340, 20, 1), Group(370, 20, 6), Group(400, 20, 15)]
+    >>> round(fit_mle(groups, family="lognormal", alpha=0.01).stress)
+    326
+    """
     return maximum_likelihood(
         list(groups),
         Question(alpha=alpha, falling=falling, confidence=confidence, level=level),

@@ -21,6 +21,27 @@ def paris_life(
     """Return the cycles in which a crack grows from `start` to `end`.
 
     It integrates the Paris law, da/dN = c (geometry * stress_range * sqrt(pi a))^m.
+
+    Parameters
+    ----------
+    stress_range : float
+        The range of each cycle.
+    c, m : float
+        The Paris constants, in the units of the stress and of the crack.
+    start, end : float
+        The crack's first and last sizes.
+    geometry : float
+        The geometry factor, taken as constant.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from bayes_split import life
+    >>> round(life.paris_life(200, c=1e-11, m=3, start=1e-3, end=2e-2), -3)
+    110000.0
     """
     if positive("start", start) >= positive("end", end):
         raise InputError(f"The crack must grow, but start is {start:g} and end is {end:g}.")
@@ -57,7 +78,31 @@ class Paris:
 
     @classmethod
     def read(cls, path: str | Path) -> "Paris":
-        """Return the constants in a TOML file whose keys are the fields."""
+        """Return the constants in a TOML file whose keys are the fields.
+
+        Parameters
+        ----------
+        path : str or Path
+            It must give `c`, `m`, `start`, `end` and `log_c_sd`.
+
+        Returns
+        -------
+        Paris
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from bayes_split.life import Paris
+        >>> _ = Path("paris.toml").write_text('''
+        ... c = 1e-11
+        ... m = 3.0
+        ... start = 1e-3
+        ... end = 2e-2
+        ... log_c_sd = 0.5
+        ... ''')
+        >>> Paris.read("paris.toml").m
+        3.0
+        """
         content = read_toml(path)
         for key in content:
             one_of(f"key in {path}:", key, [item.name for item in fields(cls)])
@@ -74,7 +119,25 @@ class Paris:
         return float(mean), math.sqrt(weights @ (logs - mean) ** 2 + own)
 
     def life(self, stress: float) -> Any:
-        """Return the lognormal SciPy law of propagation life at a stress."""
+        """Return the distribution of propagation life at a stress.
+
+        Parameters
+        ----------
+        stress : float
+            The stress range.
+
+        Returns
+        -------
+        frozen SciPy distribution
+            A lognormal.
+
+        Examples
+        --------
+        >>> from bayes_split.life import Paris
+        >>> paris = Paris(c=1e-11, m=3, start=1e-3, end=2e-2, log_c_sd=0.5)
+        >>> round(float(paris.life(200).median()), -3)
+        110000.0
+        """
         from scipy import stats
 
         mean, sd = self.moments(stress)

@@ -56,6 +56,20 @@ class ComponentTest:
     every_first : bool
         Take the greatest divergence over all first components, as the thesis does, instead of the
         divergence from the likeliest. That mostly measures how badly the worst one fits.
+    size : int
+        The number of values in a sample.
+    replicates : int
+        The number of samples simulated for a p-value.
+    seed : int
+        The seed of the random numbers.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import life
+    >>> test = life.ComponentTest([stats.norm(0)], [stats.norm(4)], size=6)
+    >>> test.p_value([-0.6, 0.1, 0.4, -0.2, 3.8, 4.5]) < 0.05
+    True
     """
 
     def __init__(
@@ -105,7 +119,27 @@ class ComponentTest:
         return self._statistic(*self._log_densities(checked_sample(sample, self._shape[1])))
 
     def p_value(self, sample: ArrayLike, under: int | None = None) -> float:
-        """Return the p-value, simulated under the likeliest first component or the one `under`."""
+        """Return the p-value of "there is no second component".
+
+        Parameters
+        ----------
+        sample : array
+            As many values as the test was set up for.
+        under : int, optional
+            Simulate under this one of `firsts`, counted from 0. By default, under the likeliest.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from bayes_split import life
+        >>> test = life.ComponentTest([stats.norm(0)], [stats.norm(4)], size=4)
+        >>> test.p_value([-0.6, 0.1, 0.4, -0.2]) > 0.05
+        True
+        """
         firsts, seconds = self._log_densities(checked_sample(sample, self._shape[1]))
         first = int(firsts.sum(axis=-1).argmax()) if under is None else under
         if first not in self._nulls:

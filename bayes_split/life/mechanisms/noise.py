@@ -59,7 +59,25 @@ class NoiseTest:
         )
 
     def p_value(self, sample: ArrayLike) -> float:
-        """Return the p-value against the null, whatever the noise's size."""
+        """Return the p-value against the null, whatever the noise's size.
+
+        Parameters
+        ----------
+        sample : array
+            As many values as the test was set up for.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from bayes_split import life
+        >>> test = life.noisy_test(stats.norm(0), stats.norm(1), "gaussian", [0.2], size=4)
+        >>> test.p_value([-0.6, 0.1, 0.4, -0.2]) > 0.05
+        True
+        """
         seen = float(self._statistic(checked_sample(sample, self._size)))
         return max(share_as_large(null, seen) for null in self._nulls)
 
@@ -81,9 +99,36 @@ def noisy_test(
     replicates: int = 1999,
     seed: int = 0,
 ) -> NoiseTest:
-    """Set up the test of one SciPy law against another, for `size` values seen through noise.
+    """Set up the test of one distribution against another, for values seen through noise.
 
-    `noise` is "gaussian", "laplace", "weibull" (symmetrised, shape 1.5) or "cauchy".
+    Parameters
+    ----------
+    null, alternative : frozen SciPy distributions
+        Those of the values without their noise.
+    noise : {"gaussian", "laplace", "weibull", "cauchy"}
+        The kind of noise that is added. The Weibull is symmetrised, with shape 1.5.
+    noise_sizes : list of float
+        The sizes that the noise may have. It stays within its size 68% of the time.
+    size : int
+        The number of values in a sample.
+    gamma : float
+        The index of the divergence, above 0 and up to 2. At 1 it is the log likelihood ratio.
+    replicates : int
+        The number of samples simulated for a p-value.
+    seed : int
+        The seed of the random numbers.
+
+    Returns
+    -------
+    NoiseTest
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import life
+    >>> test = life.noisy_test(stats.norm(0), stats.norm(1), "laplace", [0.1, 0.4], size=30)
+    >>> test.p_value(stats.norm(1).rvs(30, random_state=0)) < 0.05
+    True
     """
     shape, rng = _shape(noise_sizes, replicates, size), np.random.default_rng(valid_seed(seed))
     noises = [noise_law(noise, one) for one in noise_sizes]
@@ -114,10 +159,28 @@ def propagation_test(
     replicates: int = 1999,
     seed: int = 0,
 ) -> NoiseTest:
-    """Set up the test that `size` lives at one stress are propagation alone.
+    """Set up the test that the lives at one stress are crack propagation alone.
 
-    `propagation` is the known SciPy law of propagation life. The alternative adds an initiation
-    life from any one of `initiations`, such as uniform or gamma laws of several sizes.
+    Parameters
+    ----------
+    propagation : frozen SciPy distribution
+        That of propagation life, taken as known.
+    initiations : list of frozen SciPy distributions
+        The alternative adds an initiation life from any one of these.
+    size, gamma, replicates, seed
+        As for `noisy_test`.
+
+    Returns
+    -------
+    NoiseTest
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from bayes_split import life
+    >>> test = life.propagation_test(stats.lognorm(0.4, scale=3e4), [stats.uniform(0, 1e5)], 4)
+    >>> test.p_value([41_000, 66_000, 92_000, 118_000]) < 0.05
+    True
     """
     shape, rng = _shape(initiations, replicates, size), np.random.default_rng(valid_seed(seed))
     longest = propagation.isf(1e-9) + max(law.isf(1e-6) for law in initiations)

@@ -11,7 +11,28 @@ from bayes_split.campaign.design.standard.sensitivity import SensitivityTest
 
 
 class Langlie(SensitivityTest):
-    """Langlie's test. It stays between `low`, where none should fail, and `high`."""
+    """Langlie's test.
+
+    Parameters
+    ----------
+    low, high : float
+        It stays between these stresses. None should fail at `low`, and all at `high`.
+    specimens : int
+        The specimens in all.
+    alpha : float
+        The failure probability whose stress is wanted.
+    family : {"normal", "lognormal"}
+        With "lognormal" it runs on log stress.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import Langlie
+    >>> test = Langlie(200, 320)
+    >>> test.record(failures=0).stress
+    260.0
+    >>> test.recommend().stress
+    290.0
+    """
 
     def _next_level(self) -> float:
         if not self._groups:

@@ -16,7 +16,30 @@ _SHRINK = 0.8
 
 
 class Neyer(SensitivityTest):
-    """Neyer's test, from a range thought to hold the median and a guess at sigma."""
+    """Neyer's D-optimal test.
+
+    Parameters
+    ----------
+    low, high : float
+        A range thought to hold the median.
+    sigma : float
+        A guess at the standard deviation of strength.
+    specimens : int
+        The specimens in all.
+    alpha : float
+        The failure probability whose stress is wanted.
+    family : {"normal", "lognormal"}
+        With "lognormal" it runs on log stress, and `sigma` is that of log strength.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import Neyer
+    >>> test = Neyer(200, 320, sigma=15)
+    >>> test.record(failures=0).stress
+    260.0
+    >>> test.recommend().stress
+    290.0
+    """
 
     def __init__(
         self,

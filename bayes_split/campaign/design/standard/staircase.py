@@ -11,7 +11,27 @@ from bayes_split.core.records import Step
 class Staircase(Rival):
     """One specimen at a time: a step down after a failure, a step up after a run-out.
 
-    `analysis` is "mle", on `family`, or "dixon-mood".
+    Parameters
+    ----------
+    first_stress, step : float
+        Where to start, and the size of a step.
+    specimens : int
+        The specimens in all.
+    alpha : float
+        The failure probability whose stress is wanted.
+    family : str
+        The family that maximum likelihood fits.
+    analysis : {"mle", "dixon-mood"}
+        Whether `fit_mle` or `dixon_mood` gives the estimate.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import Staircase
+    >>> test = Staircase(260, step=12)
+    >>> test.record(failures=0).stress
+    260.0
+    >>> test.recommend().stress
+    272.0
     """
 
     def __init__(

@@ -26,9 +26,25 @@ _VARIANCES = (np.array([3, 5]) / special.ndtri(0.975)) ** 2
 
 
 class ThreePod(SensitivityTest):
-    """3pod aimed at `alpha`. Phases I and II get `search` specimens, by default half of them.
+    """The 3pod test, aimed at `alpha`.
 
     Once phase III has begun, the estimate's parameter `approach` is where that walk has arrived.
+
+    Parameters
+    ----------
+    low, high, sigma, specimens, alpha, family
+        As for `Neyer`.
+    search : int, optional
+        The specimens in phases I and II; by default half of them.
+
+    Examples
+    --------
+    >>> from bayes_split.comparison import ThreePod
+    >>> test = ThreePod(200, 320, sigma=15)
+    >>> test.record(failures=0).stress
+    230.0
+    >>> test.recommend().stress
+    290.0
     """
 
     def __init__(
