@@ -124,7 +124,7 @@ def survey(
     -------
     Survey
         A verdict on each of the `families`; the quantile by `peaks_over_threshold` and by
-        `de_valk`; the p-values `gpd_p` and `heavy_tail_p`; settings for a campaign in `init`; and
+        ``de_valk``; the p-values `gpd_p` and `heavy_tail_p`; settings for a campaign in `init`; and
         `warnings`.
 
     Examples
