@@ -7,7 +7,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
 # The tests start hundreds of processes, and without bytecode each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-manual test-guard test-slow test-mutants lint benchmark figures notebooks
+.PHONY: demo test test-manual test-guard test-slow test-mutants lint docs benchmark figures notebooks
 
 demo: $(VENV)/.run
 	$(BIN)/bayes-split demo
@@ -31,6 +31,11 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.dev
+	rm -rf build/docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs --doctree-dir build/docs/doctrees . build/docs/html
+	@echo "Open build/docs/html/index.html"
 
 benchmark: $(VENV)/.run
 	$(BIN)/python benchmarks/speed.py
