@@ -43,7 +43,7 @@ benchmark: $(VENV)/.run
 figures: $(VENV)/.run
 	for study in lives strengths screened machined cuts requirements rivals materials paper benchmarks/*.toml; do \
 	  $(BIN)/bayes-split study $$study --allow-folder ../shared || exit; done
-	for script in ladder advice campaign_checks crm_targets tail_tests life_bounds life_tests real_lives learn_materials scorecard parts halves welds service programmes gate basis false_alarms; do $(BIN)/python benchmarks/$$script.py || exit; done
+	for script in ladder advice campaign_checks crm_targets tail_tests life_bounds life_tests real_lives learn_materials scorecard parts halves welds service programmes wordiness large_series gate basis false_alarms; do $(BIN)/python benchmarks/$$script.py || exit; done
 
 notebooks: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python benchmarks/run_notebooks.py

@@ -98,8 +98,6 @@ def adapt_source(app: Sphinx, docname: str, source: list[str]) -> None:
     source[0] = TITLED_FENCE.sub(captioned, source[0])
     if docname == root_doc:
         source[0] += SECTIONS
-    if not (ROOT / "CONTRIBUTING.md").exists():
-        source[0] = source[0].replace("   /CONTRIBUTING\n", "")
 
 
 def link_folders(app: Sphinx, doctree: nodes.document) -> None:

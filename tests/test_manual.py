@@ -12,9 +12,10 @@ import pytest
 from nbclient import NotebookClient
 from support import ROOT
 
+import bayes_split
 from bayes_split.app.cli import app
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=\"(.+?)\")?\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 #: Studies are cut to two replicates, and the page is stopped once it has an address. make and pip
 #: only plan here; test_installs runs them.
@@ -116,3 +117,17 @@ def test_one_stage_can_be_understood_in_a_thousand_lines():
         len((ROOT / "bayes_split" / file).read_text("utf-8").splitlines()) for file in files
     )
     assert len(files) > 5 and lines <= 1000
+
+
+def test_the_citation_is_of_this_version():
+    assert f"version: {bayes_split.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_each_headline_figure_is_that_of_its_study():
+    _, headlines, *sections = (ROOT / "docs" / "studies.md").read_text("utf-8").split("\n## ")
+    by_anchor = {s.partition("\n")[0].lower().replace(" ", "-"): s for s in sections}
+    rows = re.findall(r"(?m)^\| \[.*?\]\(#([\w-]+)\)[^|]*\|(.*)", headlines)
+    assert len(rows) > 8
+    for anchor, cells in rows:
+        for figure in re.findall(r"\d[\d,]*(?:\.\d+)?%?", cells):
+            assert re.search(rf"(?<![\d.]){re.escape(figure)}(?!\d)", by_anchor[anchor]), figure

@@ -73,6 +73,8 @@ class Setting:
         name, value = _OTHER_ARGUMENTS.get(self.name, self.name), self.value.strip('"')
         if not value:
             return f"`{name}`"
+        if self.name == "method" and value == "bayes":
+            return "`bayes_split.fit`"
         if self.name == "over":
             return f'`fit_conditions(..., over="{value}")`'
         if self.name == "accept":

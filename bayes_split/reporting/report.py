@@ -187,6 +187,8 @@ def write_report(
         The confidence of the one-sided bound.
     details : dict, optional
         As for `Campaign.set_details`. They go over a campaign's own.
+    appendix : bool
+        End it with the statistics: the priors, the checks and their plots.
 
     Examples
     --------

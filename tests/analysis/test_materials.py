@@ -168,7 +168,7 @@ def test_a_plan_with_a_material_promises_more_of_few_specimens():
 def test_a_design_value_from_few_specimens_carries_its_measured_risk():
     def warned(count, **options):
         groups = map(Group.measured, stats.norm(400, 20).ppf(np.arange(1, count + 1) / (count + 1)))
-        return "So few" in str(fit(groups, engine="fast", **options).estimate())
+        return "so few" in str(fit(groups, engine="fast", **options).estimate())
 
     assert [warned(15), warned(30), warned(15, material="metal")] == [True, False, False]
 

@@ -19,6 +19,7 @@ from bayes_split.model.trials import Trials
 
 #: Results disagree with a material if they are five times likelier without its priors.
 LOG_ODDS = math.log(5)
+_NO_LONG_TAIL = "no very long weak tail, which so few specimens often miss"
 NAME_IT = (
     f"If these are fatigue tests of a metal or a composite, fit them with {S.material('metal')}, "
     "weld or composite: priors from real fatigue tests then make up for the few specimens."
@@ -38,7 +39,7 @@ def long_tails(fitted: Fitted, estimate: Estimate) -> Estimate:
     if "bend" not in fitted.model.names:
         return with_more(estimate, warnings=[Caveat(from_studies.UNBENT_TAIL)])
     if fitted.model.material is None and estimate.design_value and estimate.specimens < 25:
-        return with_more(estimate, notes=[Caveat(from_studies.FEW_SPECIMENS)])
+        return with_more(estimate, notes=[assuming(_NO_LONG_TAIL, from_studies.FEW_SPECIMENS)])
     return estimate
 
 
