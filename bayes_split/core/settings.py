@@ -290,7 +290,7 @@ class Told(Declared):
         check=checked_codes,
         help="The code of an alarm that you have looked into. A campaign and a report keep that.",
         heading=Heading.ALARMS,
-        label="Alarms that you accept",
+        label="Accept an alarm",
         hint="Their codes, once you have looked into them. The report lists them.",
         journal_format=5,
     )

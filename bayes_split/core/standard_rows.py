@@ -96,7 +96,11 @@ def sn_line_listings(lines: Mapping[str, Any], question: Question, unit: str) ->
         title = (
             f"Characteristic strength with a slope of {fixed['slope']:g}, in the weld codes' style"
         )
-        note = f"{_note(fixed, question)} Our bound is no class: only this table's figures are."
+        note = (
+            f"{_note(fixed, question)} At the design life its {asked}, is "
+            f"{amount_down(fixed['limit'], unit, 3)}. Our bound is no class: only this table's "
+            "figures are."
+        )
         listings.append(Listing(title, header, rows, note))
     return listings
 

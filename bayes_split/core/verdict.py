@@ -268,6 +268,8 @@ def answer_of(estimate: Estimate) -> Answer:
             (),
             (*estimate.notes, *estimate.remedies[:1], *map(Detail, estimate.remedies[1:])),
         )
+    if estimate.decision not in (None, "open"):  # then nothing more is needed
+        notes = tuple(Detail(text) if text in estimate.remedies else text for text in notes)
     verdict, then = _verdict(estimate), list[str]()
     if estimate.decision is not None:
         verdict, then = _decision(estimate), [*estimate.reasons, f"{verdict.removesuffix('.')}."]

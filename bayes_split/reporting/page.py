@@ -1,6 +1,7 @@
 """A report's content, and the one self-contained HTML file that shows it."""
 
 import base64
+import hashlib
 import io
 import platform
 from collections.abc import Callable, Mapping
@@ -107,6 +108,8 @@ class Report:
         facts |= {f"Why {code} was accepted": reason for code, reason in why.items()}
         # Each page's foot ties it to the signed one.
         digests = [text for name, text in self.stamps.items() if name.endswith(RESULTS_HASH)]
+        if len(digests) > 1:
+            digests = [hashlib.sha256("".join(digests).encode()).hexdigest()]
         environment = equip(jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined))
         page = environment.get_template("report.html").render(
             vars(self),

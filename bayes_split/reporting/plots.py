@@ -219,7 +219,9 @@ def failure_curve(analysis: Analysis, ax: Axes | None = None, *, confidence: flo
         ax.plot(at, np.full(len(at), 1.3 * floor), "v", color="black", mfc="white", label=label)
     ax.axhline(alpha, color=GREY, linewidth=0.8)
     ax.plot(allowable, alpha, "D", color=RED, label=f"{percent(model.question.alpha, 6)} point")
-    label = f"{percent(confidence, 6)} bound{'' if low <= bound <= high else ', off the plot'}"
+    label = (
+        f"{percent(confidence, 6)} bound{'' if grid[0] <= bound <= grid[-1] else ', off the plot'}"
+    )
     ax.axvline(bound, color=RED, linestyle="--", label=label)
     if model.question.required:
         ax.axvline(model.question.required, color="black", linestyle=":", label="Required")

@@ -212,7 +212,13 @@ def campaign_record(campaign: Campaign, labels: Labels) -> Record:
     kind = (
         "screened" if settings.screens else "machined-flaw" if settings.survey else settings.design
     )
-    facts["Campaign"] = f"{planned} planned, by the {kind} design; "
+    started = [
+        f"{name} {amount(value, labels.unit, 6)}"
+        for name in ("step", "low", "high", "sigma")
+        if (value := getattr(settings, name)) is not None
+    ]
+    facts["Campaign"] = f"{planned} planned, by the {kind} design"
+    facts["Campaign"] += f" ({', '.join(started)}); " if started else "; "
     facts["Campaign"] += (
         f"ended, since {why}" if (why := campaign.logbook.why_done()) else "still running"
     )

@@ -42,6 +42,8 @@ def settings_of(fitted: Fitted) -> dict[str, str]:
     values = asked | {"family": model.family.name} | dict(evidence.settings)
     values |= {"required": model.question.required, "stress_is": evidence.cycle.stress_is}
     texts = labelled_settings(values, evidence.unit, firing=evidence.firing)
+    if evidence.firing and model.question.alpha != 0.5:
+        texts["Point"] = "all-fire" if model.question.upper else "no-fire"
     if fitted.design_cycles:
         texts[FIELDS["life"].label] = life_text(fitted.design_cycles)
     if evidence.cycle.ratio is not None or evidence.cycle.ratios:

@@ -92,7 +92,7 @@ def _merged(each: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
     merged = {}
     for fact in dict.fromkeys(fact for facts in each.values() for fact in facts):
         texts = {name: facts.get(fact) for name, facts in each.items()}
-        if len(set(texts.values())) == 1:
+        if len(set(texts.values())) == 1 and fact != "Results":
             merged[fact] = next(iter(each.values()))[fact]
         else:
             merged[fact] = "\n".join(f"{name}: {text}" for name, text in texts.items() if text)

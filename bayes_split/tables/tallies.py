@@ -107,7 +107,7 @@ class _Tally:
             return
         choices: dict[str, dict[str, Any]] = {
             "Every specimen failed": {"outcome_column": "none"},
-            f"A test that reached {longest:g} ran out": {"runout_cycles": longest},
+            f"A test that reached {longest:,.12g} ran out": {"runout_cycles": longest},
         }
         for i in table.free:
             choices[f"The outcome is under {table.names[i]!r}"] = {

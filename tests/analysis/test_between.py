@@ -190,3 +190,13 @@ def test_a_real_laminate_in_compression_outlasts_its_safe_life(shared):
     life = found.service_life(cycles_at(862 / 86, 388), damage_sum=1)
     assert life.safe_cycles < 1350 < life.median_cycles * 2
     assert "untested-ratio" not in codes(life)
+
+
+def test_a_service_life_does_not_depend_on_the_design_life():
+    table = lives({-1: 200, 0.1: 90, 0.5: 100})
+    table.loc[table.R == 0.1, "cycles"] = (table.cycles[table.R == 0.1] ** 0.6 * 100).round()
+    first, second = (
+        fit_conditions(table, "R", **QUICK | {"life": life}).service_life(cycles_at(0.3, 90))
+        for life in (1e5, 1e7)
+    )
+    assert first.safe_passes == pytest.approx(second.safe_passes, rel=0.15)

@@ -350,3 +350,14 @@ def test_a_voided_failure_that_would_decide_it_is_an_alarm():
         "open",
         ["missing-results"],
     )
+
+
+def test_an_acceptance_lapses_with_other_loads_that_reach_as_high(cli, table):
+    campaign = Campaign(150, life=2e6, material="weld", stress_is="range", total=10, engine="fast")
+    campaign.record_table(WELDS)
+    campaign.save("c")
+    few, many = (table(f"range,count\n260,{n}\n60,50000\n", f"{n}.csv") for n in (2, 2000))
+    accepted = cli("fit", "c", "--loads", few, "--accept", "above-tests")
+    assert "Most of the damage comes from below" in accepted.err
+    assert cli("fit", "c", "--loads", few).out.startswith("The safe life is")
+    assert cli("fit", "c", "--loads", many).out.startswith("Check this first")

@@ -112,3 +112,20 @@ def test_reports_are_short_on_paper(cli, table, tmp_path):
             page.goto((tmp_path / "r.html").as_uri())
             pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True)))
             assert 2 <= pages <= most, line
+
+
+def test_a_table_of_failures_is_told_to_use_its_lives(cli, table):
+    printed = cli("fit", table(WELDS_CSV), *WELD).out
+    assert "Give --life" in printed and "Test lower" not in printed
+
+
+def test_a_comparisons_report_counts_and_ties_both_batches(cli, table, tmp_path):
+    rows = [f"{name},{g.stress:g},{g.cycles:g},failed\n" for name in "ab" for g in WELDS]
+    feet = set()
+    for last in (rows[-1], rows[-1].replace("95", "96")):
+        file = table("lot,stress,cycles,result\n" + "".join([*rows[:-1], last]))
+        cli("life", file, "--by", "lot", *WELD, "-o", "r.html")
+        page = (tmp_path / "r.html").read_text("utf-8")
+        assert "lot a: 10 specimens, 10 failures\nlot b: 10 specimens" in page
+        feet.add(re.search(r"Results (\w+), written", page)[1])
+    assert len(feet) == 2

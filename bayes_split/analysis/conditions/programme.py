@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -103,8 +104,11 @@ class ProgrammeFit:
     @cached_property
     def _departures(self) -> dict[Condition, tuple[Array, Line]]:
         """The draws of how far each middle condition's median lies off its neighbours' line."""
+        # Among the tests, so that no life or curve depends on the design life that is asked about.
+        lives = [fitted.model.anchor_life for fitted in self.separate.values()]
+        life = statistics.geometric_mean(lives) if self.first.question.life else None
         medians = {
-            condition: posterior.model.stress(posterior.as_tested(alpha=0.5).log_point)
+            condition: posterior.model.stress(posterior.as_tested(alpha=0.5, life=life).log_point)
             for (condition, fitted), posterior in zip(self.separate.items(), self.joint.posteriors)
             if fitted.trials.mixed and self.can_interpolate
         }

@@ -163,7 +163,7 @@ def _beyond_the_results(fitted: Fitted) -> Iterator[str]:
             yield assuming("the scatter that you stated", text)
         else:
             text = f"The {point} is still mostly the prior."
-            yield assuming("the priors, which still outweigh the results", text)
+            yield assuming("the priors, on which much still rests", text)
     stress, share = _reach(fitted)
     if share <= 5 * question.rare:
         return

@@ -105,7 +105,10 @@ def more_tests(fitted: Fitted, estimate: Estimate) -> Estimate:
     trials, is_carried = fitted.trials, estimate.is_carried(estimate.bound)
     if len(trials) and not trials.mixed:
         way = "lower" if trials.as_rising(fitted.question).failures.any() else "higher"
-        return replace(estimate, remedies=(f"Test {way}, until both outcomes are seen.",))
+        remedy = f"Test {way}, until both outcomes are seen."
+        if message(_USE_LIVES) in estimate.remedies and trials.failures.any():
+            remedy = _USE_LIVES
+        return replace(estimate, remedies=(remedy,))
     if trials.marked.any() or estimate.scatter is None:
         if not is_carried:
             return with_more(estimate, remedies=[f"Test more {fitted.words.specimen}s."])

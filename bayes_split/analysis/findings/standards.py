@@ -21,7 +21,6 @@ from bayes_split.core.estimate import Estimate, with_more
 from bayes_split.core.measures import AMPLITUDE, PEAK
 from bayes_split.core.messages import Caveat, Detail, with_general_form
 from bayes_split.core.standard_rows import ANOVA, FAR_TOO_LOW, FREE
-from bayes_split.core.wording import amount
 from bayes_split.tables.vocabulary import same_unit
 
 _WELDS_SLOPE, _FEWEST_FAILURES = 3.0, 3
@@ -68,7 +67,7 @@ def _ours_is_bolder(fitted: Fitted, estimate: Estimate, name: str, theirs: float
     if estimate.median and theirs < FAR_TOO_LOW * estimate.median[0]:
         return [Detail(f"From so few results, {name} figure is too low to use."), why]
     start, end = f"Our bound is {side} than {name}", "If the standard governs your work, use that."
-    text = Caveat(f"{start}, {amount(theirs, fitted.evidence.unit, 3)}. {end}")
+    text = Caveat(f"{start}, {fitted.bound_text(theirs)}. {end}")
     return [with_general_form(text, f"{start}. {end}"), why]
 
 

@@ -99,6 +99,8 @@ class Comparison:
             "Over the lives tested, the new batch lasts "
             f"{'less long' if lives[0] < 1 else 'longer'}: {middle} times as long ({interval})."
         )
+        if self.tested_life and self.margin_on == STRENGTH:
+            where_tested += f" To decide there, ask for a life near {life_text(self.tested_life)}."
         return [where_tested, *self.reasons]
 
     def to_dict(self) -> dict[str, Any]:
@@ -120,6 +122,8 @@ class Comparison:
 
     def verdict(self, new: str = "The new batch", old: str = "the old one") -> str:
         median, ratio = "median", amount(self.median_ratio[0], digits=3)
+        if self.life:
+            median += f" strength at {life_text(self.life, self.life_unit)}"
         if self.margin_on == LIFE and self.life_ratio:
             median, ratio = "median life", amount(self.life_ratio[0], digits=2)
         if self.margin is None:
@@ -151,6 +155,7 @@ class Comparison:
             stress = amount(self.life_ratio_at, self.unit, 3)
             rows.append(figure(f"Median life at {stress}", self.life_ratio))
         note = f"The chance that its median is worse at all is {chance_text(self.chance_weaker)}."
+        note = note if self.margin and self.margin_on == STRENGTH else ""
         return Listing(title, ["", "Ratio", f"{percent(self.level, 6)} interval"], rows, note)
 
     @property

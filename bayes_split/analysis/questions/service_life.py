@@ -1,5 +1,6 @@
 """How long do parts last under service loads, and do they last as long as is required?"""
 
+import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -179,16 +180,14 @@ class ServiceLife:
         chance = self.chance_of_failure or 0.0
         one_part = amount_up(100 * chance, "%", 2) if chance >= 1e-5 else "under 0.001%"
         required = _passes(f"{self.required_passes:,.12g}")
-        return [
-            f"The requirement of {required} is {state}: the chance that "
-            f"at most {share} fail by then is {chance_text(self.chance_met or 0.0)}",
-            *self.reasons,
-            *(
-                []
-                if alarms
-                else [f"The chance that any one part fails by then is {one_part}.", f"{life}."]
-            ),
-        ]
+        verdict = (
+            f"The requirement of {required} is {state}: the chance that at most {share} fail by "
+            f"then is {chance_text(self.chance_met or 0.0)}"
+        )
+        if alarms:
+            return [verdict, *self.reasons]
+        of_one = f"With all doubt averaged in, one part's chance of failing by then is {one_part}."
+        return [verdict, *self.reasons, of_one, f"{life}."]
 
     def _lives(self) -> Listing:
         name = "Bound, not claimed" if standing(self.warnings) else "Safe life"
@@ -293,6 +292,16 @@ def _mostly_from_below(lowest: Array, unit: str) -> str:
     )
 
 
+def _tied_to(loads: Loads, warnings: Iterable[str]) -> list[str]:
+    """A campaign accepts such an alarm by its text, so other loads must make it read otherwise."""
+    columns = [loads.amplitude, loads.count, *([] if loads.mean is None else [loads.mean])]
+    mark = hashlib.sha256(np.array(columns, dtype=np.float32).tobytes()).hexdigest()[:6]
+    return [
+        text.rewritten(f"{text.template} (Loads {mark}.)") if isinstance(text, Alarm) else text
+        for text in warnings
+    ]
+
+
 def _with_decision(
     life: ServiceLife, fitted: Fitted, curves: FittedLives, levels: Levels, service: Service
 ) -> ServiceLife:
@@ -355,9 +364,13 @@ def summed(
     median = damage.median_passes(curves, coarse, service)
     shares = damage.shares_of_damage(curves, levels, coarse, of_a_cycle)
     below = float(shares[levels.stress < lowest * (1 - 1e-9)].sum())
-    if below > 0.5 and not outside:
-        outside = [_mostly_from_below(lowest, evidence.unit)]
-    warnings = gate.weighed([*outside, *of_the_fit, *spectrum.loads.warnings], evidence.accepted)
+    is_said = any(alarm.code == Code.FAR_BELOW_TESTS for alarm in alarms_in(outside))
+    if below > 0.5 and not (is_said or _peaks_beyond_tests(outside)):
+        outside = [*outside, _mostly_from_below(lowest, evidence.unit)]
+    of_the_loads = [*outside, *spectrum.loads.warnings]
+    if evidence.is_of_a_campaign:
+        of_the_loads = _tied_to(spectrum.loads, of_the_loads)
+    warnings = gate.weighed([*of_the_loads, *of_the_fit], evidence.accepted)
     real_sums = MINER_SUMS[material.name if material else None]
     life = ServiceLife(
         safe_passes=safe,

@@ -13,7 +13,7 @@ from bayes_split.core.alarms import alarms_first, alarms_in, standing, while_the
 from bayes_split.core.answer import Answer, Listing
 from bayes_split.core.errors import InputError, one_of
 from bayes_split.core.estimate import Estimate, standing_assumptions
-from bayes_split.core.messages import Message, S, message, said_once
+from bayes_split.core.messages import Detail, Message, S, message, said_once
 from bayes_split.core.standard_rows import standard_rows
 from bayes_split.core.wording import percent
 
@@ -232,6 +232,9 @@ class SideBySide(Subject):
             tables, details = ratios, [replace(alone, title="Each batch alone"), *standards]
         verdict, *then = self._verdicts()
         assumed = standing_assumptions(self._estimates.values())
+        caveats = self._once(lambda estimate: estimate.caveats)
+        if self._is_asked_to_compare:  # they go with the bounds, which are then among the details
+            caveats = [Detail(text) for text in caveats]
         return Answer(
             verdict=verdict,
             then=then,
@@ -239,7 +242,7 @@ class SideBySide(Subject):
             more=tables[1:],
             details=details,
             assumptions=self._once(lambda estimate: estimate.answer.assumptions),
-            notes=[*self._once(lambda estimate: estimate.caveats), *assumed],
+            notes=[*caveats, *assumed],
             warnings=self._warnings(),
             scope=self.estimate.answer.scope,
         )

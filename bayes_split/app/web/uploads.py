@@ -19,7 +19,7 @@ from bayes_split.app.web.questions import FOR_KINDS, kind_of, table_values, with
 from bayes_split.app.web.shelf import Asked, Shelved, same_but_for_selection, selection
 from bayes_split.core.alarms import standing, with_code
 from bayes_split.core.answer import Answer
-from bayes_split.core.details import labelled
+from bayes_split.core.details import labelled, with_details
 from bayes_split.core.errors import InputError
 from bayes_split.core.messages import message
 from bayes_split.tables.options import LOADS
@@ -152,6 +152,11 @@ def _page(table: Shelved, asked: Asked, **shown: Any) -> str:
         others = [text for text in view.answer.warnings if text not in [p.warning for p in pooled]]
         view = replace(view, answer=replace(view.answer, warnings=others))
     details = table.details(asked)
+    if view.report:
+        try:
+            with_details(view.report.cycle, details, "The analysis")
+        except InputError as error:
+            shown["conflict"] = error
     return render_template(
         "table.html",
         **shown,

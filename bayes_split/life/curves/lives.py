@@ -42,7 +42,10 @@ class Lives:
         places = np.arange(1, len(self.failed) + 1)
         object.__setattr__(self, "row", places if self.row is None else np.asarray(self.row, int))
         if self.failed.sum() < 4 or len(np.unique(self.stress[self.failed])) < 2:
-            raise InputError("An S-N curve needs four failures or more, at two stresses or more.")
+            raise InputError(
+                "An S-N curve needs four failures or more, at two stresses or more. `fit` takes "
+                "fewer, if it is given the design life."
+            )
 
     @property
     def stress_name(self) -> str:

@@ -157,6 +157,14 @@ def test_a_slip_in_the_question_is_in_view_and_not_called_saved(page, address, t
     expect(page.locator("#saved")).to_have_count(0)
 
 
+def test_a_detail_that_contradicts_the_table_is_told_at_once(page, address, table):
+    drop(page, address, table(lives({0.1: 200}).to_csv(index=False)))
+    unfold(page, "about")
+    page.locator("#about_stress_ratio").fill("R = -1")
+    press(page, "Save the details")
+    expect(page.locator("#answer")).to_contain_text("no report until this is mended")
+
+
 def test_new_loads_are_read_afresh_and_a_new_question_wins(page, address, table):
     path = table(WELDS_CSV)
     drop(page, address, path, "A design curve", "Welded joint")
