@@ -15,7 +15,7 @@ def estimate(groups, **options):
 
 
 def says(result, words):
-    return any(words in text for text in (*result.warnings, *result.notes))
+    return any(words in text for text in (*result.warnings, *getattr(result, "notes", ())))
 
 
 def test_a_sound_campaign_has_no_warning(finished):

@@ -155,7 +155,7 @@ def test_by_uses_one_life_and_the_baseline_that_is_named(cli, table):
     line = "life", file, "--by", "supplier", "--material", "metal", *FAST
     printed = cli(*line, "--baseline", "old", "--margin", 0.05, "--plot", "p.png", "--details").out
     assert printed.startswith("supplier new is worse than supplier old")
-    assert printed.count(f"{max(group.cycles for group in lives(0.85)):,.0f} cycles") == 4
+    assert printed.count(f"{max(group.cycles for group in lives(0.85)):,.0f} cycles") == 5
     assert "Unknown baseline 'x'" in cli(*line, "--baseline", "x", status=2).err
     assert "--by" in cli("fit", file, "--margin", 0.05, status=2).err
     assert (
