@@ -187,4 +187,4 @@ def test_the_command_compares_curves_and_suggests_flags(cli, table, tmp_path):
     assert 330 < found["init"]["first_stress"] < 360
     assert (tmp_path / "sn.png").exists()
     assert "sigma" in az.summary(az.from_netcdf("sn.nc", engine="h5netcdf")).index
-    assert "--first-stress" in cli("life", file, *options).out
+    assert "--first-stress" in cli("life", file, *options, "--details").out

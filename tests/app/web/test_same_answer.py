@@ -1,11 +1,11 @@
 """The commands, the page and the report say the same, for every kind of test."""
 
-import html
 import re
 from urllib.parse import urlencode
 
 import numpy as np
 import pytest
+from bs4 import BeautifulSoup
 from support import STAIRCASE, STAIRCASE_CSV, STEEL, fetch, run_to_end, served
 
 from bayes_split import Campaign, Group
@@ -37,10 +37,14 @@ TABLES = {
     "curve": (LIVES, "--where lot=A --curve-out c.csv", {"kind": "life", "where": "lot=A"}),
     "required": (STAIRCASE_CSV, "--required 200", {"kind": "requirement", "required": "200"}),
     "no-fire": (STAIRCASE_CSV, "--firing", {"kind": "fire", "point": "no-fire"}),
+    "programme": (
+        LIVES.replace("lot", "T").replace("A,", "20,").replace("B,", "90,"),
+        "--over T --for 50 --life 1e6",
+        {"kind": "programme", "over": "T", "for_": "50", "life": "1e6"},
+    ),
     "curves by": (LIVES, "--by lot", {"kind": "life", "by": "lot"}),
 }
-SAMPLER = "Importance sampling|NUTS"
-POOLED = '<p class="box warning"[^\n]*?are pooled\\.[^\n]*?</p>'
+ONLY_IN_THE_TERMINAL = "Importance sampling|NUTS|Wrote |To start a campaign"
 SIZES = np.random.default_rng(0).lognormal(-2, 0.5, 300)
 CAMPAIGNS = {
     "cuts": {},
@@ -65,30 +69,36 @@ def pymc_site(tmp_path_factory):
         yield address, folder
 
 
-def words_of(markup):
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).replace("Warning.", "").split())
+def words_of(*tags):
+    return " ".join(" ".join(tag.get_text(" ") for tag in tags).replace("Warning.", "").split())
 
 
-def on_a_page(page):
-    """Return the answer with its warnings, and the further tables that stand below them."""
-    start = page.index("Check this" if "Check this" in page else '<p class="verdict"')
-    part = re.split(r'<div class="(?:pictures|signed)">|<p class="actions">', page[start:])[0]
-    further = re.split('<h2|<p id="understood"|</section>', page.split('<div class="further">')[1])
-    return words_of(part), words_of(further[0])
-
-
-def assert_the_same(said, page):
-    answer, further = on_a_page(page)
-    assert further in said and len(answer.split()) > 25
-    assert said.replace(further, "", 1).split() == answer.split()
-
-
-def at_the_terminal(printed, end):
-    warned = re.findall(r"(?m)^Warning: (.*)", printed.err)
-    text = " ".join([re.split(end, printed.out)[0], *warned])
+def as_fields(text):
     for name in sorted(FIELDS, key=len, reverse=True):
-        text = text.replace(Setting(name).flag, in_fields(str(Setting(name))))
+        text = re.sub(f"{Setting(name).flag}(?![\\w-])", in_fields(str(Setting(name))), text)
     return " ".join(text.split())
+
+
+def assert_the_same(short, full, markup):
+    """The page has the short answer word for word, and somewhere each line of the details."""
+    page = BeautifulSoup(markup, "html.parser")
+    root = page.select_one("#answer") or page.body
+    warned = re.findall(r"(?m)^Warning: (.*)", short.err)
+    lines = [*short.out.partition("Wrote ")[0].splitlines(), *warned]
+    details = full.out.splitlines()
+    if pooled := root.select_one("#pooled"):  # asked about once, in a box of its own
+        lines = [line for line in lines if "are pooled." not in line]
+        details = [line.removeprefix("Check this first: ") for line in details]
+        assert "are pooled." in words_of(pooled)
+    said = as_fields(" ".join(lines))
+    for line in details:
+        assert re.match(ONLY_IN_THE_TERMINAL, line) or as_fields(line) in words_of(root), line
+    for label in root.find_all("b", string="By the standard."):
+        label.parent.decompose()
+    for table in root.select(".further > .check"):
+        said = said.replace(words_of(table), "", 1)
+    assert said.split() == words_of(*root.select("p.box.warning, .answer")).split()
+    assert len(said.split()) > 25
 
 
 def check_a_table(site, cli, kind, monkeypatch, engine):
@@ -96,16 +106,12 @@ def check_a_table(site, cli, kind, monkeypatch, engine):
     (folder := site[1] / "uploads" / digest).mkdir(parents=True)
     (folder / "t.csv").write_text(text)
     monkeypatch.chdir(folder)
-    command = "life" if fields.get("kind") == "life" else "report"
-    printed = cli(command, "t.csv", *flags.split(), "--engine", engine, "-o", "r.html")
-    page = fetch(f"{site[0]}tables/{digest}/t.csv?{urlencode(fields)}")
-    said = at_the_terminal(printed, f"{SAMPLER}|Life in |Wrote ")
-    assert_the_same(said, (folder / "r.html").read_text("utf-8"))
-    # The page asks once about rows that are pooled, in a box of its own.
-    assert ('id="pooled"' in page) == ("are pooled." in said)
-    assert on_a_page(page) == on_a_page(
-        re.sub(POOLED, "", (folder / "r.html").read_text("utf-8").replace("</p>", "</p>\n"))
-    )
+    line = "t.csv", *flags.split(), "--engine", engine
+    is_a_curve = fields.get("kind") == "life"
+    short = cli("life" if is_a_curve else "report", *line, "-o", "r.html")
+    full = cli("life" if is_a_curve else "fit", *line, "--details")
+    assert_the_same(short, full, (folder / "r.html").read_text("utf-8"))
+    assert_the_same(short, full, fetch(f"{site[0]}tables/{digest}/t.csv?{urlencode(fields)}"))
 
 
 def check_a_campaign(site, cli, kind, engine):
@@ -120,12 +126,12 @@ def check_a_campaign(site, cli, kind, engine):
     elif kind == "measured":
         campaign.record(strengths=STEEL.rvs(24, random_state=0).round(1))
     run_to_end(Campaign.open(path, engine="fast"), STEEL, np.random.default_rng(0))
-    printed = cli("status", path, "--no-checks")
-    assert ("Importance sampling" in printed.out) == (engine == "fast")
-    said, address = at_the_terminal(printed, SAMPLER), f"{site[0]}campaigns/{path.name}"
-    assert_the_same(said, fetch(address))
-    assert_the_same(said, fetch(f"{address}/report"))
-    assert not any(setting in said for setting in ("Known scatter", "Fewer fail"))
+    short, full = cli("status", path), cli("status", path, "--no-checks", "--details")
+    assert ("Importance sampling" in full.out) == (engine == "fast")
+    address = f"{site[0]}campaigns/{path.name}"
+    assert_the_same(short, full, fetch(address))
+    assert_the_same(short, full, fetch(f"{address}/report"))
+    assert not any(flag in full.out for flag in ("--scatter", "--falling"))
 
 
 @pytest.mark.manual
