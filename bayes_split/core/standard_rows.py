@@ -110,6 +110,7 @@ def sn_line_text(lines: Mapping[str, Any], question: Question, unit: str) -> str
     if fixed := lines["fixed_slope"]:
         rule, one = min(fixed["characteristic"].items(), key=lambda item: item[1]["strength"])
         its_class = f", class {one['class']}" if one["class"] else ""
+        its_class += " as a range" * ((one["class"] or 0) > one["strength"])
         its_class += " if these are ranges in MPa" * (fixed["class_for"] == "unstated")
         return (
             f"Characteristic strength at 2,000,000 cycles, with a slope of {fixed['slope']:g}: "
