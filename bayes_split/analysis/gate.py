@@ -165,6 +165,11 @@ def decide_requirement(
     )
 
 
+def is_claimed(estimate: Estimate) -> bool:
+    """Whether its bound may be shown as safe: it is a design value, and no alarm stands."""
+    return estimate.design_value is not None and not standing(estimate.warnings)
+
+
 def decide_all(decisions: Collection[str | None]) -> str:
     """Decide on a requirement at several conditions. None stands for one that has no answer."""
     if NOT_MET in decisions:

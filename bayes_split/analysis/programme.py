@@ -59,10 +59,8 @@ class Programme(TakesLoads):
         """
         return AtCondition(self.fitted, value)
 
-    def _each(
-        self, level: float = Question.level, confidence: float = Question.confidence
-    ) -> EachCondition:
-        return each_condition(self.fitted, level=level, confidence=confidence)
+    def _each(self, confidence: float = Question.confidence) -> EachCondition:
+        return each_condition(self.fitted, level=Question.level, confidence=confidence)
 
     @property
     def alarms(self) -> tuple[Alarm, ...]:

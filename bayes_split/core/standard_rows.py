@@ -110,8 +110,10 @@ def sn_line_text(lines: Mapping[str, Any], question: Question, unit: str) -> str
     if fixed := lines["fixed_slope"]:
         rule, one = min(fixed["characteristic"].items(), key=lambda item: item[1]["strength"])
         its_class = f", class {one['class']}" if one["class"] else ""
-        its_class += " as a range" * ((one["class"] or 0) > one["strength"])
-        its_class += " if these are ranges in MPa" * (fixed["class_for"] == "unstated")
+        if (one["class"] or 0) > one["strength"]:
+            its_class += " as a range"
+        if fixed["class_for"] == "unstated":
+            its_class += " if these are ranges in MPa"
         return (
             f"Characteristic strength at 2,000,000 cycles, with a slope of {fixed['slope']:g}: "
             f"{amount(one['strength'], unit, 3)}{its_class} ({CHARACTERISTIC[rule]}, the lowest of "

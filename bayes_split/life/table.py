@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from bayes_split.analysis import gate
 from bayes_split.analysis.sn_curves import Curves, FittedLives
-from bayes_split.core.alarms import standing
 from bayes_split.core.answer import Listing
 from bayes_split.core.arrays import Array
 from bayes_split.core.estimate import Estimate
@@ -109,8 +109,7 @@ class LifeTable:
         return f"{text}*" if self.lives.beyond(cycles) else text
 
     def listing(self, estimate: Estimate) -> Listing:
-        """The bound is a safe life if there is a design value, and no alarm stands."""
-        is_claimed = estimate.design_value is not None and not standing(estimate.warnings)
+        is_claimed = gate.is_claimed(estimate)
         lives, question = self.lives, self.question
         share = percent(question.alpha, 6)
         columns = {

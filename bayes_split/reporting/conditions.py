@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
+from bayes_split.analysis import gate
 from bayes_split.analysis.analysis import Analysis
 from bayes_split.analysis.conditions.diagram import Diagram
 from bayes_split.analysis.conditions.programme import ProgrammeFit
@@ -59,7 +60,7 @@ def _abscissa(scale: str, place: Array) -> Array:
 
 def _mark_bound(ax: Axes, x: float, estimate: Estimate, marker: str, label: str) -> None:
     """A bound that may not be used is hollow."""
-    is_claimed = estimate.design_value and all(alarm.accepted for alarm in estimate.alarms)
+    is_claimed = gate.is_claimed(estimate)
     label = label if is_claimed else "Bound, not claimed"
     is_new = label not in ax.get_legend_handles_labels()[1]
     fill, size = RED if is_claimed else "white", 12 if marker == "*" else 6

@@ -59,8 +59,8 @@ def add_amplitudes(table: Table, column: int, ratio: float) -> str:
     unit = table.headings[column].unit
     name += f" ({unit})" if unit else ""
     if least is None:
-        amplitudes, source = _from_one_end(table, column, ratio), "the ratio"
-        source = f"{table.names[column]!r} and {source}"
+        amplitudes = _from_one_end(table, column, ratio)
+        source = f"{table.names[column]!r} and the ratio"
         table.used["peak"] = column
     else:
         ends = np.array([table.numbers(column), table.numbers(least)])

@@ -223,7 +223,7 @@ class Sorted:
                 f"every row has {self.variable.called(self.of_rows[0].label)}, so there is no "
                 f"programme. Leave out {S.over}."
             )
-        for text in unlike_labels(self.table):
+        if text := next(unlike_labels(self.table), None):
             raise self.table.error(text)
         if count > MOST_CONDITIONS or count > max(0.4 * len(self.of_rows), 4):
             raise self.table.error(

@@ -49,10 +49,12 @@ def _tested_range(diagram: Diagram, levels: Levels) -> tuple[Array, Array]:
     return ends[0], ends[1]
 
 
-def _outside_the_tests(curves: LivesOnDiagram, spectrum: Spectrum, cycles: Cycles) -> list[str]:
+def _outside_the_tests(
+    curves: LivesOnDiagram, spectrum: Spectrum, cycles: Cycles, tested: tuple[Array, Array]
+) -> list[str]:
     diagram, loads, levels = curves.diagram, spectrum.loads, spectrum.levels
     programme, fitted = diagram.programme, diagram.programme.first
-    alarms = coverage.of_levels(fitted, levels, *_tested_range(diagram, levels))
+    alarms = coverage.of_levels(fitted, levels, *tested)
     largest = np.array(
         [
             one.stress_range[1] * diagram.in_a_unit(direction)
@@ -81,10 +83,8 @@ def service_life_over_ratios(
     scale: float | None,
     confidence: float,
 ) -> ServiceLife:
-    cycles, diagram = (
-        checked_cycles(programme, loads, service, scale),
-        Diagram(programme, confidence),
-    )
+    cycles = checked_cycles(programme, loads, service, scale)
+    diagram = Diagram(programme, confidence)
     levels, evidence = diagram.levels(cycles), programme.first.evidence
     curves = diagram.lives(levels)
     fits = {programme.name(one): diagram.fits[one] for one in curves.sides}
@@ -101,13 +101,14 @@ def service_life_over_ratios(
         stress_is=measure_of(evidence),
         assumptions=assumptions,
     )
+    tested = _tested_range(diagram, levels)
     life = summed(
         with_the_earliest_look(list(fits.values())),
         curves,
         spectrum,
         service,
-        tested=_tested_range(diagram, levels),
-        outside=_outside_the_tests(curves, spectrum, cycles),
+        tested=tested,
+        outside=_outside_the_tests(curves, spectrum, cycles, tested),
         of_the_fit=said_once(
             {name: point.doubts_for_lives(point.estimate(one)) for name, one in fits.items()}
         ),

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 #: Options by their names in Python. One that was not given is absent.
 Values = dict[str, Any]
+#: The options for comparing batches.
+OF_BATCHES = ("by", "baseline", "margin", "margin_on")
 #: The options for reading a table of results.
 READING = (*FORM, *(name for name in vars(Choices()) if name != "reading_column"))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.base import OF_BATCHES, READING, Subject, Values, only
 from bayes_split.app.subjects.curve_questions import refuse_curve_questions
 from bayes_split.app.subjects.programmes import programme_of
 from bayes_split.app.subjects.side_by_side import SideBySide
@@ -15,11 +15,10 @@ from bayes_split.tables.layout import FORM, column_values
 
 Reader = Callable[[Path, Values], Subject]
 MOST_BATCHES = 30
-_OWN_OPTIONS = ("by", "baseline", "margin", "margin_on")
 
 
 def _read_batch(read: Reader, file: Path, values: Values, shared: Values) -> Subject:
-    return read(file, {k: v for k, v in values.items() if k not in _OWN_OPTIONS} | shared)
+    return read(file, {k: v for k, v in values.items() if k not in OF_BATCHES} | shared)
 
 
 def _by_column(read: Reader, file: Path, values: Values) -> SideBySide:
@@ -59,6 +58,6 @@ def read_subject(read: Reader, file: Path, values: Values, *, of_lives: bool = F
             values, f"is for one batch: choose it with {S.where}, and leave out {S.by}"
         )
         return _by_column(read, file, values)
-    if values.keys() & _OWN_OPTIONS:
+    if values.keys() & OF_BATCHES:
         raise InputError(f"{S.baseline} and {S.margin} compare batches: give {S.by} too.")
     return read(file, values)

@@ -28,7 +28,7 @@ from bayes_split.tables.options import FILE, LOADS
 from bayes_split.tables.writing import csv_bytes
 
 if TYPE_CHECKING:
-    from bayes_split.reporting.page import Report
+    from bayes_split.reporting.page import Picture, Report
 
 #: None of these options changes what is fitted.
 OF_A_CURVE = WANTED | options_of(Service) | LOADS
@@ -156,22 +156,27 @@ class CurveQuestions:
             )
         return answer
 
-    def added_to_report(self, report: "Report", answer: Answer) -> "Report":
-        """Return a report with the whole answer, and with what was asked and how."""
+    @property
+    def pictures(self) -> list["Picture"]:
         from bayes_split.reporting.page import picture
         from bayes_split.reporting.service import damage_plot
 
-        asked, sources, pictures = dict(self._asked), {}, []
+        if self.service_life is None:
+            return []
+        return [picture(damage_plot, self.service_life, "Which loads do the damage.")]
+
+    def added_to_report(self, report: "Report", answer: Answer) -> "Report":
+        """Return a report with the whole answer, and with what was asked and how."""
+        asked, sources = dict(self._asked), {}
         if self.service_life is not None:
             asked |= vars(self._service)
             sources = source_fact(self.summaries[0], "Loads")
-            pictures = [picture(damage_plot, self.service_life, "Which loads do the damage.")]
         return replace(
             report,
             answer=answer,
             record=replace(report.record, sources=report.record.sources | sources),
             settings=report.settings | labelled_settings(asked, self._fitted.evidence.unit),
-            pictures=[*report.pictures, *pictures],
+            pictures=[*report.pictures, *self.pictures],
         )
 
     @property

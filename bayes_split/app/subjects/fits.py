@@ -147,14 +147,7 @@ class Bayesian(Subject):
     @property
     def pictures(self) -> list[Any]:
         """The plots of what was asked beyond the design value."""
-        from bayes_split.reporting.page import picture
-        from bayes_split.reporting.service import damage_plot
-
-        if self.curve_questions.service_life is None:
-            return []
-        return [
-            picture(damage_plot, self.curve_questions.service_life, "Which loads do the damage.")
-        ]
+        return self.curve_questions.pictures
 
     def report(self, title: str) -> Any:
         from bayes_split.reporting.report import report_on

@@ -18,7 +18,7 @@ from bayes_split.analysis.questions.over_ratios import (
 )
 from bayes_split.analysis.questions.service_life import ServiceLife
 from bayes_split.analysis.spectrum import scaled
-from bayes_split.app.subjects.base import READING, Subject, Values, only
+from bayes_split.app.subjects.base import OF_BATCHES, READING, Subject, Values, only
 from bayes_split.app.subjects.curve_questions import CurveQuestions
 from bayes_split.app.subjects.fits import with_model_file
 from bayes_split.core.alarms import alarms_first, alarms_in
@@ -33,7 +33,6 @@ from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.loads import Loads
 
 _OF_RIVALS = ("scatter_law", "paris", "minimal_curve", "long_life", "curve")
-_OF_BATCHES = ("by", "baseline", "margin", "margin_on")
 
 
 class ProgrammeQuestions(CurveQuestions):
@@ -175,7 +174,7 @@ class Conditions(Subject):
 
 
 def _refuse_others(values: Values) -> None:
-    for name in (*_OF_BATCHES, *_OF_RIVALS, "checks"):
+    for name in (*OF_BATCHES, *_OF_RIVALS, "checks"):
         if values.get(name) not in (None, False):
             raise InputError(
                 f"{Setting(name)} does not go with {S.over}. For one condition alone, choose its "
