@@ -48,6 +48,14 @@ def test_a_peak_in_compression_is_its_larger_end(sign):
     assert_same(found, read(table))
 
 
+def test_negative_peaks_below_a_ratio_of_minus_one_are_the_compression():
+    table = lives({-2: 190, 0.1: 140})
+    ends = as_ends(table)
+    peaks = np.where(table.R < -1, ends["min stress (MPa)"], ends["max stress (MPa)"])
+    found = read(table.drop(columns=STRESS).assign(**{"max stress (MPa)": peaks}))
+    assert_same(found, read(table))
+
+
 def test_one_condition_may_be_written_in_several_ways():
     table = lives(TEMPERATURES, "temperature").astype({"temperature": str})
     table.loc[:2, "temperature"] = ["20 °C", "20°C", "20.0"]
