@@ -6,8 +6,12 @@ expect.set_options(timeout=240_000)
 
 
 def press(page, name):
+    """Press a button, and wait for the page that it gives."""
+    button = page.get_by_role("button", name=name, exact=True)
+    # Until the button is there, the next page to arrive is the one that brings it.
+    button.wait_for()
     with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
+        button.click()
 
 
 def start(page, address, lab, specimens):
