@@ -31,6 +31,7 @@ ROOT = Path(__file__).parents[1]
 _BY_HAND, _BRACKETS, _PARTS = (f"model/test_{name}.py" for name in ("by_hand", "brackets", "parts"))
 _BATCHES = ("model/batches/test_formulas.py", "model/batches/test_offers.py")
 _BOUNDS = "inference/test_bounds.py"
+_CLAIMS, _TEMPERATURES = "analysis/test_claims.py", "analysis/test_temperatures.py"
 #: Sets of tests, the quickest first, and the modules whose mutants they must catch.
 SUITES = {
     (*_BATCHES, _BY_HAND, _BOUNDS, _BRACKETS, _PARTS): [
@@ -61,13 +62,13 @@ SUITES = {
     ("analysis/test_standards.py", _PARTS): [
         f"analysis/standards/{name}.py" for name in ("strength_laws", "basis", "sn_lines")
     ],
-    ("analysis/test_gate.py", "analysis/test_requirement.py", "campaign/test_looks.py"): [
+    (_CLAIMS, "analysis/test_gate.py", "analysis/test_requirement.py", "campaign/test_looks.py"): [
         f"analysis/{name}.py" for name in ("gate", "looks", "questions/requirement")
     ],
     ("analysis/test_between.py", "analysis/test_sharing.py"): [
         f"analysis/conditions/{name}.py" for name in ("line", "sharing", "programme", "diagram")
     ],
-    ("analysis/test_coverage.py",): ["analysis/coverage.py"],
+    ("analysis/test_coverage.py", _TEMPERATURES): ["analysis/coverage.py"],
     ("analysis/test_compare.py",): ["analysis/questions/comparison.py", "analysis/batch_draws.py"],
 }
 MODULES = {module: tests for tests, modules in SUITES.items() for module in modules}
@@ -77,6 +78,8 @@ OTHERWISE = (
     "families/test_exceedance.py",
     "comparison/test_classical.py",
     "analysis/test_materials.py",
+    "tables/test_programme_tables.py",
+    _TEMPERATURES,
     _PARTS,
 )
 #: Slips that would raise a bound: the file, the right text and the wrong one.
@@ -114,6 +117,14 @@ NAMED = [
     ("analysis/gate.py", "*lacking, *waiting]", "*lacking]"),
     ("analysis/gate.py", " or text.code == Code.NO_DESIGN_VALUE:", ":"),
     ("analysis/gate.py", "looks=earliest", "looks=None"),
+    ("analysis/gate.py", "set(decisions) == {MET}", "MET in decisions"),
+    ("analysis/gate.py", " is not None and not standing(estimate.warnings)", " is not None"),
+    ("tables/amplitudes.py", "(1 - 1 / ratio) / 2", "(1 - 1 / ratio)"),
+    ("tables/amplitudes.py", "(1 - ratio) / 2", "(1 - ratio)"),
+    ("tables/amplitudes.py", " or (ratio < -1 and (peaks < 0).all())", ""),
+    ("core/temperatures.py", "(self.degrees - 32) / 1.8", "self.degrees"),
+    ("core/temperatures.py", "abs(self.celsius - other.celsius)", "self.celsius - other.celsius"),
+    ("analysis/coverage.py", "tested or ROOM", "ROOM"),
     ("analysis/coverage.py", "(mean + amplitude).max()", "amplitude.max()"),
     ("analysis/coverage.py", "(mean - amplitude).min()", "mean.min()"),
     ("analysis/coverage.py", "np.maximum(same_peak, amplitude)", "amplitude"),
@@ -297,7 +308,8 @@ def main(count: int = 100, seed: int = 0) -> int:
         importlib.import_module(name)  # once, for all the forks
     threadpool_limits(1)
     named = [_named(*one) for one in NAMED]
-    unchanged = [_unchanged(first) for first, *_ in SUITES.values()]
+    firsts = [first for first, *_ in SUITES.values()]
+    unchanged = [_unchanged(module) for module in (*firsts, "families/base.py")]
     for mutant, passed in _each(partial(_in_a_copy, _passes, 400), unchanged):
         if not passed:
             raise SystemExit(f"The tests of {mutant.module} fail with no change.")

@@ -8,11 +8,11 @@ from bayes_split.core.measures import Cycle
 from bayes_split.core.messages import S, Setting
 from bayes_split.core.options import options_of
 from bayes_split.core.settings import Target
+from bayes_split.core.temperatures import DEGREES_IN_A_ROOM
 from bayes_split.tables.vocabulary import same_unit
 
 #: Lots of one material hardly differ by this factor, and ksi and MPa or lbf and N by more.
 _UNLIKE_UNITS = 2
-_DEGREES_IN_A_ROOM = 10
 #: Which point is compared must be the same in both batches.
 _SAME_IN_BOTH = [*(name for name in options_of(Target) if name not in ("life", "required")), "lots"]
 
@@ -81,7 +81,7 @@ def unlike_units(new: Evidence, old: Evidence, ratio: float) -> Alarm | None:
 
 def _are_unlike(first: str, second: str) -> bool:
     try:
-        return abs(float(first) - float(second)) > _DEGREES_IN_A_ROOM
+        return abs(float(first) - float(second)) > DEGREES_IN_A_ROOM
     except ValueError:
         return first != second
 

@@ -367,7 +367,8 @@ def summed(
     is_said = any(alarm.code == Code.FAR_BELOW_TESTS for alarm in alarms_in(outside))
     if below > 0.5 and not (is_said or _peaks_beyond_tests(outside)):
         outside = [*outside, _mostly_from_below(lowest, evidence.unit)]
-    of_the_loads = [*outside, *spectrum.loads.warnings]
+    temperatures = coverage.other_temperatures(evidence, spectrum.loads)
+    of_the_loads = [*outside, *temperatures, *spectrum.loads.warnings]
     if evidence.is_of_a_campaign:
         of_the_loads = _tied_to(spectrum.loads, of_the_loads)
     warnings = gate.weighed([*of_the_loads, *of_the_fit], evidence.accepted)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from bayes_split.core.measures import AMPLITUDE, RANGE, ratio_in
 from bayes_split.core.messages import S
+from bayes_split.core.temperatures import Temperature, temperatures_in
 from bayes_split.tables.heading_parts import unit_in
 from bayes_split.tables.life_units import life_factor
 from bayes_split.tables.loads.columns import Columns
@@ -54,10 +55,22 @@ def _may_matter(text: str, columns: Columns, loads: Loads) -> bool:
     return _gives_a_setting(text, loads) or _names_the_other_measure(text, columns)
 
 
+def _columns_of_text(columns: Columns) -> list[int]:
+    others = {*columns.numeric, *columns.clocks, *columns.set_aside}
+    return sorted(set(columns.table.free) - others)
+
+
+def _temperatures(columns: Columns) -> tuple[Temperature, ...]:
+    """A column by which the rows were chosen counts too: the tests may still be unlike them."""
+    table, texts = columns.table, list(columns.prose)
+    for column in sorted({*_columns_of_text(columns), *table.selected_by}):
+        texts += [f"{table.names[column]} {text}" for text in table.distinct(column) or [""]]
+    return tuple(dict.fromkeys(one for text in texts for one in temperatures_in(text)))
+
+
 def _check_columns_of_text(columns: Columns, loads: Loads) -> None:
     table = columns.table
-    of_text = set(table.free) - {*columns.numeric, *columns.clocks, *columns.set_aside}
-    for column in sorted(of_text - set(table.selected_by)):
+    for column in sorted(set(_columns_of_text(columns)) - set(table.selected_by)):
         texts = [text for text in table.distinct(column) if text]
         are_periods = len(texts) > 1 and all(fold(text).split()[-1] in PERIODS for text in texts)
         said = (
@@ -82,4 +95,4 @@ def with_the_prose(columns: Columns, loads: Loads) -> Loads:
         stated = re.search(r"(?i)(?:\bin|\bunits?\W*|\beinheit\W*|[(\[]) ?(\S+)", line)
         if stated and not loads.unit and (unit := unit_in(stated[1])) and unit.start() == 0:
             loads = replace(loads, unit=unit[0])
-    return loads
+    return replace(loads, temperatures=_temperatures(columns))

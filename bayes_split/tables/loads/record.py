@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.measures import AMPLITUDE, RANGE
+from bayes_split.core.temperatures import Temperature
 
 HISTORY, ENDS = "history", "ends"
 READINGS = (RANGE, AMPLITUDE, ENDS, HISTORY)
@@ -33,6 +34,8 @@ class Loads:
     points: int | None = None
     #: Whether the means follow from a stress ratio.
     is_by_ratio: bool = False
+    #: Those that its titles, notes and columns of text name.
+    temperatures: tuple[Temperature, ...] = ()
     #: The choices that were made in reading, as sentences for the answer.
     taken_as: tuple[str, ...] = ()
     summary: str = ""
