@@ -14,6 +14,13 @@ def press(page, name):
         button.click()
 
 
+def follow(link):
+    """Wait for the page's script too, which puts a draft back over whatever is typed before it."""
+    link.wait_for()
+    with link.page.expect_navigation():
+        link.click()
+
+
 def start(page, address, lab, specimens):
     page.goto(address + "start")
     page.get_by_label(lab).check()

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import openpyxl
 import pytest
-from browsing import press, record, start, usable
+from browsing import follow, press, record, start, usable
 from playwright.sync_api import expect
 from support import STAIRCASE, STAIRCASE_GROUPS, STEEL, served
 
@@ -96,7 +96,7 @@ def test_a_screened_campaign(page, address, table, tmp_path):
     press(page, "Start")
     page.get_by_label("Which column holds the reading").select_option(label="hardness (column 2)")
     press(page, "Continue")
-    page.get_by_role("link", name="Work order").click()
+    follow(page.get_by_role("link", name="Work order"))
     expect(page.locator(".blank tbody tr")).to_have_count(2)
     page.go_back()
     press(page, "This part is lost")
@@ -135,7 +135,7 @@ def test_two_tabs_and_a_killed_server_lose_nothing_and_double_nothing(page, tmp_
         server.kill()
     with served(tmp_path) as (address, _):
         page.goto(address)
-        page.get_by_role("link", name="c.jsonl").click()
+        follow(page.get_by_role("link", name="c.jsonl"))
         expect(page.locator("h1")).to_contain_text("2 of 250 tested")
     assert [group.failures for group in Campaign.open(tmp_path / "c.jsonl").groups] == [1, 0]
 
@@ -147,7 +147,7 @@ def test_an_old_result_is_corrected_and_another_voided(page, address, tmp_path):
         campaign.record(failed, stress=stress, specimen_id=f"A{number}")
     page.goto(address + "campaigns/c")
     usable(page)
-    page.get_by_role("row", name="A4").get_by_role("link", name="Correct").click()
+    follow(page.get_by_role("row", name="A4").get_by_role("link", name="Correct"))
     page.get_by_label("Ran out").check()
     page.get_by_label("Stress applied").fill("2655")
     page.get_by_label("Reason").fill(HOSTILE)
@@ -157,7 +157,7 @@ def test_an_old_result_is_corrected_and_another_voided(page, address, tmp_path):
     page.get_by_label("Stress applied").fill("265,5")
     press(page, "Save the correction")
     expect(page.locator("#saved")).to_contain_text("A4 ran out at 265.5 MPa (was: A4 failed at")
-    page.get_by_role("row", name="A7").get_by_role("link", name="Correct").click()
+    follow(page.get_by_role("row", name="A7").get_by_role("link", name="Correct"))
     page.get_by_label("Reason").fill("rig tripped")
     press(page, "Void this result")
     expect(page.locator("#history .struck").first).to_contain_text("VOID: rig tripped")
@@ -201,9 +201,9 @@ def test_a_draft_outlives_the_work_order_and_a_restart(page, tmp_path):
     with served(tmp_path) as (address, _):
         page.goto(address + "campaigns/c")
         note.fill("crack at the fillet")
-        page.get_by_role("link", name="Work order").click()
+        follow(page.get_by_role("link", name="Work order"))
         expect(page.locator("h1")).to_contain_text(date.today().isoformat())
-        page.get_by_role("link", name="Back to the campaign").click()
+        follow(page.get_by_role("link", name="Back to the campaign"))
         expect(note).to_have_value("crack at the fillet")
     expect(page.locator("#offline")).to_be_visible()
     page.get_by_label("Specimen id").fill("G20")
@@ -285,7 +285,7 @@ def test_each_changed_row_of_a_sheet_has_its_own_choice(page, address, table, tm
     campaign.save(tmp_path / "gear.jsonl")
     before = campaign.groups
     page.goto(address)
-    page.get_by_role("link", name="gear").click()
+    follow(page.get_by_role("link", name="gear"))
     page.get_by_text("Import results").click()
     newer = log.replace("0000,failed,\n", "0001,failed,\n") + "invalid\nA5,280,1e7,run-out,"
     page.get_by_label("Spreadsheet of results").set_input_files(table(newer))

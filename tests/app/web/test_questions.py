@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pandas
 import pytest
-from browsing import download, drop, press, record, start, unfold, usable
+from browsing import download, drop, follow, press, record, start, unfold, usable
 from playwright.sync_api import expect
 from support import STAIRCASE, STEEL, WELDS, WELDS_CSV, served
 
@@ -39,7 +39,7 @@ def test_a_table_is_found_again_after_a_restart_and_a_newer_version_takes_over(
     with served(folder) as (address, _):
         page.goto(address)
         usable(page)
-        page.get_by_role("link", name="疲労 試験.csv").click()
+        follow(page.get_by_role("link", name="疲労 試験.csv"))
         expect(verdict).to_have_text(expected)
         expect(page.get_by_label("Material", exact=True)).to_have_value("42CrMo4")
         drop(page, address, path)
@@ -69,7 +69,7 @@ def test_two_sheets_keep_their_details_apart_and_nothing_typed_is_dropped(page, 
     assert "<dd>Al 7075-T6" in report and "both.xlsx (sheet &#39;Alloy&#39;" in report
 
     page.goto(address)
-    page.get_by_role("link", name="both.xlsx, sheet Alloy").click()
+    follow(page.get_by_role("link", name="both.xlsx, sheet Alloy"))
     unfold(page, "asked", "about")
     page.get_by_label("Sheet", exact=True).select_option("Steel")
     press(page, "Work it out again")
@@ -78,7 +78,7 @@ def test_two_sheets_keep_their_details_apart_and_nothing_typed_is_dropped(page, 
     assert "Al 7075" not in report and "sheet &#39;Steel&#39;" in report
 
     page.goto(address)
-    page.get_by_role("link", name="both.xlsx, sheet Alloy").click()
+    follow(page.get_by_role("link", name="both.xlsx, sheet Alloy"))
     unfold(page, "asked", "about")
     material.fill("S355")
     page.get_by_label("Sheet", exact=True).select_option("Steel")
@@ -122,7 +122,7 @@ def test_a_plan_hands_what_it_found_to_its_campaign(page, address, tmp_path):
     link = page.get_by_role("link", name="specimens: direct")
     needed = int(link.inner_text().split()[0])
     expect(page.locator("#plan")).to_contain_text(f"direct needs about {needed} specimens")
-    link.click()
+    follow(link)
     page.get_by_label("Name", exact=True).fill("planned")
     page.get_by_label("First stress").fill("380 MPa")
     press(page, "Start")
@@ -231,7 +231,7 @@ def test_a_firing_test_speaks_of_shots_and_gives_the_standards_point(page, addre
     expect(page.locator("#answer")).to_contain_text("Normal fit's 99.9% point")
     of_fatigue = "(?i)fail|ran out|run-out|stress|cycles|specimen"
     assert not re.search(of_fatigue, page.locator("main").inner_text())
-    page.get_by_role("link", name="Correct entry").first.click()
+    follow(page.get_by_role("link", name="Correct entry").first)
     assert not re.search(of_fatigue, page.locator("main").inner_text())
     page.go_back()
     assert not re.search(
@@ -282,5 +282,5 @@ def test_a_download_that_had_to_wait_arrives_and_leads_back(page, address, tmp_p
     page.get_by_label("Rig", exact=True).fill("Rig 2")
     assert "<dd>Rig 2" in download(page, "Download the report")
     expect(page.get_by_role("status")).to_contain_text("in your downloads")
-    page.get_by_role("link", name="Back to the answer").click()
+    follow(page.get_by_role("link", name="Back to the answer"))
     expect(page.locator(".next")).to_have_text("The campaign is done")

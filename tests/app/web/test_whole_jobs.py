@@ -4,7 +4,7 @@ import re
 
 import pandas
 import pytest
-from browsing import choose, download, drop, press, start, unfold, usable
+from browsing import choose, download, drop, follow, press, start, unfold, usable
 from playwright.sync_api import expect
 from programmes import RATIOS, cycles_at, lives
 from support import WELDS, WELDS_CSV, served
@@ -97,7 +97,7 @@ def test_a_tables_alarm_is_accepted_with_its_reason_for_that_question_alone(page
     first_page = download(page, "Download the report").partition("Prepared by")[0]
     assert "&lt;b&gt;Grip&lt;/b&gt; failure, see log 7" in first_page
     page.goto(address)
-    page.get_by_role("link", name="results.csv").click()
+    follow(page.get_by_role("link", name="results.csv"))
     unfold(page, "asked")
     page.get_by_label("Design life").fill("1 million")
     press(page, "Work it out again")
@@ -144,6 +144,20 @@ def test_pooled_ratios_lead_to_their_programme(page, address, table):
     page.get_by_label("Instead").select_option(label="Answer at each “R”, and between them")
     press(page, "Go")
     expect(page.locator(".verdict")).to_contain_text("at 3 of 3 conditions")
+
+
+def test_a_choice_in_a_menu_outlasts_a_change_of_the_answer(page, table, tmp_path, endless_pymc):
+    with served(tmp_path, "--engine", "pymc") as (address, _):
+        drop(page, address, table(lives(RATIOS).to_csv(index=False)), "Metal")
+        menu = page.get_by_label("Instead")
+        (chosen,) = menu.select_option(label="Answer at each “R”, and between them")
+        menu.focus()
+        (other := page.context.new_page()).goto(page.url)
+        expect(other.locator("#answer img").first).to_be_visible()
+        press(other, "Cancel")
+        expect(page.locator("#answer")).to_contain_text("cancelled")
+        assert menu.input_value() == chosen
+        expect(menu).to_be_focused()
 
 
 def test_a_slip_in_the_question_is_in_view_and_not_called_saved(page, address, table):
@@ -224,10 +238,10 @@ def test_the_start_form_is_whole_after_a_plan(page, address, tmp_path):
     start(page, address, "Nothing special", 12)
     page.get_by_label("Unit", exact=True).fill("ksi")
     page.get_by_label("Or its only levels").fill("250,300,385")
-    page.get_by_role("link", name="How many specimens").click()
+    follow(page.get_by_role("link", name="How many specimens"))
     expect(page.get_by_label("Specimens in all")).to_have_value("12")
     press(page, "Simulate")
-    page.get_by_role("link", name="12 specimens: direct").click()
+    follow(page.get_by_role("link", name="12 specimens: direct"))
     press(page, "Start")
     settings = Campaign.open(tmp_path / "gear.jsonl").settings
     assert (settings.unit, settings.levels) == ("ksi", (250, 300, 385))

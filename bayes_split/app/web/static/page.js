@@ -58,11 +58,13 @@ function update(page) {
       const clocks = all("[data-clock]", fresh);
       all("[data-clock]", part).forEach((clock, i) => (clock.textContent = clocks[i]?.textContent));
     } else {
-      // What is open or typed stays so while the answer is sharpened.
+      // What is open, chosen or typed stays so while the answer is sharpened.
       for (const fold of all("details[id][open]", part)) fresh.querySelector(`#${fold.id}`)?.setAttribute("open", "");
       const focused = document.activeElement;
       const typing = part.querySelector(".accept[open]");
       if (typing) fresh.querySelector(".accept")?.replaceWith(typing);
+      const [menu, freshMenu] = [part, fresh].map((one) => one.querySelector("#choice"));
+      if (menu && menu.innerHTML === freshMenu?.innerHTML) freshMenu.replaceWith(menu);
       part.replaceWith(fresh);
       if (fresh.contains(focused)) focused.focus();
       fresh.querySelector("[role=alert][data-focus]")?.focus();
