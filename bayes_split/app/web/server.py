@@ -46,6 +46,10 @@ _ROOMS = (
 )
 #: Below the ports that the system hands out by itself.
 _PORTS = range(20_000, 30_000)
+_REFUSALS = {
+    404: "There is no such page. If it was a campaign's or a table's, its file may have moved.",
+    413: f"That file is larger than the limit of {MOST_BYTES >> 20} MB.",
+}
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src data:; "
@@ -103,8 +107,8 @@ def create_app(bench: Bench, port: int, key: str) -> Flask:
     def explain(error: Exception) -> Any:
         text, status = f"{type(error).__name__}: {error}", 500
         if isinstance(error, HTTPException):
-            too_large = f"That file is larger than the limit of {MOST_BYTES >> 20} MB."
-            text, status = too_large if error.code == 413 else error.name, error.code or 400
+            status = error.code or 400
+            text = _REFUSALS.get(status, error.name)
         elif isinstance(error, InputError):
             text, status = error.message, 400
         else:
