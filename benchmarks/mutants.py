@@ -31,7 +31,7 @@ ROOT = Path(__file__).parents[1]
 _BY_HAND, _BRACKETS, _PARTS = (f"model/test_{name}.py" for name in ("by_hand", "brackets", "parts"))
 _BATCHES = ("model/batches/test_formulas.py", "model/batches/test_offers.py")
 _BOUNDS = "inference/test_bounds.py"
-_CLAIMS, _TEMPERATURES = "analysis/test_claims.py", "analysis/test_temperatures.py"
+_CLAIMS = "analysis/test_claims.py"
 #: Sets of tests, the quickest first, and the modules whose mutants they must catch.
 SUITES = {
     (*_BATCHES, _BY_HAND, _BOUNDS, _BRACKETS, _PARTS): [
@@ -68,7 +68,7 @@ SUITES = {
     ("analysis/test_between.py", "analysis/test_sharing.py"): [
         f"analysis/conditions/{name}.py" for name in ("line", "sharing", "programme", "diagram")
     ],
-    ("analysis/test_coverage.py", _TEMPERATURES): ["analysis/coverage.py"],
+    ("analysis/test_coverage.py",): ["analysis/coverage.py"],
     ("analysis/test_compare.py",): ["analysis/questions/comparison.py", "analysis/batch_draws.py"],
 }
 MODULES = {module: tests for tests, modules in SUITES.items() for module in modules}
@@ -79,7 +79,7 @@ OTHERWISE = (
     "comparison/test_classical.py",
     "analysis/test_materials.py",
     "tables/test_programme_tables.py",
-    _TEMPERATURES,
+    "analysis/test_service_conditions.py",
     _PARTS,
 )
 #: Slips that would raise a bound: the file, the right text and the wrong one.
@@ -124,7 +124,9 @@ NAMED = [
     ("tables/amplitudes.py", " or (ratio < -1 and (peaks < 0).all())", ""),
     ("core/temperatures.py", "(self.degrees - 32) / 1.8", "self.degrees"),
     ("core/temperatures.py", "abs(self.celsius - other.celsius)", "self.celsius - other.celsius"),
-    ("analysis/coverage.py", "tested or ROOM", "ROOM"),
+    ("analysis/service_conditions.py", "tested or ROOM", "ROOM"),
+    ("analysis/service_conditions.py", "!= float(value[1])", "< float(value[1])"),
+    ("tables/loads/header.py", 'if separator == ",":', "if False:"),
     ("analysis/coverage.py", "(mean + amplitude).max()", "amplitude.max()"),
     ("analysis/coverage.py", "(mean - amplitude).min()", "mean.min()"),
     ("analysis/coverage.py", "np.maximum(same_peak, amplitude)", "amplitude"),

@@ -15,10 +15,8 @@ from bayes_split.core.alarms import Alarm, Code
 from bayes_split.core.arrays import Array
 from bayes_split.core.measures import amplitude_in_a_unit, mean_in_amplitudes
 from bayes_split.core.messages import S
-from bayes_split.core.temperatures import ROOM, Temperature, temperatures_in
-from bayes_split.core.wording import amount, life_text, listed
+from bayes_split.core.wording import amount, life_text
 from bayes_split.tables.loads import Loads
-from bayes_split.tables.vocabulary import condition_of_the_test
 
 #: A stress that lies this factor below the tests may be in another unit.
 _FAR_BELOW = 5
@@ -165,24 +163,6 @@ def other_ratios(
         f"{_cure_for_ratios(fitted)}"
     )
     return [Alarm(Code.UNTESTED_RATIO, text)]
-
-
-def _temperature_of(evidence: Evidence) -> Temperature | None:
-    stated = f"temperature = {evidence.conditions.get('temperature', '')}"
-    if condition_of_the_test(evidence.condition) == "temperature":
-        stated = evidence.condition
-    return next(iter(temperatures_in(stated)), None)
-
-
-def other_temperatures(evidence: Evidence, loads: Loads) -> list[str]:
-    """Tests that name no temperature are taken to be at a room's."""
-    tested = _temperature_of(evidence)
-    others = [str(one) for one in loads.temperatures if not one.is_near(tested or ROOM)]
-    if not others:
-        return []
-    tests = f"this life is for {tested}" if tested else "the tests' temperature is not known"
-    text = f"The loads' file names {listed(others, 3)}, but {tests}. Check that they are alike."
-    return [Alarm(Code.UNTESTED_CONDITION, text)]
 
 
 def _no_one_ratio(evidence: Evidence) -> list[str]:

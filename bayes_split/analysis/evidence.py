@@ -9,6 +9,7 @@ from bayes_split.analysis.looks import Looks
 from bayes_split.core.measures import Cycle, named
 from bayes_split.core.records import Group
 from bayes_split.core.settings import Labels
+from bayes_split.core.temperatures import Temperature
 from bayes_split.core.words import Words, words_of
 
 
@@ -26,6 +27,8 @@ class Evidence:
     cycle: Cycle = field(default_factory=Cycle)
     #: What a table says all its specimens were tested at, such as their temperature.
     conditions: Mapping[str, str] = field(default_factory=dict)
+    #: Their temperature, even if the rows were chosen by it.
+    temperature: Temperature | None = None
     #: Which of a programme's conditions they stand for, such as "R = 0.1".
     condition: str = ""
     firing: bool = False

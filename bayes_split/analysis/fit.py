@@ -256,6 +256,7 @@ def _evidence(table: TrialTable, groups: list[Group], question: Question, unit: 
         warnings=warnings,
         source=table.summary,
         conditions=table.conditions,
+        temperature=table.temperature,
     )
     return with_stored_facts(evidence, table.settings)
 

@@ -5,20 +5,26 @@ from dataclasses import dataclass
 
 #: Two temperatures within so many degrees are one.
 DEGREES_IN_A_ROOM = 10
-_NUMBER = r"(?P<number>(?:(?<![\w.])[-−–])?\d+(?:[.,]\d+)?)"
-_DEGREES = r"(?:[°º˚]|deg(?:rees?)?\.?|grad)"
-_UNIT = r"(?P<unit>c|f|k|celsius|fahrenheit|kelvin)\b"
-_NAME = r"(?:\btemp|\w*temp[eé]ratur[ea]?)\b\.?"
-#: From the surest form to the least. Each takes its words out of the text.
-_FORMS = [
-    re.compile(form, re.IGNORECASE)
-    for form in (
-        rf"{_NUMBER} ?{_DEGREES} ?{_UNIT}",
-        rf"(?:{_NAME}|\bT) ?[(\[]?{_DEGREES} ?{_UNIT}[)\]]?[ =:,;]*{_NUMBER}",
-        rf"(?:{_NAME}|\bat|\bbei|@|\bT ?=)[ =:,;]*{_NUMBER} ?{_UNIT}",
-        rf"{_NAME}(?: of)?[ =:,;]*{_NUMBER}(?P<unit>)",
-    )
+_NUMBER = r"(?:(?<![\w.])-)?\d+(?:[.,]\d+)?"
+_NAME = r"\btemp\b\.?|temp[eé]ratur\w*|(?-i:\bT ?(?:max|min)? ?=)"
+#: Each pattern, and what it is rewritten as. After them, a number with a unit reads "300 °C".
+_PLAINER = [
+    (r"_", " "),
+    (r"[−–]|\bminus ", "-"),
+    (r"[º˚]|(?<=[\d ])o(?=(?-i:[CF])\b)", "°"),
+    (r"℃", "°C"),
+    (r"℉", "°F"),
+    (r"\d+[-/.:]\d+[-/.:]\d+|\d+:\d\d", " "),  # dates and times
+    (r"(?:°|deg(?:rees?)?\.?|grad) ?([cfk])\b", r"°\1"),
+    (r"\b(?:(c)elsius|(f)ahrenheit|(k)elvin)\b", r"°\1\2\3"),
+    (rf"((?:{_NAME}|\bat|\bbei|@)[ =:,;(\[]*(?:{_NUMBER})? ?)([cfk])\b", r"\1°\2"),
+    (r"\b(\d{2,4})(?-i:C)\b", r"\1 °C"),
+    (rf"({_NUMBER}) ?(?:to|bis|à|…|\.\.+) ?({_NUMBER}) ?(°[cfk])\b", r"\1 \3, \2 \3"),
+    (rf"\b(?:tempered|annealed|aged|cured|relieved) (?:at )?{_NUMBER} ?°[cfk]\b", " "),
 ]
+_WITH_A_UNIT = re.compile(rf"(?i)({_NUMBER}) ?°([cfk])\b")
+_MENTION = re.compile(rf"(?i){_NAME}|°[cfk]\b")
+_BARE = re.compile(rf"(?i)(?<![\w.])({_NUMBER})(?![\d.,]*\d| ?(?!to\b|bis\b|à|deg|grad)[^\W\d])")
 
 
 @dataclass(frozen=True)
@@ -48,14 +54,19 @@ class Temperature:
 ROOM = Temperature(20, "C")
 
 
+def _degrees(number: str) -> float:
+    if re.fullmatch(r"[1-9][.,]\d{3}", number):  # no one writes thousandths of a degree
+        return float(number[0] + number[2:])
+    return float(number.replace(",", "."))
+
+
 def temperatures_in(text: str) -> list[Temperature]:
-    """Return those in such words as "at 300 °C", "Temp: 572F" or "temperature = 300"."""
-    text, found = text.replace("℃", "°C").replace("℉", "°F"), []
-    for form in _FORMS:
-        for match in form.finditer(text):
-            number = re.sub("[−–]", "-", match["number"])
-            if re.fullmatch(r"[1-9][.,]\d{3}", number):  # no one writes thousandths of a degree
-                number = number[0] + number[2:]
-            found.append(Temperature(float(number.replace(",", ".")), match["unit"][:1].upper()))
-        text = form.sub(" ", text)
-    return found
+    """Return the numbers with a unit of temperature, or else every bare one after a word for it."""
+    for pattern, plainer in _PLAINER:
+        text = re.sub(pattern, plainer, text, flags=re.IGNORECASE)
+    if found := _WITH_A_UNIT.findall(text):
+        return [Temperature(_degrees(number), unit.upper()) for number, unit in found]
+    if not (mention := _MENTION.search(text)):
+        return []
+    unit = "".join(re.findall(r"(?i)°([cfk])\b", text)[:1]).upper()
+    return [Temperature(_degrees(number), unit) for number in _BARE.findall(text, mention.end())]

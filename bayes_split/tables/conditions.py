@@ -30,9 +30,6 @@ from bayes_split.tables.row_labels import unlike_labels
 from bayes_split.tables.table import Table, row_list
 
 MOST_CONDITIONS = 30
-_SIZES = vocabulary.words(
-    "thickness diameter size width length epaisseur diametre dicke blechdicke durchmesser"
-)
 _NUMBER_AND_UNIT = re.compile(
     r"([-+−–]?\s?(?:\d+(?:\s\d{3})*(?:[.,]\d+)?|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^-+−–\d]*)"
 )
@@ -148,7 +145,7 @@ def _scale(name: str, scale: str | None) -> str:
     if scale is not None:
         one_of(S.scale, scale, SCALES)
     if not vocabulary.names_ratios(name):
-        return scale or (LINEAR if _SIZES.isdisjoint(vocabulary.tokens_of(name)) else LOG)
+        return scale or (LOG if vocabulary.names_a_size(name) else LINEAR)
     if scale not in (None, RATIO):
         raise InputError(
             f"{name!r} names stress ratios, which have their own scale. Leave out {S.scale}, or "

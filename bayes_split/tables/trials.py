@@ -14,6 +14,7 @@ from bayes_split.core.measures import Cycle
 from bayes_split.core.messages import S
 from bayes_split.core.records import ORDINARY, Group
 from bayes_split.core.specimens import counts, guessed_failures, linked
+from bayes_split.core.temperatures import Temperature, temperatures_in
 from bayes_split.core.words import FATIGUE
 from bayes_split.model.batches.base import Batches
 from bayes_split.model.batches.choice import choose_batches
@@ -102,6 +103,8 @@ class TrialTable:
     conditions: dict[str, str] = field(default_factory=dict)
     #: The rows that were left out since they are marked as invalid.
     cancelled: tuple[Cancelled, ...] = ()
+    #: That of every row, though the user may have chosen the rows by it.
+    temperature: Temperature | None = None
 
     @property
     def cycle(self) -> Cycle:
@@ -232,6 +235,17 @@ def _conditions(table: Table) -> dict[str, str]:
             if len(values) == 1:
                 found[name] = str(label(values[0])).removesuffix(".0")
     return found
+
+
+def _temperature(table: Table) -> Temperature | None:
+    found = [
+        one
+        for column in table.free
+        if condition_of_the_test(name := table.names[column]) == "temperature"
+        for text in table.distinct(column)
+        for one in temperatures_in(f"{name}: {text}")
+    ]
+    return found[0] if found and all(map(found[0].is_near, found)) else None
 
 
 def _find_exported_marks(table: Table, lives: bool) -> None:
@@ -413,4 +427,5 @@ def read_results(
         **vars(cycle),
         conditions=_conditions(table),
         cancelled=cancelled_rows(table),
+        temperature=_temperature(table),
     )

@@ -382,6 +382,11 @@ def condition_of_the_test(heading: str) -> str | None:
     return "environment" if tokens & words("environment environnement milieu medium") else None
 
 
+def names_a_size(heading: str) -> bool:
+    sizes = "thickness diameter size width length epaisseur diametre dicke blechdicke durchmesser"
+    return not words(sizes).isdisjoint(tokens_of(heading))
+
+
 def names_lots(heading: str) -> bool:
     """Whether a heading names lots of one material."""
     tokens = tokens_of(heading)

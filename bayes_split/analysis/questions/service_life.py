@@ -12,6 +12,7 @@ from bayes_split.analysis.conditions.curves import lives_of
 from bayes_split.analysis.findings.from_studies import MINER_SUMS
 from bayes_split.analysis.fitted import Fitted
 from bayes_split.analysis.questions import point
+from bayes_split.analysis.service_conditions import other_conditions
 from bayes_split.analysis.sn_curves import FittedLives
 from bayes_split.analysis.spectrum import Levels, Spectrum
 from bayes_split.core.alarms import Alarm, Code, alarms_in, standing, while_they_stand
@@ -367,8 +368,7 @@ def summed(
     is_said = any(alarm.code == Code.FAR_BELOW_TESTS for alarm in alarms_in(outside))
     if below > 0.5 and not (is_said or _peaks_beyond_tests(outside)):
         outside = [*outside, _mostly_from_below(lowest, evidence.unit)]
-    temperatures = coverage.other_temperatures(evidence, spectrum.loads)
-    of_the_loads = [*outside, *temperatures, *spectrum.loads.warnings]
+    of_the_loads = [*outside, *other_conditions(evidence, spectrum.loads), *spectrum.loads.warnings]
     if evidence.is_of_a_campaign:
         of_the_loads = _tied_to(spectrum.loads, of_the_loads)
     warnings = gate.weighed([*of_the_loads, *of_the_fit], evidence.accepted)

@@ -1,6 +1,7 @@
 """From a file's rows to the columns of its loads: headers of several rows, titles and totals."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -128,8 +129,13 @@ def _leave_out_footer(table: Table) -> None:
         table.leave_out(marked, "a footer")
 
 
-def _line(row: Row) -> str:
-    return " ".join(map(as_text, row[1]))
+def _readings(row: Row, separator: str) -> list[str]:
+    """Return a row of prose as a line. Where commas part cells, "R = 0,5" may be read two ways."""
+    texts = list(map(as_text, row[1]))
+    lines = [" ".join(texts)]
+    if separator == ",":
+        lines.append(re.sub(r"(?<=\d)\0(?=\d)", ",", "\0".join(texts)).replace("\0", " "))
+    return list(dict.fromkeys(lines))
 
 
 def columns_of(
@@ -170,4 +176,5 @@ def columns_of(
     remarks = remarks if not table.selected_by else [row for row in remarks if _is_words(row[1])]
     width = len(table.names)
     texts = _joined([cells for _, cells in header], width) if header else [""] * width
-    return Columns(table, texts, [*source.comments, *map(_line, [*above, *remarks])])
+    lines = [line for row in (*above, *remarks) for line in _readings(row, source.separator)]
+    return Columns(table, texts, [*source.comments, *lines])

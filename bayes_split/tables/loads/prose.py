@@ -3,21 +3,35 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from bayes_split.core.measures import AMPLITUDE, RANGE, ratio_in
 from bayes_split.core.messages import S
-from bayes_split.core.temperatures import Temperature, temperatures_in
 from bayes_split.tables.heading_parts import unit_in
 from bayes_split.tables.life_units import life_factor
-from bayes_split.tables.loads.columns import Columns
+from bayes_split.tables.loads.columns import Columns, NotPlain
 from bayes_split.tables.loads.headings import PERIODS, Role, as_load, read_load_heading
 from bayes_split.tables.loads.record import Loads
-from bayes_split.tables.vocabulary import STATED_RATIO, fold, tokens_of, words
+from bayes_split.tables.vocabulary import (
+    STATED_RATIO,
+    fold,
+    names_a_size,
+    same_unit,
+    sets_apart,
+    tokens_of,
+    words,
+)
 
 _FACTORS = words(
     "factor factors scale scaled scaling multiply multiplied multiplier divide divided gain scf kt "
     "faktor multiplikator massstab facteur echelle coefficient fattore"
 )
+_STEADY = re.compile(
+    r"pre-?(?:load|stress|tension|charge|contrainte)|vor(?:spann|last)"
+    r"|\b(?:static|dead|steady) (?:load|stress|weight)"
+)
 _SETTING = re.compile(r"([^\d=:]+?) ?[=:,;]? ?([-+−]?\d[\d.,]*)(?![\d/:-])")
+_FIGURES = re.compile(r"[\d\s.,+eE-]*")
 _TIMES = re.compile(r"(?<![^\W\d_])[x×] ?\d|\d ?[x×](?![^\W_]| \d)")
 
 
@@ -29,10 +43,12 @@ def ratio_in_prose(columns: Columns) -> float | None:
 
 
 def _gives_a_setting(line: str, loads: Loads) -> bool:
-    """Whether a line gives a number to a factor, or to a mean or a ratio that the loads lack."""
+    """Whether a line gives a number to a factor, a preload, or a mean or ratio that is lacking."""
     for name, value in _SETTING.findall(STATED_RATIO.sub(" ", line)):
         role, is_one = read_load_heading(name).role, re.fullmatch(r"1([.,]0*)?", value)
         if _FACTORS & {*tokens_of(name)} and not is_one:
+            return True
+        if _STEADY.search(fold(name)) and value.strip("0.,"):
             return True
         if role in (Role.MEAN, Role.RATIO) and loads.mean is None:
             return True
@@ -47,30 +63,51 @@ def _names_the_other_measure(text: str, columns: Columns) -> bool:
     return bool(taken) and said.role in {RANGE, AMPLITUDE} - taken and not is_of_the_spectrum
 
 
+def _names_another_unit(text: str, loads: Loads) -> bool:
+    stated = re.search(r"(?i)(?:\b(?:stresses|loads|values) (?:are )?in|\bunits?\W*) ?(\S+)", text)
+    unit = unit_in(stated[1]) if stated else None
+    return unit is not None and unit.start() == 0 and not same_unit(unit[0], loads.unit)
+
+
 def _may_matter(text: str, columns: Columns, loads: Loads) -> bool:
     is_applied = any(columns.headings[i].factor != 1 for i in columns.table.used.values())
     is_a_multiple = life_factor(text) > 1 or _TIMES.search(text)
     if is_a_multiple and not is_applied and not re.search(r"\d ?[x×] ?\d", text):
         return True
-    return _gives_a_setting(text, loads) or _names_the_other_measure(text, columns)
+    if _gives_a_setting(text, loads) or _names_another_unit(text, loads):
+        return True
+    return _names_the_other_measure(text, columns)
 
 
-def _columns_of_text(columns: Columns) -> list[int]:
-    others = {*columns.numeric, *columns.clocks, *columns.set_aside}
-    return sorted(set(columns.table.free) - others)
+def _span(columns: Columns, column: int) -> str:
+    try:
+        values = columns.values_or_nan(column)
+    except NotPlain:
+        values = columns.first_values(column)
+    values = values[np.isfinite(values)]
+    return f"{values.min():g} to {values.max():g}" if len(values) else ""
 
 
-def _temperatures(columns: Columns) -> tuple[Temperature, ...]:
-    """A column by which the rows were chosen counts too: the tests may still be unlike them."""
-    table, texts = columns.table, list(columns.prose)
-    for column in sorted({*_columns_of_text(columns), *table.selected_by}):
-        texts += [f"{table.names[column]} {text}" for text in table.distinct(column) or [""]]
-    return tuple(dict.fromkeys(one for text in texts for one in temperatures_in(text)))
+def _remarks(columns: Columns) -> tuple[str, ...]:
+    """A column that was set aside, or that chose the rows, may still name their condition."""
+    table = columns.table
+    file_name = re.sub(r"(?i)temp(?![a-z])", "", table.path.stem)  # there it means temporary
+    remarks = [*columns.prose, file_name, *re.findall(r"sheet '(.*?)'", table.form)]
+    for column in sorted(set(table.free) - set(columns.clocks)):
+        heading = re.sub(r"\d+", "", columns.texts[column])  # without the number of its channel
+        if column not in columns.numeric:
+            texts = [f"{heading}: {text}" for text in table.distinct(column) if text]
+            remarks += texts or [columns.texts[column]]
+        elif sets_apart(heading) or names_a_size(heading):
+            with_words = [text for text in table.distinct(column) if not _FIGURES.fullmatch(text)]
+            remarks += [f"{heading}: {text}" for text in (_span(columns, column), *with_words)]
+    return tuple(dict.fromkeys(remarks))
 
 
 def _check_columns_of_text(columns: Columns, loads: Loads) -> None:
     table = columns.table
-    for column in sorted(set(_columns_of_text(columns)) - set(table.selected_by)):
+    of_text = set(table.free) - {*columns.numeric, *columns.clocks, *columns.set_aside}
+    for column in sorted(of_text - set(table.selected_by)):
         texts = [text for text in table.distinct(column) if text]
         are_periods = len(texts) > 1 and all(fold(text).split()[-1] in PERIODS for text in texts)
         said = (
@@ -95,4 +132,4 @@ def with_the_prose(columns: Columns, loads: Loads) -> Loads:
         stated = re.search(r"(?i)(?:\bin|\bunits?\W*|\beinheit\W*|[(\[]) ?(\S+)", line)
         if stated and not loads.unit and (unit := unit_in(stated[1])) and unit.start() == 0:
             loads = replace(loads, unit=unit[0])
-    return replace(loads, temperatures=_temperatures(columns))
+    return replace(loads, remarks=_remarks(columns))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from bayes_split.core.arrays import Array
 from bayes_split.core.measures import AMPLITUDE, RANGE
-from bayes_split.core.temperatures import Temperature
 
 HISTORY, ENDS = "history", "ends"
 READINGS = (RANGE, AMPLITUDE, ENDS, HISTORY)
@@ -34,8 +33,8 @@ class Loads:
     points: int | None = None
     #: Whether the means follow from a stress ratio.
     is_by_ratio: bool = False
-    #: Those that its titles, notes and columns of text name.
-    temperatures: tuple[Temperature, ...] = ()
+    #: All else that the file says, which may tell at what condition the loads act.
+    remarks: tuple[str, ...] = ()
     #: The choices that were made in reading, as sentences for the answer.
     taken_as: tuple[str, ...] = ()
     summary: str = ""
