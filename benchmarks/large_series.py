@@ -27,9 +27,11 @@ class LognormalLine(Lived):
         return special.ndtr((np.log(stress) - math.log(300)) / 0.1)
 
 
-STEELS, REPEATS = {"line": LognormalLine(), "knee": LIVES["knee"]}, 100
+STEELS, REPEATS = {"line": LognormalLine(), "knee": LIVES["knee"]}, 400
 STRESSES = np.repeat([270, 290, 310, 330, 380, 440, 500], 10).tolist()
-OPTIONS = ({}, {"family": "lognormal"})
+NAMED = {"family": "lognormal"}
+#: The last holds the scatter beyond the knee to that before it, which is true of the line alone.
+OPTIONS = ({}, NAMED, NAMED | {"priors": {"wider": {"median": 1, "sd": 0.001}}})
 
 
 def heights(steel: Lived, seed: int) -> list[float]:
