@@ -206,3 +206,10 @@ def test_with_lives_a_ratios_interval_is_a_quarter_wider_than_the_two_posteriors
     plain = np.ptp(np.quantile(new_points - old_points, [0.05, 0.95]))
     _, low, high = compare(new, old).point_ratio
     assert np.log(high / low) == pytest.approx(1.25 * plain, rel=0.08)
+
+
+def test_a_doubtful_new_tail_widens_the_ratio_downwards():
+    """A 0.1% point is known less well below its estimate than above, and so is this ratio."""
+    firm = fit(lives(), life=2e5, family="lognormal", scatter=0.04, slope=5, engine="fast")
+    ratio, low, high = compare(fit(lives(), life=2e5, engine="fast"), firm).point_ratio
+    assert ratio / low > (high / ratio) ** 1.5

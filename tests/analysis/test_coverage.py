@@ -107,3 +107,8 @@ def test_small_cycles_on_a_high_mean_are_weighed_by_their_peak():
     laminate = tested("composite", -1)
     assert alarms(laminate, [250, 20], [0, 240], [1, 1]) == ["untested-ratio"]
     assert alarms(laminate, [250, 20], [0, 60], [1, 1]) == []
+
+
+def test_tests_in_tension_cover_compression_up_to_a_tenth_of_their_peak():
+    steel = tested("metal", 0)  # its highest test ran from 0 to 800
+    assert [alarms(steel, 200, mean) for mean in (125, 115)] == [[], ["peak-beyond-tests"]]
