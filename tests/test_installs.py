@@ -23,7 +23,8 @@ def run(*command, cwd):
 def test_make_demo_in_a_fresh_clone(tmp_path):
     run("git", "clone", "-q", ROOT, ".", cwd=tmp_path)
     printed = run("make", "demo", f"PYTHON={sys.executable}", cwd=tmp_path)
-    assert all(words in printed for words in ("Stage 5", "Design to", "The truth", "NUTS"))
+    assert all(words in printed for words in ("Stage 5", "Design to", "The truth"))
+    assert "NUTS" in (tmp_path / "bayes-split-demo" / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("kind", [pytest.param("wheel", marks=pytest.mark.guard), "git"])

@@ -17,8 +17,9 @@ def predicting():
 
 
 def sample(model, draws):
+    """With short steps, as the manual advises: some of these posteriors are narrow ridges."""
     with model:
-        return pm.sample(draws, tune=500, chains=2, cores=1, **QUIETLY)
+        return pm.sample(draws, tune=500, chains=2, cores=1, target_accept=0.95, **QUIETLY)
 
 
 @pytest.fixture(scope="module")
@@ -175,7 +176,7 @@ def assert_same_posterior(analysis, idata):
 )
 def test_plain_sampling_gives_our_posterior(kind):
     analysis = KINDS[kind]()
-    assert_same_posterior(analysis, sample(analysis.pymc_model(), 1000))
+    assert_same_posterior(analysis, sample(analysis.pymc_model(), 2000))
 
 
 @pytest.mark.slow
