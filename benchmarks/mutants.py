@@ -125,7 +125,7 @@ NAMED = [
     ("core/temperatures.py", "(self.degrees - 32) / 1.8", "self.degrees"),
     ("core/temperatures.py", "abs(self.celsius - other.celsius)", "self.celsius - other.celsius"),
     ("analysis/service_conditions.py", "tested or ROOM", "ROOM"),
-    ("analysis/service_conditions.py", "!= float(value[1])", "< float(value[1])"),
+    ("analysis/service_conditions.py", "!= float(value)", "< float(value)"),
     ("tables/loads/header.py", 'if separator == ",":', "if False:"),
     ("analysis/coverage.py", "(mean + amplitude).max()", "amplitude.max()"),
     ("analysis/coverage.py", "(mean - amplitude).min()", "mean.min()"),

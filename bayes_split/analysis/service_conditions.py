@@ -29,23 +29,24 @@ def _other_temperatures(evidence: Evidence, loads: Loads) -> str | None:
     return f"names {listed(others, 3)}, but {tests}"
 
 
+def _gives_another_value(remark: str, name: str, label: str) -> bool:
+    """Whether a remark has the name or the unit of a condition, but not its value."""
+    is_named = set(tokens_of(name)) <= set(tokens_of(remark))
+    if not (number_and_unit := re.fullmatch(r"-?(\d+(?:\.\d+)?) ?(.*)", label)):
+        return is_named and fold(label) not in fold(remark)  # a word, such as "dry"
+    value, unit = number_and_unit.groups()
+    numbers = re.findall(rf"({_NUMBER}) ?{re.escape(unit)}\b", remark) if unit else []
+    if not numbers and is_named:
+        numbers = re.findall(_NUMBER, remark)
+    return any(float(one.replace(",", ".")) != float(value) for one in numbers)
+
+
 def _other_value(evidence: Evidence, loads: Loads) -> str | None:
-    """Find a remark that has the name or the unit of a programme's condition, but not its value."""
     name, _, label = evidence.condition.partition(" = ")
     if not label or names_ratios(name) or _is_over_temperature(evidence):
         return None
-    value = re.fullmatch(r"-?(\d+(?:\.\d+)?) ?(.*)", label)
     for remark in loads.remarks:
-        is_named = set(tokens_of(name)) <= set(tokens_of(remark))
-        if value is None:  # a word, such as "dry"
-            is_other = is_named and fold(label) not in fold(remark)
-        else:
-            numbers = (
-                re.findall(rf"({_NUMBER}) ?{re.escape(value[2])}\b", remark) if value[2] else []
-            )
-            numbers = numbers or (re.findall(_NUMBER, remark) if is_named else [])
-            is_other = any(float(one.replace(",", ".")) != float(value[1]) for one in numbers)
-        if is_other:
+        if _gives_another_value(remark, name, label):
             return f"says {remark[:80]!r}, but this life is for {evidence.condition}"
     return None
 

@@ -148,6 +148,9 @@ _TWICE_THE_AMPLITUDE = re.compile(
 _DATES = words("date datum prufdatum")
 _INDEX = words("level levels niveau laststufe lastniveau lasthorizont step index no nr number code")
 _LOTS = words("lot batch heat melt coulee los schmelze")
+_SIZES = words(
+    "thickness diameter size width length epaisseur diametre dicke blechdicke durchmesser"
+)
 _CONDITIONS = words(
     "ratio rapport verhaltnis spannungsverhaltnis lastverhaltnis temperature temp temperatur "
     "pruftemperatur batch lot heat melt coulee los schmelze material materials materiau matiere "
@@ -383,8 +386,7 @@ def condition_of_the_test(heading: str) -> str | None:
 
 
 def names_a_size(heading: str) -> bool:
-    sizes = "thickness diameter size width length epaisseur diametre dicke blechdicke durchmesser"
-    return not words(sizes).isdisjoint(tokens_of(heading))
+    return not _SIZES.isdisjoint(tokens_of(heading))
 
 
 def names_lots(heading: str) -> bool:

@@ -3,21 +3,17 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from bayes_split.core.measures import AMPLITUDE, RANGE, ratio_in
 from bayes_split.core.messages import S
 from bayes_split.tables.heading_parts import unit_in
 from bayes_split.tables.life_units import life_factor
-from bayes_split.tables.loads.columns import Columns, NotPlain
+from bayes_split.tables.loads.columns import Columns
 from bayes_split.tables.loads.headings import PERIODS, Role, as_load, read_load_heading
 from bayes_split.tables.loads.record import Loads
 from bayes_split.tables.vocabulary import (
     STATED_RATIO,
     fold,
-    names_a_size,
     same_unit,
-    sets_apart,
     tokens_of,
     words,
 )
@@ -31,7 +27,9 @@ _STEADY = re.compile(
     r"|\b(?:static|dead|steady) (?:load|stress|weight)"
 )
 _SETTING = re.compile(r"([^\d=:]+?) ?[=:,;]? ?([-+−]?\d[\d.,]*)(?![\d/:-])")
-_FIGURES = re.compile(r"[\d\s.,+eE-]*")
+#: The words before a unit: any that may bring one in, and those that surely give the loads'.
+_MAY_GIVE_A_UNIT = r"\bin|\bunits?\W*|\beinheit\W*|[(\[]"
+_GIVES_THE_UNIT = r"\b(?:stresses|loads|values) (?:are )?in|\bunits?\W*"
 _TIMES = re.compile(r"(?<![^\W\d_])[x×] ?\d|\d ?[x×](?![^\W_]| \d)")
 
 
@@ -63,10 +61,10 @@ def _names_the_other_measure(text: str, columns: Columns) -> bool:
     return bool(taken) and said.role in {RANGE, AMPLITUDE} - taken and not is_of_the_spectrum
 
 
-def _names_another_unit(text: str, loads: Loads) -> bool:
-    stated = re.search(r"(?i)(?:\b(?:stresses|loads|values) (?:are )?in|\bunits?\W*) ?(\S+)", text)
+def _unit_after(lead: str, text: str) -> str:
+    stated = re.search(rf"(?i)(?:{lead}) ?(\S+)", text)
     unit = unit_in(stated[1]) if stated else None
-    return unit is not None and unit.start() == 0 and not same_unit(unit[0], loads.unit)
+    return unit[0] if unit and unit.start() == 0 else ""
 
 
 def _may_matter(text: str, columns: Columns, loads: Loads) -> bool:
@@ -74,34 +72,9 @@ def _may_matter(text: str, columns: Columns, loads: Loads) -> bool:
     is_a_multiple = life_factor(text) > 1 or _TIMES.search(text)
     if is_a_multiple and not is_applied and not re.search(r"\d ?[x×] ?\d", text):
         return True
-    if _gives_a_setting(text, loads) or _names_another_unit(text, loads):
+    if not same_unit(_unit_after(_GIVES_THE_UNIT, text), loads.unit):
         return True
-    return _names_the_other_measure(text, columns)
-
-
-def _span(columns: Columns, column: int) -> str:
-    try:
-        values = columns.values_or_nan(column)
-    except NotPlain:
-        values = columns.first_values(column)
-    values = values[np.isfinite(values)]
-    return f"{values.min():g} to {values.max():g}" if len(values) else ""
-
-
-def _remarks(columns: Columns) -> tuple[str, ...]:
-    """A column that was set aside, or that chose the rows, may still name their condition."""
-    table = columns.table
-    file_name = re.sub(r"(?i)temp(?![a-z])", "", table.path.stem)  # there it means temporary
-    remarks = [*columns.prose, file_name, *re.findall(r"sheet '(.*?)'", table.form)]
-    for column in sorted(set(table.free) - set(columns.clocks)):
-        heading = re.sub(r"\d+", "", columns.texts[column])  # without the number of its channel
-        if column not in columns.numeric:
-            texts = [f"{heading}: {text}" for text in table.distinct(column) if text]
-            remarks += texts or [columns.texts[column]]
-        elif sets_apart(heading) or names_a_size(heading):
-            with_words = [text for text in table.distinct(column) if not _FIGURES.fullmatch(text)]
-            remarks += [f"{heading}: {text}" for text in (_span(columns, column), *with_words)]
-    return tuple(dict.fromkeys(remarks))
+    return _gives_a_setting(text, loads) or _names_the_other_measure(text, columns)
 
 
 def _check_columns_of_text(columns: Columns, loads: Loads) -> None:
@@ -129,7 +102,6 @@ def with_the_prose(columns: Columns, loads: Loads) -> Loads:
                 f"{line[:80]!r} may say what the numbers mean, and is not applied. If it does, "
                 "write that in a heading or a column, or convert the loads."
             )
-        stated = re.search(r"(?i)(?:\bin|\bunits?\W*|\beinheit\W*|[(\[]) ?(\S+)", line)
-        if stated and not loads.unit and (unit := unit_in(stated[1])) and unit.start() == 0:
-            loads = replace(loads, unit=unit[0])
-    return replace(loads, remarks=_remarks(columns))
+        if not loads.unit:
+            loads = replace(loads, unit=_unit_after(_MAY_GIVE_A_UNIT, line))
+    return loads

@@ -20,6 +20,7 @@ from bayes_split.tables.loads.headings import SIZES, Role
 from bayes_split.tables.loads.history import read_history
 from bayes_split.tables.loads.prose import ratio_in_prose, with_the_prose
 from bayes_split.tables.loads.record import HISTORY, READINGS, Chosen, Loads
+from bayes_split.tables.loads.remarks import remarks_of
 from bayes_split.tables.source import path_of, read_source, read_start
 from bayes_split.tables.vocabulary import fold
 
@@ -71,6 +72,7 @@ def _read(
     size_text = loads.size_text
     return replace(
         loads,
+        remarks=remarks_of(columns),
         taken_as=tuple(dict.fromkeys(columns.taken_as)),
         summary=table.summary(f"{size_text[0].upper()}{size_text[1:]} a pass"),
         warnings=tuple(table.warnings),
