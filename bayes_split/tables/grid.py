@@ -56,6 +56,8 @@ class Source:
     #: Of a text: the lines of comment at its top, and its encoding.
     comments: tuple[str, ...] = ()
     encoding: str = ""
+    #: Of a workbook: the name of the sheet that was read.
+    sheet: str = ""
 
 
 def fault(cell: Cell) -> str | None:

@@ -87,7 +87,7 @@ def _workbook(content: bytes, named: str | None) -> Source:
     unread = [repr(own) for own, sheet in sheets.items() if sheet.hidden and named is None]
     if unread:
         form += f", not the hidden {listed(unread)}"
-    return Source(rows, "", form, (), looks)
+    return Source(rows, "", form, (), looks, sheet=name)
 
 
 def sheet_names(path: Path) -> list[str]:

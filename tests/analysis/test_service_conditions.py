@@ -123,7 +123,8 @@ def test_a_loggers_channel_is_read_to_its_end_though_it_is_set_aside(in_a_room, 
 def test_the_names_of_a_file_and_of_its_sheet_count(in_a_room, table, tmp_path):
     named = table(BLOCKS, "duty_400C.csv")
     pandas.read_csv(named).to_excel(tmp_path / "duty.xlsx", sheet_name="400 °C", index=False)
-    for path in (named, tmp_path / "duty.xlsx"):
+    pandas.read_csv(named).to_excel(tmp_path / "day.xlsx", sheet_name="Day's 400 °C", index=False)
+    for path in (named, tmp_path / "duty.xlsx", tmp_path / "day.xlsx"):
         assert codes(in_a_room.service_life(path)) == {"untested-condition"}
     assert not codes(in_a_room.service_life(table(BLOCKS, "temp_2.csv")))
 

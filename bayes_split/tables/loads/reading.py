@@ -72,7 +72,7 @@ def _read(
     size_text = loads.size_text
     return replace(
         loads,
-        remarks=remarks_of(columns),
+        remarks=remarks_of(columns, source.sheet),
         taken_as=tuple(dict.fromkeys(columns.taken_as)),
         summary=table.summary(f"{size_text[0].upper()}{size_text[1:]} a pass"),
         warnings=tuple(table.warnings),

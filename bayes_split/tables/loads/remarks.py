@@ -19,11 +19,11 @@ def _span(columns: Columns, column: int) -> str:
     return f"{values.min():g} to {values.max():g}" if len(values) else ""
 
 
-def remarks_of(columns: Columns) -> tuple[str, ...]:
+def remarks_of(columns: Columns, sheet: str) -> tuple[str, ...]:
     """A column that was set aside, or that chose the rows, may still name their condition."""
     table = columns.table
     file_name = re.sub(r"(?i)temp(?![a-z])", "", table.path.stem)  # there it means temporary
-    remarks = [*columns.prose, file_name, *re.findall(r"sheet '(.*?)'", table.form)]
+    remarks = [*columns.prose, file_name, sheet]
     for column in sorted(set(table.free) - set(columns.clocks)):
         heading = re.sub(r"\d+", "", columns.texts[column])  # without the number of its channel
         if column not in columns.numeric:
@@ -32,4 +32,4 @@ def remarks_of(columns: Columns) -> tuple[str, ...]:
         elif sets_apart(heading) or names_a_size(heading):
             with_words = [text for text in table.distinct(column) if not _FIGURES.fullmatch(text)]
             remarks += [f"{heading}: {text}" for text in (_span(columns, column), *with_words)]
-    return tuple(dict.fromkeys(remarks))
+    return tuple(dict.fromkeys(filter(None, remarks)))
