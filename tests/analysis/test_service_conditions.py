@@ -113,7 +113,11 @@ def in_a_room():
 
 def test_a_loggers_channel_is_read_to_its_end_though_it_is_set_aside(in_a_room, table):
     history = pandas.DataFrame({"stress": np.tile([-200, 200], 1000), "Temp 1 (°C)": 21.5})
-    for last, expected in ((24, set()), (400, {"untested-condition"})):
+    for last, expected in (
+        (24, set()),
+        (400, {"untested-condition"}),
+        (-40, {"untested-condition"}),
+    ):
         history.iloc[-1, 1] = last
         path = table(history.to_csv(index=False))
         life = in_a_room.service_life(path, loads_column="stress", loads_ignore="2")
